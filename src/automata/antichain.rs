@@ -1,0 +1,163 @@
+//! Sets filed under states, searched for a subset of a given set.
+//!
+//! A state's first few sets stand in one list. Later ones are indexed under one of their members,
+//! the one with the shortest list, since a subset of S must be under a member of S. A 64-bit
+//! signature rejects most candidates without a look at their members.
+//!
+//! Supersets are never removed. The search asks again, when a set's turn comes, whether a smaller
+//! one has arrived, so one index serves both purposes.
+
+use hashbrown::HashMap;
+
+use super::graph::State;
+use crate::budget::{Meter, Stop, id};
+
+/// Sets that a state holds before it starts to index them.
+const UNINDEXED: u32 = 6;
+const END: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SetId(u32);
+
+impl SetId {
+    /// Sets are numbered from 0 in order of insertion.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy)]
+struct List {
+    head: u32,
+    len: u32,
+}
+
+const EMPTY: List = List { head: END, len: 0 };
+
+struct Entry {
+    signature: u64,
+    start: u32,
+    len: u32,
+    rank: u32,
+    next: u32,
+}
+
+/// Sets are sorted, non-empty slices. Each has a rank, and stands in only for sets of its rank or above.
+pub struct Antichain {
+    members: Vec<u64>,
+    entries: Vec<Entry>,
+    by_state: Vec<List>,
+    by_member: HashMap<(State, u64), List>,
+}
+
+impl Antichain {
+    pub fn new(states: usize) -> Self {
+        Antichain {
+            members: Vec::new(),
+            entries: Vec::new(),
+            by_state: vec![EMPTY; states],
+            by_member: HashMap::new(),
+        }
+    }
+
+    pub fn get(&self, set: SetId) -> &[u64] {
+        self.members_of(&self.entries[set.index()])
+    }
+
+    pub fn rank(&self, set: SetId) -> u32 {
+        self.entries[set.index()].rank
+    }
+
+    /// Files `set` under `state`, unless a subset of it is there.
+    #[inline]
+    pub fn insert(
+        &mut self,
+        state: State,
+        set: &[u64],
+        rank: u32,
+        meter: &mut Meter,
+    ) -> Result<Option<SetId>, Stop> {
+        let signature = signature(set);
+        if self.has_subset(state, set, signature, rank, END, meter)? {
+            return Ok(None);
+        }
+        let (new, start) = (id(self.entries.len())?, id(self.members.len())?);
+        let mut list = &mut self.by_state[state.index()];
+        if list.len >= UNINDEXED {
+            let load = |member: &&u64| self.by_member.get(&(state, **member)).map_or(0, |list| list.len);
+            if let Some(&rarest) = set.iter().min_by_key(load) {
+                list = self.by_member.entry((state, rarest)).or_insert(EMPTY);
+            }
+        }
+        self.entries.push(Entry { signature, start, len: id(set.len())?, rank, next: list.head });
+        *list = List { head: new, len: list.len + 1 };
+        self.members.extend_from_slice(set);
+        Ok(Some(SetId(new)))
+    }
+
+    /// Has a subset of `set` been filed under its `state` since?
+    #[inline]
+    pub fn is_superseded(&self, state: State, set: SetId, meter: &mut Meter) -> Result<bool, Stop> {
+        let entry = &self.entries[set.index()];
+        if self.by_state[state.index()].len == 1 {
+            return Ok(false);
+        }
+        self.has_subset(state, self.members_of(entry), entry.signature, entry.rank, set.0, meter)
+    }
+
+    fn members_of(&self, entry: &Entry) -> &[u64] {
+        &self.members[entry.start as usize..][..entry.len as usize]
+    }
+
+    #[inline]
+    fn has_subset(
+        &self,
+        state: State,
+        set: &[u64],
+        signature: u64,
+        rank: u32,
+        except: u32,
+        meter: &mut Meter,
+    ) -> Result<bool, Stop> {
+        let mut search = |list: List| {
+            let mut at = list.head;
+            while let Some(entry) = self.entries.get(at as usize) {
+                meter.tick(1)?;
+                if entry.signature & !signature == 0 && entry.rank <= rank && at != except {
+                    meter.tick(set.len() / 8)?;
+                    if is_subset(self.members_of(entry), set) {
+                        return Ok(true);
+                    }
+                }
+                at = entry.next;
+            }
+            Ok(false)
+        };
+        let first = self.by_state[state.index()];
+        if search(first)? {
+            return Ok(true);
+        }
+        if first.len >= UNINDEXED {
+            for &member in set {
+                if let Some(&list) = self.by_member.get(&(state, member))
+                    && search(list)?
+                {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+}
+
+#[inline]
+fn signature(set: &[u64]) -> u64 {
+    set.iter().fold(0, |bits, member| bits | 1 << (member.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 58))
+}
+
+#[inline]
+fn is_subset(small: &[u64], large: &[u64]) -> bool {
+    let mut rest = large.iter();
+    small.len() <= large.len()
+        && small.iter().all(|member| rest.find(|other| *other >= member) == Some(member))
+}

@@ -1,0 +1,150 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use resync::Format;
+
+const AFTER_HELP: &str = "\
+Machines are files of JSON, text or AT&T text, gzipped or not; `-` is standard input.
+Exit status: 0 yes or done, 1 no, 2 error, 3 unknown.";
+
+/// Compare finite-state transducers, with or without origins, and synthesize resynchronizers.
+#[derive(Parser)]
+#[command(name = "resync", version, after_help = AFTER_HELP)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print one JSON object and nothing else
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Answer unknown after this long; `inf` for no limit
+    #[arg(long, global = true, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    pub timeout: Duration,
+    /// Answer unknown beyond this much memory: megabytes, or a size such as 500M or 16G
+    #[arg(long, global = true, value_name = "SIZE", default_value = "4G", value_parser = bytes)]
+    pub memory: u64,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Is every pair of LEFT a pair of RIGHT?
+    Subset(Comparison),
+    /// Do LEFT and RIGHT have the same pairs?
+    Equiv(Comparison),
+    /// Find a resynchronizer that takes the origins of RIGHT to those of LEFT
+    Synth {
+        #[command(flatten)]
+        pair: Pair,
+        /// The class of resynchronizer
+        #[arg(long, value_enum)]
+        class: Option<Class>,
+        /// Write the resynchronizer here: as text if the name ends in .resync, else as JSON
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
+    /// Tell whether a transducer is real-time, unambiguous and functional, or a resynchronizer valid
+    Classify {
+        /// A transducer or a resynchronizer
+        machine: PathBuf,
+    },
+    /// List the outputs on one input, with their origins
+    Run {
+        /// A transducer, or a rational resynchronizer
+        machine: PathBuf,
+        /// Text, which is split into the machine's letters, or a JSON list of symbols
+        word: String,
+        /// The most outputs to list
+        #[arg(long, value_name = "N", default_value_t = 100)]
+        limit: usize,
+    },
+    /// Print the transducer that a resynchronizer makes of another
+    Apply {
+        /// A rational, delay or lag resynchronizer
+        resynchronizer: PathBuf,
+        /// A one-way transducer
+        machine: PathBuf,
+    },
+    /// Print a machine in another format
+    Convert {
+        /// A transducer or a resynchronizer
+        machine: PathBuf,
+        /// The format [default: text, or json with --json]
+        #[arg(long, value_enum, value_name = "FORMAT")]
+        to: Option<Target>,
+    },
+}
+
+#[derive(Args)]
+pub struct Pair {
+    /// The first transducer
+    pub left: PathBuf,
+    /// The second transducer
+    pub right: PathBuf,
+}
+
+#[derive(Args)]
+pub struct Comparison {
+    #[command(flatten)]
+    pub pair: Pair,
+    #[command(flatten)]
+    pub origins: Origins,
+}
+
+#[derive(Args)]
+#[group(multiple = false)]
+pub struct Origins {
+    /// With the same origins
+    #[arg(long)]
+    pub origin: bool,
+    /// With origins within this delay
+    #[arg(long, value_name = "D")]
+    pub delay: Option<u64>,
+    /// With origins within this lag
+    #[arg(long, value_name = "L")]
+    pub lag: Option<u64>,
+    /// With the origins that this resynchronizer gives the containing machine
+    #[arg(long, value_name = "FILE")]
+    pub up_to: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Class {
+    Rational,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Target {
+    Json,
+    Text,
+    Att,
+}
+
+impl From<Target> for Format {
+    fn from(target: Target) -> Format {
+        match target {
+            Target::Json => Format::Json,
+            Target::Text => Format::Text,
+            Target::Att => Format::Att,
+        }
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds =
+        text.parse::<f64>().ok().filter(|&seconds| seconds >= 0.0).ok_or("expected a number of seconds")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+fn bytes(text: &str) -> Result<u64, &'static str> {
+    const EXPECTED: &str = "expected a size such as 500M or 16G";
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let shift = match unit.to_ascii_uppercase().as_str() {
+        "" | "M" | "MB" | "MIB" => 20,
+        "G" | "GB" | "GIB" => 30,
+        _ => return Err(EXPECTED),
+    };
+    let number = number.trim().parse::<f64>().ok().filter(|&number| number > 0.0).ok_or(EXPECTED)?;
+    Ok((number * f64::from(1 << shift)) as u64)
+}

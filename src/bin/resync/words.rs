@@ -1,0 +1,95 @@
+//! Words and origins laid out for a terminal.
+
+use itertools::Itertools;
+use unicode_width::UnicodeWidthStr;
+
+const LINE_WIDTH: usize = 100;
+/// A longer sequence shows only its two ends.
+const LONGEST_SHOWN: usize = 120;
+const SHOWN_AT_EACH_END: usize = 15;
+
+/// `text` with nothing in it that a terminal would obey or hide.
+pub fn printable(text: &str) -> String {
+    let shown = |c: char| match c {
+        ' ' => c.to_string(),
+        _ if c.is_control() || c.is_whitespace() => c.escape_default().to_string(),
+        '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}' => {
+            c.escape_default().to_string()
+        }
+        _ => c.to_string(),
+    };
+    text.chars().map(shown).collect()
+}
+
+/// A symbol, which must not look like a gap or like the empty word.
+fn symbol(name: &str) -> String {
+    if name == "ε" || name == "·" { format!("'{name}'") } else { printable(name).replace(' ', "␣") }
+}
+
+/// The items, or the first and last few around the result of `gap` for the number left out.
+fn abridged<T>(count: usize, item: impl Fn(usize) -> T, gap: impl FnOnce(usize) -> T) -> Vec<T> {
+    if count <= LONGEST_SHOWN {
+        return (0..count).map(item).collect();
+    }
+    let (head, tail) = (0..SHOWN_AT_EACH_END, count - SHOWN_AT_EACH_END..count);
+    head.map(&item).chain([gap(count - 2 * SHOWN_AT_EACH_END)]).chain(tail.map(&item)).collect()
+}
+
+pub fn word(letters: &[String]) -> String {
+    if letters.is_empty() {
+        return "ε".to_owned();
+    }
+    abridged(letters.len(), |index| symbol(&letters[index]), |hidden| format!("… ({hidden} more) …"))
+        .join(" ")
+}
+
+/// Rows of a label and a text, with the texts lined up.
+pub fn labelled(rows: &[(String, String)], indent: usize) -> String {
+    let width = rows.iter().map(|(label, _)| label.width()).max().unwrap_or(0);
+    let line = |(label, text): &(String, String)| {
+        format!("{:indent$}{}  {text}", "", padded(label, width)).trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+/// A label, an output and its origins.
+pub type Row<'a> = (&'a str, &'a [String], &'a [usize]);
+
+/// The input, and beneath each of its letters what each row writes there.
+pub fn origin_table(input: &[String], rows: &[Row], indent: usize) -> String {
+    let first = usize::from(!rows.iter().any(|(_, _, origins)| origins.contains(&0)));
+    let column = |index: usize| {
+        let position = first + index;
+        let written = rows.iter().map(|&(_, output, origins)| {
+            let places = origins.iter().positions(|&origin| origin == position);
+            let letters: Vec<String> = places.map(|place| output[place].clone()).collect();
+            if letters.is_empty() { "·".to_owned() } else { word(&letters) }
+        });
+        let letter = position.checked_sub(1).map_or("⊢".to_owned(), |index| symbol(&input[index]));
+        [position.to_string(), letter].into_iter().chain(written).collect::<Vec<_>>()
+    };
+    let columns = abridged(input.len() + 1 - first, column, |_| vec!["…".to_owned(); rows.len() + 2]);
+
+    let labels: Vec<&str> = ["origin", "input"].into_iter().chain(rows.iter().map(|row| row.0)).collect();
+    let room = LINE_WIDTH
+        .saturating_sub(indent + labels.iter().map(|label| label.width()).max().unwrap_or(0))
+        .max(40);
+    let mut blocks: Vec<Vec<String>> = Vec::new();
+    for cells in columns {
+        let width = cells.iter().map(|cell| cell.width()).max().unwrap_or(0) + 2;
+        if blocks.last().is_none_or(|lines| lines[0].width() + width > room) {
+            blocks.push(vec![String::new(); labels.len()]);
+        }
+        for (line, cell) in blocks.last_mut().into_iter().flatten().zip(cells) {
+            *line += &padded(&cell, width);
+        }
+    }
+    let block = |lines: Vec<String>| {
+        labelled(&labels.iter().map(|&label| label.to_owned()).zip(lines).collect_vec(), indent)
+    };
+    blocks.into_iter().map(|lines| format!("\n{}", block(lines))).collect()
+}
+
+fn padded(text: &str, width: usize) -> String {
+    format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
+}

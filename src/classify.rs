@@ -1,0 +1,289 @@
+//! The properties of one machine, each false one with a replayed witness.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use crate::answer::{Output, Reason, Size, Stats, Verdict};
+use crate::budget::{Budget, Meter, Stop};
+use crate::machine::letters::{LetterMachine, Step};
+use crate::machine::origin::OriginGraph;
+use crate::machine::replay::confirm;
+use crate::machine::spelling::spell_out_alone;
+use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG};
+use crate::machine::transducer::Transducer;
+use crate::machine::{Body, Machine};
+use crate::oneway::lookahead::Indexed;
+use crate::oneway::product::{self, Outputs, compare_outputs};
+use crate::oneway::rational::{Projection, Rational};
+
+/// A property that [`Machine::classify`] reports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Property {
+    /// No state reads to its left.
+    OneWay,
+    /// Boundedly many letters are written at each origin.
+    RealTime,
+    /// No input has two accepting runs. Two words of one regular output make two runs.
+    Unambiguous,
+    /// No input has two outputs.
+    Functional,
+    /// The number of outputs of an input is bounded.
+    FiniteValued,
+    /// A resynchronizer preserves both input and output.
+    Valid,
+    /// Source and target have the same input letters.
+    PreservesInput,
+    /// Source and target have the same output letters.
+    PreservesOutput,
+}
+
+/// Why a property is false.
+#[derive(Clone, Debug, Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Evidence {
+    /// A state that reads to its left.
+    State {
+        /// Its name.
+        state: String,
+    },
+    /// Two accepting runs on one input.
+    Runs {
+        /// The input, by symbol names.
+        input: Vec<String>,
+        /// They differ in their outputs, unless the machine is functional.
+        runs: [Run; 2],
+    },
+    /// The machine has the pair made of these parts, however often the pumped ones are repeated.
+    Family {
+        /// The parts in order.
+        family: Vec<FamilyPart>,
+    },
+    /// A resynchronizer turns one synchronized word into another with a different projection.
+    Change {
+        /// The word read.
+        source: Vec<String>,
+        /// The word written.
+        target: Vec<String>,
+    },
+}
+
+/// An accepting run.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Run {
+    /// The states that it passes.
+    pub states: Vec<String>,
+    /// What it writes.
+    #[serde(flatten)]
+    pub written: Output,
+}
+
+/// A piece of a family of pairs.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct FamilyPart {
+    /// What is read.
+    pub input: Vec<String>,
+    /// What is written.
+    pub output: Vec<String>,
+    /// Whether it is repeated n times.
+    pub pump: bool,
+}
+
+/// The result of [`Machine::classify`].
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Classification {
+    /// As [`Machine::kind`].
+    pub kind: &'static str,
+    /// Unknown if the budget ran out before all was decided; otherwise absent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub verdict: Option<Verdict>,
+    /// What ran out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<Reason>,
+    /// The properties of this kind of machine; `None` if not decided.
+    #[serde(flatten)]
+    pub properties: BTreeMap<Property, Option<bool>>,
+    /// One for each false property.
+    pub witnesses: BTreeMap<Property, Evidence>,
+    /// Absent for a bound.
+    #[serde(flatten)]
+    pub size: Option<Size>,
+    /// The bound of a delay or lag resynchronizer.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bound: Option<u64>,
+    /// For each useful state of a rational resynchronizer, the input letters read less those written.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lag: Option<BTreeMap<String, i64>>,
+    /// The same for output letters. In a letter-to-letter resynchronizer it is the negated lag.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub output_lag: Option<BTreeMap<String, i64>>,
+    /// The cost.
+    pub stats: Stats,
+}
+
+impl Machine {
+    /// Decides the properties of this machine, as far as the budget allows.
+    pub fn classify(&self, budget: &Budget) -> Classification {
+        let meter = &mut budget.meter();
+        meter.announce("classifying".to_owned());
+        let mut result = Classification {
+            kind: self.kind(),
+            verdict: None,
+            reason: None,
+            properties: BTreeMap::new(),
+            witnesses: BTreeMap::new(),
+            size: None,
+            bound: None,
+            lag: None,
+            output_lag: None,
+            stats: Stats::default(),
+        };
+        let (method, transducer, outcome) = match &self.body {
+            Body::Transducer(machine) => {
+                ("product with itself", Some(machine), result.of_transducer(machine, meter))
+            }
+            Body::Rational(machine) => ("labelling", Some(machine), result.of_resynchronizer(machine, meter)),
+            &Body::Bound(_, bound) => {
+                result.bound = Some(bound);
+                result
+                    .set(&[Property::Valid, Property::PreservesInput, Property::PreservesOutput], Some(true));
+                ("by definition", None, Ok(()))
+            }
+        };
+        if let Err(stop) = outcome {
+            result.verdict = Some(Verdict::Unknown);
+            result.reason =
+                Some(Reason::Unknown(format!("{} after {} steps", stop.describe(), meter.steps())));
+        }
+        result.size = transducer.map(Size::of);
+        result.stats = Stats::native(method.to_owned(), transducer.as_slice(), meter.steps(), budget);
+        result
+    }
+}
+
+impl Classification {
+    fn set(&mut self, properties: &[Property], value: Option<bool>) {
+        self.properties.extend(properties.iter().map(|&property| (property, value)));
+    }
+
+    fn refute(&mut self, properties: &[Property], evidence: &Evidence) {
+        self.set(properties, Some(false));
+        self.witnesses.extend(properties.iter().map(|&property| (property, evidence.clone())));
+    }
+
+    fn of_transducer(&mut self, transducer: &Transducer, meter: &mut Meter) -> Result<(), Stop> {
+        use Property::{FiniteValued, Functional, OneWay, RealTime, Unambiguous};
+        self.set(&[RealTime, Unambiguous, Functional, FiniteValued], None);
+        if let Some(&state) = transducer.parts.left_reading.first() {
+            self.refute(
+                &[OneWay],
+                &Evidence::State { state: transducer.parts.state_name(state).into_owned() },
+            );
+            return Ok(());
+        }
+        self.set(&[OneWay], Some(true));
+
+        let indexed =
+            Indexed::new(spell_out_alone(transducer, meter)?, transducer.parts.symbols.id_limit(), meter)?;
+        let machine = &indexed.machine;
+        match machine.writing_loop(meter)? {
+            Some(parts) => {
+                self.refute(&[RealTime, FiniteValued], &family(transducer, machine, &parts, meter)?)
+            }
+            None => self.set(&[RealTime], Some(true)),
+        }
+        match compare_outputs(&indexed, &indexed, meter)? {
+            Outputs::Differ(runs) => {
+                self.refute(&[Functional, Unambiguous], &two_runs(transducer, machine, &runs, true, meter)?)
+            }
+            Outputs::Agree(agreeing) => {
+                self.set(&[Functional, FiniteValued], Some(true));
+                match agreeing.two_runs() {
+                    Some(runs) => {
+                        self.refute(&[Unambiguous], &two_runs(transducer, machine, &runs, false, meter)?)
+                    }
+                    None => self.set(&[Unambiguous], Some(true)),
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn of_resynchronizer(&mut self, transducer: &Transducer, meter: &mut Meter) -> Result<(), Stop> {
+        use Property::{PreservesInput, PreservesOutput, Valid};
+        self.set(&[Valid, PreservesInput, PreservesOutput], None);
+        let (parts, rational) = (&transducer.parts, Rational::new(transducer, meter)?);
+        for (tag, property) in [(INPUT_TAG, PreservesInput), (OUTPUT_TAG, PreservesOutput)] {
+            match rational.projection(tag, meter)? {
+                Projection::Changed(graph) => {
+                    let [source, target] = [graph.input, graph.output].map(|word| parts.symbols.spell(&word));
+                    self.refute(&[property, Valid], &Evidence::Change { source, target });
+                }
+                Projection::Preserved(lags) => {
+                    self.set(&[property], Some(true));
+                    let named = |state: crate::automata::graph::State| {
+                        Some((parts.state_name(state).into_owned(), lags[state.index()]?))
+                    };
+                    let field = if property == PreservesInput { &mut self.lag } else { &mut self.output_lag };
+                    *field = Some(transducer.graph.state_ids().filter_map(named).collect());
+                }
+            }
+        }
+        self.set(&[Valid], Some(self.witnesses.is_empty()));
+        Ok(())
+    }
+}
+
+fn family(
+    transducer: &Transducer,
+    machine: &LetterMachine,
+    parts: &[Vec<Step>; 3],
+    meter: &mut Meter,
+) -> Result<Evidence, Stop> {
+    let [before, cycle, after] = parts;
+    confirm(
+        machine,
+        &OriginGraph::of_run([before, cycle, cycle, after].into_iter().flatten().copied()),
+        meter,
+    )?;
+    let symbols = &transducer.parts.symbols;
+    let family = parts.iter().zip([false, true, false]).map(|(steps, pump)| {
+        let graph = OriginGraph::of_run(steps.iter().copied());
+        FamilyPart { input: symbols.spell(&graph.input), output: symbols.spell(&graph.output), pump }
+    });
+    Ok(Evidence::Family { family: family.collect() })
+}
+
+fn two_runs(
+    transducer: &Transducer,
+    machine: &LetterMachine,
+    runs: &[product::Run; 2],
+    outputs_differ: bool,
+    meter: &mut Meter,
+) -> Result<Evidence, Stop> {
+    let graphs = runs.each_ref().map(|(_, steps)| OriginGraph::of_run(steps.iter().copied()));
+    graphs.iter().try_for_each(|graph| confirm(machine, graph, meter))?;
+    if runs[0] == runs[1]
+        || graphs[0].input != graphs[1].input
+        || (graphs[0].output != graphs[1].output) != outputs_differ
+    {
+        return Err(Stop::Unconfirmed);
+    }
+    let parts = &transducer.parts;
+    let runs = [0, 1].map(|which| {
+        let (start, steps) = &runs[which];
+        let states = [*start].into_iter().chain(steps.iter().map(|step| step.to));
+        let own_states = states.filter(|state| state.index() < transducer.graph.states());
+        Run {
+            states: own_states.map(|state| parts.state_name(state).into_owned()).collect(),
+            written: Output::new(&graphs[which], &parts.symbols),
+        }
+    });
+    Ok(Evidence::Runs { input: parts.symbols.spell(&graphs[0].input), runs })
+}

@@ -1,0 +1,80 @@
+//! What the JSON and text readers share: collecting a machine, and the rules that it must keep.
+
+use super::quoted;
+use crate::automata::graph::State;
+use crate::budget::{Meter, Stop};
+use crate::machine::Body;
+use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
+use crate::machine::transducer::{Parts, Transducer, Transition};
+
+#[derive(Default)]
+pub struct Assembly {
+    pub is_resynchronizer: bool,
+    pub parts: Parts,
+    pub transitions: Vec<(State, Transition)>,
+}
+
+/// A broken rule.
+pub enum Fault {
+    /// In the transition with this index.
+    Transition(usize, String),
+    /// In the list of left-reading states.
+    LeftReading(String),
+}
+
+impl Assembly {
+    /// What is wrong with `name` as a letter of this machine, if anything.
+    pub fn objection_to(&self, name: &str) -> Option<String> {
+        let is_tagged =
+            [INPUT_TAG, OUTPUT_TAG].iter().any(|tag| name.len() > tag.len() && name.starts_with(tag));
+        if name.is_empty() {
+            Some("expected a symbol, found an empty name".to_owned())
+        } else if self.is_resynchronizer && !is_tagged {
+            Some(format!(
+                "expected a letter of a resynchronizer, such as `in:a` or `out:b`, found {}",
+                quoted(name)
+            ))
+        } else {
+            None
+        }
+    }
+
+    /// The first place where the head would leave the input, or two-way and one-way features mix.
+    pub fn fault(&self) -> Option<Fault> {
+        let mut reads_left = vec![false; self.parts.state_names.len()];
+        for state in &self.parts.left_reading {
+            reads_left[state.index()] = true;
+        }
+        let is_two_way = !self.parts.left_reading.is_empty();
+        if is_two_way && self.is_resynchronizer {
+            return Some(Fault::LeftReading(
+                "a rational resynchronizer is one-way: no state may read left".to_owned(),
+            ));
+        }
+        if let Some(&state) = self.parts.initial.iter().find(|state| reads_left[state.index()]) {
+            let name = quoted(&self.parts.state_name(state));
+            return Some(Fault::LeftReading(format!(
+                "the initial state {name} reads left; initial states read right"
+            )));
+        }
+        self.transitions.iter().enumerate().find_map(|(index, &(from, arc))| {
+            let problem = match arc.read {
+                Symbol::NONE if is_two_way => "reads nothing, which a two-way machine cannot do",
+                Symbol::LEFT_END | Symbol::RIGHT_END if !is_two_way => {
+                    "reads an end marker, which a one-way machine cannot do; use a silent move or a final output"
+                }
+                Symbol::LEFT_END if reads_left[arc.to.index()] => "walks off ⊢; it must lead to a state that reads right",
+                Symbol::RIGHT_END if !reads_left[arc.to.index()] => "walks off ⊣; it must lead to a state that reads left",
+                _ => return None,
+            };
+            let [from, to] = [from, arc.to].map(|state| quoted(&self.parts.state_name(state)));
+            Some(Fault::Transition(index, format!("the transition from {from} to {to} {problem}")))
+        })
+    }
+
+    pub fn finish(self, meter: &mut Meter) -> Result<Body, Stop> {
+        let states = self.parts.state_names.len();
+        let transducer = Transducer::new(self.parts, states, &self.transitions, meter)?;
+        Ok(if self.is_resynchronizer { Body::Rational(transducer) } else { Body::Transducer(transducer) })
+    }
+}

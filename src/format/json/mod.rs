@@ -1,0 +1,109 @@
+//! Machines as JSON. The types here are the documents, for reading and for writing.
+
+mod read;
+mod write;
+
+pub use read::read;
+pub use write::write;
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::de::{SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
+
+/// A string that borrows from the file unless it has escapes.
+#[derive(Serialize, Deserialize)]
+#[serde(transparent)]
+struct Name<'a>(#[serde(borrow)] Cow<'a, str>);
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct TransducerDocument<'a> {
+    #[serde(borrow)]
+    kind: Name<'a>,
+    #[serde(borrow, default, skip_serializing_if = "Vec::is_empty")]
+    alphabet: Vec<Name<'a>>,
+    #[serde(borrow, default, skip_serializing_if = "Vec::is_empty")]
+    guesses: Vec<Name<'a>>,
+    #[serde(borrow, default, skip_serializing_if = "Vec::is_empty")]
+    left: Vec<Name<'a>>,
+    #[serde(borrow)]
+    initial: Vec<Name<'a>>,
+    #[serde(borrow)]
+    transitions: Vec<TransitionDocument<'a>>,
+    #[serde(borrow, rename = "final")]
+    finals: Vec<FinalDocument<'a>>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a transition: an object with `from`, `read`, `write` and `to`")]
+struct TransitionDocument<'a> {
+    #[serde(borrow)]
+    from: Name<'a>,
+    // Naming the deserializer makes the key required: a forgotten `read` is no silent move.
+    #[serde(borrow, deserialize_with = "Option::deserialize")]
+    read: Option<Name<'a>>,
+    #[serde(borrow, default, skip_serializing_if = "Option::is_none")]
+    guess: Option<Name<'a>>,
+    #[serde(borrow, default)]
+    write: OutputDocument<'a>,
+    #[serde(borrow)]
+    to: Name<'a>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = r#"an object such as {"state": "p", "write": []}"#)]
+struct FinalDocument<'a> {
+    #[serde(borrow)]
+    state: Name<'a>,
+    #[serde(borrow, default)]
+    write: OutputDocument<'a>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct BoundDocument<'a> {
+    #[serde(borrow)]
+    kind: Name<'a>,
+    bound: u64,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum OutputDocument<'a> {
+    Word(Vec<Name<'a>>),
+    Expression(String),
+}
+
+impl Default for OutputDocument<'_> {
+    fn default() -> Self {
+        OutputDocument::Word(Vec::new())
+    }
+}
+
+impl<'de: 'a, 'a> Deserialize<'de> for OutputDocument<'a> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct OutputVisitor;
+
+        impl<'de> Visitor<'de> for OutputVisitor {
+            type Value = OutputDocument<'de>;
+
+            fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+                f.write_str("a list of symbols, or a regular expression in a string")
+            }
+
+            fn visit_str<E>(self, expression: &str) -> Result<Self::Value, E> {
+                Ok(OutputDocument::Expression(expression.to_owned()))
+            }
+
+            fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Self::Value, A::Error> {
+                std::iter::from_fn(|| list.next_element().transpose())
+                    .collect::<Result<_, _>>()
+                    .map(OutputDocument::Word)
+            }
+        }
+
+        deserializer.deserialize_any(OutputVisitor)
+    }
+}

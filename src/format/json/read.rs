@@ -1,0 +1,181 @@
+//! Reads machines from JSON.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::{BoundDocument, FinalDocument, Name, OutputDocument, TransducerDocument, TransitionDocument};
+use crate::automata::graph::State;
+use crate::budget::{Meter, id};
+use crate::error::{Error, ErrorKind};
+use crate::format::assembly::{Assembly, Fault};
+use crate::format::pattern::{Declarations, Parser};
+use crate::format::scanner::Scanner;
+use crate::format::{quoted, syntax_error};
+use crate::machine::origin::Measure;
+use crate::machine::symbol::Symbol;
+use crate::machine::transducer::{Guess, Output, Transition};
+use crate::machine::{Body, DELAY, LAG, RATIONAL, TRANSDUCER};
+
+#[derive(Deserialize)]
+#[serde(expecting = "a machine: an object with a `kind`")]
+struct Header {
+    kind: String,
+}
+
+pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
+    // Large files are transducers, so trying that first spares them a pass in search of the kind.
+    let attempt = parse::<TransducerDocument>(text);
+    meter.tick(text.len() / 16)?;
+    let kind = match &attempt {
+        Ok(document) => document.kind.0.to_string(),
+        Err(_) => parse::<Header>(text)?.kind,
+    };
+    match kind.as_str() {
+        TRANSDUCER | RATIONAL => {
+            let assembly = Assembly { is_resynchronizer: kind == RATIONAL, ..Assembly::default() };
+            Reader { text, assembly, meter, word: Vec::new() }.transducer(attempt?)
+        }
+        DELAY => Ok(Body::Bound(Measure::Delay, parse::<BoundDocument>(text)?.bound)),
+        LAG => Ok(Body::Bound(Measure::Lag, parse::<BoundDocument>(text)?.bound)),
+        _ => {
+            let message = format!(
+                "expected the kind `{TRANSDUCER}`, `{RATIONAL}`, `{DELAY}` or `{LAG}`, found {}",
+                quoted(&kind)
+            );
+            Err(syntax_error(text, locate(text, "kind", None), message))
+        }
+    }
+}
+
+fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, Error> {
+    serde_json::from_str(text).map_err(|error| {
+        let line_start: usize =
+            text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+        let message = error.to_string();
+        let message = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
+        syntax_error(text, line_start + error.column().saturating_sub(1), message)
+    })
+}
+
+/// The offset of a top-level value, or of one of its items.
+fn locate(text: &str, key: &str, index: Option<usize>) -> usize {
+    let find = || {
+        let mut value = *serde_json::from_str::<BTreeMap<String, &RawValue>>(text).ok()?.get(key)?;
+        if let Some(index) = index {
+            value = serde_json::from_str::<Vec<&RawValue>>(value.get()).ok()?.get(index)?;
+        }
+        Some(value.get().as_ptr().addr() - text.as_ptr().addr())
+    };
+    find().unwrap_or(0)
+}
+
+struct Reader<'t, 'r, 'm> {
+    text: &'t str,
+    assembly: Assembly,
+    meter: &'r mut Meter<'m>,
+    word: Vec<Symbol>,
+}
+
+impl Reader<'_, '_, '_> {
+    fn transducer(mut self, document: TransducerDocument) -> Result<Body, Error> {
+        self.assembly.parts.guesses = document.guesses.iter().map(|guess| (*guess.0).into()).collect();
+        self.assembly.parts.initial = self.each("initial", &document.initial, Self::state)?;
+        self.assembly.parts.alphabet = self.each("alphabet", &document.alphabet, Self::letter)?;
+        self.assembly.transitions = self.each("transitions", &document.transitions, Self::transition)?;
+        self.assembly.parts.finals =
+            self.each("final", &document.finals, |reader, FinalDocument { state, write }| {
+                Ok((reader.state(state)?, reader.output(write, Symbol::NONE)?))
+            })?;
+        self.assembly.parts.left_reading = self.each("left", &document.left, Self::state)?;
+        drop(document);
+        let text = self.text;
+        match self.assembly.fault() {
+            Some(Fault::Transition(index, message)) => {
+                Err(syntax_error(text, locate(text, "transitions", Some(index)), message))
+            }
+            Some(Fault::LeftReading(message)) => Err(syntax_error(text, locate(text, "left", None), message)),
+            None => Ok(self.assembly.finish(self.meter)?),
+        }
+    }
+
+    /// Converts the items of the list under `key`, and points an error at its item.
+    fn each<D, T>(
+        &mut self,
+        key: &str,
+        items: &[D],
+        convert: impl Fn(&mut Self, &D) -> Result<T, Error>,
+    ) -> Result<Vec<T>, Error> {
+        let converted = items.iter().enumerate().map(|(index, item)| {
+            self.meter.tick(8)?;
+            convert(self, item).map_err(|error| match error.kind {
+                ErrorKind::Syntax => error.at(self.text, locate(self.text, key, Some(index))),
+                _ => error,
+            })
+        });
+        converted.collect()
+    }
+
+    fn state(&mut self, name: &Name) -> Result<State, Error> {
+        Ok(self.assembly.parts.state_named(&name.0)?)
+    }
+
+    fn letter(&mut self, name: &Name) -> Result<Symbol, Error> {
+        match self.assembly.objection_to(&name.0) {
+            Some(objection) => Err(Error::new(ErrorKind::Syntax, objection)),
+            None => Ok(self.assembly.parts.symbols.intern(&name.0)?),
+        }
+    }
+
+    fn transition(&mut self, document: &TransitionDocument) -> Result<(State, Transition), Error> {
+        let (from, to) = (self.state(&document.from)?, self.state(&document.to)?);
+        let read = match &document.read {
+            None => Symbol::NONE,
+            Some(name) if name.0 == "⊢" => Symbol::LEFT_END,
+            Some(name) if name.0 == "⊣" => Symbol::RIGHT_END,
+            Some(name) => self.letter(name)?,
+        };
+        let guess = match &document.guess {
+            None => Guess::ANY,
+            Some(Name(name)) => {
+                let unknown = || {
+                    Error::new(
+                        ErrorKind::Syntax,
+                        format!("expected one of `guesses`, found {}", quoted(name)),
+                    )
+                };
+                Guess(id(self.assembly.parts.guesses.get_index_of(&**name).ok_or_else(unknown)?)?)
+            }
+        };
+        Ok((from, Transition { read, write: self.output(&document.write, read)?, to, guess }))
+    }
+
+    fn output(&mut self, document: &OutputDocument, read: Symbol) -> Result<Output, Error> {
+        match document {
+            OutputDocument::Word(names) => {
+                self.word.clear();
+                for name in names {
+                    let letter = self.letter(name)?;
+                    self.word.push(letter);
+                }
+                Ok(self.assembly.parts.outputs.word(&self.word)?)
+            }
+            OutputDocument::Expression(expression) => {
+                let (scanner, declarations) =
+                    (&mut Scanner::without_comments(expression), &Declarations::default());
+                let mut parser =
+                    Parser { scanner, declarations, assembly: &mut self.assembly, meter: self.meter };
+                let regex = parser.expression(read.is_letter()).map_err(|error| match error.column {
+                    Some(column) => {
+                        let message =
+                            format!("at character {column} of {}: {}", quoted(expression), error.message);
+                        Error::new(error.kind, message)
+                    }
+                    None => error,
+                })?;
+                Ok(self.assembly.parts.outputs.language(regex.on_reading(read))?)
+            }
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! The text format: one declaration or transition a line. `docs/formats.md` describes it.
+
+mod read;
+mod write;
+
+pub use read::read;
+pub use write::write;
+
+use crate::machine::symbol::Symbol;
+
+/// Each end marker, with its ASCII spelling first.
+const END_MARKERS: [(Symbol, [&str; 2]); 2] =
+    [(Symbol::LEFT_END, ["|-", "⊢"]), (Symbol::RIGHT_END, ["-|", "⊣"])];

@@ -1,0 +1,61 @@
+//! Writes the text format.
+
+use itertools::Itertools;
+
+use super::END_MARKERS;
+use crate::automata::graph::State;
+use crate::budget::{Meter, Stop};
+use crate::format::pattern::Printer;
+use crate::format::scanner::{bare_name_length, with_quotes};
+use crate::machine::transducer::{Output, Transducer, Written};
+use crate::machine::{Body, Machine};
+
+pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
+    let kind = machine.kind();
+    let Transducer { parts, graph } = match &machine.body {
+        Body::Bound(_, bound) => return Ok(format!("{kind} {bound}\n")),
+        Body::Transducer(transducer) | Body::Rational(transducer) => transducer,
+    };
+    let printer =
+        Printer { symbols: &parts.symbols, is_resynchronizer: matches!(machine.body, Body::Rational(_)) };
+    let state = |state: State| name(&parts.state_name(state));
+    let output = |output: Output| match &*parts.outputs.get(output) {
+        Written::Word(word) => printer.word(word),
+        Written::Language(regex) => printer.regex(regex),
+    };
+
+    let mut text = format!("{kind}\n");
+    for (keyword, items) in [
+        ("alphabet", parts.alphabet.iter().map(|&letter| printer.letter(letter)).join(" ")),
+        ("guesses", parts.guesses.iter().map(|guess| name(guess)).join(" ")),
+        ("left", parts.left_reading.iter().copied().map(state).join(" ")),
+        ("initial", parts.initial.iter().copied().map(state).join(" ")),
+    ] {
+        if !items.is_empty() || keyword == "initial" {
+            text += format!("{keyword} {items}").trim_end();
+            text.push('\n');
+        }
+    }
+    for &(last, write) in &parts.finals {
+        let suffix = if write == Output::EMPTY { String::new() } else { format!(" | {}", output(write)) };
+        meter.tick(8 + suffix.len())?;
+        text += &format!("final {}{suffix}\n", state(last));
+    }
+    for (from, arc) in graph.edges() {
+        let read = match END_MARKERS.iter().find(|(marker, _)| *marker == arc.read) {
+            Some((_, [ascii, _])) => (*ascii).to_owned(),
+            None if arc.read.is_none() => printer.word(&[]),
+            None => printer.letter(arc.read),
+        };
+        let guess =
+            parts.guess_name(arc.guess).map_or_else(String::new, |guess| format!(" / {}", name(guess)));
+        let line = format!("{} -> {} : {read}{guess} | {}\n", state(from), state(arc.to), output(arc.write));
+        meter.tick(line.len())?;
+        text += &line;
+    }
+    Ok(text)
+}
+
+fn name(name: &str) -> String {
+    if !name.is_empty() && bare_name_length(name) == name.len() { name.to_owned() } else { with_quotes(name) }
+}

@@ -1,0 +1,78 @@
+//! The kinds of machine, their origin graphs, and running one on a word.
+
+pub mod letters;
+pub mod origin;
+pub mod regex;
+pub mod replay;
+pub mod run;
+pub mod spelling;
+pub mod symbol;
+pub mod transducer;
+
+use crate::error::{Error, ErrorKind};
+use origin::Measure;
+use transducer::Transducer;
+
+pub const TRANSDUCER: &str = "transducer";
+pub const RATIONAL: &str = "rational-resynchronizer";
+pub const DELAY: &str = "delay-resynchronizer";
+pub const LAG: &str = "lag-resynchronizer";
+
+/// A transducer or a resynchronizer.
+#[derive(Clone, Debug)]
+pub struct Machine {
+    pub(crate) body: Body,
+    /// The file it came from, for messages.
+    pub(crate) file: Option<String>,
+    pub(crate) warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Body {
+    Transducer(Transducer),
+    /// One-way, and every letter starts with `in:` or `out:`.
+    Rational(Transducer),
+    Bound(Measure, u64),
+}
+
+impl From<Body> for Machine {
+    fn from(body: Body) -> Self {
+        Machine { body, file: None, warnings: Vec::new() }
+    }
+}
+
+impl Machine {
+    /// The `kind` that its JSON form has, such as `transducer` or `delay-resynchronizer`.
+    pub fn kind(&self) -> &'static str {
+        match self.body {
+            Body::Transducer(_) => TRANSDUCER,
+            Body::Rational(_) => RATIONAL,
+            Body::Bound(Measure::Delay, _) => DELAY,
+            Body::Bound(Measure::Lag, _) => LAG,
+        }
+    }
+
+    /// What its reader wants a person to know, such as that weights were ignored.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    pub(crate) fn error(&self, kind: ErrorKind, message: impl Into<String>) -> Error {
+        let error = Error::new(kind, message);
+        match &self.file {
+            Some(file) => error.in_file(file),
+            None => error,
+        }
+    }
+
+    pub(crate) fn one_way_transducer(&self) -> Result<&Transducer, Error> {
+        match &self.body {
+            Body::Transducer(transducer) if transducer.is_one_way() => Ok(transducer),
+            Body::Transducer(_) => Err(self.error(
+                ErrorKind::Unsupported,
+                "this is a two-way transducer; the command needs a one-way one",
+            )),
+            _ => Err(self.error(ErrorKind::Usage, format!("expected a transducer, found a {}", self.kind()))),
+        }
+    }
+}

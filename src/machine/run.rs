@@ -1,0 +1,138 @@
+//! Lists what a machine writes on one input, shortest first.
+//!
+//! The pairs of a state and a position form an automaton over the output, possibly with infinitely
+//! many words. A best-first search walks the tree of its prefixes, each with the set of pairs that it
+//! reaches, so no result comes twice. The fewest letters left to write is an exact guide: every
+//! prefix taken from the queue lies on the way to the next result.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+use hashbrown::HashSet;
+
+use super::letters::{LetterMachine, Step};
+use super::origin::OriginGraph;
+use super::symbol::Symbol;
+use crate::automata::Interner;
+use crate::automata::graph::{Graph, State, UNREACHABLE};
+use crate::budget::{Meter, Stop, id};
+
+pub struct Listing {
+    pub graphs: Vec<OriginGraph>,
+    /// False if the machine has more.
+    pub complete: bool,
+}
+
+/// Which results count as different.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Distinct {
+    OriginGraphs,
+    /// Each output comes once, with the origins of one of its runs.
+    Outputs,
+}
+
+/// The runs on one input.
+struct Lattice {
+    graph: Graph<Step>,
+    points: Interner<(State, usize)>,
+    /// The fewest letters that each point writes before it accepts.
+    remaining: Vec<u32>,
+}
+
+/// A point, and the last entry of [`Trails`] on a run that reaches it.
+type Place = (State, Option<usize>);
+/// The letters written so far with their origins, as lists that share their beginnings.
+type Trails = Vec<(Symbol, usize, Option<usize>)>;
+
+pub fn run(
+    machine: &LetterMachine,
+    input: &[Symbol],
+    distinct: Distinct,
+    limit: usize,
+    meter: &mut Meter,
+) -> Result<Listing, Stop> {
+    let lattice = Lattice::new(machine, input, meter)?;
+    let starts = (0..machine.initial.len() as u32).map(|point| (State(point), None));
+    let mut prefixes: Vec<Vec<Place>> = vec![starts.filter(|&(point, _)| lattice.is_live(point)).collect()];
+    let mut open = BinaryHeap::from([(Reverse(0), 0, Reverse(0))]);
+    let mut trails = Trails::new();
+    let mut graphs = Vec::new();
+    while let Some((_, length, Reverse(prefix))) = open.pop() {
+        let mut stack = std::mem::take(&mut prefixes[prefix]);
+        if graphs.len() == limit && !stack.is_empty() {
+            return Ok(Listing { graphs, complete: false });
+        }
+        let mut seen = HashSet::new();
+        let mut extensions = Vec::new();
+        while let Some((point, trail)) = stack.pop() {
+            if !seen.insert(point) {
+                continue;
+            }
+            for arc in lattice.graph.from(point).iter().filter(|arc| lattice.is_live(arc.to)) {
+                meter.tick(1)?;
+                let origin = lattice.points[arc.to.index()].1;
+                if arc.write.is_letter() {
+                    let told_apart_by = if distinct == Distinct::Outputs { 0 } else { origin };
+                    extensions.push(((told_apart_by, arc.write), (arc.to, Some(trails.len()))));
+                    trails.push((arc.write, origin, trail));
+                } else {
+                    stack.push((arc.to, trail));
+                }
+            }
+            if lattice.points[point.index()].0 == machine.sink {
+                meter.tick(length + input.len())?;
+                graphs.push(graph_of(input, trail, &trails));
+            }
+        }
+        extensions.sort_unstable();
+        for group in extensions.chunk_by(|a, b| a.0 == b.0) {
+            let remaining = group.iter().map(|(_, (point, _))| lattice.remaining[point.index()]).min();
+            let total = length + 1 + remaining.unwrap_or(0) as usize;
+            open.push((Reverse(total), length + 1, Reverse(prefixes.len())));
+            prefixes.push(group.iter().map(|&(_, place)| place).collect());
+        }
+    }
+    Ok(Listing { graphs, complete: true })
+}
+
+fn graph_of(input: &[Symbol], last: Option<usize>, trails: &Trails) -> OriginGraph {
+    let entries: Vec<usize> = std::iter::successors(last, |&entry| trails[entry].2).collect();
+    let (output, origins) = entries.iter().rev().map(|&entry| (trails[entry].0, trails[entry].1)).unzip();
+    OriginGraph { input: input.to_vec(), output, origins }
+}
+
+impl Lattice {
+    fn new(machine: &LetterMachine, input: &[Symbol], meter: &mut Meter) -> Result<Self, Stop> {
+        let mut points: Interner<_> = machine.initial.iter().map(|&state| (state, 0)).collect();
+        let mut graph = Graph::with_capacity(0, 0);
+        while let Some(&(state, position)) = points.get_index(graph.states()) {
+            let letter = input.get(position).copied().unwrap_or(Symbol::RIGHT_END);
+            for &arc in machine.silent(state).iter().chain(machine.reading(state, letter)) {
+                meter.tick(2)?;
+                let point = points.insert_full((arc.to, position + usize::from(!arc.read.is_none()))).0;
+                graph.push(Step { to: State(id(point)?), ..arc });
+            }
+            graph.close_state()?;
+        }
+
+        // A backward search in which only the arcs that write have a length.
+        let free = graph.predecessors(graph.states(), |arc| !arc.write.is_letter());
+        let writing = graph.predecessors(graph.states(), |arc| arc.write.is_letter());
+        let mut remaining = vec![UNREACHABLE; graph.states()];
+        let end = points.get_index_of(&(machine.sink, input.len() + 1));
+        let mut queue: VecDeque<_> = end.into_iter().map(|point| (State(point as u32), 0)).collect();
+        while let Some((point, letters)) = queue.pop_front() {
+            meter.tick(1)?;
+            if remaining[point.index()] == UNREACHABLE {
+                remaining[point.index()] = letters;
+                free.from(point).iter().for_each(|&before| queue.push_front((before, letters)));
+                queue.extend(writing.from(point).iter().map(|&before| (before, letters + 1)));
+            }
+        }
+        Ok(Lattice { graph, points, remaining })
+    }
+
+    fn is_live(&self, point: State) -> bool {
+        self.remaining[point.index()] != UNREACHABLE
+    }
+}

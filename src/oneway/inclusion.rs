@@ -1,0 +1,209 @@
+//! Does some run of a follower match every run of the left machine?
+//!
+//! The search explores pairs of a left state and the set of follower configurations that match the
+//! way there. A set that runs empty is a counterexample. A smaller set fails whenever a larger one
+//! does, so only the minimal sets of each state are kept (De Wulf, Doyen, Henzinger and Raskin,
+//! "Antichains", CAV 2006). Pairs are taken in order of the shortest whole run through them, which
+//! keeps counterexamples short.
+
+use std::collections::VecDeque;
+
+use super::lookahead::{Indexed, Next};
+use crate::automata::antichain::{Antichain, SetId};
+use crate::automata::graph::State;
+use crate::budget::{Meter, Stop};
+use crate::machine::letters::Step;
+
+/// After a first counterexample, the steps spent on looking for a shorter one.
+const STEPS_FOR_A_SHORTER_ONE: u64 = 20_000;
+
+/// The right machine as an automaton over the steps of the left one. A configuration is 64 bits.
+///
+/// `ahead` tells what the left machine can do from the state that it has reached. A follower may
+/// drop any configuration that cannot match it.
+pub trait Follower {
+    fn start(&mut self, ahead: Next, into: &mut Vec<u64>, meter: &mut Meter) -> Result<(), Stop>;
+
+    /// Makes the silent moves that may come before the left machine's next input letter.
+    /// The result is what [`Follower::follow`] gets for a step that reads.
+    fn get_ready(
+        &mut self,
+        set: &[u64],
+        ahead: Next,
+        into: &mut Vec<u64>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop>;
+
+    fn follow(
+        &mut self,
+        set: &[u64],
+        step: Step,
+        ahead: Next,
+        into: &mut Vec<u64>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop>;
+}
+
+/// How a pair was reached: by an arc from an earlier pair, and then along a chain.
+#[derive(Clone, Copy)]
+struct Link {
+    parent: Option<SetId>,
+    arc: Step,
+}
+
+struct Search<'a, F> {
+    left: &'a Indexed,
+    follower: F,
+    sets: Antichain,
+    /// One for each of `sets`.
+    links: Vec<Link>,
+    /// The open pairs, by the length of the shortest run through them, from `shortest` up.
+    open: VecDeque<VecDeque<(State, SetId)>>,
+    shortest: usize,
+    /// The shortest unmatched run so far, and its length.
+    failure: Option<(usize, Link)>,
+    set: Vec<u64>,
+    spare: Vec<u64>,
+}
+
+/// An accepting run of `left` that `follower` cannot match, if there is one.
+pub fn unmatched_run(
+    left: &Indexed,
+    follower: impl Follower,
+    meter: &mut Meter,
+) -> Result<Option<Vec<Step>>, Stop> {
+    let mut search = Search {
+        left,
+        follower,
+        sets: Antichain::new(left.machine.graph.states()),
+        links: Vec::new(),
+        open: VecDeque::new(),
+        shortest: left
+            .machine
+            .initial
+            .iter()
+            .map(|state| left.machine.distance[state.index()] as usize)
+            .min()
+            .unwrap_or(0),
+        failure: None,
+        set: Vec::new(),
+        spare: Vec::new(),
+    };
+    match (search.explore(meter), search.failure) {
+        (_, Some((_, link))) => Ok(Some(search.run_through(link))),
+        (ending, None) => ending.map(|()| None),
+    }
+}
+
+impl<F: Follower> Search<'_, F> {
+    fn explore(&mut self, meter: &mut Meter) -> Result<(), Stop> {
+        let (left, machine) = (self.left, &self.left.machine);
+        for &state in &machine.initial {
+            self.set.clear();
+            self.follower.start(left.next(state), &mut self.set, meter)?;
+            self.arrive(Link { parent: None, arc: Step::entering(state) }, 0, meter)?;
+        }
+        let mut ready = Vec::new();
+        let mut patience_ends = None;
+        while let Some((state, parent)) = self.next_open() {
+            if let Some((length, _)) = self.failure {
+                let ends = *patience_ends.get_or_insert(meter.steps() + STEPS_FOR_A_SHORTER_ONE);
+                if length <= self.shortest || meter.steps() > ends {
+                    break;
+                }
+            }
+            if self.sets.is_superseded(state, parent, meter)? {
+                continue;
+            }
+            if machine.can_read(state) {
+                ready.clear();
+                self.follower.get_ready(self.sets.get(parent), left.next(state), &mut ready, meter)?;
+                make_set(&mut ready);
+            }
+            for &arc in machine.graph.from(state) {
+                let before = if arc.read.is_none() { self.sets.get(parent) } else { &ready };
+                meter.tick(1 + before.len())?;
+                self.set.clear();
+                self.follower.follow(before, arc, left.next(arc.to), &mut self.set, meter)?;
+                self.arrive(Link { parent: Some(parent), arc }, self.sets.rank(parent) + 1, meter)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The one way on from `state`, if there is also just one way in. Such states get no pairs.
+    #[inline]
+    fn chain_step(&self, state: State) -> Option<Step> {
+        match *self.left.machine.graph.from(state) {
+            [only] if !self.left.is_join(state) => Some(only),
+            _ => None,
+        }
+    }
+
+    /// Takes `self.set`, which `link` has just produced, to the end of its chain and files it.
+    #[inline]
+    fn arrive(&mut self, link: Link, mut depth: u32, meter: &mut Meter) -> Result<(), Stop> {
+        let left = self.left;
+        let mut state = link.arc.to;
+        let length = depth as usize + left.machine.distance[state.index()] as usize;
+        make_set(&mut self.set);
+        while let Some(step) = self.chain_step(state).filter(|_| !self.set.is_empty()) {
+            meter.tick(1 + self.set.len())?;
+            self.spare.clear();
+            if step.read.is_none() {
+                std::mem::swap(&mut self.set, &mut self.spare);
+            } else {
+                self.follower.get_ready(&self.set, left.next(state), &mut self.spare, meter)?;
+                self.set.clear();
+            }
+            self.follower.follow(&self.spare, step, left.next(step.to), &mut self.set, meter)?;
+            make_set(&mut self.set);
+            (state, depth) = (step.to, crate::budget::id(depth as usize + 1)?);
+        }
+        if self.set.is_empty() {
+            if self.failure.is_none_or(|(best, _)| length < best) {
+                self.failure = Some((length, link));
+            }
+        } else if state != left.machine.sink
+            && let Some(set) = self.sets.insert(state, &self.set, depth, meter)?
+        {
+            self.links.push(link);
+            let bucket = length - self.shortest;
+            if self.open.len() <= bucket {
+                self.open.resize(bucket + 1, VecDeque::new());
+            }
+            self.open[bucket].push_back((state, set));
+        }
+        Ok(())
+    }
+
+    fn next_open(&mut self) -> Option<(State, SetId)> {
+        loop {
+            if let Some(pair) = self.open.front_mut()?.pop_front() {
+                return Some(pair);
+            }
+            self.open.pop_front();
+            self.shortest += 1;
+        }
+    }
+
+    fn run_through(&self, last: Link) -> Vec<Step> {
+        let back = |link: &Link| link.parent.map(|parent| self.links[parent.index()]);
+        let links: Vec<Link> = std::iter::successors(Some(last), back).collect();
+        let mut run = Vec::new();
+        for link in links.iter().rev() {
+            run.extend(std::iter::successors(Some(link.arc), |step| self.chain_step(step.to)));
+        }
+        let end = run.last().map_or(last.arc.to, |step| step.to);
+        run.extend(self.left.machine.finish(end));
+        run
+    }
+}
+
+#[inline]
+pub fn make_set(configurations: &mut Vec<u64>) {
+    if configurations.len() > 1 {
+        configurations.sort_unstable();
+        configurations.dedup();
+    }
+}

@@ -1,0 +1,102 @@
+//! What a machine can do next from each state, to drop hopeless configurations at once.
+//!
+//! For each tape, a state has a mask of the letters that can come next on it, past any arcs that
+//! leave the tape alone. Letters share bits, so a mask errs only towards "possible".
+
+use super::queue::{Queue, Queues, Side};
+use crate::automata::graph::State;
+use crate::budget::{Meter, Stop};
+use crate::machine::letters::LetterMachine;
+use crate::machine::symbol::Symbol;
+
+type Mask = u64;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Next {
+    pub input: Mask,
+    pub output: Mask,
+}
+
+impl Next {
+    pub const ANY: Next = Next { input: Mask::MAX, output: Mask::MAX };
+    /// Past its end, a run agrees with any other that has ended.
+    pub const ENDED: Next = Next { input: bit(Symbol::RIGHT_END), output: bit(Symbol::RIGHT_END) };
+}
+
+#[inline]
+const fn bit(letter: Symbol) -> Mask {
+    1 << (letter.0 % Mask::BITS)
+}
+
+/// Can two runs, with these masks for one tape and `queue` between them, agree on its next letter?
+#[inline]
+pub fn can_agree(queues: &Queues, queue: Queue, left: Mask, right: Mask) -> bool {
+    if queue == Queue::EMPTY {
+        left & right != 0
+    } else {
+        bit(queues.first(queue)) & (if queue.is_ahead(Side::Left) { right } else { left }) != 0
+    }
+}
+
+/// A machine with the tables that the searches use.
+pub struct Indexed {
+    pub machine: LetterMachine,
+    /// One more than the largest symbol of this machine and of any that it is compared with.
+    pub symbols: usize,
+    next: Vec<Next>,
+    /// The ways into each state, counted up to two.
+    entries: Vec<u8>,
+}
+
+impl Indexed {
+    pub fn new(machine: LetterMachine, symbols: usize, meter: &mut Meter) -> Result<Self, Stop> {
+        let graph = &machine.graph;
+        let mut entries = vec![0u8; graph.states()];
+        for state in graph.arcs().iter().map(|arc| &arc.to).chain(&machine.initial) {
+            entries[state.index()] = 2.min(entries[state.index()] + 1);
+        }
+
+        let dependents = graph.predecessors(graph.states(), |arc| arc.read.is_none() || arc.write.is_none());
+        let mut next = vec![Next::default(); graph.states()];
+        next[machine.sink.index()] = Next::ENDED;
+        let mut is_stale = vec![true; graph.states()];
+        is_stale[machine.sink.index()] = false;
+        let mut stale: std::collections::VecDeque<State> =
+            graph.state_ids().rev().filter(|&state| state != machine.sink).collect();
+        while let Some(state) = stale.pop_front() {
+            is_stale[state.index()] = false;
+            meter.tick(1 + graph.from(state).len())?;
+            let mut masks = Next::default();
+            for arc in graph.from(state) {
+                masks.input |= if arc.read.is_none() { next[arc.to.index()].input } else { bit(arc.read) };
+                masks.output |=
+                    if arc.write.is_none() { next[arc.to.index()].output } else { bit(arc.write) };
+            }
+            if std::mem::replace(&mut next[state.index()], masks) != masks {
+                for &before in dependents.from(state) {
+                    if !std::mem::replace(&mut is_stale[before.index()], true) {
+                        stale.push_back(before);
+                    }
+                }
+            }
+        }
+        Ok(Indexed { machine, symbols, next, entries })
+    }
+
+    /// Indexes a machine over the same symbols.
+    pub fn sibling(&self, machine: LetterMachine, meter: &mut Meter) -> Result<Self, Stop> {
+        Indexed::new(machine, self.symbols, meter)
+    }
+
+    #[inline]
+    pub fn next(&self, state: State) -> Next {
+        self.next[state.index()]
+    }
+
+    /// Is there more than one way into `state`? Every cycle has such a state, so only they need a
+    /// record of visits.
+    #[inline]
+    pub fn is_join(&self, state: State) -> bool {
+        self.entries[state.index()] > 1
+    }
+}

@@ -1,0 +1,200 @@
+//! Signed queues: the word that one side has written, or read, ahead of the other.
+//!
+//! A queue is a 32-bit id, and equal words have equal ids. A word of one letter is its symbol and
+//! needs no table. A longer one is a slice of an arena, found by a rolling hash and then compared in
+//! full. Dropping the first letter shortens the slice, and a new last letter goes into spare room
+//! behind it, so a queue of n letters is built and drained in O(n).
+
+use hashbrown::HashTable;
+
+use crate::budget::{Meter, Stop, id};
+use crate::machine::symbol::Symbol;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Left = 0,
+    Right = 1,
+}
+
+/// A word's id, and in the low bit the side that is ahead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Queue(pub u32);
+
+impl Queue {
+    pub const EMPTY: Queue = Queue(0);
+
+    #[inline]
+    pub fn is_ahead(self, side: Side) -> bool {
+        self != Queue::EMPTY && self.0 & 1 == side as u32
+    }
+
+    #[inline]
+    fn word(self) -> u32 {
+        self.0 >> 1
+    }
+}
+
+/// Spare room in the arena.
+const FREE: Symbol = Symbol::NONE;
+/// Ends the spare room.
+const WALL: Symbol = Symbol(u32::MAX);
+const BASE: u64 = 0x9E37_79B9_7F4A_7C15;
+
+#[derive(Clone, Copy)]
+struct Word {
+    hash: u64,
+    start: usize,
+    len: u32,
+    first: Symbol,
+    /// The word without its first letter, or 0 while that is unknown.
+    rest: u32,
+    /// The word that this one was last built from by adding a letter, which spares the comparison.
+    stem: u32,
+}
+
+pub struct Queues {
+    /// Entry 0 is the empty word; then come the symbols; then the longer words.
+    words: Vec<Word>,
+    arena: Vec<Symbol>,
+    table: HashTable<u32>,
+}
+
+impl Queues {
+    pub fn new(symbols: usize) -> Self {
+        let single = |symbol: usize| Word {
+            hash: symbol as u64,
+            start: symbol,
+            len: u32::from(symbol != 0),
+            first: Symbol(symbol as u32),
+            rest: 0,
+            stem: 0,
+        };
+        let arena = (0..symbols as u32).map(Symbol).chain([WALL]).collect();
+        Queues { words: (0..symbols).map(single).collect(), arena, table: HashTable::new() }
+    }
+
+    #[inline]
+    pub fn len(&self, queue: Queue) -> u32 {
+        self.words[queue.word() as usize].len
+    }
+
+    /// The oldest letter, or [`Symbol::NONE`].
+    #[inline]
+    pub fn first(&self, queue: Queue) -> Symbol {
+        self.words[queue.word() as usize].first
+    }
+
+    /// The queue after `side` passes `letter`, or `None` if the other side has passed a different one.
+    #[inline]
+    pub fn pass(
+        &mut self,
+        queue: Queue,
+        side: Side,
+        letter: Symbol,
+        meter: &mut Meter,
+    ) -> Result<Option<Queue>, Stop> {
+        Ok(if letter.is_none() {
+            Some(queue)
+        } else if queue == Queue::EMPTY {
+            Some(Queue(letter.0 << 1 | side as u32))
+        } else if queue.is_ahead(side) {
+            Some(Queue(self.push(queue.word(), letter, meter)? << 1 | side as u32))
+        } else if self.first(queue) != letter {
+            None
+        } else if self.len(queue) == 1 {
+            Some(Queue::EMPTY)
+        } else {
+            Some(Queue(self.pop(queue.word(), meter)? << 1 | queue.0 & 1))
+        })
+    }
+
+    /// Both sides pass a letter. The trailing side goes first, so that no longer word is interned.
+    #[inline]
+    pub fn pass_both(
+        &mut self,
+        queue: Queue,
+        left: Symbol,
+        right: Symbol,
+        meter: &mut Meter,
+    ) -> Result<Option<Queue>, Stop> {
+        if queue == Queue::EMPTY && left == right {
+            return Ok(Some(queue));
+        }
+        let (left, right) = ((Side::Left, left), (Side::Right, right));
+        let (first, second) = if queue.is_ahead(Side::Left) { (right, left) } else { (left, right) };
+        match self.pass(queue, first.0, first.1, meter)? {
+            Some(queue) => self.pass(queue, second.0, second.1, meter),
+            None => Ok(None),
+        }
+    }
+
+    fn push(&mut self, stem: u32, letter: Symbol, meter: &mut Meter) -> Result<u32, Stop> {
+        let Word { hash, mut start, len, first, .. } = self.words[stem as usize];
+        let (hash, length) = (hash.wrapping_mul(BASE).wrapping_add(u64::from(letter.0)), len as usize);
+        let known = self.table.find(spread(hash), |&other| {
+            let other = &self.words[other as usize];
+            other.hash == hash
+                && other.len == len + 1
+                && self.arena[other.start + length] == letter
+                && (other.stem == stem || self.same(other.start, start, length))
+        });
+        if let Some(&known) = known {
+            if std::mem::replace(&mut self.words[known as usize].stem, stem) != stem {
+                meter.tick(length / 16)?;
+            }
+            return Ok(known);
+        }
+        if ![FREE, letter].contains(&self.arena[start + length]) {
+            meter.tick(length / 4)?;
+            let copy = self.arena.len();
+            self.arena.extend_from_within(start..start + length);
+            self.arena.extend(std::iter::repeat_n(FREE, length.max(4)).chain([WALL]));
+            start = copy;
+        }
+        self.arena[start + length] = letter;
+        self.add(Word { hash, start, len: len + 1, first, rest: 0, stem })
+    }
+
+    /// Drops the first letter of a word of at least two.
+    #[inline]
+    fn pop(&mut self, whole: u32, meter: &mut Meter) -> Result<u32, Stop> {
+        if self.words[whole as usize].rest == 0 {
+            self.words[whole as usize].rest = self.find_rest(self.words[whole as usize], meter)?;
+        }
+        Ok(self.words[whole as usize].rest)
+    }
+
+    fn find_rest(&mut self, whole: Word, meter: &mut Meter) -> Result<u32, Stop> {
+        let (start, len) = (whole.start + 1, whole.len - 1);
+        let first = self.arena[start];
+        if len == 1 {
+            return Ok(first.0);
+        }
+        let hash = whole.hash.wrapping_sub(u64::from(whole.first.0).wrapping_mul(BASE.wrapping_pow(len)));
+        let known = self.table.find(spread(hash), |&other| {
+            let other = &self.words[other as usize];
+            other.hash == hash && other.len == len && self.same(other.start, start, len as usize)
+        });
+        match known {
+            Some(&known) => meter.tick(len as usize / 16).map(|()| known),
+            None => self.add(Word { hash, start, len, first, rest: 0, stem: 0 }),
+        }
+    }
+
+    fn same(&self, one: usize, other: usize, length: usize) -> bool {
+        one == other || self.arena[one..one + length] == self.arena[other..other + length]
+    }
+
+    fn add(&mut self, word: Word) -> Result<u32, Stop> {
+        let new = id(self.words.len())?;
+        self.words.push(word);
+        self.table.insert_unique(spread(word.hash), new, |&other| spread(self.words[other as usize].hash));
+        Ok(new)
+    }
+}
+
+/// The table uses the top and the bottom bits of a hash, and a polynomial's are weak.
+#[inline]
+fn spread(hash: u64) -> u64 {
+    (hash ^ hash >> 32).wrapping_mul(BASE).rotate_left(26)
+}

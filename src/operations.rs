@@ -1,0 +1,117 @@
+//! What can be done with one transducer: run it on a word, or apply a resynchronizer to it.
+
+use itertools::Itertools;
+
+use crate::answer::Outputs;
+use crate::budget::{Budget, Meter};
+use crate::error::{Error, ErrorKind};
+use crate::machine::origin::Measure;
+use crate::machine::run::{Distinct, Listing, run};
+use crate::machine::spelling::{fold, spell_out_alone};
+use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
+use crate::machine::transducer::Transducer;
+use crate::machine::{Body, Machine};
+use crate::oneway::rational::{Projection, Rational};
+use crate::oneway::widening::widen;
+
+/// A resynchronizer that is known to preserve input and output.
+pub enum Resynchronizer<'a> {
+    Rational(Rational<'a>),
+    Bound(Measure, u64),
+}
+
+impl<'a> Resynchronizer<'a> {
+    pub fn checked(machine: &'a Machine, meter: &mut Meter) -> Result<Self, Error> {
+        let transducer = match &machine.body {
+            &Body::Bound(measure, bound) => return Ok(Resynchronizer::Bound(measure, bound)),
+            Body::Rational(transducer) => transducer,
+            Body::Transducer(_) => {
+                return Err(machine.error(ErrorKind::Usage, "expected a resynchronizer, found a transducer"));
+            }
+        };
+        let rational = Rational::new(transducer, meter)?;
+        for (tag, tape) in [(INPUT_TAG, "input"), (OUTPUT_TAG, "output")] {
+            if let Projection::Changed(graph) = rational.projection(tag, meter)? {
+                let [source, target] = [graph.input, graph.output]
+                    .map(|word| format!("{:?}", transducer.parts.symbols.spell(&word)));
+                let message = format!(
+                    "this is no resynchronizer, since it changes the {tape}: it turns {source} into {target}"
+                );
+                return Err(machine.error(ErrorKind::InvalidResynchronizer, message));
+            }
+        }
+        Ok(Resynchronizer::Rational(rational))
+    }
+}
+
+impl Machine {
+    /// The transducer of all origin graphs that this resynchronizer makes of those of `transducer`.
+    pub fn apply(&self, transducer: &Machine, budget: &Budget) -> Result<Machine, Error> {
+        let meter = &mut budget.meter();
+        meter.announce("applying the resynchronizer".to_owned());
+        let resynchronizer = Resynchronizer::checked(self, meter)?;
+        let transducer = transducer.one_way_transducer()?;
+        let (source, symbols) = (spell_out_alone(transducer, meter)?, &transducer.parts.symbols);
+        let image = match resynchronizer {
+            Resynchronizer::Rational(rational) => rational.apply(&source, symbols, meter)?,
+            Resynchronizer::Bound(measure, bound) => {
+                widen(source, symbols.id_limit(), measure, bound, meter)?
+            }
+        };
+        let mut image = fold(&image, symbols.clone(), meter)?;
+        image.parts.alphabet.clone_from(&transducer.parts.alphabet);
+        Ok(Body::Transducer(image).into())
+    }
+
+    /// Up to `limit` outputs on `input`, shortest first. An output comes once for each of its origin graphs.
+    /// A rational resynchronizer runs on a synchronized word.
+    pub fn run(&self, input: &[impl AsRef<str>], limit: usize, budget: &Budget) -> Result<Outputs, Error> {
+        let meter = &mut budget.meter();
+        meter.announce("running the machine".to_owned());
+        let transducer = self.runnable()?;
+        let symbols = &transducer.parts.symbols;
+        let listing =
+            match input.iter().map(|name| symbols.find(name.as_ref())).collect::<Option<Vec<Symbol>>>() {
+                Some(input) => {
+                    run(&spell_out_alone(transducer, meter)?, &input, Distinct::OriginGraphs, limit, meter)?
+                }
+                None => Listing { graphs: Vec::new(), complete: true },
+            };
+        Ok(Outputs::new(&listing, symbols))
+    }
+
+    /// Splits `text` into this machine's input letters, the longest first among those that let the
+    /// rest be split too. White space that is no letter separates letters. Any other character that
+    /// starts no letter stands for itself.
+    pub fn split(&self, text: &str) -> Result<Vec<String>, Error> {
+        let transducer = self.runnable()?;
+        let names =
+            transducer.input_letters().into_iter().map(|letter| transducer.parts.symbols.name(letter));
+        let names: hashbrown::HashSet<&str> = names.collect();
+        let lengths: Vec<usize> = names.iter().map(|name| name.len()).unique().sorted().rev().collect();
+        // For each offset, the fewest foreign characters in the rest, and the first piece of such a split.
+        let mut best = vec![(0, 0); text.len() + 1];
+        for (start, c) in text.char_indices().rev() {
+            let is_letter =
+                |&length: &usize| text.get(start..start + length).is_some_and(|piece| names.contains(piece));
+            let letters =
+                lengths.iter().copied().filter(is_letter).map(|length| (best[start + length].0, length));
+            let alone = (best[start + c.len_utf8()].0 + usize::from(!c.is_whitespace()), c.len_utf8());
+            best[start] = letters.chain([alone]).min_by_key(|&(foreign, _)| foreign).unwrap_or(alone);
+        }
+        let starts =
+            std::iter::successors(Some(0), |&start| (start < text.len()).then(|| start + best[start].1));
+        let pieces = starts.tuple_windows().map(|(start, end)| &text[start..end]);
+        Ok(pieces
+            .filter(|piece| names.contains(piece) || !piece.trim().is_empty())
+            .map(str::to_owned)
+            .collect())
+    }
+
+    fn runnable(&self) -> Result<&Transducer, Error> {
+        match &self.body {
+            Body::Rational(transducer) => Ok(transducer),
+            _ => self.one_way_transducer(),
+        }
+    }
+}
