@@ -24,6 +24,14 @@ mod oneway;
 mod operations;
 mod query;
 
+// Unit tests borrow the generators and the oracle of the integration tests, and need only part of them.
+#[cfg(test)]
+extern crate self as resync;
+#[cfg(test)]
+#[allow(dead_code)]
+#[path = "../tests/support/mod.rs"]
+mod support;
+
 pub use answer::{Answer, Output, Outputs, Reason, Side, Size, Stats, Verdict, Witness};
 pub use budget::Budget;
 pub use classify::{Classification, Evidence, FamilyPart, Property, Run};

@@ -40,7 +40,7 @@ pub enum Goal {
 }
 
 /// The machines as a ladder sees them.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum View {
     Delay,
     InvertedDelay,
@@ -305,5 +305,66 @@ impl<'a> Containment<'a> {
     ) -> Result<[Indexed; 2], Stop> {
         let mut one = |machine: &Indexed| machine.sibling(transform(&machine.machine, meter)?, meter);
         Ok([one(self.left)?, one(self.right)?])
+    }
+}
+
+/// The first attempt settles nearly every small pair, so the others are tested alone.
+#[cfg(test)]
+mod tests {
+    use proptest::sample::select;
+
+    use super::*;
+    use crate::machine::spelling::spell_out;
+    use crate::machine::symbol::Symbols;
+    use crate::support::model::{Model, letters, output_letters};
+    use crate::support::oracle::{Nearness, graphs_of_pair};
+    use crate::support::{budget, check, random};
+
+    fn outcome_of(mut attempt: Attempt, models: [&Model; 2]) -> &'static str {
+        let budget = budget();
+        let meter = &mut budget.meter();
+        let machines = models.map(Model::machine);
+        let transducers = machines.each_ref().map(|machine| machine.one_way_transducer().unwrap());
+        let mut symbols = Symbols::default();
+        let renamings = transducers.map(|transducer| symbols.absorb(&transducer.parts.symbols, "").unwrap());
+        let [left, right] = [0, 1].map(|side| {
+            Indexed::new(spell_out(transducers[side], &renamings[side], meter).unwrap(), symbols.id_limit(), meter).unwrap()
+        });
+        match Containment::new(&left, &right).take_turn(&mut attempt, Goal::Pairs, 300_000, meter).unwrap() {
+            Turn::Decided(Decision::Holds(_)) => {
+                assert_eq!(Nearness::Any.short_counterexample(models[0], models[1]), None);
+                "yes"
+            }
+            Turn::Decided(Decision::Fails(_, Counterexample { graph, .. })) => {
+                let (input, output) = (letters(&symbols.spell(&graph.input)), output_letters(&symbols.spell(&graph.output)));
+                assert_eq!(models.map(|model| graphs_of_pair(model, &input, &output).is_empty()), [false, true]);
+                "no"
+            }
+            Turn::OutOfFuel | Turn::Retired => "undecided",
+        }
+    }
+
+    #[test]
+    fn each_ladder_is_sound() {
+        let views = select(&[View::Delay, View::InvertedDelay, View::Lag][..]);
+        check(600, &["yes", "no"], (random::pair(random::transducer()), views), |((left, right), view)| {
+            outcome_of(Attempt::Ladder { view, bound: 0, floor: 0 }, [&left, &right])
+        });
+    }
+
+    #[test]
+    fn the_product_is_sound() {
+        check(300, &["yes", "no", "undecided"], random::pair(random::transducer()), |(left, right)| {
+            outcome_of(Attempt::Product, [&left, &right])
+        });
+    }
+
+    #[test]
+    fn the_product_decides_functional_pairs() {
+        check(400, &["yes", "no"], random::pair(random::functional()), |(left, right)| {
+            let outcome = outcome_of(Attempt::Product, [&left, &right]);
+            assert_ne!(outcome, "undecided");
+            outcome
+        });
     }
 }
