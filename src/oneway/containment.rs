@@ -328,7 +328,12 @@ mod tests {
         let mut symbols = Symbols::default();
         let renamings = transducers.map(|transducer| symbols.absorb(&transducer.parts.symbols, "").unwrap());
         let [left, right] = [0, 1].map(|side| {
-            Indexed::new(spell_out(transducers[side], &renamings[side], meter).unwrap(), symbols.id_limit(), meter).unwrap()
+            Indexed::new(
+                spell_out(transducers[side], &renamings[side], meter).unwrap(),
+                symbols.id_limit(),
+                meter,
+            )
+            .unwrap()
         });
         match Containment::new(&left, &right).take_turn(&mut attempt, Goal::Pairs, 300_000, meter).unwrap() {
             Turn::Decided(Decision::Holds(_)) => {
@@ -336,8 +341,12 @@ mod tests {
                 "yes"
             }
             Turn::Decided(Decision::Fails(_, Counterexample { graph, .. })) => {
-                let (input, output) = (letters(&symbols.spell(&graph.input)), output_letters(&symbols.spell(&graph.output)));
-                assert_eq!(models.map(|model| graphs_of_pair(model, &input, &output).is_empty()), [false, true]);
+                let (input, output) =
+                    (letters(&symbols.spell(&graph.input)), output_letters(&symbols.spell(&graph.output)));
+                assert_eq!(
+                    models.map(|model| graphs_of_pair(model, &input, &output).is_empty()),
+                    [false, true]
+                );
                 "no"
             }
             Turn::OutOfFuel | Turn::Retired => "undecided",

@@ -16,7 +16,8 @@ const LIMIT: usize = 12;
 /// `run` lists the shortest graphs of `model`, each once, and knows when it has listed all.
 fn assert_runs_like(machine: &Machine, model: &Model, input: &str) -> &'static str {
     let listed = machine.run(&machine.split(input).unwrap(), LIMIT, &budget()).unwrap();
-    let found: Vec<Graph> = listed.outputs.iter().map(|one| (output_letters(&one.output), one.origins.clone())).collect();
+    let found: Vec<Graph> =
+        listed.outputs.iter().map(|one| (output_letters(&one.output), one.origins.clone())).collect();
     assert!(found.iter().all_unique() && found.is_sorted_by_key(|graph| graph.0.len()));
     let longest = found.last().map_or(0, |graph| graph.0.len());
     let found: BTreeSet<Graph> = found.into_iter().collect();
@@ -40,10 +41,15 @@ fn run_lists_the_shortest_graphs() {
 #[test]
 fn every_format_keeps_the_origin_graphs() {
     let formats = select(&[Format::Json, Format::Text, Format::Att][..]);
-    check(600, &["none", "all", "some"], (random::transducer(), formats, select(inputs())), |(model, format, input)| {
-        let text = model.machine().write(format, &budget()).unwrap();
-        assert_runs_like(&Machine::read(text.as_bytes(), "written", &budget()).unwrap(), &model, &input)
-    });
+    check(
+        600,
+        &["none", "all", "some"],
+        (random::transducer(), formats, select(inputs())),
+        |(model, format, input)| {
+            let text = model.machine().write(format, &budget()).unwrap();
+            assert_runs_like(&Machine::read(text.as_bytes(), "written", &budget()).unwrap(), &model, &input)
+        },
+    );
 }
 
 #[test]
@@ -54,7 +60,9 @@ fn apply_gives_exactly_the_related_graphs() {
         random::resynchronizer().prop_map(Nearness::UpTo),
     ];
     check(200, &["same", "moved"], (random::transducer(), nearness), |(model, nearness)| {
-        let bound = |kind, bound| Machine::read(format!("{kind}-resynchronizer {bound}").as_bytes(), kind, &budget()).unwrap();
+        let bound = |kind, bound| {
+            Machine::read(format!("{kind}-resynchronizer {bound}").as_bytes(), kind, &budget()).unwrap()
+        };
         let resynchronizer = match &nearness {
             Nearness::Delay(delay) => bound("delay", delay),
             Nearness::Lag(lag) => bound("lag", lag),

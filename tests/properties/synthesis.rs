@@ -51,7 +51,10 @@ fn other_pairs_get_the_least_bound() {
         }
         assert_least(&answer, &left, &right);
         let given = Tolerance::UpTo(answer.resynchronizer.as_ref().unwrap());
-        assert_eq!(Query::subset(&machines[0], &machines[1], given).answer(&budget()).unwrap().verdict, Verdict::Yes);
+        assert_eq!(
+            Query::subset(&machines[0], &machines[1], given).answer(&budget()).unwrap().verdict,
+            Verdict::Yes
+        );
         if answer.delay.is_some() { "delay" } else { "lag" }
     });
 }

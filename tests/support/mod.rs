@@ -21,7 +21,12 @@ pub fn budget() -> Budget {
 /// case, and every one of `outcomes` must occur, so that a generator cannot go trivial unnoticed.
 ///
 /// `SEED=n` picks other cases, and `SCALE=n` runs n times as many.
-pub fn check<S: Strategy>(cases: u32, outcomes: &[&str], strategy: S, test: impl Fn(S::Value) -> &'static str) {
+pub fn check<S: Strategy>(
+    cases: u32,
+    outcomes: &[&str],
+    strategy: S,
+    test: impl Fn(S::Value) -> &'static str,
+) {
     let setting = |name| std::env::var(name).map_or(1, |value| value.parse::<u32>().unwrap());
     let config = Config {
         cases: cases * setting("SCALE"),
@@ -41,6 +46,9 @@ pub fn check<S: Strategy>(cases: u32, outcomes: &[&str], strategy: S, test: impl
     let counts = counts.into_inner();
     println!("{counts:?}");
     for outcome in outcomes {
-        assert!(counts.get(outcome).is_some_and(|&count| count > cases / 200), "too few `{outcome}`: {counts:?}");
+        assert!(
+            counts.get(outcome).is_some_and(|&count| count > cases / 200),
+            "too few `{outcome}`: {counts:?}"
+        );
     }
 }

@@ -29,7 +29,9 @@ impl Language {
             pairs.filter(|(x, y)| x.len() + y.len() <= longest).map(|(x, y)| format!("{x}{y}")).collect()
         };
         match self {
-            Language::Word(word) => Some(word.clone()).filter(|word| word.len() <= longest).into_iter().collect(),
+            Language::Word(word) => {
+                Some(word.clone()).filter(|word| word.len() <= longest).into_iter().collect()
+            }
             Language::Either(x, y) => &x.words(longest) | &y.words(longest),
             Language::Then(x, y) => joined(&x.words(longest), &y.words(longest)),
             Language::Repeat(body, operator) => {
@@ -47,7 +49,10 @@ impl Language {
     /// The lengths of the words of the language that `text` starts with.
     pub fn prefixes_of(&self, text: &str) -> BTreeSet<usize> {
         let after = |starts: &BTreeSet<usize>, next: &Language| -> BTreeSet<usize> {
-            starts.iter().flat_map(|&at| next.prefixes_of(&text[at..]).into_iter().map(move |length| at + length)).collect()
+            starts
+                .iter()
+                .flat_map(|&at| next.prefixes_of(&text[at..]).into_iter().map(move |length| at + length))
+                .collect()
         };
         match self {
             Language::Word(word) => text.starts_with(word).then_some(word.len()).into_iter().collect(),
@@ -55,7 +60,9 @@ impl Language {
             Language::Then(x, y) => after(&x.prefixes_of(text), y),
             Language::Repeat(body, operator) => {
                 let mut all = body.prefixes_of(text);
-                while let Some(more) = Some(&all | &after(&all, body)).filter(|more| *operator != '?' && *more != all) {
+                while let Some(more) =
+                    Some(&all | &after(&all, body)).filter(|more| *operator != '?' && *more != all)
+                {
                     all = more;
                 }
                 all.extend((*operator != '+').then_some(0));
@@ -120,12 +127,19 @@ impl Model {
 
     /// A machine that the product made. Its outputs must be words, and its states numbers.
     pub fn of(machine: &Machine) -> Model {
-        let json: Value = serde_json::from_str(&machine.write(Format::Json, &super::budget()).unwrap()).unwrap();
+        let json: Value =
+            serde_json::from_str(&machine.write(Format::Json, &super::budget()).unwrap()).unwrap();
         let is_resynchronizer = json["kind"] == "rational-resynchronizer";
-        let names = |list: &Value| list.as_array().unwrap().iter().map(|name| name.as_str().unwrap().to_owned()).collect_vec();
+        let names = |list: &Value| {
+            list.as_array().unwrap().iter().map(|name| name.as_str().unwrap().to_owned()).collect_vec()
+        };
         let state = |name: &Value| name.as_str().unwrap().parse().unwrap();
         let write = |item: &Value| {
-            Language::Word(if is_resynchronizer { letters(&names(&item["write"])) } else { output_letters(&names(&item["write"])) })
+            Language::Word(if is_resynchronizer {
+                letters(&names(&item["write"]))
+            } else {
+                output_letters(&names(&item["write"]))
+            })
         };
         let items = |key: &str| json[key].as_array().unwrap().iter();
         let rules = items("transitions").map(|rule| Rule {
@@ -151,7 +165,8 @@ impl fmt::Debug for Model {
 
 /// Input letters, or the letters of a resynchronizer, from their names.
 pub fn letters(names: &[String]) -> String {
-    let letter = |name: &String| name.strip_prefix("out:").map_or_else(|| name.replace("in:", ""), str::to_uppercase);
+    let letter =
+        |name: &String| name.strip_prefix("out:").map_or_else(|| name.replace("in:", ""), str::to_uppercase);
     names.iter().map(letter).collect()
 }
 

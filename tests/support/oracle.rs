@@ -25,10 +25,12 @@ pub fn inputs() -> Vec<String> {
 /// The graphs on `input`, where `choices` tells what a language may add to an output.
 fn explore(model: &Model, input: &str, choices: impl Fn(&Language, &str) -> Vec<String>) -> BTreeSet<Graph> {
     let extended = |(output, origins): &Graph, language: &Language, origin: usize| {
-        let add = |word: String| (format!("{output}{word}"), [origins.clone(), vec![origin; word.len()]].concat());
+        let add =
+            |word: String| (format!("{output}{word}"), [origins.clone(), vec![origin; word.len()]].concat());
         choices(language, output).into_iter().map(add).collect_vec()
     };
-    let mut open: Vec<(usize, usize, Graph)> = model.initial.iter().map(|&state| (state, 0, Graph::default())).collect();
+    let mut open: Vec<(usize, usize, Graph)> =
+        model.initial.iter().map(|&state| (state, 0, Graph::default())).collect();
     let (mut seen, mut found) = (BTreeSet::new(), BTreeSet::new());
     while let Some((state, position, graph)) = open.pop() {
         if !seen.insert((state, position, graph.clone())) {
@@ -37,7 +39,11 @@ fn explore(model: &Model, input: &str, choices: impl Fn(&Language, &str) -> Vec<
         for rule in model.rules.iter().filter(|rule| rule.from == state) {
             if rule.read.is_none() || rule.read == input.chars().nth(position) {
                 let position = position + usize::from(rule.read.is_some());
-                open.extend(extended(&graph, &rule.write, position).into_iter().map(|graph| (rule.to, position, graph)));
+                open.extend(
+                    extended(&graph, &rule.write, position)
+                        .into_iter()
+                        .map(|graph| (rule.to, position, graph)),
+                );
             }
         }
         for (_, write) in model.finals.iter().filter(|(last, _)| *last == state && position == input.len()) {
@@ -62,8 +68,14 @@ pub fn graphs_of_pair(model: &Model, input: &str, output: &str) -> BTreeSet<Grap
 }
 
 pub fn synchronized(input: &str, (output, origins): &Graph) -> String {
-    let block = |position| output.chars().zip(origins).filter(move |&(_, &origin)| origin == position).map(|(letter, _)| letter);
-    block(0).chain(input.chars().zip(1..).flat_map(|(letter, position)| [letter].into_iter().chain(block(position)))).collect()
+    let block = |position| {
+        output.chars().zip(origins).filter(move |&(_, &origin)| origin == position).map(|(letter, _)| letter)
+    };
+    block(0)
+        .chain(
+            input.chars().zip(1..).flat_map(|(letter, position)| [letter].into_iter().chain(block(position))),
+        )
+        .collect()
 }
 
 /// How near the origins of two graphs must be.
@@ -81,14 +93,19 @@ impl Nearness {
         match self {
             Nearness::Any => true,
             Nearness::Delay(bound) => (0..=input.len()).all(|cut| {
-                let [x, y] = [source, target].map(|graph| graph.1.iter().filter(|&&origin| origin <= cut).count());
+                let [x, y] =
+                    [source, target].map(|graph| graph.1.iter().filter(|&&origin| origin <= cut).count());
                 x.abs_diff(y) <= *bound
             }),
             Nearness::Lag(bound) => (0..=words[0].len()).all(|length| {
-                let [x, y] = words.each_ref().map(|word| word[..length].chars().filter(char::is_ascii_lowercase).count());
+                let [x, y] = words
+                    .each_ref()
+                    .map(|word| word[..length].chars().filter(char::is_ascii_lowercase).count());
                 x.abs_diff(y) <= *bound
             }),
-            Nearness::UpTo(resynchronizer) => !graphs_of_pair(resynchronizer, &words[0], &words[1]).is_empty(),
+            Nearness::UpTo(resynchronizer) => {
+                !graphs_of_pair(resynchronizer, &words[0], &words[1]).is_empty()
+            }
         }
     }
 
@@ -99,7 +116,9 @@ impl Nearness {
     /// A short graph of `left` that `right` does not cover.
     pub fn short_counterexample(&self, left: &Model, right: &Model) -> Option<(String, Graph)> {
         inputs().into_iter().find_map(|input| {
-            let uncovered = graphs(left, &input, LONGEST_OUTPUT).into_iter().find(|graph| !self.covers(right, &input, graph));
+            let uncovered = graphs(left, &input, LONGEST_OUTPUT)
+                .into_iter()
+                .find(|graph| !self.covers(right, &input, graph));
             uncovered.map(|graph| (input, graph))
         })
     }
@@ -110,17 +129,28 @@ impl Nearness {
             Verdict::Unknown => "unknown",
             Verdict::Yes => {
                 assert_eq!(self.short_counterexample(left, right), None, "a wrong yes");
-                if inputs().iter().all(|input| graphs(left, input, LONGEST_OUTPUT).is_empty()) { "empty" } else { "yes" }
+                if inputs().iter().all(|input| graphs(left, input, LONGEST_OUTPUT).is_empty()) {
+                    "empty"
+                } else {
+                    "yes"
+                }
             }
             Verdict::No => {
                 let witness = answer.witness.as_ref().unwrap();
                 let (mine, other) = if witness.side == Side::Left { (left, right) } else { (right, left) };
-                let (input, graph) = (letters(&witness.input), (output_letters(&witness.output), witness.origins.clone()));
-                assert!(graphs_of_pair(mine, &input, &graph.0).contains(&graph), "not its machine's: {witness:?}");
+                let (input, graph) =
+                    (letters(&witness.input), (output_letters(&witness.output), witness.origins.clone()));
+                assert!(
+                    graphs_of_pair(mine, &input, &graph.0).contains(&graph),
+                    "not its machine's: {witness:?}"
+                );
                 assert!(!self.covers(other, &input, &graph), "a wrong no: {witness:?}");
                 for shown in &witness.other.outputs {
                     let shown = (output_letters(&shown.output), shown.origins.clone());
-                    assert!(graphs_of_pair(other, &input, &shown.0).contains(&shown), "not the other's: {witness:?}");
+                    assert!(
+                        graphs_of_pair(other, &input, &shown.0).contains(&shown),
+                        "not the other's: {witness:?}"
+                    );
                 }
                 let has_pair = !graphs_of_pair(other, &input, &graph.0).is_empty();
                 assert_eq!(answer.reason, Some(if has_pair { Reason::Origin } else { Reason::Pair }));

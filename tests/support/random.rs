@@ -10,7 +10,8 @@ use super::model::{Language, Model, Rule};
 const STATES: usize = 3;
 
 fn word(longest: usize) -> impl Strategy<Value = Language> {
-    vec(select(&['A', 'A', 'B'][..]), 0..=longest).prop_map(|letters| Language::Word(letters.into_iter().collect()))
+    vec(select(&['A', 'A', 'B'][..]), 0..=longest)
+        .prop_map(|letters| Language::Word(letters.into_iter().collect()))
 }
 
 fn language() -> impl Strategy<Value = Language> {
@@ -18,15 +19,22 @@ fn language() -> impl Strategy<Value = Language> {
         prop_oneof![
             (inner.clone(), inner.clone()).prop_map(|(x, y)| Language::Either(x.into(), y.into())),
             (inner.clone(), inner.clone()).prop_map(|(x, y)| Language::Then(x.into(), y.into())),
-            (inner, select(&['?', '+', '*'][..])).prop_map(|(body, operator)| Language::Repeat(body.into(), operator)),
+            (inner, select(&['?', '+', '*'][..]))
+                .prop_map(|(body, operator)| Language::Repeat(body.into(), operator)),
         ]
     });
     prop_oneof![4 => word(2), 1 => nested]
 }
 
 fn machine(reads: &'static [Option<char>], output: BoxedStrategy<Language>) -> impl Strategy<Value = Model> {
-    let rule = (0..STATES, select(reads), output.clone(), 0..STATES).prop_map(|(from, read, write, to)| Rule { from, read, write, to });
-    let parts = (vec(0..STATES, 1..=2), vec(rule, 2..=7), vec((0..STATES, output), 1..=2), proptest::bool::weighted(0.9));
+    let rule = (0..STATES, select(reads), output.clone(), 0..STATES)
+        .prop_map(|(from, read, write, to)| Rule { from, read, write, to });
+    let parts = (
+        vec(0..STATES, 1..=2),
+        vec(rule, 2..=7),
+        vec((0..STATES, output), 1..=2),
+        proptest::bool::weighted(0.9),
+    );
     parts.prop_map(|(mut initial, mut rules, mut finals, has_backbone)| {
         // Left to chance, a third of the machines would accept nothing.
         if has_backbone {
@@ -55,7 +63,12 @@ pub fn functional() -> impl Strategy<Value = Model> {
         model.finals = model.finals.into_iter().unique_by(|last| last.0).collect();
         if backwards {
             model.rules.iter_mut().for_each(|rule| std::mem::swap(&mut rule.from, &mut rule.to));
-            model.rules.extend(model.finals.drain(..).map(|(to, write)| Rule { from: STATES, read: None, write, to }));
+            model.rules.extend(model.finals.drain(..).map(|(to, write)| Rule {
+                from: STATES,
+                read: None,
+                write,
+                to,
+            }));
             model.finals = vec![(std::mem::replace(&mut model.initial[0], STATES), Language::word(""))];
         }
         model
@@ -77,8 +90,14 @@ fn postponed(mut model: Model, which: Index) -> Model {
         _ => Language::Then(held.clone().into(), write.clone().into()),
     };
     let rules = model.rules.iter().filter(|rule| rule.from == target);
-    let rules = rules.map(|rule| Rule { from: holding, write: late(&rule.write), ..rule.clone() }).collect_vec();
-    let finals = model.finals.iter().filter(|last| last.0 == target).map(|last| (holding, late(&last.1))).collect_vec();
+    let rules =
+        rules.map(|rule| Rule { from: holding, write: late(&rule.write), ..rule.clone() }).collect_vec();
+    let finals = model
+        .finals
+        .iter()
+        .filter(|last| last.0 == target)
+        .map(|last| (holding, late(&last.1)))
+        .collect_vec();
     model.rules.extend(rules);
     model.finals.extend(finals);
     model
@@ -96,7 +115,11 @@ fn hastened(mut model: Model, which: Index) -> Model {
 fn united(mut first: Model, second: &Model) -> Model {
     let shift = state_limit(&first);
     first.initial.extend(second.initial.iter().map(|state| state + shift));
-    first.rules.extend(second.rules.iter().map(|rule| Rule { from: rule.from + shift, to: rule.to + shift, ..rule.clone() }));
+    first.rules.extend(second.rules.iter().map(|rule| Rule {
+        from: rule.from + shift,
+        to: rule.to + shift,
+        ..rule.clone()
+    }));
     first.finals.extend(second.finals.iter().map(|(state, write)| (state + shift, write.clone())));
     first
 }
@@ -104,7 +127,8 @@ fn united(mut first: Model, second: &Model) -> Model {
 /// A machine with the pairs of one from `base`: realigned, and perhaps united with another realignment.
 fn realigned(base: Model) -> impl Strategy<Value = Model> {
     let moved = move |moves: Vec<(bool, Index)>| {
-        let apply = |model, (early, which)| if early { hastened(model, which) } else { postponed(model, which) };
+        let apply =
+            |model, (early, which)| if early { hastened(model, which) } else { postponed(model, which) };
         moves.into_iter().fold(base.clone(), apply)
     };
     let moves = || vec((proptest::bool::weighted(0.3), any::<Index>()), 0..=3);
@@ -134,16 +158,32 @@ pub fn pair(base: impl Strategy<Value = Model>) -> impl Strategy<Value = (Model,
 /// A valid resynchronizer: between two hubs, each path shuffles the inputs and outputs of a short block.
 pub fn resynchronizer() -> impl Strategy<Value = Model> {
     let source = vec(select(&['a', 'A', 'b', 'B', 'a', 'A'][..]), 2..=3);
-    let block = source.prop_flat_map(|source| (Just(source.clone()), Just(source).prop_shuffle(), 0..=3usize, 0..2usize, 0..2usize));
+    let block = source.prop_flat_map(|source| {
+        (Just(source.clone()), Just(source).prop_shuffle(), 0..=3usize, 0..2usize, 0..2usize)
+    });
     (vec(block, 1..=5), proptest::bool::weighted(0.8)).prop_map(|(blocks, can_copy)| {
-        let mut model = Model { is_resynchronizer: true, initial: vec![0], rules: Vec::new(), finals: vec![(0, Language::word(""))] };
+        let mut model = Model {
+            is_resynchronizer: true,
+            initial: vec![0],
+            rules: Vec::new(),
+            finals: vec![(0, Language::word(""))],
+        };
         for letter in "abAB".chars().filter(|_| can_copy) {
-            model.rules.push(Rule { from: 0, read: Some(letter), write: Language::Word(letter.into()), to: 0 });
+            model.rules.push(Rule {
+                from: 0,
+                read: Some(letter),
+                write: Language::Word(letter.into()),
+                to: 0,
+            });
         }
         let mut fresh = 2..;
         for (source, shuffled, writes_at, mut from, hub) in blocks {
-            let (mut inputs, mut outputs) = (source.iter().filter(|c| c.is_lowercase()), source.iter().filter(|c| c.is_uppercase()));
-            let target: String = shuffled.iter().filter_map(|c| if c.is_lowercase() { inputs.next() } else { outputs.next() }).collect();
+            let (mut inputs, mut outputs) =
+                (source.iter().filter(|c| c.is_lowercase()), source.iter().filter(|c| c.is_uppercase()));
+            let target: String = shuffled
+                .iter()
+                .filter_map(|c| if c.is_lowercase() { inputs.next() } else { outputs.next() })
+                .collect();
             let reads = [None].into_iter().chain(source.iter().copied().map(Some));
             for (step, read) in reads.enumerate() {
                 let to = if step == source.len() { hub } else { fresh.next().unwrap() };

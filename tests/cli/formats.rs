@@ -1,0 +1,186 @@
+use std::io::Write;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use resync::{Budget, Machine};
+use serde_json::json;
+
+use crate::Folder;
+
+const ATT: &str = "0\t1\ta\tb\n1\t2\t@_SPACE_@\t@0@\n2\t3\t@0@\t<n>\n3\n";
+const ATT_AS_TEXT: &str = "initial p\np -> q : a | b\nq -> r : ' '\nfinal r | <n>\n";
+const TWO_WAY: &str =
+    "guesses g h\ninitial r\nleft l\nfinal done\nr -> r : a / g\nr -> l : -|\nl -> l : a | @\nl -> done : ⊢";
+
+fn gzipped(text: &str) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(text.as_bytes()).unwrap();
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn att_text_is_read_in_its_usual_guises() {
+    for variant in [
+        ATT.as_bytes().to_vec(),
+        gzipped(ATT),
+        ATT.replace('\n', "\r\n").into_bytes(),
+        format!("\u{feff}{}", ATT.trim_end()).into_bytes(),
+        ATT.replace("@0@", "<eps>").replace("@_SPACE_@", " ").into_bytes(),
+        ATT.replace('\n', "\t0.000000\n").into_bytes(),
+        ATT.replace('2', "4000000000").into_bytes(),
+        format!("{ATT}\n1\tInfinity\n").into_bytes(),
+    ] {
+        let outcome =
+            Folder::new().with("att", &variant).with("text", ATT_AS_TEXT).run("equiv att text --origin");
+        assert_eq!(
+            (outcome.status, outcome.stderr.as_str()),
+            (0, ""),
+            "{}",
+            String::from_utf8_lossy(&variant)
+        );
+    }
+}
+
+#[test]
+fn ignored_weights_and_empty_files_are_mentioned() {
+    let folder = Folder::new();
+    assert!(folder.piped("classify -", "0\t1\ta\tb\t1.5\n1\n").stderr.contains("weights are ignored"));
+    let empty = folder.piped("subset - steady", "");
+    assert!(empty.status == 0 && empty.stderr.contains("empty"));
+}
+
+#[test]
+fn classes_copies_and_expressions_mean_what_they_say() {
+    let short = "alphabet [a-c] '#'  # letters\nclass vowel = a\ninitial 0\nfinal 0\n0->0: {vowel} | @@\n0 → 0 : [^{vowel} c] | (x|_) \\@";
+    let long = json!({"kind": "transducer", "initial": ["p"], "final": [{"state": "p"}], "transitions": [
+        {"from": "p", "read": "a", "write": ["a", "a"], "to": "p"},
+        {"from": "p", "read": "b", "write": ["x", "@"], "to": "p"},
+        {"from": "p", "read": "b", "write": ["@"], "to": "p"},
+        {"from": "p", "read": "#", "write": "x?'@'", "to": "p"},
+    ]});
+    assert_eq!(
+        Folder::new()
+            .with("short", short)
+            .with("long", long.to_string())
+            .run("equiv short long --origin")
+            .status,
+        0
+    );
+}
+
+#[test]
+fn awkward_names_survive_every_format() {
+    let names = [
+        "ε", "_", "#", "'", "\"", "\\", "|", "->", "final", "a b", " ", "\t", "<", "<n>", "<a b>", "0", "@",
+        "in:a", "\u{0}", "日本",
+    ];
+    let rules = names.map(|name| json!({"from": name, "read": name, "write": [name, "x"], "to": "final"}));
+    let machine = json!({"kind": "transducer", "initial": names, "transitions": rules, "final": [{"state": "final", "write": names}]});
+    let folder = Folder::new().with("awkward", machine.to_string());
+    for format in ["json", "text", "att"] {
+        let written = folder.run(&format!("convert awkward --to {format}")).stdout;
+        assert_eq!(folder.piped("equiv - awkward --origin", &written).status, 0, "{written}");
+    }
+}
+
+#[test]
+fn a_symbol_that_a_format_would_misread_is_refused() {
+    for (symbol, format) in [("@0@", "att"), ("@_SPACE_@", "att"), ("a\\nb", "att"), ("⊣", "json")] {
+        let outcome = Folder::new()
+            .piped(&format!("convert - --to {format}"), &format!("initial p\nfinal p\np -> p : '{symbol}'"));
+        assert_eq!((outcome.status, outcome.stdout.as_str()), (2, ""), "{symbol}");
+    }
+}
+
+#[test]
+fn two_way_machines_and_resynchronizers_convert_both_ways() {
+    let folder = Folder::new();
+    let tagged = "rational-resynchronizer\nalphabet in:[ab] out:<n>\ninitial p\nfinal p\np -> p : in:. | @ (out:<n> | in:[ab])*";
+    for text in [TWO_WAY, tagged, "delay-resynchronizer 3", "lag-resynchronizer 0"] {
+        let as_json = folder.piped("convert - --to json", text);
+        let again =
+            folder.piped("convert - --to json", &folder.piped("convert - --to text", &as_json.stdout).stdout);
+        let rules = |outcome: &crate::Outcome| {
+            outcome
+                .stdout
+                .lines()
+                .map(|line| line.trim_end_matches([',', ']']).to_owned())
+                .collect::<std::collections::BTreeSet<_>>()
+        };
+        assert_eq!((again.status, rules(&again)), (0, rules(&as_json)));
+    }
+    let two_way = folder.piped("convert - --json", TWO_WAY).json();
+    assert_eq!(two_way["left"], json!(["l"]));
+    assert!(
+        two_way["transitions"]
+            .as_array()
+            .unwrap()
+            .contains(&json!({"from": "r", "read": "⊣", "write": [], "to": "l"}))
+    );
+    assert_eq!(folder.piped("classify - --json", TWO_WAY).json()["one_way"], false);
+}
+
+#[test]
+fn errors_point_at_the_fault() {
+    let json_with = |rule: &str| {
+        format!("{{\"kind\": \"transducer\", \"initial\": [], \"final\": [], \"transitions\": [\n  {rule}]}}")
+    };
+    let deep = format!("initial p\nfinal p | {}", "(".repeat(100_000));
+    for (text, line, column, message) in [
+        ("initial p\np -> q : ab | c", 2, 11, "a longer name goes in quotes), found `b`"),
+        ("initial p\np -> q a | b", 2, 8, "expected `:`"),
+        ("initial p\np -> q : a | #", 2, 14, "found a comment"),
+        ("initial p\np -> q : é | (a", 2, 16, "expected `)`, found the end of the line"),
+        ("initial p\np -> q : _ | @", 2, 14, "none is read"),
+        ("initial p\np -> q : a | a_b", 2, 15, "write '_'"),
+        ("initial p\np -> q : . | a", 2, 10, "a declared alphabet"),
+        ("initial p\np -> q : {v}", 2, 10, "found `v`"),
+        ("initial p\np -> q : [z-a]", 2, 11, "rising range"),
+        ("initial p\np -> q : 'a", 2, 10, "closing quote"),
+        ("initial p\np -> q : |- | a", 2, 1, "end marker"),
+        ("initial p\nleft l\np -> q : -|", 3, 1, "walks off ⊣"),
+        ("initial p\nleft p", 2, 1, "initial state `p` reads left"),
+        ("# comment\ninital p", 2, 1, "found `inital`"),
+        ("final p", 1, 1, "`initial p`"),
+        ("rational-resynchronizer\ninitial p\np -> p : a", 3, 10, "`in:a`"),
+        ("delay-resynchronizer -1", 1, 22, "a whole number"),
+        (&deep, 2, 111, "nested"),
+        ("0\t1\ta\tb\n1\t2\tc\n", 2, 6, "four columns"),
+        ("0\t1\t\tb\n", 1, 5, "found an empty column"),
+        ("0\t1\ta\tb\nx\n", 2, 1, "found `x`"),
+        ("0\t1\ta\tb\theavy\n", 1, 9, "found `heavy`"),
+        ("1\t0\ta\tb\n0\n", 1, 1, "state 0"),
+        ("0\t0\t@_IDENTITY_SYMBOL_@\ta\n", 1, 5, "wildcard"),
+        ("0\t0\ta\t@U.CASE.UP@\n", 1, 7, "flag diacritic"),
+        ("{\"kind\":\n \"transduser\"}", 2, 2, "found `transduser`"),
+        ("{\"kind\": \"delay-resynchronizer\",\n \"bound\": -1}", 2, 12, "expected u64"),
+        (&json_with(r#"{"from": "p", "read": "a", "wirte": [], "to": "p"}"#), 2, 36, "unknown field `wirte`"),
+        (&json_with(r#"{"from": "p", "to": "p"}"#), 2, 26, "missing field `read`"),
+        (&json_with(r#"{"from": "p", "read": "a", "write": "a)", "to": "p"}"#), 2, 3, "character 2 of `a)`"),
+    ] {
+        let outcome = Folder::new().with("broken", text).run("classify broken --json");
+        let error = &outcome.json()["error"];
+        assert_eq!(
+            (outcome.status, &error["file"], &error["line"], &error["column"]),
+            (2, &json!("broken"), &json!(line), &json!(column)),
+            "{error}"
+        );
+        assert!(error["message"].as_str().unwrap().contains(message), "{error}");
+    }
+}
+
+#[test]
+fn a_cut_or_damaged_file_gives_a_machine_or_an_error_that_names_it() {
+    let folder = Folder::new();
+    let as_json = folder.run("convert supersequence --to json").stdout;
+    let text = std::fs::read(folder.path("supersequence")).unwrap();
+    for sample in [ATT.into(), gzipped(ATT), TWO_WAY.into(), as_json.into_bytes(), text] {
+        for cut in 0..sample.len() {
+            for bytes in [sample[..cut].to_vec(), [&sample[..cut], &sample[cut + 1..]].concat()] {
+                if let Err(error) = Machine::read(bytes.as_slice(), "sample", &Budget::unlimited()) {
+                    assert!(error.to_string().starts_with("sample:"));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! The `resync` binary, driven as its users drive it.
+
+mod answers;
+mod formats;
+mod limits;
+mod prose;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+struct Outcome {
+    status: i32,
+    stdout: String,
+    stderr: String,
+}
+
+impl Outcome {
+    fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout)
+            .unwrap_or_else(|error| panic!("{error}: {}{}", self.stdout, self.stderr))
+    }
+}
+
+/// A scratch folder that holds the bundled examples, by their bare names.
+struct Folder(TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        let folder = Folder(TempDir::new().unwrap());
+        let groups = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/benchmarks")).unwrap();
+        for example in groups.filter_map(|group| std::fs::read_dir(group.unwrap().path()).ok()).flatten() {
+            let path = example.unwrap().path();
+            std::fs::copy(&path, folder.0.path().join(path.file_stem().unwrap())).unwrap();
+        }
+        folder
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn with(self, name: &str, content: impl AsRef<[u8]>) -> Self {
+        std::fs::write(self.path(name), content).unwrap();
+        self
+    }
+
+    fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_resync"));
+        command
+            .args(arguments)
+            .current_dir(self.0.path())
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        command
+    }
+
+    fn call(&self, arguments: &[&str], input: &str) -> Outcome {
+        let mut child = self.command(arguments).spawn().unwrap();
+        // A command that fails early closes the pipe.
+        let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
+        let output = child.wait_with_output().unwrap();
+        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Outcome { status: output.status.code().unwrap(), stdout, stderr }
+    }
+
+    fn piped(&self, line: &str, input: &str) -> Outcome {
+        self.call(&line.split(' ').collect::<Vec<_>>(), input)
+    }
+
+    fn run(&self, line: &str) -> Outcome {
+        self.piped(line, "")
+    }
+
+    fn json(&self, line: &str) -> Value {
+        self.run(&format!("{line} --json")).json()
+    }
+}
