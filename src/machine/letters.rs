@@ -72,7 +72,7 @@ impl LetterMachine {
     }
 
     /// Where the arcs of `state` that read `letter` stand in the graph.
-    #[inline]
+    #[inline(always)]
     pub fn range_reading(&self, state: State, letter: Symbol) -> Range<usize> {
         let all = self.graph.range(state);
         let arcs = &self.graph.arcs()[all.clone()];

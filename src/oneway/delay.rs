@@ -60,14 +60,14 @@ impl<'a> DelayFollower<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_viable(&self, state: State, queue: Queue, ahead: Next) -> bool {
         let next = self.right.next(state);
         ahead.input & next.input != 0 && can_agree(&self.queues, queue, ahead.output, next.output)
     }
 
     /// Keeps a configuration, or stacks it if its silent arcs can catch up with the left machine.
-    #[inline]
+    #[inline(always)]
     fn settle(&mut self, state: State, queue: Queue, ahead: Next, into: &mut Vec<u64>) {
         if !self.is_viable(state, queue, ahead) {
             return;
@@ -82,7 +82,7 @@ impl<'a> DelayFollower<'a> {
     }
 
     /// Keeps a configuration that has been stacked, for the runs that read next.
-    #[inline]
+    #[inline(always)]
     fn park(&self, state: State, queue: Queue, into: &mut Vec<u64>) {
         if self.right.machine.can_read(state) && self.queues.len(queue) <= self.bound {
             into.push(Configuration { state, parked: true, queue }.pack());
@@ -183,9 +183,12 @@ impl Follower for DelayFollower<'_> {
 pub struct Visited(HashSet<(State, Queue)>);
 
 impl Visited {
-    #[inline]
+    /// Only a silent arc beside another arc can start a loop or multiply the work, so only such states
+    /// are recorded.
+    #[inline(always)]
     pub fn is_new(&mut self, machine: &Indexed, state: State, queue: Queue) -> bool {
-        !machine.is_join(state) || self.0.insert((state, queue))
+        !matches!(machine.machine.graph.from(state), [first, _, ..] if first.read.is_none())
+            || self.0.insert((state, queue))
     }
 
     #[inline]

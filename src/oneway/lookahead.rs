@@ -93,8 +93,7 @@ impl Indexed {
         self.next[state.index()]
     }
 
-    /// Is there more than one way into `state`? Every cycle has such a state, so only they need a
-    /// record of visits.
+    /// Is there more than one way into `state`? Every cycle has such a state.
     #[inline]
     pub fn is_join(&self, state: State) -> bool {
         self.entries[state.index()] > 1

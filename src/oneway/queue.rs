@@ -35,9 +35,9 @@ impl Queue {
 }
 
 /// Spare room in the arena.
-const FREE: Symbol = Symbol::NONE;
+const FREE: u32 = Symbol::NONE.0;
 /// Ends the spare room.
-const WALL: Symbol = Symbol(u32::MAX);
+const WALL: u32 = u32::MAX;
 const BASE: u64 = 0x9E37_79B9_7F4A_7C15;
 
 #[derive(Clone, Copy)]
@@ -55,8 +55,10 @@ struct Word {
 pub struct Queues {
     /// Entry 0 is the empty word; then come the symbols; then the longer words.
     words: Vec<Word>,
-    arena: Vec<Symbol>,
-    table: HashTable<u32>,
+    /// Symbols as bare numbers, whose slices compare at the speed of memory.
+    arena: Vec<u32>,
+    /// Each long word beside its tag, so that probing and growing leave `words` alone.
+    table: HashTable<(u32, u32)>,
 }
 
 impl Queues {
@@ -69,7 +71,7 @@ impl Queues {
             rest: 0,
             stem: 0,
         };
-        let arena = (0..symbols as u32).map(Symbol).chain([WALL]).collect();
+        let arena = (0..symbols as u32).chain([WALL]).collect();
         Queues { words: (0..symbols).map(single).collect(), arena, table: HashTable::new() }
     }
 
@@ -85,7 +87,7 @@ impl Queues {
     }
 
     /// The queue after `side` passes `letter`, or `None` if the other side has passed a different one.
-    #[inline]
+    #[inline(always)]
     pub fn pass(
         &mut self,
         queue: Queue,
@@ -109,7 +111,7 @@ impl Queues {
     }
 
     /// Both sides pass a letter. The trailing side goes first, so that no longer word is interned.
-    #[inline]
+    #[inline(always)]
     pub fn pass_both(
         &mut self,
         queue: Queue,
@@ -128,30 +130,29 @@ impl Queues {
         }
     }
 
+    #[inline(never)]
     fn push(&mut self, stem: u32, letter: Symbol, meter: &mut Meter) -> Result<u32, Stop> {
         let Word { hash, mut start, len, first, .. } = self.words[stem as usize];
         let (hash, length) = (hash.wrapping_mul(BASE).wrapping_add(u64::from(letter.0)), len as usize);
-        let known = self.table.find(spread(hash), |&other| {
-            let other = &self.words[other as usize];
-            other.hash == hash
-                && other.len == len + 1
-                && self.arena[other.start + length] == letter
+        let known = self.find(hash, |other| {
+            other.len == len + 1
+                && self.arena[other.start + length] == letter.0
                 && (other.stem == stem || self.same(other.start, start, length))
         });
-        if let Some(&known) = known {
+        if let Some(known) = known {
             if std::mem::replace(&mut self.words[known as usize].stem, stem) != stem {
-                meter.tick(length / 16)?;
+                meter.tick(length / 64)?;
             }
             return Ok(known);
         }
-        if ![FREE, letter].contains(&self.arena[start + length]) {
+        if ![FREE, letter.0].contains(&self.arena[start + length]) {
             meter.tick(length / 4)?;
             let copy = self.arena.len();
             self.arena.extend_from_within(start..start + length);
             self.arena.extend(std::iter::repeat_n(FREE, length.max(4)).chain([WALL]));
             start = copy;
         }
-        self.arena[start + length] = letter;
+        self.arena[start + length] = letter.0;
         self.add(Word { hash, start, len: len + 1, first, rest: 0, stem })
     }
 
@@ -164,19 +165,17 @@ impl Queues {
         Ok(self.words[whole as usize].rest)
     }
 
+    #[inline(never)]
     fn find_rest(&mut self, whole: Word, meter: &mut Meter) -> Result<u32, Stop> {
         let (start, len) = (whole.start + 1, whole.len - 1);
-        let first = self.arena[start];
+        let first = Symbol(self.arena[start]);
         if len == 1 {
             return Ok(first.0);
         }
         let hash = whole.hash.wrapping_sub(u64::from(whole.first.0).wrapping_mul(BASE.wrapping_pow(len)));
-        let known = self.table.find(spread(hash), |&other| {
-            let other = &self.words[other as usize];
-            other.hash == hash && other.len == len && self.same(other.start, start, len as usize)
-        });
+        let known = self.find(hash, |other| other.len == len && self.same(other.start, start, len as usize));
         match known {
-            Some(&known) => meter.tick(len as usize / 16).map(|()| known),
+            Some(known) => meter.tick(len as usize / 64).map(|()| known),
             None => self.add(Word { hash, start, len, first, rest: 0, stem: 0 }),
         }
     }
@@ -185,16 +184,30 @@ impl Queues {
         one == other || self.arena[one..one + length] == self.arena[other..other + length]
     }
 
+    #[inline]
+    fn find(&self, hash: u64, is_it: impl Fn(&Word) -> bool) -> Option<u32> {
+        let tag = tag(hash);
+        let found =
+            self.table.find(spread(tag), |entry| entry.1 == tag && is_it(&self.words[entry.0 as usize]));
+        found.map(|entry| entry.0)
+    }
+
     fn add(&mut self, word: Word) -> Result<u32, Stop> {
-        let new = id(self.words.len())?;
+        let (new, tag) = (id(self.words.len())?, tag(word.hash));
         self.words.push(word);
-        self.table.insert_unique(spread(word.hash), new, |&other| spread(self.words[other as usize].hash));
+        self.table.insert_unique(spread(tag), (new, tag), |entry| spread(entry.1));
         Ok(new)
     }
 }
 
-/// The table uses the top and the bottom bits of a hash, and a polynomial's are weak.
+/// The best 32 bits of a polynomial hash.
 #[inline]
-fn spread(hash: u64) -> u64 {
-    (hash ^ hash >> 32).wrapping_mul(BASE).rotate_left(26)
+fn tag(hash: u64) -> u32 {
+    (hash.wrapping_mul(BASE) >> 32) as u32
+}
+
+/// The table uses the top and the bottom bits of a hash.
+#[inline]
+fn spread(tag: u32) -> u64 {
+    u64::from(tag) << 32 | u64::from(tag)
 }

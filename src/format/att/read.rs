@@ -173,7 +173,7 @@ impl<'a> Reader<'a> {
         &self.text[start..self.at]
     }
 
-    #[inline]
+    #[inline(always)]
     fn label(&mut self, expected: &str) -> Result<Symbol, Error> {
         let label = self.field();
         let known = match label.as_bytes() {
