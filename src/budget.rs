@@ -1,20 +1,31 @@
-//! Limits on time and memory, and the counter through which every loop observes them.
+//! The time, memory and solvers that work may use, and the counter through which every loop observes them.
 
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
+use resync_encodings::{Dump, Encoding, Halt, Solvers, Usage};
+
+use crate::error::{Error, ErrorKind};
 
 const STEPS_BETWEEN_CHECKS: u64 = 4096;
 const TIME_BETWEEN_MEMORY_CHECKS: Duration = Duration::from_millis(20);
 
-/// The time and memory that a piece of work may use. The clock starts when the budget is made.
+/// A solver's time is counted as steps at about the rate of the native searches.
+const NANOSECONDS_PER_STEP: u64 = 50;
+
+/// The time, memory and solvers that a piece of work may use. The clock starts when the budget is made.
 #[derive(Debug)]
 pub struct Budget {
     started: Instant,
     timeout: Option<Duration>,
     memory: Option<u64>,
+    /// When the memory was last looked at, in nanoseconds since the start.
+    memory_checked: AtomicU64,
+    encoding: Encoding,
+    dump: Option<Dump>,
     steps: AtomicU64,
     activities: Mutex<[String; 2]>,
 }
@@ -26,6 +37,9 @@ impl Budget {
             started: Instant::now(),
             timeout: None,
             memory: None,
+            memory_checked: AtomicU64::new(0),
+            encoding: Encoding::Auto,
+            dump: None,
             steps: AtomicU64::new(0),
             activities: Mutex::default(),
         }
@@ -41,6 +55,20 @@ impl Budget {
         Budget { memory: Some(bytes), ..self }
     }
 
+    /// Picks how questions are put to solvers.
+    pub fn with_encoding(self, encoding: Encoding) -> Self {
+        Budget { encoding, ..self }
+    }
+
+    /// Saves each query to a solver in `folder`, which is made if need be.
+    pub fn with_dump(self, folder: impl Into<PathBuf>) -> Result<Self, Error> {
+        let folder = folder.into();
+        let name = folder.display().to_string();
+        let dump =
+            Dump::new(folder).map_err(|error| Error::new(ErrorKind::Io, error.to_string()).in_file(&name))?;
+        Ok(Budget { dump: Some(dump), ..self })
+    }
+
     /// One line for a person on what the work is doing now. Any thread may ask.
     pub fn progress(&self) -> String {
         let activities = self.activities.lock().unwrap_or_else(PoisonError::into_inner);
@@ -52,13 +80,30 @@ impl Budget {
         self.started.elapsed()
     }
 
+    fn check(&self) -> Result<(), Stop> {
+        let now = self.elapsed();
+        if self.timeout.is_some_and(|timeout| now >= timeout) {
+            return Err(Stop::Time);
+        }
+        if let Some(limit) = self.memory
+            && now >= Duration::from_nanos(self.memory_checked.load(Relaxed)) + TIME_BETWEEN_MEMORY_CHECKS
+        {
+            // An excess is looked at again on every check, so that all threads see it, and see it end.
+            if memory_stats::memory_stats().is_some_and(|used| used.physical_mem as u64 > limit) {
+                return Err(Stop::Memory);
+            }
+            self.memory_checked.store(now.as_nanos() as u64, Relaxed);
+        }
+        Ok(())
+    }
+
     pub(crate) fn meter(&self) -> Meter<'_> {
         Meter {
             budget: self,
             steps: 0,
             checked_at: 0,
             next_check: 0,
-            memory_checked: self.elapsed(),
+            usage: Usage::default(),
             fuel_ends: u64::MAX,
             lane: 0,
             finish_line: None,
@@ -79,16 +124,40 @@ pub(crate) enum Stop {
     Overtaken,
     /// A witness failed its replay. That is a fault in resync, and must not become a verdict.
     Unconfirmed,
+    /// The solver layer had no answer, for a reason other than a limit.
+    Solver(Halt),
+}
+
+impl From<Halt> for Stop {
+    fn from(halt: Halt) -> Self {
+        if halt == Halt::Fault { Stop::Unconfirmed } else { Stop::Solver(halt) }
+    }
 }
 
 impl Stop {
+    /// Does it end just one way of answering, so that another may be tried?
+    pub fn is_local(self) -> bool {
+        matches!(self, Stop::Memory | Stop::Size)
+            || matches!(self, Stop::Solver(halt) if !matches!(halt, Halt::Dump(_)))
+    }
+
     pub fn describe(self) -> &'static str {
         match self {
             Stop::Time => "time ran out",
             Stop::Memory => "memory ran out",
             Stop::Size => "a table outgrew its 2^31 entries",
-            Stop::Fuel | Stop::Overtaken => "the search was cut short",
-            Stop::Unconfirmed => "a witness failed its replay, which is a fault in resync",
+            Stop::Fuel | Stop::Overtaken | Stop::Solver(Halt::Interrupted) => "the search was cut short",
+            Stop::Solver(Halt::NeedsZ3) => "the question needs Z3, and this build lacks the feature `z3`",
+            Stop::Solver(Halt::NeedsSolver) => "the native encoding handles one counter only",
+            Stop::Solver(Halt::Inconclusive) => {
+                "this encoding only finds witnesses, and has run out of places to look"
+            }
+            Stop::Solver(Halt::GaveUp) => "Z3 gave up",
+            Stop::Solver(Halt::Overflow) => "a number grew too large for exact arithmetic",
+            Stop::Solver(Halt::Dump(_)) => "a query could not be saved",
+            Stop::Unconfirmed | Stop::Solver(Halt::Fault) => {
+                "a witness failed its replay, which is a fault in resync"
+            }
         }
     }
 }
@@ -104,7 +173,7 @@ pub(crate) struct Meter<'a> {
     steps: u64,
     checked_at: u64,
     next_check: u64,
-    memory_checked: Duration,
+    pub usage: Usage,
     fuel_ends: u64,
     lane: usize,
     finish_line: Option<&'a AtomicU64>,
@@ -136,6 +205,46 @@ impl<'a> Meter<'a> {
         result
     }
 
+    pub fn encoding(&self) -> Encoding {
+        self.budget.encoding
+    }
+
+    /// Lends `work` the solvers, under this meter's limits.
+    pub fn solve<T>(
+        &mut self,
+        work: impl FnOnce(&mut Solvers, &mut Self) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
+        let (budget, finish_line, started, steps) =
+            (self.budget, self.finish_line, Instant::now(), self.steps);
+        let cause = Mutex::new(Stop::Fuel);
+        let should_stop = || {
+            let is_overtaken = finish_line.is_some_and(|line| line.load(Relaxed) != u64::MAX);
+            let stop = budget.check().err().or(is_overtaken.then_some(Stop::Overtaken));
+            stop.map(|stop| *cause.lock().unwrap_or_else(PoisonError::into_inner) = stop).is_some()
+        };
+        let slice =
+            self.fuel_ends.saturating_sub(steps).checked_mul(NANOSECONDS_PER_STEP).map(Duration::from_nanos);
+        let ends = [
+            slice.and_then(|slice| started.checked_add(slice)),
+            budget.timeout.and_then(|timeout| budget.started.checked_add(timeout)),
+        ];
+        let mut solvers = Solvers::new(
+            budget.encoding,
+            budget.dump.as_ref(),
+            ends.into_iter().flatten().min(),
+            &should_stop,
+        );
+        let result = work(&mut solvers, self);
+        self.usage.absorb(&solvers.usage);
+        self.steps = self.steps.max(steps + started.elapsed().as_nanos() as u64 / NANOSECONDS_PER_STEP);
+        result.map_err(|stop| match stop {
+            Stop::Solver(Halt::Interrupted) => {
+                budget.check().err().unwrap_or(*cause.lock().unwrap_or_else(PoisonError::into_inner))
+            }
+            _ => stop,
+        })
+    }
+
     /// Sets this lane's part of [`Budget::progress`].
     pub fn announce(&self, activity: String) {
         self.budget.activities.lock().unwrap_or_else(PoisonError::into_inner)[self.lane] = activity;
@@ -146,20 +255,9 @@ impl<'a> Meter<'a> {
         self.budget.steps.fetch_add(self.steps - self.checked_at, Relaxed);
         self.checked_at = self.steps;
         self.next_check = self.steps + STEPS_BETWEEN_CHECKS;
-        let now = self.budget.elapsed();
-        if self.budget.timeout.is_some_and(|timeout| now >= timeout) {
-            return Err(Stop::Time);
-        }
+        self.budget.check()?;
         if self.finish_line.is_some_and(|line| self.steps > line.load(Relaxed)) {
             return Err(Stop::Overtaken);
-        }
-        if let Some(limit) = self.budget.memory
-            && now >= self.memory_checked + TIME_BETWEEN_MEMORY_CHECKS
-        {
-            self.memory_checked = now;
-            if memory_stats::memory_stats().is_some_and(|used| used.physical_mem as u64 > limit) {
-                return Err(Stop::Memory);
-            }
         }
         if self.steps > self.fuel_ends { Err(Stop::Fuel) } else { Ok(()) }
     }

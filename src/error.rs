@@ -20,6 +20,8 @@ pub enum ErrorKind {
     Usage,
     /// A resynchronizer changes the input or the output.
     InvalidResynchronizer,
+    /// The question needs an unambiguous automaton.
+    Ambiguous,
     /// The machine is well formed, but the command or the format cannot handle it.
     Unsupported,
     /// The budget ran out before there was a result.
@@ -40,6 +42,9 @@ pub struct Error {
     pub line: Option<usize>,
     /// The column in characters, from 1.
     pub column: Option<usize>,
+    /// For [`ErrorKind::Ambiguous`], a word with two runs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub input: Option<Box<[String]>>,
     /// The text before the fault and from the fault on, as much as fits a terminal.
     #[serde(skip)]
     excerpt: Option<Box<[String; 2]>>,
@@ -48,7 +53,15 @@ pub struct Error {
 impl Error {
     /// An error with no place in a file.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Error { kind, message: message.into(), file: None, line: None, column: None, excerpt: None }
+        Error {
+            kind,
+            message: message.into(),
+            file: None,
+            line: None,
+            column: None,
+            input: None,
+            excerpt: None,
+        }
     }
 
     /// Names the file at fault.
@@ -78,7 +91,12 @@ impl Error {
 
 impl From<Stop> for Error {
     fn from(stop: Stop) -> Self {
-        Error::new(ErrorKind::Exhausted, stop.describe())
+        match stop {
+            Stop::Solver(resync_encodings::Halt::Dump(cause)) => {
+                Error::new(ErrorKind::Io, format!("{}: {cause}", stop.describe()))
+            }
+            _ => Error::new(ErrorKind::Exhausted, stop.describe()),
+        }
     }
 }
 

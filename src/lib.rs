@@ -1,14 +1,14 @@
 //! Containment, equivalence and resynchronizer synthesis for finite-state transducers.
 //!
 //! ```
-//! use resync::{Budget, Machine, Query, Verdict};
+//! use resync::{Budget, Class, Machine, Query, Verdict};
 //!
 //! let budget = Budget::unlimited().with_timeout(std::time::Duration::from_secs(10));
 //! let read = |text: &str| Machine::read(text.as_bytes(), "example", &budget);
 //! let steady = read("initial p \n final p \n p -> q : a | b  \n q -> p : a | b")?;
 //! let eager = read(" initial p \n final p \n p -> q : a | bb \n q -> p : a | _")?;
 //!
-//! let answer = Query::synth(&steady, &eager).answer(&budget)?;
+//! let answer = Query::synth(&steady, &eager, Class::Rational).answer(&budget)?;
 //! assert_eq!((answer.verdict, answer.delay), (Verdict::Yes, Some(1)));
 //! # Ok::<(), resync::Error>(())
 //! ```
@@ -16,12 +16,12 @@
 mod answer;
 mod automata;
 mod budget;
-mod classify;
+mod counter;
 mod error;
 mod format;
 mod machine;
 mod oneway;
-mod operations;
+mod pumping;
 mod query;
 
 // Unit tests borrow the generators and the oracle of the integration tests, and need only part of them.
@@ -32,10 +32,14 @@ extern crate self as resync;
 #[path = "../tests/support/mod.rs"]
 mod support;
 
-pub use answer::{Answer, Output, Outputs, Reason, Side, Size, Stats, Verdict, Witness};
+pub use answer::{
+    Answer, Configuration, Cycle, Cycles, Family, FamilyPart, Mismatch, Output, Outputs, Reason, Side, Size,
+    Stats, Stretch, Trace, Verdict, Witness, Word,
+};
 pub use budget::Budget;
-pub use classify::{Classification, Evidence, FamilyPart, Property, Run};
 pub use error::{Error, ErrorKind};
 pub use format::Format;
 pub use machine::Machine;
-pub use query::{Query, Tolerance};
+pub use query::classify::{Classification, Evidence, PatternPart, Property, Run};
+pub use query::{Class, Query, Tolerance};
+pub use resync_encodings::Encoding;

@@ -119,7 +119,7 @@ impl Antichain {
         except: u32,
         meter: &mut Meter,
     ) -> Result<bool, Stop> {
-        let mut search = |list: List| {
+        let mut search = |list: List| -> Result<bool, Stop> {
             let mut at = list.head;
             while let Some(entry) = self.entries.get(at as usize) {
                 meter.tick(1)?;

@@ -4,8 +4,30 @@ use super::quoted;
 use crate::automata::graph::State;
 use crate::budget::{Meter, Stop};
 use crate::machine::Body;
+use crate::machine::counter::{Automaton, Rule, Test};
 use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
 use crate::machine::transducer::{Parts, Transducer, Transition};
+
+pub const A_NUMBER: &str = "a whole number that fits in 64 bits";
+
+/// The length that all vectors of a Parikh automaton share, once one has been seen.
+#[derive(Default)]
+pub struct Dimension(Option<usize>);
+
+impl Dimension {
+    pub fn check(&mut self, length: usize) -> Result<(), String> {
+        match *self.0.get_or_insert(length) {
+            first if first == length => Ok(()),
+            first => Err(format!(
+                "expected a vector of size {first} like the first one, found one of size {length}"
+            )),
+        }
+    }
+
+    pub fn counters(&self) -> usize {
+        self.0.unwrap_or(0)
+    }
+}
 
 #[derive(Default)]
 pub struct Assembly {
@@ -31,7 +53,7 @@ impl Assembly {
             Some("expected a symbol, found an empty name".to_owned())
         } else if self.is_resynchronizer && !is_tagged {
             Some(format!(
-                "expected a letter of a resynchronizer, such as `in:a` or `out:b`, found {}",
+                "expected a letter of a resynchronizer, such as `in:a`, `out:b` or `in:[ab]`, found {}",
                 quoted(name)
             ))
         } else {
@@ -70,6 +92,12 @@ impl Assembly {
             let [from, to] = [from, arc.to].map(|state| quoted(&self.parts.state_name(state)));
             Some(Fault::Transition(index, format!("the transition from {from} to {to} {problem}")))
         })
+    }
+
+    /// A machine with counters, over the states and symbols collected here.
+    pub fn automaton<L: Ord>(self, rules: Vec<Rule<L>>, finals: Vec<(State, Option<Test>)>) -> Automaton<L> {
+        let Parts { symbols, state_names, initial, .. } = self.parts;
+        Automaton { symbols, state_names, initial, finals, rules }.sorted()
     }
 
     pub fn finish(self, meter: &mut Meter) -> Result<Body, Stop> {

@@ -7,6 +7,7 @@ mod pattern;
 mod scanner;
 mod source;
 mod text;
+mod usefulness;
 
 use std::fs::File;
 use std::io::Read;
@@ -14,7 +15,7 @@ use std::path::Path;
 
 use crate::budget::Budget;
 use crate::error::{Error, ErrorKind};
-use crate::machine::Machine;
+use crate::machine::{Body, Machine};
 
 /// A format in which machines are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,11 +44,16 @@ impl Machine {
         meter.announce(format!("reading {name}"));
         let parsed = source::read_text(reader, meter).and_then(|text| {
             let text = text.strip_prefix('\u{feff}').unwrap_or(&text);
-            match recognize(text) {
-                Format::Json => json::read(text, meter).map(Machine::from),
-                Format::Text => text::read(text, meter).map(Machine::from),
-                Format::Att => att::read(text, meter),
+            let format = recognize(text);
+            let mut machine = Machine::from(match format {
+                Format::Json => json::read(text, meter)?,
+                Format::Text => text::read(text, meter)?,
+                Format::Att => return att::read(text, meter),
+            });
+            if let Body::Transducer(transducer) | Body::Rational(transducer) = &machine.body {
+                machine.warnings.extend(usefulness::warning(transducer, format == Format::Text, meter)?);
             }
+            Ok(machine)
         });
         match parsed {
             Ok(machine) => Ok(Machine { file: Some(name.to_owned()), ..machine }),
@@ -71,9 +77,11 @@ fn recognize(text: &str) -> Format {
     let after_number = text.trim_start_matches(|c: char| c.is_ascii_digit());
     let starts_with_number =
         after_number.len() < text.len() && after_number.chars().next().is_none_or(char::is_whitespace);
-    if text.starts_with(['{', '[']) {
+    let second_word = text.trim_start_matches(|c: char| !c.is_whitespace()).trim_start();
+    let is_transition = second_word.starts_with("->") || second_word.starts_with('→');
+    if text.starts_with('{') || text.starts_with('[') && !is_transition {
         Format::Json
-    } else if text.is_empty() || starts_with_number && !after_number.trim_start().starts_with("->") {
+    } else if text.is_empty() || starts_with_number && !is_transition {
         Format::Att
     } else {
         Format::Text

@@ -15,8 +15,8 @@ use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
 /// Keeps the recursion over expressions far from the end of any stack.
 const DEEPEST_NESTING: usize = 100;
 /// Characters that mean something, and so are no letter unless quoted.
-const SPECIAL: &str = "|*+?()[]{}<>.@_ε'\"\\⊢⊣";
-const EMPTY_WORD: [&str; 2] = ["_", "ε"];
+const SPECIAL: &str = "|*+?()[]{}<>.@,_εϵ'\"\\⊢⊣";
+const EMPTY_WORD: [&str; 3] = ["_", "ε", "ϵ"];
 
 /// The names that a pattern may refer to.
 #[derive(Default)]
@@ -94,6 +94,9 @@ impl Parser<'_, '_, '_> {
     fn sequence(&mut self, can_copy: bool, depth: usize) -> Result<Regex, Error> {
         let is_over = |scanner: &mut Scanner| matches!(scanner.peek(), None | Some('|' | ')'));
         let mut parts = Vec::new();
+        if is_over(self.scanner) && self.scanner.is_line() {
+            return Err(self.scanner.expected("an output, or `_` for none"));
+        }
         if self.eat_empty_word() && !is_over(self.scanner) {
             return Err(self
                 .scanner
@@ -152,7 +155,7 @@ impl Parser<'_, '_, '_> {
                 Some(length) => Ok(self.scanner.take(length).to_owned()),
                 None => Err(self.scanner.expected("a symbol such as <n> (as a letter, write '<')")),
             },
-            Some(c) if is_special(c) || self.scanner.is_special_hash(c) => {
+            Some(c) if is_special(c) || c == '#' && self.scanner.is_line() => {
                 Err(self.scanner.expected(&format!("{expected} (as a letter, write '{c}')")))
             }
             Some(c) if !c.is_control() => Ok(self.scanner.take(c.len_utf8()).to_owned()),
@@ -172,7 +175,7 @@ impl Parser<'_, '_, '_> {
 
     fn bracketed(&mut self, tag: &str) -> Result<Vec<String>, Error> {
         const EXPECTED: &str = "a letter or `]`";
-        let is_special = |c| "[]{}-".contains(c);
+        let is_special = |c| "[]{}-,_εϵ@".contains(c);
         let start = self.scanner.offset();
         self.scanner.next_raw();
         let is_negated = self.scanner.eat("^");
@@ -238,6 +241,11 @@ impl Printer<'_> {
             [INPUT_TAG, OUTPUT_TAG].into_iter().find(|tag| self.is_resynchronizer && name.starts_with(tag));
         let tag = tag.unwrap_or("");
         format!("{tag}{}", spelled(&name[tag.len()..]))
+    }
+
+    /// A letter, or the empty word for [`Symbol::NONE`].
+    pub fn read(&self, symbol: Symbol) -> String {
+        if symbol.is_none() { self.word(&[]) } else { self.letter(symbol) }
     }
 
     pub fn word(&self, word: &[Symbol]) -> String {

@@ -46,8 +46,9 @@ impl<'a> Scanner<'a> {
         self.at = self.end - self.rest().trim_start().len();
     }
 
-    pub fn is_special_hash(&self, c: char) -> bool {
-        c == '#' && self.has_comments
+    /// Is this a line that a person typed, and not an expression in JSON?
+    pub fn is_line(&self) -> bool {
+        self.has_comments
     }
 
     /// Takes the very next character, even white space.
@@ -128,7 +129,7 @@ impl<'a> Scanner<'a> {
                     char::from_u32(u32::from_str_radix(digits, 16).ok()?)
                 })
             }
-            other => other.filter(|c| !c.is_alphanumeric() || *c == 'ε'),
+            other => other.filter(|c| !c.is_alphanumeric() || "εϵ".contains(*c)),
         };
         meant.ok_or_else(|| {
             let found = quoted(&self.text[start..self.at]);

@@ -11,7 +11,7 @@ use crate::automata::components::components;
 use crate::automata::graph::{Edge, Graph, State, UNREACHABLE};
 use crate::budget::{Meter, Stop, id};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Step {
     pub read: Symbol,
     pub write: Symbol,

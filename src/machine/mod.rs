@@ -1,5 +1,6 @@
 //! The kinds of machine, their origin graphs, and running one on a word.
 
+pub mod counter;
 pub mod letters;
 pub mod origin;
 pub mod regex;
@@ -10,6 +11,7 @@ pub mod symbol;
 pub mod transducer;
 
 use crate::error::{Error, ErrorKind};
+use counter::{Minsky, Oca, Parikh};
 use origin::Measure;
 use transducer::Transducer;
 
@@ -17,8 +19,12 @@ pub const TRANSDUCER: &str = "transducer";
 pub const RATIONAL: &str = "rational-resynchronizer";
 pub const DELAY: &str = "delay-resynchronizer";
 pub const LAG: &str = "lag-resynchronizer";
+pub const PARIKH: &str = "parikh";
+pub const OCA: &str = "oca";
+pub const MINSKY: &str = "minsky";
+pub const KINDS: [&str; 7] = [TRANSDUCER, RATIONAL, DELAY, LAG, PARIKH, OCA, MINSKY];
 
-/// A transducer or a resynchronizer.
+/// A transducer, a resynchronizer or a machine with counters.
 #[derive(Clone, Debug)]
 pub struct Machine {
     pub(crate) body: Body,
@@ -33,6 +39,9 @@ pub(crate) enum Body {
     /// One-way, and every letter starts with `in:` or `out:`.
     Rational(Transducer),
     Bound(Measure, u64),
+    Parikh(Parikh),
+    Oca(Oca),
+    Minsky(Minsky),
 }
 
 impl From<Body> for Machine {
@@ -49,6 +58,9 @@ impl Machine {
             Body::Rational(_) => RATIONAL,
             Body::Bound(Measure::Delay, _) => DELAY,
             Body::Bound(Measure::Lag, _) => LAG,
+            Body::Parikh(_) => PARIKH,
+            Body::Oca(_) => OCA,
+            Body::Minsky(_) => MINSKY,
         }
     }
 
@@ -65,6 +77,13 @@ impl Machine {
         }
     }
 
+    pub(crate) fn is_not(&self, expected: &str) -> Error {
+        self.error(
+            ErrorKind::Usage,
+            format!("expected {expected}, found a machine of kind `{}`", self.kind()),
+        )
+    }
+
     pub(crate) fn one_way_transducer(&self) -> Result<&Transducer, Error> {
         match &self.body {
             Body::Transducer(transducer) if transducer.is_one_way() => Ok(transducer),
@@ -72,7 +91,7 @@ impl Machine {
                 ErrorKind::Unsupported,
                 "this is a two-way transducer; the command needs a one-way one",
             )),
-            _ => Err(self.error(ErrorKind::Usage, format!("expected a transducer, found a {}", self.kind()))),
+            _ => Err(self.is_not("a transducer")),
         }
     }
 }

@@ -28,6 +28,11 @@ impl Symbol {
         self == Symbol::NONE
     }
 
+    /// Its place among the letters of its table, from 0.
+    pub fn letter_number(self) -> usize {
+        self.index() - Symbol::RESERVED
+    }
+
     /// Is it neither an end marker nor [`Symbol::NONE`]?
     #[inline]
     pub fn is_letter(self) -> bool {
@@ -71,7 +76,7 @@ impl Symbols {
             Symbol::NONE => "",
             Symbol::LEFT_END => "⊢",
             Symbol::RIGHT_END => "⊣",
-            letter => &self.names[letter.index() - Symbol::RESERVED],
+            letter => &self.names[letter.letter_number()],
         }
     }
 

@@ -29,10 +29,13 @@ pub trait Follower {
     fn get_ready(
         &mut self,
         set: &[u64],
-        ahead: Next,
+        _ahead: Next,
         into: &mut Vec<u64>,
-        meter: &mut Meter,
-    ) -> Result<(), Stop>;
+        _: &mut Meter,
+    ) -> Result<(), Stop> {
+        into.extend_from_slice(set);
+        Ok(())
+    }
 
     fn follow(
         &mut self,

@@ -56,11 +56,6 @@ impl Follower for LagFollower<'_> {
         meter.tick(self.right.machine.initial.len())
     }
 
-    fn get_ready(&mut self, set: &[u64], _: Next, into: &mut Vec<u64>, _: &mut Meter) -> Result<(), Stop> {
-        into.extend_from_slice(set);
-        Ok(())
-    }
-
     fn follow(
         &mut self,
         set: &[u64],

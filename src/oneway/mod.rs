@@ -1,13 +1,19 @@
 //! The procedures for one-way transducers.
 
 mod agreement;
+mod attempts;
 pub mod containment;
 mod delay;
-mod inclusion;
+pub mod drifting;
+pub mod inclusion;
 mod lag;
 pub mod lookahead;
 pub mod product;
 mod queue;
 pub mod rational;
 pub mod synthesis;
+mod unary;
+pub mod unrolled;
+pub mod valuedness;
+mod views;
 pub mod widening;

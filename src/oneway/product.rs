@@ -73,15 +73,7 @@ pub fn compare_outputs<'a>(
     right: &'a Indexed,
     meter: &mut Meter,
 ) -> Result<Outputs<'a>, Stop> {
-    let (pairs, graph) = (Interner::default(), Graph::with_capacity(0, 0));
-    let mut product = Product { left, right, pairs, initial: Vec::new(), graph, distance: Vec::new() };
-    for &p in &left.machine.initial {
-        for &q in &right.machine.initial {
-            let phase = if std::ptr::eq(left, right) && p == q { Phase::Together } else { Phase::LeftMoves };
-            let pair = product.pair(p, q, phase, meter)?;
-            product.initial.extend(pair);
-        }
-    }
+    let mut product = Product::start(left, right, std::ptr::eq(left, right), meter)?;
     let mut size = FIRST_COMPARISON;
     loop {
         while product.graph.states() < product.pairs.len() && product.graph.arcs().len() < size {
@@ -106,7 +98,41 @@ pub fn compare_outputs<'a>(
     }
 }
 
-impl Product<'_> {
+impl<'a> Product<'a> {
+    fn start(
+        left: &'a Indexed,
+        right: &'a Indexed,
+        moves_as_one: bool,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let (pairs, graph) = (Interner::default(), Graph::with_capacity(0, 0));
+        let mut product = Product { left, right, pairs, initial: Vec::new(), graph, distance: Vec::new() };
+        for (&p, &q) in itertools::iproduct!(&left.machine.initial, &right.machine.initial) {
+            let pair = product.pair(
+                p,
+                q,
+                if moves_as_one && p == q { Phase::Together } else { Phase::LeftMoves },
+                meter,
+            )?;
+            product.initial.extend(pair);
+        }
+        Ok(product)
+    }
+
+    /// All of the product of `machine` with itself, mirror images included.
+    pub fn square(machine: &'a Indexed, meter: &mut Meter) -> Result<Self, Stop> {
+        let mut product = Product::start(machine, machine, false, meter)?;
+        while product.graph.states() < product.pairs.len() {
+            product.expand_next(meter)?;
+        }
+        Ok(product)
+    }
+
+    pub fn states(&self, pair: State) -> (State, State) {
+        let (p, q, _) = self.pairs[pair.index()];
+        (p, q)
+    }
+
     /// The step of each machine; `None` if it stands still.
     #[inline]
     pub fn steps(&self, arc: &PairArc) -> [Option<Step>; 2] {
@@ -115,7 +141,7 @@ impl Product<'_> {
     }
 
     fn runs(&self, start: State, path: &[PairArc]) -> [Run; 2] {
-        let (p, q, _) = self.pairs[start.index()];
+        let (p, q) = self.states(start);
         let steps = |side: usize| path.iter().filter_map(|arc| self.steps(arc)[side]).collect();
         [(p, steps(0)), (q, steps(1))]
     }
@@ -147,16 +173,17 @@ impl Product<'_> {
     fn expand_next(&mut self, meter: &mut Meter) -> Result<(), Stop> {
         let (p, q, phase) = self.pairs[self.graph.states()];
         let (left, right) = (&self.left.machine, &self.right.machine);
-        let mut add = |i: Option<usize>, j: Option<usize>, phase: Phase, meter: &mut Meter| {
-            let to = |machine: &LetterMachine, index: Option<usize>, at| {
-                index.map_or(at, |i| machine.graph.arcs()[i].to)
+        let mut add =
+            |i: Option<usize>, j: Option<usize>, phase: Phase, meter: &mut Meter| -> Result<(), Stop> {
+                let to = |machine: &LetterMachine, index: Option<usize>, at| {
+                    index.map_or(at, |i| machine.graph.arcs()[i].to)
+                };
+                let index = |arc: Option<usize>| arc.map_or(STANDS_STILL, |index| index as u32);
+                if let Some(to) = self.pair(to(left, i, p), to(right, j, q), phase, meter)? {
+                    self.graph.push(PairArc { left: index(i), right: index(j), to });
+                }
+                Ok(())
             };
-            let index = |arc: Option<usize>| arc.map_or(STANDS_STILL, |index| index as u32);
-            if let Some(to) = self.pair(to(left, i, p), to(right, j, q), phase, meter)? {
-                self.graph.push(PairArc { left: index(i), right: index(j), to });
-            }
-            Ok(())
-        };
         let left_silent = left.range_reading(p, Symbol::NONE);
         if phase == Phase::LeftMoves {
             left_silent.clone().try_for_each(|i| add(Some(i), None, Phase::LeftMoves, meter))?;

@@ -38,7 +38,7 @@ pub fn synthesize(
         (Ok(None) | Err(Stop::Time | Stop::Memory | Stop::Size), Method::Bounded(view, bound)) => {
             (None, view.measure(), 0, u64::from(bound))
         }
-        (Ok(None), Method::Product) => return Err(Stop::Unconfirmed),
+        (Ok(None), _) => return Err(Stop::Unconfirmed),
         (Err(stop), _) => return Err(stop),
     };
     lower = lower.max(pair.need(measure));
@@ -47,9 +47,9 @@ pub fn synthesize(
     while lower < upper {
         match pair.decide(Goal::Within(measure, probe), meter) {
             Ok(Decision::Holds(Method::Bounded(_, bound))) => upper = u64::from(bound),
-            Ok(Decision::Holds(Method::Product)) => upper = probe,
+            Ok(Decision::Holds(_)) => upper = probe,
             Ok(Decision::Fails(_, witness)) => lower = witness.nearest.ok_or(Stop::Unconfirmed)?.distance,
-            Err(Stop::Unconfirmed) => return Err(Stop::Unconfirmed),
+            Ok(Decision::Drifts(_)) | Err(Stop::Unconfirmed) => return Err(Stop::Unconfirmed),
             Err(_) => break,
         }
         lower = lower.max(pair.need(measure));
@@ -65,10 +65,12 @@ fn from_product(
     symbols: &Symbols,
     meter: &mut Meter,
 ) -> Result<Option<(Body, u64, u64)>, Stop> {
-    let Outputs::Agree(agreeing) = compare_outputs(pair.left, pair.right, meter)? else { return Ok(None) };
+    let Outputs::Agree(agreeing) = compare_outputs(pair.views.left, pair.views.right, meter)? else {
+        return Ok(None);
+    };
     let (mut needed, mut enough) = (0, 0);
     if let Some((delay, run)) = agreeing.largest_delay() {
-        let replayed = nearest(&pair.right.machine, &OriginGraph::of_run(run), Measure::Delay, meter)?;
+        let replayed = nearest(&pair.views.right.machine, &OriginGraph::of_run(run), Measure::Delay, meter)?;
         (needed, enough) = (replayed.ok_or(Stop::Unconfirmed)?.distance, delay);
     }
     Ok(Some((relabel(&agreeing, symbols, meter)?, needed, enough)))

@@ -50,6 +50,26 @@ fn ignored_weights_and_empty_files_are_mentioned() {
 }
 
 #[test]
+fn a_mistyped_state_is_pointed_out() {
+    let outcome = Folder::new().piped("subset - steady", "initial q0\nfinal q1\nq0 -> ql : a | b");
+    assert_eq!(
+        outcome.stderr,
+        "note: <stdin>: the machine accepts nothing; no accepting run passes `q0`, `q1`, `ql`\n"
+    );
+}
+
+#[test]
+fn a_first_line_with_an_arrow_is_text() {
+    for first in ["0 → 1 : a", "0 -> 1 : a", "[p] -> 1 : a"] {
+        assert_eq!(
+            Folder::new().piped("classify -", &format!("{first}\ninitial 1\nfinal 1")).status,
+            0,
+            "{first}"
+        );
+    }
+}
+
+#[test]
 fn classes_copies_and_expressions_mean_what_they_say() {
     let short = "alphabet [a-c] '#'  # letters\nclass vowel = a\ninitial 0\nfinal 0\n0->0: {vowel} | @@\n0 → 0 : [^{vowel} c] | (x|_) \\@";
     let long = json!({"kind": "transducer", "initial": ["p"], "final": [{"state": "p"}], "transitions": [
@@ -141,6 +161,23 @@ fn errors_point_at_the_fault() {
         ("initial p\nleft l\np -> q : -|", 3, 1, "walks off ⊣"),
         ("initial p\nleft p", 2, 1, "initial state `p` reads left"),
         ("# comment\ninital p", 2, 1, "found `inital`"),
+        ("initial p final p", 1, 11, "a keyword starts its own line"),
+        ("initial p\np => q : a", 2, 3, "expected `->`"),
+        ("alphabet a-z", 1, 11, "a range is written [a-z]"),
+        ("class v = [a,b]", 1, 13, "write ','"),
+        ("initial p\np -> q : a | b |", 2, 17, "`_` for none"),
+        ("initial p\np -> q : in:a | in:a", 2, 10, "`rational-resynchronizer`"),
+        ("parikh\np -> q : a | (1, 2)\naccept 0", 3, 8, "a vector of size 2"),
+        ("parikh\np -> q : a | 9223372036854775808", 2, 14, "fits in 64 bits"),
+        ("oca\np -> q : a | nonzero", 2, 14, "found `nonzero`"),
+        ("minsky\np -> q : x++", 2, 10, "`inc`, `dec` or `zero`"),
+        (
+            &json_with(r#"{"from": "p", "read": "a", "weight": [1e30], "to": "p"}"#)
+                .replace("transducer", "parikh"),
+            2,
+            44,
+            "fits in 64 bits",
+        ),
         ("final p", 1, 1, "`initial p`"),
         ("rational-resynchronizer\ninitial p\np -> p : a", 3, 10, "`in:a`"),
         ("delay-resynchronizer -1", 1, 22, "a whole number"),

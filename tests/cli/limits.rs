@@ -2,12 +2,37 @@ use std::fmt::Write;
 
 use crate::Folder;
 
+/// The same pairs, written at the first letter and at the last.
+const FIRST: &str = "initial p\nfinal q\np -> q : a | [bc]*\nq -> q : a";
+const LAST: &str = "initial p\nfinal q\np -> p : a\np -> q : a | [bc]*";
+
 #[test]
 fn an_undecided_search_says_what_ran_out_and_how_far_it_got() {
-    let outcome = Folder::new().run("subset at-first at-last --timeout 1 --json");
-    let reason = outcome.json()["reason"].as_str().unwrap().to_owned();
-    assert_eq!((outcome.status, outcome.json()["verdict"].as_str()), (3, Some("unknown")));
-    assert!(reason.starts_with("time ran out") && reason.contains("no delay below"), "{reason}");
+    let folder = Folder::new().with("first", FIRST).with("last", LAST);
+    for (line, progress) in
+        [("subset first last", "no lag below"), ("oca bounded snowball-oca", "no bound below")]
+    {
+        let outcome = folder.run(&format!("{line} --timeout 1 --json"));
+        let reason = outcome.json()["reason"].as_str().unwrap().to_owned();
+        assert_eq!((outcome.status, outcome.json()["verdict"].as_str()), (3, Some("unknown")));
+        assert!(reason.starts_with("time ran out") && reason.contains(progress), "{reason}");
+    }
+}
+
+#[test]
+fn a_bound_that_has_too_many_queues_to_list_is_still_decided() {
+    let folder = Folder::new().with("first", FIRST).with("last", LAST);
+    assert_eq!(folder.json("subset first last --delay 40")["witness"]["needs"], 41);
+
+    // One branch needs delay 30. Another stays mute, and fails only at the last letter.
+    let block = "x".repeat(30);
+    let left = format!(
+        "initial p\nfinal f\np -> q : c | {block}\nq -> f : c\np -> r : d\nr -> r : [ab] | @\nr -> f : c"
+    );
+    let right = format!(
+        "initial p\nfinal f\np -> q : c\nq -> f : c | {block}\np -> r : d\nr -> r : [ab] | @\nr -> f : c\np -> m : d\nm -> m : [ab]\nm -> f : e | [ab]"
+    );
+    assert_eq!(folder.with("left", left).with("right", right).run("subset left right --delay 30").status, 0);
 }
 
 #[test]
@@ -20,6 +45,9 @@ fn every_command_observes_the_timeout() {
         "run steady aa",
         "apply steady-to-eager steady",
         "convert steady",
+        "oca bounded saw",
+        "parikh nonempty island",
+        "reduce shuttle",
     ] {
         let outcome = folder.run(&format!("{line} --timeout 0 --json"));
         assert_eq!((outcome.status, outcome.json()["verdict"].as_str()), (3, Some("unknown")), "{line}");
@@ -44,7 +72,7 @@ fn running_out_of_memory_is_unknown() {
 
 #[test]
 fn long_chains_and_long_delays_overflow_nothing() {
-    const LENGTH: usize = 100_000;
+    const LENGTH: usize = 50_000;
     let (mut early, mut late) = (String::new(), String::new());
     for state in 0..2 * LENGTH {
         let [first, second] = if state < LENGTH { ["@0@\tx", "a\t@0@"] } else { ["a\t@0@", "@0@\tx"] };

@@ -1,6 +1,7 @@
 //! The `resync` binary, driven as its users drive it.
 
 mod answers;
+mod counters;
 mod formats;
 mod limits;
 mod prose;

@@ -91,12 +91,14 @@ fn real_time() {
             return "real-time";
         }
         let Evidence::Family { family } = &result.witnesses[&Property::RealTime] else { panic!("no family") };
-        assert!(family.iter().any(|part| part.pump && part.input.is_empty() && !part.output.is_empty()));
+        assert!(
+            family.iter().any(|part| part.pump && part.input.is_empty() && part.output != Some(Vec::new()))
+        );
         for n in 0..3 {
             let parts =
                 || family.iter().flat_map(|part| std::iter::repeat_n(part, if part.pump { n } else { 1 }));
             let input: String = parts().map(|part| letters(&part.input)).collect();
-            let output: String = parts().map(|part| output_letters(&part.output)).collect();
+            let output: String = parts().map(|part| output_letters(part.output.as_ref().unwrap())).collect();
             assert!(!graphs_of_pair(&model, &input, &output).is_empty());
         }
         "not"

@@ -1,11 +1,11 @@
 use std::time::Duration;
 
-use proptest::prelude::*;
-use resync::{Budget, Query, Tolerance, Verdict};
+use proptest::sample::select;
+use resync::{Budget, Encoding, Query, Tolerance, Verdict};
 
 use crate::support::model::Model;
 use crate::support::oracle::Nearness;
-use crate::support::{budget, check, random};
+use crate::support::{budget, check, is_excused, random};
 
 fn decided(left: &Model, right: &Model, tolerance: Tolerance, nearness: &Nearness) -> &'static str {
     let answer = Query::subset(&left.machine(), &right.machine(), tolerance).answer(&budget()).unwrap();
@@ -17,22 +17,6 @@ fn decided(left: &Model, right: &Model, tolerance: Tolerance, nearness: &Nearnes
 fn functional_pairs_are_always_decided() {
     check(400, &["yes", "pair"], random::pair(random::functional()), |(left, right)| {
         decided(&left, &right, Tolerance::Any, &Nearness::Any)
-    });
-}
-
-#[test]
-fn plain_containment_is_never_wrong() {
-    let pairs = prop_oneof![
-        random::pair(random::transducer()).boxed(),
-        (random::transducer(), random::transducer()).boxed()
-    ];
-    check(300, &["yes", "pair"], pairs, |(left, right)| {
-        // The question is undecidable, so some pairs use all the time that they get.
-        let budget = Budget::unlimited().with_timeout(Duration::from_millis(200));
-        let answer =
-            Query::subset(&left.machine(), &right.machine(), Tolerance::Any).answer(&budget).unwrap();
-        assert!(!format!("{:?}", answer.reason).contains("fault"));
-        Nearness::Any.judge(&answer, &left, &right)
     });
 }
 
@@ -89,6 +73,38 @@ fn equivalence_is_containment_both_ways() {
                 Nearness::Delay(bound).judge(&answer, &right, &left);
             }
             Nearness::Delay(bound).judge(&answer, &left, &right)
+        },
+    );
+}
+
+#[test]
+fn solvers_find_every_counterexample_and_never_say_yes() {
+    let encodings =
+        select(&[Encoding::Sat, Encoding::Sat, Encoding::Lazy, Encoding::Eager, Encoding::Ilp][..]);
+    let bounds = select(vec![Nearness::Any, Nearness::Delay(0), Nearness::Delay(1), Nearness::Lag(1)]);
+    check(
+        200,
+        &["pair", "origin", "unknown"],
+        (random::pair(random::transducer()), encodings, bounds),
+        |((left, right), encoding, nearness)| {
+            let tolerance = match nearness {
+                Nearness::Delay(bound) => Tolerance::Delay(bound as u64),
+                Nearness::Lag(bound) => Tolerance::Lag(bound as u64),
+                _ => Tolerance::Any,
+            };
+            let machines = [left.machine(), right.machine()];
+            let ask = |budget: Budget| {
+                Query::subset(&machines[0], &machines[1], tolerance).answer(&budget).unwrap()
+            };
+            let brief = |milliseconds| Budget::unlimited().with_timeout(Duration::from_millis(milliseconds));
+            let is_refuted = ask(brief(200)).verdict == Verdict::No;
+            let answer = ask(if is_refuted { budget() } else { brief(20) }.with_encoding(encoding));
+            assert!(
+                answer.verdict == Verdict::No
+                    || answer.verdict == Verdict::Unknown && (!is_refuted || is_excused(&answer)),
+                "{answer:?}"
+            );
+            nearness.judge(&answer, &left, &right)
         },
     );
 }

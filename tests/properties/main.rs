@@ -5,5 +5,8 @@ mod support;
 
 mod classification;
 mod comparison;
+mod oca;
+mod parikh;
+mod relational;
 mod single_machine;
 mod synthesis;

@@ -1,5 +1,6 @@
 //! Random machines, and their meaning by plain enumeration. Nothing here shares code with the product.
 
+pub mod counters;
 pub mod model;
 pub mod oracle;
 pub mod random;
@@ -10,11 +11,16 @@ use std::time::Duration;
 
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
-use resync::Budget;
+use resync::{Answer, Budget};
 
 /// Far more than any decidable case takes; it only keeps a fault from hanging the tests.
 pub fn budget() -> Budget {
     Budget::unlimited().with_timeout(Duration::from_secs(120))
+}
+
+/// Is this an unknown that names Z3, in a build without it?
+pub fn is_excused(answer: &Answer) -> bool {
+    !cfg!(feature = "z3") && format!("{:?}", answer.reason).contains("`z3`")
 }
 
 /// Runs `test` on seeded random values, and shrinks a failure. The test names the outcome of each

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
-use resync::{Answer, Reason, Side, Verdict};
+use resync::{Answer, Reason, Side, Verdict, Witness};
 
 use super::model::{Language, Model, letters, output_letters};
 
@@ -136,7 +136,9 @@ impl Nearness {
                 }
             }
             Verdict::No => {
-                let witness = answer.witness.as_ref().unwrap();
+                let Some(Witness::Mismatch(witness)) = &answer.witness else {
+                    panic!("no graph: {answer:?}")
+                };
                 let (mine, other) = if witness.side == Side::Left { (left, right) } else { (right, left) };
                 let (input, graph) =
                     (letters(&witness.input), (output_letters(&witness.output), witness.origins.clone()));

@@ -195,3 +195,69 @@ pub fn resynchronizer() -> impl Strategy<Value = Model> {
         model
     })
 }
+
+/// One letter on each tape.
+pub fn unary() -> impl Strategy<Value = Model> {
+    let output = (0..=3usize).prop_map(|length| Language::Word("A".repeat(length)));
+    machine(&[Some('a'), Some('a'), Some('a'), None], output.boxed())
+}
+
+/// No silent moves, and few different outputs, so that runs often agree.
+pub fn real_time() -> impl Strategy<Value = Model> {
+    let output = select(&["", "A", "A", "A", "AA", "AB", "BA", "B"][..]).prop_map(Language::word);
+    let forwards = |mut model: Model| {
+        // With arcs in both directions, nearly every machine would have the first pattern.
+        model
+            .rules
+            .iter_mut()
+            .for_each(|rule| (rule.from, rule.to) = (rule.from.min(rule.to), rule.from.max(rule.to)));
+        model
+    };
+    let base = move || machine(&[Some('a'), Some('a'), Some('b')], output.clone().boxed());
+    prop_oneof![1 => base().boxed(), 3 => (base(), base()).prop_map(move |(mut first, second)| {
+        first.rules.extend(second.rules);
+        first.rules = first.rules.into_iter().unique_by(|rule| (rule.from, rule.read, rule.to)).collect();
+        forwards(first)
+    }).boxed()]
+}
+
+/// A machine, and one that has the same pairs or more, often at another pace: after a first phase it
+/// may catch up, or fall silent. Such pairs are where no resynchronizer exists.
+pub fn paced_pair() -> impl Strategy<Value = (Model, Model)> {
+    let pace = || (0..=2usize, 0..=2usize);
+    (
+        pace(),
+        vec(pace(), 2..=3),
+        vec((0..3usize, 0..3usize, select(&[Some('a'), Some('b'), None][..]), 0..=2usize), 0..=3),
+    )
+        .prop_map(|(own, phases, extra)| {
+            let rule =
+                |from, read, length, to| Rule { from, read, write: Language::Word("A".repeat(length)), to };
+            let steady = |paces: &[(usize, usize)]| {
+                let moves = paces.iter().enumerate().flat_map(|(to, &(a, b))| {
+                    (0..=to).flat_map(move |from| {
+                        [
+                            rule(from, Some('a'), a, to),
+                            rule(from, Some('b'), b, to),
+                            rule(from, Some('a'), 1, to),
+                            rule(from, Some('b'), 1, to),
+                        ]
+                        .into_iter()
+                        .take(if from == to { 2 } else { 4 })
+                    })
+                });
+                let finals = (0..paces.len()).map(|state| (state, Language::word(""))).collect();
+                Model {
+                    is_resynchronizer: false,
+                    initial: (0..paces.len()).collect(),
+                    rules: moves.collect(),
+                    finals,
+                }
+            };
+            let mut right = steady(&phases);
+            right
+                .rules
+                .extend(extra.into_iter().map(|(from, to, read, length)| rule(from, read, length, to)));
+            (steady(&[own]), right)
+        })
+}

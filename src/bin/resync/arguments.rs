@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use resync::Format;
+use resync::{Encoding, Format};
 
 const AFTER_HELP: &str = "\
 Machines are files of JSON, text or AT&T text, gzipped or not; `-` is standard input.
@@ -22,9 +23,15 @@ pub struct Arguments {
     /// Answer unknown after this long; `inf` for no limit
     #[arg(long, global = true, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     pub timeout: Duration,
-    /// Answer unknown beyond this much memory: megabytes, or a size such as 500M or 16G
-    #[arg(long, global = true, value_name = "SIZE", default_value = "4G", value_parser = bytes)]
-    pub memory: u64,
+    /// Answer unknown beyond this much memory, such as 500M or 16G [default: 4G, or less on a small system]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = bytes)]
+    pub memory: Option<u64>,
+    /// How questions are put to solvers
+    #[arg(long, global = true, default_value = "auto", value_parser = encodings())]
+    pub encoding: Encoding,
+    /// Save each query to a solver in this folder, as SMT-LIB 2, LP or DIMACS
+    #[arg(long, global = true, value_name = "DIR")]
+    pub dump: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -38,24 +45,26 @@ pub enum Command {
         #[command(flatten)]
         pair: Pair,
         /// The class of resynchronizer
-        #[arg(long, value_enum)]
-        class: Option<Class>,
+        #[arg(long, value_enum, default_value = "rational")]
+        class: Class,
         /// Write the resynchronizer here: as text if the name ends in .resync, else as JSON
         #[arg(short, long, value_name = "FILE")]
         output: Option<PathBuf>,
     },
-    /// Tell whether a transducer is real-time, unambiguous and functional, or a resynchronizer valid
+    /// Tell whether a transducer is real-time, unambiguous, functional and finite-valued, or a resynchronizer valid
     Classify {
-        /// A transducer or a resynchronizer
+        /// A machine of any kind
         machine: PathBuf,
     },
-    /// List the outputs on one input, with their origins
+    /// List the outputs on one input with their origins, or run a machine with counters
     Run {
-        /// A transducer, or a rational resynchronizer
+        /// A transducer, a rational resynchronizer or a machine with counters
         machine: PathBuf,
-        /// Text, which is split into the machine's letters, or a JSON list of symbols
+        /// Text, which is split into the machine's letters, or a JSON list of symbols; for a Minsky
+        /// machine, the first values of its counters
+        #[arg(default_value = "", hide_default_value = true)]
         word: String,
-        /// The most outputs to list
+        /// The most outputs, or configurations, to list
         #[arg(long, value_name = "N", default_value_t = 100)]
         limit: usize,
     },
@@ -66,13 +75,54 @@ pub enum Command {
         /// A one-way transducer
         machine: PathBuf,
     },
+    /// Questions about a Parikh automaton
+    #[command(subcommand)]
+    Parikh(ParikhQuestion),
+    /// Questions about a one-counter automaton
+    #[command(subcommand)]
+    Oca(OcaQuestion),
+    /// Reduce two transducers to a one-counter automaton, that to two transducers, or a Minsky machine to that
+    Reduce {
+        /// Two transducers, a one-counter automaton or a Minsky machine
+        #[arg(required = true, num_args = 1..=2)]
+        machines: Vec<PathBuf>,
+        /// Write a resulting machine here; give it twice for two transducers
+        #[arg(short, long, value_name = "FILE")]
+        output: Vec<PathBuf>,
+    },
     /// Print a machine in another format
     Convert {
-        /// A transducer or a resynchronizer
+        /// A machine of any kind
         machine: PathBuf,
         /// The format [default: text, or json with --json]
         #[arg(long, value_enum, value_name = "FORMAT")]
         to: Option<Target>,
+    },
+}
+
+#[derive(Subcommand)]
+pub enum ParikhQuestion {
+    /// Does it accept a word?
+    Nonempty {
+        /// A Parikh automaton
+        automaton: PathBuf,
+    },
+    /// Is its language regular?
+    Regular {
+        /// An unambiguous Parikh automaton
+        automaton: PathBuf,
+        /// Write the NFA here: as text if the name ends in .resync, else as JSON
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
+}
+
+#[derive(Subcommand)]
+pub enum OcaQuestion {
+    /// Does some bound on the counter let it accept every word?
+    Bounded {
+        /// A one-counter automaton
+        automaton: PathBuf,
     },
 }
 
@@ -112,6 +162,7 @@ pub struct Origins {
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Class {
     Rational,
+    Regular,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -129,6 +180,13 @@ impl From<Target> for Format {
             Target::Att => Format::Att,
         }
     }
+}
+
+fn encodings() -> impl TypedValueParser<Value = Encoding> {
+    let named = |name: String| {
+        Encoding::ALL.iter().copied().find(|encoding| encoding.name() == name).ok_or("no such encoding")
+    };
+    PossibleValuesParser::new(Encoding::ALL.iter().map(|encoding| encoding.name())).try_map(named)
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

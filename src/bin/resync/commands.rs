@@ -2,58 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use resync::{Budget, Error, ErrorKind, Format, Machine, Outputs, Query, Tolerance, Verdict};
+use resync::{Answer, Budget, Class, Error, ErrorKind, Format, Machine, Query, Tolerance};
 use serde::Serialize;
 use serde_json::json;
 
-use crate::arguments::{Arguments, Command, Comparison, Pair};
-use crate::prose::{self, Claim};
-
-#[derive(Clone, Copy, Default)]
-pub enum Status {
-    #[default]
-    Done = 0,
-    No = 1,
-    Error = 2,
-    Unknown = 3,
-}
-
-impl From<Verdict> for Status {
-    fn from(verdict: Verdict) -> Self {
-        match verdict {
-            Verdict::Yes => Status::Done,
-            Verdict::No => Status::No,
-            Verdict::Unknown => Status::Unknown,
-        }
-    }
-}
-
-#[derive(Default)]
-pub struct Report {
-    pub status: Status,
-    pub stdout: String,
-    pub stderr: String,
-    /// A file to write, with its content.
-    pub file: Option<(PathBuf, String)>,
-}
-
-impl Report {
-    pub fn of_error(error: &Error, json: bool) -> Report {
-        let status = if error.kind == ErrorKind::Exhausted { Status::Unknown } else { Status::Error };
-        let (stdout, stderr) = match (status, json) {
-            (Status::Unknown, true) => (
-                format!("{}\n", json!({"verdict": Verdict::Unknown, "reason": error.to_string()})),
-                String::new(),
-            ),
-            (Status::Unknown, false) => {
-                (String::new(), format!("Unknown: {error}.\n{}", prose::RAISE_THE_LIMITS))
-            }
-            (_, true) => (format!("{}\n", json!({"error": error})), String::new()),
-            (_, false) => (String::new(), format!("error: {error}\n")),
-        };
-        Report { status, stdout, stderr, file: None }
-    }
-}
+use crate::arguments::{self, Arguments, Command, Comparison, OcaQuestion, Pair, ParikhQuestion};
+use crate::prose::{self, Claim, counters};
+use crate::report::{Printer, Report, Status, as_json, as_text};
 
 struct Job<'a> {
     json: bool,
@@ -63,23 +18,31 @@ struct Job<'a> {
 
 pub fn execute(arguments: &Arguments, budget: &Budget) -> Result<Report, Error> {
     let mut job = Job { json: arguments.json, budget, report: Report::default() };
-    let default_format = if job.json { Format::Json } else { Format::Text };
-    job.report.stdout = match &arguments.command {
+    job.report.stdout = Some(match &arguments.command {
         Command::Subset(comparison) => job.compare(comparison, false)?,
         Command::Equiv(comparison) => job.compare(comparison, true)?,
-        Command::Synth { pair, class: _, output } => job.synthesize(pair, output.as_deref())?,
+        Command::Synth { pair, class, output } => job.synthesize(pair, *class, output.as_deref())?,
         Command::Classify { machine } => job.classify(machine)?,
         Command::Run { machine, word, limit } => job.run(machine, word, *limit)?,
         Command::Apply { resynchronizer, machine } => {
             let machines = job.load(&[resynchronizer, machine])?;
-            machines[0].apply(&machines[1], budget)?.write(default_format, budget)?
+            job.written(&machines[0].apply(&machines[1], budget)?, None)?
         }
+        Command::Parikh(ParikhQuestion::Nonempty { automaton }) => {
+            job.ask(automaton, |machine| Query::nonempty(machine), counters::nonempty, None)?
+        }
+        Command::Parikh(ParikhQuestion::Regular { automaton, output }) => {
+            job.ask(automaton, |machine| Query::regular(machine), counters::regular, output.as_deref())?
+        }
+        Command::Oca(OcaQuestion::Bounded { automaton }) => {
+            job.ask(automaton, |machine| Query::bounded(machine), counters::bounded, None)?
+        }
+        Command::Reduce { machines, output } => job.reduce(machines, output)?,
         Command::Convert { machine, to } => {
-            let format = to.map_or(default_format, Format::from);
-            let text = job.load(&[machine])?[0].write(format, budget)?;
-            if job.json && format != Format::Json { json_line(&json!({"text": text}))? } else { text }
+            let machines = job.load(&[machine])?;
+            job.written(&machines[0], to.map(Format::from))?
         }
-    };
+    });
     Ok(job.report)
 }
 
@@ -119,7 +82,7 @@ impl Job<'_> {
         &mut self,
         Comparison { pair, origins }: &Comparison,
         both_ways: bool,
-    ) -> Result<String, Error> {
+    ) -> Result<Printer, Error> {
         let paths: Vec<&Path> =
             [&pair.left, &pair.right].into_iter().chain(&origins.up_to).map(PathBuf::as_path).collect();
         let machines = self.load(&paths)?;
@@ -132,10 +95,6 @@ impl Job<'_> {
         };
         let pose = if both_ways { Query::equiv } else { Query::subset };
         let answer = pose(&machines[0], &machines[1], tolerance).answer(self.budget)?;
-        self.report.status = answer.verdict.into();
-        if self.json {
-            return json_line(&answer);
-        }
         let by_lag =
             origins.lag.is_some() || machines.get(2).is_some_and(|machine| machine.kind().starts_with("lag"));
         let claim = Claim {
@@ -144,58 +103,137 @@ impl Job<'_> {
             manner,
             measure: if by_lag { "lag" } else { "delay" },
         };
-        Ok(prose::comparison(&claim, &answer))
+        Ok(self.answered(answer, None, move |answer| prose::comparison(&claim, answer)))
     }
 
-    fn synthesize(&mut self, pair: &Pair, output: Option<&Path>) -> Result<String, Error> {
+    fn synthesize(
+        &mut self,
+        pair: &Pair,
+        class: arguments::Class,
+        output: Option<&Path>,
+    ) -> Result<Printer, Error> {
         let machines = self.load(&[&pair.left, &pair.right])?;
-        let mut answer = Query::synth(&machines[0], &machines[1]).answer(self.budget)?;
+        let (class, adjective) = match class {
+            arguments::Class::Rational => (Class::Rational, "rational"),
+            arguments::Class::Regular => (Class::Regular, "regular"),
+        };
+        let answer = Query::synth(&machines[0], &machines[1], class).answer(self.budget)?;
+        let names = [name(&pair.left), name(&pair.right)];
+        Ok(self.answered(answer, output, move |answer| prose::synthesis(names, adjective, answer)))
+    }
+
+    /// A question about one machine.
+    fn ask(
+        &mut self,
+        path: &Path,
+        pose: fn(&Machine) -> Query,
+        describe: fn(&str, &Answer) -> String,
+        output: Option<&Path>,
+    ) -> Result<Printer, Error> {
+        let (answer, name) = (pose(&self.load(&[path])?[0]).answer(self.budget)?, name(path));
+        Ok(self.answered(answer, output, move |answer| describe(&name, answer)))
+    }
+
+    /// Prints `answer`. A machine in it is shown, or saved in `output`.
+    fn answered(
+        &mut self,
+        mut answer: Answer,
+        output: Option<&Path>,
+        describe: impl FnOnce(&Answer) -> String + Send + 'static,
+    ) -> Printer {
         self.report.status = answer.verdict.into();
-        // The search for the least delay may have used all the time, and the answer is still due.
-        let afterwards = Budget::unlimited();
-        let mut shown = String::new();
+        let (noun, machine) = if answer.nfa.is_some() {
+            ("NFA", &mut answer.nfa)
+        } else {
+            ("resynchronizer", &mut answer.resynchronizer)
+        };
+        let mut saved = String::new();
         if let Some(path) = output.filter(|path| !is_standard_input(path))
-            && let Some(resynchronizer) = answer.resynchronizer.take()
+            && let Some(machine) = machine.take()
         {
-            let format =
-                if path.extension().is_some_and(|end| end == "resync") { Format::Text } else { Format::Json };
-            self.report.file = Some((path.to_owned(), resynchronizer.write(format, &afterwards)?));
-            shown = format!("The resynchronizer is in {}.\n", name(path));
+            self.report.files.push((path.to_owned(), machine));
+            saved = format!("The {noun} is in {}.\n", name(path));
         }
         if self.json {
-            return json_line(&answer);
+            return as_json(answer);
         }
-        if let Some(resynchronizer) = &answer.resynchronizer {
-            shown = prose::resynchronizer(&resynchronizer.write(Format::Text, &afterwards)?);
-        }
-        Ok(prose::synthesis([name(&pair.left), name(&pair.right)], &answer) + &shown)
+        as_text(move || {
+            let machine = answer.nfa.as_ref().or(answer.resynchronizer.as_ref());
+            let text = machine.and_then(|machine| machine.write(Format::Text, &Budget::unlimited()).ok());
+            describe(&answer) + &text.map_or(saved, |text| prose::machine(noun, &text))
+        })
     }
 
-    fn classify(&mut self, path: &Path) -> Result<String, Error> {
-        let classification = self.load(&[path])?[0].classify(self.budget);
-        self.report.status = classification.verdict.map_or(Status::Done, Status::from);
-        if self.json {
-            json_line(&classification)
+    fn written(&self, machine: &Machine, format: Option<Format>) -> Result<Printer, Error> {
+        let format = format.unwrap_or(if self.json { Format::Json } else { Format::Text });
+        let text = machine.write(format, self.budget)?;
+        Ok(if self.json && format != Format::Json {
+            as_json(json!({"text": text}))
         } else {
-            Ok(prose::classification(&name(path), &classification))
+            as_text(|| text)
+        })
+    }
+
+    fn reduce(&mut self, paths: &[PathBuf], outputs: &[PathBuf]) -> Result<Printer, Error> {
+        let machines = self.load(&paths.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
+        let results = Machine::reduce(&machines.iter().collect::<Vec<_>>(), self.budget)?;
+        match (results.as_slice(), outputs.len()) {
+            ([only], 0) => self.written(only, None),
+            ([left, right], 0) => {
+                let format = if self.json { Format::Json } else { Format::Text };
+                let [left, right] = [left.write(format, self.budget)?, right.write(format, self.budget)?];
+                Ok(as_text(move || match format {
+                    Format::Json => {
+                        format!("{{\"left\": {},\n\"right\": {}}}\n", left.trim_end(), right.trim_end())
+                    }
+                    _ => format!("# Left; -o LEFT -o RIGHT saves the two apart.\n{left}\n# Right\n{right}"),
+                }))
+            }
+            (_, files) if files == results.len() => {
+                self.report.files.extend(outputs.iter().cloned().zip(results));
+                let names: Vec<String> = outputs.iter().map(|path| name(path)).collect();
+                Ok(if self.json {
+                    as_json(json!({"files": names}))
+                } else {
+                    as_text(move || format!("Wrote {}.\n", names.join(" and ")))
+                })
+            }
+            _ => Err(Error::new(
+                ErrorKind::Usage,
+                format!("this reduction needs {} of -o, one for each machine", results.len()),
+            )),
         }
     }
 
-    fn run(&mut self, path: &Path, word: &str, limit: usize) -> Result<String, Error> {
+    fn classify(&mut self, path: &Path) -> Result<Printer, Error> {
+        let (result, name) = (self.load(&[path])?[0].classify(self.budget), name(path));
+        self.report.status = result.verdict.map_or(Status::Done, Status::from);
+        Ok(if self.json { as_json(result) } else { as_text(move || prose::classification(&name, &result)) })
+    }
+
+    fn run(&mut self, path: &Path, word: &str, limit: usize) -> Result<Printer, Error> {
         #[derive(Serialize)]
-        struct Listing<'a> {
-            input: &'a [String],
+        struct OnInput<T> {
+            input: Vec<String>,
             #[serde(flatten)]
-            outputs: &'a Outputs,
+            result: T,
         }
-        let machine = &self.load(&[path])?[0];
+        let (machine, name) = (&self.load(&[path])?[0], name(path));
         let input: Vec<String> = serde_json::from_str(word).or_else(|_| machine.split(word))?;
-        let outputs = machine.run(&input, limit, self.budget)?;
-        if self.json {
-            json_line(&Listing { input: &input, outputs: &outputs })
-        } else {
-            Ok(prose::run(&name(path), &input, &outputs))
+        if machine.has_counters() {
+            let result = machine.trace(&input, limit, self.budget)?;
+            return Ok(if self.json {
+                as_json(OnInput { input, result })
+            } else {
+                as_text(move || counters::trace(&name, &input, &result))
+            });
         }
+        let result = machine.run(&input, limit, self.budget)?;
+        Ok(if self.json {
+            as_json(OnInput { input, result })
+        } else {
+            as_text(move || prose::run(&name, &input, &result))
+        })
     }
 }
 
@@ -205,10 +243,4 @@ fn is_standard_input(path: &Path) -> bool {
 
 fn name(path: &Path) -> String {
     if is_standard_input(path) { "<stdin>".to_owned() } else { path.display().to_string() }
-}
-
-fn json_line(value: &impl Serialize) -> Result<String, Error> {
-    serde_json::to_string(value)
-        .map(|line| line + "\n")
-        .map_err(|error| Error::new(ErrorKind::Unsupported, error.to_string()))
 }

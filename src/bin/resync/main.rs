@@ -2,11 +2,12 @@
 
 mod arguments;
 mod commands;
+mod memory;
 mod prose;
+mod report;
 mod words;
 
 use std::io::{self, IsTerminal, Write};
-use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -16,12 +17,14 @@ use clap::Parser;
 use resync::{Budget, Error, ErrorKind};
 
 use arguments::Arguments;
-use commands::{Report, Status};
+use report::Report;
 
 const PROGRESS_AFTER: Duration = Duration::from_secs(1);
 const POLL: Duration = Duration::from_millis(100);
 /// How long after its time the worker may still report. Past that it is stuck, as on a silent pipe.
 const GRACE: Duration = Duration::from_millis(700);
+/// Z3 recurses.
+const WORKER_STACK: usize = 64 << 20;
 
 fn main() -> ExitCode {
     let (report, json) = match Arguments::try_parse() {
@@ -36,25 +39,24 @@ fn main() -> ExitCode {
         }
         Err(error) => error.exit(),
     };
-    let report = report.and_then(save).unwrap_or_else(|error| Report::of_error(&error, json));
-    // A reader that has gone away wants no more output, and no complaint.
-    let _ = io::stderr().write_all(report.stderr.as_bytes());
-    let mut stdout = io::stdout().lock();
-    match stdout.write_all(report.stdout.as_bytes()).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            let _ = writeln!(io::stderr(), "error: standard output: {error}");
-            ExitCode::from(Status::Error as u8)
-        }
-        _ => ExitCode::from(report.status as u8),
-    }
+    report.and_then(Report::save_files).unwrap_or_else(|error| Report::of_error(&error, json)).print()
 }
 
 fn supervise(arguments: Arguments) -> Result<Report, Error> {
     let (started, deadline) = (Instant::now(), arguments.timeout.saturating_add(GRACE));
-    let budget = Arc::new(Budget::unlimited().with_timeout(arguments.timeout).with_memory(arguments.memory));
+    let memory = arguments.memory.unwrap_or_else(memory::default_limit);
+    let budget = Budget::unlimited()
+        .with_timeout(arguments.timeout)
+        .with_memory(memory)
+        .with_encoding(arguments.encoding);
+    let budget = Arc::new(match &arguments.dump {
+        Some(folder) => budget.with_dump(folder)?,
+        None => budget,
+    });
     let (sender, receiver) = mpsc::channel();
     let workers_budget = Arc::clone(&budget);
     std::thread::Builder::new()
+        .stack_size(WORKER_STACK)
         .spawn(move || sender.send(commands::execute(&arguments, &workers_budget)).is_ok())
         .map_err(|error| Error::new(ErrorKind::Exhausted, format!("no thread could be started: {error}")))?;
 
@@ -84,29 +86,4 @@ fn supervise(arguments: Arguments) -> Result<Report, Error> {
         let _ = write!(io::stderr(), "\r\x1b[K");
     }
     result
-}
-
-fn save(report: Report) -> Result<Report, Error> {
-    if let Some((path, content)) = &report.file {
-        write_whole(path, content).map_err(|error| {
-            Error::new(ErrorKind::Io, error.to_string()).in_file(&path.display().to_string())
-        })?;
-    }
-    Ok(report)
-}
-
-/// Leaves either the old file or all of the new one. Devices, pipes and links are written in place.
-fn write_whole(path: &Path, content: &str) -> io::Result<()> {
-    let existing = path.symlink_metadata().ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return std::fs::write(path, content);
-    }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Opening it ourselves gives the usual permissions, not those of a private temporary file.
-    let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
-    file.write_all(content.as_bytes())?;
-    if let Some(metadata) = existing {
-        file.as_file().set_permissions(metadata.permissions())?;
-    }
-    file.persist(path).map(drop).map_err(|failure| failure.error)
 }

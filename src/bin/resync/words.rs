@@ -43,6 +43,16 @@ pub fn word(letters: &[String]) -> String {
         .join(" ")
 }
 
+/// A word, under an exponent of digits or `n` if there is one.
+pub fn repeated(letters: &[String], exponent: Option<String>) -> String {
+    let raised =
+        |c: char| c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('ⁿ');
+    exponent.map_or_else(
+        || word(letters),
+        |exponent| format!("({}){}", word(letters), exponent.chars().map(raised).collect::<String>()),
+    )
+}
+
 /// Rows of a label and a text, with the texts lined up.
 pub fn labelled(rows: &[(String, String)], indent: usize) -> String {
     let width = rows.iter().map(|(label, _)| label.width()).max().unwrap_or(0);

@@ -1,5 +1,6 @@
 //! Machines as JSON. The types here are the documents, for reading and for writing.
 
+mod counter;
 mod read;
 mod write;
 

@@ -16,7 +16,7 @@ use crate::format::{quoted, syntax_error};
 use crate::machine::origin::Measure;
 use crate::machine::symbol::Symbol;
 use crate::machine::transducer::{Guess, Output, Transition};
-use crate::machine::{Body, DELAY, LAG, RATIONAL, TRANSDUCER};
+use crate::machine::{Body, DELAY, KINDS, LAG, MINSKY, OCA, PARIKH, RATIONAL, TRANSDUCER};
 
 #[derive(Deserialize)]
 #[serde(expecting = "a machine: an object with a `kind`")]
@@ -32,24 +32,23 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
         Ok(document) => document.kind.0.to_string(),
         Err(_) => parse::<Header>(text)?.kind,
     };
+    let assembly = Assembly { is_resynchronizer: kind == RATIONAL, ..Assembly::default() };
+    let reader = Reader { text, assembly, meter, word: Vec::new() };
     match kind.as_str() {
-        TRANSDUCER | RATIONAL => {
-            let assembly = Assembly { is_resynchronizer: kind == RATIONAL, ..Assembly::default() };
-            Reader { text, assembly, meter, word: Vec::new() }.transducer(attempt?)
-        }
+        TRANSDUCER | RATIONAL => reader.transducer(attempt?),
+        PARIKH => reader.parikh(),
+        OCA => reader.oca(),
+        MINSKY => reader.minsky(),
         DELAY => Ok(Body::Bound(Measure::Delay, parse::<BoundDocument>(text)?.bound)),
         LAG => Ok(Body::Bound(Measure::Lag, parse::<BoundDocument>(text)?.bound)),
         _ => {
-            let message = format!(
-                "expected the kind `{TRANSDUCER}`, `{RATIONAL}`, `{DELAY}` or `{LAG}`, found {}",
-                quoted(&kind)
-            );
+            let message = format!("expected one of the kinds {}, found {}", KINDS.join(", "), quoted(&kind));
             Err(syntax_error(text, locate(text, "kind", None), message))
         }
     }
 }
 
-fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, Error> {
+pub fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, Error> {
     serde_json::from_str(text).map_err(|error| {
         let line_start: usize =
             text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
@@ -71,9 +70,9 @@ fn locate(text: &str, key: &str, index: Option<usize>) -> usize {
     find().unwrap_or(0)
 }
 
-struct Reader<'t, 'r, 'm> {
-    text: &'t str,
-    assembly: Assembly,
+pub struct Reader<'t, 'r, 'm> {
+    pub text: &'t str,
+    pub assembly: Assembly,
     meter: &'r mut Meter<'m>,
     word: Vec<Symbol>,
 }
@@ -81,8 +80,7 @@ struct Reader<'t, 'r, 'm> {
 impl Reader<'_, '_, '_> {
     fn transducer(mut self, document: TransducerDocument) -> Result<Body, Error> {
         self.assembly.parts.guesses = document.guesses.iter().map(|guess| (*guess.0).into()).collect();
-        self.assembly.parts.initial = self.each("initial", &document.initial, Self::state)?;
-        self.assembly.parts.alphabet = self.each("alphabet", &document.alphabet, Self::letter)?;
+        self.start(&document.initial, "alphabet", &document.alphabet)?;
         self.assembly.transitions = self.each("transitions", &document.transitions, Self::transition)?;
         self.assembly.parts.finals =
             self.each("final", &document.finals, |reader, FinalDocument { state, write }| {
@@ -100,12 +98,19 @@ impl Reader<'_, '_, '_> {
         }
     }
 
+    /// Takes in the initial states, and the letters listed under `key`.
+    pub(super) fn start(&mut self, initial: &[Name], key: &str, letters: &[Name]) -> Result<(), Error> {
+        self.assembly.parts.initial = self.each("initial", initial, Self::state)?;
+        self.assembly.parts.alphabet = self.each(key, letters, Self::letter)?;
+        Ok(())
+    }
+
     /// Converts the items of the list under `key`, and points an error at its item.
-    fn each<D, T>(
+    pub fn each<D, T>(
         &mut self,
         key: &str,
         items: &[D],
-        convert: impl Fn(&mut Self, &D) -> Result<T, Error>,
+        mut convert: impl FnMut(&mut Self, &D) -> Result<T, Error>,
     ) -> Result<Vec<T>, Error> {
         let converted = items.iter().enumerate().map(|(index, item)| {
             self.meter.tick(8)?;
@@ -117,11 +122,11 @@ impl Reader<'_, '_, '_> {
         converted.collect()
     }
 
-    fn state(&mut self, name: &Name) -> Result<State, Error> {
+    pub(super) fn state(&mut self, name: &Name) -> Result<State, Error> {
         Ok(self.assembly.parts.state_named(&name.0)?)
     }
 
-    fn letter(&mut self, name: &Name) -> Result<Symbol, Error> {
+    pub(super) fn letter(&mut self, name: &Name) -> Result<Symbol, Error> {
         match self.assembly.objection_to(&name.0) {
             Some(objection) => Err(Error::new(ErrorKind::Syntax, objection)),
             None => Ok(self.assembly.parts.symbols.intern(&name.0)?),

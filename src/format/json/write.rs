@@ -5,6 +5,7 @@ use std::io;
 use serde::{Serialize, Serializer};
 use serde_json::ser::Formatter;
 
+use super::counter::{MinskyDocument, OcaDocument, ParikhDocument};
 use super::{BoundDocument, FinalDocument, Name, OutputDocument, TransducerDocument, TransitionDocument};
 use crate::automata::graph::State;
 use crate::budget::Meter;
@@ -30,6 +31,9 @@ impl Serialize for Machine {
         let kind = Name(self.kind().into());
         let Transducer { parts, graph } = match &self.body {
             &Body::Bound(_, bound) => return BoundDocument { kind, bound }.serialize(serializer),
+            Body::Parikh(parikh) => return ParikhDocument::of(kind, parikh).serialize(serializer),
+            Body::Oca(oca) => return OcaDocument::of(kind, oca).serialize(serializer),
+            Body::Minsky(minsky) => return MinskyDocument::of(kind, minsky).serialize(serializer),
             Body::Transducer(transducer) | Body::Rational(transducer) => transducer,
         };
         let look_alikes = [Symbol::LEFT_END, Symbol::RIGHT_END]

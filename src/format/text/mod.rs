@@ -1,5 +1,6 @@
 //! The text format: one declaration or transition a line. `docs/formats.md` describes it.
 
+mod counter;
 mod read;
 mod write;
 
@@ -11,3 +12,5 @@ use crate::machine::symbol::Symbol;
 /// Each end marker, with its ASCII spelling first.
 const END_MARKERS: [(Symbol, [&str; 2]); 2] =
     [(Symbol::LEFT_END, ["|-", "⊢"]), (Symbol::RIGHT_END, ["-|", "⊣"])];
+/// The keywords that are followed by states. In such a list, a state of one of these names is quoted.
+const STATE_LISTS: [&str; 3] = ["initial", "final", "left"];

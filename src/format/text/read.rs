@@ -1,6 +1,8 @@
 //! Reads the text format.
 
-use super::END_MARKERS;
+use super::counter::Counting;
+use super::{END_MARKERS, STATE_LISTS};
+use crate::automata::Interner;
 use crate::automata::graph::State;
 use crate::budget::{Meter, id};
 use crate::error::Error;
@@ -10,18 +12,19 @@ use crate::format::scanner::Scanner;
 use crate::format::{quoted, syntax_error};
 use crate::machine::origin::Measure;
 use crate::machine::regex::Regex;
-use crate::machine::symbol::Symbol;
+use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
 use crate::machine::transducer::{Guess, Transition};
-use crate::machine::{Body, DELAY, LAG, RATIONAL, TRANSDUCER};
+use crate::machine::{Body, DELAY, KINDS, LAG, MINSKY, OCA, PARIKH, RATIONAL, TRANSDUCER};
 
-const A_LINE: &str = "a transition such as `p -> q : a | bb`, or one of `initial`, `final`, `alphabet`, `class`, `left` and `guesses`";
 const A_STATE: &str = "the name of a state";
 
-struct Reader<'t, 'r, 'm> {
-    scanner: Scanner<'t>,
+pub struct Reader<'t, 'r, 'm> {
+    pub kind: &'static str,
+    pub scanner: Scanner<'t>,
     declarations: Declarations,
-    assembly: Assembly,
-    meter: &'r mut Meter<'m>,
+    pub assembly: Assembly,
+    pub counting: Counting,
+    pub meter: &'r mut Meter<'m>,
     /// Where each transition stands.
     offsets: Vec<usize>,
     left_offset: usize,
@@ -32,6 +35,8 @@ struct Reader<'t, 'r, 'm> {
 
 pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
     let mut reader = Reader {
+        kind: TRANSDUCER,
+        counting: Counting::default(),
         scanner: Scanner::line(text, 0, 0),
         declarations: Declarations::default(),
         assembly: Assembly::default(),
@@ -62,6 +67,9 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
             "expected a line such as `initial p`, found none in the file",
         ));
     }
+    if reader.has_counters() {
+        return Ok(reader.counting.finish(reader.kind, reader.assembly));
+    }
     match reader.assembly.fault() {
         Some(Fault::Transition(index, message)) => Err(syntax_error(text, reader.offsets[index], message)),
         Some(Fault::LeftReading(message)) => Err(syntax_error(text, reader.left_offset, message)),
@@ -80,44 +88,71 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
         if self.bound.is_some() {
             return Err(start.expected("nothing after the bound"));
         }
-        let word = self.scanner.name(A_LINE)?;
+        let word = self.scanner.name("a state or a keyword")?;
+        let (example, keywords): (_, &[&str]) = match self.kind {
+            PARIKH => ("a | (1, -2)", &["initial", "final", "alphabet", "class", "accept"]),
+            OCA => ("a | zero +1", &["initial", "final", "alphabet", "class"]),
+            MINSKY => ("inc x", &["initial", "counters"]),
+            _ => ("a | bb", &["initial", "final", "alphabet", "class", "left", "guesses"]),
+        };
         if self.scanner.eat("->") || self.scanner.eat("→") {
             let from = self.assembly.parts.state_named(&word)?;
-            return self.transition(from, start.offset());
-        }
-        match &*word {
-            "initial" => {
-                let states = self.states()?;
-                self.assembly.parts.initial.extend(states);
-                self.has_initial_line = true;
+            self.transition(from, start.offset())?;
+        } else if keywords.contains(&&*word) {
+            self.declaration(&word, start.offset())?;
+        } else if let Some(kind) = KINDS.into_iter().find(|kind| is_first && *kind == word) {
+            self.kind = kind;
+            self.assembly.is_resynchronizer = kind == RATIONAL;
+            if kind == DELAY || kind == LAG {
+                self.bound(if kind == DELAY { Measure::Delay } else { Measure::Lag })?;
             }
-            "final" => self.finals()?,
-            "left" => {
-                let states = self.states()?;
-                self.assembly.parts.left_reading.extend(states);
-                self.left_offset = start.offset();
-            }
-            "alphabet" => self.alphabet()?,
-            "class" => self.class()?,
-            "guesses" => {
-                while self.scanner.peek().is_some() {
-                    self.assembly.parts.guesses.insert(self.scanner.name("the name of a guess")?.into());
-                    self.scanner.eat(",");
-                }
-            }
-            TRANSDUCER | RATIONAL | DELAY | LAG if !is_first => {
-                return Err(start.expected(&format!("{A_LINE} (the kind of machine comes first)")));
-            }
-            TRANSDUCER => {}
-            RATIONAL => self.assembly.is_resynchronizer = true,
-            DELAY => self.bound(Measure::Delay)?,
-            LAG => self.bound(Measure::Lag)?,
-            _ => return Err(start.expected(A_LINE)),
+        } else if self.scanner.rest().contains(':') && !KINDS.contains(&&*word) {
+            return Err(self.scanner.expected("`->`"));
+        } else {
+            let hint = if KINDS.contains(&&*word) { " (the kind of machine comes first)" } else { "" };
+            return Err(start.expected(&format!(
+                "a transition such as `p -> q : {example}`, or one of {}{hint}",
+                keywords.join(", ")
+            )));
         }
         match self.scanner.peek() {
             Some(_) => Err(self.scanner.expected("the end of the line")),
             None => Ok(()),
         }
+    }
+
+    fn has_counters(&self) -> bool {
+        [PARIKH, OCA, MINSKY].contains(&self.kind)
+    }
+
+    fn declaration(&mut self, keyword: &str, offset: usize) -> Result<(), Error> {
+        match keyword {
+            "initial" => {
+                let states = self.states()?;
+                self.assembly.parts.initial.extend(states);
+                self.has_initial_line = true;
+            }
+            "left" => {
+                let states = self.states()?;
+                self.assembly.parts.left_reading.extend(states);
+                self.left_offset = offset;
+            }
+            "final" => self.finals()?,
+            "alphabet" => self.alphabet()?,
+            "class" => self.class()?,
+            "accept" => self.accept()?,
+            _ => {
+                while self.scanner.peek().is_some() {
+                    if keyword == "counters" {
+                        self.counter()?;
+                    } else {
+                        self.assembly.parts.guesses.insert(self.scanner.name("the name of a guess")?.into());
+                    }
+                    self.scanner.eat(",");
+                }
+            }
+        }
+        Ok(())
     }
 
     fn bound(&mut self, measure: Measure) -> Result<(), Error> {
@@ -135,6 +170,12 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
     fn states(&mut self) -> Result<Vec<State>, Error> {
         let mut states = Vec::new();
         while !matches!(self.scanner.peek(), None | Some('|')) {
+            let mut start = self.scanner;
+            if STATE_LISTS.iter().any(|keyword| start.rest().split_whitespace().next() == Some(keyword)) {
+                return Err(
+                    start.expected("a state (a keyword starts its own line; as a name it goes in quotes)")
+                );
+            }
             states.push(self.state()?);
             self.scanner.eat(",");
         }
@@ -143,15 +184,29 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
 
     fn finals(&mut self) -> Result<(), Error> {
         let states = self.states()?;
+        if self.has_counters() {
+            return self.counting_finals(states);
+        }
         let regex = self.output(false)?;
         let output = self.assembly.parts.outputs.language(regex)?;
         self.assembly.parts.finals.extend(states.into_iter().map(|state| (state, output)));
         Ok(())
     }
 
+    /// One item of a list of letters. White space must follow, or `a-z` and `foo` would pass as three letters.
+    fn listed<T>(&mut self, item: impl FnOnce(&mut Parser) -> Result<T, Error>) -> Result<T, Error> {
+        let item = item(&mut self.parser())?;
+        if self.scanner.rest().starts_with(|c: char| !c.is_whitespace()) {
+            return Err(self.scanner.expected(
+                "a space between letters (a range is written [a-z], and a longer name in quotes)",
+            ));
+        }
+        Ok(item)
+    }
+
     fn alphabet(&mut self) -> Result<(), Error> {
         while self.scanner.peek().is_some() {
-            for symbol in self.parser().symbols("a letter")? {
+            for symbol in self.listed(|parser| parser.symbols("a letter"))? {
                 self.declarations.alphabet.insert(self.assembly.parts.symbols.name(symbol).to_owned());
                 self.assembly.parts.alphabet.push(symbol);
             }
@@ -166,10 +221,9 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
             return Err(start.expected("a name that no other class has"));
         }
         self.scanner.expect("=", "`=`")?;
-        let mut letters: crate::automata::Interner<String> =
-            self.parser().names("a letter")?.into_iter().collect();
-        while self.scanner.peek().is_some() {
-            letters.extend(self.parser().names("a letter")?);
+        let mut letters = Interner::default();
+        while letters.is_empty() || self.scanner.peek().is_some() {
+            letters.extend(self.listed(|parser| parser.names("a letter"))?);
         }
         self.declarations.classes.insert(name.into_owned(), letters.into_iter().collect());
         Ok(())
@@ -178,11 +232,21 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
     fn transition(&mut self, from: State, offset: usize) -> Result<(), Error> {
         let to = self.state()?;
         self.scanner.expect(":", "`:` and the letter read")?;
+        if self.has_counters() {
+            return self.counting_rule(from, to);
+        }
+        if !self.assembly.is_resynchronizer
+            && self.scanner.peek().is_some()
+            && [INPUT_TAG, OUTPUT_TAG].iter().any(|tag| self.scanner.rest().starts_with(tag))
+        {
+            return Err(self
+                .scanner
+                .expected(&format!("a letter (a resynchronizer starts with the line `{RATIONAL}`)")));
+        }
         let marker = END_MARKERS.iter().find(|(_, spellings)| spellings.iter().any(|s| self.scanner.eat(s)));
         let letters = match marker {
             Some(&(marker, _)) => vec![marker],
-            None if self.parser().eat_empty_word() => vec![Symbol::NONE],
-            None => self.parser().symbols("the letter read, a class, or `_` for none")?,
+            None => self.letters_read()?,
         };
         let guess = if self.scanner.eat("/") { self.guess()? } else { Guess::ANY };
         let regex = self.output(letters[0].is_letter())?;
@@ -193,6 +257,23 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
             self.offsets.push(offset);
         }
         Ok(())
+    }
+
+    pub fn letters_read(&mut self) -> Result<Vec<Symbol>, Error> {
+        if self.parser().eat_empty_word() {
+            return Ok(vec![Symbol::NONE]);
+        }
+        self.parser().symbols("the letter read, a class, or `_` for none")
+    }
+
+    /// False at the end of the line. Otherwise `|` must come next.
+    pub fn bar(&mut self, expected: &str) -> Result<bool, Error> {
+        if self.scanner.peek().is_none() {
+            return Ok(false);
+        }
+        self.scanner
+            .expect("|", &format!("{expected} (one letter is read; a longer name goes in quotes)"))
+            .map(|()| true)
     }
 
     fn guess(&mut self) -> Result<Guess, Error> {
@@ -206,12 +287,8 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
 
     /// The rest of the line: nothing, or `|` and an expression.
     fn output(&mut self, can_copy: bool) -> Result<Regex, Error> {
-        if self.scanner.peek().is_none() {
+        if !self.bar("`|` and the output")? {
             return Ok(Regex::Sequence(Vec::new()));
-        }
-        self.scanner.expect("|", "`|` and the output (one letter is read; a longer name goes in quotes)")?;
-        if self.scanner.peek().is_none() {
-            return Err(self.scanner.expected("an output, or `_` for none"));
         }
         self.parser().expression(can_copy)
     }

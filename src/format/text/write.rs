@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 
-use super::END_MARKERS;
+use super::counter::{minsky_lines, oca_lines, parikh_lines};
+use super::{END_MARKERS, STATE_LISTS};
 use crate::automata::graph::State;
 use crate::budget::{Meter, Stop};
 use crate::format::pattern::Printer;
@@ -14,6 +15,9 @@ pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
     let kind = machine.kind();
     let Transducer { parts, graph } = match &machine.body {
         Body::Bound(_, bound) => return Ok(format!("{kind} {bound}\n")),
+        Body::Parikh(parikh) => return Ok(format!("{kind}\n{}", parikh_lines(parikh, meter)?)),
+        Body::Oca(oca) => return Ok(format!("{kind}\n{}", oca_lines(oca, meter)?)),
+        Body::Minsky(minsky) => return Ok(format!("{kind}\n{}", minsky_lines(minsky, meter)?)),
         Body::Transducer(transducer) | Body::Rational(transducer) => transducer,
     };
     let printer =
@@ -44,8 +48,7 @@ pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
     for (from, arc) in graph.edges() {
         let read = match END_MARKERS.iter().find(|(marker, _)| *marker == arc.read) {
             Some((_, [ascii, _])) => (*ascii).to_owned(),
-            None if arc.read.is_none() => printer.word(&[]),
-            None => printer.letter(arc.read),
+            None => printer.read(arc.read),
         };
         let guess =
             parts.guess_name(arc.guess).map_or_else(String::new, |guess| format!(" / {}", name(guess)));
@@ -56,6 +59,10 @@ pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
     Ok(text)
 }
 
-fn name(name: &str) -> String {
-    if !name.is_empty() && bare_name_length(name) == name.len() { name.to_owned() } else { with_quotes(name) }
+pub fn name(name: &str) -> String {
+    if !name.is_empty() && !STATE_LISTS.contains(&name) && bare_name_length(name) == name.len() {
+        name.to_owned()
+    } else {
+        with_quotes(name)
+    }
 }

@@ -1,12 +1,19 @@
 //! What a query returns. These types serialize to the JSON that the command line prints.
 
+mod witness;
+
+use resync_encodings::{Encoding, Usage};
 use serde::Serialize;
 
+use crate::budget::{Budget, Meter, Stop};
+use crate::error::{Error, ErrorKind};
 use crate::machine::Machine;
+use crate::machine::counter::Automaton;
 use crate::machine::origin::OriginGraph;
 use crate::machine::run::Listing;
 use crate::machine::symbol::Symbols;
 use crate::machine::transducer::Transducer;
+pub use witness::{Cycle, Cycles, Family, FamilyPart, Mismatch, Stretch, Witness, Word};
 
 /// Yes and no are proved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -22,13 +29,21 @@ pub enum Verdict {
 
 /// Why the verdict is not yes.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Reason {
     /// The other machine lacks the witness's input and output.
     Pair,
     /// It has them, but with no origins near enough.
     Origin,
+    /// No resynchronizer of the class exists, or no bound on the counter.
+    Unbounded,
+    /// The one-counter automaton rejects a word.
+    NotUniversal,
+    /// The Parikh automaton accepts no word.
+    Empty,
+    /// The Parikh automaton's language is not regular.
+    NotRegular,
     /// What ran out, and how far the search got.
     #[serde(untagged)]
     Unknown(String),
@@ -53,7 +68,7 @@ pub struct Answer {
     /// Present unless the verdict is yes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<Reason>,
-    /// The counterexample of a no.
+    /// The counterexample of a no, or the word that a Parikh automaton accepts.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub witness: Option<Witness>,
     /// From synthesis: the least delay that works.
@@ -71,6 +86,16 @@ pub struct Answer {
     /// From synthesis: takes the right machine's origins to the left one's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub resynchronizer: Option<Machine>,
+    /// The least bound on the counter of a one-counter automaton.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bound: Option<u64>,
+    /// A bound that works, if the budget ran out before the least one was known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bound_at_most: Option<u64>,
+    /// For a regular Parikh automaton that accepts the zero vector: one with no counters and the same
+    /// language, unless the budget ran out while it was being built.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub nfa: Option<Machine>,
     /// How the answer was reached.
     pub stats: Stats,
 }
@@ -86,29 +111,68 @@ impl Answer {
             lag: None,
             lag_at_most: None,
             resynchronizer: None,
+            bound: None,
+            bound_at_most: None,
+            nfa: None,
             stats: Stats::default(),
         }
     }
+
+    pub(crate) fn no(reason: Reason, witness: Witness) -> Self {
+        Answer { witness: Some(witness), ..Answer::new(Verdict::No, Some(reason)) }
+    }
+
+    pub(crate) fn unknown(reason: String) -> Self {
+        Answer::new(Verdict::Unknown, Some(Reason::Unknown(reason)))
+    }
+
+    /// Unknown, with `stop`, the `place` where it came and what was `explored`; or the error that it is.
+    pub(crate) fn stopped(stop: Stop, place: &str, explored: &str, meter: &Meter) -> Result<Self, Error> {
+        let error = Error::from(stop);
+        let length = meter
+            .usage
+            .length_ruled_out
+            .map(|length| format!("; the solver found no witness of up to {length} transitions"));
+        let reason = format!(
+            "{}{place} after {} steps{explored}{}",
+            error.message,
+            meter.steps(),
+            length.unwrap_or_default()
+        );
+        if error.kind == ErrorKind::Exhausted { Ok(Answer::unknown(reason)) } else { Err(error) }
+    }
 }
 
-/// An origin graph that one machine has and the other cannot match.
+/// The result of [`Machine::trace`].
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
-pub struct Witness {
-    /// The machine that has it.
-    pub side: Side,
-    /// The input, by symbol names.
-    pub input: Vec<String>,
-    /// The output, by symbol names.
-    pub output: Vec<String>,
-    /// For each output letter, the input position that wrote it, from 1; 0 is before the first.
-    pub origins: Vec<usize>,
-    /// What the other machine writes on this input: some of its shortest outputs, or for
-    /// [`Reason::Origin`] this output with its nearest origins.
-    pub other: Outputs,
-    /// For [`Reason::Origin`] under a bound: the delay, or lag, that this graph needs.
+pub struct Trace {
+    /// Whether an automaton accepts the word.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub needs: Option<u64>,
+    pub accepted: Option<bool>,
+    /// The least bound on the counter with which a one-counter automaton does.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bound: Option<u64>,
+    /// The sum of a Parikh automaton's accepting run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sum: Option<Vec<i128>>,
+    /// A one-counter automaton's run within that bound, or what a Minsky machine reaches, nearest first.
+    pub configurations: Vec<Configuration>,
+    /// False if the limit cut that list short.
+    pub complete: bool,
+}
+
+/// A state with the values of the counters.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Configuration {
+    /// Its name.
+    pub state: String,
+    /// How many letters an automaton has read.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub read: Option<usize>,
+    /// In the order in which the machine names them.
+    pub counters: Vec<u64>,
 }
 
 /// Outputs of one machine on one input.
@@ -136,7 +200,7 @@ impl Outputs {
 pub struct Output {
     /// The letters, by name.
     pub output: Vec<String>,
-    /// As in [`Witness::origins`].
+    /// As in [`Mismatch::origins`].
     pub origins: Vec<usize>,
 }
 
@@ -158,25 +222,35 @@ pub struct Stats {
     pub sizes: Vec<Size>,
     /// Questions put to a solver.
     pub solver_calls: u64,
-    /// Elementary steps: a measure of work that does not depend on the clock.
+    /// Times that a problem was posed, refined by cuts or lengthened.
+    pub rounds: u64,
+    /// The variables of the largest question.
+    pub variables: usize,
+    /// The constraints of the largest question.
+    pub constraints: usize,
+    /// The time inside the solvers.
+    pub solver_seconds: f64,
+    /// Why a question went to another solver than the chosen one, if one did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub handed_over: Option<&'static str>,
+    /// Elementary steps: a measure of work that, without solvers, does not depend on the clock.
     pub steps: u64,
     /// Since the budget was made.
     pub seconds: f64,
 }
 
 impl Stats {
-    pub(crate) fn native(
-        method: String,
-        machines: &[&Transducer],
-        steps: u64,
-        budget: &crate::Budget,
-    ) -> Self {
-        let sizes = machines.iter().map(|machine| Size::of(machine)).collect();
+    pub(crate) fn new(method: String, sizes: Vec<Size>, steps: u64, usage: &Usage, budget: &Budget) -> Self {
         Stats {
             method,
-            encoding: "native",
+            encoding: usage.encoding.unwrap_or(Encoding::Native).name(),
             sizes,
-            solver_calls: 0,
+            solver_calls: usage.calls,
+            rounds: usage.rounds,
+            variables: usage.variables,
+            constraints: usage.constraints,
+            solver_seconds: usage.time.as_secs_f64(),
+            handed_over: usage.handed_over,
             steps,
             seconds: budget.elapsed().as_secs_f64(),
         }
@@ -191,11 +265,19 @@ pub struct Size {
     pub states: usize,
     /// Distinct transitions.
     pub transitions: usize,
-    /// Distinct letters, read or written.
+    /// Distinct letters, read or written; for a Minsky machine, its counters.
     pub symbols: usize,
 }
 
 impl Size {
+    pub(crate) fn of_automaton<L>(automaton: &Automaton<L>) -> Self {
+        Size {
+            states: automaton.state_names.len(),
+            transitions: automaton.rules.len(),
+            symbols: automaton.symbols.letters().count(),
+        }
+    }
+
     pub(crate) fn of(machine: &Transducer) -> Self {
         let symbols = machine.parts.symbols.letters().count();
         Size { states: machine.graph.states(), transitions: machine.graph.arcs().len(), symbols }

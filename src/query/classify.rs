@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use crate::answer::{Output, Reason, Size, Stats, Verdict};
+use crate::answer::{FamilyPart, Output, Reason, Size, Stats, Verdict};
 use crate::budget::{Budget, Meter, Stop};
+use crate::counter::parikh::ambiguous_word;
+use crate::machine::counter::Parikh;
 use crate::machine::letters::{LetterMachine, Step};
 use crate::machine::origin::OriginGraph;
 use crate::machine::replay::confirm;
@@ -16,6 +18,7 @@ use crate::machine::{Body, Machine};
 use crate::oneway::lookahead::Indexed;
 use crate::oneway::product::{self, Outputs, compare_outputs};
 use crate::oneway::rational::{Projection, Rational};
+use crate::oneway::valuedness::{Pattern, infinite_pattern};
 
 /// A property that [`Machine::classify`] reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -62,6 +65,21 @@ pub enum Evidence {
         /// The parts in order.
         family: Vec<FamilyPart>,
     },
+    /// One of Weber's patterns, which give inputs more and more outputs.
+    Pattern {
+        /// 1: two loops on p write different words. 2: paths p→p, p→q and q→q write x, y and z with
+        /// xy ≠ yz. 3: such paths loop on one part, and write different lengths there.
+        pattern: u8,
+        /// p and q.
+        states: [String; 2],
+        /// The input of the paths, in parts.
+        parts: Vec<PatternPart>,
+    },
+    /// A word on which a Parikh automaton has two runs.
+    Word {
+        /// The word, by symbol names.
+        input: Vec<String>,
+    },
     /// A resynchronizer turns one synchronized word into another with a different projection.
     Change {
         /// The word read.
@@ -82,15 +100,15 @@ pub struct Run {
     pub written: Output,
 }
 
-/// A piece of a family of pairs.
+/// A piece of the input of one of Weber's patterns.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
-pub struct FamilyPart {
-    /// What is read.
+pub struct PatternPart {
+    /// What all paths read.
     pub input: Vec<String>,
-    /// What is written.
-    pub output: Vec<String>,
-    /// Whether it is repeated n times.
+    /// What each path writes.
+    pub outputs: Vec<Vec<String>>,
+    /// Whether all paths loop here.
     pub pump: bool,
 }
 
@@ -144,11 +162,20 @@ impl Machine {
             output_lag: None,
             stats: Stats::default(),
         };
-        let (method, transducer, outcome) = match &self.body {
+        let (method, size, outcome) = match &self.body {
             Body::Transducer(machine) => {
-                ("product with itself", Some(machine), result.of_transducer(machine, meter))
+                ("products with itself", Some(Size::of(machine)), result.of_transducer(machine, meter))
             }
-            Body::Rational(machine) => ("labelling", Some(machine), result.of_resynchronizer(machine, meter)),
+            Body::Rational(machine) => {
+                ("labelling", Some(Size::of(machine)), result.of_resynchronizer(machine, meter))
+            }
+            Body::Parikh(parikh) => (
+                "product with itself",
+                Some(Size::of_automaton(&parikh.automaton)),
+                result.of_parikh(parikh, meter),
+            ),
+            Body::Oca(oca) => ("sizes only", Some(Size::of_automaton(oca)), Ok(())),
+            Body::Minsky(minsky) => ("sizes only", Some(Size::of_automaton(minsky)), Ok(())),
             &Body::Bound(_, bound) => {
                 result.bound = Some(bound);
                 result
@@ -161,8 +188,9 @@ impl Machine {
             result.reason =
                 Some(Reason::Unknown(format!("{} after {} steps", stop.describe(), meter.steps())));
         }
-        result.size = transducer.map(Size::of);
-        result.stats = Stats::native(method.to_owned(), transducer.as_slice(), meter.steps(), budget);
+        result.size = size;
+        result.stats =
+            Stats::new(method.to_owned(), size.into_iter().collect(), meter.steps(), &meter.usage, budget);
         result
     }
 }
@@ -212,6 +240,24 @@ impl Classification {
                 }
             }
         }
+        if self.properties[&FiniteValued].is_none() {
+            match infinite_pattern(&indexed, meter)? {
+                Some(found) => self.refute(&[FiniteValued], &pattern(transducer, &found)),
+                None => self.set(&[FiniteValued], Some(true)),
+            }
+        }
+        Ok(())
+    }
+
+    fn of_parikh(&mut self, parikh: &Parikh, meter: &mut Meter) -> Result<(), Stop> {
+        self.set(&[Property::Unambiguous], None);
+        match ambiguous_word(parikh, meter)? {
+            Some(word) => self.refute(
+                &[Property::Unambiguous],
+                &Evidence::Word { input: parikh.automaton.symbols.spell(&word) },
+            ),
+            None => self.set(&[Property::Unambiguous], Some(true)),
+        }
         Ok(())
     }
 
@@ -253,11 +299,21 @@ fn family(
         meter,
     )?;
     let symbols = &transducer.parts.symbols;
-    let family = parts.iter().zip([false, true, false]).map(|(steps, pump)| {
-        let graph = OriginGraph::of_run(steps.iter().copied());
-        FamilyPart { input: symbols.spell(&graph.input), output: symbols.spell(&graph.output), pump }
-    });
-    Ok(Evidence::Family { family: family.collect() })
+    let part = |(steps, pump): (&Vec<Step>, bool)| {
+        FamilyPart::of(&OriginGraph::of_run(steps.iter().copied()), pump, symbols)
+    };
+    Ok(Evidence::Family { family: parts.iter().zip([false, true, false]).map(part).collect() })
+}
+
+fn pattern(transducer: &Transducer, Pattern { number, p, q, pieces }: &Pattern) -> Evidence {
+    let symbols = &transducer.parts.symbols;
+    let part = |(index, paths): (usize, &Vec<Vec<Step>>)| {
+        let graphs: Vec<_> = paths.iter().map(|steps| OriginGraph::of_run(steps.iter().copied())).collect();
+        let outputs = graphs.iter().map(|graph| symbols.spell(&graph.output)).collect();
+        PatternPart { input: symbols.spell(&graphs[0].input), outputs, pump: index == 1 }
+    };
+    let states = [p, q].map(|&state| transducer.parts.state_name(state).into_owned());
+    Evidence::Pattern { pattern: *number, states, parts: pieces.iter().enumerate().map(part).collect() }
 }
 
 fn two_runs(

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use crate::answer::Outputs;
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, ErrorKind};
+use crate::machine::counter::{Automaton, Parikh};
 use crate::machine::origin::Measure;
 use crate::machine::run::{Distinct, Listing, run};
 use crate::machine::spelling::{fold, spell_out_alone};
@@ -25,9 +26,7 @@ impl<'a> Resynchronizer<'a> {
         let transducer = match &machine.body {
             &Body::Bound(measure, bound) => return Ok(Resynchronizer::Bound(measure, bound)),
             Body::Rational(transducer) => transducer,
-            Body::Transducer(_) => {
-                return Err(machine.error(ErrorKind::Usage, "expected a resynchronizer, found a transducer"));
-            }
+            _ => return Err(machine.is_not("a resynchronizer")),
         };
         let rational = Rational::new(transducer, meter)?;
         for (tag, tape) in [(INPUT_TAG, "input"), (OUTPUT_TAG, "output")] {
@@ -81,13 +80,23 @@ impl Machine {
     }
 
     /// Splits `text` into this machine's input letters, the longest first among those that let the
-    /// rest be split too. White space that is no letter separates letters. Any other character that
-    /// starts no letter stands for itself.
+    /// rest be split too. White space that is no letter separates letters, and `ε` or `_` alone is the
+    /// empty word. Any other character that starts no letter stands for itself.
+    /// For a Minsky machine, white space and commas separate the values of the counters.
     pub fn split(&self, text: &str) -> Result<Vec<String>, Error> {
-        let transducer = self.runnable()?;
-        let names =
-            transducer.input_letters().into_iter().map(|letter| transducer.parts.symbols.name(letter));
-        let names: hashbrown::HashSet<&str> = names.collect();
+        let (symbols, letters) = match &self.body {
+            Body::Minsky(_) => {
+                return Ok(text.replace(',', " ").split_whitespace().map(str::to_owned).collect());
+            }
+            Body::Oca(Automaton { symbols, .. })
+            | Body::Parikh(Parikh { automaton: Automaton { symbols, .. }, .. }) => {
+                (symbols, symbols.letters().collect())
+            }
+            _ => self.runnable().map(|transducer| (&transducer.parts.symbols, transducer.input_letters()))?,
+        };
+        let names: hashbrown::HashSet<&str> =
+            letters.into_iter().map(|letter| symbols.name(letter)).collect();
+        let text = if ["ε", "_"].contains(&text) && !names.contains(text) { "" } else { text };
         let lengths: Vec<usize> = names.iter().map(|name| name.len()).unique().sorted().rev().collect();
         // For each offset, the fewest foreign characters in the rest, and the first piece of such a split.
         let mut best = vec![(0, 0); text.len() + 1];
@@ -106,6 +115,11 @@ impl Machine {
             .filter(|piece| names.contains(piece) || !piece.trim().is_empty())
             .map(str::to_owned)
             .collect())
+    }
+
+    /// Is it a Parikh automaton, a one-counter automaton or a Minsky machine? Those are run by [`Machine::trace`].
+    pub fn has_counters(&self) -> bool {
+        matches!(self.body, Body::Parikh(_) | Body::Oca(_) | Body::Minsky(_))
     }
 
     fn runnable(&self) -> Result<&Transducer, Error> {

@@ -1,0 +1,131 @@
+//! Exact proofs that rows have no integer solution.
+//!
+//! Equations can fail by divisibility, which elimination over the integers decides. A relaxation
+//! fails if some multiples of its rows add up to an absurdity (Farkas' lemma); floating point
+//! suggests the multiples, and integers check them. Between the two, the proof branches on a
+//! fractional variable, which is sound whatever the rounding.
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use super::lp::{Program, Suggestion, proportional_integers};
+use crate::linear::{Domain, Row, Sum, Variable};
+use crate::solvers::{Halt, Solvers};
+
+const MOST_BRANCHES: usize = 400;
+
+/// True if the rows provably have no solution in integers. False proves nothing.
+pub fn refute(domains: &[Domain], rows: &[Row], until: Instant, solvers: &mut Solvers) -> Result<bool, Halt> {
+    let mut open = vec![Vec::new()];
+    for _ in 0..MOST_BRANCHES {
+        let Some(bounds) = open.pop() else { return Ok(true) };
+        let rows = [rows, bounds.as_slice()].concat();
+        let program = Program { domains, rows: &rows, is_integral: false };
+        match program.solve(until.saturating_duration_since(Instant::now()), solvers)? {
+            Suggestion::Infeasible if has_farkas_proof(domains, &rows, until, solvers)? => {}
+            Suggestion::Point(point) => {
+                let Some(sides) = branches(&point) else { return Ok(false) };
+                open.extend(
+                    sides.map(|sum| [bounds.clone(), vec![Row { sum, is_equation: false }]].concat()),
+                );
+            }
+            _ => return Ok(false),
+        }
+    }
+    Ok(open.is_empty())
+}
+
+/// Two sums, one of which is non-negative at any integer point, and neither at `point`.
+/// The smallest fractional value is chosen, since it most often stands for a choice of path.
+pub fn branches(point: &[f64]) -> Option<[Sum; 2]> {
+    let fractional = point.iter().enumerate().filter(|(_, value)| (*value - value.round()).abs() > 1e-6);
+    let (index, value) = fractional.min_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
+    let floor = value.floor() as i128;
+    Some([Sum::new([(Variable(index), 1)], -floor - 1), Sum::new([(Variable(index), -1)], floor)])
+}
+
+fn has_farkas_proof(
+    domains: &[Domain],
+    rows: &[Row],
+    until: Instant,
+    solvers: &mut Solvers,
+) -> Result<bool, Halt> {
+    let booleans = (0..domains.len()).filter(|&index| domains[index] == Domain::Boolean);
+    let upper_bounds =
+        booleans.map(|index| Row { sum: Sum::new([(Variable(index), -1)], 1), is_equation: false });
+    let rows: Vec<Row> = rows.iter().cloned().chain(upper_bounds).collect();
+    // With a multiple for each row, no variable may gain from the total, and the constants must be negative.
+    let mut columns = vec![Vec::new(); domains.len()];
+    for (multiple, row) in rows.iter().enumerate() {
+        for &(variable, coefficient) in &row.sum.terms {
+            columns[variable.0].push((Variable(multiple), -coefficient));
+        }
+    }
+    let constants = rows.iter().enumerate().map(|(multiple, row)| (Variable(multiple), -row.sum.constant));
+    let dual: Vec<Row> = (columns.into_iter().zip(domains))
+        .map(|(terms, &domain)| Row { sum: Sum::new(terms, 0), is_equation: domain == Domain::Integer })
+        .chain([Row { sum: Sum::new(constants, -1), is_equation: false }])
+        .collect();
+    let signs: Vec<Domain> =
+        rows.iter().map(|row| if row.is_equation { Domain::Integer } else { Domain::Natural }).collect();
+    let program = Program { domains: &signs, rows: &dual, is_integral: false };
+    let Suggestion::Point(point) = program.solve(until.saturating_duration_since(Instant::now()), solvers)?
+    else {
+        return Ok(false);
+    };
+    Ok(proportional_integers(&point).is_some_and(|multiples| {
+        rows.iter().zip(&multiples).all(|(row, &multiple)| row.is_equation || multiple >= 0)
+            && dual.iter().all(|row| row.holds(&multiples))
+    }))
+}
+
+/// True if the equations among `rows` provably have no solution in integers of any sign.
+pub fn fails_by_divisibility(rows: &[Row], solvers: &mut Solvers) -> Result<bool, Halt> {
+    type Equation = (BTreeMap<Variable, i128>, i128);
+    let equations = rows.iter().filter(|row| row.is_equation);
+    let mut equations: Vec<Equation> =
+        equations.map(|row| (row.sum.terms.iter().copied().collect(), row.sum.constant)).collect();
+    // Short equations first, which keeps the others short.
+    equations.sort_by_key(|(terms, _)| std::cmp::Reverse(terms.len()));
+    while let Some((terms, constant)) = equations.last() {
+        let Some((&pivot, &divisor)) = terms.iter().min_by_key(|term| term.1.unsigned_abs()) else {
+            if *constant != 0 {
+                return Ok(true);
+            }
+            equations.pop();
+            continue;
+        };
+        let is_alone = terms.len() == 1;
+        if is_alone && constant % divisor != 0 {
+            return Ok(true);
+        }
+        // Substituting `pivot - Σ quotient · variable - shift` for the pivot leaves only remainders here.
+        let quotients: Vec<_> = terms
+            .iter()
+            .filter(|term| *term.0 != pivot)
+            .map(|(&variable, factor)| (variable, factor / divisor))
+            .collect();
+        let shift = constant / divisor;
+        solvers.tick(equations.len())?;
+        for (terms, constant) in &mut equations {
+            let Some(&factor) = terms.get(&pivot) else { continue };
+            solvers.tick(quotients.len())?;
+            let reduced = |value: i128, quotient: i128| {
+                value.checked_sub(factor.checked_mul(quotient)?).filter(|&value| value != i128::MIN)
+            };
+            for &(variable, quotient) in &quotients {
+                match reduced(terms.remove(&variable).unwrap_or(0), quotient) {
+                    None => return Ok(false),
+                    Some(0) => {}
+                    Some(value) => drop(terms.insert(variable, value)),
+                }
+            }
+            let Some(value) = reduced(*constant, shift) else { return Ok(false) };
+            *constant = value;
+            if is_alone {
+                terms.remove(&pivot);
+            }
+        }
+    }
+    Ok(false)
+}

@@ -1,0 +1,61 @@
+//! The three solvers behind one interface.
+
+pub mod exact;
+mod ilp;
+pub mod lp;
+mod sat;
+#[cfg(feature = "z3")]
+mod smt;
+
+use crate::linear::{Literal, Model, Problem, is_true};
+use crate::solvers::{Encoding, Halt, Solvers};
+
+/// Calls in a row must pass the same, possibly grown, problem.
+trait Backend {
+    fn solve(
+        &mut self,
+        problem: &Problem,
+        assumptions: &[Literal],
+        solvers: &mut Solvers,
+    ) -> Result<Option<Model>, Halt>;
+}
+
+/// An incremental solver whose answers are exact.
+pub struct Solver<'a>(Box<dyn Backend + 'a>);
+
+impl<'a> Solver<'a> {
+    /// The solver that `encoding` uses. SAT takes clauses only.
+    pub fn new(encoding: Encoding, solvers: &mut Solvers<'a>) -> Result<Self, Halt> {
+        solvers.usage.encoding = Some(encoding);
+        Ok(Solver(match encoding {
+            Encoding::Sat => Box::new(sat::Sat::new(solvers.limit)),
+            Encoding::Ilp => Box::new(ilp::Ilp::default()),
+            _ => z3()?,
+        }))
+    }
+
+    /// A model in which the assumptions hold, or `None` if there provably is none.
+    pub fn solve(
+        &mut self,
+        problem: &Problem,
+        assumptions: &[Literal],
+        solvers: &mut Solvers,
+    ) -> Result<Option<Model>, Halt> {
+        solvers.usage.rounds += 1;
+        let Some(model) = self.0.solve(problem, assumptions, solvers)? else { return Ok(None) };
+        let is_model = model.len() == problem.domains().len()
+            && problem.is_in_domain(&model)
+            && problem.constraints().iter().all(|formula| formula.holds(&model))
+            && assumptions.iter().all(|&literal| is_true(literal, &model));
+        if is_model { Ok(Some(model)) } else { Err(solvers.check_limit().err().unwrap_or(Halt::Fault)) }
+    }
+}
+
+pub const HAS_Z3: bool = cfg!(feature = "z3");
+
+fn z3() -> Result<Box<dyn Backend>, Halt> {
+    #[cfg(feature = "z3")]
+    return Ok(Box::new(smt::Smt::new()));
+    #[cfg(not(feature = "z3"))]
+    Err(Halt::NeedsZ3)
+}

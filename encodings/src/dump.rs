@@ -1,0 +1,164 @@
+//! Saves queries as SMT-LIB 2, LP or DIMACS. Variables are numbered, so no user's text gets into a file.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use itertools::Itertools;
+
+use crate::backend::lp::Program;
+use crate::linear::{Domain, Formula, Literal, Problem, Sum};
+
+/// A folder that gets one file for each call of a solver.
+#[derive(Debug)]
+pub struct Dump {
+    folder: PathBuf,
+    next: AtomicUsize,
+}
+
+pub struct Query {
+    extension: &'static str,
+    comment: &'static str,
+    text: String,
+}
+
+/// A query on disk, which still lacks its answer.
+pub struct Saved {
+    file: File,
+    comment: &'static str,
+}
+
+impl Dump {
+    /// Makes the folder if need be. Numbering goes on after the queries that are there.
+    pub fn new(folder: PathBuf) -> io::Result<Dump> {
+        std::fs::create_dir_all(&folder)?;
+        let number = |entry: std::fs::DirEntry| {
+            entry.path().file_stem()?.to_str()?.strip_prefix("query-")?.parse::<u32>().ok()
+        };
+        let last = std::fs::read_dir(&folder)?.flatten().filter_map(number).max().unwrap_or(0);
+        Ok(Dump { folder, next: AtomicUsize::new(last as usize + 1) })
+    }
+
+    pub(crate) fn save(&self, query: &Query) -> io::Result<Saved> {
+        loop {
+            let name = format!("query-{:05}.{}", self.next.fetch_add(1, Relaxed), query.extension);
+            match File::create_new(self.folder.join(name)) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+                created => {
+                    let mut file = created?;
+                    file.write_all(query.text.as_bytes())?;
+                    return Ok(Saved { file, comment: query.comment });
+                }
+            }
+        }
+    }
+}
+
+impl Saved {
+    pub fn note(mut self, is_satisfiable: Option<bool>) -> io::Result<()> {
+        let answer = is_satisfiable.map_or("unknown", |yes| if yes { "sat" } else { "unsat" });
+        writeln!(self.file, "{} answer: {answer}", self.comment)
+    }
+}
+
+#[cfg(feature = "z3")]
+pub fn smtlib(problem: &Problem, assumptions: &[Literal]) -> Query {
+    fn number(value: i128) -> String {
+        if value < 0 { format!("(- {})", value.unsigned_abs()) } else { value.to_string() }
+    }
+    /// SMT-LIB wants at least two arguments.
+    fn apply(operator: &str, neutral: &str, arguments: impl Iterator<Item = String>) -> String {
+        match arguments.collect_vec().as_slice() {
+            [] => neutral.to_owned(),
+            [only] => only.clone(),
+            all => format!("({operator} {})", all.join(" ")),
+        }
+    }
+    fn compare(relation: &str, sum: &Sum) -> String {
+        let terms = sum.terms.iter().map(|&(variable, coefficient)| match coefficient {
+            1 => format!("x{}", variable.0),
+            _ => format!("(* {} x{})", number(coefficient), variable.0),
+        });
+        format!("({relation} {} {})", apply("+", "0", terms), number(-sum.constant))
+    }
+    fn literal(&Literal(variable, wanted): &Literal) -> String {
+        if wanted { format!("x{}", variable.0) } else { format!("(not x{})", variable.0) }
+    }
+    fn term(formula: &Formula) -> String {
+        match formula {
+            Formula::NonNegative(sum) => compare(">=", sum),
+            Formula::Zero(sum) => compare("=", sum),
+            Formula::Clause(literals) => apply("or", "false", literals.iter().map(literal)),
+            Formula::All(parts) => apply("and", "true", parts.iter().map(term)),
+            Formula::Any(parts) => apply("or", "false", parts.iter().map(term)),
+        }
+    }
+    let declarations = problem.domains().iter().enumerate().map(|(index, domain)| match domain {
+        Domain::Boolean => format!("(declare-const x{index} Bool)\n"),
+        Domain::Natural => format!("(declare-const x{index} Int)\n(assert (>= x{index} 0))\n"),
+        Domain::Integer => format!("(declare-const x{index} Int)\n"),
+    });
+    let assertions = problem.constraints().iter().map(term).chain(assumptions.iter().map(literal));
+    let body: String = declarations.chain(assertions.map(|term| format!("(assert {term})\n"))).collect();
+    Query { extension: "smt2", comment: ";", text: format!("(set-logic QF_LIA)\n{body}(check-sat)\n") }
+}
+
+/// `problem` must hold clauses only.
+pub fn dimacs(problem: &Problem, assumptions: &[Literal]) -> Query {
+    let line = |literals: &[Literal]| {
+        let numbers = literals.iter().map(|&Literal(variable, wanted)| {
+            format!("{}{} ", if wanted { "" } else { "-" }, variable.0 + 1)
+        });
+        numbers.collect::<String>() + "0\n"
+    };
+    let clauses = problem.constraints().iter().filter_map(|formula| match formula {
+        Formula::Clause(literals) => Some(literals.as_slice()),
+        _ => None,
+    });
+    let lines = clauses.chain(assumptions.chunks(1)).map(line).collect_vec();
+    Query {
+        extension: "cnf",
+        comment: "c",
+        text: format!("p cnf {} {}\n{}", problem.domains().len(), lines.len(), lines.concat()),
+    }
+}
+
+/// In the CPLEX LP format.
+pub fn lp(program: &Program) -> Query {
+    // The format has no empty sum, and some readers limit the length of a line.
+    let terms = |sum: &Sum| match sum.terms.as_slice() {
+        [] => "0 x0".to_owned(),
+        terms => terms
+            .chunks(8)
+            .map(|line| line.iter().map(|(variable, factor)| format!("{factor:+} x{}", variable.0)).join(" "))
+            .join("\n  "),
+    };
+    let mut text =
+        format!("Minimize\n cost: {}\nSubject To\n always: 0 x0 >= 0\n", terms(&program.objective()));
+    for (index, row) in program.rows.iter().enumerate() {
+        text += &format!(
+            " r{index}: {} {} {}\n",
+            terms(&row.sum),
+            if row.is_equation { "=" } else { ">=" },
+            -row.sum.constant
+        );
+    }
+    text += "Bounds\n";
+    for (index, domain) in program.domains.iter().enumerate() {
+        text += &match domain {
+            Domain::Boolean => format!(" 0 <= x{index} <= 1\n"),
+            Domain::Natural => format!(" x{index} >= 0\n"),
+            Domain::Integer => format!(" x{index} free\n"),
+        };
+    }
+    if program.is_integral {
+        text += "General\n";
+        text.extend(
+            (0..program.domains.len())
+                .filter(|&index| program.is_integer(index))
+                .map(|index| format!(" x{index}\n")),
+        );
+    }
+    Query { extension: "lp", comment: "\\", text: text + "End\n" }
+}

@@ -1,0 +1,93 @@
+//! Runs as integer flows: what enters a state leaves it. A flow is a run if its support is connected,
+//! which `eager` and `lazy` each enforce in their way.
+
+use super::network::{GOAL, Network, SOURCE};
+use super::walk::Flow;
+use crate::linear::{Domain, Formula, Problem, Sum, Variable};
+
+/// How often each arc is used; `None` for an arc that may not be.
+pub struct Uses<'n> {
+    pub network: &'n Network,
+    counts: Vec<Option<Variable>>,
+}
+
+impl<'n> Uses<'n> {
+    /// A flow of one unit from the source to the goal.
+    pub fn of_run(network: &'n Network, problem: &mut Problem) -> Self {
+        Uses::new(network, 1, |_| true, problem)
+    }
+
+    /// A circulation that uses no arc more often than this flow does.
+    pub fn circulation_within(&self, problem: &mut Problem) -> Self {
+        let (arcs, component) = (&self.network.arcs, self.network.component_numbers(|_| true));
+        let inner = Uses::new(
+            self.network,
+            0,
+            |position| component[arcs[position].from] == component[arcs[position].to],
+            problem,
+        );
+        for (more, less) in self.counts.iter().zip(&inner.counts).filter_map(|(more, less)| more.zip(*less)) {
+            problem.require(Sum::new([(more, 1), (less, -1)], 0).at_least(0));
+        }
+        inner
+    }
+
+    fn new(
+        network: &'n Network,
+        units: i128,
+        allowed: impl Fn(usize) -> bool,
+        problem: &mut Problem,
+    ) -> Self {
+        let counts = (0..network.arcs.len())
+            .map(|position| allowed(position).then(|| problem.variable(Domain::Natural)))
+            .collect();
+        let uses = Uses { network, counts };
+        for state in 0..network.states() {
+            let signed = |positions: &[usize], sign| {
+                uses.count(positions.iter().copied()).terms.into_iter().map(move |(count, _)| (count, sign))
+            };
+            let supply = units * (i128::from(state == SOURCE) - i128::from(state == GOAL));
+            let balance = Sum::new(
+                signed(&network.entering[state], 1).chain(signed(&network.leaving[state], -1)),
+                supply,
+            );
+            if !balance.terms.is_empty() || supply != 0 {
+                problem.require(Formula::Zero(balance));
+            }
+        }
+        uses
+    }
+
+    /// The uses of the arcs at these positions, all told.
+    pub fn count(&self, positions: impl IntoIterator<Item = usize>) -> Sum {
+        Sum::of(positions.into_iter().filter_map(|position| self.counts[position]))
+    }
+
+    /// The total of each counter.
+    pub fn sums(&self) -> impl Iterator<Item = Sum> {
+        (0..self.network.counters).map(|counter| {
+            Sum::new(
+                self.counts
+                    .iter()
+                    .zip(&self.network.arcs)
+                    .filter_map(|(count, arc)| Some(((*count)?, arc.weight[counter]))),
+                0,
+            )
+        })
+    }
+
+    /// The same totals as variables.
+    pub fn point(&self, problem: &mut Problem) -> Vec<Variable> {
+        self.sums().map(|sum| problem.define(sum.terms)).collect()
+    }
+
+    pub fn times(&self, position: usize, model: &[i128]) -> i128 {
+        self.counts[position].map_or(0, |count| model[count.0])
+    }
+
+    pub fn flow(&self, model: &[i128]) -> Flow {
+        let all =
+            self.network.arcs.iter().enumerate().map(|(position, arc)| (arc.id, self.times(position, model)));
+        all.filter(|&(_, times)| times > 0).collect()
+    }
+}

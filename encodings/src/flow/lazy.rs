@@ -1,0 +1,37 @@
+//! Connectivity by cuts: solve the bare flow, and for each island in the solution demand that its
+//! states are unused or entered from outside. Z3 and the ILP solver get the same cuts.
+
+use hashbrown::HashSet;
+
+use super::balance::Uses;
+use super::network::{Direction, SOURCE};
+use crate::backend::Solver;
+use crate::linear::{Formula, Model, Problem};
+use crate::solvers::{Encoding, Halt, Solvers};
+
+pub fn connected_model(
+    mut problem: Problem,
+    run: &Uses,
+    encoding: Encoding,
+    solvers: &mut Solvers,
+) -> Result<Option<Model>, Halt> {
+    let network = run.network;
+    let mut solver = Solver::new(encoding, solvers)?;
+    while let Some(model) = solver.solve(&problem, &[], solvers)? {
+        let is_used = |position: usize| run.times(position, &model) > 0;
+        let mainland = network.tree(SOURCE, Direction::Forward, is_used);
+        let islands = network
+            .components(|position| is_used(position) && mainland[network.arcs[position].from].is_none());
+        if islands.is_empty() {
+            return Ok(Some(model));
+        }
+        for island in islands {
+            let states: HashSet<usize> = island.iter().map(|&position| network.arcs[position].from).collect();
+            let entering = states.iter().flat_map(|&state| network.entering[state].iter().copied());
+            let (inner, bridges): (Vec<_>, Vec<_>) =
+                entering.partition(|&position| states.contains(&network.arcs[position].from));
+            problem.require(Formula::Any(vec![run.count(bridges).at_least(1), run.count(inner).at_most(0)]));
+        }
+    }
+    Ok(None)
+}

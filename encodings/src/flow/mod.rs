@@ -1,0 +1,129 @@
+//! Questions about the sums of a network's runs, and the choice among the encodings.
+
+mod balance;
+pub mod drift;
+mod eager;
+pub mod image;
+mod lazy;
+mod meeting;
+mod native;
+pub mod network;
+pub mod regularity;
+mod relaxation;
+mod sat;
+pub mod walk;
+
+use std::time::{Duration, Instant};
+
+use crate::backend::HAS_Z3;
+use crate::backend::exact::fails_by_divisibility;
+use crate::linear::{Formula, Model, Problem, split};
+use crate::solvers::{Encoding, Halt, Solvers};
+use balance::Uses;
+use meeting::short_run;
+use native::OneCounter;
+use network::{Found, Network};
+use walk::{Flow, Walk, flow_along};
+
+/// How many pairs of a state and a sum `auto` lets a native search visit, for each arc and in any case.
+const PAIRS_PER_ARC: usize = 100;
+const PAIRS: usize = 20_000;
+
+const PAIRS_FOR_A_SHORT_RUN: usize = 300_000;
+/// The least time that goes into shortening a solver's run.
+const TIME_FOR_A_SHORTER_RUN: Duration = Duration::from_millis(200);
+
+/// A run whose sum is zero in every counter, or `None` if there is none.
+pub fn zero_run(network: &Network, solvers: &mut Solvers) -> Result<Option<Walk>, Halt> {
+    let mut useful = network.trimmed(|_| true);
+    let flow = match solvers.encoding {
+        Encoding::Sat => Some(flow_along(sat::zero_run(&useful, solvers)?)?),
+        Encoding::Auto => by_the_fastest_route(&mut useful, solvers)?,
+        Encoding::Native => natively(&useful, solvers)?,
+        _ => by_solver(&useful, solvers)?,
+    };
+    let Some(flow) = flow else { return Ok(None) };
+    // The encodings find some run, and a person wants a short one.
+    let walk = match short_run(&useful, PAIRS, solvers) {
+        Ok(Found::One(ids)) => Walk::along(ids),
+        Ok(Found::Nothing) => return Err(Halt::Fault),
+        Ok(Found::TooMany) | Err(_) => Walk::of(network, &flow, solvers)?,
+    };
+    if walk.sum(network)?.iter().all(|&total| total == 0) { Ok(Some(walk)) } else { Err(Halt::Fault) }
+}
+
+fn native_cap(network: &Network) -> usize {
+    PAIRS + PAIRS_PER_ARC * network.arcs.len()
+}
+
+/// The order is that of the measurements in resync's `docs/performance.md`.
+fn by_the_fastest_route(network: &mut Network, solvers: &mut Solvers) -> Result<Option<Flow>, Halt> {
+    solvers.usage.encoding = Some(Encoding::Native);
+    if network.counters <= 1 {
+        match OneCounter::new(network, solvers)?.zero_run(native_cap(network), solvers)? {
+            Found::Nothing => return Ok(None),
+            Found::One(flow) => return Ok(Some(flow)),
+            Found::TooMany => return by_solver(network, solvers),
+        }
+    }
+    relaxation::prune(network, solvers)?;
+    if fails_by_divisibility(&split(zero_sum_problem(network).0.constraints()).0, solvers)? {
+        return Ok(None);
+    }
+    // Most networks with a run have a short one.
+    match short_run(network, PAIRS_FOR_A_SHORT_RUN, solvers)? {
+        Found::One(ids) => flow_along(ids).map(Some),
+        Found::Nothing => Ok(None),
+        Found::TooMany => by_solver(network, solvers),
+    }
+}
+
+fn natively(network: &Network, solvers: &mut Solvers) -> Result<Option<Flow>, Halt> {
+    solvers.usage.encoding = Some(Encoding::Native);
+    match OneCounter::new(network, solvers)?.zero_run(usize::MAX, solvers)? {
+        Found::One(flow) => Ok(Some(flow)),
+        Found::Nothing => Ok(None),
+        Found::TooMany => Err(Halt::Overflow),
+    }
+}
+
+fn zero_sum_problem(network: &Network) -> (Problem, Uses<'_>) {
+    let mut problem = Problem::default();
+    let run = Uses::of_run(network, &mut problem);
+    run.sums().for_each(|sum| problem.require(Formula::Zero(sum)));
+    (problem, run)
+}
+
+fn by_solver(network: &Network, solvers: &mut Solvers) -> Result<Option<Flow>, Halt> {
+    let started = Instant::now();
+    let (mut problem, run) = zero_sum_problem(network);
+    let Some(mut model) = connected_model(problem.clone(), &run, solvers)? else { return Ok(None) };
+    // A solver's run can be thousands of times longer than need be.
+    let (length, until) =
+        (run.count(0..network.arcs.len()), Instant::now() + TIME_FOR_A_SHORTER_RUN.max(started.elapsed()));
+    while let Some(long) = length.value(&model).filter(|&value| value > 64 + 2 * network.states() as i128) {
+        problem.require(length.at_most(long / 2));
+        let Ok(Some(shorter)) =
+            solvers.until(until, |solvers| connected_model(problem.clone(), &run, solvers))
+        else {
+            break;
+        };
+        model = shorter;
+    }
+    Ok(Some(run.flow(&model)))
+}
+
+/// A model of `problem` in which the flow `run` is connected, and so a run.
+fn connected_model(problem: Problem, run: &Uses, solvers: &mut Solvers) -> Result<Option<Model>, Halt> {
+    let default = if HAS_Z3 { Encoding::Lazy } else { Encoding::Ilp };
+    match solvers.encoding {
+        Encoding::Eager => eager::connected_model(problem, run, solvers),
+        encoding @ (Encoding::Lazy | Encoding::Ilp) => lazy::connected_model(problem, run, encoding, solvers),
+        Encoding::Auto => lazy::connected_model(problem, run, default, solvers),
+        Encoding::Native | Encoding::Sat => {
+            solvers.usage.handed_over =
+                Some("the chosen encoding cannot say that a sum is outside a semilinear set");
+            lazy::connected_model(problem, run, default, solvers)
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! Counting questions on graphs, and the solvers that answer them. This crate knows no transducer.
+//!
+//! A [`Network`] is a graph with integer vectors on its arcs. The questions about it are put as a
+//! problem of linear integer constraints, in the way that an [`Encoding`] picks, and go to Z3, good_lp
+//! or varisat. Every model is checked in exact integers, and every "infeasible" is exact too.
+//!
+//! This is a part of resync, whose version it follows. It promises no stable interface of its own.
+
+mod backend;
+mod dump;
+mod flow;
+mod linear;
+mod semilinear;
+mod solvers;
+mod unrolling;
+
+pub use dump::Dump;
+pub use flow::drift::steady_states;
+pub use flow::image::sum_outside;
+pub use flow::network::{GOAL, Network, SOURCE};
+pub use flow::regularity::{Irregularity, irregularity};
+pub use flow::walk::{Repeat, Walk};
+pub use flow::zero_run;
+pub use semilinear::Linear;
+pub use solvers::{Encoding, Halt, Solvers, Usage};
+pub use unrolling::{Move, Unrolling};
+
+type Interner<T> = indexmap::IndexSet<T, hashbrown::DefaultHashBuilder>;

@@ -1,0 +1,198 @@
+//! Linear integer constraints, in a form that belongs to no solver.
+
+use std::collections::BTreeMap;
+use std::ops::Not;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Variable(pub usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Domain {
+    /// 0 or 1. Such a variable stands in clauses, and in no sum.
+    Boolean,
+    Natural,
+    Integer,
+}
+
+/// A Boolean variable, and the value that makes the literal true.
+#[derive(Clone, Copy, Debug)]
+pub struct Literal(pub Variable, pub bool);
+
+impl Not for Literal {
+    type Output = Literal;
+
+    fn not(self) -> Literal {
+        Literal(self.0, !self.1)
+    }
+}
+
+/// Its terms have distinct variables and no zero coefficient.
+#[derive(Clone, Debug)]
+pub struct Sum {
+    pub terms: Vec<(Variable, i128)>,
+    pub constant: i128,
+}
+
+impl Sum {
+    pub fn new(terms: impl IntoIterator<Item = (Variable, i128)>, constant: i128) -> Sum {
+        let mut merged = BTreeMap::new();
+        for (variable, coefficient) in terms {
+            *merged.entry(variable).or_insert(0) += coefficient;
+        }
+        Sum { terms: merged.into_iter().filter(|term| term.1 != 0).collect(), constant }
+    }
+
+    pub fn of(variables: impl IntoIterator<Item = Variable>) -> Sum {
+        Sum::new(variables.into_iter().map(|variable| (variable, 1)), 0)
+    }
+
+    pub fn at_least(&self, bound: i128) -> Formula {
+        Formula::NonNegative(Sum { terms: self.terms.clone(), constant: self.constant - bound })
+    }
+
+    pub fn at_most(&self, bound: i128) -> Formula {
+        let terms = self.terms.iter().map(|&(variable, coefficient)| (variable, -coefficient)).collect();
+        Formula::NonNegative(Sum { terms, constant: bound - self.constant })
+    }
+
+    /// `None` on overflow.
+    pub fn value(&self, model: &[i128]) -> Option<i128> {
+        let add = |sum: i128, &(variable, coefficient): &(Variable, i128)| {
+            sum.checked_add(coefficient.checked_mul(model[variable.0])?)
+        };
+        self.terms.iter().try_fold(self.constant, add)
+    }
+}
+
+/// Negation stands only on literals.
+#[derive(Clone, Debug)]
+pub enum Formula {
+    NonNegative(Sum),
+    Zero(Sum),
+    Clause(Vec<Literal>),
+    All(Vec<Formula>),
+    Any(Vec<Formula>),
+}
+
+impl Formula {
+    /// False also if a sum overflows.
+    pub fn holds(&self, model: &[i128]) -> bool {
+        match self {
+            Formula::NonNegative(sum) => sum.value(model).is_some_and(|value| value >= 0),
+            Formula::Zero(sum) => sum.value(model) == Some(0),
+            Formula::Clause(literals) => literals.iter().any(|&literal| is_true(literal, model)),
+            Formula::All(parts) => parts.iter().all(|part| part.holds(model)),
+            Formula::Any(parts) => parts.iter().any(|part| part.holds(model)),
+        }
+    }
+}
+
+impl Not for Formula {
+    type Output = Formula;
+
+    fn not(self) -> Formula {
+        match self {
+            Formula::NonNegative(sum) => sum.at_most(-1),
+            Formula::Zero(sum) => Formula::Any(vec![sum.at_least(1), sum.at_most(-1)]),
+            Formula::Clause(literals) => {
+                Formula::All(literals.into_iter().map(|literal| Formula::Clause(vec![!literal])).collect())
+            }
+            Formula::All(parts) => Formula::Any(parts.into_iter().map(Not::not).collect()),
+            Formula::Any(parts) => Formula::All(parts.into_iter().map(Not::not).collect()),
+        }
+    }
+}
+
+/// A value for each variable.
+pub type Model = Vec<i128>;
+
+pub fn is_true(Literal(variable, wanted): Literal, model: &[i128]) -> bool {
+    model[variable.0] == i128::from(wanted)
+}
+
+/// A problem only grows, so an incremental solver takes in just what is new.
+#[derive(Clone, Default)]
+pub struct Problem {
+    domains: Vec<Domain>,
+    constraints: Vec<Formula>,
+}
+
+impl Problem {
+    pub fn variable(&mut self, domain: Domain) -> Variable {
+        self.domains.push(domain);
+        Variable(self.domains.len() - 1)
+    }
+
+    pub fn literal(&mut self) -> Literal {
+        Literal(self.variable(Domain::Boolean), true)
+    }
+
+    /// A new variable that equals the sum of `terms`.
+    pub fn define(&mut self, terms: impl IntoIterator<Item = (Variable, i128)>) -> Variable {
+        let variable = self.variable(Domain::Integer);
+        self.require(Formula::Zero(Sum::new(terms.into_iter().chain([(variable, -1)]), 0)));
+        variable
+    }
+
+    pub fn require(&mut self, formula: Formula) {
+        self.constraints.push(formula);
+    }
+
+    pub fn clause(&mut self, literals: impl IntoIterator<Item = Literal>) {
+        self.require(Formula::Clause(literals.into_iter().collect()));
+    }
+
+    pub fn domains(&self) -> &[Domain] {
+        &self.domains
+    }
+
+    pub fn constraints(&self) -> &[Formula] {
+        &self.constraints
+    }
+
+    pub fn size(&self) -> (usize, usize) {
+        (self.domains.len(), self.constraints.len())
+    }
+
+    pub fn is_in_domain(&self, model: &[i128]) -> bool {
+        self.domains.iter().zip(model).all(|(domain, value)| match domain {
+            Domain::Boolean => (0..=1).contains(value),
+            Domain::Natural => *value >= 0,
+            Domain::Integer => true,
+        })
+    }
+}
+
+/// `sum = 0`, or `sum ≥ 0`: what a linear program is made of.
+#[derive(Clone, Debug)]
+pub struct Row {
+    pub sum: Sum,
+    pub is_equation: bool,
+}
+
+impl Row {
+    pub fn holds(&self, model: &[i128]) -> bool {
+        self.sum.value(model).is_some_and(|value| value == 0 || value > 0 && !self.is_equation)
+    }
+}
+
+/// Sorts a conjunction into rows and the alternatives of its disjunctions.
+pub fn split<'f>(formulas: impl IntoIterator<Item = &'f Formula>) -> (Vec<Row>, Vec<&'f [Formula]>) {
+    let (mut rows, mut disjunctions) = (Vec::new(), Vec::new());
+    let mut open: std::collections::VecDeque<&Formula> = formulas.into_iter().collect();
+    while let Some(formula) = open.pop_front() {
+        match formula {
+            Formula::NonNegative(sum) => rows.push(Row { sum: sum.clone(), is_equation: false }),
+            Formula::Zero(sum) => rows.push(Row { sum: sum.clone(), is_equation: true }),
+            Formula::Clause(literals) => {
+                let terms =
+                    literals.iter().map(|&Literal(variable, wanted)| (variable, if wanted { 1 } else { -1 }));
+                let negated = literals.iter().filter(|literal| !literal.1).count() as i128;
+                rows.push(Row { sum: Sum::new(terms, negated - 1), is_equation: false });
+            }
+            Formula::All(parts) => open.extend(parts),
+            Formula::Any(parts) => disjunctions.push(parts.as_slice()),
+        }
+    }
+    (rows, disjunctions)
+}

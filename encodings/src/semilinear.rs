@@ -1,0 +1,204 @@
+//! Semilinear sets as formulas without quantifiers, which can therefore be negated.
+//!
+//! If the periods of a linear set are independent, elimination gives each one's multiple as a linear
+//! function of the point, over a divisor. Membership is then a matter of signs and remainders. If
+//! instead `Σ aᵢ pᵢ = Σ bⱼ pⱼ`, any member can be rewritten until some pᵢ is used fewer than aᵢ times,
+//! which splits the set into finitely many with one period less.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+use num_integer::Integer;
+
+use crate::linear::{Domain, Formula, Problem, Sum, Variable};
+use crate::solvers::{Halt, Solvers, exact};
+
+/// The base plus any natural multiples of the periods. A list of these is a semilinear set.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Linear {
+    /// The least member, so to speak.
+    pub base: Vec<i64>,
+    /// Vectors as long as the base.
+    pub periods: Vec<Vec<i64>>,
+}
+
+impl Linear {
+    /// Is it the zero vector alone?
+    pub fn is_zero(&self) -> bool {
+        self.periods.iter().flatten().chain(&self.base).all(|&number| number == 0)
+    }
+}
+
+/// A linear function of the point. It must be a natural multiple of `divisor`, which may be zero.
+struct Condition {
+    coefficients: Vec<i128>,
+    constant: i128,
+    divisor: i128,
+    /// The function's remainder at the points in question, if the divisor exceeds 1.
+    remainder: Option<Variable>,
+}
+
+/// A semilinear set, for points that are congruent to a given one modulo [`Membership::modulus`].
+pub struct Membership {
+    cells: Vec<Vec<Condition>>,
+    pub modulus: i128,
+}
+
+impl Membership {
+    pub fn new(
+        set: &[Linear],
+        point: &[Variable],
+        problem: &mut Problem,
+        solvers: &mut Solvers,
+    ) -> Result<Self, Halt> {
+        let mut open = set.to_vec();
+        let (mut seen, mut cells, mut modulus) = (BTreeSet::new(), Vec::new(), 1i128);
+        while let Some(linear) = open.pop() {
+            solvers.tick(256)?;
+            if !seen.insert(linear.clone()) {
+                continue;
+            }
+            match eliminate(&linear)? {
+                Ok(cell) => cells.push(cell),
+                Err(relation) => split(&linear, &relation, &mut open, solvers)?,
+            }
+        }
+        for condition in cells.iter_mut().flatten().filter(|condition| condition.divisor > 1) {
+            let divisor = condition.divisor;
+            modulus = exact(
+                modulus
+                    .checked_mul(divisor / divisor.gcd(&modulus))
+                    .filter(|&modulus| i64::try_from(modulus).is_ok()),
+            )?;
+            let (quotient, remainder) =
+                (problem.variable(Domain::Integer), problem.variable(Domain::Natural));
+            let terms = condition.at(point).terms.into_iter().chain([(quotient, -divisor), (remainder, -1)]);
+            problem.require(Formula::Zero(Sum::new(terms, condition.constant)));
+            problem.require(Sum::of([remainder]).at_most(divisor - 1));
+            condition.remainder = Some(remainder);
+        }
+        Ok(Membership { cells, modulus })
+    }
+
+    pub fn contains(&self, point: &[Variable]) -> Formula {
+        let meets = |condition: &Condition| match (condition.divisor, condition.remainder) {
+            (0, _) => Formula::Zero(condition.at(point)),
+            (_, None) => condition.at(point).at_least(0),
+            (_, Some(remainder)) => {
+                Formula::All(vec![condition.at(point).at_least(0), Sum::of([remainder]).at_most(0)])
+            }
+        };
+        Formula::Any(self.cells.iter().map(|cell| Formula::All(cell.iter().map(meets).collect())).collect())
+    }
+
+    /// No sign that membership depends on ever changes on the ray from `point` along `direction`.
+    pub fn is_stable(&self, point: &[Variable], direction: &[Variable]) -> Formula {
+        let keeps_sign = |condition: &Condition| {
+            let (value, slope) = (condition.at(point), Sum { constant: 0, ..condition.at(direction) });
+            let rises =
+                Formula::All(vec![value.at_least(i128::from(condition.divisor == 0)), slope.at_least(0)]);
+            let falls = Formula::All(vec![value.at_most(-1), slope.at_most(0)]);
+            Formula::Any(vec![rises, falls, Formula::Zero(slope)])
+        };
+        let conditions = self
+            .cells
+            .iter()
+            .flatten()
+            .unique_by(|condition| (&condition.coefficients, condition.constant, condition.divisor == 0));
+        Formula::All(conditions.map(keeps_sign).collect())
+    }
+}
+
+impl Condition {
+    fn at(&self, point: &[Variable]) -> Sum {
+        Sum::new(point.iter().copied().zip(self.coefficients.iter().copied()), self.constant)
+    }
+}
+
+/// The conditions for membership, or integer multiples of the periods that add up to zero.
+fn eliminate(linear: &Linear) -> Result<Result<Vec<Condition>, Vec<i128>>, Halt> {
+    let (size, periods) = (linear.base.len(), linear.periods.len());
+    // Gauss–Jordan without fractions, on the periods as columns beside the identity.
+    let row = |i: usize| {
+        linear
+            .periods
+            .iter()
+            .map(|period| i128::from(period[i]))
+            .chain((0..size).map(|j| i128::from(i == j)))
+            .collect_vec()
+    };
+    let mut rows = (0..size).map(row).collect_vec();
+    for column in 0..periods {
+        let Some(pivot) = (column..size).find(|&i| rows[i][column] != 0) else {
+            let common = exact(
+                (0..column)
+                    .try_fold(1i128, |common, i| common.checked_mul(rows[i][i] / rows[i][i].gcd(&common))),
+            )?;
+            let mut relation = (0..column)
+                .map(|i| exact(rows[i][column].checked_mul(common / rows[i][i])))
+                .collect::<Result<Vec<_>, _>>()?;
+            relation.push(-common);
+            let divisor = relation.iter().fold(0, |divisor, factor| factor.gcd(&divisor));
+            return Ok(Err(relation.into_iter().map(|factor| factor / divisor).collect()));
+        };
+        rows.swap(column, pivot);
+        let sign = rows[column][column].signum();
+        rows[column].iter_mut().for_each(|entry| *entry *= sign);
+        let pivot = rows[column].clone();
+        for row in rows.iter_mut().enumerate().filter(|(i, _)| *i != column).map(|(_, row)| row) {
+            // Entries stay within 64 bits, so these products cannot overflow.
+            let combined = row
+                .iter()
+                .zip(&pivot)
+                .map(|(own, other)| own * pivot[column] - other * row[column])
+                .collect_vec();
+            let divisor = combined.iter().fold(0, |divisor, entry| entry.gcd(&divisor)).max(1);
+            *row = combined
+                .iter()
+                .map(|entry| exact(i64::try_from(entry / divisor).ok().map(i128::from)))
+                .collect::<Result<_, _>>()?;
+        }
+    }
+    let condition = |(i, row): (usize, &Vec<i128>)| {
+        let coefficients = row[periods..].to_vec();
+        let mut products =
+            coefficients.iter().zip(&linear.base).map(|(factor, &base)| factor * i128::from(base));
+        let constant = exact(
+            products.try_fold(0i128, i128::checked_sub).filter(|constant| constant.unsigned_abs() < 1 << 126),
+        )?;
+        Ok(Condition {
+            coefficients,
+            constant,
+            divisor: if i < periods { row[i] } else { 0 },
+            remainder: None,
+        })
+    };
+    rows.iter().enumerate().map(condition).collect::<Result<_, _>>().map(Ok)
+}
+
+fn split(
+    linear: &Linear,
+    relation: &[i128],
+    into: &mut Vec<Linear>,
+    solvers: &mut Solvers,
+) -> Result<(), Halt> {
+    let side = |sign: i128| relation.iter().enumerate().filter(move |(_, factor)| factor.signum() == sign);
+    let cost = |sign: &i128| {
+        side(*sign).fold(0u128, |total, (_, factor)| total.saturating_add(factor.unsigned_abs()))
+    };
+    let cheaper = [1, -1].into_iter().filter(|sign| cost(sign) > 0).min_by_key(cost).ok_or(Halt::Fault)?;
+    for (index, factor) in side(cheaper) {
+        let mut part = linear.clone();
+        let period = part.periods.remove(index);
+        for uses in 0..factor.abs() {
+            solvers.tick(256)?;
+            if uses > 0 {
+                part.base = exact(
+                    part.base.iter().zip(&period).map(|(base, step)| base.checked_add(*step)).collect(),
+                )?;
+            }
+            into.push(part.clone());
+        }
+    }
+    Ok(())
+}

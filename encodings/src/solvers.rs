@@ -1,0 +1,204 @@
+//! What every question is asked with: the encoding, the limits, and the account of the solvers' work.
+
+use std::io;
+use std::time::{Duration, Instant};
+
+use crate::dump::Dump;
+
+/// How existential questions are put to solvers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// Whatever has proved fastest for the question.
+    #[default]
+    Auto,
+    /// Without a solver. Counting questions may then have one counter only.
+    Native,
+    /// One SMT query, in which a depth for each state keeps a flow connected.
+    Eager,
+    /// Incremental SMT, which cuts off disconnected flows as they appear.
+    Lazy,
+    /// The same cuts, by integer linear programming.
+    Ilp,
+    /// Runs of growing length, by SAT. It finds witnesses, and proves no absence.
+    Sat,
+}
+
+impl Encoding {
+    /// Every encoding.
+    pub const ALL: &[Encoding] =
+        &[Encoding::Auto, Encoding::Native, Encoding::Eager, Encoding::Lazy, Encoding::Ilp, Encoding::Sat];
+
+    /// Does it name a solver, for a bounded search to be unrolled into?
+    pub fn is_solver(self) -> bool {
+        !matches!(self, Encoding::Auto | Encoding::Native)
+    }
+
+    /// Its name in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Encoding::Auto => "auto",
+            Encoding::Native => "native",
+            Encoding::Eager => "eager",
+            Encoding::Lazy => "lazy",
+            Encoding::Ilp => "ilp",
+            Encoding::Sat => "sat",
+        }
+    }
+}
+
+/// Why a question got no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    /// The deadline passed, or the caller asked to stop.
+    Interrupted,
+    /// Only Z3 could go on, and this build lacks it.
+    NeedsZ3,
+    /// The native encoding was asked about several counters.
+    NeedsSolver,
+    /// A search that only finds witnesses has run out of places to look.
+    Inconclusive,
+    /// Z3 answered unknown.
+    GaveUp,
+    /// A number outgrew 128 bits.
+    Overflow,
+    /// A query could not be saved.
+    Dump(io::ErrorKind),
+    /// A model failed its exact check.
+    Fault,
+}
+
+/// The work done so far.
+#[derive(Clone, Debug, Default)]
+pub struct Usage {
+    /// The encoding last used, once `auto` has picked.
+    pub encoding: Option<Encoding>,
+    /// The variables of the largest query.
+    pub variables: usize,
+    /// The constraints of the largest query.
+    pub constraints: usize,
+    /// Times that a problem was posed, refined by cuts or lengthened.
+    pub rounds: u64,
+    /// Calls of a solver.
+    pub calls: u64,
+    /// The time inside those calls.
+    pub time: Duration,
+    /// Why a query went to Z3 instead of the solver chosen, if one did.
+    pub handed_over: Option<&'static str>,
+    /// A bounded search has found no witness up to this length.
+    pub length_ruled_out: Option<usize>,
+}
+
+impl Usage {
+    /// Adds work that came later, or ran beside this.
+    pub fn absorb(&mut self, other: &Usage) {
+        // A solver's work is not hidden by native work after it.
+        if other.calls > 0 || self.calls == 0 {
+            self.encoding = other.encoding.or(self.encoding);
+        }
+        self.variables = self.variables.max(other.variables);
+        self.constraints = self.constraints.max(other.constraints);
+        self.rounds += other.rounds;
+        self.calls += other.calls;
+        self.time += other.time;
+        self.handed_over = other.handed_over.or(self.handed_over);
+        self.length_ruled_out = other.length_ruled_out.or(self.length_ruled_out);
+    }
+}
+
+/// The means and the limits of a series of questions.
+pub struct Solvers<'a> {
+    pub(crate) encoding: Encoding,
+    pub(crate) dump: Option<&'a Dump>,
+    pub(crate) limit: Limit<'a>,
+    /// The work done so far.
+    pub usage: Usage,
+    ticks: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Limit<'a> {
+    pub deadline: Option<Instant>,
+    should_stop: &'a (dyn Fn() -> bool + Sync),
+}
+
+impl Limit<'_> {
+    pub fn is_reached(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline) || (self.should_stop)()
+    }
+}
+
+impl<'a> Solvers<'a> {
+    /// `should_stop` is polled from any thread, some fifty times a second or more.
+    pub fn new(
+        encoding: Encoding,
+        dump: Option<&'a Dump>,
+        deadline: Option<Instant>,
+        should_stop: &'a (dyn Fn() -> bool + Sync),
+    ) -> Self {
+        Solvers { encoding, dump, limit: Limit { deadline, should_stop }, usage: Usage::default(), ticks: 0 }
+    }
+
+    /// Asks questions whose "no" is needed. The native and SAT encodings may have none, so `auto` stands in.
+    pub fn conclusively<T>(&mut self, ask: impl FnOnce(&mut Self) -> T) -> T {
+        let chosen = self.encoding;
+        if matches!(chosen, Encoding::Native | Encoding::Sat) {
+            self.encoding = Encoding::Auto;
+        }
+        let answer = ask(self);
+        self.encoding = chosen;
+        answer
+    }
+
+    /// Asks questions under an earlier deadline.
+    pub(crate) fn until<T>(&mut self, deadline: Instant, ask: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.limit.deadline;
+        self.limit.deadline = Some(outer.map_or(deadline, |outer| outer.min(deadline)));
+        let answer = ask(self);
+        self.limit.deadline = outer;
+        answer
+    }
+
+    /// Counts native work, and looks at the limits now and then.
+    pub(crate) fn tick(&mut self, steps: usize) -> Result<(), Halt> {
+        self.ticks += steps;
+        if self.ticks < 1 << 15 {
+            return Ok(());
+        }
+        self.ticks = 0;
+        self.check_limit()
+    }
+
+    pub(crate) fn check_limit(&self) -> Result<(), Halt> {
+        if self.limit.is_reached() { Err(Halt::Interrupted) } else { Ok(()) }
+    }
+
+    /// Makes one call of a solver, on a query of this many variables and constraints.
+    /// `text` is the query for the dump, and `verdict` names the result there.
+    pub(crate) fn call<T>(
+        &mut self,
+        (variables, constraints): (usize, usize),
+        text: impl FnOnce() -> crate::dump::Query,
+        solve: impl FnOnce(Limit<'a>) -> T,
+        verdict: impl FnOnce(&T) -> Option<bool>,
+    ) -> Result<T, Halt> {
+        self.check_limit()?;
+        let saved =
+            self.dump.map(|dump| dump.save(&text())).transpose().map_err(|error| Halt::Dump(error.kind()))?;
+        let started = Instant::now();
+        let result = solve(self.limit);
+        self.usage.calls += 1;
+        self.usage.time += started.elapsed();
+        self.usage.variables = self.usage.variables.max(variables);
+        self.usage.constraints = self.usage.constraints.max(constraints);
+        if let Some(saved) = saved {
+            saved.note(verdict(&result)).map_err(|error| Halt::Dump(error.kind()))?;
+        }
+        Ok(result)
+    }
+}
+
+/// For the results of checked arithmetic.
+pub(crate) fn exact<T>(result: Option<T>) -> Result<T, Halt> {
+    result.ok_or(Halt::Overflow)
+}

@@ -1,0 +1,98 @@
+//! The entry points: they pick the procedure, and word its result.
+
+pub mod classify;
+mod counters;
+pub mod operations;
+mod transducers;
+
+use crate::answer::Answer;
+use crate::budget::Budget;
+use crate::error::Error;
+use crate::machine::Machine;
+
+/// How far the origins of two machines may differ.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Tolerance<'a> {
+    /// Origins are ignored.
+    Any,
+    /// Origins must be the same.
+    Origin,
+    /// At each cut of the input, the numbers of letters written differ by at most this.
+    Delay(u64),
+    /// In equally long prefixes of the synchronized words, the numbers of letters read differ by at most this.
+    Lag(u64),
+    /// This resynchronizer takes the containing machine's origins to the contained one's.
+    UpTo(&'a Machine),
+}
+
+/// A class of resynchronizers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Class {
+    /// Transducers on synchronized words.
+    Rational,
+    /// Bounded regular resynchronizers, which include the rational ones.
+    Regular,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Relation<'a> {
+    Subset(Tolerance<'a>),
+    Equiv(Tolerance<'a>),
+    Synth(Class),
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Question<'a> {
+    Pair([&'a Machine; 2], Relation<'a>),
+    Nonempty(&'a Machine),
+    Regular(&'a Machine),
+    Bounded(&'a Machine),
+}
+
+/// A question with a yes or no answer.
+#[derive(Clone, Copy, Debug)]
+pub struct Query<'a>(Question<'a>);
+
+impl<'a> Query<'a> {
+    /// Is every pair of `left` a pair of `right`, with origins within `tolerance`?
+    pub fn subset(left: &'a Machine, right: &'a Machine, tolerance: Tolerance<'a>) -> Self {
+        Query(Question::Pair([left, right], Relation::Subset(tolerance)))
+    }
+
+    /// [`Query::subset`] in both directions.
+    pub fn equiv(left: &'a Machine, right: &'a Machine, tolerance: Tolerance<'a>) -> Self {
+        Query(Question::Pair([left, right], Relation::Equiv(tolerance)))
+    }
+
+    /// Does some resynchronizer of `class` take the origins of `right` to all those of `left`?
+    pub fn synth(left: &'a Machine, right: &'a Machine, class: Class) -> Self {
+        Query(Question::Pair([left, right], Relation::Synth(class)))
+    }
+
+    /// Does the Parikh automaton accept some word?
+    pub fn nonempty(parikh: &'a Machine) -> Self {
+        Query(Question::Nonempty(parikh))
+    }
+
+    /// Is the language of the unambiguous Parikh automaton regular?
+    pub fn regular(parikh: &'a Machine) -> Self {
+        Query(Question::Regular(parikh))
+    }
+
+    /// Does the one-counter automaton accept every word with its counter below some one bound?
+    pub fn bounded(oca: &'a Machine) -> Self {
+        Query(Question::Bounded(oca))
+    }
+
+    /// Answers on up to two threads. A spent budget is no error: the verdict is then unknown.
+    pub fn answer(&self, budget: &Budget) -> Result<Answer, Error> {
+        match self.0 {
+            Question::Pair(machines, relation) => transducers::compare(machines, relation, budget),
+            Question::Nonempty(machine) => counters::nonempty(machine, budget),
+            Question::Regular(machine) => counters::regular(machine, budget),
+            Question::Bounded(machine) => counters::bounded(machine, budget),
+        }
+    }
+}

@@ -1,0 +1,272 @@
+//! Questions about a pair of transducers. Each direction has a thread, called its lane.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use itertools::Itertools;
+use resync_encodings::Usage;
+
+use super::operations::Resynchronizer;
+use super::{Class, Relation, Tolerance};
+use crate::answer::{
+    Answer, Family, FamilyPart, Mismatch, Outputs, Reason, Side, Size, Stats, Verdict, Witness,
+};
+use crate::budget::{Budget, Meter, Stop};
+use crate::error::{Error, ErrorKind};
+use crate::machine::Machine;
+use crate::machine::origin::Measure;
+use crate::machine::replay::nearest;
+use crate::machine::run::{Distinct, Listing, run};
+use crate::machine::spelling::spell_out;
+use crate::machine::symbol::Symbols;
+use crate::machine::transducer::Transducer;
+use crate::oneway::containment::{Containment, Counterexample, Decision, Goal, Method};
+use crate::oneway::drifting::graph_of;
+use crate::oneway::lookahead::Indexed;
+use crate::oneway::rational::Rational;
+use crate::oneway::synthesis::synthesize;
+
+/// How many of the other machine's outputs a witness shows, and the steps spent on finding them.
+const OTHER_OUTPUTS: usize = 5;
+const STEPS_FOR_OTHER_OUTPUTS: u64 = 5_000_000;
+
+pub fn compare(machines: [&Machine; 2], relation: Relation, budget: &Budget) -> Result<Answer, Error> {
+    let transducers = [machines[0].one_way_transducer()?, machines[1].one_way_transducer()?];
+    let mut lanes = match Comparison::new(transducers, relation, budget) {
+        Ok(comparison) => {
+            let finish_line = AtomicU64::new(u64::MAX);
+            let lane = |lane| comparison.lane(lane, &finish_line, budget);
+            let lanes = if matches!(relation, Relation::Equiv(_)) {
+                in_two_lanes(lane).into()
+            } else {
+                vec![lane(0)]
+            };
+            lanes.into_iter().try_collect()?
+        }
+        Err(error) if error.kind == ErrorKind::Exhausted => {
+            let answer = Answer::unknown(format!("{} while the machines were being prepared", error.message));
+            vec![Lane { answer, method: None, steps: 0, usage: Usage::default() }]
+        }
+        Err(error) => return Err(error),
+    };
+    let (steps, mut usage) = (lanes.iter().map(|lane| lane.steps).sum(), Usage::default());
+    lanes.iter().for_each(|lane| usage.absorb(&lane.usage));
+
+    // The earliest no; else every unknown; else yes.
+    for verdict in [Verdict::No, Verdict::Unknown] {
+        if lanes.iter().any(|lane| lane.answer.verdict == verdict) {
+            lanes.retain(|lane| lane.answer.verdict == verdict);
+        }
+    }
+    if lanes[0].answer.verdict == Verdict::No {
+        lanes.sort_by_key(|lane| lane.steps);
+        lanes.truncate(1);
+    }
+    let method = lanes.iter().filter_map(|lane| lane.method).dedup().map(Method::describe).join("; ");
+    let mut answer = lanes.remove(0).answer;
+    if let (Some(Reason::Unknown(first)), Some(Some(Reason::Unknown(second)))) =
+        (&mut answer.reason, lanes.pop().map(|lane| lane.answer.reason))
+    {
+        *first += &format!("; {second}");
+    }
+    Ok(Answer {
+        stats: Stats::new(method, transducers.map(Size::of).into(), steps, &usage, budget),
+        ..answer
+    })
+}
+
+/// The two machines in letter form, over one table of symbols.
+pub fn side_by_side(transducers: [&Transducer; 2], budget: &Budget) -> Result<([Indexed; 2], Symbols), Stop> {
+    let mut symbols = Symbols::default();
+    let renamings = [
+        symbols.absorb(&transducers[0].parts.symbols, "")?,
+        symbols.absorb(&transducers[1].parts.symbols, "")?,
+    ];
+    let [left, right] = in_two_lanes(|lane| {
+        let meter = &mut budget.meter();
+        meter.announce("indexing the machines".to_owned());
+        Indexed::new(spell_out(transducers[lane], &renamings[lane], meter)?, symbols.id_limit(), meter)
+    });
+    Ok(([left?, right?], symbols))
+}
+
+/// Two machines, and what is asked of them.
+struct Comparison<'a> {
+    machines: [Indexed; 2],
+    symbols: Symbols,
+    goal: Goal,
+    /// Applied to the containing machine first.
+    rational: Option<Rational<'a>>,
+}
+
+/// The result of one direction.
+struct Lane {
+    answer: Answer,
+    method: Option<Method>,
+    steps: u64,
+    usage: Usage,
+}
+
+/// A direction's result, but for the illustration of a counterexample, which is no part of the race.
+enum Finding {
+    Answer(Box<Answer>),
+    Counterexample(Counterexample),
+}
+
+impl<'a> Comparison<'a> {
+    fn new(transducers: [&Transducer; 2], relation: Relation<'a>, budget: &Budget) -> Result<Self, Error> {
+        let meter = &mut budget.meter();
+        let (machines, symbols) = side_by_side(transducers, budget)?;
+        let (goal, rational) = match relation {
+            Relation::Synth(class) => {
+                // A regular resynchronizer can move a block of any length, so only real-time drift refutes one.
+                let mut is_real_time =
+                    |side: usize| machines[side].machine.writing_loop(meter).map(|found| found.is_none());
+                (
+                    Goal::Resynchronizable {
+                        by_drift: class == Class::Rational || is_real_time(0)? && is_real_time(1)?,
+                    },
+                    None,
+                )
+            }
+            Relation::Subset(tolerance) | Relation::Equiv(tolerance) => match tolerance {
+                Tolerance::Any => (Goal::Pairs, None),
+                Tolerance::Origin => (Goal::Within(Measure::Delay, 0), None),
+                Tolerance::Delay(bound) => (Goal::Within(Measure::Delay, bound), None),
+                Tolerance::Lag(bound) => (Goal::Within(Measure::Lag, bound), None),
+                Tolerance::UpTo(machine) => match Resynchronizer::checked(machine, meter)? {
+                    Resynchronizer::Bound(measure, bound) => (Goal::Within(measure, bound), None),
+                    Resynchronizer::Rational(rational) => (Goal::Within(Measure::Delay, 0), Some(rational)),
+                },
+            },
+        };
+        Ok(Comparison { machines, symbols, goal, rational })
+    }
+
+    fn lane(&self, lane: usize, finish_line: &AtomicU64, budget: &Budget) -> Result<Lane, Error> {
+        let mut meter = budget.meter().racing(lane, finish_line);
+        let mut explored = String::new();
+        let decided = self.direction(lane, &mut explored, &mut meter);
+        meter.announce(String::new());
+        let (answer, method) = match decided {
+            Ok((method, Finding::Answer(answer))) => (*answer, Some(method)),
+            Ok((method, Finding::Counterexample(counterexample))) => {
+                finish_line.fetch_min(meter.steps(), Relaxed);
+                (self.refuted(lane, counterexample, &mut budget.meter()), Some(method))
+            }
+            Err(stop) => {
+                let way = if lane == 0 { "left in right" } else { "right in left" };
+                (Answer::stopped(stop, &format!(" on {way}"), &explored, &meter)?, None)
+            }
+        };
+        Ok(Lane { answer, method, steps: meter.steps(), usage: meter.usage })
+    }
+
+    /// Is the machine of `lane` contained in the other? `explored` is told how far a failed search got.
+    fn direction(
+        &self,
+        lane: usize,
+        explored: &mut String,
+        meter: &mut Meter,
+    ) -> Result<(Method, Finding), Stop> {
+        let (left, right) = (&self.machines[lane], &self.machines[1 - lane]);
+        let image = match &self.rational {
+            Some(rational) => {
+                meter.announce("applying the resynchronizer".to_owned());
+                Some(right.sibling(rational.apply(&right.machine, &self.symbols, meter)?, meter)?)
+            }
+            None => None,
+        };
+        let mut pair = Containment::new(left, image.as_ref().unwrap_or(right));
+        let is_synthesis = matches!(self.goal, Goal::Resynchronizable { .. });
+        let decision = if meter.encoding().is_solver() && !is_synthesis {
+            pair.refute_by_solver(self.goal, meter)
+        } else {
+            pair.decide(self.goal, meter)
+        };
+        *explored = ruled_out(&pair);
+        let (method, answer) = match decision? {
+            Decision::Holds(method) if is_synthesis => {
+                let synthesis = synthesize(&mut pair, method, &self.symbols, meter)?;
+                let mut answer = Answer::new(Verdict::Yes, None);
+                *match (synthesis.measure, synthesis.is_least) {
+                    (Measure::Delay, true) => &mut answer.delay,
+                    (Measure::Delay, false) => &mut answer.delay_at_most,
+                    (Measure::Lag, true) => &mut answer.lag,
+                    (Measure::Lag, false) => &mut answer.lag_at_most,
+                } = Some(synthesis.bound);
+                answer.resynchronizer = Some(synthesis.resynchronizer.into());
+                (method, answer)
+            }
+            Decision::Holds(method) => (method, Answer::new(Verdict::Yes, None)),
+            Decision::Drifts(family) => {
+                let parts = family
+                    .pieces
+                    .iter()
+                    .map(|piece| FamilyPart::of(&graph_of(&piece.items), piece.is_pumped, &self.symbols));
+                let family = Family::new(Some(Side::Left), parts.collect(), "lag", family.needs);
+                (Method::Pumping, Answer::no(Reason::Unbounded, Witness::Family(family)))
+            }
+            Decision::Fails(method, mut counterexample) => {
+                if image.is_some() {
+                    counterexample.nearest =
+                        nearest(&right.machine, &counterexample.graph, Measure::Delay, meter)?;
+                }
+                return Ok((method, Finding::Counterexample(counterexample)));
+            }
+        };
+        Ok((method, Finding::Answer(Box::new(answer))))
+    }
+
+    fn refuted(
+        &self,
+        lane: usize,
+        Counterexample { graph, nearest }: Counterexample,
+        meter: &mut Meter,
+    ) -> Answer {
+        let needs = nearest.as_ref().map(|run| run.distance).filter(|_| self.rational.is_none());
+        let (reason, other) = match nearest {
+            Some(run) => (Reason::Origin, Listing { graphs: vec![run.graph], complete: false }),
+            None => {
+                // The verdict stands even if there is no time left to illustrate it.
+                let listing = meter.with_fuel(STEPS_FOR_OTHER_OUTPUTS, |meter| {
+                    run(
+                        &self.machines[1 - lane].machine,
+                        &graph.input,
+                        Distinct::Outputs,
+                        OTHER_OUTPUTS,
+                        meter,
+                    )
+                });
+                (Reason::Pair, listing.unwrap_or(Listing { graphs: Vec::new(), complete: false }))
+            }
+        };
+        let mismatch = Mismatch {
+            side: if lane == 0 { Side::Left } else { Side::Right },
+            input: self.symbols.spell(&graph.input),
+            output: self.symbols.spell(&graph.output),
+            origins: graph.origins,
+            other: Outputs::new(&other, &self.symbols),
+            needs,
+        };
+        Answer::no(reason, Witness::Mismatch(mismatch))
+    }
+}
+
+fn ruled_out(pair: &Containment) -> String {
+    let bounds = [Measure::Delay, Measure::Lag].into_iter().filter(|&measure| pair.need(measure) > 0);
+    let bounds = bounds.map(|measure| format!("; no {} below {} works", measure.name(), pair.need(measure)));
+    format!(", with no counterexample found{}{}", bounds.collect::<String>(), pair.tried.describe())
+}
+
+/// Runs `work(0)` and `work(1)` side by side, or in turn if the system has no thread to give.
+fn in_two_lanes<T: Send>(work: impl Fn(usize) -> T + Sync) -> [T; 2] {
+    std::thread::scope(|scope| {
+        let helper = std::thread::Builder::new().spawn_scoped(scope, || work(1));
+        let first = work(0);
+        let second = helper.map_or_else(
+            |_| work(1),
+            |helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        );
+        [first, second]
+    })
+}

@@ -1,0 +1,247 @@
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+use crate::Folder;
+
+const HAS_Z3: bool = cfg!(feature = "z3");
+
+#[test]
+fn the_bundled_examples_have_their_known_answers() {
+    let folder = Folder::new();
+    for (line, field, value) in [
+        ("parikh regular balanced", "reason", json!("not-regular")),
+        ("parikh regular held-back", "verdict", json!("yes")),
+        ("parikh regular even-difference", "verdict", json!("yes")),
+        ("parikh nonempty island", "reason", json!("empty")),
+        ("parikh nonempty held-back", "witness", json!({"input": ["a", "a", "b", "b", "b"], "sum": [0, 0]})),
+        ("oca bounded saw", "bound", json!(3)),
+        ("oca bounded hill", "reason", json!("unbounded")),
+        ("oca bounded shortcut", "reason", json!("unbounded")),
+        ("oca bounded shuttle-oca", "bound", json!(2)),
+        ("oca bounded climber-oca", "reason", json!("unbounded")),
+        ("subset steady two-phases", "verdict", json!("yes")),
+        ("synth steady two-phases", "reason", json!("unbounded")),
+        ("synth steady two-phases --class regular", "reason", json!("unbounded")),
+        ("equiv at-first at-last", "verdict", json!("yes")),
+        ("synth at-first at-last", "reason", json!("unbounded")),
+        // A regular resynchronizer can move the block, so unbounded lag must not be taken for a no.
+        ("synth at-first at-last --class regular --timeout 0.5", "verdict", json!("unknown")),
+        ("run saw aaaaa", "bound", json!(3)),
+        ("run balanced aab", "accepted", json!(false)),
+        (
+            "run climber 5,1",
+            "configurations",
+            json!([{"state": "p", "counters": [5, 1]}, {"state": "q", "counters": [6, 1]}]),
+        ),
+    ] {
+        assert_eq!(folder.json(line)[field], value, "{line}");
+    }
+}
+
+#[test]
+fn the_bundled_automata_are_what_reduce_makes() {
+    let folder = Folder::new();
+    for name in ["shuttle", "climber", "snowball"] {
+        let saved = std::fs::read_to_string(folder.path(&format!("{name}-oca"))).unwrap();
+        assert_eq!(saved.split_once('\n').unwrap().1, folder.run(&format!("reduce {name}")).stdout);
+    }
+}
+
+#[test]
+fn a_reduction_keeps_the_answer_or_says_why_not() {
+    let folder = Folder::new();
+    assert_eq!(folder.run("reduce hill -o left -o right").status, 0);
+    assert_eq!(folder.json("synth left right")["reason"], "unbounded");
+    assert_eq!(folder.json("reduce hill")["right"]["kind"], "transducer");
+    assert_eq!(folder.piped("oca bounded -", &folder.run("reduce steady eager").stdout).status, 0);
+    for (line, why) in [
+        ("reduce shortcut", "going negative"),
+        ("reduce at-first at-last", "real-time"),
+        ("reduce rotation rotation", "one output letter"),
+        ("reduce hill -o one", "needs 2"),
+        ("reduce steady", "expected two transducers"),
+    ] {
+        let outcome = folder.run(line);
+        assert!(outcome.status == 2 && outcome.stderr.contains(why), "{line}: {}", outcome.stderr);
+    }
+}
+
+#[test]
+fn counters_take_steps_of_any_size_and_silent_loops() {
+    let folder = Folder::new();
+    let leap = "oca\ninitial p\nfinal p q\np -> q : a | +5000000000\nq -> p : a | -5000000000";
+    assert_eq!(folder.piped("oca bounded - --json", leap).json()["bound"], 5_000_000_000u64);
+    // The silent loop makes the configurations infinite, and all of them are odd.
+    let odd = "oca\ninitial p\nfinal p\nfinal r | zero\np -> q : a | +1\nq -> q : _ | +2\nq -> r : _\nr -> r : _ | -2";
+    let answer = folder.piped("oca bounded - --json", odd).json();
+    assert_eq!((&answer["reason"], &answer["witness"]["input"]), (&json!("not-universal"), &json!(["a"])));
+}
+
+#[test]
+fn a_witness_of_millions_of_letters_fits_in_little_memory() {
+    let automaton =
+        "parikh\ninitial p\nfinal q\np -> p : a | 3000017\np -> q : b | 3000016\nq -> q : b | -3000015";
+    let folder = Folder::new().with("long", automaton);
+    let witness = &folder.json("parikh nonempty long --memory 150M")["witness"];
+    let count =
+        |letter| witness["input"].as_array().unwrap().iter().filter(|read| *read == letter).count() as i64;
+    assert!(count("a") > 1_000_000);
+    assert_eq!(count("a") * 3_000_017 + 3_000_016, (count("b") - 1) * 3_000_015);
+    assert!(folder.run("parikh nonempty long").stdout.len() < 300);
+}
+
+#[test]
+fn weights_at_the_edge_of_64_bits_are_exact() {
+    let automaton = |last| {
+        format!(
+            "parikh\ninitial p\nfinal r\np -> q : a | {0}\nq -> s : a | {0}\ns -> r : a | {last}",
+            i64::MAX
+        )
+    };
+    for encoding in
+        ["auto", "native", "ilp", "lazy"].into_iter().filter(|&encoding| HAS_Z3 || encoding != "lazy")
+    {
+        // The sum is 2^64, which wraps to zero.
+        assert_eq!(
+            Folder::new().piped(&format!("parikh nonempty - --encoding {encoding}"), &automaton(2)).status,
+            1,
+            "{encoding}"
+        );
+    }
+}
+
+#[test]
+fn an_ambiguous_automaton_is_an_error_with_a_word() {
+    let outcome = Folder::new().piped(
+        "parikh regular - --json",
+        "parikh\ninitial p\nfinal r\np -> q : b\nq -> r : a | 1\nq -> r : a | 0",
+    );
+    let error = &outcome.json()["error"];
+    assert_eq!(
+        (outcome.status, &error["kind"], &error["input"]),
+        (2, &json!("ambiguous"), &json!(["b", "a"]))
+    );
+}
+
+#[test]
+fn each_encoding_reports_itself_or_what_it_lacks() {
+    let folder = Folder::new();
+    for encoding in ["eager", "lazy", "ilp", "sat"] {
+        let answer = folder.json(&format!("parikh nonempty held-back --encoding {encoding}"));
+        if HAS_Z3 || ["ilp", "sat"].contains(&encoding) {
+            assert_eq!([&answer["verdict"], &answer["stats"]["encoding"]], ["yes", encoding]);
+            assert!(
+                ["variables", "constraints", "rounds", "solver_calls", "solver_seconds"]
+                    .iter()
+                    .all(|key| answer["stats"][key].as_f64() > Some(0.0))
+            );
+        } else {
+            assert!(answer["reason"].as_str().unwrap().contains("the feature `z3`"));
+        }
+    }
+    assert!(
+        folder.json("parikh nonempty held-back --encoding native")["reason"]
+            .as_str()
+            .unwrap()
+            .contains("one counter")
+    );
+    assert!(
+        folder.json("parikh nonempty island --encoding sat --timeout 0.5")["reason"]
+            .as_str()
+            .unwrap()
+            .contains("no witness of up to")
+    );
+
+    let beyond_floats =
+        "parikh\ninitial p\nfinal q\np -> p : a | 9007199254740993\np -> q : b | -9007199254740993";
+    let answer = folder.piped("parikh nonempty - --encoding ilp --json", beyond_floats).json();
+    assert_eq!((answer["verdict"] == "yes", answer["stats"]["handed_over"].is_string()), (HAS_Z3, HAS_Z3));
+}
+
+#[test]
+fn machines_with_counters_convert_both_ways() {
+    let folder = Folder::new().with("none", "parikh\ninitial p\naccept nothing\np -> p : _ | (1, -2)");
+    let sorted = |mut machine: Value| {
+        machine
+            .as_object_mut()
+            .unwrap()
+            .values_mut()
+            .filter_map(Value::as_array_mut)
+            .for_each(|list| list.sort_by_key(Value::to_string));
+        machine
+    };
+    for name in ["even-difference", "island", "none", "saw", "shortcut", "shuttle", "shuttle-oca"] {
+        let as_json = folder.run(&format!("convert {name} --to json"));
+        let again =
+            folder.piped("convert - --json", &folder.piped("convert - --to text", &as_json.stdout).stdout);
+        assert_eq!(sorted(again.json()), sorted(as_json.json()), "{name}");
+    }
+    assert_eq!(folder.run("parikh nonempty none").status, 1);
+}
+
+/// Gives each dumped query to an outside solver, which must agree with the answer noted in the file.
+fn assert_outside_solver_agrees(encodings: &[&str], solver: &[&str], says: impl Fn(&str) -> Option<bool>) {
+    if Command::new(solver[0]).arg("--help").output().is_err() {
+        // Written directly, since the test harness hides what a passing test prints.
+        std::io::Write::write_all(
+            &mut std::io::stderr(),
+            format!("skipped: {} is not installed\n", solver[0]).as_bytes(),
+        )
+        .unwrap();
+        assert!(std::env::var_os("CI").is_none(), "CI must install {}", solver[0]);
+        return;
+    }
+    let folder = Folder::new();
+    for encoding in encodings {
+        for line in [
+            "parikh nonempty held-back",
+            "parikh regular balanced",
+            "subset original faulty",
+            "oca bounded saw",
+            "parikh regular held-back --timeout 0.3",
+        ] {
+            assert_ne!(folder.run(&format!("{line} --encoding {encoding} --dump queries")).status, 2);
+        }
+    }
+    let mut seen = [false; 2];
+    for query in std::fs::read_dir(folder.path("queries")).unwrap().map(|entry| entry.unwrap().path()) {
+        let text = std::fs::read_to_string(&query).unwrap();
+        let noted = text.rsplit_once("answer: ").unwrap().1.trim();
+        if noted != "unknown" && text.len() < 100_000 {
+            let output = Command::new(solver[0]).args(&solver[1..]).arg(&query).output().unwrap();
+            let output = String::from_utf8_lossy(&output.stdout);
+            assert_eq!(says(&output), Some(noted == "sat"), "{text}{output}");
+            seen[usize::from(noted == "sat")] = true;
+        }
+    }
+    assert_eq!(seen, [true; 2]);
+}
+
+fn first_of(output: &str, no: &[&str], yes: &[&str]) -> Option<bool> {
+    [(no, false), (yes, true)]
+        .into_iter()
+        .find(|(phrases, _)| phrases.iter().any(|phrase| output.contains(phrase)))
+        .map(|(_, answer)| answer)
+}
+
+#[test]
+#[cfg(feature = "z3")]
+fn cvc5_agrees_on_dumped_smt_queries() {
+    assert_outside_solver_agrees(&["eager", "lazy"], &["cvc5", "--strict-parsing"], |output| {
+        first_of(output, &["unsat"], &["sat"])
+    });
+}
+
+#[test]
+fn glpk_agrees_on_dumped_linear_programs() {
+    let no = ["NO PRIMAL FEASIBLE", "NO INTEGER FEASIBLE", "NO FEASIBLE"];
+    assert_outside_solver_agrees(&["ilp"], &["glpsol", "--lp"], |output| first_of(output, &no, &["OPTIMAL"]));
+}
+
+#[test]
+fn minisat_agrees_on_dumped_clauses() {
+    assert_outside_solver_agrees(&["sat"], &["minisat"], |output| {
+        first_of(output, &["UNSATISFIABLE"], &["SATISFIABLE"])
+    });
+}
