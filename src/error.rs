@@ -16,6 +16,8 @@ pub enum ErrorKind {
     Io,
     /// A file does not hold a well-formed machine.
     Syntax,
+    /// A file is beyond a limit on its size, the length of a symbol or the nesting of an expression.
+    Limit,
     /// The arguments do not fit the command.
     Usage,
     /// A resynchronizer changes the input or the output.

@@ -38,7 +38,7 @@ pub use answer::{
 };
 pub use budget::Budget;
 pub use error::{Error, ErrorKind};
-pub use format::Format;
+pub use format::{Dialect, Format, ReadOptions};
 pub use machine::Machine;
 pub use query::classify::{Classification, Evidence, PatternPart, Property, Run};
 pub use query::{Class, Query, Tolerance};

@@ -71,6 +71,9 @@ pub struct Answer {
     /// The counterexample of a no, or the word that a Parikh automaton accepts.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub witness: Option<Witness>,
+    /// Symbols in the witness that no machine knows. Each stands for any such symbol, as wildcards match them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub fresh_symbols: Vec<String>,
     /// From synthesis: the least delay that works.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delay: Option<u64>,
@@ -106,6 +109,7 @@ impl Answer {
             verdict,
             reason,
             witness: None,
+            fresh_symbols: Vec::new(),
             delay: None,
             delay_at_most: None,
             lag: None,
@@ -183,6 +187,9 @@ pub struct Outputs {
     pub outputs: Vec<Output>,
     /// True if the machine has no others.
     pub complete: bool,
+    /// Symbols in the outputs that no machine knows. Each stands for any such symbol, as wildcards match them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub fresh_symbols: Vec<String>,
 }
 
 impl Outputs {
@@ -190,6 +197,7 @@ impl Outputs {
         Outputs {
             outputs: listing.graphs.iter().map(|graph| Output::new(graph, symbols)).collect(),
             complete: listing.complete,
+            fresh_symbols: Vec::new(),
         }
     }
 }

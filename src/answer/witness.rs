@@ -26,6 +26,26 @@ pub enum Witness {
     Cycles(Cycles),
 }
 
+impl Witness {
+    /// The symbols that a witness about transducers shows.
+    pub(crate) fn symbols(&self) -> Vec<&String> {
+        match self {
+            Witness::Mismatch(found) => found
+                .input
+                .iter()
+                .chain(&found.output)
+                .chain(found.other.outputs.iter().flat_map(|other| &other.output))
+                .collect(),
+            Witness::Family(family) => family
+                .parts
+                .iter()
+                .flat_map(|part| part.input.iter().chain(part.output.iter().flatten()))
+                .collect(),
+            Witness::Word(_) | Witness::Cycles(_) => Vec::new(),
+        }
+    }
+}
+
 /// An origin graph that one machine has and the other cannot match.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]

@@ -1,12 +1,15 @@
 //! What the JSON and text readers share: collecting a machine, and the rules that it must keep.
 
+use super::limits::check_symbol;
 use super::quoted;
 use crate::automata::graph::State;
-use crate::budget::{Meter, Stop};
+use crate::budget::Meter;
+use crate::error::{Error, ErrorKind};
 use crate::machine::Body;
 use crate::machine::counter::{Automaton, Rule, Test};
 use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
 use crate::machine::transducer::{Parts, Transducer, Transition};
+use crate::machine::wildcard;
 
 pub const A_NUMBER: &str = "a whole number that fits in 64 bits";
 
@@ -45,20 +48,19 @@ pub enum Fault {
 }
 
 impl Assembly {
-    /// What is wrong with `name` as a letter of this machine, if anything.
-    pub fn objection_to(&self, name: &str) -> Option<String> {
-        let is_tagged =
-            [INPUT_TAG, OUTPUT_TAG].iter().any(|tag| name.len() > tag.len() && name.starts_with(tag));
-        if name.is_empty() {
-            Some("expected a symbol, found an empty name".to_owned())
-        } else if self.is_resynchronizer && !is_tagged {
-            Some(format!(
+    /// Checks that `name` can be a letter of this machine, and interns it.
+    pub fn letter(&mut self, name: &str) -> Result<Symbol, Error> {
+        check_symbol(name)?;
+        if self.is_resynchronizer
+            && ![INPUT_TAG, OUTPUT_TAG].iter().any(|tag| name.len() > tag.len() && name.starts_with(tag))
+        {
+            let message = format!(
                 "expected a letter of a resynchronizer, such as `in:a`, `out:b` or `in:[ab]`, found {}",
                 quoted(name)
-            ))
-        } else {
-            None
+            );
+            return Err(Error::new(ErrorKind::Syntax, message));
         }
+        Ok(self.parts.symbols.intern(name)?)
     }
 
     /// The first place where the head would leave the input, or two-way and one-way features mix.
@@ -100,9 +102,12 @@ impl Assembly {
         Automaton { symbols, state_names, initial, finals, rules }.sorted()
     }
 
-    pub fn finish(self, meter: &mut Meter) -> Result<Body, Stop> {
+    pub fn finish(self, meter: &mut Meter) -> Result<Body, Error> {
         let states = self.parts.state_names.len();
-        let transducer = Transducer::new(self.parts, states, &self.transitions, meter)?;
+        let mut transducer = Transducer::new(self.parts, states, &self.transitions, meter)?;
+        if std::mem::take(&mut transducer.parts.has_wildcards) {
+            wildcard::activate(&mut transducer).map_err(|message| Error::new(ErrorKind::Syntax, message))?;
+        }
         Ok(if self.is_resynchronizer { Body::Rational(transducer) } else { Body::Transducer(transducer) })
     }
 }

@@ -1,21 +1,24 @@
 //! Reading and writing machines. A file's format is recognized by its content.
 
 mod assembly;
-mod att;
 mod json;
+mod limits;
+mod options;
 mod pattern;
 mod scanner;
 mod source;
 mod text;
+mod toolkit;
 mod usefulness;
 
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::budget::Budget;
+use crate::budget::{Budget, Meter};
 use crate::error::{Error, ErrorKind};
 use crate::machine::{Body, Machine};
+pub use options::ReadOptions;
+pub use toolkit::Dialect;
 
 /// A format in which machines are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,40 +28,21 @@ pub enum Format {
     Json,
     /// One transition a line, for people.
     Text,
-    /// AT&T text, for finite-state toolkits. It holds one-way transducers only.
-    Att,
+    /// AT&T text, for one toolkit. It holds one-way transducers only.
+    Att(Dialect),
+    /// Not the machine, but the symbol table that goes with its text for OpenFst.
+    SymbolTable,
 }
 
 impl Machine {
-    /// Reads a machine from a file in any [`Format`], gzipped or not.
+    /// [`ReadOptions::load`] with the default options.
     pub fn load(path: impl AsRef<Path>, budget: &Budget) -> Result<Machine, Error> {
-        let name = path.as_ref().display().to_string();
-        let file =
-            File::open(path).map_err(|error| Error::new(ErrorKind::Io, error.to_string()).in_file(&name))?;
-        Machine::read(file, &name, budget)
+        ReadOptions::default().load(path, budget)
     }
 
-    /// As [`Machine::load`], from any reader. Messages call the machine `name`.
+    /// [`ReadOptions::read`] with the default options.
     pub fn read(reader: impl Read, name: &str, budget: &Budget) -> Result<Machine, Error> {
-        let meter = &mut budget.meter();
-        meter.announce(format!("reading {name}"));
-        let parsed = source::read_text(reader, meter).and_then(|text| {
-            let text = text.strip_prefix('\u{feff}').unwrap_or(&text);
-            let format = recognize(text);
-            let mut machine = Machine::from(match format {
-                Format::Json => json::read(text, meter)?,
-                Format::Text => text::read(text, meter)?,
-                Format::Att => return att::read(text, meter),
-            });
-            if let Body::Transducer(transducer) | Body::Rational(transducer) = &machine.body {
-                machine.warnings.extend(usefulness::warning(transducer, format == Format::Text, meter)?);
-            }
-            Ok(machine)
-        });
-        match parsed {
-            Ok(machine) => Ok(Machine { file: Some(name.to_owned()), ..machine }),
-            Err(error) => Err(error.in_file(name)),
-        }
+        ReadOptions::default().read(reader, name, budget)
     }
 
     /// The machine in `format`, with the same origin graphs.
@@ -67,25 +51,40 @@ impl Machine {
         match format {
             Format::Json => json::write(self, meter),
             Format::Text => Ok(text::write(self, meter)?),
-            Format::Att => att::write(self, meter),
+            Format::Att(dialect) => toolkit::write(self, dialect, meter),
+            Format::SymbolTable => toolkit::write_table(self),
         }
     }
 }
 
-fn recognize(text: &str) -> Format {
-    let text = text.trim_start();
-    let after_number = text.trim_start_matches(|c: char| c.is_ascii_digit());
-    let starts_with_number =
-        after_number.len() < text.len() && after_number.chars().next().is_none_or(char::is_whitespace);
-    let second_word = text.trim_start_matches(|c: char| !c.is_whitespace()).trim_start();
-    let is_transition = second_word.starts_with("->") || second_word.starts_with('→');
-    if text.starts_with('{') || text.starts_with('[') && !is_transition {
-        Format::Json
-    } else if text.is_empty() || starts_with_number && !is_transition {
-        Format::Att
-    } else {
-        Format::Text
+fn parse(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) -> Result<Machine, Error> {
+    if bytes.starts_with(&toolkit::BINARY_MAGIC) {
+        return toolkit::read_binary(&bytes, options, meter);
     }
+    if let Some(advice) = toolkit::export_advice(&bytes) {
+        return Err(Error::new(ErrorKind::Unsupported, advice));
+    }
+    let text = source::decoded(bytes)?;
+    let mut words = text.split_whitespace();
+    let (first, second) = (words.next().unwrap_or(""), words.next().unwrap_or(""));
+    let is_transition = second.starts_with("->") || second.starts_with('→');
+    if !is_transition && (first == "--" || first.bytes().all(|byte| byte.is_ascii_digit())) {
+        return toolkit::read_text(&text, options, meter);
+    }
+    let is_json = first.starts_with('{') || first.starts_with('[') && !is_transition;
+    let mut machine =
+        Machine::from(if is_json { json::read(&text, meter)? } else { text::read(&text, meter)? });
+    let warning = match &machine.body {
+        Body::Transducer(transducer) | Body::Rational(transducer) => {
+            usefulness::warning(transducer, !is_json, meter)?
+        }
+        Body::Parikh(parikh) => usefulness::unmentioned(&parikh.automaton),
+        Body::Oca(oca) => usefulness::unmentioned(oca),
+        Body::Minsky(minsky) => usefulness::unmentioned(minsky),
+        Body::Bound(..) => None,
+    };
+    machine.warnings.extend(warning);
+    Ok(machine)
 }
 
 /// `found` as an error message shows it.

@@ -4,18 +4,17 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 
 use super::assembly::Assembly;
+use super::limits::DEEPEST_NESTING;
 use super::quoted;
 use super::scanner::{Scanner, with_quotes};
 use crate::automata::Interner;
 use crate::budget::Meter;
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::machine::regex::Regex;
 use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
 
-/// Keeps the recursion over expressions far from the end of any stack.
-const DEEPEST_NESTING: usize = 100;
 /// Characters that mean something, and so are no letter unless quoted.
-const SPECIAL: &str = "|*+?()[]{}<>.@,_εϵ'\"\\⊢⊣";
+const SPECIAL: &str = "|*+?()[]{}<>.@,_εϵ'\"\\⊢⊣‘’“”\u{feff}\u{200b}";
 const EMPTY_WORD: [&str; 3] = ["_", "ε", "ϵ"];
 
 /// The names that a pattern may refer to.
@@ -67,11 +66,10 @@ impl Parser<'_, '_, '_> {
         self.scanner.peek();
         let start = self.scanner.offset();
         let names = self.names(expected)?;
-        let intern = |name: &String| match self.assembly.objection_to(name) {
-            Some(objection) => Err(self.scanner.error_at(start, objection)),
-            None => Ok(self.assembly.parts.symbols.intern(name)?),
-        };
-        names.iter().map(intern).collect()
+        names
+            .iter()
+            .map(|name| self.assembly.letter(name).map_err(|error| self.scanner.locate(error, start)))
+            .collect()
     }
 
     /// A regular expression that reaches to the end. `can_copy` tells whether `@` has a meaning.
@@ -123,10 +121,9 @@ impl Parser<'_, '_, '_> {
         let start = self.scanner.offset();
         if self.scanner.eat("(") {
             if depth == DEEPEST_NESTING {
-                return Err(self.scanner.error_at(
-                    start,
-                    format!("expected at most {DEEPEST_NESTING} nested parentheses, found more"),
-                ));
+                let message =
+                    format!("the parentheses are nested deeper than the limit of {DEEPEST_NESTING}");
+                return Err(self.scanner.locate(Error::new(ErrorKind::Limit, message), start));
             }
             let inner = self.choice(can_copy, depth + 1)?;
             self.scanner.expect(")", "`)`")?;

@@ -90,6 +90,10 @@ impl<'a> Scanner<'a> {
         syntax_error(self.text, offset, message)
     }
 
+    pub fn locate(&self, error: Error, offset: usize) -> Error {
+        error.at(self.text, offset)
+    }
+
     /// The name of a state, a class or a guess: bare, or in quotes.
     pub fn name(&mut self, what: &str) -> Result<Cow<'a, str>, Error> {
         if matches!(self.peek(), Some('\'' | '"')) {

@@ -9,6 +9,7 @@ pub mod run;
 pub mod spelling;
 pub mod symbol;
 pub mod transducer;
+pub mod wildcard;
 
 use crate::error::{Error, ErrorKind};
 use counter::{Minsky, Oca, Parikh};

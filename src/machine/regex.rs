@@ -50,6 +50,17 @@ impl Regex {
         }
     }
 
+    pub fn mentions(&self, is_wanted: &impl Fn(Symbol) -> bool) -> bool {
+        match self {
+            Regex::Class(letters) => letters.iter().copied().any(is_wanted),
+            Regex::Copy => false,
+            Regex::Sequence(parts) | Regex::Choice(parts) => {
+                parts.iter().any(|part| part.mentions(is_wanted))
+            }
+            Regex::Repeat { body, .. } => body.mentions(is_wanted),
+        }
+    }
+
     pub fn size(&self) -> usize {
         match self {
             Regex::Class(letters) => letters.len(),

@@ -106,6 +106,8 @@ pub struct Parts {
     /// The states that read the letter to their left. A one-way machine has none.
     pub left_reading: Vec<State>,
     pub guesses: Interner<Box<str>>,
+    /// Whether the symbols named like wildcards are wildcards. Then `alphabet` holds all other symbols.
+    pub has_wildcards: bool,
 }
 
 impl Parts {

@@ -55,7 +55,9 @@ impl Containment<'_> {
         meter: &mut Meter,
     ) -> Result<Turn, Stop> {
         let turn = match attempt {
-            Attempt::Ladder { view, bound, floor } => self.climb(*view, bound, *floor, goal, fuel, meter),
+            Attempt::Ladder { view, bound, floor } => {
+                self.climb(*view, bound, if self.wants_low_bounds { 0 } else { *floor }, goal, fuel, meter)
+            }
             Attempt::Product => self.try_product(goal, fuel, meter),
             Attempt::Pumping => meter.with_fuel(fuel, |meter| self.pump(goal, meter)),
             Attempt::Images => self.compare_images(goal, fuel, meter),
@@ -310,6 +312,7 @@ mod tests {
     }
 
     #[test]
+    #[cfg(feature = "z3")]
     fn images_decide_unary_pairs() {
         check(60, &["yes", "no"], (random::unary(), random::unary()), |(left, right)| {
             outcome_of(Attempt::Images, [&left, &right])

@@ -71,6 +71,8 @@ pub enum Decision {
 /// A left and a right machine, with what has been learned about them.
 pub struct Containment<'a> {
     pub views: Views<'a>,
+    /// Ladders climb no higher than they must, as a proof under a high bound would be of less use.
+    pub wants_low_bounds: bool,
     /// The search is left to the chosen solver, which only refutes.
     pub(super) is_solver_only: bool,
     /// For each view, the largest bound that a replayed run is known to need.
@@ -88,6 +90,7 @@ impl<'a> Containment<'a> {
     pub fn new(left: &'a Indexed, right: &'a Indexed) -> Self {
         Containment {
             views: Views::new(left, right),
+            wants_low_bounds: false,
             is_solver_only: false,
             needs: [0; 3],
             suspects: Vec::new(),

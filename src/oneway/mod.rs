@@ -15,5 +15,5 @@ pub mod synthesis;
 mod unary;
 pub mod unrolled;
 pub mod valuedness;
-mod views;
+pub mod views;
 pub mod widening;

@@ -14,6 +14,7 @@ use crate::machine::replay::confirm;
 use crate::machine::spelling::spell_out_alone;
 use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG};
 use crate::machine::transducer::Transducer;
+use crate::machine::wildcard::{FEWEST_FRESH, Universe};
 use crate::machine::{Body, Machine};
 use crate::oneway::lookahead::Indexed;
 use crate::oneway::product::{self, Outputs, compare_outputs};
@@ -75,7 +76,7 @@ pub enum Evidence {
         /// The input of the paths, in parts.
         parts: Vec<PatternPart>,
     },
-    /// A word on which a Parikh automaton has two runs.
+    /// A word on which a Parikh automaton has two runs, or on which a wildcard writes any of infinitely many symbols.
     Word {
         /// The word, by symbol names.
         input: Vec<String>,
@@ -129,6 +130,9 @@ pub struct Classification {
     pub properties: BTreeMap<Property, Option<bool>>,
     /// One for each false property.
     pub witnesses: BTreeMap<Property, Evidence>,
+    /// Symbols that witnesses may show, and that no machine knows. Each stands for any such symbol, as wildcards match them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub fresh_symbols: Vec<String>,
     /// Absent for a bound.
     #[serde(flatten)]
     pub size: Option<Size>,
@@ -156,6 +160,7 @@ impl Machine {
             reason: None,
             properties: BTreeMap::new(),
             witnesses: BTreeMap::new(),
+            fresh_symbols: Vec::new(),
             size: None,
             bound: None,
             lag: None,
@@ -217,6 +222,9 @@ impl Classification {
         }
         self.set(&[OneWay], Some(true));
 
+        let universe = Universe::new(&[transducer], [], FEWEST_FRESH);
+        let transducer = &*universe.close(transducer, meter)?;
+        self.fresh_symbols.clone_from(&universe.fresh);
         let indexed =
             Indexed::new(spell_out_alone(transducer, meter)?, transducer.parts.symbols.id_limit(), meter)?;
         let machine = &indexed.machine;
@@ -240,7 +248,19 @@ impl Classification {
                 }
             }
         }
-        if self.properties[&FiniteValued].is_none() {
+        let symbols = &transducer.parts.symbols;
+        let fresh = universe.fresh.first().and_then(|name| symbols.find(name));
+        if let Some((from, arc)) =
+            machine.graph.edges().find(|(_, arc)| Some(arc.write) == fresh && arc.read != arc.write)
+        {
+            let (_, before) = machine
+                .graph
+                .shortest_path(&machine.initial, from, |_| true, meter)?
+                .ok_or(Stop::Unconfirmed)?;
+            let graph = OriginGraph::of_run(before.into_iter().chain([arc]).chain(machine.finish(arc.to)));
+            confirm(machine, &graph, meter)?;
+            self.refute(&[FiniteValued], &Evidence::Word { input: symbols.spell(&graph.input) });
+        } else if self.properties[&FiniteValued].is_none() {
             match infinite_pattern(&indexed, meter)? {
                 Some(found) => self.refute(&[FiniteValued], &pattern(transducer, &found)),
                 None => self.set(&[FiniteValued], Some(true)),

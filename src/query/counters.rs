@@ -174,6 +174,13 @@ impl Machine {
     pub fn reduce(machines: &[&Machine], budget: &Budget) -> Result<Vec<Machine>, Error> {
         let meter = &mut budget.meter();
         let reduced = match machines {
+            [left, right]
+                if [left, right].iter().any(
+                    |machine| matches!(&machine.body, Body::Transducer(open) if open.parts.has_wildcards),
+                ) =>
+            {
+                Err("an automaton has no wildcards".to_owned())
+            }
             [left, right] => {
                 let ([left, right], symbols) =
                     side_by_side([left.one_way_transducer()?, right.one_way_transducer()?], budget)?;

@@ -11,6 +11,7 @@ use crate::machine::run::{Distinct, Listing, run};
 use crate::machine::spelling::{fold, spell_out_alone};
 use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
 use crate::machine::transducer::Transducer;
+use crate::machine::wildcard::{FEWEST_FRESH, Universe};
 use crate::machine::{Body, Machine};
 use crate::oneway::rational::{Projection, Rational};
 use crate::oneway::widening::widen;
@@ -49,7 +50,14 @@ impl Machine {
         let meter = &mut budget.meter();
         meter.announce("applying the resynchronizer".to_owned());
         let resynchronizer = Resynchronizer::checked(self, meter)?;
-        let transducer = transducer.one_way_transducer()?;
+        let open = transducer.one_way_transducer()?;
+        if open.parts.has_wildcards && matches!(resynchronizer, Resynchronizer::Bound(..)) {
+            return Err(transducer.error(
+                ErrorKind::Unsupported,
+                "a bound cannot be applied to wildcards, since no state can hold an unknown symbol",
+            ));
+        }
+        let transducer = &*Universe::new(&[open], self.untagged_letters(), 0).close(open, meter)?;
         let (source, symbols) = (spell_out_alone(transducer, meter)?, &transducer.parts.symbols);
         let image = match resynchronizer {
             Resynchronizer::Rational(rational) => rational.apply(&source, symbols, meter)?,
@@ -67,7 +75,8 @@ impl Machine {
     pub fn run(&self, input: &[impl AsRef<str>], limit: usize, budget: &Budget) -> Result<Outputs, Error> {
         let meter = &mut budget.meter();
         meter.announce("running the machine".to_owned());
-        let transducer = self.runnable()?;
+        let universe = Universe::new(&[self.runnable()?], input.iter().map(AsRef::as_ref), FEWEST_FRESH);
+        let transducer = &*universe.close(self.runnable()?, meter)?;
         let symbols = &transducer.parts.symbols;
         let listing =
             match input.iter().map(|name| symbols.find(name.as_ref())).collect::<Option<Vec<Symbol>>>() {
@@ -76,7 +85,10 @@ impl Machine {
                 }
                 None => Listing { graphs: Vec::new(), complete: true },
             };
-        Ok(Outputs::new(&listing, symbols))
+        let mut outputs = Outputs::new(&listing, symbols);
+        outputs.fresh_symbols =
+            universe.fresh_among(outputs.outputs.iter().flat_map(|output| &output.output));
+        Ok(outputs)
     }
 
     /// Splits `text` into this machine's input letters, the longest first among those that let the
@@ -120,6 +132,16 @@ impl Machine {
     /// Is it a Parikh automaton, a one-counter automaton or a Minsky machine? Those are run by [`Machine::trace`].
     pub fn has_counters(&self) -> bool {
         matches!(self.body, Body::Parikh(_) | Body::Oca(_) | Body::Minsky(_))
+    }
+
+    /// The letters that a rational resynchronizer is about.
+    pub(super) fn untagged_letters(&self) -> Vec<&str> {
+        let Body::Rational(Transducer { parts, .. }) = &self.body else { return Vec::new() };
+        parts
+            .symbols
+            .letters()
+            .filter_map(|letter| Some(parts.symbols.name(letter).split_once(':')?.1))
+            .collect()
     }
 
     fn runnable(&self) -> Result<&Transducer, Error> {

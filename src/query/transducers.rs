@@ -12,18 +12,20 @@ use crate::answer::{
 };
 use crate::budget::{Budget, Meter, Stop};
 use crate::error::{Error, ErrorKind};
-use crate::machine::Machine;
 use crate::machine::origin::Measure;
 use crate::machine::replay::nearest;
 use crate::machine::run::{Distinct, Listing, run};
 use crate::machine::spelling::spell_out;
 use crate::machine::symbol::Symbols;
 use crate::machine::transducer::Transducer;
+use crate::machine::wildcard::{FEWEST_FRESH, Universe, Wildcards};
+use crate::machine::{Body, Machine};
 use crate::oneway::containment::{Containment, Counterexample, Decision, Goal, Method};
 use crate::oneway::drifting::graph_of;
 use crate::oneway::lookahead::Indexed;
 use crate::oneway::rational::Rational;
 use crate::oneway::synthesis::synthesize;
+use crate::oneway::views::View;
 
 /// How many of the other machine's outputs a witness shows, and the steps spent on finding them.
 const OTHER_OUTPUTS: usize = 5;
@@ -31,22 +33,15 @@ const STEPS_FOR_OTHER_OUTPUTS: u64 = 5_000_000;
 
 pub fn compare(machines: [&Machine; 2], relation: Relation, budget: &Budget) -> Result<Answer, Error> {
     let transducers = [machines[0].one_way_transducer()?, machines[1].one_way_transducer()?];
-    let mut lanes = match Comparison::new(transducers, relation, budget) {
-        Ok(comparison) => {
-            let finish_line = AtomicU64::new(u64::MAX);
-            let lane = |lane| comparison.lane(lane, &finish_line, budget);
-            let lanes = if matches!(relation, Relation::Equiv(_)) {
-                in_two_lanes(lane).into()
-            } else {
-                vec![lane(0)]
-            };
-            lanes.into_iter().try_collect()?
-        }
+    let (universe, mut lanes) = match with_enough_fresh_symbols(transducers, relation, budget) {
         Err(error) if error.kind == ErrorKind::Exhausted => {
             let answer = Answer::unknown(format!("{} while the machines were being prepared", error.message));
-            vec![Lane { answer, method: None, steps: 0, usage: Usage::default() }]
+            (
+                Universe::new(&[], [], 0),
+                vec![Lane { answer, method: None, steps: 0, usage: Usage::default() }],
+            )
         }
-        Err(error) => return Err(error),
+        other => other?,
     };
     let (steps, mut usage) = (lanes.iter().map(|lane| lane.steps).sum(), Usage::default());
     lanes.iter().for_each(|lane| usage.absorb(&lane.usage));
@@ -68,10 +63,66 @@ pub fn compare(machines: [&Machine; 2], relation: Relation, budget: &Budget) -> 
     {
         *first += &format!("; {second}");
     }
+    answer.fresh_symbols = universe.fresh_among(answer.witness.iter().flat_map(Witness::symbols));
     Ok(Answer {
         stats: Stats::new(method, transducers.map(Size::of).into(), steps, &usage, budget),
         ..answer
     })
+}
+
+/// Runs the lanes on the closed machines. A no holds for the open ones too; a yes may need more fresh symbols.
+fn with_enough_fresh_symbols(
+    transducers: [&Transducer; 2],
+    relation: Relation,
+    budget: &Budget,
+) -> Result<(Universe, Vec<Lane>), Error> {
+    let given = match relation {
+        Relation::Subset(Tolerance::UpTo(machine)) | Relation::Equiv(Tolerance::UpTo(machine)) => {
+            Some(machine)
+        }
+        _ => None,
+    };
+    let mut fresh = FEWEST_FRESH;
+    loop {
+        let (universe, meter) = (
+            Universe::new(&transducers, given.into_iter().flat_map(Machine::untagged_letters), fresh),
+            &mut budget.meter(),
+        );
+        let closed = [universe.close(transducers[0], meter)?, universe.close(transducers[1], meter)?];
+        let comparison = Comparison::new(
+            [&closed[0], &closed[1]],
+            transducers.map(|open| open.parts.has_wildcards),
+            relation,
+            budget,
+        )?;
+        let finish_line = AtomicU64::new(u64::MAX);
+        let lane = |lane| comparison.lane(lane, &finish_line, budget);
+        let lanes =
+            if matches!(relation, Relation::Equiv(_)) { in_two_lanes(lane).into() } else { vec![lane(0)] };
+        let mut lanes: Vec<Lane> = lanes.into_iter().try_collect()?;
+
+        let mut needed = 0;
+        for (side, lane) in
+            lanes.iter_mut().enumerate().filter(|(_, lane)| lane.answer.verdict == Verdict::Yes)
+        {
+            let [left, right] = [transducers[side], transducers[1 - side]];
+            let is_tied = Wildcards::of(right)
+                .is_some_and(|wildcards| right.graph.arcs().iter().any(|arc| wildcards.ties(arc)));
+            match lane.fresh_symbols_for_proof().filter(|_| left.parts.has_wildcards && is_tied) {
+                Some(Some(count)) => needed = needed.max(count),
+                Some(None) => {
+                    lane.answer = Answer::unknown(format!(
+                        "it holds within a bounded lag over {fresh} unknown symbols, which proves nothing about more"
+                    ))
+                }
+                None => {}
+            }
+        }
+        if needed <= fresh || lanes.iter().any(|lane| lane.answer.verdict == Verdict::No) {
+            return Ok((universe, lanes));
+        }
+        fresh = needed;
+    }
 }
 
 /// The two machines in letter form, over one table of symbols.
@@ -94,6 +145,8 @@ struct Comparison<'a> {
     machines: [Indexed; 2],
     symbols: Symbols,
     goal: Goal,
+    /// Whether each machine had wildcards before it was closed.
+    was_open: [bool; 2],
     /// Applied to the containing machine first.
     rational: Option<Rational<'a>>,
 }
@@ -106,6 +159,25 @@ struct Lane {
     usage: Usage,
 }
 
+impl Lane {
+    /// With how many fresh symbols a yes carries over to all unknown ones: `None` if any number does,
+    /// and `Some(None)` if no number is known to.
+    ///
+    /// Within delay d, the wildcards compare an input letter only with a window of 2d + 1 output letters.
+    /// So any unknown symbols can be renamed, from left to right, to 2d + 2 without changing a comparison.
+    fn fresh_symbols_for_proof(&self) -> Option<Option<usize>> {
+        let window = |delay: u64| {
+            Some(usize::try_from(delay).ok().and_then(|delay| delay.checked_mul(2)?.checked_add(2)))
+        };
+        match (self.method?, self.answer.delay.or(self.answer.delay_at_most)) {
+            (Method::Bounded(View::Lag, _), None) => Some(None),
+            (_, Some(delay)) => window(delay),
+            (Method::Bounded(_, bound), None) => window(bound.into()),
+            _ => None,
+        }
+    }
+}
+
 /// A direction's result, but for the illustration of a counterexample, which is no part of the race.
 enum Finding {
     Answer(Box<Answer>),
@@ -113,7 +185,12 @@ enum Finding {
 }
 
 impl<'a> Comparison<'a> {
-    fn new(transducers: [&Transducer; 2], relation: Relation<'a>, budget: &Budget) -> Result<Self, Error> {
+    fn new(
+        transducers: [&Transducer; 2],
+        was_open: [bool; 2],
+        relation: Relation<'a>,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
         let meter = &mut budget.meter();
         let (machines, symbols) = side_by_side(transducers, budget)?;
         let (goal, rational) = match relation {
@@ -139,7 +216,7 @@ impl<'a> Comparison<'a> {
                 },
             },
         };
-        Ok(Comparison { machines, symbols, goal, rational })
+        Ok(Comparison { machines, symbols, goal, was_open, rational })
     }
 
     fn lane(&self, lane: usize, finish_line: &AtomicU64, budget: &Budget) -> Result<Lane, Error> {
@@ -177,6 +254,7 @@ impl<'a> Comparison<'a> {
             None => None,
         };
         let mut pair = Containment::new(left, image.as_ref().unwrap_or(right));
+        pair.wants_low_bounds = self.was_open == [true; 2];
         let is_synthesis = matches!(self.goal, Goal::Resynchronizable { .. });
         let decision = if meter.encoding().is_solver() && !is_synthesis {
             pair.refute_by_solver(self.goal, meter)
@@ -194,7 +272,10 @@ impl<'a> Comparison<'a> {
                     (Measure::Lag, true) => &mut answer.lag,
                     (Measure::Lag, false) => &mut answer.lag_at_most,
                 } = Some(synthesis.bound);
-                answer.resynchronizer = Some(synthesis.resynchronizer.into());
+                // An explicit one would know the fresh symbols only, and no others.
+                let bound = Body::Bound(synthesis.measure, synthesis.bound);
+                answer.resynchronizer =
+                    Some(if self.was_open[lane] { bound } else { synthesis.resynchronizer }.into());
                 (method, answer)
             }
             Decision::Holds(method) => (method, Answer::new(Verdict::Yes, None)),

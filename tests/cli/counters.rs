@@ -2,7 +2,7 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-use crate::Folder;
+use crate::{Folder, is_installed};
 
 const HAS_Z3: bool = cfg!(feature = "z3");
 
@@ -182,14 +182,7 @@ fn machines_with_counters_convert_both_ways() {
 
 /// Gives each dumped query to an outside solver, which must agree with the answer noted in the file.
 fn assert_outside_solver_agrees(encodings: &[&str], solver: &[&str], says: impl Fn(&str) -> Option<bool>) {
-    if Command::new(solver[0]).arg("--help").output().is_err() {
-        // Written directly, since the test harness hides what a passing test prints.
-        std::io::Write::write_all(
-            &mut std::io::stderr(),
-            format!("skipped: {} is not installed\n", solver[0]).as_bytes(),
-        )
-        .unwrap();
-        assert!(std::env::var_os("CI").is_none(), "CI must install {}", solver[0]);
+    if !is_installed(solver[0]) {
         return;
     }
     let folder = Folder::new();

@@ -2,7 +2,6 @@ use std::io::Write;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use resync::{Budget, Machine};
 use serde_json::json;
 
 use crate::Folder;
@@ -39,14 +38,6 @@ fn att_text_is_read_in_its_usual_guises() {
             String::from_utf8_lossy(&variant)
         );
     }
-}
-
-#[test]
-fn ignored_weights_and_empty_files_are_mentioned() {
-    let folder = Folder::new();
-    assert!(folder.piped("classify -", "0\t1\ta\tb\t1.5\n1\n").stderr.contains("weights are ignored"));
-    let empty = folder.piped("subset - steady", "");
-    assert!(empty.status == 0 && empty.stderr.contains("empty"));
 }
 
 #[test]
@@ -92,7 +83,7 @@ fn classes_copies_and_expressions_mean_what_they_say() {
 fn awkward_names_survive_every_format() {
     let names = [
         "ε", "_", "#", "'", "\"", "\\", "|", "->", "final", "a b", " ", "\t", "<", "<n>", "<a b>", "0", "@",
-        "in:a", "\u{0}", "日本",
+        "in:a", "\u{1}", "日本",
     ];
     let rules = names.map(|name| json!({"from": name, "read": name, "write": [name, "x"], "to": "final"}));
     let machine = json!({"kind": "transducer", "initial": names, "transitions": rules, "final": [{"state": "final", "write": names}]});
@@ -181,14 +172,12 @@ fn errors_point_at_the_fault() {
         ("final p", 1, 1, "`initial p`"),
         ("rational-resynchronizer\ninitial p\np -> p : a", 3, 10, "`in:a`"),
         ("delay-resynchronizer -1", 1, 22, "a whole number"),
-        (&deep, 2, 111, "nested"),
+        (&deep, 2, 261, "limit of 250"),
         ("0\t1\ta\tb\n1\t2\tc\n", 2, 6, "four columns"),
         ("0\t1\t\tb\n", 1, 5, "found an empty column"),
         ("0\t1\ta\tb\nx\n", 2, 1, "found `x`"),
         ("0\t1\ta\tb\theavy\n", 1, 9, "found `heavy`"),
         ("1\t0\ta\tb\n0\n", 1, 1, "state 0"),
-        ("0\t0\t@_IDENTITY_SYMBOL_@\ta\n", 1, 5, "wildcard"),
-        ("0\t0\ta\t@U.CASE.UP@\n", 1, 7, "flag diacritic"),
         ("{\"kind\":\n \"transduser\"}", 2, 2, "found `transduser`"),
         ("{\"kind\": \"delay-resynchronizer\",\n \"bound\": -1}", 2, 12, "expected u64"),
         (&json_with(r#"{"from": "p", "read": "a", "wirte": [], "to": "p"}"#), 2, 36, "unknown field `wirte`"),
@@ -207,17 +196,24 @@ fn errors_point_at_the_fault() {
 }
 
 #[test]
-fn a_cut_or_damaged_file_gives_a_machine_or_an_error_that_names_it() {
-    let folder = Folder::new();
-    let as_json = folder.run("convert supersequence --to json").stdout;
-    let text = std::fs::read(folder.path("supersequence")).unwrap();
-    for sample in [ATT.into(), gzipped(ATT), TWO_WAY.into(), as_json.into_bytes(), text] {
-        for cut in 0..sample.len() {
-            for bytes in [sample[..cut].to_vec(), [&sample[..cut], &sample[cut + 1..]].concat()] {
-                if let Err(error) = Machine::read(bytes.as_slice(), "sample", &Budget::unlimited()) {
-                    assert!(error.to_string().starts_with("sample:"));
-                }
-            }
+fn files_as_people_save_them_read_as_the_clean_ones() {
+    let folder = Folder::new()
+        .with("clean", ATT_AS_TEXT.replace('a', "é").replace("initiél", "initial").replace("finél", "final"));
+    for format in ["att", "text", "json"] {
+        let text = folder.run(&format!("convert clean --to {format}")).stdout;
+        let marked = format!("\u{feff}{}", text.replace('\n', "\r\n\r\n"));
+        for variant in [
+            marked.clone().into_bytes(),
+            marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
+            text.replace('\n', "\r").into_bytes(),
+            text.replace('\t', "  ").trim_end().into(),
+        ] {
+            std::fs::write(folder.path("saved"), &variant).unwrap();
+            assert_eq!(folder.run("equiv clean saved --origin").status, 0, "{variant:?}");
         }
+        std::fs::write(folder.path("saved"), text.chars().map(|c| c as u8).collect::<Vec<_>>()).unwrap();
+        assert!(folder.run("classify saved").stderr.contains("legacy code page"));
     }
 }

@@ -86,3 +86,24 @@ fn long_chains_and_long_delays_overflow_nothing() {
     let shown = folder.run("equiv early late --origin");
     assert!(shown.status == 1 && shown.stdout.len() < 2000, "{}", shown.stdout);
 }
+
+#[test]
+fn a_file_past_a_limit_is_refused_at_once() {
+    let folder = Folder::new().with("long", format!("0\t1\t{}\tb\n1\n", "a".repeat(70_000)));
+    std::fs::File::create(folder.path("large")).unwrap().set_len(3 << 30).unwrap();
+    for file in ["long", "large"] {
+        assert_eq!(folder.json(&format!("classify {file} --memory 50M"))["error"]["kind"], "limit");
+    }
+    let deepest = format!("initial p\nfinal p | {}a{}", "(b|".repeat(250), ")*".repeat(250));
+    let as_json = folder.piped("convert - --to json", &deepest).stdout;
+    assert_eq!(folder.with("deepest", deepest).piped("equiv - deepest --origin", &as_json).status, 0);
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let folder = Folder::new();
+    let mut child = folder.command(&["run", "supersequence", "ab", "--limit", "20000"]).spawn().unwrap();
+    drop(child.stdout.take());
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+}

@@ -5,6 +5,7 @@ mod counters;
 mod formats;
 mod limits;
 mod prose;
+mod toolkits;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -12,6 +13,17 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 use tempfile::TempDir;
+
+/// A test of an outside tool is skipped, and says so, where the tool is missing. CI must have them all.
+fn is_installed(tool: &str) -> bool {
+    let is_found = Command::new(tool).arg("--help").stdin(Stdio::null()).output().is_ok();
+    if !is_found {
+        assert!(std::env::var_os("CI").is_none(), "CI must install {tool}");
+        // Written directly, since the test harness hides what a passing test prints.
+        std::io::stderr().write_all(format!("skipped: {tool} is not installed\n").as_bytes()).unwrap();
+    }
+    is_found
+}
 
 struct Outcome {
     status: i32,

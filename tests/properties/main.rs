@@ -5,6 +5,7 @@ mod support;
 
 mod classification;
 mod comparison;
+mod files;
 mod oca;
 mod parikh;
 mod relational;

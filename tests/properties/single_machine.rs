@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use proptest::prelude::*;
 use proptest::sample::select;
-use resync::{Format, Machine};
+use resync::{Dialect, Format, Machine};
 
 use crate::support::model::{Model, output_letters};
 use crate::support::oracle::{Graph, Nearness, graphs, inputs, words};
@@ -40,7 +40,7 @@ fn run_lists_the_shortest_graphs() {
 
 #[test]
 fn every_format_keeps_the_origin_graphs() {
-    let formats = select(&[Format::Json, Format::Text, Format::Att][..]);
+    let formats = select(&[Format::Json, Format::Text, Format::Att(Dialect::Hfst)][..]);
     check(
         600,
         &["none", "all", "some"],

@@ -98,13 +98,15 @@ impl Program<'_> {
 
 /// Integers in about the proportions of `point`, by continued fractions.
 pub fn proportional_integers(point: &[f64]) -> Option<Vec<i128>> {
-    let fraction = |&value: &f64| {
+    let largest = point.iter().fold(f64::MIN_POSITIVE, |largest, value| value.abs().max(largest));
+    let fraction = |value: &f64| {
+        let value = value / largest;
         let (mut rest, mut last, mut best) = (value, (0i128, 1i128), (1i128, 0i128));
         for _ in 0..40 {
             let whole = rest.floor() as i128;
             let step = |best: i128, last: i128| whole.checked_mul(best)?.checked_add(last);
             (last, best) = (best, (step(best.0, last.0)?, step(best.1, last.1)?));
-            if (value - best.0 as f64 / best.1 as f64).abs() <= 1e-9 * value.abs().max(1.0) {
+            if (value - best.0 as f64 / best.1 as f64).abs() <= 1e-9 {
                 return Some(best);
             }
             rest = (rest - rest.floor()).recip();

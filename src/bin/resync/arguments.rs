@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use resync::{Encoding, Format};
+use resync::{Dialect, Encoding};
 
 const AFTER_HELP: &str = "\
-Machines are files of JSON, text or AT&T text, gzipped or not; `-` is standard input.
+Machines are files of JSON, text, AT&T text or OpenFst binaries, gzipped or not; `-` is standard input.
 Exit status: 0 yes or done, 1 no, 2 error, 3 unknown.";
 
 /// Compare finite-state transducers, with or without origins, and synthesize resynchronizers.
@@ -27,11 +27,39 @@ pub struct Arguments {
     #[arg(long, global = true, value_name = "SIZE", value_parser = bytes)]
     pub memory: Option<u64>,
     /// How questions are put to solvers
-    #[arg(long, global = true, default_value = "auto", value_parser = encodings())]
+    #[arg(long, global = true, default_value = "auto", value_parser = one_of(Encoding::ALL, Encoding::name))]
     pub encoding: Encoding,
     /// Save each query to a solver in this folder, as SMT-LIB 2, LP or DIMACS
     #[arg(long, global = true, value_name = "DIR")]
     pub dump: Option<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading the files of toolkits")]
+pub struct Reading {
+    /// The toolkit that wrote the AT&T text, where the text does not tell
+    #[arg(long, global = true, value_name = "DIALECT", value_parser = one_of(Dialect::ALL, Dialect::name))]
+    pub from: Option<Dialect>,
+    /// A symbol table for numeric input labels
+    #[arg(long, global = true, value_name = "FILE")]
+    pub isymbols: Option<PathBuf>,
+    /// A symbol table for numeric output labels
+    #[arg(long, global = true, value_name = "FILE")]
+    pub osymbols: Option<PathBuf>,
+    /// Of a file with `--` sections, read only this one, from 1, and not their union
+    #[arg(long, global = true, value_name = "N")]
+    pub section: Option<usize>,
+    /// A fourth column is the weight of an acceptor's arc
+    #[arg(long, global = true)]
+    pub acceptor: bool,
+    /// An empty label is epsilon, and an arc with three columns copies its letter
+    #[arg(long, global = true)]
+    pub ragged: bool,
+    /// Read flag diacritics as symbols like any other
+    #[arg(long, global = true)]
+    pub plain_flags: bool,
 }
 
 #[derive(Subcommand)]
@@ -97,6 +125,9 @@ pub enum Command {
         /// The format [default: text, or json with --json]
         #[arg(long, value_enum, value_name = "FORMAT")]
         to: Option<Target>,
+        /// The toolkit that is to read the AT&T text [default: that of --from, else hfst]
+        #[arg(long = "for", value_name = "DIALECT", value_parser = one_of(Dialect::ALL, Dialect::name))]
+        reader: Option<Dialect>,
     },
 }
 
@@ -170,23 +201,17 @@ pub enum Target {
     Json,
     Text,
     Att,
+    /// The symbol table for `--to att --for openfst`
+    Symbols,
 }
 
-impl From<Target> for Format {
-    fn from(target: Target) -> Format {
-        match target {
-            Target::Json => Format::Json,
-            Target::Text => Format::Text,
-            Target::Att => Format::Att,
-        }
-    }
-}
-
-fn encodings() -> impl TypedValueParser<Value = Encoding> {
-    let named = |name: String| {
-        Encoding::ALL.iter().copied().find(|encoding| encoding.name() == name).ok_or("no such encoding")
-    };
-    PossibleValuesParser::new(Encoding::ALL.iter().map(|encoding| encoding.name())).try_map(named)
+fn one_of<T: Copy + Send + Sync>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    let named =
+        move |given: String| all.iter().copied().find(|&value| name(value) == given).ok_or("no such value");
+    PossibleValuesParser::new(all.iter().map(|&value| name(value))).try_map(named)
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -2,22 +2,32 @@
 
 use std::path::{Path, PathBuf};
 
-use resync::{Answer, Budget, Class, Error, ErrorKind, Format, Machine, Query, Tolerance};
+use resync::{
+    Answer, Budget, Class, Dialect, Error, ErrorKind, Format, Machine, Query, ReadOptions, Tolerance,
+};
 use serde::Serialize;
 use serde_json::json;
 
-use crate::arguments::{self, Arguments, Command, Comparison, OcaQuestion, Pair, ParikhQuestion};
+use crate::arguments::{
+    self, Arguments, Command, Comparison, OcaQuestion, Pair, ParikhQuestion, Reading, Target,
+};
 use crate::prose::{self, Claim, counters};
 use crate::report::{Printer, Report, Status, as_json, as_text};
 
 struct Job<'a> {
     json: bool,
     budget: &'a Budget,
+    options: ReadOptions,
     report: Report,
 }
 
 pub fn execute(arguments: &Arguments, budget: &Budget) -> Result<Report, Error> {
-    let mut job = Job { json: arguments.json, budget, report: Report::default() };
+    let mut job = Job {
+        json: arguments.json,
+        budget,
+        options: read_options(&arguments.reading, budget)?,
+        report: Report::default(),
+    };
     job.report.stdout = Some(match &arguments.command {
         Command::Subset(comparison) => job.compare(comparison, false)?,
         Command::Equiv(comparison) => job.compare(comparison, true)?,
@@ -38,12 +48,26 @@ pub fn execute(arguments: &Arguments, budget: &Budget) -> Result<Report, Error> 
             job.ask(automaton, |machine| Query::bounded(machine), counters::bounded, None)?
         }
         Command::Reduce { machines, output } => job.reduce(machines, output)?,
-        Command::Convert { machine, to } => {
+        Command::Convert { machine, to, reader } => {
+            let format = to.map(|target| match target {
+                Target::Json => Format::Json,
+                Target::Text => Format::Text,
+                Target::Att => Format::Att(reader.or(arguments.reading.from).unwrap_or(Dialect::Hfst)),
+                Target::Symbols => Format::SymbolTable,
+            });
             let machines = job.load(&[machine])?;
-            job.written(&machines[0], to.map(Format::from))?
+            job.written(&machines[0], format)?
         }
     });
     Ok(job.report)
+}
+
+fn read_options(reading: &Reading, budget: &Budget) -> Result<ReadOptions, Error> {
+    let mut options = ReadOptions::default();
+    (options.dialect, options.section, options.is_acceptor) =
+        (reading.from, reading.section, reading.acceptor);
+    (options.has_ragged_columns, options.has_plain_flags) = (reading.ragged, reading.plain_flags);
+    options.with_tables(reading.isymbols.as_deref(), reading.osymbols.as_deref(), budget)
 }
 
 impl Job<'_> {
@@ -52,12 +76,12 @@ impl Job<'_> {
         if paths.iter().filter(|path| is_standard_input(path)).count() > 1 {
             return Err(Error::new(ErrorKind::Usage, "only one machine can come from standard input"));
         }
-        let budget = self.budget;
+        let (budget, options) = (self.budget, &self.options);
         let load = |path: &Path| {
             if is_standard_input(path) {
-                Machine::read(std::io::stdin().lock(), &name(path), budget)
+                options.read(std::io::stdin().lock(), &name(path), budget)
             } else {
-                Machine::load(path, budget)
+                options.load(path, budget)
             }
         };
         let machines: Vec<Machine> = std::thread::scope(|scope| {
@@ -160,7 +184,9 @@ impl Job<'_> {
         as_text(move || {
             let machine = answer.nfa.as_ref().or(answer.resynchronizer.as_ref());
             let text = machine.and_then(|machine| machine.write(Format::Text, &Budget::unlimited()).ok());
-            describe(&answer) + &text.map_or(saved, |text| prose::machine(noun, &text))
+            describe(&answer)
+                + &prose::fresh_symbols(&answer.fresh_symbols)
+                + &text.map_or(saved, |text| prose::machine(noun, &text))
         })
     }
 

@@ -29,6 +29,8 @@ struct TransducerDocument<'a> {
     guesses: Vec<Name<'a>>,
     #[serde(borrow, default, skip_serializing_if = "Vec::is_empty")]
     left: Vec<Name<'a>>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    wildcards: bool,
     #[serde(borrow)]
     initial: Vec<Name<'a>>,
     #[serde(borrow)]

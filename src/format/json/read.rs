@@ -80,6 +80,7 @@ pub struct Reader<'t, 'r, 'm> {
 impl Reader<'_, '_, '_> {
     fn transducer(mut self, document: TransducerDocument) -> Result<Body, Error> {
         self.assembly.parts.guesses = document.guesses.iter().map(|guess| (*guess.0).into()).collect();
+        self.assembly.parts.has_wildcards = document.wildcards;
         self.start(&document.initial, "alphabet", &document.alphabet)?;
         self.assembly.transitions = self.each("transitions", &document.transitions, Self::transition)?;
         self.assembly.parts.finals =
@@ -94,7 +95,7 @@ impl Reader<'_, '_, '_> {
                 Err(syntax_error(text, locate(text, "transitions", Some(index)), message))
             }
             Some(Fault::LeftReading(message)) => Err(syntax_error(text, locate(text, "left", None), message)),
-            None => Ok(self.assembly.finish(self.meter)?),
+            None => self.assembly.finish(self.meter),
         }
     }
 
@@ -115,7 +116,9 @@ impl Reader<'_, '_, '_> {
         let converted = items.iter().enumerate().map(|(index, item)| {
             self.meter.tick(8)?;
             convert(self, item).map_err(|error| match error.kind {
-                ErrorKind::Syntax => error.at(self.text, locate(self.text, key, Some(index))),
+                ErrorKind::Syntax | ErrorKind::Limit => {
+                    error.at(self.text, locate(self.text, key, Some(index)))
+                }
                 _ => error,
             })
         });
@@ -127,10 +130,7 @@ impl Reader<'_, '_, '_> {
     }
 
     pub(super) fn letter(&mut self, name: &Name) -> Result<Symbol, Error> {
-        match self.assembly.objection_to(&name.0) {
-            Some(objection) => Err(Error::new(ErrorKind::Syntax, objection)),
-            None => Ok(self.assembly.parts.symbols.intern(&name.0)?),
-        }
+        self.assembly.letter(&name.0)
     }
 
     fn transition(&mut self, document: &TransitionDocument) -> Result<(State, Transition), Error> {

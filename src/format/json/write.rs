@@ -63,6 +63,7 @@ impl Serialize for Machine {
             alphabet: parts.alphabet.iter().map(letter).collect(),
             guesses: parts.guesses.iter().map(|guess| Name((&**guess).into())).collect(),
             left: parts.left_reading.iter().map(state).collect(),
+            wildcards: parts.has_wildcards,
             initial: parts.initial.iter().map(state).collect(),
             transitions: transitions.collect(),
             finals: parts

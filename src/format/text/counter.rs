@@ -93,12 +93,11 @@ impl Reader<'_, '_, '_> {
     }
 
     pub fn counter(&mut self) -> Result<Symbol, Error> {
-        const EXPECTED: &str = "the name of a counter";
-        let mut start = self.scanner;
-        match &*self.scanner.name(EXPECTED)? {
-            "" => Err(start.expected(EXPECTED)),
-            name => Ok(self.assembly.parts.symbols.intern(name)?),
-        }
+        self.scanner.peek();
+        let start = self.scanner.offset();
+        self.assembly
+            .letter(&self.scanner.name("the name of a counter")?)
+            .map_err(|error| self.scanner.locate(error, start))
     }
 
     /// `(1, 0) + (2, 2)* + (0, 1)*`

@@ -73,7 +73,7 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
     match reader.assembly.fault() {
         Some(Fault::Transition(index, message)) => Err(syntax_error(text, reader.offsets[index], message)),
         Some(Fault::LeftReading(message)) => Err(syntax_error(text, reader.left_offset, message)),
-        None => Ok(reader.assembly.finish(reader.meter)?),
+        None => reader.assembly.finish(reader.meter),
     }
 }
 
@@ -93,7 +93,7 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
             PARIKH => ("a | (1, -2)", &["initial", "final", "alphabet", "class", "accept"]),
             OCA => ("a | zero +1", &["initial", "final", "alphabet", "class"]),
             MINSKY => ("inc x", &["initial", "counters"]),
-            _ => ("a | bb", &["initial", "final", "alphabet", "class", "left", "guesses"]),
+            _ => ("a | bb", &["initial", "final", "alphabet", "class", "left", "guesses", "wildcards"]),
         };
         if self.scanner.eat("->") || self.scanner.eat("→") {
             let from = self.assembly.parts.state_named(&word)?;
@@ -140,6 +140,7 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
             "final" => self.finals()?,
             "alphabet" => self.alphabet()?,
             "class" => self.class()?,
+            "wildcards" => self.assembly.parts.has_wildcards = true,
             "accept" => self.accept()?,
             _ => {
                 while self.scanner.peek().is_some() {

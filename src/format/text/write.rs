@@ -28,7 +28,7 @@ pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
         Written::Language(regex) => printer.regex(regex),
     };
 
-    let mut text = format!("{kind}\n");
+    let mut text = format!("{kind}\n{}", if parts.has_wildcards { "wildcards\n" } else { "" });
     for (keyword, items) in [
         ("alphabet", parts.alphabet.iter().map(|&letter| printer.letter(letter)).join(" ")),
         ("guesses", parts.guesses.iter().map(|guess| name(guess)).join(" ")),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use resync::{Classification, Evidence, PatternPart, Property};
 
-use super::{MOST_LINES, counted, excuse, family_rows, pumped};
+use super::{MOST_LINES, counted, excuse, family_rows, fresh_symbols, pumped};
 use crate::words::{Row, labelled, origin_table, printable, word};
 
 pub fn classification(name: &str, result: &Classification) -> String {
@@ -42,6 +42,9 @@ pub fn classification(name: &str, result: &Classification) -> String {
             text += &format!("\n{}", explanation(property, evidence));
         }
     }
+    text += &fresh_symbols(
+        &result.fresh_symbols.iter().filter(|name| text.contains(*name)).cloned().collect_vec(),
+    );
     if let Some(lags) = &result.lag {
         text += &lag_table(lags, result.output_lag.as_ref());
     }
@@ -90,6 +93,9 @@ fn explanation(property: Property, evidence: &Evidence) -> String {
         }
         Evidence::Pattern { pattern, states, parts } => {
             format!("{not}: {}", pattern_text(*pattern, states, parts))
+        }
+        Evidence::Word { input } if property == Property::FiniteValued => {
+            format!("{not}: on {} a wildcard writes any unknown symbol.\n", word(input))
         }
         Evidence::Word { input } => format!("{not}: the word {} has two runs.\n", word(input)),
         Evidence::Change { source, target } => {

@@ -66,6 +66,14 @@ pub fn machine(noun: &str, text: &str) -> String {
     }
 }
 
+pub fn fresh_symbols(names: &[String]) -> String {
+    match names {
+        [] => String::new(),
+        [only] => format!("\n{only} stands for any symbol that no file here knows.\n"),
+        _ => format!("\n{} stand for any different symbols that no file here knows.\n", names.join(", ")),
+    }
+}
+
 fn excuse(reason: Option<&Reason>) -> String {
     match reason {
         Some(Reason::Unknown(reason)) => format!("Reason: {reason}.\n{RAISE_THE_LIMITS}"),
@@ -128,7 +136,7 @@ pub fn run(name: &str, input: &[String], outputs: &Outputs) -> String {
             .map(|(label, output)| (label.as_str(), output.output.as_slice(), output.origins.as_slice()));
         text += &origin_table(input, &rows.collect_vec(), 2);
     }
-    text
+    text + &fresh_symbols(&outputs.fresh_symbols)
 }
 
 /// A family on which something grows, and how fast.
