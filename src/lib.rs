@@ -23,6 +23,7 @@ mod machine;
 mod oneway;
 mod pumping;
 mod query;
+mod twoway;
 
 // Unit tests borrow the generators and the oracle of the integration tests, and need only part of them.
 #[cfg(test)]

@@ -11,16 +11,19 @@
 use std::hash::Hash;
 
 use itertools::Itertools;
-use resync_encodings::{GOAL, Network, SOURCE, steady_states, zero_run};
+use resync_encodings::{GOAL, Network, SOURCE, Walk, steady_states, zero_run};
 
 use crate::automata::Interner;
 use crate::budget::{Meter, Stop};
 use crate::machine::symbol::Symbol;
 
 const MOST_LOOPS: usize = 6;
-const LONGEST_PERIOD: usize = 64;
 /// A loop is also tried so many times over, for machines that fail only on some remainders of n.
+/// Longer counterexamples add the strides up to the square root of their rounds.
 const STRIDES: [usize; 5] = [1, 2, 3, 4, 6];
+/// A short period is looked for everywhere, and a long one only where many rounds of it could follow.
+const SHORT_PERIOD: usize = 64;
+const ROUNDS_OF_A_LONG_PERIOD: usize = 3;
 /// The values of n at which a family is replayed.
 pub const SAMPLES: [usize; 3] = [1, 4, 8];
 
@@ -39,6 +42,12 @@ pub struct Family<T> {
 /// The member for `n`.
 pub fn unpumped<T: Copy>(pieces: &[Piece<T>], n: usize) -> Vec<T> {
     pieces.iter().flat_map(|piece| piece.items.repeat(if piece.is_pumped { n } else { 1 })).collect()
+}
+
+/// The arcs of `walk`, one by one.
+pub fn spelled_out(walk: &Walk, meter: &mut Meter) -> Result<Vec<usize>, Stop> {
+    let arcs = walk.0.iter().flat_map(|piece| (0..piece.times).flat_map(|_| &piece.arcs));
+    arcs.map(|&arc| meter.tick(1).map(|()| arc)).collect()
 }
 
 /// How large the families were that proved nothing.
@@ -79,12 +88,19 @@ pub fn candidates<T: Copy + Eq + Hash>(
     while !rest.is_empty() {
         let rounds =
             |period: usize| rest.chunks(period).take_while(|chunk| *chunk == &rest[..period]).count();
-        let periodic = (1..=LONGEST_PERIOD.min(rest.len() / 2)).rev().map(|period| (period, rounds(period)));
-        let (period, times) = periodic
-            .filter(|&(_, times)| times > 1)
-            .max_by_key(|(period, times)| period * times)
-            .unwrap_or((1, 1));
-        meter.tick(LONGEST_PERIOD * period * times)?;
+        let longest = SHORT_PERIOD.min(rest.len() / 2).max(rest.len() / ROUNDS_OF_A_LONG_PERIOD);
+        let (mut period, mut times) = (1, 1);
+        for candidate in (1..=longest).filter(|&candidate| rest[candidate] == rest[0]) {
+            // A multiple of the best period so far, within its reach, covers no more.
+            if times == 1 || candidate % period != 0 || candidate >= period * times {
+                let count = rounds(candidate);
+                meter.tick(candidate * count / 8)?;
+                if count > 1 && candidate * count > period * times {
+                    (period, times) = (candidate, count);
+                }
+            }
+        }
+        meter.tick(1 + longest / 8)?;
         repeats.push((&rest[..period], times));
         rest = &rest[period * times..];
     }
@@ -109,8 +125,13 @@ pub fn candidates<T: Copy + Eq + Hash>(
         pieces.retain(|piece| !piece.items.is_empty());
         pieces
     };
-    meter.tick(STRIDES.len() * 2 * MOST_LOOPS * sequence.len())?;
-    Ok(STRIDES.into_iter().cartesian_product(choices).map(family).unique().collect())
+    let most_rounds = repeats.iter().map(|&(_, times)| times).max().unwrap_or(0);
+    let strides = STRIDES.into_iter().chain(1..=most_rounds.isqrt()).unique();
+    let families: Vec<_> = strides
+        .cartesian_product(choices)
+        .map(|choice| meter.tick(sequence.len()).map(|()| family(choice)))
+        .try_collect()?;
+    Ok(families.into_iter().unique().collect())
 }
 
 pub enum Measured<T> {

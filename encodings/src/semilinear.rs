@@ -3,7 +3,8 @@
 //! If the periods of a linear set are independent, elimination gives each one's multiple as a linear
 //! function of the point, over a divisor. Membership is then a matter of signs and remainders. If
 //! instead `Σ aᵢ pᵢ = Σ bⱼ pⱼ`, any member can be rewritten until some pᵢ is used fewer than aᵢ times,
-//! which splits the set into finitely many with one period less.
+//! which splits the set into finitely many with one period less. If one side of that relation is empty,
+//! its periods span a lattice instead, which has remainders and no signs.
 
 use std::collections::BTreeSet;
 
@@ -34,6 +35,8 @@ struct Condition {
     coefficients: Vec<i128>,
     constant: i128,
     divisor: i128,
+    /// The multiple may be negative too.
+    is_free: bool,
     /// The function's remainder at the points in question, if the divisor exceeds 1.
     remainder: Option<Variable>,
 }
@@ -51,16 +54,17 @@ impl Membership {
         problem: &mut Problem,
         solvers: &mut Solvers,
     ) -> Result<Self, Halt> {
-        let mut open = set.to_vec();
+        let mut open = set.iter().map(|linear| (linear.clone(), 0)).collect_vec();
         let (mut seen, mut cells, mut modulus) = (BTreeSet::new(), Vec::new(), 1i128);
         while let Some(linear) = open.pop() {
             solvers.tick(256)?;
             if !seen.insert(linear.clone()) {
                 continue;
             }
-            match eliminate(&linear)? {
+            let (linear, free) = with_lattice_basis(linear, solvers)?;
+            match eliminate(&linear, free, solvers)? {
                 Ok(cell) => cells.push(cell),
-                Err(relation) => split(&linear, &relation, &mut open, solvers)?,
+                Err(relation) => split(&linear, free, &relation, &mut open, solvers)?,
             }
         }
         for condition in cells.iter_mut().flatten().filter(|condition| condition.divisor > 1) {
@@ -81,11 +85,15 @@ impl Membership {
     }
 
     pub fn contains(&self, point: &[Variable]) -> Formula {
-        let meets = |condition: &Condition| match (condition.divisor, condition.remainder) {
-            (0, _) => Formula::Zero(condition.at(point)),
-            (_, None) => condition.at(point).at_least(0),
-            (_, Some(remainder)) => {
-                Formula::All(vec![condition.at(point).at_least(0), Sum::of([remainder]).at_most(0)])
+        let meets = |condition: &Condition| match condition.divisor {
+            0 => Formula::Zero(condition.at(point)),
+            _ => {
+                let sign = (!condition.is_free).then(|| condition.at(point).at_least(0));
+                Formula::All(
+                    sign.into_iter()
+                        .chain(condition.remainder.map(|remainder| Sum::of([remainder]).at_most(0)))
+                        .collect(),
+                )
             }
         };
         Formula::Any(self.cells.iter().map(|cell| Formula::All(cell.iter().map(meets).collect())).collect())
@@ -104,6 +112,7 @@ impl Membership {
             .cells
             .iter()
             .flatten()
+            .filter(|condition| !condition.is_free)
             .unique_by(|condition| (&condition.coefficients, condition.constant, condition.divisor == 0));
         Formula::All(conditions.map(keeps_sign).collect())
     }
@@ -116,7 +125,11 @@ impl Condition {
 }
 
 /// The conditions for membership, or integer multiples of the periods that add up to zero.
-fn eliminate(linear: &Linear) -> Result<Result<Vec<Condition>, Vec<i128>>, Halt> {
+fn eliminate(
+    linear: &Linear,
+    free: usize,
+    solvers: &mut Solvers,
+) -> Result<Result<Vec<Condition>, Vec<i128>>, Halt> {
     let (size, periods) = (linear.base.len(), linear.periods.len());
     // Gauss–Jordan without fractions, on the periods as columns beside the identity.
     let row = |i: usize| {
@@ -145,7 +158,13 @@ fn eliminate(linear: &Linear) -> Result<Result<Vec<Condition>, Vec<i128>>, Halt>
         let sign = rows[column][column].signum();
         rows[column].iter_mut().for_each(|entry| *entry *= sign);
         let pivot = rows[column].clone();
-        for row in rows.iter_mut().enumerate().filter(|(i, _)| *i != column).map(|(_, row)| row) {
+        for row in rows
+            .iter_mut()
+            .enumerate()
+            .filter(|(i, row)| *i != column && row[column] != 0)
+            .map(|(_, row)| row)
+        {
+            solvers.tick(row.len())?;
             // Entries stay within 64 bits, so these products cannot overflow.
             let combined = row
                 .iter()
@@ -170,24 +189,73 @@ fn eliminate(linear: &Linear) -> Result<Result<Vec<Condition>, Vec<i128>>, Halt>
             coefficients,
             constant,
             divisor: if i < periods { row[i] } else { 0 },
+            is_free: i < free,
             remainder: None,
         })
     };
     rows.iter().enumerate().map(condition).collect::<Result<_, _>>().map(Ok)
 }
 
+/// A linear set whose first so many periods may also be subtracted.
+type WithLattice = (Linear, usize);
+
+/// Replaces the periods that may be subtracted by independent ones, with Euclid's algorithm on each counter.
+fn with_lattice_basis((mut linear, free): WithLattice, solvers: &mut Solvers) -> Result<WithLattice, Halt> {
+    let (mut rest, mut basis) = (linear.periods.drain(..free).collect_vec(), Vec::new());
+    for counter in 0..linear.base.len() {
+        while let Some(index) = (0..rest.len())
+            .filter(|&index| rest[index][counter] != 0)
+            .min_by_key(|&index| rest[index][counter].unsigned_abs())
+        {
+            solvers.tick(rest.len() * linear.base.len())?;
+            let pivot = rest.swap_remove(index);
+            for period in &mut rest {
+                let quotient = exact(period[counter].checked_div(pivot[counter]))?;
+                *period = exact(
+                    period
+                        .iter()
+                        .zip(&pivot)
+                        .map(|(own, other)| own.checked_sub(other.checked_mul(quotient)?))
+                        .collect(),
+                )?;
+            }
+            if rest.iter().all(|period| period[counter] == 0) { &mut basis } else { &mut rest }.push(pivot);
+        }
+    }
+    let free = basis.len();
+    linear.periods.splice(0..0, basis);
+    Ok((linear, free))
+}
+
 fn split(
     linear: &Linear,
+    free: usize,
     relation: &[i128],
-    into: &mut Vec<Linear>,
+    into: &mut Vec<WithLattice>,
     solvers: &mut Solvers,
 ) -> Result<(), Halt> {
-    let side = |sign: i128| relation.iter().enumerate().filter(move |(_, factor)| factor.signum() == sign);
-    let cost = |sign: &i128| {
-        side(*sign).fold(0u128, |total, (_, factor)| total.saturating_add(factor.unsigned_abs()))
+    let side = |sign: i128| {
+        relation.iter().enumerate().skip(free).filter(move |(_, factor)| factor.signum() == sign)
     };
-    let cheaper = [1, -1].into_iter().filter(|sign| cost(sign) > 0).min_by_key(cost).ok_or(Halt::Fault)?;
-    for (index, factor) in side(cheaper) {
+    if side(1).next().is_none() || side(-1).next().is_none() {
+        // Each period of the relation is undone by the others, so it may be subtracted.
+        let is_free = |index: usize| index < free || relation.get(index).is_some_and(|&factor| factor != 0);
+        let (mut periods, others): (Vec<_>, Vec<_>) =
+            linear.periods.iter().enumerate().partition(|(index, _)| is_free(*index));
+        let free = periods.len();
+        periods.extend(others);
+        into.push((
+            Linear {
+                base: linear.base.clone(),
+                periods: periods.into_iter().map(|(_, period)| period.clone()).collect(),
+            },
+            free,
+        ));
+        return Ok(());
+    }
+    let cost =
+        |sign: i128| side(sign).fold(0u128, |total, (_, factor)| total.saturating_add(factor.unsigned_abs()));
+    for (index, factor) in side(if cost(1) <= cost(-1) { 1 } else { -1 }) {
         let mut part = linear.clone();
         let period = part.periods.remove(index);
         for uses in 0..factor.abs() {
@@ -197,7 +265,7 @@ fn split(
                     part.base.iter().zip(&period).map(|(base, step)| base.checked_add(*step)).collect(),
                 )?;
             }
-            into.push(part.clone());
+            into.push((part.clone(), free));
         }
     }
     Ok(())

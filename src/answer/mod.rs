@@ -99,6 +99,9 @@ pub struct Answer {
     /// language, unless the budget ran out while it was being built.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub nfa: Option<Machine>,
+    /// What ran out, if that is why there is no `nfa`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub nfa_missing: Option<&'static str>,
     /// How the answer was reached.
     pub stats: Stats,
 }
@@ -118,6 +121,7 @@ impl Answer {
             bound: None,
             bound_at_most: None,
             nfa: None,
+            nfa_missing: None,
             stats: Stats::default(),
         }
     }

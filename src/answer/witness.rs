@@ -66,6 +66,27 @@ pub struct Mismatch {
     pub needs: Option<u64>,
 }
 
+impl Mismatch {
+    /// `graph` is that of the machine with this index.
+    pub(crate) fn new(
+        index: usize,
+        graph: OriginGraph,
+        other: Outputs,
+        needs: Option<u64>,
+        symbols: &Symbols,
+    ) -> Self {
+        let side = if index == 0 { Side::Left } else { Side::Right };
+        Mismatch {
+            side,
+            input: symbols.spell(&graph.input),
+            output: symbols.spell(&graph.output),
+            origins: graph.origins,
+            other,
+            needs,
+        }
+    }
+}
+
 /// Inputs, or pairs, that need more than any bound as n grows.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -76,7 +97,7 @@ pub struct Family {
     /// The parts in order.
     #[serde(rename = "family")]
     pub parts: Vec<FamilyPart>,
-    /// What grows: `lag` or `counter`.
+    /// What grows: `lag`, `traversal` or `counter`.
     pub measure: &'static str,
     /// Some values of n, each with the least bound that serves it.
     pub needs: Vec<(usize, u64)>,

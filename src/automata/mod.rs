@@ -3,6 +3,7 @@
 pub mod antichain;
 pub mod components;
 pub mod graph;
+pub mod minimal;
 
 /// A set that numbers its members in order of arrival.
 pub type Interner<T> = indexmap::IndexSet<T, hashbrown::DefaultHashBuilder>;

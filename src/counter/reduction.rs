@@ -14,6 +14,7 @@ use crate::machine::letters::{LetterMachine, Step};
 use crate::machine::regex::Regex;
 use crate::machine::symbol::Symbol;
 use crate::machine::transducer::{Guess, Output, Parts, Transducer, Transition};
+use crate::pumping::spelled_out;
 
 /// A step of the counter is spelled out as that many output letters.
 const LARGEST_STEP: u64 = 10_000;
@@ -219,10 +220,13 @@ fn word_with_a_forbidden_run(oca: &Oca, meter: &mut Meter) -> Result<Option<Vec<
     else {
         return Ok(None);
     };
-    let arcs = walk.0.iter().flat_map(|piece| (0..piece.times).flat_map(|_| &piece.arcs));
-    let word: Vec<Option<Symbol>> =
-        arcs.map(|&arc| meter.tick(1).map(|()| letters.get(arc).copied())).try_collect()?;
-    Ok(Some(word.into_iter().flatten().filter(|letter| letter.is_letter()).collect()))
+    Ok(Some(
+        spelled_out(&walk, meter)?
+            .into_iter()
+            .filter_map(|arc| letters.get(arc).copied())
+            .filter(|letter| letter.is_letter())
+            .collect(),
+    ))
 }
 
 /// The automaton reads instructions, and follows one counter of its choice until that shows an error.

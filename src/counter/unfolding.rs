@@ -13,6 +13,7 @@ use crate::automata::Interner;
 use crate::automata::graph::{Graph, State, UNREACHABLE};
 use crate::budget::{Meter, Stop, id};
 use crate::machine::counter::{Automaton, Parikh, Rule};
+use crate::pumping::spelled_out;
 
 const FIRST_PAIRS: usize = 1000;
 
@@ -67,10 +68,10 @@ pub fn unfold(parikh: &Parikh, meter: &mut Meter) -> Result<Parikh, Stop> {
             break;
         };
 
-        let mut arcs = walk.0.iter().flat_map(|piece| (0..piece.times).flat_map(|_| &piece.arcs));
-        let exit = arcs.next().and_then(|arc| exits.binary_search(arc).ok()).ok_or(Stop::Unconfirmed)?;
+        let mut arcs = spelled_out(&walk, meter)?.into_iter();
+        let exit = arcs.next().and_then(|arc| exits.binary_search(&arc).ok()).ok_or(Stop::Unconfirmed)?;
         let mut pair = frontier[exit].clone();
-        for rule in arcs.filter_map(|&arc| source.rules.get(arc)) {
+        for rule in arcs.filter_map(|arc| source.rules.get(arc)) {
             meter.tick(8)?;
             let next = after(&pair, rule);
             useful.insert(std::mem::replace(&mut pair, next));

@@ -81,7 +81,7 @@ fn parse(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) -> Result<Mac
         Body::Parikh(parikh) => usefulness::unmentioned(&parikh.automaton),
         Body::Oca(oca) => usefulness::unmentioned(oca),
         Body::Minsky(minsky) => usefulness::unmentioned(minsky),
-        Body::Bound(..) => None,
+        Body::Bound(..) | Body::Regular(_) => None,
     };
     machine.warnings.extend(warning);
     Ok(machine)

@@ -286,7 +286,7 @@ impl Printer<'_> {
     }
 }
 
-fn spelled(name: &str) -> String {
+pub fn spelled(name: &str) -> String {
     let is_plain = |c: char| c.is_alphanumeric() && !SPECIAL.contains(c);
     if name.chars().exactly_one().is_ok_and(is_plain) || angled_length(name) == Some(name.len()) {
         name.to_owned()

@@ -4,26 +4,32 @@ pub mod counter;
 pub mod letters;
 pub mod origin;
 pub mod regex;
+pub mod regular;
 pub mod replay;
 pub mod run;
 pub mod spelling;
 pub mod symbol;
 pub mod transducer;
+pub mod twoway;
 pub mod wildcard;
 
 use crate::error::{Error, ErrorKind};
 use counter::{Minsky, Oca, Parikh};
 use origin::Measure;
+use regular::Regular;
 use transducer::Transducer;
 
 pub const TRANSDUCER: &str = "transducer";
 pub const RATIONAL: &str = "rational-resynchronizer";
 pub const DELAY: &str = "delay-resynchronizer";
 pub const LAG: &str = "lag-resynchronizer";
+pub const REGULAR: &str = "regular-resynchronizer";
+pub const PARIKH_RESYNCHRONIZER: &str = "parikh-resynchronizer";
 pub const PARIKH: &str = "parikh";
 pub const OCA: &str = "oca";
 pub const MINSKY: &str = "minsky";
-pub const KINDS: [&str; 7] = [TRANSDUCER, RATIONAL, DELAY, LAG, PARIKH, OCA, MINSKY];
+pub const KINDS: [&str; 9] =
+    [TRANSDUCER, RATIONAL, DELAY, LAG, REGULAR, PARIKH_RESYNCHRONIZER, PARIKH, OCA, MINSKY];
 
 /// A transducer, a resynchronizer or a machine with counters.
 #[derive(Clone, Debug)]
@@ -40,6 +46,7 @@ pub(crate) enum Body {
     /// One-way, and every letter starts with `in:` or `out:`.
     Rational(Transducer),
     Bound(Measure, u64),
+    Regular(Regular),
     Parikh(Parikh),
     Oca(Oca),
     Minsky(Minsky),
@@ -59,6 +66,8 @@ impl Machine {
             Body::Rational(_) => RATIONAL,
             Body::Bound(Measure::Delay, _) => DELAY,
             Body::Bound(Measure::Lag, _) => LAG,
+            Body::Regular(Regular { has_weights: false, .. }) => REGULAR,
+            Body::Regular(_) => PARIKH_RESYNCHRONIZER,
             Body::Parikh(_) => PARIKH,
             Body::Oca(_) => OCA,
             Body::Minsky(_) => MINSKY,
@@ -85,14 +94,26 @@ impl Machine {
         )
     }
 
+    /// Is it a transducer in which some state reads to its left?
+    pub fn is_two_way(&self) -> bool {
+        self.transducer().is_ok_and(|transducer| !transducer.is_one_way())
+    }
+
+    pub(crate) fn transducer(&self) -> Result<&Transducer, Error> {
+        if let Body::Transducer(transducer) = &self.body {
+            Ok(transducer)
+        } else {
+            Err(self.is_not("a transducer"))
+        }
+    }
+
     pub(crate) fn one_way_transducer(&self) -> Result<&Transducer, Error> {
-        match &self.body {
-            Body::Transducer(transducer) if transducer.is_one_way() => Ok(transducer),
-            Body::Transducer(_) => Err(self.error(
+        if self.is_two_way() {
+            return Err(self.error(
                 ErrorKind::Unsupported,
                 "this is a two-way transducer; the command needs a one-way one",
-            )),
-            _ => Err(self.is_not("a transducer")),
+            ));
         }
+        self.transducer()
     }
 }

@@ -8,6 +8,7 @@ use crate::automata::graph::State;
 use crate::budget::{Meter, Stop};
 use crate::machine::letters::{LetterMachine, Step};
 use crate::machine::symbol::Symbol;
+use crate::pumping::spelled_out;
 
 pub struct Images {
     /// The left machine's arcs, by their numbers in its network.
@@ -52,10 +53,8 @@ impl Images {
         else {
             return Ok(None);
         };
-        let arcs = walk.0.iter().flat_map(|piece| (0..piece.times).flat_map(|_| &piece.arcs));
-        arcs.filter_map(|&arc| self.steps.get(arc))
-            .map(|&step| meter.tick(1).map(|()| step))
-            .collect::<Result<_, _>>()
-            .map(Some)
+        Ok(Some(
+            spelled_out(&walk, meter)?.into_iter().filter_map(|arc| self.steps.get(arc).copied()).collect(),
+        ))
     }
 }

@@ -5,21 +5,26 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use crate::answer::{FamilyPart, Output, Reason, Size, Stats, Verdict};
+use crate::automata::graph::State;
 use crate::budget::{Budget, Meter, Stop};
 use crate::counter::parikh::ambiguous_word;
 use crate::machine::counter::Parikh;
 use crate::machine::letters::{LetterMachine, Step};
 use crate::machine::origin::OriginGraph;
 use crate::machine::replay::confirm;
+use crate::machine::run::Distinct;
 use crate::machine::spelling::spell_out_alone;
 use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG};
 use crate::machine::transducer::Transducer;
+use crate::machine::twoway::TwoWay;
 use crate::machine::wildcard::{FEWEST_FRESH, Universe};
 use crate::machine::{Body, Machine};
 use crate::oneway::lookahead::Indexed;
 use crate::oneway::product::{self, Outputs, compare_outputs};
 use crate::oneway::rational::{Projection, Rational};
 use crate::oneway::valuedness::{Pattern, infinite_pattern};
+use crate::twoway::containment::clash;
+use crate::twoway::crossing::Crossings;
 
 /// A property that [`Machine::classify`] reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -76,7 +81,7 @@ pub enum Evidence {
         /// The input of the paths, in parts.
         parts: Vec<PatternPart>,
     },
-    /// A word on which a Parikh automaton has two runs, or on which a wildcard writes any of infinitely many symbols.
+    /// A word with several runs, where ambiguity is at issue; else one with infinitely many outputs.
     Word {
         /// The word, by symbol names.
         input: Vec<String>,
@@ -94,7 +99,7 @@ pub enum Evidence {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Run {
-    /// The states that it passes.
+    /// The states that it passes; empty for a two-way run that loops.
     pub states: Vec<String>,
     /// What it writes.
     #[serde(flatten)]
@@ -179,6 +184,7 @@ impl Machine {
                 Some(Size::of_automaton(&parikh.automaton)),
                 result.of_parikh(parikh, meter),
             ),
+            Body::Regular(_) => ("none", None, Ok(())),
             Body::Oca(oca) => ("sizes only", Some(Size::of_automaton(oca)), Ok(())),
             Body::Minsky(minsky) => ("sizes only", Some(Size::of_automaton(minsky)), Ok(())),
             &Body::Bound(_, bound) => {
@@ -218,7 +224,7 @@ impl Classification {
                 &[OneWay],
                 &Evidence::State { state: transducer.parts.state_name(state).into_owned() },
             );
-            return Ok(());
+            return self.of_two_way(transducer, meter);
         }
         self.set(&[OneWay], Some(true));
 
@@ -269,6 +275,43 @@ impl Classification {
         Ok(())
     }
 
+    fn of_two_way(&mut self, transducer: &Transducer, meter: &mut Meter) -> Result<(), Stop> {
+        use Property::{FiniteValued, Functional, RealTime, Unambiguous};
+        let (machine, symbols) = (TwoWay::alone(transducer, meter)?, &transducer.parts.symbols);
+        let crossings = Crossings::new(&machine, symbols.id_limit(), meter)?;
+        let runs_over = |cells: [Vec<usize>; 2], meter: &mut Meter| -> Result<Evidence, Stop> {
+            let runs = [crossings.run_over(&cells[0], meter)?, crossings.run_over(&cells[1], meter)?];
+            Ok(runs_of(transducer, runs))
+        };
+        if let Some(input) = crossings.endless_input(meter)? {
+            let graphs = machine.run(&input, Distinct::Outputs, 2, meter)?.graphs;
+            let graphs: [OriginGraph; 2] = graphs.try_into().map_err(|_| Stop::Unconfirmed)?;
+            self.refute(&[RealTime, FiniteValued], &Evidence::Word { input: symbols.spell(&input) });
+            self.refute(
+                &[Functional, Unambiguous],
+                &runs_of(transducer, graphs.map(|graph| (graph, Vec::new()))),
+            );
+            return Ok(());
+        }
+        self.set(&[RealTime], Some(true));
+        // One run for each input has one output, which spares the marked product.
+        let ambiguous = crossings.two_runs(meter)?;
+        if let Some(cells) = ambiguous.as_ref().map(|_| clash([&crossings; 2], meter)).transpose()?.flatten()
+        {
+            self.refute(&[Functional, Unambiguous], &runs_over(cells, meter)?);
+            return Ok(());
+        }
+        self.set(&[Functional, FiniteValued], Some(true));
+        match ambiguous {
+            Some(cells) => self.refute(&[Unambiguous], &runs_over(cells, meter)?),
+            None => match crossings.looping_input(false, meter)? {
+                Some(input) => self.refute(&[Unambiguous], &Evidence::Word { input: symbols.spell(&input) }),
+                None => self.set(&[Unambiguous], Some(true)),
+            },
+        }
+        Ok(())
+    }
+
     fn of_parikh(&mut self, parikh: &Parikh, meter: &mut Meter) -> Result<(), Stop> {
         self.set(&[Property::Unambiguous], None);
         match ambiguous_word(parikh, meter)? {
@@ -293,9 +336,8 @@ impl Classification {
                 }
                 Projection::Preserved(lags) => {
                     self.set(&[property], Some(true));
-                    let named = |state: crate::automata::graph::State| {
-                        Some((parts.state_name(state).into_owned(), lags[state.index()]?))
-                    };
+                    let named =
+                        |state: State| Some((parts.state_name(state).into_owned(), lags[state.index()]?));
                     let field = if property == PreservesInput { &mut self.lag } else { &mut self.output_lag };
                     *field = Some(transducer.graph.state_ids().filter_map(named).collect());
                 }
@@ -351,15 +393,21 @@ fn two_runs(
     {
         return Err(Stop::Unconfirmed);
     }
+    let states =
+        |which: usize| [runs[which].0].into_iter().chain(runs[which].1.iter().map(|step| step.to)).collect();
+    let [first, second] = graphs;
+    Ok(runs_of(transducer, [(first, states(0)), (second, states(1))]))
+}
+
+fn runs_of(transducer: &Transducer, runs: [(OriginGraph, Vec<State>); 2]) -> Evidence {
     let parts = &transducer.parts;
-    let runs = [0, 1].map(|which| {
-        let (start, steps) = &runs[which];
-        let states = [*start].into_iter().chain(steps.iter().map(|step| step.to));
-        let own_states = states.filter(|state| state.index() < transducer.graph.states());
+    let input = parts.symbols.spell(&runs[0].0.input);
+    let runs = runs.map(|(graph, states)| {
+        let own_states = states.into_iter().filter(|state| state.index() < transducer.graph.states());
         Run {
             states: own_states.map(|state| parts.state_name(state).into_owned()).collect(),
-            written: Output::new(&graphs[which], &parts.symbols),
+            written: Output::new(&graph, &parts.symbols),
         }
     });
-    Ok(Evidence::Runs { input: parts.symbols.spell(&graphs[0].input), runs })
+    Evidence::Runs { input, runs }
 }

@@ -83,17 +83,15 @@ pub fn regular(machine: &Machine, budget: &Budget) -> Result<Answer, Error> {
 fn regularity(parikh: &Parikh, meter: &mut Meter) -> Result<Answer, Stop> {
     let Some(found) = offending_cycles(parikh, meter)? else {
         let set = parikh.accepting_set();
-        let nfa = match (!set.is_empty() && set.iter().all(|linear| linear.is_zero()))
-            .then(|| unfold(parikh, meter))
-        {
+        let mut answer = Answer::new(Verdict::Yes, None);
+        match (!set.is_empty() && set.iter().all(|linear| linear.is_zero())).then(|| unfold(parikh, meter)) {
+            Some(Ok(nfa)) => answer.nfa = Some(Body::Parikh(nfa).into()),
             Some(Err(stop @ (Stop::Unconfirmed | Stop::Solver(Halt::Dump(_))))) => return Err(stop),
             // The verdict stands even if the NFA is too large for the budget.
-            unfolded => unfolded.and_then(Result::ok),
-        };
-        return Ok(Answer {
-            nfa: nfa.map(|nfa| Body::Parikh(nfa).into()),
-            ..Answer::new(Verdict::Yes, None)
-        });
+            Some(Err(stop)) => answer.nfa_missing = Some(stop.describe()),
+            None => {}
+        }
+        return Ok(answer);
     };
     let cycle = |Repeat { arcs, times }: &Repeat| {
         let state = parikh.automaton.state_name(parikh.automaton.rules[arcs[0]].from).to_owned();

@@ -4,11 +4,12 @@ pub mod classify;
 mod counters;
 pub mod operations;
 mod transducers;
+mod twoway;
 
 use crate::answer::Answer;
 use crate::budget::Budget;
 use crate::error::Error;
-use crate::machine::Machine;
+use crate::machine::{Body, Machine};
 
 /// How far the origins of two machines may differ.
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +35,8 @@ pub enum Class {
     Rational,
     /// Bounded regular resynchronizers, which include the rational ones.
     Regular,
+    /// As regular ones, with counters that must sum to zero.
+    Parikh,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -89,10 +92,28 @@ impl<'a> Query<'a> {
     /// Answers on up to two threads. A spent budget is no error: the verdict is then unknown.
     pub fn answer(&self, budget: &Budget) -> Result<Answer, Error> {
         match self.0 {
-            Question::Pair(machines, relation) => transducers::compare(machines, relation, budget),
+            Question::Pair(machines, relation) => compare(machines, relation, budget),
             Question::Nonempty(machine) => counters::nonempty(machine, budget),
             Question::Regular(machine) => counters::regular(machine, budget),
             Question::Bounded(machine) => counters::bounded(machine, budget),
         }
     }
+}
+
+fn compare(machines: [&Machine; 2], relation: Relation, budget: &Budget) -> Result<Answer, Error> {
+    if machines.iter().any(|machine| machine.is_two_way())
+        || matches!(relation, Relation::Synth(Class::Parikh))
+    {
+        return twoway::compare(machines, relation, budget);
+    }
+    let answer = transducers::compare(machines, relation, budget)?;
+    // The one-way procedures decide more. Where they find an exact resynchronizer, so do the two-way ones, of the class asked for.
+    if matches!(
+        (relation, &answer.resynchronizer),
+        (Relation::Synth(Class::Regular), Some(Machine { body: Body::Rational(_), .. }))
+    ) && let Answer { resynchronizer: Some(regular), .. } = twoway::compare(machines, relation, budget)?
+    {
+        return Ok(Answer { resynchronizer: Some(regular), ..answer });
+    }
+    Ok(answer)
 }

@@ -11,6 +11,7 @@ use crate::machine::run::{Distinct, Listing, run};
 use crate::machine::spelling::{fold, spell_out_alone};
 use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
 use crate::machine::transducer::Transducer;
+use crate::machine::twoway::TwoWay;
 use crate::machine::wildcard::{FEWEST_FRESH, Universe};
 use crate::machine::{Body, Machine};
 use crate::oneway::rational::{Projection, Rational};
@@ -27,6 +28,12 @@ impl<'a> Resynchronizer<'a> {
         let transducer = match &machine.body {
             &Body::Bound(measure, bound) => return Ok(Resynchronizer::Bound(measure, bound)),
             Body::Rational(transducer) => transducer,
+            Body::Regular(_) => {
+                return Err(machine.error(
+                    ErrorKind::Unsupported,
+                    "regular and Parikh resynchronizers cannot be applied yet",
+                ));
+            }
             _ => return Err(machine.is_not("a resynchronizer")),
         };
         let rational = Rational::new(transducer, meter)?;
@@ -80,6 +87,9 @@ impl Machine {
         let symbols = &transducer.parts.symbols;
         let listing =
             match input.iter().map(|name| symbols.find(name.as_ref())).collect::<Option<Vec<Symbol>>>() {
+                Some(input) if self.is_two_way() => {
+                    TwoWay::alone(transducer, meter)?.run(&input, Distinct::OriginGraphs, limit, meter)?
+                }
                 Some(input) => {
                     run(&spell_out_alone(transducer, meter)?, &input, Distinct::OriginGraphs, limit, meter)?
                 }
@@ -147,7 +157,7 @@ impl Machine {
     fn runnable(&self) -> Result<&Transducer, Error> {
         match &self.body {
             Body::Rational(transducer) => Ok(transducer),
-            _ => self.one_way_transducer(),
+            _ => self.transducer(),
         }
     }
 }

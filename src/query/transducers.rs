@@ -28,7 +28,7 @@ use crate::oneway::synthesis::synthesize;
 use crate::oneway::views::View;
 
 /// How many of the other machine's outputs a witness shows, and the steps spent on finding them.
-const OTHER_OUTPUTS: usize = 5;
+pub const OTHER_OUTPUTS: usize = 5;
 const STEPS_FOR_OTHER_OUTPUTS: u64 = 5_000_000;
 
 pub fn compare(machines: [&Machine; 2], relation: Relation, budget: &Budget) -> Result<Answer, Error> {
@@ -284,6 +284,7 @@ impl<'a> Comparison<'a> {
                     .pieces
                     .iter()
                     .map(|piece| FamilyPart::of(&graph_of(&piece.items), piece.is_pumped, &self.symbols));
+                let parts = parts.filter(|part| !part.input.is_empty() || part.output != Some(Vec::new()));
                 let family = Family::new(Some(Side::Left), parts.collect(), "lag", family.needs);
                 (Method::Pumping, Answer::no(Reason::Unbounded, Witness::Family(family)))
             }
@@ -321,14 +322,7 @@ impl<'a> Comparison<'a> {
                 (Reason::Pair, listing.unwrap_or(Listing { graphs: Vec::new(), complete: false }))
             }
         };
-        let mismatch = Mismatch {
-            side: if lane == 0 { Side::Left } else { Side::Right },
-            input: self.symbols.spell(&graph.input),
-            output: self.symbols.spell(&graph.output),
-            origins: graph.origins,
-            other: Outputs::new(&other, &self.symbols),
-            needs,
-        };
+        let mismatch = Mismatch::new(lane, graph, Outputs::new(&other, &self.symbols), needs, &self.symbols);
         Answer::no(reason, Witness::Mismatch(mismatch))
     }
 }

@@ -238,3 +238,43 @@ fn minisat_agrees_on_dumped_clauses() {
         first_of(output, &["UNSATISFIABLE"], &["SATISFIABLE"])
     });
 }
+
+#[test]
+fn families_may_have_long_loops_and_any_stride() {
+    let wide = |text: &str| text.replace('b', &"b".repeat(70));
+    let folder = Folder::new()
+        .with("left", wide("initial p\nfinal p\np -> p : a | b"))
+        .with("right", wide("initial p\nfinal p q\np -> p : a | bb\np -> q : a | b\np -> q : a\nq -> q : a"));
+    assert_eq!(folder.json("synth left right")["reason"], "unbounded");
+
+    // Only the multiples of seven must be counted.
+    let cycle: String = (0..7).map(|state| format!("{state} -> {} : a\n", (state + 1) % 7)).collect();
+    let automaton = format!("oca\ninitial 0 up\nfinal 1 2 3 4 5 6 up\nup -> up : a | +1\n{cycle}");
+    assert_eq!(folder.piped("oca bounded - --json", &automaton).json()["reason"], "unbounded");
+}
+
+#[test]
+fn periods_that_span_a_lattice_are_not_split() {
+    for automaton in [
+        "p -> p : a | (1, 0)\np -> p : b | (-1, 1)\naccept (0, 0) + (-3, 2)* + (2, -3)* + (1, 0)* + (0, 1)*",
+        "p -> p : a | 1\np -> p : b | -1\naccept 0 + 1009* + -1013*",
+    ] {
+        assert_eq!(
+            Folder::new()
+                .piped("parikh regular -", &format!("parikh\ninitial p\nfinal p\n{automaton}"))
+                .status,
+            0
+        );
+    }
+}
+
+#[test]
+fn an_nfa_that_is_too_large_is_said_to_be_missing() {
+    let answer = Folder::new()
+        .piped(
+            "parikh regular - --json --timeout 0.5",
+            "parikh\ninitial p\nfinal q\np -> p : a | 1\np -> q : b | -1000000000",
+        )
+        .json();
+    assert_eq!([&answer["verdict"], &answer["nfa_missing"]], ["yes", "time ran out"]);
+}

@@ -6,6 +6,7 @@ mod formats;
 mod limits;
 mod prose;
 mod toolkits;
+mod twoway;
 
 use std::io::Write;
 use std::path::PathBuf;

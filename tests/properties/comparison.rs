@@ -5,7 +5,7 @@ use resync::{Budget, Encoding, Query, Tolerance, Verdict};
 
 use crate::support::model::Model;
 use crate::support::oracle::Nearness;
-use crate::support::{budget, check, is_excused, random};
+use crate::support::{budget, check, is_excused, random, solver_budget};
 
 fn decided(left: &Model, right: &Model, tolerance: Tolerance, nearness: &Nearness) -> &'static str {
     let answer = Query::subset(&left.machine(), &right.machine(), tolerance).answer(&budget()).unwrap();
@@ -98,7 +98,7 @@ fn solvers_find_every_counterexample_and_never_say_yes() {
             };
             let brief = |milliseconds| Budget::unlimited().with_timeout(Duration::from_millis(milliseconds));
             let is_refuted = ask(brief(200)).verdict == Verdict::No;
-            let answer = ask(if is_refuted { budget() } else { brief(20) }.with_encoding(encoding));
+            let answer = ask(if is_refuted { solver_budget() } else { brief(20) }.with_encoding(encoding));
             assert!(
                 answer.verdict == Verdict::No
                     || answer.verdict == Verdict::Unknown && (!is_refuted || is_excused(&answer)),

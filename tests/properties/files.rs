@@ -80,6 +80,7 @@ fn samples() -> Vec<Vec<u8>> {
         "oca\ninitial p\nfinal p | zero\np -> p : _ | positive -1\n",
         "minsky\ncounters x\ninitial p\np -> p : inc x\n",
         "lag-resynchronizer 2\n",
+        "parikh-resynchronizer\ninput-params x\nipar\ninitial p\nmove a\nfinal p\np -> p : |- / x marks 10 | 1\nnext . b\n",
     ];
     let machines = texts.map(|text| Machine::read(text.as_bytes(), "sample", &budget()).unwrap());
     let as_json = machines.iter().map(|machine| machine.write(Format::Json, &budget()).unwrap().into_bytes());

@@ -11,3 +11,4 @@ mod parikh;
 mod relational;
 mod single_machine;
 mod synthesis;
+mod twoway;

@@ -10,7 +10,7 @@ use serde_json::json;
 use crate::support::counters::{Oca, closure, machine_of};
 use crate::support::model::Language;
 use crate::support::oracle::words;
-use crate::support::{budget, check, is_excused, random};
+use crate::support::{budget, check, is_excused, random, solver_budget};
 
 /// These questions are undecidable, so some cases use all the time that they get.
 fn briefly(query: Query, encoding: Encoding) -> Answer {
@@ -140,13 +140,17 @@ fn transducers_reduce_to_an_automaton() {
 fn an_automaton_reduces_to_transducers() {
     check(400, &["yes", "no", "unbounded", "refused"], any::<bool>().prop_flat_map(Oca::random), |model| {
         let oca = model.machine();
-        match Machine::reduce(&[&oca], &budget()) {
+        match Machine::reduce(&[&oca], &solver_budget()) {
             Ok(pair) => agreed(
                 &briefly(Query::bounded(&oca), Encoding::Auto),
                 &briefly(Query::synth(&pair[0], &pair[1], Class::Rational), Encoding::Auto),
             ),
             Err(error) => {
-                assert!(error.kind == ErrorKind::Unsupported || error.message.contains("`z3`"), "{error}");
+                assert!(
+                    error.kind == ErrorKind::Unsupported
+                        || error.kind == ErrorKind::Exhausted && !cfg!(feature = "z3"),
+                    "{error}"
+                );
                 "refused"
             }
         }

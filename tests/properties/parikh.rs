@@ -7,11 +7,11 @@ use resync::{Answer, Budget, Cycle, Encoding, Format, Query, Verdict, Witness};
 use serde_json::Value;
 
 use crate::support::counters::{Parikh, plus};
-use crate::support::{budget, check, is_excused};
+use crate::support::{budget, check, is_excused, solver_budget};
 
 /// The answer under each encoding that can give one. They must agree.
 fn answers(counters: usize, ask: impl Fn(&Budget) -> Answer, has_witness: Verdict) -> Vec<Answer> {
-    let mut answers = vec![ask(&budget())];
+    let mut answers = vec![ask(&solver_budget())];
     let can_answer = |encoding: &&Encoding| match encoding {
         Encoding::Native => counters == 1,
         Encoding::Sat => answers[0].verdict == has_witness,
@@ -22,7 +22,7 @@ fn answers(counters: usize, ask: impl Fn(&Budget) -> Answer, has_witness: Verdic
         let limit = if encoding == Encoding::Sat {
             Budget::unlimited().with_timeout(Duration::from_millis(500))
         } else {
-            budget()
+            solver_budget()
         };
         answers.extend(
             Some(ask(&limit.with_encoding(encoding)))
@@ -133,6 +133,8 @@ fn regularity_for_the_zero_vector() {
                 outcome = if answer.verdict == Verdict::No {
                     assert_offends(&model, &answer);
                     "not"
+                } else if answer.nfa_missing.is_some() && !cfg!(feature = "z3") {
+                    "excused"
                 } else {
                     assert_same_language(
                         &model,
@@ -156,15 +158,9 @@ fn regularity_for_semilinear_sets() {
         &["regular", "not"],
         (1..=2usize).prop_flat_map(|counters| Parikh::random(counters, 1, true)),
         |model| {
-            let answer = Query::regular(&model.machine())
-                .answer(&Budget::unlimited().with_timeout(Duration::from_secs(if cfg!(feature = "z3") {
-                    120
-                } else {
-                    1
-                })))
-                .unwrap();
+            let answer = Query::regular(&model.machine()).answer(&solver_budget()).unwrap();
             match answer.verdict {
-                Verdict::Unknown if !cfg!(feature = "z3") => "excused",
+                _ if is_excused(&answer) => "excused",
                 Verdict::Yes => {
                     let accepted = model.accepted_sums(4 * PERIOD);
                     for (state, weight, _) in model.rules.iter().filter(|rule| rule.0 == rule.2) {

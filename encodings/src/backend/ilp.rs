@@ -7,7 +7,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::exact::{branches, fails_by_divisibility, refute};
+use super::exact::{branches, fails_by_divisibility, pinned, refute};
 use super::lp::{Program, Suggestion};
 use super::{Backend, HAS_Z3, z3};
 use crate::linear::{Formula, Literal, Model, Problem, split};
@@ -15,6 +15,7 @@ use crate::solvers::{Halt, Solvers};
 
 /// The time for one problem with all its refinements. Without Z3 there is nothing to save time for.
 const CAP: Duration = Duration::from_secs(if HAS_Z3 { 2 } else { 30 });
+const PATIENCE_PER_VARIABLE: Duration = Duration::from_micros(500);
 
 pub struct Ilp {
     /// The cases not yet refuted. The problem only grows, so a refuted one stays so.
@@ -67,16 +68,23 @@ fn search(
     until: Instant,
     solvers: &mut Solvers,
 ) -> Result<Outcome, Halt> {
+    let patience = PATIENCE_PER_VARIABLE * u32::try_from(problem.domains().len()).unwrap_or(u32::MAX);
     while let Some(case) = open.pop() {
+        solvers.check_limit()?;
         let (rows, disjunctions) = split(problem.constraints().iter().chain(&case));
         let domains = problem.domains();
         let with = |formula: Formula| [case.clone(), vec![formula]].concat();
         // Branch and bound would never end on such a case.
-        if fails_by_divisibility(&rows, solvers)? {
+        if fails_by_divisibility(&[rows.as_slice(), &pinned(domains, &rows)].concat(), solvers)? {
             continue;
         }
-        let program = Program { domains, rows: &rows, is_integral: true };
-        match program.solve(until.saturating_duration_since(Instant::now()), solvers)? {
+        let time_left = || until.saturating_duration_since(Instant::now());
+        let mut suggestion = Program { domains, rows: &rows, is_integral: true }.solve(patience.min(time_left()), solvers)?;
+        if matches!(suggestion, Suggestion::None) {
+            // microlp can dive for ever along a ray. Branching here lets divisibility end that.
+            suggestion = Program { domains, rows: &rows, is_integral: false }.solve(time_left(), solvers)?;
+        }
+        match suggestion {
             Suggestion::None => {
                 return Ok(Outcome::HandOver("the ILP passed its cap on time or on the size of numbers"));
             }

@@ -30,6 +30,7 @@ const PAIRS_PER_ARC: usize = 100;
 const PAIRS: usize = 20_000;
 
 const PAIRS_FOR_A_SHORT_RUN: usize = 300_000;
+const FIRST_TURN: Duration = Duration::from_millis(800);
 /// The least time that goes into shortening a solver's run.
 const TIME_FOR_A_SHORTER_RUN: Duration = Duration::from_millis(200);
 
@@ -119,6 +120,23 @@ fn connected_model(problem: Problem, run: &Uses, solvers: &mut Solvers) -> Resul
     match solvers.encoding {
         Encoding::Eager => eager::connected_model(problem, run, solvers),
         encoding @ (Encoding::Lazy | Encoding::Ilp) => lazy::connected_model(problem, run, encoding, solvers),
+        // Z3 is erratic on integers, and often quick on one encoding where it is stuck on the other.
+        Encoding::Auto if HAS_Z3 => {
+            let mut turn = FIRST_TURN;
+            loop {
+                for is_lazy in [true, false] {
+                    let answer = solvers.until(Instant::now() + turn, |solvers| match is_lazy {
+                        true => lazy::connected_model(problem.clone(), run, Encoding::Lazy, solvers),
+                        false => eager::connected_model(problem.clone(), run, solvers),
+                    });
+                    if answer != Err(Halt::Interrupted) {
+                        return answer;
+                    }
+                    solvers.check_limit()?;
+                }
+                turn *= 4;
+            }
+        }
         Encoding::Auto => lazy::connected_model(problem, run, default, solvers),
         Encoding::Native | Encoding::Sat => {
             solvers.usage.handed_over =

@@ -126,19 +126,20 @@ impl<'n> OneCounter<'n> {
         };
         let accepts = |&(value, _, met): &(i128, i128, [bool; 2])| value == 0 && met == [true; 2];
         Ok(match self.network.search((0, 0, [false; 2]), step, accepts, most_pairs, solvers)? {
-            Found::One(path) => Found::One(self.corrected(&path)?),
+            Found::One(path) => Found::One(self.corrected(&path, solvers)?),
             Found::Nothing => Found::Nothing,
             Found::TooMany => Found::TooMany,
         })
     }
 
     /// Adds closed walks to `path` until its sum is zero.
-    fn corrected(&self, path: &[usize]) -> Result<Swinging, Halt> {
+    fn corrected(&self, path: &[usize], solvers: &mut Solvers) -> Result<Swinging, Halt> {
         let by_id: hashbrown::HashMap<usize, &Arc> =
             self.network.arcs.iter().map(|arc| (arc.id, arc)).collect();
         let mut flow = Flow::new();
         add_to(&mut flow, path.iter().copied(), 1)?;
         let (mut state, mut generators, mut cycles) = (SOURCE, Vec::new(), [None, None]);
+        let mut divisor = 0i128;
         for arc in path.iter().map(|id| by_id[id]) {
             let is_entered = self.component_of[arc.to] != self.component_of[state];
             state = arc.to;
@@ -150,8 +151,12 @@ impl<'n> OneCounter<'n> {
                 let anchor = part.arcs.iter().find(|arc| arc.id == id).ok_or(Halt::Fault)?.from;
                 add_to(&mut flow, Trees::new(part, entry).there_and_back(anchor, None).ids, 1)
             };
-            visit(part.arcs[0].id)?;
-            generators.extend(&component.generators);
+            solvers.tick(part.arcs.len())?;
+            if divisor.gcd(&component.divisor) != divisor {
+                visit(part.arcs[0].id)?;
+                generators.extend(&component.generators);
+                divisor = divisor.gcd(&component.divisor);
+            }
             for (chosen, cycle) in cycles.iter_mut().zip(&component.cycles) {
                 if let (None, Some(cycle)) = (&chosen, cycle) {
                     visit(cycle.ids[0])?;

@@ -72,9 +72,9 @@ pub enum Command {
     Synth {
         #[command(flatten)]
         pair: Pair,
-        /// The class of resynchronizer
-        #[arg(long, value_enum, default_value = "rational")]
-        class: Class,
+        /// The class of resynchronizer [default: rational if both are one-way, else regular]
+        #[arg(long, value_enum)]
+        class: Option<Class>,
         /// Write the resynchronizer here: as text if the name ends in .resync, else as JSON
         #[arg(short, long, value_name = "FILE")]
         output: Option<PathBuf>,
@@ -194,6 +194,7 @@ pub struct Origins {
 pub enum Class {
     Rational,
     Regular,
+    Parikh,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -133,13 +133,15 @@ impl Job<'_> {
     fn synthesize(
         &mut self,
         pair: &Pair,
-        class: arguments::Class,
+        class: Option<arguments::Class>,
         output: Option<&Path>,
     ) -> Result<Printer, Error> {
         let machines = self.load(&[&pair.left, &pair.right])?;
         let (class, adjective) = match class {
-            arguments::Class::Rational => (Class::Rational, "rational"),
-            arguments::Class::Regular => (Class::Regular, "regular"),
+            Some(arguments::Class::Parikh) => (Class::Parikh, "Parikh"),
+            Some(arguments::Class::Regular) => (Class::Regular, "regular"),
+            None if machines.iter().any(Machine::is_two_way) => (Class::Regular, "regular"),
+            Some(arguments::Class::Rational) | None => (Class::Rational, "rational"),
         };
         let answer = Query::synth(&machines[0], &machines[1], class).answer(self.budget)?;
         let names = [name(&pair.left), name(&pair.right)];

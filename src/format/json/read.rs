@@ -14,9 +14,12 @@ use crate::format::pattern::{Declarations, Parser};
 use crate::format::scanner::Scanner;
 use crate::format::{quoted, syntax_error};
 use crate::machine::origin::Measure;
+use crate::machine::regular::Regular;
 use crate::machine::symbol::Symbol;
 use crate::machine::transducer::{Guess, Output, Transition};
-use crate::machine::{Body, DELAY, KINDS, LAG, MINSKY, OCA, PARIKH, RATIONAL, TRANSDUCER};
+use crate::machine::{
+    Body, DELAY, KINDS, LAG, MINSKY, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, TRANSDUCER,
+};
 
 #[derive(Deserialize)]
 #[serde(expecting = "a machine: an object with a `kind`")]
@@ -36,6 +39,13 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
     let reader = Reader { text, assembly, meter, word: Vec::new() };
     match kind.as_str() {
         TRANSDUCER | RATIONAL => reader.transducer(attempt?),
+        REGULAR | PARIKH_RESYNCHRONIZER => {
+            let regular: Regular = parse(text)?;
+            regular
+                .fault()
+                .map_or(Ok(()), |(key, message)| Err(syntax_error(text, locate(text, key, None), message)))?;
+            Ok(Body::Regular(regular))
+        }
         PARIKH => reader.parikh(),
         OCA => reader.oca(),
         MINSKY => reader.minsky(),

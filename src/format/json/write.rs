@@ -31,6 +31,7 @@ impl Serialize for Machine {
         let kind = Name(self.kind().into());
         let Transducer { parts, graph } = match &self.body {
             &Body::Bound(_, bound) => return BoundDocument { kind, bound }.serialize(serializer),
+            Body::Regular(regular) => return regular.serialize(serializer),
             Body::Parikh(parikh) => return ParikhDocument::of(kind, parikh).serialize(serializer),
             Body::Oca(oca) => return OcaDocument::of(kind, oca).serialize(serializer),
             Body::Minsky(minsky) => return MinskyDocument::of(kind, minsky).serialize(serializer),

@@ -116,7 +116,7 @@ impl Reader<'_, '_, '_> {
     }
 
     /// One number, or any number of them in parentheses.
-    fn vector(&mut self) -> Result<Vec<i64>, Error> {
+    pub fn vector(&mut self) -> Result<Vec<i64>, Error> {
         self.scanner.peek();
         let (start, mut numbers) = (self.scanner.offset(), Vec::new());
         if self.scanner.eat("(") {
@@ -135,7 +135,7 @@ impl Reader<'_, '_, '_> {
     }
 }
 
-fn one_of<T: Copy>(scanner: &mut Scanner, names: &[(T, &str)]) -> Option<T> {
+pub fn one_of<T: Copy>(scanner: &mut Scanner, names: &[(T, &str)]) -> Option<T> {
     let mut after = *scanner;
     after.peek();
     let word = after.take(after.rest().find(|c: char| !c.is_alphanumeric()).unwrap_or(after.rest().len()));
@@ -158,7 +158,7 @@ fn number(scanner: &mut Scanner) -> Result<i64, Error> {
     Ok(value)
 }
 
-fn vector_text(numbers: &[i64]) -> String {
+pub fn vector_text(numbers: &[i64]) -> String {
     if let [only] = numbers { only.to_string() } else { format!("({})", numbers.iter().join(", ")) }
 }
 

@@ -2,6 +2,7 @@
 
 mod counter;
 mod read;
+mod regular;
 mod write;
 
 pub use read::read;

@@ -1,6 +1,7 @@
 //! Reads the text format.
 
 use super::counter::Counting;
+use super::regular::{KEYWORDS, Sections};
 use super::{END_MARKERS, STATE_LISTS};
 use crate::automata::Interner;
 use crate::automata::graph::State;
@@ -14,7 +15,9 @@ use crate::machine::origin::Measure;
 use crate::machine::regex::Regex;
 use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
 use crate::machine::transducer::{Guess, Transition};
-use crate::machine::{Body, DELAY, KINDS, LAG, MINSKY, OCA, PARIKH, RATIONAL, TRANSDUCER};
+use crate::machine::{
+    Body, DELAY, KINDS, LAG, MINSKY, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, TRANSDUCER,
+};
 
 const A_STATE: &str = "the name of a state";
 
@@ -24,6 +27,7 @@ pub struct Reader<'t, 'r, 'm> {
     declarations: Declarations,
     pub assembly: Assembly,
     pub counting: Counting,
+    pub sections: Sections,
     pub meter: &'r mut Meter<'m>,
     /// Where each transition stands.
     offsets: Vec<usize>,
@@ -37,6 +41,7 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
     let mut reader = Reader {
         kind: TRANSDUCER,
         counting: Counting::default(),
+        sections: Sections::default(),
         scanner: Scanner::line(text, 0, 0),
         declarations: Declarations::default(),
         assembly: Assembly::default(),
@@ -60,6 +65,14 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
     if let Some(bound) = reader.bound {
         return Ok(bound);
     }
+    if reader.has_sections() {
+        let Sections { mut regular, offsets, .. } = reader.sections;
+        regular.has_weights = reader.kind == PARIKH_RESYNCHRONIZER;
+        let offset =
+            |key| offsets.iter().find(|(keyword, _)| *keyword == key).map_or(0, |&(_, offset)| offset);
+        regular.fault().map_or(Ok(()), |(key, message)| Err(syntax_error(text, offset(key), message)))?;
+        return Ok(Body::Regular(regular));
+    }
     if !reader.has_initial_line {
         return Err(syntax_error(
             text,
@@ -78,7 +91,7 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
 }
 
 impl<'t, 'm> Reader<'t, '_, 'm> {
-    fn parser(&mut self) -> Parser<'_, 't, 'm> {
+    pub fn parser(&mut self) -> Parser<'_, 't, 'm> {
         let Reader { scanner, declarations, assembly, meter, .. } = self;
         Parser { scanner, declarations, assembly, meter }
     }
@@ -89,17 +102,26 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
             return Err(start.expected("nothing after the bound"));
         }
         let word = self.scanner.name("a state or a keyword")?;
-        let (example, keywords): (_, &[&str]) = match self.kind {
+        let (example, keywords): (_, &[&'static str]) = match self.kind {
             PARIKH => ("a | (1, -2)", &["initial", "final", "alphabet", "class", "accept"]),
             OCA => ("a | zero +1", &["initial", "final", "alphabet", "class"]),
+            REGULAR | PARIKH_RESYNCHRONIZER => ("a marks 10", &KEYWORDS),
             MINSKY => ("inc x", &["initial", "counters"]),
             _ => ("a | bb", &["initial", "final", "alphabet", "class", "left", "guesses", "wildcards"]),
         };
         if self.scanner.eat("->") || self.scanner.eat("→") {
-            let from = self.assembly.parts.state_named(&word)?;
-            self.transition(from, start.offset())?;
-        } else if keywords.contains(&&*word) {
-            self.declaration(&word, start.offset())?;
+            if self.has_sections() {
+                self.regular_transition(&word, start.offset())?;
+            } else {
+                let from = self.assembly.parts.state_named(&word)?;
+                self.transition(from, start.offset())?;
+            }
+        } else if let Some(keyword) = keywords.iter().find(|keyword| **keyword == word) {
+            if self.has_sections() {
+                self.regular_declaration(keyword, start.offset())
+            } else {
+                self.declaration(keyword, start.offset())
+            }?;
         } else if let Some(kind) = KINDS.into_iter().find(|kind| is_first && *kind == word) {
             self.kind = kind;
             self.assembly.is_resynchronizer = kind == RATIONAL;
@@ -119,6 +141,10 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
             Some(_) => Err(self.scanner.expected("the end of the line")),
             None => Ok(()),
         }
+    }
+
+    fn has_sections(&self) -> bool {
+        [REGULAR, PARIKH_RESYNCHRONIZER].contains(&self.kind)
     }
 
     fn has_counters(&self) -> bool {

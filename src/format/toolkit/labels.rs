@@ -185,7 +185,7 @@ impl Interpreter<'_, '_> {
             return labels.named(text);
         }
         let trimmed = if text == " " { text } else { text.trim_matches(' ') };
-        if trimmed != text && !(is_named(Dialect::Hfst) && !trimmed.is_empty()) {
+        if trimmed != text && (trimmed.is_empty() || !is_named(Dialect::Hfst)) {
             return refusal(
                 "has a space at its edge, which is part of the symbol in foma and OpenFst, and padding in HFST; say which with --from",
             );

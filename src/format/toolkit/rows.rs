@@ -60,7 +60,7 @@ pub fn read<'a>(text: &'a str, options: &ReadOptions, meter: &mut Meter) -> Resu
         meter.tick(1)?;
         let (mut columns, mut count, mut start) = ([""; MOST_COLUMNS], 0, at);
         loop {
-            while bytes.get(at).is_some_and(|&byte| byte > b'\n' || byte < b'\t') {
+            while bytes.get(at).is_some_and(|&byte| !matches!(byte, b'\t' | b'\n')) {
                 at += 1;
             }
             let is_last = bytes.get(at) != Some(&b'\t');

@@ -94,10 +94,10 @@ fn explanation(property: Property, evidence: &Evidence) -> String {
         Evidence::Pattern { pattern, states, parts } => {
             format!("{not}: {}", pattern_text(*pattern, states, parts))
         }
-        Evidence::Word { input } if property == Property::FiniteValued => {
-            format!("{not}: on {} a wildcard writes any unknown symbol.\n", word(input))
+        Evidence::Word { input } if property == Property::Unambiguous => {
+            format!("{not}: the word {} has two runs.\n", word(input))
         }
-        Evidence::Word { input } => format!("{not}: the word {} has two runs.\n", word(input)),
+        Evidence::Word { input } => format!("{not}: the word {} has infinitely many outputs.\n", word(input)),
         Evidence::Change { source, target } => {
             let tape = if property == Property::PreservesInput { "input" } else { "output" };
             format!(

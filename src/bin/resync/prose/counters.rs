@@ -36,7 +36,11 @@ pub fn regular(name: &str, answer: &Answer) -> String {
                 labelled(&rows, 2)
             )
         }
-        (Verdict::Yes, _) => format!("Yes: the language of {name} is regular.\n"),
+        (Verdict::Yes, _) => {
+            let missing =
+                answer.nfa_missing.map_or_else(String::new, |why| format!("The NFA was not built: {why}.\n"));
+            format!("Yes: the language of {name} is regular.\n{missing}")
+        }
         _ => {
             format!("Unknown whether the language of {name} is regular.\n{}", excuse(answer.reason.as_ref()))
         }

@@ -149,8 +149,10 @@ fn growth(family: &Family) -> String {
         _ => String::new(),
     };
     let what = match family.side {
-        Some(_) => "The right machine's origins drift away from these, by a lag of",
-        None => "To accept these words, the counter must reach",
+        Some(_) => {
+            format!("The right machine's origins drift away from the left one's, by a {} of", family.measure)
+        }
+        None => "To accept these words, the counter must reach".to_owned(),
     };
     format!("{}\n{what} {samples}{slope}.\n", labelled(&family_rows(&family.parts), 2))
 }

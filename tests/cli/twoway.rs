@@ -1,0 +1,110 @@
+use serde_json::json;
+
+use crate::Folder;
+
+#[test]
+fn the_bundled_examples_have_their_known_answers() {
+    let folder = Folder::new();
+    for (line, field, value) in [
+        ("equiv forwards backwards", "verdict", json!("yes")),
+        ("subset backwards reverse", "verdict", json!("yes")),
+        ("equiv backwards reverse", "reason", json!("pair")),
+        ("equiv twice twice-late", "verdict", json!("yes")),
+        ("subset twice reverse", "reason", json!("pair")),
+        ("synth forwards backwards", "reason", json!("unbounded")),
+        ("synth forwards backwards --class parikh", "verdict", json!("yes")),
+        ("classify reverse-blocks", "unambiguous", json!(true)),
+        (
+            "run reverse-blocks ab;b;",
+            "outputs",
+            json!([{"output": ["b", "a", ";", "b", ";"], "origins": [2, 1, 3, 4, 5]}]),
+        ),
+    ] {
+        assert_eq!(folder.json(line)[field], value, "{line}");
+    }
+    for line in ["synth twice-late twice", "synth steady eager --class regular"] {
+        assert_eq!(folder.json(line)["resynchronizer"]["kind"], "regular-resynchronizer");
+    }
+    for line in [
+        "subset twice twice --delay 1",
+        "subset forwards backwards --lag 1",
+        "synth twice twice --class rational",
+    ] {
+        assert_eq!(folder.json(line)["error"]["kind"], "usage", "{line}");
+    }
+}
+
+#[test]
+fn a_common_guess_is_the_same_on_every_pass() {
+    let doubled = "guesses x y\ninitial r\nleft l\nfinal s\nr -> l : -|\nl -> l : a\nl -> s : |-\n\
+                   r -> r : a / x | x\nr -> r : a / y | y\ns -> s : a / x | x\ns -> s : a / y | y";
+    // Here the second pass gets stuck wherever the first has guessed y.
+    let agreeing =
+        doubled.replace("s -> s : a / y | y", "").replace("r -> r : a / y | y", "r -> r : a / y | z");
+    let folder = Folder::new()
+        .with("doubled", doubled)
+        .with("agreeing", agreeing)
+        .with("plain", "initial p\nfinal p\np -> p : a | xx");
+    let outputs = folder.json("run doubled a")["outputs"].clone();
+    assert_eq!(
+        outputs,
+        json!([{"output": ["x", "x"], "origins": [1, 1]}, {"output": ["y", "y"], "origins": [1, 1]}])
+    );
+    assert_eq!(
+        [&folder.json("classify doubled")["functional"], &folder.json("classify agreeing")["functional"]],
+        [false, true]
+    );
+    assert_eq!(folder.run("equiv agreeing plain").status, 0);
+    assert_eq!(folder.json("subset doubled plain")["witness"]["output"], json!(["y", "y"]));
+}
+
+#[test]
+fn regular_outputs_and_loops_that_write_are_not_functional() {
+    let folder = Folder::new()
+        .with(
+            "starred",
+            "initial r\nleft l\nfinal s\nr -> r : a\nr -> l : -|\nl -> l : a | a+\nl -> s : |-\ns -> s : a",
+        )
+        .with("pacing", "initial r\nleft l\nfinal r\nr -> r : a | a\nr -> l : -|\nl -> r : a | a");
+    for name in ["starred", "pacing"] {
+        let classified = folder.json(&format!("classify {name}"));
+        assert_eq!([&classified["real_time"], &classified["functional"]], [false, false]);
+        assert_eq!(folder.json(&format!("subset {name} backwards"))["reason"], "pair");
+        assert_eq!(folder.json(&format!("run {name} a --limit 3"))["complete"], false);
+    }
+    assert_eq!(folder.run("subset forwards pacing").status, 0);
+    assert!(
+        folder.json("subset starred pacing --timeout 0.3")["reason"]
+            .as_str()
+            .unwrap()
+            .contains("no input of up to")
+    );
+}
+
+#[test]
+fn a_regular_resynchronizer_is_read_and_checked() {
+    let text = "parikh-resynchronizer\ninput-params even odd\noutput-params 1\nopar\n initial p\n final p\n p -> p : . / 1\n\
+                move b / 1\n initial p\n final q\n p -> q : |- / even marks 10 | 1\n q -> q : [ab] marks 01 | -1\nnext . b\n initial p";
+    let folder = Folder::new();
+    let machine = folder.piped("convert - --json", text).json();
+    let first = json!({"from": "p", "letter": "⊢", "param": "even", "marks": "10", "weight": [1], "to": "q"});
+    assert_eq!(
+        (&machine["move"][0]["automaton"]["transitions"][0], &machine["next"][0]["second"]),
+        (&first, &json!({"letter": "b"}))
+    );
+    assert_eq!(
+        folder.piped("convert - --json", &folder.piped("convert -", &machine.to_string()).stdout).json(),
+        machine
+    );
+    for (broken, why) in [
+        (text.replace("/ even", "/ 1"), "a declared input parameter"),
+        (text.replace("parikh", "regular"), "only in `move`"),
+    ] {
+        let outcome = folder.piped("classify -", &broken);
+        assert!(
+            outcome.status == 2 && outcome.stderr.contains(":8:1:") && outcome.stderr.contains(why),
+            "{}",
+            outcome.stderr
+        );
+    }
+}
