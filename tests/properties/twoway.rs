@@ -18,7 +18,8 @@ const LONGEST: usize = 200;
 
 /// These products often outgrow a solver, so it gets little time.
 fn budget_for(encoding: Encoding) -> Budget {
-    if encoding.is_solver() { Budget::unlimited().with_timeout(Duration::from_millis(400)) } else { budget() }.with_encoding(encoding)
+    if encoding.is_solver() { Budget::unlimited().with_timeout(Duration::from_millis(400)) } else { budget() }
+        .with_encoding(encoding)
 }
 
 fn judged(answer: &Answer, left: &TwoWay, right: &TwoWay, longest: usize) -> &'static str {
@@ -190,13 +191,15 @@ fn traversal(source: &Graph, target: &Graph, length: usize) -> usize {
 
 #[test]
 fn resynchronizers_are_exact_and_the_two_routes_agree() {
-    let outcomes = if cfg!(feature = "z3") { ["regular both ways", "unbounded both ways", "no"] } else { ["regular", "unbounded", "no"] };
+    let outcomes = if cfg!(feature = "z3") {
+        ["regular both ways", "unbounded both ways", "no"]
+    } else {
+        ["regular", "unbounded", "no"]
+    };
     check(80, &outcomes, TwoWay::pair(), |(left, right)| {
         let machines = [left.machine(), right.machine()];
         let synth = |class, encoding| {
-            Query::synth(&machines[0], &machines[1], class)
-                .answer(&budget_for(encoding))
-                .unwrap()
+            Query::synth(&machines[0], &machines[1], class).answer(&budget_for(encoding)).unwrap()
         };
         if machines[1].classify(&budget()).properties[&Property::Unambiguous] != Some(true) {
             return "ambiguous right";

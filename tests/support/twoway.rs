@@ -121,7 +121,11 @@ impl TwoWay {
     /// The right one is deterministic; the left one may be ambiguous.
     pub fn pair() -> impl Strategy<Value = (TwoWay, TwoWay)> {
         let bases = prop_oneof![
-            3 => TwoWay::random(0).prop_map(|base| (base.clone(), base)),
+            3 => TwoWay::random(0).prop_map(|mut base| {
+                // A run could go on from the other final state, and accept twice.
+                base.finals.truncate(1);
+                (base.clone(), base)
+            }),
             1 => any::<[bool; 2]>().prop_map(|[left, right]| (TwoWay::counting(left), TwoWay::counting(right))),
         ];
         let moves = || vec(any::<Index>(), 0..=2);

@@ -81,9 +81,13 @@ fn has_farkas_proof(
 
 /// Equations for the variables whose bounds leave them one value.
 pub fn pinned(domains: &[Domain], rows: &[Row]) -> Vec<Row> {
-    let mut bounds: Vec<_> = domains.iter().map(|&domain| (if domain == Domain::Integer { i128::MIN } else { 0 }, i128::MAX)).collect();
+    let mut bounds: Vec<_> = domains
+        .iter()
+        .map(|&domain| (if domain == Domain::Integer { i128::MIN } else { 0 }, i128::MAX))
+        .collect();
     for Sum { terms, constant } in rows.iter().filter(|row| !row.is_equation).map(|row| &row.sum) {
-        let is_cap = terms.iter().all(|&(variable, factor)| factor < 0 && domains[variable.0] != Domain::Integer);
+        let is_cap =
+            terms.iter().all(|&(variable, factor)| factor < 0 && domains[variable.0] != Domain::Integer);
         for &(variable, factor) in terms.iter().filter(|_| is_cap || terms.len() == 1) {
             let (low, high) = &mut bounds[variable.0];
             if factor > 0 {
@@ -94,7 +98,9 @@ pub fn pinned(domains: &[Domain], rows: &[Row]) -> Vec<Row> {
         }
     }
     let fixed = bounds.into_iter().enumerate().filter(|(_, (low, high))| low == high);
-    fixed.map(|(index, (value, _))| Row { sum: Sum::new([(Variable(index), 1)], -value), is_equation: true }).collect()
+    fixed
+        .map(|(index, (value, _))| Row { sum: Sum::new([(Variable(index), 1)], -value), is_equation: true })
+        .collect()
 }
 
 /// True if the equations among `rows` provably have no solution in integers of any sign.

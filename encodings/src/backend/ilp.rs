@@ -79,7 +79,8 @@ fn search(
             continue;
         }
         let time_left = || until.saturating_duration_since(Instant::now());
-        let mut suggestion = Program { domains, rows: &rows, is_integral: true }.solve(patience.min(time_left()), solvers)?;
+        let mut suggestion =
+            Program { domains, rows: &rows, is_integral: true }.solve(patience.min(time_left()), solvers)?;
         if matches!(suggestion, Suggestion::None) {
             // microlp can dive for ever along a ray. Branching here lets divisibility end that.
             suggestion = Program { domains, rows: &rows, is_integral: false }.solve(time_left(), solvers)?;
