@@ -34,13 +34,12 @@ extern crate self as resync;
 mod support;
 
 pub use answer::{
-    Answer, Configuration, Cycle, Cycles, Family, FamilyPart, Mismatch, Output, Outputs, Reason, Side, Size,
-    Stats, Stretch, Trace, Verdict, Witness, Word,
+    Answer, Classification, Configuration, Cycle, Cycles, Evidence, Family, FamilyPart, Mismatch, Output,
+    Outputs, PatternPart, Property, Reason, Run, Side, Size, Stats, Stretch, Trace, Verdict, Witness, Word,
 };
 pub use budget::Budget;
 pub use error::{Error, ErrorKind};
 pub use format::{Dialect, Format, ReadOptions};
 pub use machine::Machine;
-pub use query::classify::{Classification, Evidence, PatternPart, Property, Run};
 pub use query::{Class, Query, Tolerance};
 pub use resync_encodings::Encoding;

@@ -1,5 +1,6 @@
 //! What a query returns. These types serialize to the JSON that the command line prints.
 
+mod classification;
 mod witness;
 
 use resync_encodings::{Encoding, Usage};
@@ -13,6 +14,7 @@ use crate::machine::origin::OriginGraph;
 use crate::machine::run::Listing;
 use crate::machine::symbol::Symbols;
 use crate::machine::transducer::Transducer;
+pub use classification::{Classification, Evidence, PatternPart, Property, Run};
 pub use witness::{Cycle, Cycles, Family, FamilyPart, Mismatch, Stretch, Witness, Word};
 
 /// Yes and no are proved.

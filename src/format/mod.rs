@@ -14,6 +14,8 @@ mod usefulness;
 use std::io::Read;
 use std::path::Path;
 
+use unicode_normalization::is_nfc;
+
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, ErrorKind};
 use crate::machine::{Body, Machine};
@@ -58,6 +60,27 @@ impl Machine {
 }
 
 fn parse(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) -> Result<Machine, Error> {
+    let mut machine = parse_by_content(bytes, options, meter)?;
+    if let Ok(transducer) = machine.transducer() {
+        // Some systems save é as e and an accent. That looks the same, and is another symbol or two.
+        let symbols = &transducer.parts.symbols;
+        let is_decomposed = |name: &&str| !is_nfc(name) || !is_nfc(&format!("e{name}"));
+        let found = symbols
+            .letters()
+            .map(|letter| symbols.name(letter))
+            .filter(|name| !name.is_ascii())
+            .find(is_decomposed);
+        let warning = |name: &str| {
+            format!(
+                "the symbol {name:?} is not in Unicode's composed form, and symbols are compared by code points"
+            )
+        };
+        machine.warnings.extend(found.map(warning));
+    }
+    Ok(machine)
+}
+
+fn parse_by_content(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) -> Result<Machine, Error> {
     if bytes.starts_with(&toolkit::BINARY_MAGIC) {
         return toolkit::read_binary(&bytes, options, meter);
     }

@@ -1,8 +1,8 @@
 //! The entry points: they pick the procedure, and word its result.
 
-pub mod classify;
+mod classify;
 mod counters;
-pub mod operations;
+mod operations;
 mod transducers;
 mod twoway;
 

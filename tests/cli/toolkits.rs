@@ -24,6 +24,7 @@ fn each_dialect_means_what_its_toolkit_means() {
         ("0|1|<eps>|@0@;1", "", "p -> q : <eps>"),
         ("0|1|ε|a|0.000000|;1|0.000000", "", "p -> q : _ | a"),
         ("0|1|ε|@0@|0.000000|;1|0.000000", "", "p -> q : 'ε'"),
+        ("0|1|<eps>|a|0.5|;1|", "", "p -> q : _ | a"),
         ("0|1|ε|α;1", "", "p -> q : 'ε' | α"),
         ("0|1|ε|a;1", "--from lttoolbox", "p -> q : _ | a"),
         ("0|1|ε|a;1", "--from foma", "p -> q : 'ε' | a"),
@@ -98,6 +99,7 @@ fn doubtful_files_get_one_note() {
         ("0|1|a|b;1;5", "", "no transition mentions `5`"),
         ("0|1|a|b", "", "accepts nothing"),
         ("0|1|a|@P.F.V@;1", "", "output side"),
+        ("0|1|e\u{301}|b;1", "", "composed form"),
         ("", "", "empty"),
     ] {
         let outcome = Folder::new()

@@ -204,6 +204,8 @@ impl TwoWay {
 
 /// A letter and a parameter.
 type Cell = (char, Value);
+/// The targets so far, and the last letter with its parameter.
+type Partial = (Vec<usize>, Option<Cell>);
 
 fn fits(pattern: &Value, (letter, param): &Cell) -> bool {
     pattern.get("letter").is_none_or(|own| *own == letter.to_string())
@@ -263,7 +265,7 @@ pub fn images(resynchronizer: &Value, input: &str, source: &Graph) -> BTreeSet<G
                 .iter()
                 .any(|entry| fits(entry, kind) && accepts(&entry["automaton"], &cells, [y, z]))
         };
-        let mut partial: Vec<(Vec<usize>, Option<Cell>)> = vec![(Vec::new(), None)];
+        let mut partial: Vec<Partial> = vec![(Vec::new(), None)];
         for (letter, &y) in source.0.chars().zip(&source.1) {
             let choices = iproduct!(
                 params("output_params").iter().map(|param| (letter, param.clone())),
@@ -277,7 +279,7 @@ pub fn images(resynchronizer: &Value, input: &str, source: &Graph) -> BTreeSet<G
                     .all(|(kind, z)| (0..cells.len()).filter(|&other| moves(kind, other, *z)).count() == 1),
                 "not 1-bounded"
             );
-            let follows = |((origins, last), (kind, z)): &(&(Vec<usize>, Option<Cell>), &(Cell, usize))| {
+            let follows = |((origins, last), (kind, z)): &(&Partial, &(Cell, usize))| {
                 last.as_ref().is_none_or(|last| {
                     let entries = items(resynchronizer, "next")
                         .iter()

@@ -66,7 +66,7 @@ impl Interpreter<'_, '_> {
         let is_openfst = self.has_eps && !self.has_at_zero || self.rows.has_infinity || has_tables;
         self.options
             .dialect
-            .or(self.rows.has_trailing_tabs.then_some(Dialect::Lttoolbox))
+            .or((self.rows.has_trailing_tabs && self.rows.has_padded_weights).then_some(Dialect::Lttoolbox))
             .or(is_openfst.then_some(Dialect::OpenFst))
     }
 

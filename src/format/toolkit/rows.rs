@@ -32,7 +32,7 @@ pub struct Rows<'a> {
     pub spellings: Vec<Spelling<'a>>,
     pub has_weights: bool,
     pub has_fifth_column: bool,
-    /// Only lttoolbox ends an arc in a weight and a tab.
+    /// Only lttoolbox, or a spreadsheet, ends an arc in a weight and a tab.
     pub has_trailing_tabs: bool,
     /// Only HFST and lttoolbox write weights with six decimals, zeros and all.
     pub has_padded_weights: bool,
