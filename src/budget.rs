@@ -15,6 +15,7 @@ const TIME_BETWEEN_MEMORY_CHECKS: Duration = Duration::from_millis(20);
 
 /// A solver's time is counted as steps at about the rate of the native searches.
 const NANOSECONDS_PER_STEP: u64 = 50;
+const STEPS_FOR_SAT: u64 = 6_000_000;
 
 /// The time, memory and solvers that a piece of work may use. The clock starts when the budget is made.
 #[derive(Debug)]
@@ -243,6 +244,21 @@ impl<'a> Meter<'a> {
             }
             _ => stop,
         })
+    }
+
+    /// As [`Meter::solve`], for a question that must be decided. SAT only finds witnesses, so it gets a
+    /// turn at that, and then `auto` takes over.
+    pub fn decide<T>(&mut self, ask: impl Fn(&mut Solvers) -> Result<T, Halt>) -> Result<T, Stop> {
+        let is_sat = self.encoding() == Encoding::Sat;
+        match self.with_fuel(if is_sat { STEPS_FOR_SAT } else { u64::MAX }, |meter| {
+            meter.solve(|solvers, _| Ok(ask(solvers)?))
+        }) {
+            Err(Stop::Fuel | Stop::Solver(Halt::Inconclusive)) if is_sat => {
+                self.usage.handed_over = Some("SAT found no witness, and cannot show that there is none");
+                self.solve(|solvers, _| Ok(solvers.conclusively(&ask)?))
+            }
+            answer => answer,
+        }
     }
 
     /// Sets this lane's part of [`Budget::progress`].

@@ -176,7 +176,7 @@ impl Row {
     }
 }
 
-/// Sorts a conjunction into rows and the alternatives of its disjunctions.
+/// Sorts a conjunction into rows and the alternatives of its disjunctions, each in the order written.
 pub fn split<'f>(formulas: impl IntoIterator<Item = &'f Formula>) -> (Vec<Row>, Vec<&'f [Formula]>) {
     let (mut rows, mut disjunctions) = (Vec::new(), Vec::new());
     let mut open: std::collections::VecDeque<&Formula> = formulas.into_iter().collect();
@@ -190,7 +190,7 @@ pub fn split<'f>(formulas: impl IntoIterator<Item = &'f Formula>) -> (Vec<Row>, 
                 let negated = literals.iter().filter(|literal| !literal.1).count() as i128;
                 rows.push(Row { sum: Sum::new(terms, negated - 1), is_equation: false });
             }
-            Formula::All(parts) => open.extend(parts),
+            Formula::All(parts) => parts.iter().rev().for_each(|part| open.push_front(part)),
             Formula::Any(parts) => disjunctions.push(parts.as_slice()),
         }
     }

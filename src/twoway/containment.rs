@@ -23,7 +23,7 @@ const OUTPUTS_TRIED: usize = 8;
 pub fn clash(sides: [&Crossings; 2], meter: &mut Meter) -> Result<Option<[Vec<usize>; 2]>, Stop> {
     let marked = Marked::new(sides, Marks::Clash, meter)?;
     meter.announce("looking for outputs that differ".to_owned());
-    let Some(walk) = meter.solve(|solvers, _| Ok(zero_run(&marked.network(), solvers)?))? else {
+    let Some(walk) = meter.decide(|solvers| zero_run(&marked.network(), solvers))? else {
         return Ok(None);
     };
     Ok(Some(marked.cells(&spelled_out(&walk, meter)?)))

@@ -53,13 +53,8 @@ pub fn input_with_loop(
 /// A deterministic machine that loops never accepts, and a loop needs a cycle of states that turns.
 fn might_loop(visits: &Visits, meter: &mut Meter) -> Result<bool, Stop> {
     let (machine, graph) = (visits.machine, &visits.machine.letters.graph);
-    let has_choice = |state: State| {
-        graph
-            .from(state)
-            .iter()
-            .tuple_windows()
-            .any(|(arc, next)| arc.read == next.read || arc.read.is_none() && machine.reads_left(state))
-    };
+    let has_choice =
+        |state: State| graph.from(state).iter().tuple_windows().any(|(arc, next)| arc.read == next.read);
     let can_stop_or_turn = |state: State| {
         machine.letters.has_silent(state) && !machine.letters.reading(state, Symbol::RIGHT_END).is_empty()
     };

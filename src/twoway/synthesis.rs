@@ -63,8 +63,7 @@ pub fn synthesize(
     meter.announce("looking for origins that cross without bound".to_owned());
     let zero = [Linear { base: vec![0], periods: Vec::new() }];
     if !has_weights
-        && let Some(found) =
-            meter.solve(|solvers, _| Ok(irregularity(&same_place.network(), &zero, solvers)?))?
+        && let Some(found) = meter.decide(|solvers| irregularity(&same_place.network(), &zero, solvers))?
     {
         return family(sides, &same_place, &found, meter).map(Synthesis::Crosses);
     }

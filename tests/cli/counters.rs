@@ -261,7 +261,7 @@ fn periods_that_span_a_lattice_are_not_split() {
     ] {
         assert_eq!(
             Folder::new()
-                .piped("parikh regular -", &format!("parikh\ninitial p\nfinal p\n{automaton}"))
+                .piped("parikh regular - --encoding ilp", &format!("parikh\ninitial p\nfinal p\n{automaton}"))
                 .status,
             0
         );

@@ -10,6 +10,8 @@ fn the_bundled_examples_have_their_known_answers() {
         ("subset backwards reverse", "verdict", json!("yes")),
         ("equiv backwards reverse", "reason", json!("pair")),
         ("equiv twice twice-late", "verdict", json!("yes")),
+        ("equiv twice twice-late --encoding sat", "verdict", json!("yes")),
+        ("synth forwards backwards --encoding ilp", "reason", json!("unbounded")),
         ("subset twice reverse", "reason", json!("pair")),
         ("synth forwards backwards", "reason", json!("unbounded")),
         ("synth forwards backwards --class parikh", "verdict", json!("yes")),

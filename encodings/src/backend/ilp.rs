@@ -102,9 +102,10 @@ fn search(
                 if !problem.is_in_domain(&model) || !rows.iter().all(|row| row.holds(&model)) {
                     return Ok(Outcome::HandOver("an ILP solution failed its exact check"));
                 }
-                let broken =
-                    disjunctions.into_iter().filter(|parts| !parts.iter().any(|part| part.holds(&model)));
-                let Some(alternatives) = broken.min_by_key(|parts| parts.len()) else {
+                // A disjunction that has been split can be broken only through one in the alternative taken.
+                // That one comes later, so taking the last never splits one twice.
+                let is_broken = |parts: &&[Formula]| !parts.iter().any(|part| part.holds(&model));
+                let Some(alternatives) = disjunctions.into_iter().rfind(is_broken) else {
                     open.push(case);
                     return Ok(Outcome::Decided(Some(model)));
                 };
