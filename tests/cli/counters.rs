@@ -5,6 +5,8 @@ use serde_json::{Value, json};
 use crate::{Folder, is_installed};
 
 const HAS_Z3: bool = cfg!(feature = "z3");
+/// A family is held back while the Parikh images may yet show a missing pair, which without Z3 takes all the time.
+const SYNTH: &str = if HAS_Z3 { "synth left right" } else { "synth left right --timeout 4" };
 
 #[test]
 fn the_bundled_examples_have_their_known_answers() {
@@ -52,7 +54,7 @@ fn the_bundled_automata_are_what_reduce_makes() {
 fn a_reduction_keeps_the_answer_or_says_why_not() {
     let folder = Folder::new();
     assert_eq!(folder.run("reduce hill -o left -o right").status, 0);
-    assert_eq!(folder.json("synth left right")["reason"], "unbounded");
+    assert_eq!(folder.json(SYNTH)["reason"], "unbounded");
     assert_eq!(folder.json("reduce hill")["right"]["kind"], "transducer");
     assert_eq!(folder.piped("oca bounded -", &folder.run("reduce steady eager").stdout).status, 0);
     for (line, why) in [
@@ -245,7 +247,7 @@ fn families_may_have_long_loops_and_any_stride() {
     let folder = Folder::new()
         .with("left", wide("initial p\nfinal p\np -> p : a | b"))
         .with("right", wide("initial p\nfinal p q\np -> p : a | bb\np -> q : a | b\np -> q : a\nq -> q : a"));
-    assert_eq!(folder.json("synth left right")["reason"], "unbounded");
+    assert_eq!(folder.json(SYNTH)["reason"], "unbounded");
 
     // Only the multiples of seven must be counted.
     let cycle: String = (0..7).map(|state| format!("{state} -> {} : a\n", (state + 1) % 7)).collect();
