@@ -17,6 +17,7 @@ mod answer;
 mod automata;
 mod budget;
 mod counter;
+pub mod draw;
 mod error;
 mod format;
 mod machine;

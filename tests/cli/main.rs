@@ -1,9 +1,11 @@
 //! The `resync` binary, driven as its users drive it.
 
 mod answers;
+mod bench;
 mod counters;
 mod formats;
 mod limits;
+mod pictures;
 mod prose;
 mod toolkits;
 mod twoway;

@@ -7,6 +7,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use resync::{Dialect, Encoding};
 
+use crate::bench::Bench;
+use crate::pictures::Draw;
+
 const AFTER_HELP: &str = "\
 Machines are files of JSON, text, AT&T text or OpenFst binaries, gzipped or not; `-` is standard input.
 Exit status: 0 yes or done, 1 no, 2 error, 3 unknown.";
@@ -129,6 +132,10 @@ pub enum Command {
         #[arg(long = "for", value_name = "DIALECT", value_parser = one_of(Dialect::ALL, Dialect::name))]
         reader: Option<Dialect>,
     },
+    /// Draw a machine, origin graphs or a two-way run
+    Draw(Draw),
+    /// Run a suite of queries, each in a process of its own
+    Bench(Bench),
 }
 
 #[derive(Subcommand)]
@@ -163,6 +170,9 @@ pub struct Pair {
     pub left: PathBuf,
     /// The second transducer
     pub right: PathBuf,
+    /// Write the answer with pictures, as one HTML page
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
 }
 
 #[derive(Args)]

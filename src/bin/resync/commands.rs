@@ -11,14 +11,15 @@ use serde_json::json;
 use crate::arguments::{
     self, Arguments, Command, Comparison, OcaQuestion, Pair, ParikhQuestion, Reading, Target,
 };
+use crate::pictures;
 use crate::prose::{self, Claim, counters};
 use crate::report::{Printer, Report, Status, as_json, as_text};
 
-struct Job<'a> {
-    json: bool,
-    budget: &'a Budget,
+pub struct Job<'a> {
+    pub json: bool,
+    pub budget: &'a Budget,
     options: ReadOptions,
-    report: Report,
+    pub report: Report,
 }
 
 pub fn execute(arguments: &Arguments, budget: &Budget) -> Result<Report, Error> {
@@ -58,6 +59,8 @@ pub fn execute(arguments: &Arguments, budget: &Budget) -> Result<Report, Error> 
             let machines = job.load(&[machine])?;
             job.written(&machines[0], format)?
         }
+        Command::Draw(draw) => pictures::draw(draw, &mut job)?,
+        Command::Bench(_) => return Err(Error::new(ErrorKind::Usage, "a suite is no single query")),
     });
     Ok(job.report)
 }
@@ -72,7 +75,7 @@ fn read_options(reading: &Reading, budget: &Budget) -> Result<ReadOptions, Error
 
 impl Job<'_> {
     /// Reads the files side by side.
-    fn load(&mut self, paths: &[&Path]) -> Result<Vec<Machine>, Error> {
+    pub fn load(&mut self, paths: &[&Path]) -> Result<Vec<Machine>, Error> {
         if paths.iter().filter(|path| is_standard_input(path)).count() > 1 {
             return Err(Error::new(ErrorKind::Usage, "only one machine can come from standard input"));
         }
@@ -127,7 +130,24 @@ impl Job<'_> {
             manner,
             measure: if by_lag { "lag" } else { "delay" },
         };
+        self.illustrate(pair, &paths, &machines, &answer, |answer| prose::comparison(&claim, answer));
         Ok(self.answered(answer, None, move |answer| prose::comparison(&claim, answer)))
+    }
+
+    /// Writes the page of `--report`, if that is asked for.
+    fn illustrate(
+        &mut self,
+        pair: &Pair,
+        paths: &[&Path],
+        machines: &[Machine],
+        answer: &Answer,
+        describe: impl FnOnce(&Answer) -> String,
+    ) {
+        if let Some(path) = &pair.report {
+            let names: Vec<String> = paths.iter().map(|path| name(path)).collect();
+            let page = pictures::page(&describe(answer), &names, machines, answer, self.budget);
+            self.report.files.push((path.clone(), as_text(|| page)));
+        }
     }
 
     fn synthesize(
@@ -136,7 +156,8 @@ impl Job<'_> {
         class: Option<arguments::Class>,
         output: Option<&Path>,
     ) -> Result<Printer, Error> {
-        let machines = self.load(&[&pair.left, &pair.right])?;
+        let paths = [pair.left.as_path(), &pair.right];
+        let machines = self.load(&paths)?;
         let (class, adjective) = match class {
             Some(arguments::Class::Parikh) => (Class::Parikh, "Parikh"),
             Some(arguments::Class::Regular) => (Class::Regular, "regular"),
@@ -144,8 +165,11 @@ impl Job<'_> {
             Some(arguments::Class::Rational) | None => (Class::Rational, "rational"),
         };
         let answer = Query::synth(&machines[0], &machines[1], class).answer(self.budget)?;
-        let names = [name(&pair.left), name(&pair.right)];
-        Ok(self.answered(answer, output, move |answer| prose::synthesis(names, adjective, answer)))
+        let names = paths.map(name);
+        self.illustrate(pair, &paths, &machines, &answer, |answer| {
+            prose::synthesis(&names, adjective, answer)
+        });
+        Ok(self.answered(answer, output, move |answer| prose::synthesis(&names, adjective, answer)))
     }
 
     /// A question about one machine.
@@ -177,7 +201,7 @@ impl Job<'_> {
         if let Some(path) = output.filter(|path| !is_standard_input(path))
             && let Some(machine) = machine.take()
         {
-            self.report.files.push((path.to_owned(), machine));
+            self.report.add_machine(path, machine);
             saved = format!("The {noun} is in {}.\n", name(path));
         }
         if self.json {
@@ -218,7 +242,10 @@ impl Job<'_> {
                 }))
             }
             (_, files) if files == results.len() => {
-                self.report.files.extend(outputs.iter().cloned().zip(results));
+                outputs
+                    .iter()
+                    .zip(results)
+                    .for_each(|(path, machine)| self.report.add_machine(path, machine));
                 let names: Vec<String> = outputs.iter().map(|path| name(path)).collect();
                 Ok(if self.json {
                     as_json(json!({"files": names}))
@@ -265,10 +292,10 @@ impl Job<'_> {
     }
 }
 
-fn is_standard_input(path: &Path) -> bool {
+pub fn is_standard_input(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-fn name(path: &Path) -> String {
+pub fn name(path: &Path) -> String {
     if is_standard_input(path) { "<stdin>".to_owned() } else { path.display().to_string() }
 }

@@ -1,8 +1,10 @@
 //! The `resync` command: runs a command on a worker thread, and watches the clock beside it.
 
 mod arguments;
+mod bench;
 mod commands;
 mod memory;
+mod pictures;
 mod prose;
 mod report;
 mod words;
@@ -16,7 +18,7 @@ use std::time::{Duration, Instant};
 use clap::Parser;
 use resync::{Budget, Error, ErrorKind};
 
-use arguments::Arguments;
+use arguments::{Arguments, Command};
 use report::Report;
 
 const PROGRESS_AFTER: Duration = Duration::from_secs(1);
@@ -30,7 +32,13 @@ fn main() -> ExitCode {
     let (report, json) = match Arguments::try_parse() {
         Ok(arguments) => {
             let json = arguments.json;
-            (supervise(arguments), json)
+            match &arguments.command {
+                Command::Bench(bench) => match bench::run(bench, &arguments) {
+                    Ok(status) => return status,
+                    Err(error) => (Err(error), json),
+                },
+                _ => (supervise(arguments), json),
+            }
         }
         Err(error) if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") => {
             let message = error.to_string();

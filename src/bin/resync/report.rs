@@ -1,5 +1,6 @@
 //! What a command leaves behind: its status, its output and its files.
 
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -49,8 +50,8 @@ pub struct Report {
     pub status: Status,
     pub stdout: Option<Printer>,
     pub stderr: String,
-    /// Machines to save.
-    pub files: Vec<(PathBuf, Machine)>,
+    /// Saved before anything is printed.
+    pub files: Vec<(PathBuf, Printer)>,
 }
 
 impl Report {
@@ -68,11 +69,20 @@ impl Report {
         Report { status, stdout, stderr, files: Vec::new() }
     }
 
-    pub fn save_files(self) -> Result<Report, Error> {
-        for (path, machine) in &self.files {
-            let format =
-                if path.extension().is_some_and(|end| end == "resync") { Format::Text } else { Format::Json };
-            write_whole(path, &machine.write(format, &Budget::unlimited())?).map_err(|error| {
+    /// Saves `machine` as text if the name ends in `.resync`, else as JSON.
+    pub fn add_machine(&mut self, path: &Path, machine: Machine) {
+        let format =
+            if path.extension().is_some_and(|end| end == "resync") { Format::Text } else { Format::Json };
+        let print = move |output: &mut dyn Write| {
+            let text = machine.write(format, &Budget::unlimited());
+            output.write_all(text.map_err(|error| io::Error::other(error.message))?.as_bytes())
+        };
+        self.files.push((path.to_owned(), Box::new(print)));
+    }
+
+    pub fn save_files(mut self) -> Result<Report, Error> {
+        for (path, print) in self.files.drain(..) {
+            write_whole(&path, print).map_err(|error| {
                 Error::new(ErrorKind::Io, error.to_string()).in_file(&path.display().to_string())
             })?;
         }
@@ -94,15 +104,19 @@ impl Report {
 }
 
 /// Leaves either the old file or all of the new one. Devices, pipes and links are written in place.
-fn write_whole(path: &Path, content: &str) -> io::Result<()> {
+pub fn write_whole(path: &Path, print: Printer) -> io::Result<()> {
+    let fill = |file: &File| {
+        let mut output = BufWriter::with_capacity(1 << 16, file);
+        print(&mut output).and_then(|()| output.flush())
+    };
     let existing = path.symlink_metadata().ok();
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return std::fs::write(path, content);
+        return fill(&File::create(path)?);
     }
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     // Opening it ourselves gives the usual permissions, not those of a private temporary file.
-    let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
-    file.write_all(content.as_bytes())?;
+    let file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+    fill(file.as_file())?;
     if let Some(metadata) = existing {
         file.as_file().set_permissions(metadata.permissions())?;
     }

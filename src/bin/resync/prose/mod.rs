@@ -36,7 +36,7 @@ pub fn comparison(claim: &Claim, answer: &Answer) -> String {
     }
 }
 
-pub fn synthesis(names: [String; 2], class: &str, answer: &Answer) -> String {
+pub fn synthesis(names: &[String; 2], class: &str, answer: &Answer) -> String {
     let takes = format!("{class} resynchronizer takes the origins of {} to those of {}", names[1], names[0]);
     match (answer.verdict, &answer.witness) {
         (Verdict::Yes, _) => {
@@ -51,7 +51,7 @@ pub fn synthesis(names: [String; 2], class: &str, answer: &Answer) -> String {
             format!("Yes: a {takes}.\n{}", bound.unwrap_or_default())
         }
         (_, Some(Witness::Mismatch(witness))) => {
-            format!("No: no {takes}.\n{}", counterexample(&names, witness, answer.reason.as_ref(), "delay"))
+            format!("No: no {takes}.\n{}", counterexample(names, witness, answer.reason.as_ref(), "delay"))
         }
         (_, Some(Witness::Family(family))) => format!("No: no {takes}.\n\n{}", growth(family)),
         _ => format!("Unknown whether a {takes}.\n{}", excuse(answer.reason.as_ref())),

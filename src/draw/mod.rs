@@ -1,0 +1,1 @@
+//! Pictures of machines, origin graphs and runs.

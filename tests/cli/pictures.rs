@@ -1,0 +1,1 @@
+//! `resync draw` and `--report`.
