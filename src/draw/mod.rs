@@ -1,1 +1,104 @@
-//! Pictures of machines, origin graphs and runs.
+//! Pictures of machines, origin graphs and runs, and a page that illustrates an answer.
+//!
+//! ```
+//! use resync::draw::{Notation, Subject, picture};
+//! use resync::{Budget, Machine};
+//!
+//! let budget = Budget::unlimited();
+//! let machine = Machine::read("initial p \n final p \n p -> p : a | <n>".as_bytes(), "tagger", &budget)?;
+//! let svg = picture(Subject::Machine(&machine), Notation::Svg, &budget)?;
+//! assert!(svg.contains("a | &lt;n&gt;"));
+//! # Ok::<(), resync::Error>(())
+//! ```
+
+mod diagram;
+mod dot;
+mod labels;
+mod layers;
+mod layout;
+mod lettering;
+mod origins;
+mod page;
+mod rewriting;
+mod runs;
+mod scene;
+mod stage;
+mod svg;
+mod tikz;
+mod zigzag;
+
+use crate::budget::{Budget, Meter};
+use crate::error::{Error, ErrorKind};
+use crate::machine::Machine;
+use crate::machine::symbol::Symbol;
+pub use page::page;
+use scene::{Panel, Sheet};
+use stage::Stage;
+
+/// The language that a picture is written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Notation {
+    /// An image that needs no other file.
+    Svg,
+    /// A graph for Graphviz.
+    Dot,
+    /// A `tikzpicture` for LaTeX, which needs no TikZ library.
+    Tikz,
+}
+
+/// What a picture shows. A transducer is labelled with the name that it was read under.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Subject<'a> {
+    /// The states and transitions of a machine, or of each automaton inside a resynchronizer.
+    Machine(&'a Machine),
+    /// The first few origin graphs of one or two transducers on an input.
+    Origins(&'a [Machine], &'a [String]),
+    /// A shortest run of each of one or two transducers, as a zigzag under the input.
+    Run(&'a [Machine], &'a [String]),
+}
+
+/// The text of a picture. One that would be too large to read is an error of the kind [`ErrorKind::Limit`].
+pub fn picture(subject: Subject, notation: Notation, budget: &Budget) -> Result<String, Error> {
+    let meter = &mut budget.meter();
+    meter.announce("drawing".to_owned());
+    let panels = match subject {
+        Subject::Machine(machine) if notation == Notation::Dot => {
+            return Ok(dot::unplaced(&diagram::panels(machine, diagram::MOST_LISTED, meter)?));
+        }
+        Subject::Machine(machine) => layout::placed(machine, meter)?,
+        Subject::Origins(machines, input) => on_input(machines, input, origins::panels, meter)?,
+        Subject::Run(machines, input) => on_input(machines, input, zigzag::panels, meter)?,
+    };
+    let sheet = Sheet::new(panels);
+    match notation {
+        Notation::Svg => Ok(svg::write(&sheet)),
+        Notation::Dot => Ok(dot::placed(&sheet)),
+        Notation::Tikz => tikz::write(&sheet),
+    }
+}
+
+fn on_input(
+    machines: &[Machine],
+    input: &[String],
+    draw: impl Fn(&Stage, &[Symbol], &mut Meter) -> Result<Vec<Panel>, Error>,
+    meter: &mut Meter,
+) -> Result<Vec<Panel>, Error> {
+    at_most(origins::MOST_LETTERS, input.len(), "the input", "letters")?;
+    let stage = Stage::new(&machines.iter().collect::<Vec<_>>(), input, meter)?;
+    let panels = draw(&stage, &stage.word(input), meter)?;
+    if panels.iter().all(|panel| panel.nodes.is_empty()) {
+        let message = format!("nothing to draw: no run accepts the input {}", lettering::word(input));
+        return Err(Error::new(ErrorKind::Usage, message));
+    }
+    Ok(panels)
+}
+
+fn at_most(limit: usize, count: usize, owner: &str, things: &str) -> Result<(), Error> {
+    if count <= limit {
+        return Ok(());
+    }
+    let message = format!("too large to draw: {owner} has {count} {things}, and the limit is {limit}");
+    Err(Error::new(ErrorKind::Limit, message))
+}

@@ -130,7 +130,7 @@ impl Job<'_> {
             manner,
             measure: if by_lag { "lag" } else { "delay" },
         };
-        self.illustrate(pair, &paths, &machines, &answer, |answer| prose::comparison(&claim, answer));
+        self.illustrate(pair, &machines, tolerance, &answer, |answer| prose::comparison(&claim, answer));
         Ok(self.answered(answer, None, move |answer| prose::comparison(&claim, answer)))
     }
 
@@ -138,14 +138,15 @@ impl Job<'_> {
     fn illustrate(
         &mut self,
         pair: &Pair,
-        paths: &[&Path],
         machines: &[Machine],
+        tolerance: Tolerance,
         answer: &Answer,
         describe: impl FnOnce(&Answer) -> String,
     ) {
         if let Some(path) = &pair.report {
-            let names: Vec<String> = paths.iter().map(|path| name(path)).collect();
-            let page = pictures::page(&describe(answer), &names, machines, answer, self.budget);
+            let summary = describe(answer) + &prose::fresh_symbols(&answer.fresh_symbols);
+            let page =
+                resync::draw::page(&summary, [&machines[0], &machines[1]], tolerance, answer, self.budget);
             self.report.files.push((path.clone(), as_text(|| page)));
         }
     }
@@ -166,7 +167,7 @@ impl Job<'_> {
         };
         let answer = Query::synth(&machines[0], &machines[1], class).answer(self.budget)?;
         let names = paths.map(name);
-        self.illustrate(pair, &paths, &machines, &answer, |answer| {
+        self.illustrate(pair, &machines, Tolerance::Any, &answer, |answer| {
             prose::synthesis(&names, adjective, answer)
         });
         Ok(self.answered(answer, output, move |answer| prose::synthesis(&names, adjective, answer)))

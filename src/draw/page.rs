@@ -1,0 +1,267 @@
+//! The page about one answer. A picture that cannot be made gives way to a sentence that says why.
+
+use std::time::Duration;
+
+use itertools::Itertools;
+
+use super::lettering::{self, visible};
+use super::origins::{self, Strand, fresh_note};
+use super::rewriting::{source_of, synchronized_word};
+use super::scene::{Ink, Panel, Sheet};
+use super::stage::{Partner, Stage, title};
+use super::svg::{self, escaped};
+use super::{at_most, layout, zigzag};
+use crate::answer::{Answer, Family, Mismatch, Side, Verdict, Witness};
+use crate::budget::{Budget, Meter, Stop};
+use crate::error::{Error, ErrorKind};
+use crate::format::Format;
+use crate::machine::origin::{Measure, OriginGraph};
+use crate::machine::{Body, LAG, Machine};
+use crate::query::Tolerance;
+
+/// The steps that one section may take, so that the page never costs much more than a second or two.
+const STEPS_FOR_A_SECTION: u64 = 30_000_000;
+/// For the pictures of an answer that has used up its budget.
+const OVERTIME: Duration = Duration::from_millis(200);
+
+/// One HTML page that needs no other file, with pictures of the `answer` to a comparison.
+///
+/// The first line of `summary` is the heading. The others follow it, the indented ones as they are.
+/// `pair` and `tolerance` are those of the query; for a synthesis the tolerance is [`Tolerance::Any`].
+/// What is too large to draw, or does not fit in the `budget`, is left out with a note.
+pub fn page(
+    summary: &str,
+    pair: [&Machine; 2],
+    tolerance: Tolerance,
+    answer: &Answer,
+    budget: &Budget,
+) -> String {
+    let overtime = Budget::unlimited().with_timeout(OVERTIME);
+    let budget = if budget.meter().tick(1).is_ok() { budget } else { &overtime };
+    let resynchronizer = match tolerance {
+        Tolerance::UpTo(given) => Some(given),
+        _ => answer.resynchronizer.as_ref(),
+    };
+    let mut body = match &answer.witness {
+        Some(Witness::Mismatch(witness)) => {
+            section("The counterexample", budget, |meter| counterexample(pair, witness, meter))
+        }
+        Some(Witness::Family(found)) => {
+            section("The family as n grows", budget, |meter| family(pair, found, meter))
+        }
+        _ if answer.verdict == Verdict::Yes => {
+            let is_by_lag = matches!(tolerance, Tolerance::Lag(_))
+                || resynchronizer.is_some_and(|machine| machine.kind() == LAG);
+            let heading = if resynchronizer.is_some() { "The resynchronizer at work" } else { "A sample" };
+            let measure = if is_by_lag { Measure::Lag } else { Measure::Delay };
+            section(heading, budget, |meter| sample(pair, resynchronizer, measure, meter))
+        }
+        _ => String::new(),
+    };
+    let headings = pair.into_iter().enumerate().map(|(side, machine)| {
+        (format!("The {} machine: {}", ["left", "right"][side], title(machine, side)), machine)
+    });
+    for (heading, machine) in
+        resynchronizer.map(|machine| ("The resynchronizer".to_owned(), machine)).into_iter().chain(headings)
+    {
+        body += &section(&heading, budget, |meter| match layout::placed(machine, meter) {
+            // A bound has no states, and is one line of text.
+            Err(error) if error.kind == ErrorKind::Usage => {
+                Ok(preformatted(&machine.write(Format::Text, budget)?))
+            }
+            panels => Ok(figure("", panels?)),
+        });
+    }
+
+    let (heading, details) = summary.split_once('\n').unwrap_or((summary, ""));
+    let (heading, verdict) = (escaped(&visible(heading)), format!("{:?}", answer.verdict).to_lowercase());
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>{heading}</title>\n<style>\n{}</style>\n</head>\n<body>\n\
+         <h1 class=\"{verdict}\">{heading}</h1>\n{}{body}</body>\n</html>\n",
+        include_str!("page.css"),
+        paragraphs(details)
+    )
+}
+
+fn preformatted(text: &str) -> String {
+    format!("<pre>{}</pre>\n", escaped(&text.lines().map(visible).join("\n")))
+}
+
+/// Sentences may wrap, but the indented lines are tables.
+fn paragraphs(text: &str) -> String {
+    let lines = text.lines().collect_vec();
+    let blocks = lines.chunk_by(|a, b| a.starts_with(' ') && b.starts_with(' '));
+    let block = |lines: &[&str]| match lines[0] {
+        "" => String::new(),
+        row if row.starts_with(' ') => preformatted(&lines.join("\n")),
+        sentence => paragraph(sentence),
+    };
+    blocks.map(block).collect()
+}
+
+fn paragraph(text: &str) -> String {
+    format!("<p>{}</p>\n", escaped(&visible(text)))
+}
+
+fn section(heading: &str, budget: &Budget, draw: impl FnOnce(&mut Meter) -> Result<String, Error>) -> String {
+    let content = budget.meter().with_fuel(STEPS_FOR_A_SECTION, |meter| {
+        meter.announce("drawing the report".to_owned());
+        meter.tick(1)?;
+        draw(meter)
+    });
+    format!("<h2>{}</h2>\n{}", escaped(heading), or_note(content))
+}
+
+fn or_note(content: Result<String, Error>) -> String {
+    content.unwrap_or_else(|error| {
+        format!("<p class=\"missing\">No picture ({}).</p>\n", escaped(&visible(&error.message)))
+    })
+}
+
+fn figure(caption: &str, panels: Vec<Panel>) -> String {
+    let caption = if caption.is_empty() {
+        String::new()
+    } else {
+        format!("<figcaption>{}</figcaption>\n", escaped(caption))
+    };
+    format!(
+        "<figure>\n{caption}<div class=\"picture\">{}</div>\n</figure>\n",
+        svg::write(&Sheet::new(panels))
+    )
+}
+
+fn counterexample(machines: [&Machine; 2], witness: &Mismatch, meter: &mut Meter) -> Result<String, Error> {
+    let side = usize::from(witness.side == Side::Right);
+    let names = [0, 1].map(|side| title(machines[side], side));
+    let (owner, other) = (&names[side], &names[1 - side]);
+    let strand = |side: usize, origins| Strand { side, name: &names[side], origins };
+    let mut strands = vec![strand(side, &witness.origins)];
+    let same = witness.other.outputs.iter().find(|found| found.output == witness.output);
+    strands.extend(same.map(|found| strand(1 - side, &found.origins)));
+    let mut panels = vec![origins::panel(&witness.input, &witness.output, &strands)?];
+    let caption = match (same, witness.other.outputs.first()) {
+        (Some(_), _) => {
+            format!("Both machines have this pair, but no origins of {other} will do for those of {owner}.")
+        }
+        (None, Some(found)) => {
+            let panel = origins::panel(&witness.input, &found.output, &[strand(1 - side, &found.origins)]);
+            panels.push(panel.unwrap_or_else(|error| Panel::of_caption(Ink::Faint, error.message)));
+            format!(
+                "First the graph of {owner} that {other} cannot match, and then one of {other} on the same input."
+            )
+        }
+        (None, None) if witness.other.complete => {
+            format!("{owner} accepts this input, and {other} rejects it.")
+        }
+        (None, None) => format!("{other} cannot match this graph of {owner}."),
+    };
+    let mut run = || {
+        let letters = [witness.input.as_slice(), &witness.output].concat();
+        let stage = Stage::new(&machines, &letters, meter)?;
+        let [input, output] = [&witness.input, &witness.output].map(|word| stage.word(word));
+        two_way_run(&stage, side, &OriginGraph { input, output, origins: witness.origins.clone() }, meter)
+    };
+    Ok(figure(&caption, panels) + &if machines[side].is_two_way() { or_note(run()) } else { String::new() })
+}
+
+/// The run behind `graph`, if the machine on `side` is two-way.
+fn two_way_run(stage: &Stage, side: usize, graph: &OriginGraph, meter: &mut Meter) -> Result<String, Error> {
+    let actor = &stage.actors[side];
+    if actor.source.is_one_way() {
+        return Ok(String::new());
+    }
+    let run = actor.run_like(graph, meter)?.ok_or(Stop::Unconfirmed)?;
+    let caption = format!("A run of {} with those origins.", actor.name);
+    Ok(figure(&caption, vec![zigzag::panel(stage, side, &graph.input, &run)?]))
+}
+
+/// What can be said of a graph of the left machine and its partner.
+fn comparison(stage: &Stage, graph: &OriginGraph, partner: Option<&Partner>, measure: Measure) -> String {
+    let (left, right) = (&stage.actors[0].name, &stage.actors[1].name);
+    match partner {
+        None => format!("A graph of {left}; {right} lacks this pair."),
+        Some(partner) if partner.graph == *graph => format!("A graph of {left}, which {right} has too."),
+        Some(Partner { distance: Some(distance), .. }) => format!(
+            "A graph of {left}, and the nearest one of {right} with the same input and output, at {} {distance}.",
+            measure.name()
+        ),
+        Some(_) => format!("A graph of {left}, and one of {right} with the same input and output."),
+    }
+}
+
+fn sample(
+    machines: [&Machine; 2],
+    resynchronizer: Option<&Machine>,
+    measure: Measure,
+    meter: &mut Meter,
+) -> Result<String, Error> {
+    let stage = Stage::new(&machines, &[], meter)?;
+    let (left, right) = (&stage.actors[0], &stage.actors[1]);
+    let Some((graph, partner)) = stage.sample(measure, meter)? else {
+        return Ok(paragraph(&format!("There is none, since {} accepts no input.", left.name)));
+    };
+    let mut caption = comparison(&stage, &graph, partner.as_ref(), measure);
+    let (mut partner, mut words) = (partner.map(|partner| partner.graph), String::new());
+    // The nearest graph need not be the one that the resynchronizer rewrites.
+    if let Some(Machine { body: Body::Rational(rules), .. }) = resynchronizer
+        && !machines.iter().any(|machine| machine.is_two_way())
+        && let Some(source) = source_of(&graph, rules, &right.form.letters, &stage.symbols, meter)?
+    {
+        caption =
+            format!("The resynchronizer turns this graph of {} into that of {}.", right.name, left.name);
+        let [read, written] = [&source, &graph].map(|graph| {
+            synchronized_word(graph, &stage.symbols).iter().map(|name| lettering::letter(name)).join(" ")
+        });
+        words = preformatted(&format!("it reads   {read}\nit writes  {written}"));
+        partner = Some(source);
+    }
+    let mut panel = origins::of_pair(&stage, 0, &graph, partner.as_ref())?;
+    let letters = stage.symbols.spell(&[graph.input.as_slice(), &graph.output].concat());
+    panel
+        .captions
+        .extend(stage.universe.fresh_among(&letters).iter().map(|name| (Ink::Faint, fresh_note(name))));
+    let runs = [&graph].into_iter().chain(&partner).enumerate();
+    let runs: String = runs.map(|(side, graph)| or_note(two_way_run(&stage, side, graph, meter))).collect();
+    Ok(figure(&caption, vec![panel]) + &words + &runs)
+}
+
+fn family(machines: [&Machine; 2], family: &Family, meter: &mut Meter) -> Result<String, Error> {
+    let letters = family.parts.iter().flat_map(|part| part.input.iter().chain(part.output.iter().flatten()));
+    let letters = letters.unique().cloned().collect_vec();
+    let stage = Stage::new(&machines, &letters, meter)?;
+    let measure = if family.measure == Measure::Lag.name() { Measure::Lag } else { Measure::Delay };
+    let mut member = |&(n, need): &(usize, u64)| {
+        let (mut input, mut plan) = (Vec::new(), Vec::new());
+        for part in
+            family.parts.iter().flat_map(|part| std::iter::repeat_n(part, if part.pump { n } else { 1 }))
+        {
+            // A part's output is written while its input is read.
+            let origins = input.len()..=input.len() + part.input.len();
+            input.extend(stage.word(&part.input));
+            plan.extend(
+                stage
+                    .word(part.output.as_deref().unwrap_or_default())
+                    .into_iter()
+                    .map(|letter| (letter, origins.clone())),
+            );
+        }
+        at_most(
+            origins::MOST_LETTERS,
+            input.len().max(plan.len()),
+            &format!("at n = {n} a word"),
+            "letters",
+        )?;
+        let plan = family.parts.iter().all(|part| part.output.is_some()).then_some(plan.as_slice());
+        let graph = stage.actors[0].run(&input, plan, meter)?.ok_or(Stop::Unconfirmed)?.graph(&input);
+        let partner = stage.partner(1, &graph, measure, meter)?;
+        let panel = origins::of_pair(&stage, 0, &graph, partner.as_ref().map(|partner| &partner.graph))?;
+        Ok(figure(&format!("n = {n} needs a {} of {need}.", family.measure), vec![panel]))
+    };
+    let [left, right] = [0, 1].map(|side| &stage.actors[side].name);
+    let legend = format!(
+        "Each picture has a graph of {left}, and the nearest of {right} with the same input and output."
+    );
+    Ok(paragraph(&legend) + &family.needs.iter().map(|need| or_note(member(need))).join(""))
+}

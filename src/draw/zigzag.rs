@@ -1,0 +1,147 @@
+//! A run under its input. Each state stands at the boundary where the head is, each transition is an
+//! arrow under the cell that it reads, with what it writes, and each turn starts a new row. What reads
+//! nothing points straight down.
+
+use itertools::Itertools;
+
+use super::at_most;
+use super::diagram::LEFT_READING_NOTE;
+use super::lettering;
+use super::origins::{cell_text, fresh_note, rejection};
+use super::runs::Run;
+use super::scene::{Arrow, Ink, LINE_HEIGHT, Node, Panel, Point, line, point, text_reach};
+use super::stage::Stage;
+use crate::automata::graph::State;
+use crate::budget::Meter;
+use crate::error::Error;
+use crate::machine::symbol::Symbol;
+
+const MOST_TRANSITIONS: usize = 1000;
+const ROW_HEIGHT: f64 = 56.0;
+/// How far a turn swings out beyond its states.
+const SWING: f64 = 28.0;
+
+pub fn panels(stage: &Stage, input: &[Symbol], meter: &mut Meter) -> Result<Vec<Panel>, Error> {
+    let drawn = stage.actors.iter().enumerate().map(|(side, actor)| match actor.run(input, None, meter)? {
+        Some(run) => panel(stage, side, input, &run),
+        None => Ok(Panel { captions: vec![rejection(&actor.name, side)], ..Panel::default() }),
+    });
+    drawn.collect()
+}
+
+/// A transition of the machine as it was written.
+#[derive(Default)]
+struct Move {
+    /// `None` for a silent move, and for the final output.
+    cell: Option<usize>,
+    written: Vec<String>,
+    /// `None` for the final output.
+    to: Option<State>,
+}
+
+/// Joins the steps of the letter form, and adds to `tape` the annotations that they rely on.
+fn moves(stage: &Stage, side: usize, run: &Run, tape: &mut [String]) -> Vec<Move> {
+    let (actor, mut moves, mut next) = (&stage.actors[side], Vec::new(), Move::default());
+    let mut guesses = vec![None; tape.len()];
+    for &(step, cell) in &run.steps {
+        next.cell = next.cell.or((!step.read.is_none()).then_some(cell));
+        next.written.extend(step.write.is_letter().then(|| stage.symbols.name(step.write).to_owned()));
+        guesses[cell] = guesses[cell]
+            .or(actor.form.guess_for(&step).and_then(|guess| actor.source.parts.guess_name(guess)));
+        if step.to.index() < actor.source.graph.states() {
+            moves.push(Move { to: Some(step.to), ..std::mem::take(&mut next) });
+        }
+    }
+    moves.extend((!next.written.is_empty()).then_some(Move { cell: None, ..next }));
+    for (text, guess) in tape.iter_mut().zip(guesses) {
+        text.extend(guess.map(|guess| format!(" / {}", lettering::name(guess))));
+    }
+    moves
+}
+
+pub fn panel(stage: &Stage, side: usize, input: &[Symbol], run: &Run) -> Result<Panel, Error> {
+    let (actor, letters) = (&stage.actors[side], stage.symbols.spell(input));
+    let mut tape = (0..input.len() + 2).map(|position| cell_text(&letters, position)).collect_vec();
+    let moves = moves(stage, side, run, &mut tape);
+    at_most(MOST_TRANSITIONS, moves.len(), "the run", "transitions")?;
+
+    let states = [run.start].into_iter().chain(moves.iter().filter_map(|step| step.to));
+    let state = |state| {
+        Node::state(lettering::name(&actor.source.parts.state_name(state)), actor.form.reads_left(state))
+    };
+    let mut panel = Panel {
+        nodes: states.map(state).collect(),
+        ..Panel::of_caption(Ink::SIDES[side], actor.name.clone())
+    };
+    let last = panel.nodes.len() - 1;
+    panel.nodes[last].is_doubled = true;
+    let label =
+        |step: &Move| Vec::from_iter((!step.written.is_empty()).then(|| lettering::word(&step.written)));
+    let state_reach = panel.nodes.iter().map(|node| node.reach().x).fold(0.0, f64::max);
+    let label_reach = moves.iter().map(|step| text_reach(&label(step)).x).fold(text_reach(&tape).x, f64::max);
+    // The boundary after cell c is at c times this.
+    let pitch = 2.0 * (state_reach + label_reach) + SWING + 8.0;
+
+    for (index, step) in moves.iter().enumerate() {
+        let here = panel.nodes[index].centre;
+        let direction = |state: Option<State>| {
+            if state.is_some_and(|state| actor.form.reads_left(state)) { -1.0 } else { 1.0 }
+        };
+        let heading = direction(index.checked_sub(1).map_or(Some(run.start), |before| moves[before].to));
+        let is_turn = step.cell.is_none() || direction(step.to) != heading;
+        let to = if step.to.is_some() { index + 1 } else { panel.add(Node::default()) };
+        let advance = heading * pitch;
+        panel.nodes[to].centre = here + if is_turn { point(0.0, ROW_HEIGHT) } else { point(advance, 0.0) };
+        let (tail, head, label) = (&panel.nodes[index], &panel.nodes[to], label(step));
+        let (route, label_centre) = if !is_turn {
+            (between(tail, head), here + point(advance / 2.0, -LINE_HEIGHT * 0.6))
+        } else if step.cell.is_none() {
+            (between(tail, head), here + point(-text_reach(&label).x - 8.0, ROW_HEIGHT * 0.6))
+        } else {
+            let [start, end] = [tail, head].map(|node| node.centre + point(heading * node.reach().x, 0.0));
+            let out = here.x + heading * (state_reach + SWING);
+            let beside = out + heading * (text_reach(&label).x - 2.0);
+            (
+                vec![start, point(out, start.y), point(out, end.y), end],
+                point(beside, here.y + ROW_HEIGHT / 2.0),
+            )
+        };
+        panel.arrows.push(Arrow { from: index, to, ink: Ink::SIDES[side], label, label_centre, route });
+    }
+    add_tape(&mut panel, tape, pitch);
+
+    let fresh = stage.universe.fresh_among(moves.iter().flat_map(|step| &step.written));
+    let notes = (!actor.source.is_one_way()).then(|| LEFT_READING_NOTE.to_owned());
+    panel.captions.extend(
+        notes.into_iter().chain(fresh.iter().map(|name| fresh_note(name))).map(|note| (Ink::Faint, note)),
+    );
+    Ok(panel)
+}
+
+fn between(tail: &Node, head: &Node) -> Vec<Point> {
+    line(tail.border_towards(head.centre), head.border_towards(tail.centre))
+}
+
+/// Puts the cells on top, and a guide line down each boundary.
+fn add_tape(panel: &mut Panel, tape: Vec<String>, pitch: f64) {
+    let (top, bottom) =
+        (-ROW_HEIGHT, panel.nodes.iter().map(|node| node.centre.y).fold(0.0, f64::max) + 28.0);
+    let mut guides = Vec::new();
+    for (position, text) in tape.into_iter().enumerate() {
+        let (middle, boundary) = ((position as f64 - 0.5) * pitch, (position as f64 - 1.0) * pitch);
+        panel.add(Node::bare(text, Ink::Plain, point(middle, top + 6.0)));
+        panel.add(Node::bare(position.to_string(), Ink::Faint, point(middle, top + 6.0 - LINE_HEIGHT)));
+        if position > 0 {
+            let ends = [point(boundary, top - LINE_HEIGHT), point(boundary, bottom)];
+            let [from, to] = ends.map(|end| panel.add(Node::bare(String::new(), Ink::Faint, end)));
+            guides.push(Arrow {
+                from,
+                to,
+                ink: Ink::Faint,
+                route: line(ends[0], ends[1]),
+                ..Arrow::default()
+            });
+        }
+    }
+    panel.arrows.splice(0..0, guides);
+}
