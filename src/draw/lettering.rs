@@ -27,9 +27,12 @@ pub fn name(name: &str) -> String {
     visible(&clipped(name, LONGEST_NAME))
 }
 
-/// The end of a long path tells more than its start.
+/// The end of a long path tells more than its start. Its folder may be all that sets it apart from another.
 pub fn file_name(path: &str) -> String {
-    name(path.rsplit('/').next().filter(|_| path.len() > LONGEST_NAME).unwrap_or(path))
+    match path.char_indices().nth_back(LONGEST_NAME) {
+        Some((start, cut)) => format!("…{}", visible(&path[start + cut.len_utf8()..])),
+        None => visible(path),
+    }
 }
 
 /// A letter, in quotes if it looks like a sign that is none.

@@ -96,7 +96,7 @@ pub fn panel(stage: &Stage, side: usize, input: &[Symbol], run: &Run) -> Result<
         let (route, label_centre) = if !is_turn {
             (between(tail, head), here + point(advance / 2.0, -LINE_HEIGHT * 0.6))
         } else if step.cell.is_none() {
-            (between(tail, head), here + point(-text_reach(&label).x - 8.0, ROW_HEIGHT * 0.6))
+            (between(tail, head), here + point(-text_reach(&label).x - 14.0, ROW_HEIGHT / 2.0))
         } else {
             let [start, end] = [tail, head].map(|node| node.centre + point(heading * node.reach().x, 0.0));
             let out = here.x + heading * (state_reach + SWING);

@@ -150,6 +150,13 @@ fn each_machine_s_arrows_point_at_its_origins() {
 }
 
 #[test]
+fn a_long_path_keeps_its_end() {
+    let name = format!("{}-old", "é".repeat(50));
+    let folder = Folder::new().with(&name, chain(2));
+    assert!(shows(&drawn(&folder, &format!("{name} --word a")), &format!("…{}-old", "é".repeat(36))));
+}
+
+#[test]
 fn a_two_way_run_has_a_row_for_each_sweep() {
     let rows = rows(&drawn(&Folder::new(), "reverse-blocks --word ab; --run"));
     let sweeps = ["start scan scan", "a b", "back back back", ";", "skip skip skip start"];
