@@ -1,0 +1,85 @@
+"""Families of two-way transducers."""
+
+from itertools import product
+from random import Random
+
+from cases import NO_PAIR, UNBOUNDED, YES, Family, Instance, text
+
+
+def sweeps(outputs: list[str], last: list[str]) -> str:
+    """Sweeps the input once for each of `outputs`, and then goes on from the state `last`."""
+    names = [*(f"sweep{i}" for i in range(len(outputs))), "last"]
+    lines = [f"initial {names[0]}"]
+    for name, following, output in zip(names, names[1:], outputs, strict=False):
+        lines += [f"{name} -> {name} : [ab] | {output}", f"{name} -> re{name} : -|", f"left re{name}"]
+        lines += [f"re{name} -> re{name} : [ab]", f"re{name} -> {following} : |-"]
+    return text(lines, last)
+
+
+def copies(k: int, rng: Random) -> Instance:
+    """Copies the input k times. The last copy may come one letter late."""
+    first = ["@"] * (k - 1)
+    plain = ["last -> last : [ab] | @", "final last"]
+    late = ["final last", *(f"last -> {held} : {held}" for held in "ab")]
+    late += (f"{held} -> {read} : {read} | {held}" for held, read in product("ab", repeat=2))
+    files = {
+        "plain.resync": sweeps(first, plain),
+        "late.resync": sweeps(first, [*late, "final a | a", "final b | b"]),
+        "faulty.resync": sweeps(first, [*late, "final a | a", "final b | a"]),
+    }
+    queries = {
+        "equiv": ("equiv late.resync plain.resync", YES),
+        "fault": ("subset faulty.resync plain.resync", NO_PAIR),
+        "synth": ("synth late.resync plain.resync", YES),
+        "classify": ("classify late.resync", {"one_way": False, "unambiguous": True, "functional": True}),
+    }
+    return Instance(files, queries)
+
+
+def mirror(k: int, rng: Random) -> Instance:
+    """Copies a multiple of k letters a, forwards or backwards. Only counting relates the origins."""
+    counting = [f"{i} -> {(i + 1) % k} : a" for i in range(k)]
+    back = ["0 -> back : -|", "back -> back : a | a", "back -> done : |-", "done -> done : a"]
+    files = {
+        "forwards.resync": text("initial 0", "final 0", (f"{line} | a" for line in counting)),
+        "backwards.resync": text("initial 0", "final done", "left back", counting, back),
+    }
+    pair = " ".join(files)
+    queries = {
+        "equiv": (f"equiv {pair}", YES),
+        "synth": (f"synth {pair} --class regular", UNBOUNDED),
+        "synth-parikh": (f"synth {pair} --class parikh", YES),
+    }
+    return Instance(files, queries)
+
+
+def windows(k: int, rng: Random) -> Instance:
+    """Reverses each k letters: by walking back over them, or by holding them in 2^k states."""
+    holding = [
+        f"_{held} -> _{held}{read} : {read}"
+        if len(held) < k - 1
+        else f"_{held} -> _ : {read} | @{held[::-1]}"
+        for length in range(k)
+        for held in map("".join, product("ab", repeat=length))
+        for read in "ab"
+    ]
+    route = [*(f"on{i}" for i in range(k)), *(f"back{i}" for i in range(1, k))]
+    route += [*(f"skip{i}" for i in range(1, k)), "on0"]
+    walking = [
+        f"{route[i]} -> {route[i + 1]} : [ab] | {'@' if k - 1 <= i < 2 * k - 1 else '_'}"
+        for i in range(len(route) - 1)
+    ]
+    files = {
+        "holding.resync": text("initial _", "final _", holding),
+        "walking.resync": text("initial on0", "final on0", "left " + " ".join(route[k : 2 * k - 1]), walking),
+    }
+    pair = " ".join(files)
+    queries = {"equiv": (f"equiv {pair}", YES), "synth": (f"synth {pair}", YES)}
+    return Instance(files, queries)
+
+
+FAMILIES = [
+    Family(copies, (2, 4, 12, 100)),
+    Family(mirror, (2, 10, 100, 5000)),
+    Family(windows, (2, 4, 8, 15)),
+]

@@ -1,0 +1,55 @@
+"""Replays the queries that resync has dumped, on solvers that it does not link."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from processes import timed
+
+
+@dataclass(frozen=True)
+class Solver:
+    flags: tuple[str, ...]
+    suffix: str
+    says_sat: str
+    says_unsat: str
+
+
+SOLVERS = {
+    "cvc5": Solver((), ".smt2", "^sat$", "^unsat$"),
+    "z3": Solver((), ".smt2", "^sat$", "^unsat$"),
+    "glpsol": Solver(("--lp",), ".lp", "OPTIMAL", "NO (PRIMAL |INTEGER )?FEASIBLE"),
+    "minisat": Solver((), ".cnf", "^SATISFIABLE", "^UNSATISFIABLE"),
+}
+
+
+def files_for(name: str, dump: Path) -> list[Path]:
+    return sorted(dump.glob(f"query-*{SOLVERS[name].suffix}"))
+
+
+def noted_answer(file: Path) -> str | None:
+    """What resync's own solver found, if it finished."""
+    last_words = file.read_bytes()[-20:].decode().split()
+    return last_words[-1] if last_words[-2:] in (["answer:", "sat"], ["answer:", "unsat"]) else None
+
+
+def answer_in(output: str, solver: Solver) -> str | None:
+    # GLPK calls the relaxation optimal before it turns to the integers.
+    output = output.partition("Integer optimization begins")[2] or output
+    if re.search(solver.says_unsat, output, re.MULTILINE):
+        return "unsat"
+    return "sat" if re.search(solver.says_sat, output, re.MULTILINE) else None
+
+
+def replay(name: str, files: list[Path], limit: float) -> tuple[str, float, str | None]:
+    """The outcome, seconds and detail of solving all files in turn within one time limit."""
+    solver, spent = SOLVERS[name], 0.0
+    for file in files:
+        ending = timed([name, *solver.flags, file.name], file.parent, limit - spent)
+        spent += ending.seconds
+        answer, noted = answer_in(ending.output, solver), noted_answer(file)
+        if ending.status < 0 or answer is None:
+            return "unknown", spent, f"no answer to {file}"
+        if noted not in (None, answer):
+            return "wrong", spent, f"{name} finds {file} {answer}, but resync found it {noted}"
+    return "correct", spent, None
