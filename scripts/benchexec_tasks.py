@@ -4,7 +4,7 @@
     pip install -r scripts/requirements.txt
     scripts/benchexec_tasks.py target/release/resync benchmarks results/benchexec
     PYTHONPATH=. benchexec results/benchexec/benchexec.xml --tool-directory target/release \\
-        --rundefinition auto --read-only-dir /
+        --rundefinition auto --read-only-dir / --overlay-dir /home
 """
 
 import hashlib

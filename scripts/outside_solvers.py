@@ -18,7 +18,8 @@ class Solver:
 SOLVERS = {
     "cvc5": Solver((), ".smt2", "^sat$", "^unsat$"),
     "z3": Solver((), ".smt2", "^sat$", "^unsat$"),
-    "glpsol": Solver(("--lp",), ".lp", "OPTIMAL", "NO (PRIMAL |INTEGER )?FEASIBLE"),
+    # Without the exact check, rounding makes it find some infeasible programs feasible.
+    "glpsol": Solver(("--xcheck", "--lp"), ".lp", "OPTIMAL", "NO (PRIMAL |INTEGER )?FEASIBLE"),
     "minisat": Solver((), ".cnf", "^SATISFIABLE", "^UNSATISFIABLE"),
 }
 
@@ -34,11 +35,9 @@ def noted_answer(file: Path) -> str | None:
 
 
 def answer_in(output: str, solver: Solver) -> str | None:
-    # GLPK calls the relaxation optimal before it turns to the integers.
-    output = output.partition("Integer optimization begins")[2] or output
-    if re.search(solver.says_unsat, output, re.MULTILINE):
-        return "unsat"
-    return "sat" if re.search(solver.says_sat, output, re.MULTILINE) else None
+    """The last one counts: GLPK first reports on the relaxation, or in floating point."""
+    answers = re.finditer(f"(?P<sat>{solver.says_sat})|(?P<unsat>{solver.says_unsat})", output, re.MULTILINE)
+    return [None, *(answer.lastgroup for answer in answers)][-1]
 
 
 def replay(name: str, files: list[Path], limit: float) -> tuple[str, float, str | None]:

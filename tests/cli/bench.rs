@@ -41,7 +41,7 @@ fn each_kind_of_outcome_is_told_apart() {
         query("right", "synth steady eager", json!({"verdict": "yes", "delay": 1})),
         query("open", "equiv steady eager", json!({})),
         query("stuck", "subset steady eager --encoding sat --timeout 0.05", json!({"verdict": "yes"})),
-        query("verdict", "equiv steady eager", json!({"verdict": "no"})),
+        query("verdict", "equiv steady eager", json!({"verdict": "no", "reason": "pair"})),
         query("delay", "synth steady eager", json!({"delay": 2})),
         query("absent", "equiv steady eager", json!({"bound": 2})),
         query("property", "classify rotation", json!({"functional": false})),
@@ -56,6 +56,7 @@ fn each_kind_of_outcome_is_told_apart() {
     );
     assert_eq!(outcome.status, 1);
     assert!(outcome.stderr.contains("WRONG: delay under auto: delay is 1, but 2 was expected"));
+    assert!(outcome.stderr.contains("WRONG: verdict under auto: verdict is \"yes\""));
     assert!(outcome.stdout.contains("FAILED: 4 wrong, 2 failed to answer"), "{}", outcome.stdout);
     for (only, status) in [("verdict", 1), ("lost", 2), ("stuck", 0)] {
         let again = folder.run(&format!("bench suite --json --only {only}"));

@@ -74,6 +74,23 @@ def test_a_solver_that_disagrees_or_hangs_is_counted_so(
     assert ("DISAGREEMENT: pair" in done.stderr) == (status == 1)
 
 
+@pytest.mark.parametrize(
+    "constraints",
+    [
+        "-36563269 x + 94799488 y >= 1\n -420 x - 103 y >= 0\n 1046 x - 950 y >= 0\nBounds\n x free\n y free",
+        "2 x - 2 y = 1\nBounds\n x <= 5\n y <= 5\nGeneral\n x\n y",
+    ],
+)
+def test_glpk_is_misled_by_neither_rounding_nor_the_relaxation(
+    monkeypatch: pytest.MonkeyPatch, constraints: str
+) -> None:
+    need("glpsol")
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    file = Path("query.lp")
+    file.write_text(f"Minimize\n 0 x\nSubject To\n {constraints}\nEnd\n\\ answer: unsat\n")
+    assert importlib.import_module("outside_solvers").replay("glpsol", [file], 60)[0] == "correct"
+
+
 def write_pair(name: str, left: str, right: str) -> None:
     Path("pairs", name).mkdir(parents=True)
     Path("pairs", name, "left.att").write_text(left.replace(" ", "\t"))

@@ -1,5 +1,6 @@
 //! Compares an answer with the expected one, and with those of other encodings.
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -59,7 +60,8 @@ pub fn judge(ending: &Ending, expect: &Fields) -> (Outcome, Option<String>) {
     }
     let mut open =
         is_unknown(answer).then(|| answer.get("reason").and_then(Value::as_str).unwrap_or("").to_owned());
-    for (field, expected) in expect {
+    // A wrong verdict explains the other fields, so it is the one to report.
+    for (field, expected) in expect.iter().sorted_by_key(|(field, _)| *field != "verdict") {
         let is_open =
             is_unknown(answer) || answer.get(field) == Some(&Value::Null) || at_most(answer, field).is_some();
         if let Some(found) = contradiction(answer, field, expected) {
