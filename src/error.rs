@@ -22,6 +22,8 @@ pub enum ErrorKind {
     Usage,
     /// A resynchronizer changes the input or the output.
     InvalidResynchronizer,
+    /// A regular resynchronizer gives a target any number of sources.
+    UnboundedResynchronizer,
     /// The question needs an unambiguous automaton.
     Ambiguous,
     /// The machine is well formed, but the command or the format cannot handle it.
@@ -44,7 +46,8 @@ pub struct Error {
     pub line: Option<usize>,
     /// The column in characters, from 1.
     pub column: Option<usize>,
-    /// For [`ErrorKind::Ambiguous`], a word with two runs.
+    /// For [`ErrorKind::Ambiguous`], a word with two runs; for [`ErrorKind::UnboundedResynchronizer`], one
+    /// on which a target has three sources or more.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub input: Option<Box<[String]>>,
     /// The text before the fault and from the fault on, as much as fits a terminal.

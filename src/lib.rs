@@ -24,6 +24,7 @@ mod machine;
 mod oneway;
 mod pumping;
 mod query;
+mod regular;
 mod twoway;
 
 // Unit tests borrow the generators and the oracle of the integration tests, and need only part of them.
@@ -35,8 +36,9 @@ extern crate self as resync;
 mod support;
 
 pub use answer::{
-    Answer, Classification, Configuration, Cycle, Cycles, Evidence, Family, FamilyPart, Mismatch, Output,
-    Outputs, PatternPart, Property, Reason, Run, Side, Size, Stats, Stretch, Trace, Verdict, Witness, Word,
+    Answer, Classification, Configuration, Cycle, Cycles, Evidence, Family, FamilyPart, InputPart, Mismatch,
+    Output, Outputs, PatternPart, Property, Reason, Run, Side, Size, Stats, Stretch, Trace, Verdict, Witness,
+    Word,
 };
 pub use budget::Budget;
 pub use error::{Error, ErrorKind};

@@ -27,6 +27,8 @@ pub enum Property {
     PreservesInput,
     /// Source and target have the same output letters.
     PreservesOutput,
+    /// Under a regular resynchronizer, a target has boundedly many sources.
+    Bounded,
 }
 
 /// Why a property is false.
@@ -73,6 +75,32 @@ pub enum Evidence {
         /// The word written.
         target: Vec<String>,
     },
+    /// Inputs on which one target has at least n sources.
+    Sources {
+        /// The output letter that moves.
+        letter: String,
+        /// Its parameter.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        param: Option<String>,
+        /// The parts of the input in order, with its end markers.
+        family: Vec<InputPart>,
+    },
+}
+
+/// A piece of an input with parameters.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct InputPart {
+    /// The letters and markers.
+    pub input: Vec<String>,
+    /// One for each of those, if the resynchronizer has input parameters.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub params: Vec<String>,
+    /// Whether it is repeated n times.
+    pub pump: bool,
+    /// Which of its letters is the target, from 0, if one is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub target: Option<usize>,
 }
 
 /// An accepting run.
@@ -121,7 +149,7 @@ pub struct Classification {
     /// Absent for a bound.
     #[serde(flatten)]
     pub size: Option<Size>,
-    /// The bound of a delay or lag resynchronizer.
+    /// The bound on delay, lag or traversal; for a regular resynchronizer, the most sources that a target has.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bound: Option<u64>,
     /// For each useful state of a rational resynchronizer, the input letters read less those written.

@@ -8,13 +8,13 @@ use serde::Serialize;
 
 use crate::budget::{Budget, Meter, Stop};
 use crate::error::{Error, ErrorKind};
-use crate::machine::Machine;
 use crate::machine::counter::Automaton;
 use crate::machine::origin::OriginGraph;
 use crate::machine::run::Listing;
 use crate::machine::symbol::Symbols;
 use crate::machine::transducer::Transducer;
-pub use classification::{Classification, Evidence, PatternPart, Property, Run};
+use crate::machine::{Body, Machine};
+pub use classification::{Classification, Evidence, InputPart, PatternPart, Property, Run};
 pub use witness::{Cycle, Cycles, Family, FamilyPart, Mismatch, Stretch, Witness, Word};
 
 /// Yes and no are proved.
@@ -88,6 +88,9 @@ pub struct Answer {
     /// A lag that works, if the budget ran out before the least one was known.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lag_at_most: Option<u64>,
+    /// From synthesis by a bound on traversal: the least one that works.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub traversal: Option<u64>,
     /// From synthesis: takes the right machine's origins to the left one's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub resynchronizer: Option<Machine>,
@@ -119,6 +122,7 @@ impl Answer {
             delay_at_most: None,
             lag: None,
             lag_at_most: None,
+            traversal: None,
             resynchronizer: None,
             bound: None,
             bound_at_most: None,
@@ -130,6 +134,11 @@ impl Answer {
 
     pub(crate) fn no(reason: Reason, witness: Witness) -> Self {
         Answer { witness: Some(witness), ..Answer::new(Verdict::No, Some(reason)) }
+    }
+
+    pub(crate) fn within_traversal(bound: u64) -> Self {
+        let resynchronizer = Some(Body::Traversal(bound).into());
+        Answer { traversal: Some(bound), resynchronizer, ..Answer::new(Verdict::Yes, None) }
     }
 
     pub(crate) fn unknown(reason: String) -> Self {

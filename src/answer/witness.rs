@@ -61,7 +61,7 @@ pub struct Mismatch {
     /// What the other machine writes on this input: some of its shortest outputs, or if it has this
     /// one, its nearest origins.
     pub other: Outputs,
-    /// If the other machine has the pair, and a bound was given: the delay, or lag, that this graph needs.
+    /// If the other machine has the pair, and a bound was given: the delay, lag or traversal that this graph needs.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub needs: Option<u64>,
 }

@@ -28,7 +28,7 @@ impl Edge for State {
 }
 
 /// The arcs of state `s` are `arcs[offsets[s]..offsets[s + 1]]`, sorted and distinct.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Graph<A> {
     offsets: Vec<u32>,
     arcs: Vec<A>,

@@ -21,6 +21,26 @@ pub struct Nfa<L> {
 }
 
 impl<L: Copy + Ord + Hash> Nfa<L> {
+    /// All that `arcs` reaches from `starts`, with no final state, and what each state stands for.
+    pub fn explore<K: Eq + Hash>(
+        starts: impl IntoIterator<Item = K>,
+        mut arcs: impl FnMut(&K, &mut Meter) -> Result<Vec<(L, K)>, Stop>,
+        meter: &mut Meter,
+    ) -> Result<(Self, Interner<K>), Stop> {
+        let mut keys: Interner<K> = starts.into_iter().collect();
+        let initial = (0..id(keys.len())?).map(State).collect();
+        let mut nfa = Nfa { states: 0, initial, finals: Vec::new(), arcs: Vec::new() };
+        while let Some(key) = keys.get_index(nfa.states) {
+            let found = arcs(key, meter)?;
+            meter.tick(2 + 4 * found.len())?;
+            for (label, to) in found {
+                nfa.arcs.push((State(id(nfa.states)?), label, State(id(keys.insert_full(to).0)?)));
+            }
+            nfa.states += 1;
+        }
+        Ok((nfa, keys))
+    }
+
     /// Keeps the arcs to which `change` gives a label.
     pub fn relabelled<M>(&self, change: impl Fn(&L) -> Option<M>) -> Nfa<M> {
         let arcs =
@@ -29,6 +49,18 @@ impl<L: Copy + Ord + Hash> Nfa<L> {
     }
 
     pub fn small(&self, meter: &mut Meter) -> Result<Nfa<L>, Stop> {
+        let trimmed = self.trimmed(meter)?;
+        let limit = SPARE_SUBSETS + 4 * trimmed.states;
+        Ok(trimmed.determinized(limit, meter)?.as_ref().unwrap_or(&trimmed).merged(meter)?.0)
+    }
+
+    /// The minimal automaton, whatever it costs. Equal languages get equal numbers for their states.
+    pub fn minimal(&self, meter: &mut Meter) -> Result<Nfa<L>, Stop> {
+        Ok(self.trimmed(meter)?.determinized(usize::MAX, meter)?.ok_or(Stop::Size)?.merged(meter)?.0)
+    }
+
+    /// Without useless states, and with its lists sorted.
+    pub fn trimmed(&self, meter: &mut Meter) -> Result<Nfa<L>, Stop> {
         let graph = Graph::from_edges(
             self.states,
             &self.arcs.iter().map(|&(from, _, to)| (from, to)).collect_vec(),
@@ -42,8 +74,7 @@ impl<L: Copy + Ord + Hash> Nfa<L> {
             .state_ids()
             .filter(|state| before[state.index()] != UNREACHABLE && after[state.index()] != UNREACHABLE)
             .collect();
-        let trimmed = self.renamed(useful.len(), |state| useful.get_index_of(&state));
-        trimmed.determinized(meter)?.as_ref().unwrap_or(&trimmed).merged(meter)
+        Ok(self.renamed(useful.len(), |state| useful.get_index_of(&state)))
     }
 
     fn renamed(&self, states: usize, number: impl Fn(State) -> Option<usize>) -> Nfa<L> {
@@ -61,12 +92,12 @@ impl<L: Copy + Ord + Hash> Nfa<L> {
     }
 
     /// The arcs must be sorted.
-    fn leaving(&self, state: State) -> &[(State, L, State)] {
+    pub fn leaving(&self, state: State) -> &[(State, L, State)] {
         &self.arcs
             [self.arcs.partition_point(|arc| arc.0 < state)..self.arcs.partition_point(|arc| arc.0 <= state)]
     }
 
-    fn determinized(&self, meter: &mut Meter) -> Result<Option<Nfa<L>>, Stop> {
+    fn determinized(&self, limit: usize, meter: &mut Meter) -> Result<Option<Nfa<L>>, Stop> {
         let mut subsets: Interner<Vec<State>> =
             Some(self.initial.clone()).filter(|initial| !initial.is_empty()).into_iter().collect();
         let mut result = Nfa {
@@ -76,7 +107,7 @@ impl<L: Copy + Ord + Hash> Nfa<L> {
             arcs: Vec::new(),
         };
         while let Some(subset) = subsets.get_index(result.states) {
-            if subsets.len() > SPARE_SUBSETS + 4 * self.states {
+            if subsets.len() > limit {
                 return Ok(None);
             }
             let (from, mut targets) = (State(id(result.states)?), BTreeMap::<L, Vec<State>>::new());
@@ -99,7 +130,8 @@ impl<L: Copy + Ord + Hash> Nfa<L> {
         Ok(Some(result))
     }
 
-    fn merged(&self, meter: &mut Meter) -> Result<Nfa<L>, Stop> {
+    /// The merged automaton, and where each state went. The lists must be sorted.
+    pub fn merged(&self, meter: &mut Meter) -> Result<(Nfa<L>, Vec<usize>), Stop> {
         let states = (0..self.states as u32).map(State);
         let mut class =
             states.clone().map(|state| usize::from(self.finals.binary_search(&state).is_ok())).collect_vec();
@@ -120,7 +152,7 @@ impl<L: Copy + Ord + Hash> Nfa<L> {
                 .map(|state| signatures.insert_full((class[state.index()], moves(state))).0)
                 .collect();
             if std::mem::replace(&mut classes, signatures.len()) == signatures.len() {
-                return Ok(self.renamed(classes, |state| Some(class[state.index()])));
+                return Ok((self.renamed(classes, |state| Some(class[state.index()])), class));
             }
         }
     }

@@ -104,7 +104,7 @@ fn parse_by_content(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) ->
         Body::Parikh(parikh) => usefulness::unmentioned(&parikh.automaton),
         Body::Oca(oca) => usefulness::unmentioned(oca),
         Body::Minsky(minsky) => usefulness::unmentioned(minsky),
-        Body::Bound(..) | Body::Regular(_) => None,
+        Body::Bound(..) | Body::Traversal(_) | Body::Regular(_) => None,
     };
     machine.warnings.extend(warning);
     Ok(machine)

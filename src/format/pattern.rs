@@ -32,6 +32,8 @@ pub struct Parser<'p, 't, 'm> {
     pub meter: &'p mut Meter<'m>,
 }
 
+type Leaf<'l> = &'l mut dyn FnMut(&mut Parser) -> Result<Regex, Error>;
+
 impl Parser<'_, '_, '_> {
     pub fn eat_empty_word(&mut self) -> bool {
         EMPTY_WORD.iter().any(|spelling| self.scanner.eat(spelling))
@@ -74,22 +76,27 @@ impl Parser<'_, '_, '_> {
 
     /// A regular expression that reaches to the end. `can_copy` tells whether `@` has a meaning.
     pub fn expression(&mut self, can_copy: bool) -> Result<Regex, Error> {
-        let regex = self.choice(can_copy, 0)?;
+        self.expression_over(&mut |parser| parser.output_letter(can_copy))
+    }
+
+    /// The same, with all but the operators read by `leaf`.
+    pub fn expression_over(&mut self, leaf: Leaf) -> Result<Regex, Error> {
+        let regex = self.choice(leaf, 0)?;
         match self.scanner.peek() {
             None => Ok(regex),
             Some(_) => Err(self.scanner.expected("a letter, or `(` before this")),
         }
     }
 
-    fn choice(&mut self, can_copy: bool, depth: usize) -> Result<Regex, Error> {
-        let mut branches = vec![self.sequence(can_copy, depth)?];
+    fn choice(&mut self, leaf: Leaf, depth: usize) -> Result<Regex, Error> {
+        let mut branches = vec![self.sequence(leaf, depth)?];
         while self.scanner.eat("|") {
-            branches.push(self.sequence(can_copy, depth)?);
+            branches.push(self.sequence(leaf, depth)?);
         }
         Ok(if branches.len() == 1 { branches.remove(0) } else { Regex::Choice(branches) })
     }
 
-    fn sequence(&mut self, can_copy: bool, depth: usize) -> Result<Regex, Error> {
+    fn sequence(&mut self, leaf: Leaf, depth: usize) -> Result<Regex, Error> {
         let is_over = |scanner: &mut Scanner| matches!(scanner.peek(), None | Some('|' | ')'));
         let mut parts = Vec::new();
         if is_over(self.scanner) && self.scanner.is_line() {
@@ -101,7 +108,7 @@ impl Parser<'_, '_, '_> {
                 .expected("the empty word to stand alone (as letters, write '_' and 'ε')"));
         }
         while !is_over(self.scanner) {
-            let atom = self.atom(can_copy, depth)?;
+            let atom = self.atom(leaf, depth)?;
             let (mut optional, mut many) = (false, false);
             while let Some(operator @ ('*' | '+' | '?')) = self.scanner.peek() {
                 self.scanner.next_raw();
@@ -117,7 +124,7 @@ impl Parser<'_, '_, '_> {
         Ok(if parts.len() == 1 { parts.remove(0) } else { Regex::Sequence(parts) })
     }
 
-    fn atom(&mut self, can_copy: bool, depth: usize) -> Result<Regex, Error> {
+    fn atom(&mut self, leaf: Leaf, depth: usize) -> Result<Regex, Error> {
         let start = self.scanner.offset();
         if self.scanner.eat("(") {
             if depth == DEEPEST_NESTING {
@@ -125,10 +132,17 @@ impl Parser<'_, '_, '_> {
                     format!("the parentheses are nested deeper than the limit of {DEEPEST_NESTING}");
                 return Err(self.scanner.locate(Error::new(ErrorKind::Limit, message), start));
             }
-            let inner = self.choice(can_copy, depth + 1)?;
+            let inner = self.choice(leaf, depth + 1)?;
             self.scanner.expect(")", "`)`")?;
             Ok(inner)
-        } else if !self.scanner.eat("@") {
+        } else {
+            leaf(self)
+        }
+    }
+
+    fn output_letter(&mut self, can_copy: bool) -> Result<Regex, Error> {
+        let start = self.scanner.offset();
+        if !self.scanner.eat("@") {
             self.symbols("a letter, a class or `(`").map(Regex::Class)
         } else if can_copy {
             Ok(Regex::Copy)

@@ -23,13 +23,14 @@ pub const TRANSDUCER: &str = "transducer";
 pub const RATIONAL: &str = "rational-resynchronizer";
 pub const DELAY: &str = "delay-resynchronizer";
 pub const LAG: &str = "lag-resynchronizer";
+pub const TRAVERSAL: &str = "traversal-resynchronizer";
 pub const REGULAR: &str = "regular-resynchronizer";
 pub const PARIKH_RESYNCHRONIZER: &str = "parikh-resynchronizer";
 pub const PARIKH: &str = "parikh";
 pub const OCA: &str = "oca";
 pub const MINSKY: &str = "minsky";
-pub const KINDS: [&str; 9] =
-    [TRANSDUCER, RATIONAL, DELAY, LAG, REGULAR, PARIKH_RESYNCHRONIZER, PARIKH, OCA, MINSKY];
+pub const KINDS: [&str; 10] =
+    [TRANSDUCER, RATIONAL, DELAY, LAG, TRAVERSAL, REGULAR, PARIKH_RESYNCHRONIZER, PARIKH, OCA, MINSKY];
 
 /// A transducer, a resynchronizer or a machine with counters.
 #[derive(Clone, Debug)]
@@ -46,10 +47,23 @@ pub(crate) enum Body {
     /// One-way, and every letter starts with `in:` or `out:`.
     Rational(Transducer),
     Bound(Measure, u64),
+    Traversal(u64),
     Regular(Regular),
     Parikh(Parikh),
     Oca(Oca),
     Minsky(Minsky),
+}
+
+impl Body {
+    /// What makes a resynchronizer of `kind` from its bound, if it is such a kind.
+    pub fn bound_of_kind(kind: &str) -> Option<fn(u64) -> Body> {
+        match kind {
+            DELAY => Some(|bound| Body::Bound(Measure::Delay, bound)),
+            LAG => Some(|bound| Body::Bound(Measure::Lag, bound)),
+            TRAVERSAL => Some(Body::Traversal),
+            _ => None,
+        }
+    }
 }
 
 impl From<Body> for Machine {
@@ -66,6 +80,7 @@ impl Machine {
             Body::Rational(_) => RATIONAL,
             Body::Bound(Measure::Delay, _) => DELAY,
             Body::Bound(Measure::Lag, _) => LAG,
+            Body::Traversal(_) => TRAVERSAL,
             Body::Regular(Regular { has_weights: false, .. }) => REGULAR,
             Body::Regular(_) => PARIKH_RESYNCHRONIZER,
             Body::Parikh(_) => PARIKH,

@@ -13,8 +13,9 @@ use hashbrown::HashSet;
 use super::letters::{LetterMachine, Step};
 use super::origin::OriginGraph;
 use super::symbol::Symbol;
-use crate::automata::Interner;
+use crate::automata::dfa::Dfa;
 use crate::automata::graph::{Graph, State, UNREACHABLE};
+use crate::automata::{Interner, closure};
 use crate::budget::{Meter, Stop, id};
 
 pub struct Listing {
@@ -170,6 +171,27 @@ impl Lattice {
             next += 1;
         }
         Ok(self.end.is_some_and(|end| seen.contains(&(end, graph.output.len()))))
+    }
+
+    /// The origins that the runs give `output`, each as a word of positions.
+    pub fn origins_of(&self, output: &[Symbol], meter: &mut Meter) -> Result<Dfa, Stop> {
+        let starts = (0..self.starts as u32).map(|point| (State(point), 0));
+        let arcs = |&(point, written): &(State, usize)| {
+            let arcs = self.silently_from(point).into_iter().flat_map(|point| self.graph.from(point));
+            arcs.filter(|arc| output.get(written) == Some(&arc.write))
+                .map(|arc| (self.origins[arc.to.index()] as u32, (arc.to, written + 1)))
+                .collect()
+        };
+        let accepts = |&(point, written): &(State, usize)| {
+            written == output.len() && self.end.is_some_and(|end| self.silently_from(point).contains(&end))
+        };
+        Dfa::new(starts, arcs, accepts, meter)
+    }
+
+    fn silently_from(&self, point: State) -> Interner<State> {
+        closure([point], |&point| {
+            self.graph.from(point).iter().filter(|arc| !arc.write.is_letter()).map(|arc| arc.to)
+        })
     }
 
     fn is_live(&self, point: State) -> bool {

@@ -71,7 +71,7 @@ impl Outputs {
 }
 
 /// The annotation of the common guess that a transition needs on the letter it reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Guess(pub u32);
 
 impl Guess {

@@ -62,6 +62,10 @@ impl TwoWay {
         TwoWay::new(source, &Symbols::default().absorb(&source.parts.symbols, "")?, meter)
     }
 
+    pub fn never_turning(letters: LetterMachine) -> Self {
+        TwoWay { letters, left_reading: HashSet::new(), needed_guess: HashMap::new(), guesses: 0 }
+    }
+
     pub fn reads_left(&self, state: State) -> bool {
         self.left_reading.contains(&state)
     }
@@ -71,7 +75,7 @@ impl TwoWay {
     }
 
     /// The runs on `input`. A configuration also holds the annotations that its run has relied on.
-    fn lattice(&self, input: &[Symbol], meter: &mut Meter) -> Result<Lattice, Stop> {
+    pub fn lattice(&self, input: &[Symbol], meter: &mut Meter) -> Result<Lattice, Stop> {
         let machine = &self.letters;
         let mut annotations: Interner<Vec<(usize, u32)>> = [Vec::new()].into_iter().collect();
         let mut points: Interner<_> = machine.initial.iter().map(|&state| (state, 0usize, 0usize)).collect();

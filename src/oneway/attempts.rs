@@ -6,6 +6,7 @@
 //!   If the right machine is functional, a failure of either is a counterexample.
 //! - *Pumping* repeats the loops of the ladders' runs: past a given bound, or to show that none works.
 //! - Parikh *images* decide plain containment if the left machine has one letter on each tape.
+//! - A bound on *traversal* lets whole blocks move any distance, which no bound on lag does.
 
 use super::containment::{Containment, Counterexample, Decision, Goal, Method};
 use super::delay::DelayFollower;
@@ -22,7 +23,12 @@ use crate::budget::{Meter, Stop};
 use crate::machine::letters::Step;
 use crate::machine::origin::{Measure, OriginGraph};
 use crate::machine::replay::{confirm, nearest};
+use crate::machine::twoway::TwoWay;
 use crate::pumping::{Measured, unpumped};
+use crate::twoway::origins::{Allowance, Origins};
+
+/// So many share the fuel of a turn on traversal.
+const ATTEMPTS_OF_TRAVERSAL: u64 = 3;
 
 #[derive(Clone, Copy)]
 pub enum Attempt {
@@ -35,6 +41,7 @@ pub enum Attempt {
     Product,
     Pumping,
     Images,
+    Traversal,
 }
 
 pub enum Turn {
@@ -61,6 +68,7 @@ impl Containment<'_> {
             Attempt::Product => self.try_product(goal, fuel, meter),
             Attempt::Pumping => meter.with_fuel(fuel, |meter| self.pump(goal, meter)),
             Attempt::Images => self.compare_images(goal, fuel, meter),
+            Attempt::Traversal => self.try_traversal(goal, fuel, meter),
         };
         if matches!(turn, Err(Stop::Fuel)) { Ok(Turn::OutOfFuel) } else { turn }
     }
@@ -169,6 +177,27 @@ impl Containment<'_> {
                 Err(stop)
             }
         }
+    }
+
+    fn try_traversal(&mut self, goal: Goal, fuel: u64, meter: &mut Meter) -> Result<Turn, Stop> {
+        let sides = [self.views.left, self.views.right];
+        let mut is_real_time =
+            |side: usize| sides[side].machine.writing_loop(meter).map(|found| found.is_none());
+        // Between real-time machines it is bounded just if delay is.
+        if goal == (Goal::Resynchronizable { by_drift: true }) || is_real_time(0)? && is_real_time(1)? {
+            return Ok(Turn::Retired);
+        }
+        let machines = sides.map(|side| TwoWay::never_turning(side.machine.clone()));
+        let question = Origins {
+            machines: machines.each_ref(),
+            symbols: sides[0].symbols,
+            allowance: Allowance::Traversal(u64::MAX),
+        };
+        let found = meter.with_fuel(fuel, |meter| {
+            question.turn(&mut self.crossing, fuel / ATTEMPTS_OF_TRAVERSAL, meter)
+        })?;
+        let method = Method::Traversal(self.crossing.traversal);
+        Ok(Turn::Decided(found.map_or(Decision::Holds(method), |found| Decision::Fails(method, found))))
     }
 
     fn pump(&mut self, goal: Goal, meter: &mut Meter) -> Result<Turn, Stop> {

@@ -15,6 +15,7 @@ use crate::machine::letters::Step;
 use crate::machine::origin::{Measure, OriginGraph};
 use crate::machine::replay::Nearest;
 use crate::pumping::{Family, Tried};
+use crate::twoway::origins::Progress;
 
 /// Above the delays of real grammars, which stay under 30.
 const GENEROUS_BOUND: u32 = 64;
@@ -42,6 +43,7 @@ pub enum Method {
     Product,
     Pumping,
     Images,
+    Traversal(u64),
 }
 
 impl Method {
@@ -51,6 +53,7 @@ impl Method {
             Method::Product => "product and domain inclusion".to_owned(),
             Method::Pumping => "pumping".to_owned(),
             Method::Images => "Parikh images".to_owned(),
+            Method::Traversal(bound) => format!("jumps within traversal {bound}"),
         }
     }
 }
@@ -80,6 +83,8 @@ pub struct Containment<'a> {
     /// Runs that a ladder failed on, whose loops are yet to be pumped.
     pub(super) suspects: Vec<Vec<Step>>,
     pub tried: Tried,
+    /// How far the bounds on traversal have got.
+    pub crossing: Progress,
     /// A proof of unbounded lag, held back while a missing pair may yet be found.
     pub(super) family: Option<Family<Leaving>>,
     /// Present while the Parikh images are being compared.
@@ -95,6 +100,7 @@ impl<'a> Containment<'a> {
             needs: [0; 3],
             suspects: Vec::new(),
             tried: Tried::default(),
+            crossing: Progress::default(),
             family: None,
             images: None,
         }
@@ -131,7 +137,8 @@ impl<'a> Containment<'a> {
         for round in 0.. {
             let (mut remaining, mut is_any_busy) = (Vec::new(), false);
             for (mut attempt, has_failed) in attempts {
-                let sits_out = round < HEAD_START && matches!(attempt, Attempt::Pumping | Attempt::Images);
+                let sits_out = round < HEAD_START
+                    && matches!(attempt, Attempt::Pumping | Attempt::Images | Attempt::Traversal);
                 match if sits_out {
                     Ok(Turn::OutOfFuel)
                 } else {
@@ -161,7 +168,7 @@ impl<'a> Containment<'a> {
 }
 
 fn attempts(goal: Goal) -> Vec<Attempt> {
-    use Attempt::{Images, Product, Pumping};
+    use Attempt::{Images, Product, Pumping, Traversal};
     use View::{Delay, InvertedDelay, Lag};
     let tight = |view| Attempt::Ladder { view, bound: 0, floor: 0 };
     let generous = |view| Attempt::Ladder { view, bound: 0, floor: GENEROUS_BOUND };
@@ -174,9 +181,10 @@ fn attempts(goal: Goal) -> Vec<Attempt> {
             tight(InvertedDelay),
             tight(Lag),
             Images,
+            Traversal,
         ],
         Goal::Resynchronizable { .. } => {
-            vec![generous(Delay), Product, tight(Delay), tight(Lag), Images, Pumping]
+            vec![generous(Delay), Product, tight(Delay), tight(Lag), Images, Pumping, Traversal]
         }
         Goal::Within(_, 0) => vec![tight(Delay), Product],
         // Lag never exceeds delay, and the search within a delay guesses far less.

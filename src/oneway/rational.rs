@@ -17,8 +17,8 @@ use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
 use crate::machine::transducer::Transducer;
 
 pub struct Rational<'a> {
-    symbols: &'a Symbols,
-    machine: LetterMachine,
+    pub symbols: &'a Symbols,
+    pub machine: LetterMachine,
 }
 
 /// What a resynchronizer does to the letters with one tag.

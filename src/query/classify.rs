@@ -2,8 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+
 use crate::answer::{
-    Classification, Evidence, FamilyPart, Output, PatternPart, Property, Reason, Run, Size, Stats, Verdict,
+    Classification, Evidence, FamilyPart, InputPart, Output, PatternPart, Property, Reason, Run, Size, Stats,
+    Verdict,
 };
 use crate::automata::graph::State;
 use crate::budget::{Budget, Meter, Stop};
@@ -11,6 +14,7 @@ use crate::counter::parikh::ambiguous_word;
 use crate::machine::counter::Parikh;
 use crate::machine::letters::{LetterMachine, Step};
 use crate::machine::origin::OriginGraph;
+use crate::machine::regular::Regular;
 use crate::machine::replay::confirm;
 use crate::machine::run::Distinct;
 use crate::machine::spelling::spell_out_alone;
@@ -23,6 +27,8 @@ use crate::oneway::lookahead::Indexed;
 use crate::oneway::product::{self, Outputs, compare_outputs};
 use crate::oneway::rational::{Projection, Rational};
 use crate::oneway::valuedness::{Pattern, infinite_pattern};
+use crate::regular::patterns::Typed;
+use crate::regular::sources::{Boundedness, Crowd, OwnLetters, boundedness};
 use crate::twoway::containment::clash;
 use crate::twoway::crossing::Crossings;
 
@@ -56,10 +62,10 @@ impl Machine {
                 Some(Size::of_automaton(&parikh.automaton)),
                 result.of_parikh(parikh, meter),
             ),
-            Body::Regular(_) => ("none", None, Ok(())),
+            Body::Regular(regular) => ("ambiguity of `move`", None, result.of_regular(regular, meter)),
             Body::Oca(oca) => ("sizes only", Some(Size::of_automaton(oca)), Ok(())),
             Body::Minsky(minsky) => ("sizes only", Some(Size::of_automaton(minsky)), Ok(())),
-            &Body::Bound(_, bound) => {
+            &(Body::Bound(_, bound) | Body::Traversal(bound)) => {
                 result.bound = Some(bound);
                 result
                     .set(&[Property::Valid, Property::PreservesInput, Property::PreservesOutput], Some(true));
@@ -196,6 +202,24 @@ impl Classification {
         Ok(())
     }
 
+    fn of_regular(&mut self, regular: &Regular, meter: &mut Meter) -> Result<(), Stop> {
+        self.set(&[Property::Valid, Property::PreservesInput, Property::PreservesOutput], Some(true));
+        self.set(&[Property::Bounded], None);
+        let own = OwnLetters::of(regular)?;
+        match boundedness(regular, &own, meter)? {
+            // Weights are left out of that count, so with them it is only an upper bound.
+            Boundedness::Bounded(most) => {
+                self.set(&[Property::Bounded], Some(true));
+                self.bound = (!regular.has_weights).then_some(most as u64);
+            }
+            Boundedness::Unbounded(_) if regular.has_weights => {}
+            Boundedness::Unbounded(crowd) => {
+                self.refute(&[Property::Bounded], &sources(regular, &own, &crowd))
+            }
+        }
+        Ok(())
+    }
+
     fn of_resynchronizer(&mut self, transducer: &Transducer, meter: &mut Meter) -> Result<(), Stop> {
         use Property::{PreservesInput, PreservesOutput, Valid};
         self.set(&[Valid, PreservesInput, PreservesOutput], None);
@@ -217,6 +241,21 @@ impl Classification {
         }
         self.set(&[Valid], Some(self.witnesses.is_empty()));
         Ok(())
+    }
+}
+
+fn sources(regular: &Regular, own: &OwnLetters, Crowd { kind, parts, target }: &Crowd) -> Evidence {
+    let param = |names: &[String], param: u32| names.iter().unique().nth(param as usize).cloned();
+    let part = |(index, cells): (usize, &Vec<Typed>)| InputPart {
+        input: cells.iter().map(|cell| own.symbols.name(cell.0).to_owned()).collect(),
+        params: cells.iter().filter_map(|cell| param(&regular.input_params, cell.1)).collect(),
+        pump: index == 1,
+        target: (index == target.0).then_some(target.1),
+    };
+    Evidence::Sources {
+        letter: own.symbols.name(kind.0).to_owned(),
+        param: param(&regular.output_params, kind.1),
+        family: parts.iter().enumerate().map(part).collect(),
     }
 }
 

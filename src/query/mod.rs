@@ -2,11 +2,12 @@
 
 mod classify;
 mod counters;
-mod operations;
+mod resynchronizers;
+mod running;
 mod transducers;
 mod twoway;
 
-use crate::answer::Answer;
+use crate::answer::{Answer, Mismatch, Reason, Witness};
 use crate::budget::Budget;
 use crate::error::Error;
 use crate::machine::{Body, Machine};
@@ -23,6 +24,8 @@ pub enum Tolerance<'a> {
     Delay(u64),
     /// In equally long prefixes of the synchronized words, the numbers of letters read differ by at most this.
     Lag(u64),
+    /// At most so many source origins have a letter moved across one cut in one direction.
+    Traversal(u64),
     /// This resynchronizer takes the containing machine's origins to the contained one's.
     UpTo(&'a Machine),
 }
@@ -44,6 +47,24 @@ enum Relation<'a> {
     Subset(Tolerance<'a>),
     Equiv(Tolerance<'a>),
     Synth(Class),
+}
+
+impl<'a> Relation<'a> {
+    fn tolerance(self) -> Option<Tolerance<'a>> {
+        let (Relation::Subset(tolerance) | Relation::Equiv(tolerance)) = self else { return None };
+        Some(match tolerance {
+            Tolerance::UpTo(&Machine { body: Body::Traversal(bound), .. }) => Tolerance::Traversal(bound),
+            _ => tolerance,
+        })
+    }
+
+    fn with(self, tolerance: Tolerance<'a>) -> Self {
+        if matches!(self, Relation::Equiv(_)) {
+            Relation::Equiv(tolerance)
+        } else {
+            Relation::Subset(tolerance)
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -103,15 +124,32 @@ impl<'a> Query<'a> {
 fn compare(machines: [&Machine; 2], relation: Relation, budget: &Budget) -> Result<Answer, Error> {
     if machines.iter().any(|machine| machine.is_two_way())
         || matches!(relation, Relation::Synth(Class::Parikh))
+        || matches!(relation.tolerance(), Some(Tolerance::UpTo(Machine { body: Body::Regular(_), .. })))
     {
-        return twoway::compare(machines, relation, budget);
+        return twoway::compare(machines, relation, None, budget);
+    }
+    if let Some(Tolerance::Traversal(bound)) = relation.tolerance() {
+        // Traversal never exceeds delay, and the search within a delay copes with far larger machines.
+        let answer = transducers::compare(machines, relation.with(Tolerance::Delay(bound)), budget)?;
+        let has_wildcards =
+            machines.iter().any(|machine| machine.transducer().is_ok_and(|own| own.parts.has_wildcards));
+        return match (answer.reason.as_ref(), answer.witness.clone()) {
+            (Some(Reason::Origin), Some(Witness::Mismatch(witness))) if bound == 0 && has_wildcards => {
+                Ok(Answer { witness: Some(Witness::Mismatch(Mismatch { needs: None, ..witness })), ..answer })
+            }
+            (Some(Reason::Origin), Some(Witness::Mismatch(suspect))) => {
+                twoway::compare(machines, relation, Some(&suspect), budget)
+            }
+            _ => Ok(answer),
+        };
     }
     let answer = transducers::compare(machines, relation, budget)?;
     // The one-way procedures decide more. Where they find an exact resynchronizer, so do the two-way ones, of the class asked for.
     if matches!(
         (relation, &answer.resynchronizer),
         (Relation::Synth(Class::Regular), Some(Machine { body: Body::Rational(_), .. }))
-    ) && let Answer { resynchronizer: Some(regular), .. } = twoway::compare(machines, relation, budget)?
+    ) && let Answer { resynchronizer: Some(regular), .. } =
+        twoway::compare(machines, relation, None, budget)?
     {
         return Ok(Answer { resynchronizer: Some(regular), ..answer });
     }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use itertools::Itertools;
 use resync_encodings::Usage;
 
-use super::operations::Resynchronizer;
+use super::resynchronizers::Resynchronizer;
 use super::{Class, Relation, Tolerance};
 use crate::answer::{
     Answer, Family, FamilyPart, Mismatch, Outputs, Reason, Side, Size, Stats, Verdict, Witness,
@@ -112,7 +112,7 @@ fn with_enough_fresh_symbols(
                 Some(Some(count)) => needed = needed.max(count),
                 Some(None) => {
                     lane.answer = Answer::unknown(format!(
-                        "it holds within a bounded lag over {fresh} unknown symbols, which proves nothing about more"
+                        "it holds within a bounded lag or traversal over {fresh} unknown symbols, which proves nothing about more"
                     ))
                 }
                 None => {}
@@ -170,7 +170,7 @@ impl Lane {
             Some(usize::try_from(delay).ok().and_then(|delay| delay.checked_mul(2)?.checked_add(2)))
         };
         match (self.method?, self.answer.delay.or(self.answer.delay_at_most)) {
-            (Method::Bounded(View::Lag, _), None) => Some(None),
+            (Method::Bounded(View::Lag, _) | Method::Traversal(_), None) => Some(None),
             (_, Some(delay)) => window(delay),
             (Method::Bounded(_, bound), None) => window(bound.into()),
             _ => None,
@@ -208,11 +208,14 @@ impl<'a> Comparison<'a> {
             Relation::Subset(tolerance) | Relation::Equiv(tolerance) => match tolerance {
                 Tolerance::Any => (Goal::Pairs, None),
                 Tolerance::Origin => (Goal::Within(Measure::Delay, 0), None),
-                Tolerance::Delay(bound) => (Goal::Within(Measure::Delay, bound), None),
+                Tolerance::Delay(bound) | Tolerance::Traversal(bound) => {
+                    (Goal::Within(Measure::Delay, bound), None)
+                }
                 Tolerance::Lag(bound) => (Goal::Within(Measure::Lag, bound), None),
                 Tolerance::UpTo(machine) => match Resynchronizer::checked(machine, meter)? {
                     Resynchronizer::Bound(measure, bound) => (Goal::Within(measure, bound), None),
                     Resynchronizer::Rational(rational) => (Goal::Within(Measure::Delay, 0), Some(rational)),
+                    _ => return Err(machine.is_not("a rational resynchronizer")),
                 },
             },
         };
@@ -263,6 +266,9 @@ impl<'a> Comparison<'a> {
         };
         *explored = ruled_out(&pair);
         let (method, answer) = match decision? {
+            Decision::Holds(method @ Method::Traversal(bound)) if is_synthesis => {
+                (method, Answer::within_traversal(bound))
+            }
             Decision::Holds(method) if is_synthesis => {
                 let synthesis = synthesize(&mut pair, method, &self.symbols, meter)?;
                 let mut answer = Answer::new(Verdict::Yes, None);
@@ -330,7 +336,12 @@ impl<'a> Comparison<'a> {
 fn ruled_out(pair: &Containment) -> String {
     let bounds = [Measure::Delay, Measure::Lag].into_iter().filter(|&measure| pair.need(measure) > 0);
     let bounds = bounds.map(|measure| format!("; no {} below {} works", measure.name(), pair.need(measure)));
-    format!(", with no counterexample found{}{}", bounds.collect::<String>(), pair.tried.describe())
+    format!(
+        ", with no counterexample found{}{}{}",
+        bounds.collect::<String>(),
+        pair.crossing.describe(),
+        pair.tried.describe()
+    )
 }
 
 /// Runs `work(0)` and `work(1)` side by side, or in turn if the system has no thread to give.

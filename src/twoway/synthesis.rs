@@ -21,10 +21,10 @@ use crate::automata::minimal::Nfa;
 use crate::budget::{Meter, Stop, id};
 use crate::counter::unfolding::unfold;
 use crate::machine::counter::{Automaton, Parikh, Rule};
-use crate::machine::origin::OriginGraph;
 use crate::machine::regular::{self, Checker, Kind, MoveEntry, NextEntry, Regular};
 use crate::machine::symbol::{Symbol, Symbols};
 use crate::pumping::{Family, Measured, Piece, measured, spelled_out, unpumped};
+use crate::regular::traversal::traversal;
 
 pub enum Synthesis {
     Found(Regular),
@@ -246,26 +246,4 @@ fn family(
     let pieces =
         pieces.iter().map(|piece| Piece { items: letters(&piece.items), is_pumped: piece.is_pumped });
     Ok(Family { pieces: pieces.filter(|piece| !piece.items.is_empty()).collect(), needs })
-}
-
-/// The most source origins that have a letter moved across one cut in one direction.
-fn traversal(source: &OriginGraph, target: &OriginGraph) -> u64 {
-    let reaches =
-        source.origins.iter().copied().zip(target.origins.iter().copied()).into_grouping_map().minmax();
-    let mut changes = vec![[0i64; 2]; source.input.len() + 2];
-    for (origin, (lowest, highest)) in
-        reaches.into_iter().filter_map(|(origin, targets)| Some((origin, targets.into_option()?)))
-    {
-        for (direction, (from, to)) in
-            [(lowest.min(origin), origin), (origin, highest.max(origin))].into_iter().enumerate()
-        {
-            changes[from][direction] += 1;
-            changes[to][direction] -= 1;
-        }
-    }
-    let counts = changes.into_iter().scan([0; 2], |count, change| {
-        *count = [count[0] + change[0], count[1] + change[1]];
-        Some(count[0].max(count[1]))
-    });
-    counts.max().unwrap_or(0) as u64
 }

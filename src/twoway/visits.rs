@@ -18,8 +18,8 @@ use crate::machine::twoway::TwoWay;
 
 pub struct Visit {
     pub from: State,
-    read: Symbol,
-    guess: Option<Guess>,
+    pub read: Symbol,
+    pub guess: Option<Guess>,
     /// The visit that accepts writes ⊣.
     pub word: Vec<Symbol>,
     pub exit: State,

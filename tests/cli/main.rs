@@ -7,6 +7,7 @@ mod formats;
 mod limits;
 mod pictures;
 mod prose;
+mod resynchronizers;
 mod toolkits;
 mod twoway;
 

@@ -67,7 +67,7 @@ fn apply_gives_exactly_the_related_graphs() {
             Nearness::Delay(delay) => bound("delay", delay),
             Nearness::Lag(lag) => bound("lag", lag),
             Nearness::UpTo(rational) => rational.machine(),
-            Nearness::Any => unreachable!(),
+            Nearness::Any | Nearness::Traversal(_) => unreachable!(),
         };
         let image = Model::of(&resynchronizer.apply(&model.machine(), &budget()).unwrap());
         let mut outcome = "same";

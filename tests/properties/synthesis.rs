@@ -8,11 +8,12 @@ use crate::support::{budget, check, random};
 
 /// The bound works on short words, and the one below it has a counterexample that enumeration confirms.
 fn assert_least(answer: &Answer, left: &Model, right: &Model) {
-    let within = |bound: u64| match answer.delay {
-        Some(_) => (Tolerance::Delay(bound), Nearness::Delay(bound as usize)),
-        None => (Tolerance::Lag(bound), Nearness::Lag(bound as usize)),
+    let within = |bound: u64| match (answer.delay, answer.lag) {
+        (Some(_), _) => (Tolerance::Delay(bound), Nearness::Delay(bound as usize)),
+        (_, Some(_)) => (Tolerance::Lag(bound), Nearness::Lag(bound as usize)),
+        _ => (Tolerance::Traversal(bound), Nearness::Traversal(bound as usize)),
     };
-    let least = answer.delay.or(answer.lag).unwrap();
+    let least = answer.delay.or(answer.lag).or(answer.traversal).unwrap();
     within(least).1.judge(answer, left, right);
     if let Some((tolerance, nearness)) = least.checked_sub(1).map(within) {
         let tighter = Query::subset(&left.machine(), &right.machine(), tolerance).answer(&budget()).unwrap();
@@ -32,6 +33,9 @@ fn functional_pairs_get_an_exact_resynchronizer_and_the_least_delay() {
         assert_least(&answer, &left, &right);
         let resynchronizer = answer.resynchronizer.as_ref().unwrap();
         Nearness::UpTo(Model::of(resynchronizer)).judge(&answer, &left, &right);
+        let given = Query::subset(&left.machine(), &right.machine(), Tolerance::UpTo(resynchronizer))
+            .answer(&budget());
+        assert_eq!(given.unwrap().verdict, Verdict::Yes);
         let image = Model::of(&resynchronizer.apply(&right.machine(), &budget()).unwrap());
         for input in inputs() {
             assert_eq!(graphs(&image, &input, 3 * LONGEST_OUTPUT), graphs(&left, &input, 3 * LONGEST_OUTPUT));
@@ -42,20 +46,26 @@ fn functional_pairs_get_an_exact_resynchronizer_and_the_least_delay() {
 
 #[test]
 fn other_pairs_get_the_least_bound() {
-    check(600, &["delay", "lag"], random::pair(random::transducer()), |(left, right)| {
-        let machines = [left.machine(), right.machine()];
-        let short = Budget::unlimited().with_timeout(Duration::from_millis(200));
-        let answer = Query::synth(&machines[0], &machines[1], Class::Rational).answer(&short).unwrap();
-        assert!(!format!("{:?}", answer.reason).contains("fault"));
-        if answer.delay.or(answer.lag).is_none() {
-            return "no bound";
-        }
-        assert_least(&answer, &left, &right);
-        let given = Tolerance::UpTo(answer.resynchronizer.as_ref().unwrap());
-        assert_eq!(
-            Query::subset(&machines[0], &machines[1], given).answer(&budget()).unwrap().verdict,
-            Verdict::Yes
-        );
-        if answer.delay.is_some() { "delay" } else { "lag" }
-    });
+    let classes = proptest::sample::select(&[Class::Rational, Class::Regular, Class::Parikh][..]);
+    check(
+        600,
+        &["delay", "lag", "traversal"],
+        (random::pair(random::transducer()), classes),
+        |((left, right), class)| {
+            let machines = [left.machine(), right.machine()];
+            let short = Budget::unlimited().with_timeout(Duration::from_millis(200));
+            let answer = Query::synth(&machines[0], &machines[1], class).answer(&short).unwrap();
+            assert!(!format!("{:?}", answer.reason).contains("fault"));
+            if answer.delay.or(answer.lag).or(answer.traversal).is_none() {
+                return "no bound";
+            }
+            assert_least(&answer, &left, &right);
+            let given = Tolerance::UpTo(answer.resynchronizer.as_ref().unwrap());
+            assert_eq!(
+                Query::subset(&machines[0], &machines[1], given).answer(&budget()).unwrap().verdict,
+                Verdict::Yes
+            );
+            answer.delay.map(|_| "delay").or(answer.lag.map(|_| "lag")).unwrap_or("traversal")
+        },
+    );
 }

@@ -10,7 +10,8 @@ use resync::{
 };
 
 use crate::support::oracle::{Graph, inputs, words};
-use crate::support::twoway::{TwoWay, images, tape};
+use crate::support::regular::{Regular, traversal};
+use crate::support::twoway::{TwoWay, tape};
 use crate::support::{budget, check};
 
 /// No deterministic machine here writes more on a short input.
@@ -69,8 +70,7 @@ fn functional_machines_are_decided_under_each_encoding() {
 fn other_machines_are_never_judged_wrongly() {
     let pairs =
         (TwoWay::random(3), 1..=3usize, any::<bool>()).prop_map(|(model, dropped, is_smaller_left)| {
-            let smaller =
-                TwoWay { rules: model.rules[..model.rules.len() - dropped].to_vec(), ..model.clone() };
+            let smaller = model.shortened(dropped);
             if is_smaller_left { (smaller, model) } else { (model, smaller) }
         });
     check(150, &["yes", "no"], pairs, |(left, right)| {
@@ -162,31 +162,16 @@ fn run_ends_and_lists_the_shortest_graphs() {
 /// Through the text format and back, the resynchronizer takes the right machine's graphs to exactly the left one's.
 fn assert_exact(answer: &Answer, left: &TwoWay, right: &TwoWay) {
     let text = answer.resynchronizer.as_ref().unwrap().write(Format::Text, &budget()).unwrap();
-    let json =
-        Machine::read(text.as_bytes(), "written", &budget()).unwrap().write(Format::Json, &budget()).unwrap();
-    let resynchronizer = serde_json::from_str(&json).unwrap();
+    let resynchronizer = Regular::of(&Machine::read(text.as_bytes(), "written", &budget()).unwrap());
     for input in words("ab", 2).into_iter().chain(["aab".to_owned()]) {
         let targets = right
             .graphs(&input, LONGEST)
             .iter()
-            .flat_map(|source| images(&resynchronizer, &input, source))
+            .flat_map(|source| resynchronizer.images(&input, source))
             .collect();
         assert_eq!(left.graphs(&input, LONGEST), targets, "on {input:?}\n{text}");
+        assert!(resynchronizer.most_sources(&input, "xy") <= 1, "on {input:?}\n{text}");
     }
-}
-
-fn traversal(source: &Graph, target: &Graph, length: usize) -> usize {
-    let crossing = |(cut, is_forward): (usize, bool)| {
-        source
-            .1
-            .iter()
-            .zip(&target.1)
-            .filter(|&(&y, &z)| if is_forward { y <= cut && cut < z } else { z <= cut && cut < y })
-            .map(|(y, _)| y)
-            .unique()
-            .count()
-    };
-    iproduct!(0..=length, [true, false]).map(crossing).max().unwrap()
 }
 
 #[test]

@@ -4,6 +4,7 @@ pub mod counters;
 pub mod model;
 pub mod oracle;
 pub mod random;
+pub mod regular;
 pub mod twoway;
 
 use std::cell::RefCell;

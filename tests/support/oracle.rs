@@ -84,6 +84,7 @@ pub enum Nearness {
     Any,
     Delay(usize),
     Lag(usize),
+    Traversal(usize),
     UpTo(Model),
 }
 
@@ -103,6 +104,7 @@ impl Nearness {
                     .map(|word| word[..length].chars().filter(char::is_ascii_lowercase).count());
                 x.abs_diff(y) <= *bound
             }),
+            Nearness::Traversal(bound) => super::regular::traversal(source, target, input.len()) <= *bound,
             Nearness::UpTo(resynchronizer) => {
                 !graphs_of_pair(resynchronizer, &words[0], &words[1]).is_empty()
             }

@@ -7,7 +7,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use resync::Machine;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::counters::{closure, machine_of};
 use super::oracle::Graph;
@@ -75,6 +75,11 @@ impl TwoWay {
             rules: rules.chain([(0, '⊣', String::new(), 1), (1, '⊢', String::new(), 2)]).collect(),
             finals: vec![(2, String::new())],
         }
+    }
+
+    /// Without its last rules, which [`TwoWay::random`] adds as choices.
+    pub fn shortened(&self, dropped: usize) -> TwoWay {
+        TwoWay { rules: self.rules[..self.rules.len() - dropped].to_vec(), ..self.clone() }
     }
 
     fn fresh(&self) -> usize {
@@ -148,6 +153,18 @@ impl TwoWay {
             })
     }
 
+    /// Nondeterministic, often with loops that write, and near each other.
+    pub fn near_pair() -> impl Strategy<Value = (TwoWay, TwoWay)> {
+        (TwoWay::random(3), 0..=2usize, proptest::collection::vec(any::<Index>(), 0..=1), any::<[bool; 2]>())
+            .prop_map(|(model, dropped, moves, [is_smaller_left, is_moved_left])| {
+                let mut pair = [model.shortened(dropped), model];
+                pair.rotate_left(usize::from(!is_smaller_left));
+                let side = usize::from(!is_moved_left);
+                pair[side] = moves.into_iter().fold(pair[side].clone(), TwoWay::postponed);
+                pair.into()
+            })
+    }
+
     pub fn machine(&self) -> Machine {
         let letters = |word: &str| word.chars().collect_vec();
         let rules = self.rules.iter().map(|(from, read, write, to)| json!({"from": from.to_string(), "read": read, "write": letters(write), "to": to.to_string()}));
@@ -200,101 +217,4 @@ impl TwoWay {
             .filter(|graph| graph.0 == output)
             .collect()
     }
-}
-
-/// A letter and a parameter.
-type Cell = (char, Value);
-/// The targets so far, and the last letter with its parameter.
-type Partial = (Vec<usize>, Option<Cell>);
-
-fn fits(pattern: &Value, (letter, param): &Cell) -> bool {
-    pattern.get("letter").is_none_or(|own| *own == letter.to_string())
-        && pattern.get("param").is_none_or(|own| own == param)
-}
-
-fn items<'v>(value: &'v Value, key: &str) -> &'v [Value] {
-    value.get(key).and_then(Value::as_array).map_or(&[], Vec::as_slice)
-}
-
-/// States with their sums, after one more cell.
-fn step<'v>(
-    automaton: &'v Value,
-    from: &BTreeSet<(&str, i64)>,
-    cell: &Cell,
-    marks: &str,
-) -> BTreeSet<(&'v str, i64)> {
-    let rules = items(automaton, "transitions")
-        .iter()
-        .filter(|rule| fits(rule, cell) && rule.get("marks").is_none_or(|own| own == marks));
-    let taken = iproduct!(rules, from).filter(|(rule, (state, _))| rule["from"] == *state);
-    taken
-        .map(|(rule, (_, sum))| (rule["to"].as_str().unwrap(), sum + rule["weight"][0].as_i64().unwrap_or(0)))
-        .collect()
-}
-
-fn start(automaton: &Value) -> BTreeSet<(&str, i64)> {
-    items(automaton, "initial").iter().map(|state| (state.as_str().unwrap(), 0)).collect()
-}
-
-fn accepts(automaton: &Value, cells: &[Cell], marked: [usize; 2]) -> bool {
-    let marks = |position| marked.map(|mark| u8::from(mark == position)).iter().join("");
-    let ends = cells
-        .iter()
-        .enumerate()
-        .fold(start(automaton), |states, (position, cell)| step(automaton, &states, cell, &marks(position)));
-    items(automaton, "final").iter().any(|last| ends.contains(&(last.as_str().unwrap(), 0)))
-}
-
-/// The targets of `source` under a synthesized resynchronizer, which must be 1-bounded on this input.
-pub fn images(resynchronizer: &Value, input: &str, source: &Graph) -> BTreeSet<Graph> {
-    let params =
-        |key| Some(items(resynchronizer, key)).filter(|params| !params.is_empty()).unwrap_or(&[Value::Null]);
-    let (ipar, mut found) = (&resynchronizer["ipar"], BTreeSet::new());
-    let tapes = tape(input).into_iter().fold(vec![(Vec::new(), start(ipar))], |tapes, letter| {
-        let longer = iproduct!(&tapes, params("input_params")).map(|((cells, states), param)| {
-            let cell = (letter, param.clone());
-            ([cells.clone(), vec![cell.clone()]].concat(), step(ipar, states, &cell, "00"))
-        });
-        longer.filter(|(_, states)| !states.is_empty()).collect()
-    });
-    for cells in
-        tapes.into_iter().map(|(cells, _)| cells).filter(|cells| accepts(ipar, cells, [usize::MAX; 2]))
-    {
-        let moves = |kind: &Cell, y, z| {
-            items(resynchronizer, "move")
-                .iter()
-                .any(|entry| fits(entry, kind) && accepts(&entry["automaton"], &cells, [y, z]))
-        };
-        let mut partial: Vec<Partial> = vec![(Vec::new(), None)];
-        for (letter, &y) in source.0.chars().zip(&source.1) {
-            let choices = iproduct!(
-                params("output_params").iter().map(|param| (letter, param.clone())),
-                0..cells.len()
-            )
-            .filter(|(kind, z)| moves(kind, y, *z))
-            .collect_vec();
-            assert!(
-                choices
-                    .iter()
-                    .all(|(kind, z)| (0..cells.len()).filter(|&other| moves(kind, other, *z)).count() == 1),
-                "not 1-bounded"
-            );
-            let follows = |((origins, last), (kind, z)): &(&Partial, &(Cell, usize))| {
-                last.as_ref().is_none_or(|last| {
-                    let entries = items(resynchronizer, "next")
-                        .iter()
-                        .filter(|entry| fits(&entry["first"], last) && fits(&entry["second"], kind));
-                    entries
-                        .into_iter()
-                        .any(|entry| accepts(&entry["automaton"], &cells, [origins[origins.len() - 1], *z]))
-                })
-            };
-            partial = iproduct!(&partial, &choices)
-                .filter(follows)
-                .map(|((origins, _), (kind, z))| ([origins.clone(), vec![*z]].concat(), Some(kind.clone())))
-                .collect();
-        }
-        found.extend(partial.into_iter().map(|(origins, _)| (source.0.clone(), origins)));
-    }
-    found
 }

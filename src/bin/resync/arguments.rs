@@ -82,7 +82,7 @@ pub enum Command {
         #[arg(short, long, value_name = "FILE")]
         output: Option<PathBuf>,
     },
-    /// Tell whether a transducer is real-time, unambiguous, functional and finite-valued, or a resynchronizer valid
+    /// Tell whether a transducer is real-time, unambiguous, functional and finite-valued, or a resynchronizer valid and bounded
     Classify {
         /// A machine of any kind
         machine: PathBuf,
@@ -101,10 +101,15 @@ pub enum Command {
     },
     /// Print the transducer that a resynchronizer makes of another
     Apply {
-        /// A rational, delay or lag resynchronizer
+        /// A rational or a bounded regular resynchronizer, or a bound
         resynchronizer: PathBuf,
-        /// A one-way transducer
+        /// A transducer; one-way, unless the resynchronizer is regular or bounds the traversal
         machine: PathBuf,
+    },
+    /// Print a resynchronizer as a 1-bounded regular one
+    Translate {
+        /// A rational or a bounded regular resynchronizer, or a bound
+        resynchronizer: PathBuf,
     },
     /// Questions about a Parikh automaton
     #[command(subcommand)]
@@ -195,6 +200,9 @@ pub struct Origins {
     /// With origins within this lag
     #[arg(long, value_name = "L")]
     pub lag: Option<u64>,
+    /// With origins within this traversal
+    #[arg(long, value_name = "K")]
+    pub traversal: Option<u64>,
     /// With the origins that this resynchronizer gives the containing machine
     #[arg(long, value_name = "FILE")]
     pub up_to: Option<PathBuf>,

@@ -9,7 +9,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use crate::arguments::{
-    self, Arguments, Command, Comparison, OcaQuestion, Pair, ParikhQuestion, Reading, Target,
+    self, Arguments, Command, Comparison, OcaQuestion, Origins, Pair, ParikhQuestion, Reading, Target,
 };
 use crate::pictures;
 use crate::prose::{self, Claim, counters};
@@ -38,6 +38,10 @@ pub fn execute(arguments: &Arguments, budget: &Budget) -> Result<Report, Error> 
         Command::Apply { resynchronizer, machine } => {
             let machines = job.load(&[resynchronizer, machine])?;
             job.written(&machines[0].apply(&machines[1], budget)?, None)?
+        }
+        Command::Translate { resynchronizer } => {
+            let machines = job.load(&[resynchronizer])?;
+            job.written(&machines[0].translate(budget)?, None)?
         }
         Command::Parikh(ParikhQuestion::Nonempty { automaton }) => {
             job.ask(automaton, |machine| Query::nonempty(machine), counters::nonempty, None)?
@@ -113,22 +117,31 @@ impl Job<'_> {
         let paths: Vec<&Path> =
             [&pair.left, &pair.right].into_iter().chain(&origins.up_to).map(PathBuf::as_path).collect();
         let machines = self.load(&paths)?;
-        let (tolerance, manner) = match (origins.delay, origins.lag, &origins.up_to) {
-            (Some(delay), _, _) => (Tolerance::Delay(delay), format!(" within delay {delay}")),
-            (_, Some(lag), _) => (Tolerance::Lag(lag), format!(" within lag {lag}")),
-            (_, _, Some(path)) => (Tolerance::UpTo(&machines[2]), format!(" up to {}", name(path))),
-            _ if origins.origin => (Tolerance::Origin, " with the same origins".to_owned()),
+        let (tolerance, manner) = match *origins {
+            Origins { delay: Some(delay), .. } => (Tolerance::Delay(delay), format!(" within delay {delay}")),
+            Origins { lag: Some(lag), .. } => (Tolerance::Lag(lag), format!(" within lag {lag}")),
+            Origins { traversal: Some(bound), .. } => {
+                (Tolerance::Traversal(bound), format!(" within traversal {bound}"))
+            }
+            Origins { up_to: Some(ref path), .. } => {
+                (Tolerance::UpTo(&machines[2]), format!(" up to {}", name(path)))
+            }
+            Origins { origin: true, .. } => (Tolerance::Origin, " with the same origins".to_owned()),
             _ => (Tolerance::Any, String::new()),
         };
         let pose = if both_ways { Query::equiv } else { Query::subset };
         let answer = pose(&machines[0], &machines[1], tolerance).answer(self.budget)?;
-        let by_lag =
-            origins.lag.is_some() || machines.get(2).is_some_and(|machine| machine.kind().starts_with("lag"));
+        let measure = match (tolerance, machines.get(2).map_or("", Machine::kind)) {
+            (Tolerance::Lag(_), _) | (_, "lag-resynchronizer") => "lag",
+            (Tolerance::Traversal(_), _) | (_, "traversal-resynchronizer") => "traversal",
+            _ if machines.iter().any(Machine::is_two_way) => "traversal",
+            _ => "delay",
+        };
         let claim = Claim {
             names: [name(&pair.left), name(&pair.right)],
             relation: if both_ways { "equivalent to" } else { "contained in" },
             manner,
-            measure: if by_lag { "lag" } else { "delay" },
+            measure,
         };
         self.illustrate(pair, &machines, tolerance, &answer, |answer| prose::comparison(&claim, answer));
         Ok(self.answered(answer, None, move |answer| prose::comparison(&claim, answer)))

@@ -13,12 +13,11 @@ use crate::format::assembly::{Assembly, Fault};
 use crate::format::pattern::{Declarations, Parser};
 use crate::format::scanner::Scanner;
 use crate::format::{quoted, syntax_error};
-use crate::machine::origin::Measure;
 use crate::machine::regular::Regular;
 use crate::machine::symbol::Symbol;
 use crate::machine::transducer::{Guess, Output, Transition};
 use crate::machine::{
-    Body, DELAY, KINDS, LAG, MINSKY, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, TRANSDUCER,
+    Body, KINDS, MINSKY, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, TRANSDUCER,
 };
 
 #[derive(Deserialize)]
@@ -49,9 +48,10 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
         PARIKH => reader.parikh(),
         OCA => reader.oca(),
         MINSKY => reader.minsky(),
-        DELAY => Ok(Body::Bound(Measure::Delay, parse::<BoundDocument>(text)?.bound)),
-        LAG => Ok(Body::Bound(Measure::Lag, parse::<BoundDocument>(text)?.bound)),
         _ => {
+            if let Some(resynchronizer) = Body::bound_of_kind(&kind) {
+                return Ok(resynchronizer(parse::<BoundDocument>(text)?.bound));
+            }
             let message = format!("expected one of the kinds {}, found {}", KINDS.join(", "), quoted(&kind));
             Err(syntax_error(text, locate(text, "kind", None), message))
         }

@@ -30,7 +30,9 @@ impl Serialize for Machine {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let kind = Name(self.kind().into());
         let Transducer { parts, graph } = match &self.body {
-            &Body::Bound(_, bound) => return BoundDocument { kind, bound }.serialize(serializer),
+            &(Body::Bound(_, bound) | Body::Traversal(bound)) => {
+                return BoundDocument { kind, bound }.serialize(serializer);
+            }
             Body::Regular(regular) => return regular.serialize(serializer),
             Body::Parikh(parikh) => return ParikhDocument::of(kind, parikh).serialize(serializer),
             Body::Oca(oca) => return OcaDocument::of(kind, oca).serialize(serializer),

@@ -1,6 +1,7 @@
 //! The text format: one declaration or transition a line. `docs/formats.md` describes it.
 
 mod counter;
+mod marked;
 mod read;
 mod regular;
 mod write;

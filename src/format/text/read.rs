@@ -11,12 +11,11 @@ use crate::format::assembly::{Assembly, Fault};
 use crate::format::pattern::{Declarations, Parser};
 use crate::format::scanner::Scanner;
 use crate::format::{quoted, syntax_error};
-use crate::machine::origin::Measure;
 use crate::machine::regex::Regex;
 use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
 use crate::machine::transducer::{Guess, Transition};
 use crate::machine::{
-    Body, DELAY, KINDS, LAG, MINSKY, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, TRANSDUCER,
+    Body, KINDS, MINSKY, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, TRANSDUCER,
 };
 
 const A_STATE: &str = "the name of a state";
@@ -125,8 +124,8 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
         } else if let Some(kind) = KINDS.into_iter().find(|kind| is_first && *kind == word) {
             self.kind = kind;
             self.assembly.is_resynchronizer = kind == RATIONAL;
-            if kind == DELAY || kind == LAG {
-                self.bound(if kind == DELAY { Measure::Delay } else { Measure::Lag })?;
+            if let Some(resynchronizer) = Body::bound_of_kind(kind) {
+                self.bound = Some(resynchronizer(self.number()?));
             }
         } else if self.scanner.rest().contains(':') && !KINDS.contains(&&*word) {
             return Err(self.scanner.expected("`->`"));
@@ -182,12 +181,10 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
         Ok(())
     }
 
-    fn bound(&mut self, measure: Measure) -> Result<(), Error> {
+    fn number(&mut self) -> Result<u64, Error> {
         const EXPECTED: &str = "a whole number";
         let mut start = self.scanner;
-        let bound = self.scanner.name(EXPECTED)?.parse().map_err(|_| start.expected(EXPECTED))?;
-        self.bound = Some(Body::Bound(measure, bound));
-        Ok(())
+        self.scanner.name(EXPECTED)?.parse().map_err(|_| start.expected(EXPECTED))
     }
 
     fn state(&mut self) -> Result<State, Error> {

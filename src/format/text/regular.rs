@@ -1,5 +1,5 @@
 //! Regular and Parikh resynchronizers in the text format. A line `ipar`, `opar`, `move …` or `next …`
-//! starts an automaton, and the lines after it belong to that.
+//! starts an automaton, and the lines after it belong to that, unless it gives an expression instead.
 
 use itertools::Itertools;
 
@@ -32,12 +32,13 @@ impl Reader<'_, '_, '_> {
             Some("ipar") => regular.ipar.as_mut(),
             Some("opar") => regular.opar.as_mut(),
             Some("move") => regular.moves.last_mut().map(|entry| &mut entry.automaton),
-            _ => regular.next.iter_mut().flatten().last().map(|entry| &mut entry.automaton),
+            Some(_) => regular.next.iter_mut().flatten().last().map(|entry| &mut entry.automaton),
+            None => None,
         };
         checker.ok_or_else(|| {
             self.scanner.error_at(
                 offset,
-                "expected a line `ipar`, `opar`, `move` or `next` before this one, found none",
+                "expected a line `ipar`, `opar`, `move` or `next` without `=` before this one, found none",
             )
         })
     }
@@ -70,7 +71,7 @@ impl Reader<'_, '_, '_> {
     /// The output letters that an entry is for; all if the line ends.
     fn entry_kind(&mut self) -> Result<Kind, Error> {
         let mut start = self.scanner;
-        if self.scanner.peek().is_none() {
+        if matches!(self.scanner.peek(), None | Some('=')) {
             return Ok(Kind::default());
         }
         self.kinds()?.into_iter().exactly_one().map_err(|_| start.expected("one letter, or `.` for any"))
@@ -107,6 +108,17 @@ impl Reader<'_, '_, '_> {
                 }
                 self.sections.present = Some(keyword);
                 self.sections.offsets.push((keyword, offset));
+                if self.scanner.eat("=") {
+                    let automaton = self.marked_expression(keyword)?;
+                    let checker = self.checker(offset)?;
+                    if !checker.transitions.is_empty() {
+                        let message =
+                            format!("expected one `{keyword}`, found a second; `|` unites expressions");
+                        return Err(self.scanner.error_at(offset, message));
+                    }
+                    *checker = automaton;
+                    self.sections.present = None;
+                }
             }
         }
         Ok(())

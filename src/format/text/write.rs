@@ -14,7 +14,7 @@ use crate::machine::{Body, Machine};
 pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
     let kind = machine.kind();
     let Transducer { parts, graph } = match &machine.body {
-        Body::Bound(_, bound) => return Ok(format!("{kind} {bound}\n")),
+        Body::Bound(_, bound) | Body::Traversal(bound) => return Ok(format!("{kind} {bound}\n")),
         Body::Regular(regular) => return Ok(format!("{kind}\n{}", super::regular::regular_lines(regular))),
         Body::Parikh(parikh) => return Ok(format!("{kind}\n{}", parikh_lines(parikh, meter)?)),
         Body::Oca(oca) => return Ok(format!("{kind}\n{}", oca_lines(oca, meter)?)),

@@ -15,6 +15,12 @@ pub fn classification(name: &str, result: &Classification) -> String {
                 [counted(size.states, "state"), counted(size.transitions, "transition")];
             format!(" with {states}, {transitions} and {}", counted(size.symbols, "symbol"))
         }
+        (_, Some(most)) if result.properties.contains_key(&Property::Bounded) => {
+            format!(
+                " under which a target has at most {}: it is {most}-bounded",
+                counted(most as usize, "source")
+            )
+        }
         (_, bound) => bound.map_or_else(String::new, |bound| format!(" with bound {bound}")),
     };
     let rows = result.properties.iter().map(|(&property, value)| {
@@ -64,6 +70,7 @@ fn property_name(property: Property) -> &'static str {
         Property::Valid => "valid",
         Property::PreservesInput => "preserves input",
         Property::PreservesOutput => "preserves output",
+        Property::Bounded => "bounded",
         _ => "another property",
     }
 }
@@ -103,6 +110,29 @@ fn explanation(property: Property, evidence: &Evidence) -> String {
             format!(
                 "It changes the {tape}.\n\n{}",
                 labelled(&[row("source", word(source)), row("target", word(target))], 2)
+            )
+        }
+        Evidence::Sources { letter, param, family } => {
+            let mut rows = vec![row("input", pumped(family.iter().map(|part| (&part.input, part.pump))))];
+            if family.iter().any(|part| !part.params.is_empty()) {
+                rows.push(row("parameters", pumped(family.iter().map(|part| (&part.params, part.pump)))));
+            }
+            let target = family
+                .iter()
+                .enumerate()
+                .find_map(|(index, part)| Some((index, part.input.len(), part.target?)));
+            rows.extend(target.map(|(index, length, place)| match (index, length - 1 - place) {
+                (0, _) => row("target", format!("position {place}")),
+                (_, 0) => row("target", "the end marker".to_owned()),
+                (_, distance) => {
+                    row("target", format!("{} before the end marker", counted(distance, "position")))
+                }
+            }));
+            let param = param.as_ref().map_or_else(String::new, |param| format!(" / {}", printable(param)));
+            format!(
+                "{not}: the output letter {}{param} may move to one target from n sources.\n\n{}",
+                printable(letter),
+                labelled(&rows, 2)
             )
         }
         _ => format!("{not}; --json shows why.\n"),

@@ -40,8 +40,11 @@ pub fn synthesis(names: &[String; 2], class: &str, answer: &Answer) -> String {
     let takes = format!("{class} resynchronizer takes the origins of {} to those of {}", names[1], names[0]);
     match (answer.verdict, &answer.witness) {
         (Verdict::Yes, _) => {
-            let bounds =
-                [("delay", answer.delay, answer.delay_at_most), ("lag", answer.lag, answer.lag_at_most)];
+            let bounds = [
+                ("delay", answer.delay, answer.delay_at_most),
+                ("lag", answer.lag, answer.lag_at_most),
+                ("traversal", answer.traversal, None),
+            ];
             let bound = bounds.into_iter().find_map(|(measure, least, at_most)| {
                 let least = least.map(|bound| format!("The least {measure} is {bound}.\n"));
                 least.or(at_most.map(|bound| {

@@ -1,82 +1,20 @@
-//! What can be done with one transducer: run it on a word, or apply a resynchronizer to it.
+//! Running one transducer on a word.
 
 use itertools::Itertools;
 
 use crate::answer::Outputs;
-use crate::budget::{Budget, Meter};
-use crate::error::{Error, ErrorKind};
+use crate::budget::Budget;
+use crate::error::Error;
 use crate::machine::counter::{Automaton, Parikh};
-use crate::machine::origin::Measure;
 use crate::machine::run::{Distinct, Listing, run};
-use crate::machine::spelling::{fold, spell_out_alone};
-use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
+use crate::machine::spelling::spell_out_alone;
+use crate::machine::symbol::Symbol;
 use crate::machine::transducer::Transducer;
 use crate::machine::twoway::TwoWay;
 use crate::machine::wildcard::{FEWEST_FRESH, Universe};
 use crate::machine::{Body, Machine};
-use crate::oneway::rational::{Projection, Rational};
-use crate::oneway::widening::widen;
-
-/// A resynchronizer that is known to preserve input and output.
-pub enum Resynchronizer<'a> {
-    Rational(Rational<'a>),
-    Bound(Measure, u64),
-}
-
-impl<'a> Resynchronizer<'a> {
-    pub fn checked(machine: &'a Machine, meter: &mut Meter) -> Result<Self, Error> {
-        let transducer = match &machine.body {
-            &Body::Bound(measure, bound) => return Ok(Resynchronizer::Bound(measure, bound)),
-            Body::Rational(transducer) => transducer,
-            Body::Regular(_) => {
-                return Err(machine.error(
-                    ErrorKind::Unsupported,
-                    "regular and Parikh resynchronizers cannot be applied yet",
-                ));
-            }
-            _ => return Err(machine.is_not("a resynchronizer")),
-        };
-        let rational = Rational::new(transducer, meter)?;
-        for (tag, tape) in [(INPUT_TAG, "input"), (OUTPUT_TAG, "output")] {
-            if let Projection::Changed(graph) = rational.projection(tag, meter)? {
-                let [source, target] = [graph.input, graph.output]
-                    .map(|word| format!("{:?}", transducer.parts.symbols.spell(&word)));
-                let message = format!(
-                    "this is no resynchronizer, since it changes the {tape}: it turns {source} into {target}"
-                );
-                return Err(machine.error(ErrorKind::InvalidResynchronizer, message));
-            }
-        }
-        Ok(Resynchronizer::Rational(rational))
-    }
-}
 
 impl Machine {
-    /// The transducer of all origin graphs that this resynchronizer makes of those of `transducer`.
-    pub fn apply(&self, transducer: &Machine, budget: &Budget) -> Result<Machine, Error> {
-        let meter = &mut budget.meter();
-        meter.announce("applying the resynchronizer".to_owned());
-        let resynchronizer = Resynchronizer::checked(self, meter)?;
-        let open = transducer.one_way_transducer()?;
-        if open.parts.has_wildcards && matches!(resynchronizer, Resynchronizer::Bound(..)) {
-            return Err(transducer.error(
-                ErrorKind::Unsupported,
-                "a bound cannot be applied to wildcards, since no state can hold an unknown symbol",
-            ));
-        }
-        let transducer = &*Universe::new(&[open], self.untagged_letters(), 0).close(open, meter)?;
-        let (source, symbols) = (spell_out_alone(transducer, meter)?, &transducer.parts.symbols);
-        let image = match resynchronizer {
-            Resynchronizer::Rational(rational) => rational.apply(&source, symbols, meter)?,
-            Resynchronizer::Bound(measure, bound) => {
-                widen(source, symbols.id_limit(), measure, bound, meter)?
-            }
-        };
-        let mut image = fold(&image, symbols.clone(), meter)?;
-        image.parts.alphabet.clone_from(&transducer.parts.alphabet);
-        Ok(Body::Transducer(image).into())
-    }
-
     /// Up to `limit` outputs on `input`, shortest first. An output comes once for each of its origin graphs.
     /// A rational resynchronizer runs on a synchronized word.
     pub fn run(&self, input: &[impl AsRef<str>], limit: usize, budget: &Budget) -> Result<Outputs, Error> {
@@ -142,16 +80,6 @@ impl Machine {
     /// Is it a Parikh automaton, a one-counter automaton or a Minsky machine? Those are run by [`Machine::trace`].
     pub fn has_counters(&self) -> bool {
         matches!(self.body, Body::Parikh(_) | Body::Oca(_) | Body::Minsky(_))
-    }
-
-    /// The letters that a rational resynchronizer is about.
-    pub(super) fn untagged_letters(&self) -> Vec<&str> {
-        let Body::Rational(Transducer { parts, .. }) = &self.body else { return Vec::new() };
-        parts
-            .symbols
-            .letters()
-            .filter_map(|letter| Some(parts.symbols.name(letter).split_once(':')?.1))
-            .collect()
     }
 
     fn runnable(&self) -> Result<&Transducer, Error> {

@@ -1,0 +1,165 @@
+//! What can be done with a given resynchronizer: check it, apply it, and translate it.
+
+use itertools::Itertools;
+
+use crate::budget::{Budget, Meter};
+use crate::error::{Error, ErrorKind};
+use crate::machine::origin::Measure;
+use crate::machine::regular::Regular;
+use crate::machine::spelling::{fold, spell_out_alone};
+use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG};
+use crate::machine::transducer::Transducer;
+use crate::machine::twoway::TwoWay;
+use crate::machine::wildcard::Universe;
+use crate::machine::{Body, Machine};
+use crate::oneway::rational::{Projection, Rational};
+use crate::oneway::widening::widen;
+use crate::regular::patterns::Numbered;
+use crate::regular::sources::{Boundedness, OwnLetters, boundedness};
+use crate::regular::{translation, traversal};
+use crate::twoway::image::transducer_of;
+use crate::twoway::jumps::Jumps;
+
+pub const NO_WILDCARDS: &str = "wildcards need one-way machines and rational resynchronizers";
+
+/// A resynchronizer that is known to preserve input and output, and to be bounded.
+pub enum Resynchronizer<'a> {
+    Rational(Rational<'a>),
+    Bound(Measure, u64),
+    Traversal(u64),
+    /// With the most sources that a target has.
+    Regular(&'a Regular, usize),
+}
+
+impl<'a> Resynchronizer<'a> {
+    pub fn checked(machine: &'a Machine, meter: &mut Meter) -> Result<Self, Error> {
+        match &machine.body {
+            &Body::Bound(measure, bound) => Ok(Resynchronizer::Bound(measure, bound)),
+            &Body::Traversal(bound) => Ok(Resynchronizer::Traversal(bound)),
+            Body::Rational(transducer) => Self::valid(machine, transducer, meter),
+            Body::Regular(Regular { has_weights: true, .. }) => Err(machine.error(
+                ErrorKind::Unsupported,
+                "a Parikh resynchronizer counts, which no transducer can follow",
+            )),
+            Body::Regular(regular) => Self::bounded(machine, regular, meter),
+            _ => Err(machine.is_not("a resynchronizer")),
+        }
+    }
+
+    fn valid(machine: &Machine, transducer: &'a Transducer, meter: &mut Meter) -> Result<Self, Error> {
+        let rational = Rational::new(transducer, meter)?;
+        for (tag, tape) in [(INPUT_TAG, "input"), (OUTPUT_TAG, "output")] {
+            if let Projection::Changed(graph) = rational.projection(tag, meter)? {
+                let [source, target] = [graph.input, graph.output]
+                    .map(|word| format!("{:?}", transducer.parts.symbols.spell(&word)));
+                let message = format!(
+                    "this is no resynchronizer, since it changes the {tape}: it turns {source} into {target}"
+                );
+                return Err(machine.error(ErrorKind::InvalidResynchronizer, message));
+            }
+        }
+        Ok(Resynchronizer::Rational(rational))
+    }
+
+    fn bounded(machine: &Machine, regular: &'a Regular, meter: &mut Meter) -> Result<Self, Error> {
+        let own = OwnLetters::of(regular)?;
+        let crowd = match boundedness(regular, &own, meter)? {
+            Boundedness::Bounded(most) => return Ok(Resynchronizer::Regular(regular, most)),
+            Boundedness::Unbounded(crowd) => crowd,
+        };
+        let (cells, target) = crowd.member(3);
+        let input = own
+            .symbols
+            .spell(&cells.iter().map(|cell| cell.0).filter(|symbol| symbol.is_letter()).collect_vec());
+        let message = format!(
+            "this resynchronizer is not bounded: on the input {input:?}, the letter {:?} may move to position {target} from three sources or more, and longer inputs have any number; `classify` shows them",
+            own.symbols.name(crowd.kind.0)
+        );
+        let mut error = machine.error(ErrorKind::UnboundedResynchronizer, message);
+        error.input = Some(input.into());
+        Err(error)
+    }
+}
+
+impl Machine {
+    /// The transducer of all origin graphs that this resynchronizer makes of those of `transducer`.
+    /// Under a regular one, or a bound on traversal, it is two-way and has a common guess.
+    pub fn apply(&self, transducer: &Machine, budget: &Budget) -> Result<Machine, Error> {
+        let meter = &mut budget.meter();
+        meter.announce("applying the resynchronizer".to_owned());
+        let resynchronizer = match Resynchronizer::checked(self, meter)? {
+            Resynchronizer::Regular(regular, _) => return transducer.image_under(regular, meter),
+            Resynchronizer::Traversal(bound) => {
+                return transducer.image_under(&traversal::explicit(bound, meter)?, meter);
+            }
+            _ if transducer.is_two_way() => return Err(self.is_for_one_way()),
+            one_way => one_way,
+        };
+        let open = transducer.transducer()?;
+        if open.parts.has_wildcards && matches!(resynchronizer, Resynchronizer::Bound(..)) {
+            return Err(transducer.error(
+                ErrorKind::Unsupported,
+                "a bound cannot be applied to wildcards, since no state can hold an unknown symbol",
+            ));
+        }
+        let transducer = &*Universe::new(&[open], self.untagged_letters(), 0).close(open, meter)?;
+        let (mut image, symbols) = (spell_out_alone(transducer, meter)?, &transducer.parts.symbols);
+        if let Resynchronizer::Rational(rational) = resynchronizer {
+            image = rational.apply(&image, symbols, meter)?;
+        } else if let Resynchronizer::Bound(measure, bound) = resynchronizer {
+            image = widen(image, symbols.id_limit(), measure, bound, meter)?;
+        }
+        let mut image = fold(&image, symbols.clone(), meter)?;
+        image.parts.alphabet.clone_from(&transducer.parts.alphabet);
+        Ok(Body::Transducer(image).into())
+    }
+
+    fn image_under(&self, regular: &Regular, meter: &mut Meter) -> Result<Machine, Error> {
+        let transducer = self.transducer()?;
+        if transducer.parts.has_wildcards {
+            return Err(self.error(ErrorKind::Unsupported, NO_WILDCARDS));
+        }
+        let (symbols, letters) = (&transducer.parts.symbols, transducer.input_letters());
+        let jumps = Jumps::of(&TwoWay::alone(transducer, meter)?, &letters, meter)?;
+        let jumps = jumps.resynchronized(&Numbered::new(regular, symbols, meter)?, &letters, meter)?;
+        let mut image = transducer_of(&jumps, symbols.clone(), meter)?;
+        image.parts.alphabet.clone_from(&transducer.parts.alphabet);
+        Ok(Body::Transducer(image).into())
+    }
+
+    /// A 1-bounded regular resynchronizer with the pairs of this one. That of a rational one may have more
+    /// pairs where the output is empty.
+    pub fn translate(&self, budget: &Budget) -> Result<Machine, Error> {
+        let meter = &mut budget.meter();
+        let regular = match Resynchronizer::checked(self, meter)? {
+            Resynchronizer::Rational(rational) => {
+                translation::from_rational(&rational.machine, rational.symbols, meter)?
+            }
+            Resynchronizer::Bound(measure, bound) => translation::from_bound(measure, bound, meter)?,
+            Resynchronizer::Traversal(bound) => traversal::explicit(bound, meter)?,
+            Resynchronizer::Regular(regular, ..=1) => regular.clone(),
+            Resynchronizer::Regular(regular, _) => {
+                translation::from_bounded(regular, &OwnLetters::of(regular)?, meter)?
+            }
+        };
+        Ok(Body::Regular(regular).into())
+    }
+
+    pub(super) fn is_for_one_way(&self) -> Error {
+        let message = format!(
+            "a {} is for one-way machines; `translate` makes a regular one of it",
+            self.kind().replace('-', " ")
+        );
+        self.error(ErrorKind::Usage, message)
+    }
+
+    /// The letters that a rational resynchronizer is about.
+    pub(super) fn untagged_letters(&self) -> Vec<&str> {
+        let Body::Rational(Transducer { parts, .. }) = &self.body else { return Vec::new() };
+        parts
+            .symbols
+            .letters()
+            .filter_map(|letter| Some(parts.symbols.name(letter).split_once(':')?.1))
+            .collect()
+    }
+}

@@ -1,0 +1,10 @@
+//! Regular resynchronizers as objects: their relations, their bounds, and translations into them.
+
+pub mod blocks;
+pub mod compiled;
+pub mod patterns;
+pub mod replay;
+pub mod sources;
+pub mod tape;
+pub mod translation;
+pub mod traversal;

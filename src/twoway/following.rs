@@ -1,0 +1,183 @@
+//! A machine's jumps as a one-way automaton over itineraries.
+//!
+//! It guesses the notes cell by cell. For each jump that crosses the present boundary it holds the residual
+//! of the jump's relation. Once both marks are down, what is left of that is a demand on the rest of the tape.
+
+use hashbrown::HashMap;
+use itertools::Itertools;
+
+use super::itinerary::{Itineraries, Place, Token};
+use super::jumps::Jumps;
+use super::residuals::{Prefix, Residuals};
+use crate::automata::Interner;
+use crate::automata::graph::State;
+use crate::budget::{Meter, Stop};
+use crate::machine::letters::Step;
+use crate::machine::symbol::Symbol;
+use crate::oneway::inclusion::Follower;
+use crate::oneway::lookahead::Next;
+use crate::regular::tape::{BOTH, FIRST, SECOND};
+
+/// A jump that crosses a boundary.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Flight {
+    /// What it will write, if it goes right.
+    letter: Symbol,
+    /// Its state on the right: the target if it goes right, else the source.
+    state: State,
+    residual: State,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Configuration {
+    prefix: Prefix,
+    cell: u32,
+    /// Those on the left that are still to be met, then those made on the right.
+    flights: Vec<Flight>,
+    /// The state, while the head is in this cell.
+    here: Option<State>,
+    /// Sorted.
+    demands: Vec<State>,
+}
+
+pub struct JumpFollower<'a> {
+    itineraries: &'a Itineraries,
+    jumps: &'a Jumps,
+    residuals: Option<Residuals>,
+    configurations: Interner<Configuration>,
+    known: HashMap<(u64, Symbol), Box<[u64]>>,
+}
+
+impl<'a> JumpFollower<'a> {
+    pub fn new(itineraries: &'a Itineraries, jumps: &'a Jumps, meter: &mut Meter) -> Result<Self, Stop> {
+        let residuals = Residuals::new(jumps, meter)?.filter(|_| jumps.graph.states > 0);
+        Ok(JumpFollower {
+            itineraries,
+            jumps,
+            residuals,
+            configurations: Interner::default(),
+            known: HashMap::new(),
+        })
+    }
+
+    fn successors(
+        &mut self,
+        number: u64,
+        token: Token,
+        meter: &mut Meter,
+    ) -> Result<Vec<Configuration>, Stop> {
+        let (jumps, mut now) = (self.jumps, self.configurations[number as usize].clone());
+        let residuals = self.residuals.as_mut().ok_or(Stop::Unconfirmed)?;
+        let (prefix, cell) = (now.prefix, now.cell);
+        let met = matches!(token, Token::Pass | Token::Land(Place::Left, _) | Token::Leave(Place::Left))
+            .then(|| now.flights.remove(0));
+        let from_here = now.here.map(|state| jumps.graph.leaving(state)).unwrap_or_default().iter();
+        let demanding = |here: Option<State>, demand: State| {
+            let demands = now.demands.iter().copied().chain([demand]).sorted().dedup().collect();
+            Configuration { here, demands, ..now.clone() }
+        };
+        let sending = |here: Option<State>, flight: Flight| Configuration {
+            here,
+            flights: [now.flights.as_slice(), &[flight]].concat(),
+            ..now.clone()
+        };
+        Ok(match (token, met) {
+            (Token::Cell(symbol), _) => {
+                let entered = |cell: u32| {
+                    let demands: Option<Vec<State>> =
+                        now.demands.iter().map(|&demand| residuals.step(demand, cell, 0)).collect();
+                    Some(Configuration {
+                        cell,
+                        demands: demands?.into_iter().sorted().dedup().collect(),
+                        ..now.clone()
+                    })
+                };
+                jumps.tape.cells_with(symbol).filter_map(entered).collect()
+            }
+            (Token::End, _) => {
+                let longer = residuals.longer(prefix, cell, meter)?;
+                longer.map(|prefix| Configuration { prefix, cell: 0, ..now.clone() }).into_iter().collect()
+            }
+            (Token::Pass, Some(flight)) => residuals
+                .step(flight.residual, cell, 0)
+                .map(|residual| sending(None, Flight { residual, ..flight }))
+                .into_iter()
+                .collect(),
+            (Token::Land(_, letter), Some(flight)) => {
+                let demand =
+                    residuals.step(flight.residual, cell, SECOND).filter(|_| flight.letter == letter);
+                demand.map(|demand| demanding(Some(flight.state), demand)).into_iter().collect()
+            }
+            (Token::Leave(_), Some(flight)) => {
+                let demand =
+                    residuals.step(flight.residual, cell, FIRST).filter(|_| now.here == Some(flight.state));
+                demand.map(|demand| demanding(None, demand)).into_iter().collect()
+            }
+            (Token::Land(Place::Here, letter), None) => from_here
+                .filter(|arc| arc.1.0 == letter)
+                .filter_map(|&(_, (_, relation), to)| {
+                    Some(demanding(Some(to), residuals.opened(prefix, relation, cell, BOTH)?))
+                })
+                .collect(),
+            (Token::Land(_, letter), None) => {
+                meter.tick(jumps.graph.arcs.len())?;
+                let landing = |&(state, (_, relation), to): &(State, (Symbol, u32), State)| {
+                    let residual = residuals.opened(prefix, relation, cell, SECOND)?;
+                    Some(sending(Some(to), Flight { letter: Symbol::NONE, state, residual }))
+                };
+                jumps.graph.arcs.iter().filter(|arc| arc.1.0 == letter).filter_map(landing).collect()
+            }
+            (Token::Leave(_) | Token::Pass, None) => from_here
+                .filter_map(|&(_, (letter, relation), state)| {
+                    Some(sending(
+                        None,
+                        Flight { letter, state, residual: residuals.opened(prefix, relation, cell, FIRST)? },
+                    ))
+                })
+                .collect(),
+        })
+    }
+}
+
+impl Follower for JumpFollower<'_> {
+    fn start(&mut self, _: Next, into: &mut Vec<u64>, _: &mut Meter) -> Result<(), Stop> {
+        if let Some(residuals) = &self.residuals {
+            let demands = residuals.of_domain(Prefix::EMPTY).into_iter().collect();
+            let first = Configuration {
+                prefix: Prefix::EMPTY,
+                cell: 0,
+                flights: Vec::new(),
+                here: Some(State(0)),
+                demands,
+            };
+            into.push(self.configurations.insert_full(first).0 as u64);
+        }
+        Ok(())
+    }
+
+    fn follow(
+        &mut self,
+        set: &[u64],
+        step: Step,
+        _: Next,
+        into: &mut Vec<u64>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        // Whatever has read ⊣ has met its demands.
+        let Some(token) = self.itineraries.token(step.read) else {
+            into.extend_from_slice(set);
+            return Ok(());
+        };
+        for &number in set {
+            if !self.known.contains_key(&(number, step.read)) {
+                let found = self.successors(number, token, meter)?;
+                meter.tick(16 * (1 + found.len()))?;
+                let found =
+                    found.into_iter().map(|next| self.configurations.insert_full(next).0 as u64).collect();
+                self.known.insert((number, step.read), found);
+            }
+            into.extend_from_slice(&self.known[&(number, step.read)]);
+        }
+        meter.tick(into.len())
+    }
+}

@@ -1,0 +1,300 @@
+//! Is every origin graph of the left machine an image of one of the right machine's?
+//!
+//! Three attempts take turns, with a quota of steps that grows.
+//! - Short inputs are tried one by one, which only refutes.
+//! - The right machine's jumps follow the left one's itineraries. That decides, unless the left machine has
+//!   a loop that writes: it may then pass the input any number of times.
+//! - The difference of the jumps decides if the right side has no guess, and else can still prove.
+//!
+//! A bound on traversal starts at 0, and climbs to what an unmatched graph needs.
+
+use itertools::Itertools;
+
+use super::containment::search;
+use super::crossing::Crossings;
+use super::difference::suspect;
+use super::following::JumpFollower;
+use super::itinerary::Itineraries;
+use super::jumps::Jumps;
+use crate::budget::{Meter, Stop};
+use crate::machine::origin::OriginGraph;
+use crate::machine::replay::Nearest;
+use crate::machine::run::Distinct;
+use crate::machine::symbol::{Symbol, Symbols};
+use crate::machine::twoway::TwoWay;
+use crate::oneway::containment::Counterexample;
+use crate::oneway::inclusion::unmatched_run;
+use crate::regular::patterns::Numbered;
+use crate::regular::replay::is_image;
+use crate::regular::traversal::{explicit, nearest};
+
+const FIRST_STEPS: u64 = 400_000;
+const GROWTH_PER_ROUND: u64 = 4;
+/// An attempt that is unlikely to decide gets this part of a quota.
+const SHARE_OF_SEARCH: u64 = 16;
+
+/// Which images count.
+#[derive(Clone, Copy)]
+pub enum Allowance<'a> {
+    /// With the largest number, that asks for the pairs alone.
+    Traversal(u64),
+    /// It is bounded.
+    Regular(&'a Numbered),
+}
+
+/// How far the work has got.
+#[derive(Clone, Copy, Default)]
+pub struct Progress {
+    /// No smaller traversal works.
+    pub traversal: u64,
+    /// Up to this length, the shortest outputs of all inputs have been tried.
+    pub length: Option<usize>,
+}
+
+impl Progress {
+    pub fn describe(&self) -> String {
+        let traversal =
+            (self.traversal > 0).then(|| format!("; no traversal below {} works", self.traversal));
+        let length =
+            self.length.map(|length| format!("; no input of up to {length} letters showed a counterexample"));
+        traversal.into_iter().chain(length).collect()
+    }
+}
+
+pub struct Origins<'a> {
+    pub machines: [&'a TwoWay; 2],
+    /// Above all their symbols.
+    pub symbols: usize,
+    pub allowance: Allowance<'a>,
+}
+
+enum Finding {
+    Holds,
+    /// The present bound does not match this graph.
+    Unmatched(OriginGraph),
+}
+
+/// `None` if the steps ran out.
+fn attempt<T>(
+    fuel: u64,
+    meter: &mut Meter,
+    work: impl FnOnce(&mut Meter) -> Result<T, Stop>,
+) -> Result<Option<T>, Stop> {
+    match meter.with_fuel(fuel, work) {
+        Err(Stop::Fuel) => Ok(None),
+        result => result.map(Some),
+    }
+}
+
+/// The first counterexample to one of `questions`, which take turns, with the index of its question.
+/// `None` proves them all; under a traversal, within those of `progress`, which are then the least.
+pub fn counterexample(
+    questions: &[Option<Origins>; 2],
+    progress: &mut [Progress; 2],
+    meter: &mut Meter,
+) -> Result<Option<(usize, Counterexample)>, Stop> {
+    let (mut open, mut fuel) = (questions.each_ref().map(Option::as_ref), FIRST_STEPS);
+    while open.iter().any(Option::is_some) {
+        for side in 0..2 {
+            match open[side]
+                .map_or(Err(Stop::Fuel), |question| question.turn(&mut progress[side], fuel, meter))
+            {
+                Ok(None) => open[side] = None,
+                Err(Stop::Fuel) if fuel < u64::MAX => {}
+                decided => return decided.map(|found| found.map(|found| (side, found))),
+            }
+        }
+        fuel = fuel.saturating_mul(GROWTH_PER_ROUND);
+    }
+    Ok(None)
+}
+
+impl Origins<'_> {
+    /// A counterexample, or `None` for a proof. Each attempt has only `fuel`.
+    pub fn turn(
+        &self,
+        progress: &mut Progress,
+        fuel: u64,
+        meter: &mut Meter,
+    ) -> Result<Option<Counterexample>, Stop> {
+        let crossings = attempt(fuel, meter, |meter| Crossings::new(self.machines[0], self.symbols, meter))?;
+        if let Some(crossings) = &crossings {
+            let Progress { traversal, length } = progress;
+            let minds_origins = !matches!(self.allowance, Allowance::Traversal(u64::MAX));
+            let refutes = |graph: OriginGraph, meter: &mut Meter| {
+                let is_harmless = !minds_origins && self.machines[1].has(&graph, Distinct::Outputs, meter)?;
+                if is_harmless { Ok(None) } else { self.replay(graph, traversal, meter) }
+            };
+            let (distinct, fuel) = if minds_origins {
+                (Distinct::OriginGraphs, fuel / SHARE_OF_SEARCH)
+            } else {
+                (Distinct::Outputs, fuel)
+            };
+            if let Some(found) =
+                attempt(fuel, meter, |meter| search(crossings, distinct, refutes, length, meter))?
+            {
+                return Ok(Some(found));
+            }
+        }
+        let ends = meter.steps().saturating_add(fuel);
+        loop {
+            let bound = progress.traversal;
+            let Finding::Unmatched(graph) = self.within(bound, crossings.as_ref(), fuel, meter)? else {
+                return Ok(None);
+            };
+            if let Some(found) =
+                meter.with_fuel(fuel, |meter| self.replay(graph, &mut progress.traversal, meter))?
+            {
+                return Ok(Some(found));
+            }
+            if progress.traversal == bound || meter.steps() > ends {
+                return Err(Stop::Fuel);
+            }
+        }
+    }
+
+    fn within(
+        &self,
+        bound: u64,
+        crossings: Option<&Crossings>,
+        fuel: u64,
+        meter: &mut Meter,
+    ) -> Result<Finding, Stop> {
+        let arcs = self.machines[0].letters.graph.arcs();
+        let letters =
+            arcs.iter().map(|arc| arc.read).filter(|read| read.is_letter()).sorted().dedup().collect_vec();
+        let right = meter.with_fuel(fuel, |meter| self.images(bound, &letters, meter))?;
+        let mut is_bounded = false;
+        if let Some(crossings) = crossings {
+            is_bounded = attempt(fuel, meter, |meter| crossings.looping_input(true, meter))? == Some(None);
+            let unmatched = attempt(fuel, meter, |meter| {
+                let itineraries = Itineraries::new(crossings, meter)?;
+                meter.announce("following the runs of the contained machine".to_owned());
+                let run = unmatched_run(
+                    &itineraries.automaton,
+                    JumpFollower::new(&itineraries, &right, meter)?,
+                    meter,
+                )?;
+                Ok(run.map(|run| itineraries.graph_of(&run)))
+            })?;
+            match unmatched {
+                Some(Some(graph)) => return Ok(Finding::Unmatched(graph)),
+                Some(None) if is_bounded => return Ok(Finding::Holds),
+                _ => {}
+            }
+        }
+        // Notes on the right make the difference large, and leave it inexact.
+        let fuel =
+            if is_bounded && right.tape.0.len() > letters.len() + 2 { fuel / SHARE_OF_SEARCH } else { fuel };
+        let found = meter.with_fuel(fuel, |meter| {
+            suspect(&Jumps::of(self.machines[0], &letters, meter)?, &right, meter)
+        })?;
+        Ok(found.map_or(Finding::Holds, Finding::Unmatched))
+    }
+
+    fn images(&self, bound: u64, letters: &[Symbol], meter: &mut Meter) -> Result<Jumps, Stop> {
+        let jumps = Jumps::of(self.machines[1], letters, meter)?;
+        match self.allowance {
+            Allowance::Regular(regular) => jumps.resynchronized(regular, letters, meter),
+            Allowance::Traversal(_) if bound == 0 => Ok(jumps),
+            Allowance::Traversal(_) => {
+                let regular = Numbered::new(&explicit(bound, meter)?, &Symbols::default(), meter)?;
+                jumps.resynchronized(&regular, letters, meter)
+            }
+        }
+    }
+
+    /// A graph of the left machine as a counterexample, if it is one. If not, `needed` rises to its traversal.
+    pub fn replay(
+        &self,
+        graph: OriginGraph,
+        needed: &mut u64,
+        meter: &mut Meter,
+    ) -> Result<Option<Counterexample>, Stop> {
+        let sources = self.machines[1].lattice(&graph.input, meter)?.origins_of(&graph.output, meter)?;
+        let source = match self.allowance {
+            Allowance::Regular(regular) if is_image(regular, &sources, &graph, meter)? => return Ok(None),
+            Allowance::Regular(_) => sources
+                .shortest_word(meter)?
+                .map(|word| (0, word.into_iter().map(|origin| origin as usize).collect())),
+            Allowance::Traversal(bound) => match nearest(&sources, &graph.origins, meter)? {
+                Some((distance, _)) if distance <= bound => {
+                    *needed = distance.max(*needed);
+                    return Ok(None);
+                }
+                source => source,
+            },
+        };
+        self.machines[0].confirm(&graph, meter)?;
+        let nearest = source
+            .map(|(distance, origins)| Nearest { distance, graph: OriginGraph { origins, ..graph.clone() } });
+        Ok(Some(Counterexample { graph, nearest }))
+    }
+}
+
+/// Short inputs settle nearly every small pair that fails, so the other attempts are tested alone.
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::support::oracle::inputs;
+    use crate::support::regular::traversal;
+    use crate::support::twoway::TwoWay as Model;
+    use crate::support::{budget, check};
+
+    fn outcome_of((left, right): (Model, Model), bound: u64, by_itineraries: bool) -> &'static str {
+        let (budget, mut symbols) = (budget(), Symbols::default());
+        let meter = &mut budget.meter();
+        let machines = [&left, &right].map(|model| {
+            let machine = model.machine();
+            let transducer = machine.transducer().unwrap();
+            TwoWay::new(transducer, &symbols.absorb(&transducer.parts.symbols, "").unwrap(), meter).unwrap()
+        });
+        let question = Origins {
+            machines: machines.each_ref(),
+            symbols: symbols.id_limit(),
+            allowance: Allowance::Traversal(bound),
+        };
+        let crossings =
+            by_itineraries.then(|| Crossings::new(&machines[0], symbols.id_limit(), meter).unwrap());
+        let covers = |input: &str, target: &(String, Vec<usize>)| {
+            right
+                .graphs_of_pair(input, &target.0)
+                .iter()
+                .any(|source| traversal(source, target, input.len()) as u64 <= bound)
+        };
+        match question.within(bound, crossings.as_ref(), 5_000_000, meter) {
+            Ok(Finding::Holds) => {
+                assert!(
+                    inputs()
+                        .iter()
+                        .all(|input| left.graphs(input, 6).iter().all(|graph| covers(input, graph)))
+                );
+                "yes"
+            }
+            Ok(Finding::Unmatched(graph)) => {
+                let (input, target) = (
+                    symbols.spell(&graph.input).concat(),
+                    (symbols.spell(&graph.output).concat(), graph.origins),
+                );
+                assert!(left.graphs_of_pair(&input, &target.0).contains(&target));
+                // The difference may blame a graph that other parameters would cover.
+                let is_exact =
+                    bound == 0 || crossings.is_some_and(|own| own.looping_input(true, meter) == Ok(None));
+                assert!(!is_exact || !covers(&input, &target));
+                "no"
+            }
+            Err(stop) => {
+                assert_eq!(stop, Stop::Fuel);
+                "large"
+            }
+        }
+    }
+
+    #[test]
+    fn itineraries_and_differences_are_sound() {
+        let ways = (Model::near_pair(), proptest::sample::select(&[0, 0, 1][..]), proptest::bool::ANY);
+        check(300, &["yes", "no"], ways, |(pair, bound, by_itineraries)| {
+            outcome_of(pair, bound, by_itineraries)
+        });
+    }
+}
