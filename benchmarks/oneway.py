@@ -136,13 +136,14 @@ def in_blocks(k: int, output: str) -> Instance:
     queries = {
         **tight("delay", pair, k - 1),
         **tight("lag", pair, k // 2),
+        **tight("traversal", pair, k - 1),
         "synth": (f"synth {pair}", {**YES, "delay": k - 1}),
     }
     return Instance(files, queries)
 
 
 def blocks(k: int, rng: Random) -> Instance:
-    """Functional, with a known least delay and lag."""
+    """Functional, with a known least delay, lag and traversal."""
     instance = in_blocks(k, "b")
     moves = [f"in{i} -> out{i} : in:a | @" for i in range(k)]
     moves += (f"out{i} -> in{i + 1} : out:b" for i in range(k - 1))
@@ -161,13 +162,25 @@ def choices(k: int, rng: Random) -> Instance:
 
 
 def ends(k: int, rng: Random) -> Instance:
-    """A multiple of k letters gives one b, at the first or the last."""
+    """A multiple of k letters gives one b, at the first or the last. A regular resynchronizer moves it."""
     counting = [f"{i} -> {(i + 1) % k} : a" for i in range(k)]
+    move = [
+        "move b",
+        "initial start",
+        "final end",
+        "start -> first : |- marks 00",
+        "first -> far : a marks 10",
+    ]
+    move += ["far -> far : a marks 00", "far -> last : a marks 01", "last -> end : -| marks 00"]
     files = {
         "first.resync": text("initial start", "final 0", "start -> 1 : a | b", counting),
         "last.resync": text("initial 0", "final end", f"{k - 1} -> end : a | b", counting),
+        "move.resync": text("regular-resynchronizer", move),
     }
     queries = {
+        "up-to": ("subset last.resync first.resync --up-to move.resync", YES),
+        "up-to-converse": ("subset first.resync last.resync --up-to move.resync", NO_ORIGIN),
+        "traversal": ("subset last.resync first.resync --traversal 1", YES),
         "synth": ("synth last.resync first.resync", {**YES, "delay": 1}),
         "synth-regular": ("synth last.resync first.resync --class regular", YES),
     }

@@ -3,7 +3,7 @@
 from itertools import product
 from random import Random
 
-from cases import NO_PAIR, UNBOUNDED, YES, Family, Instance, text
+from cases import NO_ORIGIN, NO_PAIR, UNBOUNDED, YES, Family, Instance, text, tight
 
 
 def sweeps(outputs: list[str], last: list[str]) -> str:
@@ -17,13 +17,14 @@ def sweeps(outputs: list[str], last: list[str]) -> str:
 
 
 def copies(k: int, rng: Random) -> Instance:
-    """Copies the input k times. The last copy may come one letter late."""
+    """Copies the input k times. The last copy may come one letter late, or after an idle sweep."""
     first = ["@"] * (k - 1)
     plain = ["last -> last : [ab] | @", "final last"]
     late = ["final last", *(f"last -> {held} : {held}" for held in "ab")]
     late += (f"{held} -> {read} : {read} | {held}" for held, read in product("ab", repeat=2))
     files = {
         "plain.resync": sweeps(first, plain),
+        "idle.resync": sweeps([*first, "_"], plain),
         "late.resync": sweeps(first, [*late, "final a | a", "final b | b"]),
         "faulty.resync": sweeps(first, [*late, "final a | a", "final b | a"]),
     }
@@ -31,6 +32,9 @@ def copies(k: int, rng: Random) -> Instance:
         "equiv": ("equiv late.resync plain.resync", YES),
         "fault": ("subset faulty.resync plain.resync", NO_PAIR),
         "synth": ("synth late.resync plain.resync", YES),
+        "origin": ("equiv idle.resync plain.resync --origin", YES),
+        "origin-late": ("subset late.resync plain.resync --origin", NO_ORIGIN),
+        "traversal": ("subset late.resync plain.resync --traversal 1", YES),
         "classify": ("classify late.resync", {"one_way": False, "unambiguous": True, "functional": True}),
     }
     return Instance(files, queries)
@@ -75,7 +79,7 @@ def windows(k: int, rng: Random) -> Instance:
     }
     pair = " ".join(files)
     queries = {"equiv": (f"equiv {pair}", YES), "synth": (f"synth {pair}", YES)}
-    return Instance(files, queries)
+    return Instance(files, {**queries, **tight("traversal", pair, k - 1)})
 
 
 FAMILIES = [
