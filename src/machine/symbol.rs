@@ -47,6 +47,11 @@ pub struct Symbols {
 }
 
 impl Symbols {
+    /// With ids up to `limit`, named by their numbers.
+    pub fn nameless(limit: usize) -> Self {
+        Symbols { names: (Symbol::RESERVED..limit).map(|number| number.to_string().into()).collect() }
+    }
+
     /// One more than the largest id.
     pub fn id_limit(&self) -> usize {
         self.names.len() + Symbol::RESERVED

@@ -23,6 +23,7 @@ use crate::budget::{Meter, Stop};
 use crate::machine::letters::Step;
 use crate::machine::origin::{Measure, OriginGraph};
 use crate::machine::replay::{confirm, nearest};
+use crate::machine::symbol::Symbols;
 use crate::machine::twoway::TwoWay;
 use crate::pumping::{Measured, unpumped};
 use crate::twoway::origins::{Allowance, Origins};
@@ -190,13 +191,13 @@ impl Containment<'_> {
         let machines = sides.map(|side| TwoWay::never_turning(side.machine.clone()));
         let question = Origins {
             machines: machines.each_ref(),
-            symbols: sides[0].symbols,
+            symbols: &Symbols::nameless(sides[0].symbols),
             allowance: Allowance::Traversal(u64::MAX),
         };
         let found = meter.with_fuel(fuel, |meter| {
             question.turn(&mut self.crossing, fuel / ATTEMPTS_OF_TRAVERSAL, meter)
         })?;
-        let method = Method::Traversal(self.crossing.traversal);
+        let method = Method::Traversal(self.crossing.traversal());
         Ok(Turn::Decided(found.map_or(Decision::Holds(method), |found| Decision::Fails(method, found))))
     }
 

@@ -90,7 +90,7 @@ impl Machine {
         let resynchronizer = match Resynchronizer::checked(self, meter)? {
             Resynchronizer::Regular(regular, _) => return transducer.image_under(regular, meter),
             Resynchronizer::Traversal(bound) => {
-                return transducer.image_under(&traversal::explicit(bound, meter)?, meter);
+                return transducer.image_under(&traversal::explicit([bound; 2], meter)?, meter);
             }
             _ if transducer.is_two_way() => return Err(self.is_for_one_way()),
             one_way => one_way,
@@ -136,7 +136,7 @@ impl Machine {
                 translation::from_rational(&rational.machine, rational.symbols, meter)?
             }
             Resynchronizer::Bound(measure, bound) => translation::from_bound(measure, bound, meter)?,
-            Resynchronizer::Traversal(bound) => traversal::explicit(bound, meter)?,
+            Resynchronizer::Traversal(bound) => traversal::explicit([bound; 2], meter)?,
             Resynchronizer::Regular(regular, ..=1) => regular.clone(),
             Resynchronizer::Regular(regular, _) => {
                 translation::from_bounded(regular, &OwnLetters::of(regular)?, meter)?

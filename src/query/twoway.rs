@@ -130,18 +130,18 @@ impl Pair {
         work.has_jumped = !open.is_empty();
         let questions = [0, 1].map(|side| {
             let machines = [&self.machines[side], &self.machines[1 - side]];
-            open.contains(&side).then_some(Origins { machines, symbols: self.symbols.id_limit(), allowance })
+            open.contains(&side).then_some(Origins { machines, symbols: &self.symbols, allowance })
         });
         if let Some((side, graph)) = suspect.and_then(|suspect| self.graph_of(suspect))
             && let Some(question) = &questions[side]
-            && let Some(found) = question.replay(graph, &mut work.progress[side].traversal, meter)?
+            && let Some(found) = question.among(vec![graph], &mut work.progress[side], meter)?
         {
             return Ok(self.refuted(side, found, true, meter));
         }
         Ok(match counterexample(&questions, &mut work.progress, meter)? {
             Some((side, found)) => self.refuted(side, found, numbered.is_none(), meter),
             None if matches!(goal, Goal::Resynchronizer(_)) => {
-                Answer::within_traversal(work.progress[0].traversal)
+                Answer::within_traversal(work.progress[0].traversal())
             }
             None => Answer::new(Verdict::Yes, None),
         })

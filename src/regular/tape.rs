@@ -98,11 +98,10 @@ impl Tape {
         word.iter().map(|&letter| self.symbol(cell_of(letter))).filter(|symbol| symbol.is_letter()).collect()
     }
 
-    /// Every tape, with the marks in `due` put down anywhere; with `together`, on one cell.
-    fn all(&self, due: u32, together: bool, meter: &mut Meter) -> Result<Dfa, Stop> {
+    /// Every tape, with the marks in `due` put down. `allows` is asked with those still due, and those put down.
+    fn all(&self, due: u32, allows: fn(u32, u32) -> bool, meter: &mut Meter) -> Result<Dfa, Stop> {
         let arcs = |&(phase, due): &(Phase, u32)| {
-            let marks = choices(due).filter(|&marks| !together || marks == 0 || marks == due);
-            iproduct!(self.cells(), marks)
+            iproduct!(self.cells(), choices(due).filter(|&marks| allows(due, marks)))
                 .filter_map(|(cell, marks)| {
                     Some((marked(cell, marks), (phase.after(self.symbol(cell))?, due ^ marks)))
                 })
@@ -112,15 +111,20 @@ impl Tape {
     }
 
     pub fn unmarked(&self, meter: &mut Meter) -> Result<Dfa, Stop> {
-        self.all(0, false, meter)
+        self.all(0, |_, _| true, meter)
     }
 
     pub fn any_two_positions(&self, meter: &mut Meter) -> Result<Dfa, Stop> {
-        self.all(BOTH, false, meter)
+        self.all(BOTH, |_, _| true, meter)
     }
 
     pub fn same_position(&self, meter: &mut Meter) -> Result<Dfa, Stop> {
-        self.all(BOTH, true, meter)
+        self.all(BOTH, |due, marks| marks == 0 || marks == due, meter)
+    }
+
+    /// The first mark is strictly before the second.
+    pub fn ordered(&self, meter: &mut Meter) -> Result<Dfa, Stop> {
+        self.all(BOTH, |due, marks| due != BOTH || marks & SECOND == 0, meter)
     }
 
     /// The tape with the notes of both, and the way there from each.

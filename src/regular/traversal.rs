@@ -12,30 +12,37 @@ use std::collections::{BTreeMap, BinaryHeap};
 use hashbrown::HashSet;
 use itertools::{Itertools, iproduct};
 
-use super::patterns::checker_of;
-use super::tape::{BOTH, FIRST, SECOND, marked};
+use super::compiled::Compiled;
+use super::patterns::{Numbered, checker_of};
+use super::sources::split;
+use super::tape::{BOTH, FIRST, SECOND, compose, inverse, marked};
 use crate::automata::dfa::Dfa;
 use crate::automata::graph::State;
 use crate::automata::minimal::Nfa;
 use crate::budget::{Meter, Stop, id};
 use crate::machine::origin::OriginGraph;
 use crate::machine::regular::{Kind, MoveEntry, Regular};
+use crate::machine::symbol::Symbol;
 
-/// The 1-bounded resynchronizer of all pairs within traversal `bound`.
-pub fn explicit(bound: u64, meter: &mut Meter) -> Result<Regular, Stop> {
-    let ranks = usize::try_from(bound).ok().and_then(|bound| bound.checked_add(1)).ok_or(Stop::Size)?;
-    meter.tick(id(ranks.saturating_mul(ranks).saturating_mul(4))? as usize)?;
+/// How many sources may cross a cut to the right, and how many to the left.
+pub type Widths = [u64; 2];
+
+/// The 1-bounded resynchronizer of all pairs within `widths`.
+pub fn explicit(widths: Widths, meter: &mut Meter) -> Result<Regular, Stop> {
+    let ranks = widths.map(|width| usize::try_from(width).unwrap_or(usize::MAX).saturating_add(1));
+    meter.tick(id(ranks[0].saturating_mul(ranks[1]).saturating_mul(4))? as usize)?;
     // The rank that gives way among the sources that move right, and left; 0 if the cell is none.
-    let cells = iproduct!(0..ranks as u32, 0..ranks as u32).collect_vec();
-    let name = |text: String| (bound > 0).then_some(text);
+    let cells = iproduct!(0..ranks[0] as u32, 0..ranks[1] as u32).collect_vec();
+    let name = |text: String| (widths != [0; 2]).then_some(text);
     let kinds = cells
         .iter()
         .map(|(right, left)| Kind { letter: None, param: name(format!("r{right}l{left}")) })
         .collect_vec();
-    let (outside, done) = (State(0), State(ranks as u32));
     let mut moves = Vec::new();
-    for (is_leftward, last) in [(false, 0)].into_iter().chain(iproduct!([false, true], 1..ranks as u32)) {
-        let mut arcs = Vec::new();
+    let leftward = iproduct!([true], 1..ranks[1] as u32);
+    for (is_leftward, last) in iproduct!([false], 0..ranks[0] as u32).chain(leftward) {
+        let ranks = ranks[usize::from(is_leftward)];
+        let (outside, done, mut arcs) = (State(0), State(ranks as u32), Vec::new());
         for (cell, &(right, left)) in (0..).zip(&cells) {
             meter.tick(ranks)?;
             let yielding = if is_leftward { left } else { right };
@@ -86,15 +93,21 @@ fn extend(reaches: &mut Reaches, source: usize, target: usize) {
     }
 }
 
-fn width(reaches: &Reaches) -> u64 {
-    let changes = reaches.iter().flat_map(|(&source, &(lowest, highest))| {
-        [(0, lowest, 1), (0, source, -1), (1, source, 1), (1, highest, -1)]
-    });
-    let counts = changes.sorted().scan(0i64, |count, (_, _, change)| {
-        *count += change;
-        Some(*count)
-    });
-    counts.max().unwrap_or(0) as u64
+fn widths(reaches: &Reaches) -> Widths {
+    [true, false].map(|is_rightward| {
+        let changes = reaches.iter().flat_map(|(&source, &(lowest, highest))| {
+            if is_rightward { [(source, 1), (highest, -1)] } else { [(lowest, 1), (source, -1)] }
+        });
+        let counts = changes.sorted().scan(0i64, |count, (_, change)| {
+            *count += change;
+            Some(*count)
+        });
+        counts.max().unwrap_or(0) as u64
+    })
+}
+
+pub fn wider([right, left]: Widths) -> u64 {
+    right.max(left)
 }
 
 pub fn traversal(source: &OriginGraph, target: &OriginGraph) -> u64 {
@@ -104,29 +117,58 @@ pub fn traversal(source: &OriginGraph, target: &OriginGraph) -> u64 {
         .iter()
         .zip(&target.origins)
         .for_each(|(&source, &target)| extend(&mut reaches, source, target));
-    width(&reaches)
+    wider(widths(&reaches))
 }
 
-/// The origins among `sources` from which the traversal to `targets` is least, and that traversal.
+/// The origins among `sources` from which the traversal to `targets` is least, and their widths.
 /// It only grows along a path, so Dijkstra's algorithm finds them.
 pub fn nearest(
     sources: &Dfa,
     targets: &[usize],
     meter: &mut Meter,
-) -> Result<Option<(u64, Vec<usize>)>, Stop> {
-    let start = |state| (Reverse(0), 0, state, Reaches::new(), Vec::new());
+) -> Result<Option<(Widths, Vec<usize>)>, Stop> {
+    let start = |state| (Reverse((0, 0)), 0, state, Reaches::new(), Vec::new());
     let mut open: BinaryHeap<_> = sources.start().map(start).into_iter().collect();
     let mut seen = HashSet::new();
-    while let Some((Reverse(distance), written, state, reaches, origins)) = open.pop() {
-        let Some(&target) = targets.get(written) else { return Ok(Some((distance, origins))) };
+    while let Some((_, written, state, reaches, origins)) = open.pop() {
+        let Some(&target) = targets.get(written) else { return Ok(Some((widths(&reaches), origins))) };
         for &(source, to) in sources.row(state) {
             meter.tick(8 + 4 * reaches.len() + written / 8)?;
             let mut reaches = reaches.clone();
             extend(&mut reaches, source as usize, target);
             if seen.insert((to, reaches.clone())) {
                 let origins = [origins.as_slice(), &[source as usize]].concat();
-                open.push((Reverse(width(&reaches)), written + 1, to, reaches, origins));
+                let widths = widths(&reaches);
+                open.push((
+                    Reverse((wider(widths), widths[0] + widths[1])),
+                    written + 1,
+                    to,
+                    reaches,
+                    origins,
+                ));
             }
+        }
+    }
+    Ok(None)
+}
+
+/// An input on which `regular` may move more than `bound` sources across one cut, if there is one. All
+/// moves that `move` allows there are counted at once.
+pub fn input_beyond(
+    regular: &Numbered,
+    letters: &[Symbol],
+    bound: u64,
+    meter: &mut Meter,
+) -> Result<Option<Vec<Symbol>>, Stop> {
+    let compiled = Compiled::new(regular, letters, meter)?;
+    let moves = compiled.moves(&(0..regular.moves.len()).collect_vec(), meter)?;
+    let before = compiled.tape.ordered(meter)?;
+    for (before, after) in [(&before, &inverse(&before, meter)?), (&inverse(&before, meter)?, &before)] {
+        // Relates a source to each position that a letter of it leaves in this direction.
+        let crossings = compose(&moves.intersection(before, meter)?, after, meter)?.minus(after, meter)?;
+        let (_, beyond) = split(crossings, usize::try_from(bound).unwrap_or(usize::MAX), meter)?;
+        if let Some(word) = beyond.shortest_word(meter)? {
+            return Ok(Some(compiled.tape.input(&word)));
         }
     }
     Ok(None)

@@ -1,22 +1,24 @@
 //! Is every origin graph of the left machine an image of one of the right machine's?
 //!
-//! Three attempts take turns, with a quota of steps that grows.
+//! Four attempts take turns, with a quota of steps that grows.
 //! - Short inputs are tried one by one, which only refutes.
+//! - For functional machines, the synthesized resynchronizer tells the traversal between any two runs.
 //! - The right machine's jumps follow the left one's itineraries. That decides, unless the left machine has
 //!   a loop that writes: it may then pass the input any number of times.
 //! - The difference of the jumps decides if the right side has no guess, and else can still prove.
 //!
-//! A bound on traversal starts at 0, and climbs to what an unmatched graph needs.
+//! A bound on traversal starts at 0, and climbs, for each direction apart, to what an unmatched graph needs.
 
 use itertools::Itertools;
 
-use super::containment::search;
+use super::containment::{Comparison, compare, search};
 use super::crossing::Crossings;
 use super::difference::suspect;
 use super::following::JumpFollower;
 use super::itinerary::Itineraries;
 use super::jumps::Jumps;
-use crate::budget::{Meter, Stop};
+use super::synthesis::{Synthesis, synthesize};
+use crate::budget::{Meter, Stop, id};
 use crate::machine::origin::OriginGraph;
 use crate::machine::replay::Nearest;
 use crate::machine::run::Distinct;
@@ -24,14 +26,16 @@ use crate::machine::symbol::{Symbol, Symbols};
 use crate::machine::twoway::TwoWay;
 use crate::oneway::containment::Counterexample;
 use crate::oneway::inclusion::unmatched_run;
+use crate::pumping::{SAMPLES, unpumped};
 use crate::regular::patterns::Numbered;
 use crate::regular::replay::is_image;
-use crate::regular::traversal::{explicit, nearest};
+use crate::regular::traversal::{Widths, explicit, input_beyond, nearest, wider};
 
 const FIRST_STEPS: u64 = 400_000;
 const GROWTH_PER_ROUND: u64 = 4;
 /// An attempt that is unlikely to decide gets this part of a quota.
 const SHARE_OF_SEARCH: u64 = 16;
+const GRAPHS_OF_A_SUSPECT: usize = 64;
 
 /// Which images count.
 #[derive(Clone, Copy)]
@@ -45,16 +49,21 @@ pub enum Allowance<'a> {
 /// How far the work has got.
 #[derive(Clone, Copy, Default)]
 pub struct Progress {
-    /// No smaller traversal works.
-    pub traversal: u64,
+    /// The widths to try next. No traversal below the wider one works.
+    widths: Widths,
     /// Up to this length, the shortest outputs of all inputs have been tried.
-    pub length: Option<usize>,
+    length: Option<usize>,
+    has_measured: bool,
 }
 
 impl Progress {
+    pub fn traversal(&self) -> u64 {
+        wider(self.widths)
+    }
+
     pub fn describe(&self) -> String {
         let traversal =
-            (self.traversal > 0).then(|| format!("; no traversal below {} works", self.traversal));
+            (self.traversal() > 0).then(|| format!("; no traversal below {} works", self.traversal()));
         let length =
             self.length.map(|length| format!("; no input of up to {length} letters showed a counterexample"));
         traversal.into_iter().chain(length).collect()
@@ -63,8 +72,7 @@ impl Progress {
 
 pub struct Origins<'a> {
     pub machines: [&'a TwoWay; 2],
-    /// Above all their symbols.
-    pub symbols: usize,
+    pub symbols: &'a Symbols,
     pub allowance: Allowance<'a>,
 }
 
@@ -117,13 +125,14 @@ impl Origins<'_> {
         fuel: u64,
         meter: &mut Meter,
     ) -> Result<Option<Counterexample>, Stop> {
-        let crossings = attempt(fuel, meter, |meter| Crossings::new(self.machines[0], self.symbols, meter))?;
+        let crossings =
+            attempt(fuel, meter, |meter| Crossings::new(self.machines[0], self.symbols.id_limit(), meter))?;
         if let Some(crossings) = &crossings {
-            let Progress { traversal, length } = progress;
+            let Progress { widths, length, .. } = progress;
             let minds_origins = !matches!(self.allowance, Allowance::Traversal(u64::MAX));
             let refutes = |graph: OriginGraph, meter: &mut Meter| {
                 let is_harmless = !minds_origins && self.machines[1].has(&graph, Distinct::Outputs, meter)?;
-                if is_harmless { Ok(None) } else { self.replay(graph, traversal, meter) }
+                if is_harmless { Ok(None) } else { self.replay(graph, widths, meter) }
             };
             let (distinct, fuel) = if minds_origins {
                 (Distinct::OriginGraphs, fuel / SHARE_OF_SEARCH)
@@ -136,34 +145,83 @@ impl Origins<'_> {
                 return Ok(Some(found));
             }
         }
+        if let (Some(crossings), Allowance::Traversal(bound @ 1..)) = (&crossings, self.allowance)
+            && bound < u64::MAX
+            && !progress.has_measured
+            && let Some(measured) = attempt(fuel, meter, |meter| self.measure(crossings, bound, meter))?
+        {
+            let Some(suspects) = measured else { return Ok(None) };
+            progress.has_measured = true;
+            if let Some(found) = self.among(suspects, progress, meter)? {
+                return Ok(Some(found));
+            }
+        }
         let ends = meter.steps().saturating_add(fuel);
         loop {
-            let bound = progress.traversal;
-            let Finding::Unmatched(graph) = self.within(bound, crossings.as_ref(), fuel, meter)? else {
+            let widths = progress.widths;
+            let Finding::Unmatched(graph) = self.within(widths, crossings.as_ref(), fuel, meter)? else {
                 return Ok(None);
             };
             if let Some(found) =
-                meter.with_fuel(fuel, |meter| self.replay(graph, &mut progress.traversal, meter))?
+                meter.with_fuel(fuel, |meter| self.replay(graph, &mut progress.widths, meter))?
             {
                 return Ok(Some(found));
             }
-            if progress.traversal == bound || meter.steps() > ends {
+            if progress.widths == widths || meter.steps() > ends {
                 return Err(Stop::Fuel);
             }
         }
     }
 
+    /// `None` if the machines agree as functions, and all their runs are within `bound` of each other.
+    /// Otherwise graphs that may be counterexamples; if the right machine is unambiguous, one is.
+    fn measure(
+        &self,
+        left: &Crossings,
+        bound: u64,
+        meter: &mut Meter,
+    ) -> Result<Option<Vec<OriginGraph>>, Stop> {
+        let sides = [left, &Crossings::new(self.machines[1], self.symbols.id_limit(), meter)?];
+        match compare(sides, &[0], meter)? {
+            Comparison::Refuted((_, graph)) => return Ok(Some(vec![graph])),
+            Comparison::Open(open) if !open.is_empty() => return Ok(Some(Vec::new())),
+            Comparison::Open(_) => {}
+        }
+        let input = match synthesize(sides, false, self.symbols, meter)? {
+            Synthesis::Found(regular) => {
+                input_beyond(&Numbered::new(&regular, self.symbols, meter)?, &self.letters(), bound, meter)?
+            }
+            // A round adds about one to the traversal.
+            Synthesis::Crosses(family) => {
+                let rounds =
+                    usize::try_from(bound).unwrap_or(usize::MAX).saturating_add(SAMPLES[1]).saturating_mul(2);
+                meter.tick(id(
+                    rounds.saturating_mul(family.pieces.iter().map(|piece| piece.items.len()).sum())
+                )? as usize)?;
+                Some(unpumped(&family.pieces, rounds))
+            }
+        };
+        let graphs = |input: Vec<Symbol>| {
+            self.machines[0].run(&input, Distinct::OriginGraphs, GRAPHS_OF_A_SUSPECT, meter)
+        };
+        Ok(input.map(graphs).transpose()?.map(|listing| listing.graphs))
+    }
+
+    /// Those that the left machine reads.
+    fn letters(&self) -> Vec<Symbol> {
+        let arcs = self.machines[0].letters.graph.arcs();
+        arcs.iter().map(|arc| arc.read).filter(|read| read.is_letter()).sorted().dedup().collect()
+    }
+
     fn within(
         &self,
-        bound: u64,
+        widths: Widths,
         crossings: Option<&Crossings>,
         fuel: u64,
         meter: &mut Meter,
     ) -> Result<Finding, Stop> {
-        let arcs = self.machines[0].letters.graph.arcs();
-        let letters =
-            arcs.iter().map(|arc| arc.read).filter(|read| read.is_letter()).sorted().dedup().collect_vec();
-        let right = meter.with_fuel(fuel, |meter| self.images(bound, &letters, meter))?;
+        let letters = self.letters();
+        let right = meter.with_fuel(fuel, |meter| self.images(widths, &letters, meter))?;
         let mut is_bounded = false;
         if let Some(crossings) = crossings {
             is_bounded = attempt(fuel, meter, |meter| crossings.looping_input(true, meter))? == Some(None);
@@ -192,23 +250,36 @@ impl Origins<'_> {
         Ok(found.map_or(Finding::Holds, Finding::Unmatched))
     }
 
-    fn images(&self, bound: u64, letters: &[Symbol], meter: &mut Meter) -> Result<Jumps, Stop> {
+    fn images(&self, widths: Widths, letters: &[Symbol], meter: &mut Meter) -> Result<Jumps, Stop> {
         let jumps = Jumps::of(self.machines[1], letters, meter)?;
         match self.allowance {
             Allowance::Regular(regular) => jumps.resynchronized(regular, letters, meter),
-            Allowance::Traversal(_) if bound == 0 => Ok(jumps),
+            Allowance::Traversal(_) if widths == [0; 2] => Ok(jumps),
             Allowance::Traversal(_) => {
-                let regular = Numbered::new(&explicit(bound, meter)?, &Symbols::default(), meter)?;
+                let regular = Numbered::new(&explicit(widths, meter)?, self.symbols, meter)?;
                 jumps.resynchronized(&regular, letters, meter)
             }
         }
     }
 
-    /// A graph of the left machine as a counterexample, if it is one. If not, `needed` rises to its traversal.
-    pub fn replay(
+    /// The first counterexample among these graphs of the left machine.
+    pub fn among(
+        &self,
+        suspects: Vec<OriginGraph>,
+        progress: &mut Progress,
+        meter: &mut Meter,
+    ) -> Result<Option<Counterexample>, Stop> {
+        suspects
+            .into_iter()
+            .find_map(|graph| self.replay(graph, &mut progress.widths, meter).transpose())
+            .transpose()
+    }
+
+    /// A graph of the left machine as a counterexample, if it is one. If not, `needed` rises to its widths.
+    fn replay(
         &self,
         graph: OriginGraph,
-        needed: &mut u64,
+        needed: &mut Widths,
         meter: &mut Meter,
     ) -> Result<Option<Counterexample>, Stop> {
         let sources = self.machines[1].lattice(&graph.input, meter)?.origins_of(&graph.output, meter)?;
@@ -216,18 +287,20 @@ impl Origins<'_> {
             Allowance::Regular(regular) if is_image(regular, &sources, &graph, meter)? => return Ok(None),
             Allowance::Regular(_) => sources
                 .shortest_word(meter)?
-                .map(|word| (0, word.into_iter().map(|origin| origin as usize).collect())),
+                .map(|word| ([0; 2], word.into_iter().map(|origin| origin as usize).collect())),
             Allowance::Traversal(bound) => match nearest(&sources, &graph.origins, meter)? {
-                Some((distance, _)) if distance <= bound => {
-                    *needed = distance.max(*needed);
+                Some((widths, _)) if wider(widths) <= bound => {
+                    *needed = [0, 1].map(|way| widths[way].max(needed[way]));
                     return Ok(None);
                 }
                 source => source,
             },
         };
         self.machines[0].confirm(&graph, meter)?;
-        let nearest = source
-            .map(|(distance, origins)| Nearest { distance, graph: OriginGraph { origins, ..graph.clone() } });
+        let nearest = source.map(|(widths, origins)| Nearest {
+            distance: wider(widths),
+            graph: OriginGraph { origins, ..graph.clone() },
+        });
         Ok(Some(Counterexample { graph, nearest }))
     }
 }
@@ -251,7 +324,7 @@ mod tests {
         });
         let question = Origins {
             machines: machines.each_ref(),
-            symbols: symbols.id_limit(),
+            symbols: &symbols,
             allowance: Allowance::Traversal(bound),
         };
         let crossings =
@@ -262,7 +335,7 @@ mod tests {
                 .iter()
                 .any(|source| traversal(source, target, input.len()) as u64 <= bound)
         };
-        match question.within(bound, crossings.as_ref(), 5_000_000, meter) {
+        match question.within([bound; 2], crossings.as_ref(), 5_000_000, meter) {
             Ok(Finding::Holds) => {
                 assert!(
                     inputs()
