@@ -1,8 +1,8 @@
 //! The time, memory and solvers that work may use, and the counter through which every loop observes them.
 
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
@@ -25,10 +25,22 @@ pub struct Budget {
     memory: Option<u64>,
     /// When the memory was last looked at, in nanoseconds since the start.
     memory_checked: AtomicU64,
+    is_cancelled: Arc<AtomicBool>,
     encoding: Encoding,
     dump: Option<Dump>,
     steps: AtomicU64,
     activities: Mutex<[String; 2]>,
+}
+
+/// Ends all work under one [`Budget`] within moments, as if its time had run out.
+#[derive(Clone, Debug)]
+pub struct Canceller(Arc<AtomicBool>);
+
+impl Canceller {
+    /// It cannot be taken back.
+    pub fn cancel(&self) {
+        self.0.store(true, Relaxed);
+    }
 }
 
 impl Budget {
@@ -39,6 +51,7 @@ impl Budget {
             timeout: None,
             memory: None,
             memory_checked: AtomicU64::new(0),
+            is_cancelled: Arc::default(),
             encoding: Encoding::Auto,
             dump: None,
             steps: AtomicU64::new(0),
@@ -70,6 +83,18 @@ impl Budget {
         Ok(Budget { dump: Some(dump), ..self })
     }
 
+    /// A way to end the work from any thread, or from anywhere that the budget cannot be lent to.
+    pub fn canceller(&self) -> Canceller {
+        Canceller(Arc::clone(&self.is_cancelled))
+    }
+
+    /// The same limits, with another encoding and no dump.
+    pub(crate) fn sibling(&self, encoding: Encoding) -> Budget {
+        let Budget { started, timeout, memory, .. } = *self;
+        let is_cancelled = Arc::clone(&self.is_cancelled);
+        Budget { started, timeout, memory, is_cancelled, encoding, ..Budget::unlimited() }
+    }
+
     /// One line for a person on what the work is doing now. Any thread may ask.
     pub fn progress(&self) -> String {
         let activities = self.activities.lock().unwrap_or_else(PoisonError::into_inner);
@@ -82,6 +107,9 @@ impl Budget {
     }
 
     fn check(&self) -> Result<(), Stop> {
+        if self.is_cancelled.load(Relaxed) {
+            return Err(Stop::Cancelled);
+        }
         let now = self.elapsed();
         if self.timeout.is_some_and(|timeout| now >= timeout) {
             return Err(Stop::Time);
@@ -116,6 +144,7 @@ impl Budget {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stop {
     Time,
+    Cancelled,
     Memory,
     /// A table outgrew its 31-bit ids.
     Size,
@@ -145,6 +174,7 @@ impl Stop {
     pub fn describe(self) -> &'static str {
         match self {
             Stop::Time => "time ran out",
+            Stop::Cancelled => "the work was cancelled",
             Stop::Memory => "memory ran out",
             Stop::Size => "a table outgrew its 2^31 entries",
             Stop::Fuel | Stop::Overtaken | Stop::Solver(Halt::Interrupted) => "the search was cut short",

@@ -16,6 +16,7 @@
 mod answer;
 mod automata;
 mod budget;
+mod certificate;
 mod counter;
 pub mod draw;
 mod error;
@@ -40,9 +41,10 @@ pub use answer::{
     Output, Outputs, PatternPart, Property, Reason, Run, Side, Size, Stats, Stretch, Trace, Verdict, Witness,
     Word,
 };
-pub use budget::Budget;
+pub use budget::{Budget, Canceller};
+pub use certificate::{Certificate, Verification, verify};
 pub use error::{Error, ErrorKind};
-pub use format::{Dialect, Format, ReadOptions};
+pub use format::{Dialect, Format, ReadOptions, TransducerBuilder};
 pub use machine::Machine;
 pub use query::{Class, Query, Tolerance};
 pub use resync_encodings::Encoding;

@@ -15,7 +15,7 @@ mod solvers;
 mod unrolling;
 
 pub use dump::Dump;
-pub use flow::drift::steady_states;
+pub use flow::drift::{potentials, steady_states};
 pub use flow::image::sum_outside;
 pub use flow::network::{GOAL, Network, SOURCE};
 pub use flow::regularity::{Irregularity, irregularity};

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{FamilyPart, Output, Reason, Size, Stats, Verdict};
 
 /// A property that [`Machine::classify`](crate::Machine::classify) reports.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Property {
@@ -32,7 +33,7 @@ pub enum Property {
 }
 
 /// Why a property is false.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(untagged)]
 #[non_exhaustive]
 pub enum Evidence {
@@ -88,7 +89,7 @@ pub enum Evidence {
 }
 
 /// A piece of an input with parameters.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct InputPart {
     /// The letters and markers.
@@ -104,7 +105,7 @@ pub struct InputPart {
 }
 
 /// An accepting run.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Run {
     /// The states that it passes; empty for a two-way run that loops.
@@ -115,7 +116,7 @@ pub struct Run {
 }
 
 /// A piece of the input of one of Weber's patterns.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct PatternPart {
     /// What all paths read.
@@ -127,7 +128,7 @@ pub struct PatternPart {
 }
 
 /// The result of [`Machine::classify`](crate::Machine::classify).
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Classification {
     /// As [`Machine::kind`](crate::Machine::kind).

@@ -4,7 +4,8 @@ mod classification;
 mod witness;
 
 use resync_encodings::{Encoding, Usage};
-use serde::Serialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::budget::{Budget, Meter, Stop};
 use crate::error::{Error, ErrorKind};
@@ -18,7 +19,7 @@ pub use classification::{Classification, Evidence, InputPart, PatternPart, Prope
 pub use witness::{Cycle, Cycles, Family, FamilyPart, Mismatch, Stretch, Witness, Word};
 
 /// Yes and no are proved.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
     /// The property holds.
@@ -30,7 +31,7 @@ pub enum Verdict {
 }
 
 /// Why the verdict is not yes.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Reason {
@@ -52,7 +53,7 @@ pub enum Reason {
 }
 
 /// One of the two machines of a query.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Side {
     /// The first.
@@ -62,7 +63,7 @@ pub enum Side {
 }
 
 /// The result of a [`Query`](crate::Query).
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Answer {
     /// Yes, no or unknown.
@@ -163,7 +164,7 @@ impl Answer {
 }
 
 /// The result of [`Machine::trace`].
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Trace {
     /// Whether an automaton accepts the word.
@@ -182,7 +183,7 @@ pub struct Trace {
 }
 
 /// A state with the values of the counters.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Configuration {
     /// Its name.
@@ -195,7 +196,7 @@ pub struct Configuration {
 }
 
 /// Outputs of one machine on one input.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Outputs {
     /// Shortest first.
@@ -218,7 +219,7 @@ impl Outputs {
 }
 
 /// An output with its origins.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Output {
     /// The letters, by name.
@@ -234,7 +235,7 @@ impl Output {
 }
 
 /// The method and the cost of an answer.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Stats {
     /// The procedure that decided, in words.
@@ -281,7 +282,7 @@ impl Stats {
 }
 
 /// The size of a machine as it was given.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Size {
     /// States, useful or not.

@@ -1,6 +1,6 @@
 //! The witnesses of answers.
 
-use serde::ser::SerializeMap;
+use schemars::JsonSchema;
 use serde::{Serialize, Serializer};
 
 use super::{Outputs, Side};
@@ -12,7 +12,7 @@ use crate::pumping::SAMPLES;
 const LONGEST_SPELLED: u128 = 50_000_000;
 
 /// What shows that a verdict is right. It has been replayed.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(untagged)]
 #[non_exhaustive]
 pub enum Witness {
@@ -47,7 +47,7 @@ impl Witness {
 }
 
 /// An origin graph that one machine has and the other cannot match.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Mismatch {
     /// The machine that has it.
@@ -88,7 +88,7 @@ impl Mismatch {
 }
 
 /// Inputs, or pairs, that need more than any bound as n grows.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Family {
     /// The transducer that has the pairs.
@@ -115,7 +115,7 @@ impl Family {
 }
 
 /// A piece of a family.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct FamilyPart {
     /// What is read.
@@ -134,7 +134,8 @@ impl FamilyPart {
 }
 
 /// A word that may be far too long to hold letter by letter.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, JsonSchema)]
+#[schemars(with = "WordDocument<'static>")]
 #[non_exhaustive]
 pub struct Word {
     /// The word is these in order.
@@ -144,7 +145,7 @@ pub struct Word {
 }
 
 /// Letters, repeated.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Stretch {
     /// The letters, by name.
@@ -164,35 +165,45 @@ impl Word {
     }
 }
 
+/// The JSON form of a [`Word`].
+#[derive(Serialize, JsonSchema)]
+struct WordDocument<'a> {
+    /// The letters, unless they are more than 50 million.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<Vec<String>>")]
+    input: Option<Spelled<'a>>,
+    /// The same, if something in it is repeated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stretches: Option<&'a [Stretch]>,
+    /// The sum of a Parikh automaton's run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sum: Option<&'a [i128]>,
+}
+
+struct Spelled<'a>(&'a Word);
+
+impl Serialize for Spelled<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.letters())
+    }
+}
+
 impl Serialize for Word {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        struct Spelled<'a>(&'a Word);
-
-        impl Serialize for Spelled<'_> {
-            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                serializer.collect_seq(self.0.letters())
-            }
-        }
-
         let lengths =
             self.stretches.iter().map(|stretch| stretch.times.saturating_mul(stretch.input.len() as u128));
-        let mut map = serializer.serialize_map(None)?;
-        if lengths.fold(0, u128::saturating_add) <= LONGEST_SPELLED {
-            map.serialize_entry("input", &Spelled(self))?;
-        }
-        if self.stretches.iter().any(|stretch| stretch.times > 1) {
-            map.serialize_entry("stretches", &self.stretches)?;
-        }
-        if let Some(sum) = &self.sum {
-            map.serialize_entry("sum", sum)?;
-        }
-        map.end()
+        let document = WordDocument {
+            input: (lengths.fold(0, u128::saturating_add) <= LONGEST_SPELLED).then_some(Spelled(self)),
+            stretches: self.stretches.iter().any(|stretch| stretch.times > 1).then_some(&self.stretches),
+            sum: self.sum.as_deref(),
+        };
+        document.serialize(serializer)
     }
 }
 
 /// Why a Parikh automaton is not regular. For every n, the run with n rounds of `cycles` is accepted,
 /// or else it is with one round of `tipping` more, but not both.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Cycles {
     /// A run that meets all the cycles.
@@ -205,7 +216,7 @@ pub struct Cycles {
 }
 
 /// A simple cycle of a Parikh automaton.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Cycle {
     /// Where it starts and ends.

@@ -68,18 +68,18 @@ impl Antichain {
         self.entries[set.index()].rank
     }
 
-    /// Files `set` under `state`, unless a subset of it is there.
+    /// Files `set` under `state`, unless a subset of it is there. Returns the one or the other, and whether it is new.
     #[inline]
-    pub fn insert(
+    pub fn file(
         &mut self,
         state: State,
         set: &[u64],
         rank: u32,
         meter: &mut Meter,
-    ) -> Result<Option<SetId>, Stop> {
+    ) -> Result<(SetId, bool), Stop> {
         let signature = signature(set);
-        if self.has_subset(state, set, signature, rank, END, meter)? {
-            return Ok(None);
+        if let Some(subset) = self.subset(state, set, signature, rank, END, meter)? {
+            return Ok((subset, false));
         }
         let (new, start) = (id(self.entries.len())?, id(self.members.len())?);
         let mut list = &mut self.by_state[state.index()];
@@ -92,17 +92,17 @@ impl Antichain {
         self.entries.push(Entry { signature, start, len: id(set.len())?, rank, next: list.head });
         *list = List { head: new, len: list.len + 1 };
         self.members.extend_from_slice(set);
-        Ok(Some(SetId(new)))
+        Ok((SetId(new), true))
     }
 
-    /// Has a subset of `set` been filed under its `state` since?
+    /// A subset of `set` that has been filed under its `state` since.
     #[inline]
-    pub fn is_superseded(&self, state: State, set: SetId, meter: &mut Meter) -> Result<bool, Stop> {
+    pub fn superseding(&self, state: State, set: SetId, meter: &mut Meter) -> Result<Option<SetId>, Stop> {
         let entry = &self.entries[set.index()];
         if self.by_state[state.index()].len == 1 {
-            return Ok(false);
+            return Ok(None);
         }
-        self.has_subset(state, self.members_of(entry), entry.signature, entry.rank, set.0, meter)
+        self.subset(state, self.members_of(entry), entry.signature, entry.rank, set.0, meter)
     }
 
     fn members_of(&self, entry: &Entry) -> &[u64] {
@@ -110,7 +110,7 @@ impl Antichain {
     }
 
     #[inline]
-    fn has_subset(
+    fn subset(
         &self,
         state: State,
         set: &[u64],
@@ -118,35 +118,35 @@ impl Antichain {
         rank: u32,
         except: u32,
         meter: &mut Meter,
-    ) -> Result<bool, Stop> {
-        let mut search = |list: List| -> Result<bool, Stop> {
+    ) -> Result<Option<SetId>, Stop> {
+        let mut search = |list: List| -> Result<Option<SetId>, Stop> {
             let mut at = list.head;
             while let Some(entry) = self.entries.get(at as usize) {
                 meter.tick(1)?;
                 if entry.signature & !signature == 0 && entry.rank <= rank && at != except {
                     meter.tick(set.len() / 8)?;
                     if is_subset(self.members_of(entry), set) {
-                        return Ok(true);
+                        return Ok(Some(SetId(at)));
                     }
                 }
                 at = entry.next;
             }
-            Ok(false)
+            Ok(None)
         };
         let first = self.by_state[state.index()];
-        if search(first)? {
-            return Ok(true);
+        if let found @ Some(_) = search(first)? {
+            return Ok(found);
         }
         if first.len >= UNINDEXED {
             for &member in set {
                 if let Some(&list) = self.by_member.get(&(state, member))
-                    && search(list)?
+                    && let found @ Some(_) = search(list)?
                 {
-                    return Ok(true);
+                    return Ok(found);
                 }
             }
         }
-        Ok(false)
+        Ok(None)
     }
 }
 

@@ -46,7 +46,7 @@ impl<'a> Search<'a> {
     }
 
     pub fn run(&mut self, meter: &mut Meter) -> Result<Boundedness, Stop> {
-        let words = self.all_words(meter)?;
+        let words = all_words(self.oca, meter)?;
         let (mut cap, mut failures) = (0, 0);
         loop {
             match self.probe(&words, cap, meter)? {
@@ -76,17 +76,6 @@ impl<'a> Search<'a> {
             probe = self.need.midpoint(cap);
         }
         Ok(Boundedness::Bounded(cap, self.need == cap))
-    }
-
-    fn all_words(&self, meter: &mut Meter) -> Result<Indexed, Stop> {
-        let mut draft = Draft::new(0);
-        let (state, sink) = (draft.fresh()?, draft.fresh()?);
-        self.oca
-            .symbols
-            .letters()
-            .for_each(|read| draft.add(state, Step { read, write: Symbol::NONE, to: state }));
-        draft.add(state, Step::accept(sink));
-        Indexed::new(draft.finish(&[state], sink, meter)?, self.oca.symbols.id_limit(), meter)
     }
 
     fn probe(&mut self, words: &Indexed, cap: u64, meter: &mut Meter) -> Result<Probe, Stop> {
@@ -136,4 +125,12 @@ impl<'a> Search<'a> {
         }
         Ok(None)
     }
+}
+
+pub fn all_words(oca: &Oca, meter: &mut Meter) -> Result<Indexed, Stop> {
+    let mut draft = Draft::new(0);
+    let (state, sink) = (draft.fresh()?, draft.fresh()?);
+    oca.symbols.letters().for_each(|read| draft.add(state, Step { read, write: Symbol::NONE, to: state }));
+    draft.add(state, Step::accept(sink));
+    Indexed::new(draft.finish(&[state], sink, meter)?, oca.symbols.id_limit(), meter)
 }

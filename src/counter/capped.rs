@@ -31,6 +31,10 @@ impl<'a> Capped<'a> {
         Capped { oca, cap, configurations: Interner::default() }
     }
 
+    pub fn configuration(&self, number: u64) -> (State, u64) {
+        self.configurations[number as usize]
+    }
+
     fn after(
         &self,
         (state, counter): (State, u64),
@@ -74,7 +78,7 @@ impl Follower for Capped<'_> {
         into: &mut Vec<u64>,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
-        let mut configurations = set.iter().map(|&number| self.configurations[number as usize]);
+        let mut configurations = set.iter().map(|&number| self.configuration(number));
         if step.read == Symbol::RIGHT_END {
             into.extend(
                 configurations

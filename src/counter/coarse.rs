@@ -18,8 +18,8 @@ enum Value {
 pub struct Coarse<'a> {
     oca: &'a Oca,
     level: u32,
-    threshold: i128,
-    modulus: i128,
+    pub threshold: i128,
+    pub modulus: i128,
 }
 
 impl<'a> Coarse<'a> {

@@ -1,8 +1,8 @@
 //! The procedures for machines with counters.
 
 pub mod boundedness;
-mod capped;
-mod coarse;
+pub mod capped;
+pub mod coarse;
 pub mod parikh;
 pub mod reduction;
 pub mod unfolding;

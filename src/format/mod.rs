@@ -1,6 +1,7 @@
 //! Reading and writing machines. A file's format is recognized by its content.
 
 mod assembly;
+mod builder;
 mod json;
 mod limits;
 mod options;
@@ -19,6 +20,7 @@ use unicode_normalization::is_nfc;
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, ErrorKind};
 use crate::machine::{Body, Machine};
+pub use builder::TransducerBuilder;
 pub use options::ReadOptions;
 pub use toolkit::Dialect;
 

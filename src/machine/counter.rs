@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 use resync_encodings::Linear;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::symbol::{Symbol, Symbols};
@@ -86,7 +87,7 @@ impl Parikh {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Test {
     Zero,
@@ -118,7 +119,7 @@ impl Update {
 /// Its alphabet is all of its symbols.
 pub type Oca = Automaton<Update>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Operation {
     Inc,

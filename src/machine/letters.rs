@@ -28,6 +28,11 @@ impl Step {
         Step { read: Symbol::NONE, write: Symbol::NONE, to }
     }
 
+    /// It writes no letter.
+    pub fn muted(self) -> Step {
+        if self.write.is_letter() { Step { write: Symbol::NONE, ..self } } else { self }
+    }
+
     pub fn inverted(self) -> Step {
         Step { read: self.write, write: self.read, to: self.to }
     }

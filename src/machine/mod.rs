@@ -122,6 +122,16 @@ impl Machine {
         }
     }
 
+    /// The letters that a rational resynchronizer is about.
+    pub(crate) fn untagged_letters(&self) -> Vec<&str> {
+        let Body::Rational(Transducer { parts, .. }) = &self.body else { return Vec::new() };
+        parts
+            .symbols
+            .letters()
+            .filter_map(|letter| Some(parts.symbols.name(letter).split_once(':')?.1))
+            .collect()
+    }
+
     pub(crate) fn one_way_transducer(&self) -> Result<&Transducer, Error> {
         if self.is_two_way() {
             return Err(self.error(

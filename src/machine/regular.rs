@@ -1,12 +1,14 @@
 //! Regular and Parikh resynchronizers. Their parts are named as in JSON, which is also how they are kept.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Regular {
     /// The `kind`.
     #[serde(rename = "kind", with = "kind")]
+    #[schemars(with = "String")]
     pub has_weights: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub input_params: Vec<String>,
@@ -38,7 +40,7 @@ mod kind {
 }
 
 /// Output letters with their parameters. What is absent matches anything, here and below.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Kind {
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -47,7 +49,7 @@ pub struct Kind {
     pub param: Option<String>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct MoveEntry {
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -57,7 +59,7 @@ pub struct MoveEntry {
     pub automaton: Checker,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct NextEntry {
     #[serde(default)]
@@ -68,7 +70,7 @@ pub struct NextEntry {
 }
 
 /// An automaton inside a resynchronizer.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Checker {
     pub initial: Vec<String>,
@@ -77,7 +79,7 @@ pub struct Checker {
     pub transitions: Vec<Transition>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Transition {
     pub from: String,
@@ -93,7 +95,7 @@ pub struct Transition {
 }
 
 /// In `move` the source and the target; in `next` the targets of the first and the second letter.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 pub enum Marks {
     #[serde(rename = "00")]
     Neither,

@@ -62,6 +62,14 @@ impl TwoWay {
         TwoWay::new(source, &Symbols::default().absorb(&source.parts.symbols, "")?, meter)
     }
 
+    /// Over one table of symbols.
+    pub fn side_by_side(sources: [&Transducer; 2], meter: &mut Meter) -> Result<([Self; 2], Symbols), Stop> {
+        let mut symbols = Symbols::default();
+        let mut form =
+            |source: &Transducer| TwoWay::new(source, &symbols.absorb(&source.parts.symbols, "")?, meter);
+        Ok(([form(sources[0])?, form(sources[1])?], symbols))
+    }
+
     pub fn never_turning(letters: LetterMachine) -> Self {
         TwoWay { letters, left_reading: HashSet::new(), needed_guess: HashMap::new(), guesses: 0 }
     }

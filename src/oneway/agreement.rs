@@ -24,6 +24,10 @@ pub struct Labels<A> {
 }
 
 impl<A> Labels<A> {
+    pub fn signed(&self, state: State) -> Vec<i32> {
+        self.queues.signed(self.label[state.index()])
+    }
+
     /// How many letters the first word is ahead at `state`; negative if it trails.
     pub fn lead(&self, state: State) -> i64 {
         let queue = self.label[state.index()];

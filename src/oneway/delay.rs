@@ -60,6 +60,12 @@ impl<'a> DelayFollower<'a> {
         }
     }
 
+    /// The right state, and the queues on the input and the output.
+    pub fn describe(&self, bits: u64) -> (u32, Vec<i32>, Vec<i32>) {
+        let Configuration { state, queue, .. } = Configuration::unpack(bits);
+        (state.0, Vec::new(), self.queues.signed(queue))
+    }
+
     #[inline(always)]
     fn is_viable(&self, state: State, queue: Queue, ahead: Next) -> bool {
         let next = self.right.next(state);

@@ -115,7 +115,7 @@ impl<F: Follower> Search<'_, F> {
                     break;
                 }
             }
-            if self.sets.is_superseded(state, parent, meter)? {
+            if self.sets.superseding(state, parent, meter)?.is_some() {
                 continue;
             }
             if machine.can_read(state) {
@@ -168,7 +168,7 @@ impl<F: Follower> Search<'_, F> {
                 self.failure = Some((length, link));
             }
         } else if state != left.machine.sink
-            && let Some(set) = self.sets.insert(state, &self.set, depth, meter)?
+            && let (set, true) = self.sets.file(state, &self.set, depth, meter)?
         {
             self.links.push(link);
             let bucket = length - self.shortest;

@@ -30,6 +30,12 @@ impl<'a> LagFollower<'a> {
         LagFollower { right, bound, queues, pairs, stack: Vec::new(), visited: Visited::default() }
     }
 
+    /// The right state, and the queues on the input and the output.
+    pub fn describe(&self, bits: u64) -> (u32, Vec<i32>, Vec<i32>) {
+        let (input, output) = self.pairs[bits as u32 as usize];
+        ((bits >> 32) as u32, self.queues.signed(input), self.queues.signed(output))
+    }
+
     fn keep(
         &mut self,
         state: State,

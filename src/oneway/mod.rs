@@ -3,10 +3,11 @@
 mod agreement;
 mod attempts;
 pub mod containment;
-mod delay;
+pub mod delay;
 pub mod drifting;
 pub mod inclusion;
-mod lag;
+pub mod invariant;
+pub mod lag;
 pub mod lookahead;
 pub mod product;
 mod queue;

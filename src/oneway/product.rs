@@ -219,6 +219,12 @@ impl Agreeing<'_> {
         self.product.graph.edges().filter(|(_, arc)| self.labels.tree.contains(arc.to))
     }
 
+    /// The queue between two states, before the right one's silent moves; `None` if no accepting path has them.
+    pub fn label(&self, left: State, right: State) -> Option<Vec<i32>> {
+        let pair = State(self.product.pairs.get_index_of(&(left, right, Phase::LeftMoves))? as u32);
+        self.labels.tree.contains(pair).then(|| self.labels.signed(pair))
+    }
+
     /// In the product of a machine with itself, two different runs on one input.
     pub fn two_runs(&self) -> Option<[Run; 2]> {
         let (start, path) = self.labels.tree.path_to(self.product.accepting(Phase::LeftMoves)?);

@@ -80,6 +80,13 @@ impl Queues {
         self.words[queue.word() as usize].len
     }
 
+    /// The numbers of its symbols, negated if the right side is ahead.
+    pub fn signed(&self, queue: Queue) -> Vec<i32> {
+        let (Word { start, len, .. }, sign) =
+            (self.words[queue.word() as usize], if queue.is_ahead(Side::Right) { -1 } else { 1 });
+        self.arena[start..][..len as usize].iter().map(|&symbol| sign * symbol as i32).collect()
+    }
+
     /// The oldest letter, or [`Symbol::NONE`].
     #[inline]
     pub fn first(&self, queue: Queue) -> Symbol {

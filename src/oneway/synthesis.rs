@@ -35,9 +35,10 @@ pub fn synthesize(
     meter.announce("building the product resynchronizer".to_owned());
     let (explicit, measure, mut lower, mut upper) = match (from_product(pair, symbols, meter), proof) {
         (Ok(Some((explicit, lower, upper))), _) => (Some(explicit), Measure::Delay, lower, upper),
-        (Ok(None) | Err(Stop::Time | Stop::Memory | Stop::Size), Method::Bounded(view, bound)) => {
-            (None, view.measure(), 0, u64::from(bound))
-        }
+        (
+            Ok(None) | Err(Stop::Time | Stop::Cancelled | Stop::Memory | Stop::Size),
+            Method::Bounded(view, bound),
+        ) => (None, view.measure(), 0, u64::from(bound)),
         (Ok(None), _) => return Err(Stop::Unconfirmed),
         (Err(stop), _) => return Err(stop),
     };

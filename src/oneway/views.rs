@@ -8,7 +8,6 @@ use super::lookahead::Indexed;
 use crate::budget::{Meter, Stop};
 use crate::machine::letters::{LetterMachine, Step};
 use crate::machine::origin::Measure;
-use crate::machine::symbol::Symbol;
 
 /// The machines as a ladder sees them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,9 +45,8 @@ impl<'a> Views<'a> {
 
     /// A left run whose input the right machine rejects.
     pub fn run_outside_domain(&self, meter: &mut Meter) -> Result<Option<Vec<Step>>, Stop> {
-        let mute =
-            |step: Step| if step.write.is_letter() { Step { write: Symbol::NONE, ..step } } else { step };
-        let [left, right] = self.transformed(|machine, meter| machine.relabelled(mute, meter), meter)?;
+        let [left, right] =
+            self.transformed(|machine, meter| machine.relabelled(Step::muted, meter), meter)?;
         let Some(mut run) = unmatched_run(&left, DelayFollower::new(&right, 0), meter)? else {
             return Ok(None);
         };

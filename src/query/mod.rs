@@ -7,10 +7,14 @@ mod running;
 mod transducers;
 mod twoway;
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::answer::{Answer, Mismatch, Reason, Witness};
 use crate::budget::Budget;
 use crate::error::Error;
 use crate::machine::{Body, Machine};
+pub(crate) use twoway::BY_CROSSINGS;
 
 /// How far the origins of two machines may differ.
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +35,8 @@ pub enum Tolerance<'a> {
 }
 
 /// A class of resynchronizers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Class {
     /// Transducers on synchronized words.
@@ -43,7 +48,7 @@ pub enum Class {
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Relation<'a> {
+pub(crate) enum Relation<'a> {
     Subset(Tolerance<'a>),
     Equiv(Tolerance<'a>),
     Synth(Class),
@@ -68,7 +73,7 @@ impl<'a> Relation<'a> {
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Question<'a> {
+pub(crate) enum Question<'a> {
     Pair([&'a Machine; 2], Relation<'a>),
     Nonempty(&'a Machine),
     Regular(&'a Machine),
@@ -77,7 +82,7 @@ enum Question<'a> {
 
 /// A question with a yes or no answer.
 #[derive(Clone, Copy, Debug)]
-pub struct Query<'a>(Question<'a>);
+pub struct Query<'a>(pub(crate) Question<'a>);
 
 impl<'a> Query<'a> {
     /// Is every pair of `left` a pair of `right`, with origins within `tolerance`?

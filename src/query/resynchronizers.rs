@@ -152,14 +152,4 @@ impl Machine {
         );
         self.error(ErrorKind::Usage, message)
     }
-
-    /// The letters that a rational resynchronizer is about.
-    pub(super) fn untagged_letters(&self) -> Vec<&str> {
-        let Body::Rational(Transducer { parts, .. }) = &self.body else { return Vec::new() };
-        parts
-            .symbols
-            .letters()
-            .filter_map(|letter| Some(parts.symbols.name(letter).split_once(':')?.1))
-            .collect()
-    }
 }

@@ -22,6 +22,8 @@ use crate::twoway::crossing::Crossings;
 use crate::twoway::origins::{Allowance, Origins, Progress, counterexample};
 use crate::twoway::synthesis::{Synthesis, synthesize};
 
+pub const BY_CROSSINGS: &str = "crossing sequences";
+
 /// What is asked of the machines.
 #[derive(Clone, Copy)]
 enum Goal<'a> {
@@ -82,7 +84,7 @@ pub fn compare(
         let explored = work.progress.iter().map(Progress::describe).find(|text| !text.is_empty());
         Answer::stopped(stop, "", &explored.unwrap_or_default(), meter)
     })?;
-    let method = if work.has_jumped { "jumps between output letters" } else { "crossing sequences" };
+    let method = if work.has_jumped { "jumps between output letters" } else { BY_CROSSINGS };
     let stats =
         Stats::new(method.to_owned(), transducers.map(Size::of).into(), meter.steps(), &meter.usage, budget);
     Ok(Answer { stats, ..answer })
@@ -101,11 +103,7 @@ struct Work {
 
 impl Pair {
     fn new(transducers: [&Transducer; 2], meter: &mut Meter) -> Result<Pair, Stop> {
-        let mut symbols = Symbols::default();
-        let mut form = |transducer: &Transducer| {
-            TwoWay::new(transducer, &symbols.absorb(&transducer.parts.symbols, "")?, meter)
-        };
-        Ok(Pair { machines: [form(transducers[0])?, form(transducers[1])?], symbols })
+        TwoWay::side_by_side(transducers, meter).map(|(machines, symbols)| Pair { machines, symbols })
     }
 
     fn decide(

@@ -10,7 +10,7 @@ mod itinerary;
 pub mod jumps;
 mod lookaround;
 mod loops;
-mod marked;
+pub mod marked;
 pub mod origins;
 mod residuals;
 pub mod synthesis;

@@ -50,7 +50,7 @@ pub enum Allowance<'a> {
 #[derive(Clone, Copy, Default)]
 pub struct Progress {
     /// The widths to try next. No traversal below the wider one works.
-    widths: Widths,
+    pub widths: Widths,
     /// Up to this length, the shortest outputs of all inputs have been tried.
     length: Option<usize>,
     has_measured: bool,

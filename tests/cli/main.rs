@@ -2,12 +2,14 @@
 
 mod answers;
 mod bench;
+mod certificates;
 mod counters;
 mod formats;
 mod limits;
 mod pictures;
 mod prose;
 mod resynchronizers;
+mod serve;
 mod toolkits;
 mod twoway;
 

@@ -6,6 +6,7 @@ mod support;
 mod classification;
 mod comparison;
 mod files;
+mod library;
 mod oca;
 mod origins;
 mod parikh;

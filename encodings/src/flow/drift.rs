@@ -119,3 +119,25 @@ pub fn steady_states(
     }
     Ok(is_steady)
 }
+
+/// A height for each state. Within each strongly connected part whose cycles have sums of one sign in the
+/// first counter, no arc has the other sign once the heights of its ends are taken into account.
+pub fn potentials(network: &Network, solvers: &mut Solvers) -> Result<Vec<i128>, Halt> {
+    let mut heights = vec![0; network.states()];
+    for positions in network.components(|_| true) {
+        let component = network.part(positions);
+        for sign in [1, -1] {
+            let costs = signed_costs(&component, sign);
+            if let Distances::Least(least) =
+                distances(&component, &costs, 0..component.states(), Direction::Forward, solvers)?
+            {
+                component
+                    .arcs
+                    .iter()
+                    .for_each(|arc| heights[network.arcs[arc.id].from] = sign * least[arc.from].unwrap_or(0));
+                break;
+            }
+        }
+    }
+    Ok(heights)
+}

@@ -5,14 +5,27 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use resync::{Dialect, Encoding};
+use resync::{Dialect, Encoding, Error, ErrorKind};
 
 use crate::bench::Bench;
 use crate::pictures::Draw;
+use crate::schema::Document;
 
 const AFTER_HELP: &str = "\
 Machines are files of JSON, text, AT&T text or OpenFst binaries, gzipped or not; `-` is standard input.
 Exit status: 0 yes or done, 1 no, 2 error, 3 unknown.";
+
+const VERIFY_HELP: &str = "\
+Exit status: 0 if it proves its answer, 1 if it is rejected, 3 if a part of it could not be checked.
+
+Example:
+  resync equiv steady.resync eager.resync --certificate proof.json
+  resync verify proof.json steady.resync eager.resync";
+
+const SERVE_HELP: &str = r#"The flags given here are the defaults of each request.
+
+Example:
+  echo '{"id": 1, "command": "classify", "machines": [{"file": "steady.resync"}]}' | resync serve"#;
 
 /// Compare finite-state transducers, with or without origins, and synthesize resynchronizers.
 #[derive(Parser)]
@@ -68,10 +81,13 @@ pub struct Reading {
 #[derive(Subcommand)]
 pub enum Command {
     /// Is every pair of LEFT a pair of RIGHT?
+    #[command(after_help = "Example:\n  resync subset steady.resync eager.resync --delay 1")]
     Subset(Comparison),
     /// Do LEFT and RIGHT have the same pairs?
+    #[command(after_help = "Example:\n  resync equiv original.resync rebuilt.resync")]
     Equiv(Comparison),
     /// Find a resynchronizer that takes the origins of RIGHT to those of LEFT
+    #[command(after_help = "Example:\n  resync synth steady.resync eager.resync -o found.resync")]
     Synth {
         #[command(flatten)]
         pair: Pair,
@@ -83,11 +99,13 @@ pub enum Command {
         output: Option<PathBuf>,
     },
     /// Tell whether a transducer is real-time, unambiguous, functional and finite-valued, or a resynchronizer valid and bounded
+    #[command(after_help = "Example:\n  resync classify steady.resync")]
     Classify {
         /// A machine of any kind
         machine: PathBuf,
     },
     /// List the outputs on one input with their origins, or run a machine with counters
+    #[command(after_help = "Example:\n  resync run eager.resync aaaa")]
     Run {
         /// A transducer, a rational resynchronizer or a machine with counters
         machine: PathBuf,
@@ -100,6 +118,7 @@ pub enum Command {
         limit: usize,
     },
     /// Print the transducer that a resynchronizer makes of another
+    #[command(after_help = "Example:\n  resync apply steady-to-eager.resync steady.resync")]
     Apply {
         /// A rational or a bounded regular resynchronizer, or a bound
         resynchronizer: PathBuf,
@@ -107,17 +126,19 @@ pub enum Command {
         machine: PathBuf,
     },
     /// Print a resynchronizer as a 1-bounded regular one
+    #[command(after_help = "Example:\n  resync translate steady-to-eager.resync")]
     Translate {
         /// A rational or a bounded regular resynchronizer, or a bound
         resynchronizer: PathBuf,
     },
     /// Questions about a Parikh automaton
-    #[command(subcommand)]
+    #[command(subcommand, after_help = "Example:\n  resync parikh nonempty balanced.resync")]
     Parikh(ParikhQuestion),
     /// Questions about a one-counter automaton
-    #[command(subcommand)]
+    #[command(subcommand, after_help = "Example:\n  resync oca bounded saw.resync")]
     Oca(OcaQuestion),
     /// Reduce two transducers to a one-counter automaton, that to two transducers, or a Minsky machine to that
+    #[command(after_help = "Example:\n  resync reduce steady.resync eager.resync")]
     Reduce {
         /// Two transducers, a one-counter automaton or a Minsky machine
         #[arg(required = true, num_args = 1..=2)]
@@ -127,6 +148,7 @@ pub enum Command {
         output: Vec<PathBuf>,
     },
     /// Print a machine in another format
+    #[command(after_help = "Example:\n  resync convert steady.resync --to json")]
     Convert {
         /// A machine of any kind
         machine: PathBuf,
@@ -137,23 +159,52 @@ pub enum Command {
         #[arg(long = "for", value_name = "DIALECT", value_parser = one_of(Dialect::ALL, Dialect::name))]
         reader: Option<Dialect>,
     },
+    /// Check what --certificate wrote against the machines
+    #[command(after_help = VERIFY_HELP)]
+    Verify {
+        /// The certificate
+        certificate: PathBuf,
+        /// The machines, in the order of the question; a resynchronizer of --up-to comes last
+        #[arg(required = true)]
+        machines: Vec<PathBuf>,
+    },
+    /// Answer requests on standard input, one JSON object a line
+    #[command(after_help = SERVE_HELP)]
+    Serve {
+        /// Be the process that does the work for another
+        #[arg(long, hide = true)]
+        worker: bool,
+    },
     /// Draw a machine, origin graphs or a two-way run
     Draw(Draw),
     /// Run a suite of queries, each in a process of its own
     Bench(Bench),
+    /// Print the JSON Schema of machines, of requests to `serve`, or of answers
+    #[command(after_help = "Example:\n  resync schema machine")]
+    Schema {
+        /// What it describes
+        #[arg(value_enum)]
+        of: Document,
+    },
+    /// Print the completions for a shell
+    #[command(after_help = "Example:\n  resync completions bash")]
+    Completions {
+        /// The shell
+        #[arg(value_enum)]
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Subcommand)]
 pub enum ParikhQuestion {
     /// Does it accept a word?
-    Nonempty {
-        /// A Parikh automaton
-        automaton: PathBuf,
-    },
-    /// Is its language regular?
+    #[command(after_help = "Example:\n  resync parikh nonempty balanced.resync")]
+    Nonempty(Single),
+    /// Is the language of this unambiguous automaton regular?
+    #[command(after_help = "Example:\n  resync parikh regular balanced.resync")]
     Regular {
-        /// An unambiguous Parikh automaton
-        automaton: PathBuf,
+        #[command(flatten)]
+        single: Single,
         /// Write the NFA here: as text if the name ends in .resync, else as JSON
         #[arg(short, long, value_name = "FILE")]
         output: Option<PathBuf>,
@@ -163,10 +214,23 @@ pub enum ParikhQuestion {
 #[derive(Subcommand)]
 pub enum OcaQuestion {
     /// Does some bound on the counter let it accept every word?
-    Bounded {
-        /// A one-counter automaton
-        automaton: PathBuf,
-    },
+    #[command(after_help = "Example:\n  resync oca bounded saw.resync")]
+    Bounded(Single),
+}
+
+#[derive(Args)]
+pub struct Proving {
+    /// Write a proof of the answer here, for `verify`
+    #[arg(long, value_name = "FILE")]
+    pub certificate: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Single {
+    /// The automaton
+    pub automaton: PathBuf,
+    #[command(flatten)]
+    pub proving: Proving,
 }
 
 #[derive(Args)]
@@ -178,6 +242,8 @@ pub struct Pair {
     /// Write the answer with pictures, as one HTML page
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
+    #[command(flatten)]
+    pub proving: Proving,
 }
 
 #[derive(Args)]
@@ -222,6 +288,12 @@ pub enum Target {
     Att,
     /// The symbol table for `--to att --for openfst`
     Symbols,
+}
+
+/// The first paragraph of what clap would print.
+pub fn usage_error(error: &clap::Error) -> Error {
+    let message = error.to_string();
+    Error::new(ErrorKind::Usage, message.split("\n\n").next().unwrap_or("").trim_start_matches("error: "))
 }
 
 fn one_of<T: Copy + Send + Sync>(

@@ -1,29 +1,51 @@
 //! Carries out a command, and collects all that it prints.
 
+use std::collections::BTreeMap;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use clap::CommandFactory;
 use resync::{
     Answer, Budget, Class, Dialect, Error, ErrorKind, Format, Machine, Query, ReadOptions, Tolerance,
 };
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
 
 use crate::arguments::{
-    self, Arguments, Command, Comparison, OcaQuestion, Origins, Pair, ParikhQuestion, Reading, Target,
+    self, Arguments, Command, Comparison, OcaQuestion, Origins, Pair, ParikhQuestion, Proving, Reading,
+    Single, Target,
 };
 use crate::pictures;
 use crate::prose::{self, Claim, counters};
 use crate::report::{Printer, Report, Status, as_json, as_text};
 
+const LARGEST_CERTIFICATE: u64 = 1 << 32;
+
+/// Machines that came as text, by the names that stand for them on the command line.
+pub type Inline = BTreeMap<PathBuf, String>;
+
 pub struct Job<'a> {
+    inline: &'a Inline,
     pub json: bool,
     pub budget: &'a Budget,
     options: ReadOptions,
     pub report: Report,
 }
 
-pub fn execute(arguments: &Arguments, budget: &Budget) -> Result<Report, Error> {
+/// The result of `run`.
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "{T}OnInput")]
+pub struct OnInput<T> {
+    /// The word, as it was split into letters.
+    input: Vec<String>,
+    #[serde(flatten)]
+    result: T,
+}
+
+pub fn execute(arguments: &Arguments, inline: &Inline, budget: &Budget) -> Result<Report, Error> {
     let mut job = Job {
+        inline,
         json: arguments.json,
         budget,
         options: read_options(&arguments.reading, budget)?,
@@ -43,14 +65,14 @@ pub fn execute(arguments: &Arguments, budget: &Budget) -> Result<Report, Error> 
             let machines = job.load(&[resynchronizer])?;
             job.written(&machines[0].translate(budget)?, None)?
         }
-        Command::Parikh(ParikhQuestion::Nonempty { automaton }) => {
-            job.ask(automaton, |machine| Query::nonempty(machine), counters::nonempty, None)?
+        Command::Parikh(ParikhQuestion::Nonempty(single)) => {
+            job.ask(single, |machine| Query::nonempty(machine), counters::nonempty, None)?
         }
-        Command::Parikh(ParikhQuestion::Regular { automaton, output }) => {
-            job.ask(automaton, |machine| Query::regular(machine), counters::regular, output.as_deref())?
+        Command::Parikh(ParikhQuestion::Regular { single, output }) => {
+            job.ask(single, |machine| Query::regular(machine), counters::regular, output.as_deref())?
         }
-        Command::Oca(OcaQuestion::Bounded { automaton }) => {
-            job.ask(automaton, |machine| Query::bounded(machine), counters::bounded, None)?
+        Command::Oca(OcaQuestion::Bounded(single)) => {
+            job.ask(single, |machine| Query::bounded(machine), counters::bounded, None)?
         }
         Command::Reduce { machines, output } => job.reduce(machines, output)?,
         Command::Convert { machine, to, reader } => {
@@ -64,7 +86,17 @@ pub fn execute(arguments: &Arguments, budget: &Budget) -> Result<Report, Error> 
             job.written(&machines[0], format)?
         }
         Command::Draw(draw) => pictures::draw(draw, &mut job)?,
-        Command::Bench(_) => return Err(Error::new(ErrorKind::Usage, "a suite is no single query")),
+        Command::Verify { certificate, machines } => job.verify(certificate, machines)?,
+        &Command::Schema { of } => as_text(move || format!("{:#}\n", of.schema().as_value())),
+        &Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "resync", &mut script);
+            let text = String::from_utf8_lossy(&script).into_owned();
+            if job.json { as_json(json!({"text": text})) } else { as_text(|| text) }
+        }
+        Command::Bench(_) | Command::Serve { .. } => {
+            return Err(Error::new(ErrorKind::Usage, "this command is no single query"));
+        }
     });
     Ok(job.report)
 }
@@ -83,9 +115,11 @@ impl Job<'_> {
         if paths.iter().filter(|path| is_standard_input(path)).count() > 1 {
             return Err(Error::new(ErrorKind::Usage, "only one machine can come from standard input"));
         }
-        let (budget, options) = (self.budget, &self.options);
+        let (budget, options, inline) = (self.budget, &self.options, self.inline);
         let load = |path: &Path| {
-            if is_standard_input(path) {
+            if let Some(text) = inline.get(path) {
+                options.read(text.as_bytes(), &name(path), budget)
+            } else if is_standard_input(path) {
                 options.read(std::io::stdin().lock(), &name(path), budget)
             } else {
                 options.load(path, budget)
@@ -130,7 +164,7 @@ impl Job<'_> {
             _ => (Tolerance::Any, String::new()),
         };
         let pose = if both_ways { Query::equiv } else { Query::subset };
-        let answer = pose(&machines[0], &machines[1], tolerance).answer(self.budget)?;
+        let answer = self.answer(pose(&machines[0], &machines[1], tolerance), &pair.proving)?;
         let measure = match (tolerance, machines.get(2).map_or("", Machine::kind)) {
             (Tolerance::Lag(_), _) | (_, "lag-resynchronizer") => "lag",
             (Tolerance::Traversal(_), _) | (_, "traversal-resynchronizer") => "traversal",
@@ -145,6 +179,37 @@ impl Job<'_> {
         };
         self.illustrate(pair, &machines, tolerance, &answer, |answer| prose::comparison(&claim, answer));
         Ok(self.answered(answer, None, move |answer| prose::comparison(&claim, answer)))
+    }
+
+    fn answer(&mut self, query: Query, proving: &Proving) -> Result<Answer, Error> {
+        if proving.certificate.as_deref().is_some_and(is_standard_input) {
+            return Err(Error::new(
+                ErrorKind::Usage,
+                "a certificate needs a file; the answer goes to standard output",
+            ));
+        }
+        let answer = query.answer(self.budget)?;
+        if let Some(path) = &proving.certificate {
+            self.report.files.push((path.clone(), as_json(query.certify(&answer, self.budget)?)));
+        }
+        Ok(answer)
+    }
+
+    fn verify(&mut self, certificate: &Path, paths: &[PathBuf]) -> Result<Printer, Error> {
+        let mut json = Vec::new();
+        let read = if is_standard_input(certificate) {
+            std::io::stdin().read_to_end(&mut json)
+        } else {
+            std::fs::File::open(certificate)
+                .and_then(|file| file.take(LARGEST_CERTIFICATE).read_to_end(&mut json))
+        };
+        let name = name(certificate);
+        read.map_err(|error| Error::new(ErrorKind::Io, error.to_string()).in_file(&name))?;
+        let machines = self.load(&paths.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
+        let result = resync::verify(&json, &machines.iter().collect::<Vec<_>>(), self.budget)
+            .map_err(|error| error.in_file(&name))?;
+        self.report.status = result.verdict.into();
+        Ok(if self.json { as_json(result) } else { as_text(move || prose::verification(&name, &result)) })
     }
 
     /// Writes the page of `--report`, if that is asked for.
@@ -178,7 +243,7 @@ impl Job<'_> {
             None if machines.iter().any(Machine::is_two_way) => (Class::Regular, "regular"),
             Some(arguments::Class::Rational) | None => (Class::Rational, "rational"),
         };
-        let answer = Query::synth(&machines[0], &machines[1], class).answer(self.budget)?;
+        let answer = self.answer(Query::synth(&machines[0], &machines[1], class), &pair.proving)?;
         let names = paths.map(name);
         self.illustrate(pair, &machines, Tolerance::Any, &answer, |answer| {
             prose::synthesis(&names, adjective, answer)
@@ -189,12 +254,13 @@ impl Job<'_> {
     /// A question about one machine.
     fn ask(
         &mut self,
-        path: &Path,
+        Single { automaton: path, proving }: &Single,
         pose: fn(&Machine) -> Query,
         describe: fn(&str, &Answer) -> String,
         output: Option<&Path>,
     ) -> Result<Printer, Error> {
-        let (answer, name) = (pose(&self.load(&[path])?[0]).answer(self.budget)?, name(path));
+        let machines = self.load(&[path])?;
+        let (answer, name) = (self.answer(pose(&machines[0]), proving)?, name(path));
         Ok(self.answered(answer, output, move |answer| describe(&name, answer)))
     }
 
@@ -281,12 +347,6 @@ impl Job<'_> {
     }
 
     fn run(&mut self, path: &Path, word: &str, limit: usize) -> Result<Printer, Error> {
-        #[derive(Serialize)]
-        struct OnInput<T> {
-            input: Vec<String>,
-            #[serde(flatten)]
-            result: T,
-        }
         let (machine, name) = (&self.load(&[path])?[0], name(path));
         let input: Vec<String> = serde_json::from_str(word).or_else(|_| machine.split(word))?;
         if machine.has_counters() {

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use resync_encodings::Linear;
+use schemars::JsonSchema;
 use serde::de::{self, Unexpected, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
@@ -14,7 +15,7 @@ use crate::machine::Body;
 use crate::machine::counter::{Automaton, Minsky, Oca, Operation, Parikh, Rule, Test, Update};
 use crate::machine::symbol::Symbol;
 
-#[derive(Clone, Copy, Default, Serialize)]
+#[derive(Clone, Copy, Default, Serialize, JsonSchema)]
 struct Number(i64);
 
 impl<'de> Deserialize<'de> for Number {
@@ -43,8 +44,9 @@ impl<'de> Deserialize<'de> for Number {
     }
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, bound(deserialize = "'de: 'a"))]
+#[schemars(rename = "Parikh")]
 pub struct ParikhDocument<'a> {
     kind: Name<'a>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -57,8 +59,9 @@ pub struct ParikhDocument<'a> {
     accept: Option<Vec<LinearDocument>>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, bound(deserialize = "'de: 'a"))]
+#[schemars(rename = "Weighted")]
 struct WeightedDocument<'a> {
     from: Name<'a>,
     #[serde(deserialize_with = "Option::deserialize")]
@@ -67,16 +70,18 @@ struct WeightedDocument<'a> {
     to: Name<'a>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(rename = "LinearSet")]
 struct LinearDocument {
     base: Vec<Number>,
     #[serde(default)]
     periods: Vec<Vec<Number>>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, bound(deserialize = "'de: 'a"))]
+#[schemars(rename = "Oca")]
 pub struct OcaDocument<'a> {
     kind: Name<'a>,
     #[serde(default)]
@@ -87,8 +92,9 @@ pub struct OcaDocument<'a> {
     finals: Vec<TestedFinalDocument<'a>>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, bound(deserialize = "'de: 'a"))]
+#[schemars(rename = "Counting")]
 struct CountingDocument<'a> {
     from: Name<'a>,
     #[serde(deserialize_with = "Option::deserialize")]
@@ -100,20 +106,22 @@ struct CountingDocument<'a> {
     to: Name<'a>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(
     deny_unknown_fields,
     bound(deserialize = "'de: 'a"),
     expecting = r#"an object such as {"state": "p"}"#
 )]
+#[schemars(rename = "TestedFinal")]
 struct TestedFinalDocument<'a> {
     state: Name<'a>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     test: Option<Test>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, bound(deserialize = "'de: 'a"))]
+#[schemars(rename = "Minsky")]
 pub struct MinskyDocument<'a> {
     kind: Name<'a>,
     #[serde(default)]
@@ -122,8 +130,9 @@ pub struct MinskyDocument<'a> {
     transitions: Vec<InstructionDocument<'a>>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, bound(deserialize = "'de: 'a"))]
+#[schemars(rename = "Instruction")]
 struct InstructionDocument<'a> {
     from: Name<'a>,
     op: Operation,

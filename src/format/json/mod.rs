@@ -2,6 +2,7 @@
 
 mod counter;
 mod read;
+mod schema;
 mod write;
 
 pub use read::read;
@@ -10,16 +11,18 @@ pub use write::write;
 use std::borrow::Cow;
 use std::fmt;
 
+use schemars::JsonSchema;
 use serde::de::{SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
 /// A string that borrows from the file unless it has escapes.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(transparent)]
 struct Name<'a>(#[serde(borrow)] Cow<'a, str>);
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(rename = "Transducer")]
 struct TransducerDocument<'a> {
     #[serde(borrow)]
     kind: Name<'a>,
@@ -39,8 +42,9 @@ struct TransducerDocument<'a> {
     finals: Vec<FinalDocument<'a>>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a transition: an object with `from`, `read`, `write` and `to`")]
+#[schemars(rename = "Arc")]
 struct TransitionDocument<'a> {
     #[serde(borrow)]
     from: Name<'a>,
@@ -55,7 +59,7 @@ struct TransitionDocument<'a> {
     to: Name<'a>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = r#"an object such as {"state": "p", "write": []}"#)]
 struct FinalDocument<'a> {
     #[serde(borrow)]
@@ -64,16 +68,18 @@ struct FinalDocument<'a> {
     write: OutputDocument<'a>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(rename = "Bound")]
 struct BoundDocument<'a> {
     #[serde(borrow)]
     kind: Name<'a>,
     bound: u64,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(untagged)]
+#[schemars(rename = "Written")]
 enum OutputDocument<'a> {
     Word(Vec<Name<'a>>),
     Expression(String),

@@ -4,9 +4,9 @@ mod classification;
 pub mod counters;
 
 use itertools::Itertools;
-use resync::{Answer, Family, FamilyPart, Mismatch, Outputs, Reason, Side, Verdict, Witness};
+use resync::{Answer, Family, FamilyPart, Mismatch, Outputs, Reason, Side, Verdict, Verification, Witness};
 
-use crate::words::{Row, labelled, origin_table, repeated, word};
+use crate::words::{Row, labelled, origin_table, printable, repeated, word};
 pub use classification::classification;
 
 pub const RAISE_THE_LIMITS: &str = "--timeout and --memory raise the limits.\n";
@@ -58,6 +58,18 @@ pub fn synthesis(names: &[String; 2], class: &str, answer: &Answer) -> String {
         }
         (_, Some(Witness::Family(family))) => format!("No: no {takes}.\n\n{}", growth(family)),
         _ => format!("Unknown whether a {takes}.\n{}", excuse(answer.reason.as_ref())),
+    }
+}
+
+pub fn verification(name: &str, result: &Verification) -> String {
+    let claim = result.claim.as_ref().map_or_else(String::new, |claim| format!("It claims: {claim}.\n"));
+    let reason = printable(result.reason.as_deref().unwrap_or_default());
+    match result.verdict {
+        Verdict::Yes => format!("Verified: {name} proves its answer for these machines.\n{claim}"),
+        Verdict::No => format!("Rejected: {name} does not hold; {reason}.\n{claim}"),
+        Verdict::Unknown => {
+            format!("Incomplete: no fault was found in {name}, but this was {reason}.\n{claim}")
+        }
     }
 }
 

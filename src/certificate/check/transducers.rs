@@ -1,0 +1,243 @@
+//! Which proofs a claim about two transducers needs.
+
+use itertools::Itertools;
+
+use super::forms::{Letters, NONE, sorted_symbols};
+use super::graphs::Nearness;
+use super::patterns::Patterns;
+use super::search::components;
+use super::{Checked, Checker, counting, item, misfit, require, wrong};
+use crate::answer::Verdict;
+use crate::budget::Meter;
+use crate::certificate::{Claim, Graph, Pace, Proof, Question, Within};
+use crate::machine::origin::Measure;
+use crate::machine::regular::Regular;
+use crate::machine::symbol::Symbols;
+use crate::machine::transducer::Transducer;
+use crate::machine::wildcard::{Universe, Wildcards};
+use crate::machine::{Body, Machine};
+use crate::query::Class;
+
+const MOST_FRESH_SYMBOLS: usize = 10_000;
+
+/// The machines of a comparison, with wildcards spelled out.
+pub struct Pair<'a> {
+    pub symbols: Symbols,
+    pub machines: [Letters; 2],
+    /// What the given resynchronizer makes of each, if it is a rational one.
+    images: Option<[Letters; 2]>,
+    given: Option<&'a Body>,
+    /// For each direction, whether the containing machine ties what it writes to unknown symbols of the other.
+    pub is_tied: [bool; 2],
+    fresh: usize,
+}
+
+impl<'a> Pair<'a> {
+    pub fn new(machines: &[&'a Machine], fresh: usize, meter: &mut Meter) -> Checked<Self> {
+        require(fresh <= MOST_FRESH_SYMBOLS, "it asks for too many unknown symbols")?;
+        let transducer = |side: usize| item(machines, side)?.transducer().map_err(|_| misfit());
+        let open = [transducer(0)?, transducer(1)?];
+        let universe =
+            Universe::new(&open, machines.iter().skip(2).flat_map(|given| given.untagged_letters()), fresh);
+        let closed = [universe.close(open[0], meter)?, universe.close(open[1], meter)?];
+        let symbols = sorted_symbols(closed.iter().map(|machine| &machine.parts.symbols))?;
+        let letters =
+            [Letters::new(&closed[0], &symbols, meter)?, Letters::new(&closed[1], &symbols, meter)?];
+        let given = machines.get(2).map(|given| &given.body);
+        let images = match given {
+            Some(Body::Rational(rational)) => Some([
+                letters[0].image(rational, &symbols, meter)?,
+                letters[1].image(rational, &symbols, meter)?,
+            ]),
+            _ => None,
+        };
+        let ties = |own: &Transducer| {
+            Wildcards::of(own).is_some_and(|wild| own.graph.arcs().iter().any(|arc| wild.ties(arc)))
+        };
+        let is_tied = [0, 1].map(|side| open[side].parts.has_wildcards && ties(open[1 - side]));
+        Ok(Pair { symbols, machines: letters, images, given, is_tied, fresh })
+    }
+
+    pub fn is_one_way(&self) -> bool {
+        self.machines.iter().all(|machine| machine.left_reading.is_empty())
+    }
+
+    /// The machine of `side`, and the one that is to contain it.
+    pub fn direction(&self, side: usize) -> [&Letters; 2] {
+        [&self.machines[side], &self.images.as_ref().unwrap_or(&self.machines)[1 - side]]
+    }
+
+    /// What `within` asks of the machines of [`Pair::direction`]. [`Within::UpTo`] stays for a regular resynchronizer.
+    pub fn resolved(&self, within: Within) -> Checked<Within> {
+        Ok(match (within, self.given) {
+            (Within::UpTo, Some(&Body::Bound(Measure::Delay, bound))) => Within::Delay(bound),
+            (Within::UpTo, Some(&Body::Bound(Measure::Lag, bound))) => Within::Lag(bound),
+            (Within::UpTo, Some(&Body::Traversal(bound))) => Within::Traversal(bound),
+            (Within::UpTo, Some(Body::Rational(_))) if self.is_one_way() => Within::Traversal(0),
+            (Within::UpTo, Some(Body::Regular(Regular { has_weights: false, .. }))) => Within::UpTo,
+            (Within::Any | Within::Delay(_) | Within::Lag(_) | Within::Traversal(_), None) => within,
+            _ => return Err(misfit()),
+        })
+    }
+
+    pub fn regular(&self) -> Checked<&'a Regular> {
+        if let Some(Body::Regular(regular)) = self.given { Ok(regular) } else { Err(misfit()) }
+    }
+
+    pub fn word(&self, names: &[String]) -> Checked<Vec<u32>> {
+        let symbol = |name: &String| self.symbols.find(name).map(|symbol| symbol.0);
+        names
+            .iter()
+            .map(symbol)
+            .collect::<Option<_>>()
+            .ok_or_else(|| wrong("it has a symbol that no machine knows"))
+    }
+}
+
+fn is_real_time(machine: &Letters) -> bool {
+    let silent = machine.edges().filter(|(_, arc)| arc.read == NONE).collect_vec();
+    let component =
+        components(machine.arcs.len(), silent.iter().map(|(from, arc)| (*from as usize, arc.to as usize)));
+    silent
+        .iter()
+        .all(|(from, arc)| arc.write == NONE || component[*from as usize] != component[arc.to as usize])
+}
+
+impl Checker<'_, '_> {
+    pub(super) fn comparison(&mut self, claim: &Claim, proofs: &[Proof], machines: &[&Machine]) -> Checked {
+        let pair = &Pair::new(machines, claim.fresh_symbols, self.meter)?;
+        let (first, is_yes) = (item(proofs, 0)?, claim.verdict == Verdict::Yes);
+        let (within, sides) = match claim.question {
+            Question::Subset(within) => (pair.resolved(within)?, 1),
+            Question::Equiv(within) => (pair.resolved(within)?, 2),
+            Question::Synth(class) => return self.synthesis(pair, class, claim, proofs),
+            _ => return Err(misfit()),
+        };
+        require(claim.least.is_none(), "it claims a least bound where none is asked for")?;
+        match first {
+            _ if is_yes => {
+                (0..sides).try_for_each(|side| self.containment(pair, side, within, item(proofs, side)?))
+            }
+            Proof::Graph(graph) if graph.side < sides => self.mismatch(pair, graph, within),
+            _ => self.excuse(first),
+        }
+    }
+
+    fn synthesis(&mut self, pair: &Pair, class: Class, claim: &Claim, proofs: &[Proof]) -> Checked {
+        let first = item(proofs, 0)?;
+        pair.resolved(Within::Any)?;
+        match (claim.verdict, first) {
+            (Verdict::Yes, Proof::Invariant(invariant)) if invariant.pace == Pace::Output => {
+                return Err(misfit());
+            }
+            (Verdict::Yes, Proof::Exploration(_)) if class == Class::Rational => return Err(misfit()),
+            (Verdict::Yes, _) => self.containment(pair, 0, claim.least.unwrap_or(Within::Any), first)?,
+            (_, Proof::Graph(graph)) if graph.side == 0 => self.mismatch(pair, graph, Within::Any)?,
+            (_, Proof::Family { parts, precision, potentials })
+                if pair.is_one_way() && class != Class::Parikh =>
+            {
+                let is_enough = class == Class::Rational || pair.machines.iter().all(is_real_time);
+                require(
+                    is_enough,
+                    "unbounded lag refutes a regular resynchronizer only for real-time machines",
+                )?;
+                self.drifting_family(pair, parts, *precision, potentials)?;
+            }
+            (_, Proof::Growth(samples)) if class == Class::Regular => {
+                require(
+                    samples.len() > 1 && samples.is_sorted_by(|a, b| a.1 < b.1),
+                    "its graphs do not need more and more",
+                )?;
+                for (graph, needs) in samples.iter().filter(|(_, needs)| *needs > 0) {
+                    require(graph.side == 0, "a graph is not the left machine's")?;
+                    self.mismatch(pair, graph, Within::Traversal(needs - 1))?;
+                }
+                self.trust("that the traversal grows beyond the samples, which rests on cycles in the marked product of crossing sequences");
+            }
+            _ => self.excuse(first)?,
+        }
+        if let (Verdict::Yes, Proof::NoClash { .. }) = (claim.verdict, first) {
+            self.trust("the resynchronizer, which is read off a second marked product");
+        }
+        match (claim.least.and_then(Within::tighter), proofs.get(1)) {
+            (None, _) => Ok(()),
+            (Some(tighter), Some(Proof::Graph(graph))) if graph.side == 0 => {
+                self.mismatch(pair, graph, tighter)
+            }
+            (Some(_), other) => self.excuse(other.ok_or_else(misfit)?),
+        }
+    }
+
+    pub fn containment(&mut self, pair: &Pair, side: usize, within: Within, proof: &Proof) -> Checked {
+        // Within delay d an input letter is compared with 2d + 1 output letters, so one more symbol stands for all.
+        let mut window = None;
+        match proof {
+            Proof::Invariant(invariant) if pair.is_one_way() => {
+                let (pace, bound) = (invariant.pace, invariant.bound);
+                // Neither lag nor traversal exceeds delay.
+                let is_near = match within {
+                    Within::Any => true,
+                    Within::Delay(most) | Within::Traversal(most) => pace == Pace::Input && bound <= most,
+                    Within::Lag(most) => pace != Pace::Output && bound <= most,
+                    Within::UpTo | Within::Counter(_) => false,
+                };
+                require(is_near, "its invariant allows more than the claim")?;
+                self.invariant(pair.direction(side), invariant)?;
+                window = (pace != Pace::Lockstep).then(|| 2 * u128::from(bound) + 2);
+            }
+            Proof::Exploration(own) if pair.is_one_way() => {
+                let regular = own.as_ref().map_or_else(|| pair.regular(), Ok)?;
+                self.explore(pair.direction(side), &Patterns::new(regular, &pair.symbols))?;
+                if own.is_some() && within != Within::Any {
+                    self.trust("that the resynchronizer in the certificate allows no more than the claim");
+                }
+            }
+            Proof::NoClash { arcs, precision } if within == Within::Any => {
+                let arcs = arcs
+                    .iter()
+                    .map(|&(from, weight, to)| (from as usize, vec![weight.into()], to as usize))
+                    .collect_vec();
+                require(
+                    counting::misses_zero(&arcs, 1, *precision, self.meter)?,
+                    "its marked product may have a path of sum zero",
+                )?;
+                self.trust("that its marked product, in which no outputs clash, is that of these machines, and that the domain is included");
+            }
+            _ => return self.excuse(proof),
+        }
+        if pair.is_tied[side] && window.is_none_or(|window| window > pair.fresh as u128) {
+            self.trust(format!("that what holds over {} unknown symbols holds over all", pair.fresh));
+        }
+        Ok(())
+    }
+
+    fn mismatch(&mut self, pair: &Pair, graph: &Graph, within: Within) -> Checked {
+        let (input, output, origins) = (pair.word(&graph.input)?, pair.word(&graph.output)?, &graph.origins);
+        require(
+            origins.len() == output.len() && origins.iter().all(|&origin| origin <= input.len() + 1),
+            "its origins are no positions",
+        )?;
+        let patterns = (within == Within::UpTo)
+            .then(|| Ok::<_, super::Flaw>(Patterns::new(pair.regular()?, &pair.symbols)))
+            .transpose()?;
+        let near = match (within, &patterns) {
+            (_, Some(patterns)) => Nearness::Regular(patterns),
+            (Within::Delay(bound), _) if pair.is_one_way() => Nearness::Delay(bound),
+            (Within::Lag(bound), _) if pair.is_one_way() => Nearness::Lag(bound),
+            (Within::Traversal(bound), _) => Nearness::Traversal(bound),
+            (Within::Any, _) => Nearness::Any,
+            _ => return Err(misfit()),
+        };
+        let [own, other] = pair.direction(graph.side);
+        let mut has = |machine, near| self.has(machine, [&input, &output], origins, near);
+        require(has(own, Nearness::Traversal(0))?, "its machine lacks the counterexample")?;
+        require(
+            has(&pair.machines[1 - graph.side], Nearness::Any)? != graph.lacks_pair,
+            "it is wrong on whether the other machine has the pair",
+        )?;
+        require(
+            graph.lacks_pair && pair.images.is_none() || !has(other, near)?,
+            "the other machine matches the counterexample",
+        )
+    }
+}

@@ -1,0 +1,326 @@
+//! Near misses. The digest and the fingerprints would reject them all, so these tests renew both, and leave it
+//! to the proofs.
+
+use std::time::Duration;
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use serde_json::{Value, json};
+
+use super::check::forms::fingerprint;
+use super::{Certificate, Proof, verify};
+use crate::support::counters::Oca;
+use crate::support::oracle::Nearness;
+use crate::support::twoway::TwoWay;
+use crate::support::{budget, check, random};
+use crate::{Budget, Class, Format, Machine, Query, Tolerance, Verdict};
+
+fn brief() -> Budget {
+    Budget::unlimited().with_timeout(Duration::from_millis(300))
+}
+
+fn read(text: &str) -> Machine {
+    Machine::read(text.as_bytes(), "text", &budget()).unwrap()
+}
+
+fn example(name: &str) -> Machine {
+    Machine::load(format!("{}/benchmarks/{name}.resync", env!("CARGO_MANIFEST_DIR")), &budget()).unwrap()
+}
+
+fn certificate(query: Query) -> Certificate {
+    query.certify(&query.answer(&budget()).unwrap(), &budget()).unwrap()
+}
+
+/// The verdict on `certificate` as one for `machines`.
+fn forged(certificate: &Certificate, machines: &[&Machine]) -> Verdict {
+    let Certificate { mut claim, proofs, .. } = certificate.clone();
+    claim.machines =
+        machines.iter().map(|machine| fingerprint(machine, &mut budget().meter()).unwrap()).collect();
+    let json = serde_json::to_vec(&Certificate::sealed(claim, proofs)).unwrap();
+    verify(&json, machines, &budget()).unwrap().verdict
+}
+
+/// The pointers to all numbers, strings and lists in `value`.
+fn places(value: &Value, pointer: &str) -> Vec<String> {
+    let inner = |key: String, value| places(value, &format!("{pointer}/{key}"));
+    match value {
+        Value::Object(fields) => fields.iter().flat_map(|(key, value)| inner(key.clone(), value)).collect(),
+        Value::Array(items) => items
+            .iter()
+            .enumerate()
+            .flat_map(|(index, item)| inner(index.to_string(), item))
+            .chain([pointer.to_owned()])
+            .collect(),
+        _ => vec![pointer.to_owned()],
+    }
+}
+
+/// The certificate with one small change at `pointer`, in each way that still parses.
+fn changed(certificate: &Certificate, pointer: &str) -> Vec<Certificate> {
+    let whole = serde_json::to_value(certificate).unwrap();
+    let values = match whole.pointer(pointer).unwrap() {
+        Value::Number(number) => [-1, 1, 1 << 31, i64::MAX / 2]
+            .map(|step| json!(number.as_i64().unwrap().saturating_add(step)))
+            .into(),
+        Value::String(_) => vec![json!("a"), json!("b"), json!("yes"), json!("no")],
+        Value::Bool(truth) => vec![json!(!truth)],
+        Value::Array(items) if !items.is_empty() => {
+            vec![json!(items[1..]), json!([items.as_slice(), &items[..1]].concat())]
+        }
+        _ => Vec::new(),
+    };
+    let with = |value| {
+        let mut copy = whole.clone();
+        *copy.pointer_mut(pointer)? = value;
+        serde_json::from_value(copy.clone()).ok().filter(|_| copy != whole)
+    };
+    values.into_iter().filter_map(with).collect()
+}
+
+#[test]
+fn each_kind_of_proof_is_accepted_and_its_near_misses_are_not() {
+    let [steady, eager, phases, first, last] = ["steady", "eager", "two-phases", "at-first", "at-last"]
+        .map(|name| example(&format!("paper/{name}")));
+    let [saw, hill, balanced, island] =
+        ["saw", "hill", "balanced", "island"].map(|name| example(&format!("counters/{name}")));
+    let [forwards, backwards] = ["forwards", "backwards"].map(|name| example(&format!("two-way/{name}")));
+    let (moving, rational) = (example("resynchronizers/first-to-last"), example("paper/steady-to-eager"));
+    let picky = read("oca\nalphabet a\ninitial p\nfinal p q\np -> q : a | +1\nq -> r : a | -1");
+    let blocks = ["p -> q : a | b*\nq -> p : a", "p -> q : a\nq -> p : a | b*"]
+        .map(|arcs| read(&format!("initial p\nfinal p\n{arcs}")));
+    let (yes, partly) = (Verdict::Yes, Verdict::Unknown);
+    // Each with a part of the proof in which no change is harmless.
+    let cases: [(Query, &[&Machine], Verdict, &str); 14] = [
+        (
+            Query::synth(&steady, &eager, Class::Rational),
+            &[&steady, &eager],
+            yes,
+            "/proofs/0/invariant/configurations",
+        ),
+        (
+            Query::equiv(&steady, &eager, Tolerance::Delay(1)),
+            &[&steady, &eager],
+            yes,
+            "/proofs/1/invariant/initial",
+        ),
+        (
+            Query::subset(&blocks[0], &blocks[1], Tolerance::Lag(1)),
+            &[&blocks[0], &blocks[1]],
+            yes,
+            "/proofs/0/invariant/initial",
+        ),
+        (
+            Query::subset(&eager, &steady, Tolerance::UpTo(&rational)),
+            &[&eager, &steady, &rational],
+            yes,
+            "/proofs/0/invariant/initial",
+        ),
+        (
+            Query::subset(&last, &first, Tolerance::UpTo(&moving)),
+            &[&last, &first, &moving],
+            yes,
+            "/claim/verdict",
+        ),
+        (Query::subset(&steady, &eager, Tolerance::Origin), &[&steady, &eager], yes, "/proofs/0/graph"),
+        (Query::synth(&steady, &phases, Class::Rational), &[&steady, &phases], yes, "/claim/verdict"),
+        (
+            Query::synth(&forwards, &backwards, Class::Regular),
+            &[&forwards, &backwards],
+            partly,
+            "/proofs/0/growth/1/0",
+        ),
+        (
+            Query::subset(&forwards, &backwards, Tolerance::Any),
+            &[&forwards, &backwards],
+            partly,
+            "/claim/verdict",
+        ),
+        (Query::bounded(&saw), &[&saw], yes, "/proofs/0/capped/cap"),
+        (Query::bounded(&hill), &[&hill], yes, "/claim/verdict"),
+        (Query::bounded(&picky), &[&picky], yes, "/claim/verdict"),
+        (Query::regular(&balanced), &[&balanced], yes, "/proofs/0/cycles/pumped"),
+        (Query::nonempty(&island), &[&island], yes, "/claim/verdict"),
+    ];
+    for (query, machines, verdict, fragile) in cases {
+        let certificate = certificate(query);
+        assert_eq!(forged(&certificate, machines), verdict, "{certificate:?}");
+        let (mut rejected, all) = (0, places(&serde_json::to_value(&certificate).unwrap(), ""));
+        assert!(all.iter().any(|pointer| pointer.starts_with(fragile)), "{fragile}: {certificate:?}");
+        for pointer in
+            all.iter().filter(|pointer| pointer.starts_with("/proofs") || pointer.starts_with(fragile))
+        {
+            for miss in changed(&certificate, pointer) {
+                assert_eq!(
+                    verify(&serde_json::to_vec(&miss).unwrap(), machines, &budget()).unwrap().verdict,
+                    Verdict::No
+                );
+                if pointer.contains("precision") {
+                    continue;
+                }
+                let is_rejected = forged(&miss, machines) == Verdict::No;
+                assert!(is_rejected || !pointer.starts_with(fragile), "{pointer}: {miss:?}");
+                rejected += usize::from(is_rejected);
+            }
+        }
+        assert!(rejected > 0, "{certificate:?}");
+    }
+}
+
+#[test]
+fn a_family_needs_its_potentials() {
+    // The counter rises by one a round, but falls on the way.
+    let oca = read("oca\nalphabet a\ninitial p\nfinal p q\np -> q : a | +2\nq -> p : a | -1");
+    let mut certificate = certificate(Query::bounded(&oca));
+    assert_eq!(forged(&certificate, &[&oca]), Verdict::Yes);
+    let Proof::Family { potentials, .. } = &mut certificate.proofs[0] else { panic!("{certificate:?}") };
+    potentials[0].fill(0);
+    assert_eq!(forged(&certificate, &[&oca]), Verdict::No);
+}
+
+/// The machine with one of its transitions dropped, or with one field of it taken from another.
+fn near(machine: &Machine, (which, other, field): (Index, Index, &str)) -> Option<Machine> {
+    let mut json: Value = serde_json::from_str(&machine.write(Format::Json, &budget()).unwrap()).unwrap();
+    let arcs = json["transitions"].as_array_mut().filter(|arcs| !arcs.is_empty())?;
+    let (which, value) = (which.index(arcs.len()), other.get(arcs).get(field).cloned());
+    match value {
+        Some(value) => arcs[which][field] = value,
+        None => drop(arcs.remove(which)),
+    }
+    Machine::read(json.to_string().as_bytes(), "near", &budget()).ok()
+}
+
+fn change() -> impl Strategy<Value = (Index, Index, &'static str)> {
+    (any::<Index>(), any::<Index>(), select(&["read", "write", "to", "add", "weight", "drop"][..]))
+}
+
+/// The certificate for `machines` is not rejected; for `others` it is, unless they have the same answer.
+fn judged(
+    pose: impl for<'m> Fn(&[&'m Machine]) -> Query<'m>,
+    machines: &[&Machine],
+    others: &[&Machine],
+    is_whole: bool,
+) -> &'static str {
+    let Ok(answer) = pose(machines).answer(&brief()) else { return "refused" };
+    if answer.verdict == Verdict::Unknown {
+        return "unknown";
+    }
+    let certificate = pose(machines).certify(&answer, &budget()).unwrap();
+    let verdict = forged(&certificate, machines);
+    let is_excused =
+        !is_whole || answer.stats.method.contains("Parikh") || answer.stats.method.contains("jumps");
+    assert!(
+        verdict == Verdict::Yes || verdict == Verdict::Unknown && is_excused,
+        "{answer:?}\n{certificate:?}"
+    );
+    if forged(&certificate, others) != Verdict::Yes {
+        return if answer.verdict == Verdict::Yes { "yes, and a miss" } else { "no, and a miss" };
+    }
+    let other = pose(others).answer(&brief()).unwrap();
+    let least = |answer: &crate::Answer| answer.delay.or(answer.bound);
+    assert!(
+        other.verdict == Verdict::Unknown || other.verdict == answer.verdict,
+        "{other:?}\n{certificate:?}"
+    );
+    assert!(least(&answer).zip(least(&other)).is_none_or(|(one, other)| one == other));
+    "holds for both"
+}
+
+const OUTCOMES: [&str; 3] = ["yes, and a miss", "no, and a miss", "holds for both"];
+
+#[test]
+fn one_way_certificates_prove_only_what_is_true() {
+    let pairs = prop_oneof![
+        random::pair(random::transducer()).boxed(),
+        random::pair(random::functional()).boxed(),
+        random::paced_pair().boxed()
+    ];
+    let near_origins = prop_oneof![
+        Just(Nearness::Any),
+        (0..3usize).prop_map(Nearness::Delay),
+        (0..3usize).prop_map(Nearness::Lag),
+        (0..2usize).prop_map(Nearness::Traversal)
+    ];
+    check(
+        400,
+        &OUTCOMES,
+        (pairs, proptest::option::weighted(0.7, near_origins), change(), 0..2usize),
+        |((left, right), nearness, change, side)| {
+            let machines = [left.machine(), right.machine()];
+            let mut others = machines.clone();
+            let Some(other) = near(&machines[side], change) else { return "no change" };
+            others[side] = other;
+            let tolerance = nearness.map(|nearness| match nearness {
+                Nearness::Delay(bound) => Tolerance::Delay(bound as u64),
+                Nearness::Lag(bound) => Tolerance::Lag(bound as u64),
+                Nearness::Traversal(bound) => Tolerance::Traversal(bound as u64),
+                _ => Tolerance::Any,
+            });
+            judged(
+                |pair| {
+                    tolerance.map_or(Query::synth(pair[0], pair[1], Class::Rational), |tolerance| {
+                        Query::equiv(pair[0], pair[1], tolerance)
+                    })
+                },
+                &machines.each_ref(),
+                &others.each_ref(),
+                true,
+            )
+        },
+    );
+}
+
+#[test]
+fn certificates_up_to_a_resynchronizer_prove_only_what_is_true() {
+    let regular = crate::support::regular::random()
+        .prop_map(|text| read(&text.replace(" x ", " a ").replace(" y ", " b ")));
+    let given =
+        prop_oneof![regular.boxed(), random::resynchronizer().prop_map(|model| model.machine()).boxed()];
+    check(
+        100,
+        &OUTCOMES[..2],
+        (random::pair(random::with_words()), given, change()),
+        |((left, right), given, change)| {
+            let (left, right) = (left.machine(), right.machine());
+            let Some(other) = near(&right, change) else { return "no change" };
+            judged(
+                |all| Query::subset(all[0], all[1], Tolerance::UpTo(all[2])),
+                &[&left, &right, &given],
+                &[&left, &other, &given],
+                false,
+            )
+        },
+    );
+}
+
+#[test]
+fn two_way_certificates_prove_only_what_is_true() {
+    check(100, &OUTCOMES[1..], (TwoWay::near_pair(), 0..2u64, change()), |((left, right), bound, change)| {
+        let (left, right) = (left.machine(), right.machine());
+        let Some(other) = near(&right, change) else { return "no change" };
+        judged(
+            |pair| Query::subset(pair[0], pair[1], Tolerance::Traversal(bound)),
+            &[&left, &right],
+            &[&left, &other],
+            false,
+        )
+    });
+}
+
+#[test]
+fn certificates_of_counters_prove_only_what_is_true() {
+    check(300, &OUTCOMES, (Oca::random(true), change()), |(model, change)| {
+        let machine = model.machine();
+        let Some(other) = near(&machine, change) else { return "no change" };
+        judged(|one| Query::bounded(one[0]), &[&machine], &[&other], true)
+    });
+    check(
+        100,
+        &OUTCOMES,
+        (crate::support::counters::Parikh::random(2, 3, true), change()),
+        |(model, change)| {
+            let machine = model.machine();
+            let Some(other) = near(&machine, change) else { return "no change" };
+            judged(|one| Query::nonempty(one[0]), &[&machine], &[&other], false)
+        },
+    );
+}
