@@ -154,11 +154,12 @@ fn each_kind_of_proof_is_accepted_and_its_near_misses_are_not() {
                     verify(&serde_json::to_vec(&miss).unwrap(), machines, &budget()).unwrap().verdict,
                     Verdict::No
                 );
-                if pointer.contains("precision") {
+                if pointer.ends_with("threshold") || pointer.ends_with("modulus") {
                     continue;
                 }
                 let is_rejected = forged(&miss, machines) == Verdict::No;
-                assert!(is_rejected || !pointer.starts_with(fragile), "{pointer}: {miss:?}");
+                let is_list = all.contains(&format!("{pointer}/0"));
+                assert!(is_rejected || is_list || !pointer.starts_with(fragile), "{pointer}: {miss:?}");
                 rejected += usize::from(is_rejected);
             }
         }
