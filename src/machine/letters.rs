@@ -81,7 +81,7 @@ impl LetterMachine {
     pub fn range_reading(&self, state: State, letter: Symbol) -> Range<usize> {
         let all = self.graph.range(state);
         let arcs = &self.graph.arcs()[all.clone()];
-        let skipped = if letter.is_none() { 0 } else { arcs.partition_point(|arc| arc.read < letter) };
+        let skipped = if letter.is_none() { 0 } else { before_reading(arcs, letter) };
         let count = arcs[skipped..].iter().take_while(|arc| arc.read == letter).count();
         all.start + skipped..all.start + skipped + count
     }
@@ -169,6 +169,22 @@ impl LetterMachine {
             self.graph.shortest_path(&[arc.to], from, is_silent, meter)?.ok_or(Stop::Unconfirmed)?;
         Ok(Some([before, [arc].into_iter().chain(back).collect(), self.finish(from).collect()]))
     }
+}
+
+/// How many of the sorted `arcs` read less than `letter`. A state with many arcs reads most letters once, so
+/// the place is first looked for where an even spread would put it.
+#[inline(always)]
+fn before_reading(arcs: &[Step], letter: Symbol) -> usize {
+    const WINDOW: usize = 8;
+    if arcs.len() > 4 * WINDOW {
+        let to_come = arcs[arcs.len() - 1].read.index().saturating_sub(letter.index());
+        let start = arcs.len().saturating_sub(to_come + WINDOW);
+        let window = &arcs[start..start + WINDOW];
+        if (start == 0 || window[0].read < letter) && letter <= window[WINDOW - 1].read {
+            return start + window.iter().filter(|arc| arc.read < letter).count();
+        }
+    }
+    arcs.partition_point(|arc| arc.read < letter)
 }
 
 /// A [`LetterMachine`] under construction.

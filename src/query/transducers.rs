@@ -30,6 +30,7 @@ use crate::oneway::views::View;
 /// How many of the other machine's outputs a witness shows, and the steps spent on finding them.
 pub const OTHER_OUTPUTS: usize = 5;
 const STEPS_FOR_OTHER_OUTPUTS: u64 = 5_000_000;
+const ARCS_WORTH_A_THREAD: usize = 2000;
 
 pub fn compare(machines: [&Machine; 2], relation: Relation, budget: &Budget) -> Result<Answer, Error> {
     let transducers = [machines[0].one_way_transducer()?, machines[1].one_way_transducer()?];
@@ -132,11 +133,13 @@ pub fn side_by_side(transducers: [&Transducer; 2], budget: &Budget) -> Result<([
         symbols.absorb(&transducers[0].parts.symbols, "")?,
         symbols.absorb(&transducers[1].parts.symbols, "")?,
     ];
-    let [left, right] = in_two_lanes(|lane| {
+    let index = |lane: usize| {
         let meter = &mut budget.meter();
         meter.announce("indexing the machines".to_owned());
         Indexed::new(spell_out(transducers[lane], &renamings[lane], meter)?, symbols.id_limit(), meter)
-    });
+    };
+    let is_small = transducers.iter().any(|transducer| transducer.graph.arcs().len() < ARCS_WORTH_A_THREAD);
+    let [left, right] = if is_small { [0, 1].map(index) } else { in_two_lanes(index) };
     Ok(([left?, right?], symbols))
 }
 

@@ -78,7 +78,9 @@ pub struct Reading {
     pub plain_flags: bool,
 }
 
+// Only the command that is called gets its flags built, which shortens the start.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Is every pair of LEFT a pair of RIGHT?
     #[command(after_help = "Example:\n  resync subset steady.resync eager.resync --delay 1")]

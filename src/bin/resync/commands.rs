@@ -20,6 +20,8 @@ use crate::pictures;
 use crate::prose::{self, Claim, counters};
 use crate::report::{Printer, Report, Status, as_json, as_text};
 
+/// A smaller file is read in less time than a thread takes to start.
+const WORTH_A_THREAD: u64 = 1 << 15;
 const LARGEST_CERTIFICATE: u64 = 1 << 32;
 
 /// Machines that came as text, by the names that stand for them on the command line.
@@ -126,12 +128,25 @@ impl Job<'_> {
             }
         };
         let machines: Vec<Machine> = std::thread::scope(|scope| {
-            let spawn = |&path| (path, std::thread::Builder::new().spawn_scoped(scope, move || load(path)));
+            let is_small = |path: &Path| {
+                inline
+                    .get(path)
+                    .map(|text| text.len() as u64)
+                    .or(path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len()))
+                    .is_some_and(|bytes| bytes < WORTH_A_THREAD)
+            };
+            let spawn = |&path| {
+                (
+                    path,
+                    (!is_small(path))
+                        .then(|| std::thread::Builder::new().spawn_scoped(scope, move || load(path))),
+                )
+            };
             let others: Vec<_> = paths[1..].iter().map(spawn).collect();
             let first = load(paths[0]);
             let others = others.into_iter().map(|(path, thread)| match thread {
-                Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-                Err(_) => load(path),
+                Some(Ok(thread)) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                _ => load(path),
             });
             [first].into_iter().chain(others).collect::<Result<_, _>>()
         })?;

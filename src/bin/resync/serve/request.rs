@@ -50,9 +50,11 @@ fn machines_schema(generator: &mut SchemaGenerator) -> Schema {
 
 fn options_schema(_: &mut SchemaGenerator) -> Schema {
     let (mut open, mut properties) = (vec![Arguments::command()], BTreeMap::new());
+    open[0].build();
     while let Some(command) = open.pop() {
         for (name, flag) in command.get_arguments().filter_map(|flag| Some((flag.get_long()?, flag))) {
             let kinds: &[&str] = match name {
+                "help" | "version" => continue,
                 _ if !flag.get_action().takes_values() => &["boolean", "null"],
                 "word" | "output" => &["string", "array", "null"],
                 "up-to" => &["string", "object", "null"],
