@@ -236,6 +236,11 @@ impl<'a> Meter<'a> {
         result
     }
 
+    /// Gives `steps` back to the innermost [`Meter::with_fuel`].
+    pub fn refund(&mut self, steps: u64) {
+        self.fuel_ends = self.fuel_ends.saturating_add(steps);
+    }
+
     pub fn encoding(&self) -> Encoding {
         self.budget.encoding
     }

@@ -17,6 +17,11 @@ use crate::machine::letters::Step;
 /// After a first counterexample, the steps spent on looking for a shorter one.
 const STEPS_FOR_A_SHORTER_ONE: u64 = 20_000;
 
+/// A search with so few pairs for each left state is getting somewhere, and should not be restarted. So it
+/// pays no fuel for them, as long as they take no more than so many steps on average.
+const FREE_PAIRS_PER_STATE: usize = 8;
+const FREE_STEPS_PER_PAIR: u64 = 4000;
+
 /// The right machine as an automaton over the steps of the left one. A configuration is 64 bits.
 ///
 /// `ahead` tells what the left machine can do from the state that it has reached. A follower may
@@ -108,7 +113,12 @@ impl<F: Follower> Search<'_, F> {
         }
         let mut ready = Vec::new();
         let mut patience_ends = None;
+        let (started, mut paid) = (meter.steps(), meter.steps());
         while let Some((state, parent)) = self.next_open() {
+            if self.links.len() <= FREE_PAIRS_PER_STATE * machine.graph.states() {
+                let free = meter.steps().min(started + FREE_STEPS_PER_PAIR * self.links.len() as u64);
+                meter.refund(free - std::mem::replace(&mut paid, free));
+            }
             if let Some((length, _)) = self.failure {
                 let ends = *patience_ends.get_or_insert(meter.steps() + STEPS_FOR_A_SHORTER_ONE);
                 if length <= self.shortest || meter.steps() > ends {

@@ -30,7 +30,7 @@ const PAIRS_PER_ARC: usize = 100;
 const PAIRS: usize = 20_000;
 
 const PAIRS_FOR_A_SHORT_RUN: usize = 300_000;
-const FIRST_TURN: Duration = Duration::from_millis(800);
+const FIRST_TURN: Duration = Duration::from_millis(200);
 /// The least time that goes into shortening a solver's run.
 const TIME_FOR_A_SHORTER_RUN: Duration = Duration::from_millis(200);
 
