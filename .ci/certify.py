@@ -40,12 +40,18 @@ def main() -> int:
     counts: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as folder:
         proof = Path(folder, "proof.json")
-        for name, args, files, is_whole in (q for source in sources for q in questions(Path(source), Path(folder))):
+        for name, args, files, is_whole in (
+            q for source in sources for q in questions(Path(source), Path(folder))
+        ):
             proof.unlink(missing_ok=True)
             started = time.perf_counter()
-            subprocess.run([binary, *args, "--json", "--certificate", proof], capture_output=True, check=False)
+            subprocess.run(
+                [binary, *args, "--json", "--certificate", proof], capture_output=True, check=False
+            )
             made = time.perf_counter()
-            done = subprocess.run([binary, "verify", proof, *files], capture_output=True, text=True, check=False)
+            done = subprocess.run(
+                [binary, "verify", proof, *files], capture_output=True, text=True, check=False
+            )
             ended = time.perf_counter()
             has_failed = done.returncode != 0 and (is_whole or done.returncode != 3)
             counts["failed" if has_failed else OUTCOMES[done.returncode]] += 1
@@ -53,7 +59,10 @@ def main() -> int:
                 print(f"FAIL {name}: {done.stdout}{done.stderr}", flush=True)
             elif ended - started > 1:
                 size = proof.stat().st_size / 1e6
-                print(f"{name}: {size:.1f} MB, made in {made - started:.1f} s, checked in {ended - made:.1f} s", flush=True)
+                print(
+                    f"{name}: {size:.1f} MB, made in {made - started:.1f} s, checked in {ended - made:.1f} s",
+                    flush=True,
+                )
     print(", ".join(f"{count} {outcome}" for outcome, count in counts.most_common()))
     return 1 if counts["failed"] or not counts else 0
 

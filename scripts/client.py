@@ -29,7 +29,9 @@ class Resync:
     def ask(self, command: str, *machines: Machine, **options: object) -> dict[str, Any]:
         """The answer to, say, `ask("subset", left, "right.att", delay=2)`. A machine is its JSON or a path."""
         assert self.server.stdin and self.server.stdout
-        given = [machine if isinstance(machine, dict) else {"file": os.fspath(machine)} for machine in machines]
+        given = [
+            machine if isinstance(machine, dict) else {"file": os.fspath(machine)} for machine in machines
+        ]
         request = {"id": next(self.ids), "command": command, "machines": given, "options": options}
         print(json.dumps(request), file=self.server.stdin, flush=True)
         answer: dict[str, Any] = json.loads(self.server.stdout.readline())

@@ -99,12 +99,10 @@ enum Proof {
         precision: Precision,
         potentials: Vec<Vec<i64>>,
     },
-    /// Graphs that need more and more traversal, each with what it needs.
-    Growth(Vec<(Graph, u64)>),
-    /// Sets of a one-counter automaton's configurations. Each has its successor for each letter; the first is initial.
+    /// Sets of a one-counter automaton's configurations. The first is initial.
     Capped {
         cap: u64,
-        sets: Vec<(Vec<(u32, u64)>, Vec<u32>)>,
+        sets: Vec<CappedSet>,
     },
     /// A word that has no run within `cap`, or with none, no run at all.
     Word {
@@ -118,6 +116,7 @@ enum Proof {
         linear: usize,
         periods: Vec<u128>,
     },
+    /// Why a Parikh automaton is not regular; or after [`Proof::Crossings`], the marked product as one.
     Cycles {
         run: Vec<Repeat>,
         pumped: Vec<Repeat>,
@@ -125,10 +124,11 @@ enum Proof {
     },
     /// At this precision, no run of the Parikh automaton has an accepted sum.
     Empty(Precision),
-    /// The marked product of two-way machines, from state 0 to state 1, has no path of sum zero.
-    NoClash {
-        arcs: Vec<(u32, i64, u32)>,
+    /// In the marked product of the machines' crossing sequences, no outputs clash. With `near`, the letters at
+    /// one place of the two outputs are joined by no path whose counter passes its threshold.
+    Crossings {
         precision: Precision,
+        near: Option<Precision>,
     },
     /// What has no proof that the checker can follow, with the SMT-LIB queries found unsatisfiable for it.
     Unchecked {
@@ -192,6 +192,9 @@ struct Precision {
     threshold: u64,
     modulus: u64,
 }
+
+/// States with their counters, and the set that each letter leads to.
+type CappedSet = (Vec<(u32, u64)>, Vec<u32>);
 
 /// Rules in a row, and how often they are taken.
 type Repeat = (Vec<usize>, u128);

@@ -88,62 +88,46 @@ fn each_kind_of_proof_is_accepted_and_its_near_misses_are_not() {
     let picky = read("oca\nalphabet a\ninitial p\nfinal p q\np -> q : a | +1\nq -> r : a | -1");
     let blocks = ["p -> q : a | b*\nq -> p : a", "p -> q : a\nq -> p : a | b*"]
         .map(|arcs| read(&format!("initial p\nfinal p\n{arcs}")));
-    let (yes, partly) = (Verdict::Yes, Verdict::Unknown);
     // Each with a part of the proof in which no change is harmless.
-    let cases: [(Query, &[&Machine], Verdict, &str); 14] = [
+    let cases: [(Query, &[&Machine], &str); 14] = [
         (
             Query::synth(&steady, &eager, Class::Rational),
             &[&steady, &eager],
-            yes,
             "/proofs/0/invariant/configurations",
         ),
         (
             Query::equiv(&steady, &eager, Tolerance::Delay(1)),
             &[&steady, &eager],
-            yes,
             "/proofs/1/invariant/initial",
         ),
         (
             Query::subset(&blocks[0], &blocks[1], Tolerance::Lag(1)),
             &[&blocks[0], &blocks[1]],
-            yes,
             "/proofs/0/invariant/initial",
         ),
         (
             Query::subset(&eager, &steady, Tolerance::UpTo(&rational)),
             &[&eager, &steady, &rational],
-            yes,
             "/proofs/0/invariant/initial",
         ),
-        (
-            Query::subset(&last, &first, Tolerance::UpTo(&moving)),
-            &[&last, &first, &moving],
-            yes,
-            "/claim/verdict",
-        ),
-        (Query::subset(&steady, &eager, Tolerance::Origin), &[&steady, &eager], yes, "/proofs/0/graph"),
-        (Query::synth(&steady, &phases, Class::Rational), &[&steady, &phases], yes, "/claim/verdict"),
+        (Query::subset(&last, &first, Tolerance::UpTo(&moving)), &[&last, &first, &moving], "/claim/verdict"),
+        (Query::subset(&steady, &eager, Tolerance::Origin), &[&steady, &eager], "/proofs/0/graph"),
+        (Query::synth(&steady, &phases, Class::Rational), &[&steady, &phases], "/claim/verdict"),
         (
             Query::synth(&forwards, &backwards, Class::Regular),
             &[&forwards, &backwards],
-            partly,
-            "/proofs/0/growth/1/0",
+            "/proofs/1/cycles/pumped",
         ),
-        (
-            Query::subset(&forwards, &backwards, Tolerance::Any),
-            &[&forwards, &backwards],
-            partly,
-            "/claim/verdict",
-        ),
-        (Query::bounded(&saw), &[&saw], yes, "/proofs/0/capped/cap"),
-        (Query::bounded(&hill), &[&hill], yes, "/claim/verdict"),
-        (Query::bounded(&picky), &[&picky], yes, "/claim/verdict"),
-        (Query::regular(&balanced), &[&balanced], yes, "/proofs/0/cycles/pumped"),
-        (Query::nonempty(&island), &[&island], yes, "/claim/verdict"),
+        (Query::subset(&forwards, &backwards, Tolerance::Any), &[&forwards, &backwards], "/claim/verdict"),
+        (Query::bounded(&saw), &[&saw], "/proofs/0/capped/cap"),
+        (Query::bounded(&hill), &[&hill], "/claim/verdict"),
+        (Query::bounded(&picky), &[&picky], "/claim/verdict"),
+        (Query::regular(&balanced), &[&balanced], "/proofs/0/cycles/pumped"),
+        (Query::nonempty(&island), &[&island], "/claim/verdict"),
     ];
-    for (query, machines, verdict, fragile) in cases {
+    for (query, machines, fragile) in cases {
         let certificate = certificate(query);
-        assert_eq!(forged(&certificate, machines), verdict, "{certificate:?}");
+        assert_eq!(forged(&certificate, machines), Verdict::Yes, "{certificate:?}");
         let (mut rejected, all) = (0, places(&serde_json::to_value(&certificate).unwrap(), ""));
         assert!(all.iter().any(|pointer| pointer.starts_with(fragile)), "{fragile}: {certificate:?}");
         for pointer in
@@ -305,6 +289,34 @@ fn two_way_certificates_prove_only_what_is_true() {
             false,
         )
     });
+}
+
+#[test]
+fn certificates_of_two_way_functions_prove_only_what_is_true() {
+    let pairs = prop_oneof![3 => TwoWay::pair().boxed(), 1 => TwoWay::near_pair().boxed()];
+    check(
+        100,
+        &OUTCOMES,
+        (pairs, any::<bool>(), change(), 0..2usize),
+        |((left, right), is_synthesis, change, side)| {
+            let machines = [left.machine(), right.machine()];
+            let mut others = machines.clone();
+            let Some(other) = near(&machines[side], change) else { return "no change" };
+            others[side] = other;
+            judged(
+                |pair| {
+                    if is_synthesis {
+                        Query::synth(pair[0], pair[1], Class::Regular)
+                    } else {
+                        Query::equiv(pair[0], pair[1], Tolerance::Any)
+                    }
+                },
+                &machines.each_ref(),
+                &others.each_ref(),
+                true,
+            )
+        },
+    );
 }
 
 #[test]

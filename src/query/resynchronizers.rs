@@ -16,7 +16,7 @@ use crate::oneway::rational::{Projection, Rational};
 use crate::oneway::widening::widen;
 use crate::regular::patterns::Numbered;
 use crate::regular::sources::{Boundedness, OwnLetters, boundedness};
-use crate::regular::{translation, traversal};
+use crate::regular::{reduction, translation, traversal};
 use crate::twoway::image::transducer_of;
 use crate::twoway::jumps::Jumps;
 
@@ -139,7 +139,7 @@ impl Machine {
             Resynchronizer::Traversal(bound) => traversal::explicit([bound; 2], meter)?,
             Resynchronizer::Regular(regular, ..=1) => regular.clone(),
             Resynchronizer::Regular(regular, _) => {
-                translation::from_bounded(regular, &OwnLetters::of(regular)?, meter)?
+                reduction::one_bounded(regular, &OwnLetters::of(regular)?, meter)?
             }
         };
         Ok(Body::Regular(regular).into())

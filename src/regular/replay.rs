@@ -1,6 +1,6 @@
 //! Replays a witness on a regular resynchronizer, by trying each way to give the input its parameters.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use itertools::iproduct;
 
 use super::patterns::{Matcher, Numbered, Typed};
@@ -10,6 +10,9 @@ use crate::automata::graph::State;
 use crate::budget::{Meter, Stop};
 use crate::machine::origin::OriginGraph;
 use crate::machine::symbol::Symbol;
+
+/// An output letter with its parameter, and its target.
+type Moved = (Typed, usize);
 
 /// Does `matcher` accept these cells with its marks at `places`?
 pub fn relates(matcher: &Matcher, cells: &[Typed], places: [usize; 2]) -> bool {
@@ -52,8 +55,8 @@ fn is_image_on(
     target: &OriginGraph,
     meter: &mut Meter,
 ) -> Result<bool, Stop> {
-    // The state of `sources`, that of `opar`, and the last letter with its parameter and its target.
-    let mut reached: hashbrown::HashSet<(State, State, Option<(Typed, usize)>)> =
+    // The state of `sources`, that of `opar`, and the last letter.
+    let mut reached: HashSet<(State, State, Option<Moved>)> =
         iproduct!(sources.start(), regular.opar.initial.iter().copied(), [None]).collect();
     let (mut moves, mut follows) = (HashMap::new(), HashMap::new());
     for (&letter, &place) in target.output.iter().zip(&target.origins) {
@@ -62,18 +65,17 @@ fn is_image_on(
         {
             let kind = (letter, param);
             meter.tick(8 * cells.len())?;
-            let may_follow = |(entries, (earlier, before)): (
-                &Vec<([super::patterns::Pattern; 2], Matcher)>,
-                (Typed, usize),
-            )| {
+            let may_follow = |(earlier, before): Moved| {
                 *follows.entry((earlier, before, kind, place)).or_insert_with(|| {
-                    let mut fitting = entries
+                    let mut fitting = regular
+                        .next
                         .iter()
+                        .flatten()
                         .filter(|([first, second], _)| first.fits(earlier, 0) && second.fits(kind, 0));
                     fitting.any(|(_, matcher)| relates(matcher, cells, [before, place]))
                 })
             };
-            if !regular.next.as_ref().zip(last).is_none_or(may_follow) {
+            if regular.next.is_some() && !last.is_none_or(may_follow) {
                 continue;
             }
             for &(origin, onward) in sources.row(source) {

@@ -178,7 +178,7 @@ pub fn inverse(relation: &Dfa, meter: &mut Meter) -> Result<Dfa, Stop> {
 pub fn compose(first: &Dfa, second: &Dfa, meter: &mut Meter) -> Result<Dfa, Stop> {
     let arcs = |&(one, other): &(State, State)| {
         let along = |(&(letter, to), last): (&(u32, State), u32)| {
-            let onward = second.step(other, marked(cell_of(letter), (letter & SECOND) * FIRST | last))?;
+            let onward = second.step(other, marked(cell_of(letter), ((letter & SECOND) * FIRST) | last))?;
             Some((letter & !SECOND | last, (to, onward)))
         };
         iproduct!(first.row(one), [0, SECOND]).filter_map(along).collect()

@@ -1,7 +1,7 @@
-//! Translations into 1-bounded regular resynchronizers (Bose, Krishna, Muscholl, Penelle and Puppis,
+//! From rational resynchronizers to 1-bounded regular ones (Bose, Krishna, Muscholl, Penelle and Puppis,
 //! MFCS 2019, section 3).
 //!
-//! From a rational one: a cell's parameter is one of the [`Blocks`], and `ipar` checks that they make a
+//! A cell's parameter is one of the [`Blocks`], and `ipar` checks that they make a
 //! run. A letter's parameter is its place in the automaton of its block's words, and tells whether it is
 //! the first or the last of the output. `next` makes the letters spell those words, and `move` follows a
 //! letter through the queue to the block that reads it. On the empty output nothing is left to check the
@@ -9,10 +9,8 @@
 
 use itertools::{Itertools, iproduct};
 
-use super::blocks::{Blocks, Source, Summary, blocks};
-use super::compiled::Compiled;
-use super::patterns::{Numbered, checker_of};
-use super::sources::{OwnLetters, split};
+use super::blocks::{Block, Blocks, Source, Summary, blocks};
+use super::patterns::checker_of;
 use super::tape::{BOTH, FIRST, SECOND, choices, compose, marked, restricted};
 use crate::automata::Interner;
 use crate::automata::dfa::Dfa;
@@ -53,8 +51,7 @@ pub fn from_rational(machine: &LetterMachine, symbols: &Symbols, meter: &mut Met
     };
     // ⊣ has no block, and borrows a silent one.
     let nothing = Dfa::new([()], |()| Vec::new(), |()| true, meter)?;
-    let silent =
-        blocks.all.insert_full(super::blocks::Block { summary: Summary::default(), words: nothing }).0 as u32;
+    let silent = blocks.all.insert_full(Block { summary: Summary::default(), words: nothing }).0 as u32;
     let runs =
         blocks.runs.relabelled(|&(symbol, block)| Some((symbol, block.unwrap_or(silent)))).trimmed(meter)?;
     let used: Interner<u32> = runs.arcs.iter().map(|arc| arc.1.1).sorted().collect();
@@ -343,78 +340,4 @@ pub fn from_bound(measure: Measure, bound: u64, meter: &mut Meter) -> Result<Reg
         }
     }
     from_rational(&draft.finish(&[level], sink, meter)?, &symbols, meter)
-}
-
-/// From a bounded resynchronizer: a further output parameter tells which of the sources is meant.
-///
-/// "The leftmost source" speaks of letters that are *not* there, which no wildcard can. So the new
-/// parameters also name the letters that the old one tells apart. Calling such a letter "other" is harmless:
-/// it can only lose pairs.
-pub fn from_bounded(regular: &Regular, own: &OwnLetters, meter: &mut Meter) -> Result<Regular, Stop> {
-    let numbered = Numbered::new(regular, &own.symbols, meter)?;
-    let compiled = Compiled::new(&numbered, &own.inputs, meter)?;
-    let letter = |symbol: Symbol, all: &[Symbol]| {
-        (all.last() != Some(&symbol)).then(|| own.symbols.name(symbol).to_owned())
-    };
-    let old_params =
-        [&regular.input_params, &regular.output_params].map(|names| names.iter().unique().collect_vec());
-    // The new parameters of each tape, with the old ones that they stand for.
-    let mut params: [Vec<(Option<&String>, String)>; 2] = Default::default();
-    let mut cells = Vec::new();
-    for &(symbol, param) in &compiled.tape.0 {
-        let old = old_params[0].get(param as usize).copied();
-        let new = if own.inputs.len() == 1 { old.cloned() } else { Some(format!("c{}", cells.len() + 1)) };
-        params[0].extend(new.clone().map(|new| (old, new)));
-        cells.push(Kind { letter: letter(symbol, &own.inputs), param: new });
-    }
-    params[0] = params[0].iter().cloned().unique().collect();
-    let (mut moves, checker) =
-        (Vec::new(), |language: &Dfa, has_marks| checker_of(language, &cells, has_marks));
-    for kind in own.kinds(&numbered) {
-        for part in split(compiled.moves(&numbered.moves_for(kind), meter)?, usize::MAX, meter)?.0 {
-            let param = format!("p{}", moves.len() + 1);
-            params[1].push((old_params[1].get(kind.1 as usize).copied(), param.clone()));
-            moves.push(MoveEntry {
-                letter: letter(kind.0, &own.outputs),
-                param: Some(param),
-                automaton: checker(&part, true),
-            });
-        }
-    }
-    let renamed = |param: &Option<String>, tape: usize| match param {
-        None => vec![None],
-        Some(old) => params[tape]
-            .iter()
-            .filter(|entry| entry.0 == Some(old))
-            .map(|entry| Some(entry.1.clone()))
-            .collect(),
-    };
-    let with_new_params = |checker: &Checker, tape: usize| {
-        let copies = |arc: &Transition| {
-            renamed(&arc.param, tape)
-                .into_iter()
-                .map(|param| Transition { param, ..arc.clone() })
-                .collect_vec()
-        };
-        Checker { transitions: checker.transitions.iter().flat_map(copies).collect(), ..checker.clone() }
-    };
-    let entries = |NextEntry { first, second, automaton }: &NextEntry| {
-        let [first, second] = [first, second].map(|kind| {
-            renamed(&kind.param, 1).into_iter().map(|param| Kind { param, ..kind.clone() }).collect_vec()
-        });
-        iproduct!(first, second)
-            .map(|(first, second)| NextEntry { first, second, automaton: with_new_params(automaton, 0) })
-            .collect_vec()
-    };
-    let [input_params, output_params] =
-        params.each_ref().map(|params| params.iter().map(|entry| entry.1.clone()).collect());
-    Ok(Regular {
-        has_weights: false,
-        input_params,
-        output_params,
-        ipar: Some(checker(&compiled.domain, false)),
-        opar: regular.opar.as_ref().map(|opar| with_new_params(opar, 1)),
-        next: regular.next.as_ref().map(|next| next.iter().flat_map(entries).collect()),
-        moves,
-    })
 }

@@ -61,7 +61,7 @@ impl Itineraries {
     pub fn new(crossings: &Crossings, meter: &mut Meter) -> Result<Self, Stop> {
         meter.announce("writing the runs on the input".to_owned());
         let mut builder = Builder { crossings, draft: Draft::new(1), tokens: Interner::default() };
-        let (backwards, boundaries) = builder.from_the_right(meter)?;
+        let (backwards, boundaries) = builder.backwards(meter)?;
         let onward =
             backwards.arcs.iter().map(|&(after, choice, before)| (before, (choice, after))).into_group_map();
         let (backwards_choices, boundaries) = (&boundaries.1, &boundaries.0);
@@ -138,7 +138,7 @@ impl Builder<'_> {
     }
 
     /// The automaton that reads the cells backwards. Its state 0 is after ⊣.
-    fn from_the_right(&self, meter: &mut Meter) -> Result<(Nfa<usize>, Names), Stop> {
+    fn backwards(&self, meter: &mut Meter) -> Result<(Nfa<usize>, Names), Stop> {
         let machine = &self.crossings.automaton.machine;
         // Cells that differ only in the sample words of their visits are one here.
         let shape = |cell: usize| {

@@ -10,7 +10,7 @@ mod itinerary;
 pub mod jumps;
 mod lookaround;
 mod loops;
-pub mod marked;
+mod marked;
 pub mod origins;
 mod residuals;
 pub mod synthesis;

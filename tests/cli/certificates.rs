@@ -54,8 +54,8 @@ fn a_certificate_holds_in_any_format_but_for_no_other_machine() {
 fn what_is_not_checked_is_named() {
     let folder = Folder::new();
     for (question, part) in [
-        ("equiv forwards backwards", "marked product"),
-        ("synth forwards backwards", "beyond the samples"),
+        ("equiv twice twice --origin", "origin graphs"),
+        ("equiv at-first at-last --traversal 1", "allows no more than the claim"),
         ("oca bounded snowball-oca --timeout 0.2", "the answer was unknown"),
     ] {
         folder.run(&format!("{question} --certificate proof"));

@@ -9,7 +9,7 @@ from jsonschema import Draft202012Validator
 from driving import ROOT
 
 sys.path.insert(0, str(ROOT / "scripts"))
-from client import Resync, ResyncError  # noqa: E402
+from client import Resync, ResyncError
 
 EXAMPLES = {path.stem: path for path in ROOT.glob("benchmarks/*/*.resync")}
 
@@ -25,7 +25,12 @@ def test_machines_and_requests_fit_their_schemas(resync):
     with Resync(resync) as server:
         for path in EXAMPLES.values():
             machine = server.ask("convert", path)
-            request = {"id": 1, "command": "classify", "machines": [machine, {"file": "f"}], "options": {"delay": 2}}
+            request = {
+                "id": 1,
+                "command": "classify",
+                "machines": [machine, {"file": "f"}],
+                "options": {"delay": 2},
+            }
             assert machines.is_valid(machine) and requests.is_valid(request), path
             assert not machines.is_valid({**machine, "kind": "lag-resynchronizer"})
             assert not requests.is_valid({**request, "options": {"dealy": 2}})

@@ -10,7 +10,7 @@ use super::{Checked, Checker, item, misfit, require, wrong};
 use crate::answer::Verdict;
 use crate::automata::graph::State;
 use crate::certificate::{Claim, Part, Proof, Question, Repeat, Within};
-use crate::machine::counter::{Oca, Parikh};
+use crate::machine::counter::{Automaton, Oca, Parikh, Rule};
 use crate::machine::symbol::Symbol;
 use crate::machine::{Body, Machine};
 
@@ -34,6 +34,25 @@ pub fn weighted(parikh: &Parikh) -> Vec<Weighted> {
         )]));
     }
     arcs
+}
+
+/// The automaton that reads the numbers of its `arcs`, which have one counter.
+pub fn as_parikh(arcs: &[Weighted]) -> Parikh {
+    let rule = |(number, (from, weight, to)): (u32, &Weighted)| Rule {
+        from: State(*from as u32),
+        read: Symbol(number),
+        label: vec![weight[0] as i64],
+        to: State(*to as u32),
+    };
+    let states = arcs.iter().map(|arc| arc.0.max(arc.2)).fold(1, usize::max);
+    let automaton = Automaton {
+        state_names: (0..=states).map(|state| state.to_string().into()).collect(),
+        initial: vec![State(0)],
+        finals: vec![(State(1), None)],
+        rules: (Symbol::RIGHT_END.0 + 1..).zip(arcs).map(rule).collect(),
+        ..Automaton::default()
+    };
+    Parikh { automaton: automaton.sorted(), counters: 1, accept: None }
 }
 
 /// Adds each vector so many times.
@@ -88,7 +107,8 @@ impl Checker<'_, '_> {
             (Question::Nonempty | Question::Regular, Body::Parikh(parikh)) if claim.least.is_none() => self
                 .parikh(
                     &Parikh { automaton: sorted_automaton(&parikh.automaton)?, ..parikh.clone() },
-                    claim,
+                    claim.question,
+                    claim.verdict,
                     item(proofs, 0)?,
                 ),
             _ => Err(misfit()),
@@ -185,9 +205,15 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn parikh(&mut self, parikh: &Parikh, claim: &Claim, proof: &Proof) -> Checked {
+    pub(super) fn parikh(
+        &mut self,
+        parikh: &Parikh,
+        question: Question,
+        verdict: Verdict,
+        proof: &Proof,
+    ) -> Checked {
         let set = parikh.accepting_set();
-        match (claim.question, claim.verdict, proof) {
+        match (question, verdict, proof) {
             (Question::Nonempty, Verdict::Yes, Proof::Run { run, linear, periods }) => {
                 let linear = item(&set, *linear)?;
                 let member = total(

@@ -1,7 +1,7 @@
 //! Counters at a finite precision. Every run of a machine is a run at any precision, so what cannot
 //! happen there cannot happen at all.
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 
 use super::search::reach;
 use super::{Checked, require};
@@ -82,4 +82,19 @@ pub fn misses_zero(
         }
     };
     Ok(!reach([(0, vec![ZERO; counters], None)], next, meter)?.contains(&(1, vec![ZERO; counters], None)))
+}
+
+/// True proves that the one counter stays within the threshold on every path of sum zero.
+pub fn stays_near(arcs: &[Weighted], precision: Precision, meter: &mut Meter) -> Checked<bool> {
+    precision.suits(arcs.iter().map(|arc| arc.1[0].abs()).max().unwrap_or(0))?;
+    let leaving = arcs.iter().into_group_map_by(|arc| arc.0);
+    let next = |&(state, value, was_far): &(usize, Value, bool)| {
+        let steps = leaving
+            .get(&state)
+            .into_iter()
+            .flatten()
+            .flat_map(|arc| iproduct!([arc.2], precision.after(value, arc.1[0])));
+        steps.map(|(to, value)| (to, value, was_far || matches!(value, Value::Far(..)))).collect()
+    };
+    Ok(!reach([(0, ZERO, false)], next, meter)?.contains(&(1, ZERO, true)))
 }

@@ -3,6 +3,7 @@
 
 mod counters;
 pub(super) mod counting;
+pub(super) mod crossings;
 mod exploration;
 pub(super) mod family;
 pub(super) mod forms;
@@ -20,7 +21,7 @@ use crate::answer::Verdict;
 use crate::budget::{Budget, Meter, Stop};
 use crate::error::{Error, ErrorKind};
 use crate::machine::Machine;
-pub(super) use counters::weighted;
+pub(super) use counters::{as_parikh, weighted};
 
 /// The result of [`verify`].
 #[derive(Clone, Debug, Serialize, JsonSchema)]

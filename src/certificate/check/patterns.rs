@@ -21,13 +21,16 @@ impl Pattern {
     }
 }
 
+/// What it reads, its marks, and its target.
+type Arc = (Pattern, Option<u32>, u32);
+
 /// All automata share one table of states.
 #[derive(Default)]
 pub struct Patterns {
     /// How many input and output parameters there are.
     pub params: [u32; 2],
-    /// For each state, whether it is final, and its arcs with their marks.
-    states: Vec<(bool, Vec<(Pattern, Option<u32>, u32)>)>,
+    /// For each state, whether it is final, and its arcs.
+    states: Vec<(bool, Vec<Arc>)>,
     pub ipar: Vec<u32>,
     pub opar: Vec<u32>,
     moves: Vec<(Pattern, u32)>,

@@ -2,14 +2,16 @@
 
 use itertools::Itertools;
 
+use super::counting::{misses_zero, stays_near};
+use super::crossings::Crossings;
 use super::forms::{Letters, NONE, sorted_symbols};
 use super::graphs::Nearness;
 use super::patterns::Patterns;
 use super::search::components;
-use super::{Checked, Checker, counting, item, misfit, require, wrong};
+use super::{Checked, Checker, Flaw, as_parikh, item, misfit, require, wrong};
 use crate::answer::Verdict;
 use crate::budget::Meter;
-use crate::certificate::{Claim, Graph, Pace, Proof, Question, Within};
+use crate::certificate::{Claim, Graph, Pace, Precision, Proof, Question, Within};
 use crate::machine::origin::Measure;
 use crate::machine::regular::Regular;
 use crate::machine::symbol::Symbols;
@@ -65,6 +67,11 @@ impl<'a> Pair<'a> {
     /// The machine of `side`, and the one that is to contain it.
     pub fn direction(&self, side: usize) -> [&Letters; 2] {
         [&self.machines[side], &self.images.as_ref().unwrap_or(&self.machines)[1 - side]]
+    }
+
+    pub fn crossings(&self, side: usize, meter: &mut Meter) -> Checked<[Crossings; 2]> {
+        let [left, right] = self.direction(side);
+        Ok([Crossings::new(left, true, meter)?, Crossings::new(right, false, meter)?])
     }
 
     /// What `within` asks of the machines of [`Pair::direction`]. [`Within::UpTo`] stays for a regular resynchronizer.
@@ -130,7 +137,12 @@ impl Checker<'_, '_> {
             (Verdict::Yes, Proof::Invariant(invariant)) if invariant.pace == Pace::Output => {
                 return Err(misfit());
             }
-            (Verdict::Yes, Proof::Exploration(_)) if class == Class::Rational => return Err(misfit()),
+            (Verdict::Yes, Proof::Crossings { near: None, .. }) if class != Class::Parikh => {
+                return Err(misfit());
+            }
+            (Verdict::Yes, Proof::Exploration(_) | Proof::Crossings { .. }) if class == Class::Rational => {
+                return Err(misfit());
+            }
             (Verdict::Yes, _) => self.containment(pair, 0, claim.least.unwrap_or(Within::Any), first)?,
             (_, Proof::Graph(graph)) if graph.side == 0 => self.mismatch(pair, graph, Within::Any)?,
             (_, Proof::Family { parts, precision, potentials })
@@ -143,21 +155,14 @@ impl Checker<'_, '_> {
                 )?;
                 self.drifting_family(pair, parts, *precision, potentials)?;
             }
-            (_, Proof::Growth(samples)) if class == Class::Regular => {
-                require(
-                    samples.len() > 1 && samples.is_sorted_by(|a, b| a.1 < b.1),
-                    "its graphs do not need more and more",
-                )?;
-                for (graph, needs) in samples.iter().filter(|(_, needs)| *needs > 0) {
-                    require(graph.side == 0, "a graph is not the left machine's")?;
-                    self.mismatch(pair, graph, Within::Traversal(needs - 1))?;
-                }
-                self.trust("that the traversal grows beyond the samples, which rests on cycles in the marked product of crossing sequences");
+            (_, &Proof::Crossings { precision, .. }) if class == Class::Regular => {
+                // The right machine has one graph for each pair, and cycles of both signs carry it away.
+                let [left, right] = self.agreeing(pair, 0, precision)?;
+                require(right.is_unambiguous(self.meter)?, "the right machine is ambiguous")?;
+                let product = as_parikh(&left.marked_product(&right, false, self.meter)?);
+                self.parikh(&product, Question::Regular, Verdict::No, item(proofs, 1)?)?;
             }
             _ => self.excuse(first)?,
-        }
-        if let (Verdict::Yes, Proof::NoClash { .. }) = (claim.verdict, first) {
-            self.trust("the resynchronizer, which is read off a second marked product");
         }
         match (claim.least.and_then(Within::tighter), proofs.get(1)) {
             (None, _) => Ok(()),
@@ -192,16 +197,12 @@ impl Checker<'_, '_> {
                     self.trust("that the resynchronizer in the certificate allows no more than the claim");
                 }
             }
-            Proof::NoClash { arcs, precision } if within == Within::Any => {
-                let arcs = arcs
-                    .iter()
-                    .map(|&(from, weight, to)| (from as usize, vec![weight.into()], to as usize))
-                    .collect_vec();
-                require(
-                    counting::misses_zero(&arcs, 1, *precision, self.meter)?,
-                    "its marked product may have a path of sum zero",
-                )?;
-                self.trust("that its marked product, in which no outputs clash, is that of these machines, and that the domain is included");
+            &Proof::Crossings { precision, near } if within == Within::Any => {
+                let [left, right] = self.agreeing(pair, side, precision)?;
+                if let Some(near) = near {
+                    let product = left.marked_product(&right, false, self.meter)?;
+                    require(stays_near(&product, near, self.meter)?, "the origins may drift apart")?;
+                }
             }
             _ => return self.excuse(proof),
         }
@@ -211,6 +212,15 @@ impl Checker<'_, '_> {
         Ok(())
     }
 
+    /// The runs of both machines, once those of `side` are known to have partners, and all partners to agree.
+    fn agreeing(&mut self, pair: &Pair, side: usize, precision: Precision) -> Checked<[Crossings; 2]> {
+        let [left, right] = pair.crossings(side, self.meter)?;
+        require(left.has_domain_within(&right, self.meter)?, "the other machine rejects an input")?;
+        let clashes = left.marked_product(&right, true, self.meter)?;
+        require(misses_zero(&clashes, 1, precision, self.meter)?, "two outputs may clash")
+            .map(|()| [left, right])
+    }
+
     fn mismatch(&mut self, pair: &Pair, graph: &Graph, within: Within) -> Checked {
         let (input, output, origins) = (pair.word(&graph.input)?, pair.word(&graph.output)?, &graph.origins);
         require(
@@ -218,7 +228,7 @@ impl Checker<'_, '_> {
             "its origins are no positions",
         )?;
         let patterns = (within == Within::UpTo)
-            .then(|| Ok::<_, super::Flaw>(Patterns::new(pair.regular()?, &pair.symbols)))
+            .then(|| Ok::<_, Flaw>(Patterns::new(pair.regular()?, &pair.symbols)))
             .transpose()?;
         let near = match (within, &patterns) {
             (_, Some(patterns)) => Nearness::Regular(patterns),

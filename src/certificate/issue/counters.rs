@@ -95,22 +95,11 @@ impl Issuer<'_> {
 
     fn parikh(&mut self, parikh: &Parikh, claim: &Claim) -> Checked<Proof> {
         let automaton = &parikh.automaton;
-        // A network's first arcs are the rules.
-        let pieces = |pieces: &[resync_encodings::Repeat]| -> Vec<Repeat> {
-            let rules = |arcs: &[usize]| {
-                arcs.iter().copied().filter(|&arc| arc < automaton.rules.len()).collect_vec()
-            };
-            pieces
-                .iter()
-                .map(|piece| (rules(&piece.arcs), piece.times.unsigned_abs()))
-                .filter(|piece| !piece.0.is_empty())
-                .collect()
-        };
         Ok(match (claim.question, claim.verdict) {
             (Question::Nonempty, Verdict::Yes) => {
                 let walk = accepting_run(parikh, &mut self.meter)?.ok_or(Stop::Unconfirmed)?;
                 let (linear, periods) = membership(parikh, &walk).ok_or(Stop::Unconfirmed)?;
-                Proof::Run { run: pieces(&walk.0), linear, periods }
+                Proof::Run { run: pieces(parikh, &walk.0), linear, periods }
             }
             (Question::Nonempty, _) => {
                 let arcs = weighted(parikh);
@@ -130,17 +119,27 @@ impl Issuer<'_> {
                     Proof::Empty,
                 )
             }
-            (_, Verdict::No) => {
-                let found = offending_cycles(parikh, &mut self.meter)?.ok_or(Stop::Unconfirmed)?;
-                Proof::Cycles {
-                    run: pieces(&found.run.0),
-                    pumped: pieces(&found.pumped),
-                    tipping: pieces(&found.tipping),
-                }
-            }
+            (_, Verdict::No) => cycles(parikh, &mut self.meter)?,
             _ => self.resting_on_solver("that no cycles offend regularity", Encoding::Lazy),
         })
     }
+}
+
+/// A network's first arcs are the rules.
+fn pieces(parikh: &Parikh, pieces: &[resync_encodings::Repeat]) -> Vec<Repeat> {
+    let rules =
+        |arcs: &[usize]| arcs.iter().copied().filter(|&arc| arc < parikh.automaton.rules.len()).collect_vec();
+    pieces
+        .iter()
+        .map(|piece| (rules(&piece.arcs), piece.times.unsigned_abs()))
+        .filter(|piece| !piece.0.is_empty())
+        .collect()
+}
+
+pub fn cycles(parikh: &Parikh, meter: &mut Meter) -> Result<Proof, Stop> {
+    let found = offending_cycles(parikh, meter)?.ok_or(Stop::Unconfirmed)?;
+    let [run, pumped, tipping] = [&found.run.0, &found.pumped, &found.tipping].map(|own| pieces(parikh, own));
+    Ok(Proof::Cycles { run, pumped, tipping })
 }
 
 /// The linear set that `walk` ends in, and how often it takes each period. In the network, each set has an

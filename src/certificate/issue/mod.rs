@@ -3,14 +3,15 @@
 
 mod counters;
 mod transducers;
+mod twoway;
 
 use resync_encodings::{Encoding, Network, potentials};
 
 use super::check::family::Runs;
 use super::check::forms::fingerprint;
 use super::check::{Checked, Flaw};
-use super::{Certificate, Claim, Precision, Proof, Question, Within};
-use crate::answer::{Answer, Verdict};
+use super::{Certificate, Claim, Part, Precision, Proof, Question, Within};
+use crate::answer::{Answer, Family, FamilyPart, Verdict};
 use crate::budget::{Budget, Meter, Stop};
 use crate::error::Error;
 use crate::machine::Machine;
@@ -169,8 +170,8 @@ fn heights(runs: &Runs, meter: &mut Meter) -> Result<Vec<Vec<i64>>, Stop> {
     (0..runs.loops).map(of_loop).collect()
 }
 
-fn parts_of(family: &crate::answer::Family) -> Vec<super::Part> {
-    let part = |part: &crate::answer::FamilyPart| super::Part {
+fn parts_of(family: &Family) -> Vec<Part> {
+    let part = |part: &FamilyPart| Part {
         input: part.input.clone(),
         output: part.output.clone().unwrap_or_default(),
         pump: part.pump,

@@ -8,18 +8,15 @@ use crate::answer::{Answer, Family, Mismatch, Reason, Side, Verdict, Witness};
 use crate::automata::Interner;
 use crate::automata::graph::{Graph as Arcs, State};
 use crate::budget::{Meter, Stop};
-use crate::certificate::check::counting::misses_zero;
 use crate::certificate::check::family::Runs;
-use crate::certificate::check::forms::Letters;
+use crate::certificate::check::forms::{Arc, Letters};
 use crate::certificate::check::transducers::Pair;
 use crate::certificate::check::{Checked, Checker, Flaw};
 use crate::certificate::{Claim, Configuration, Graph, Invariant, Pace, Proof, Question, Within};
 use crate::machine::letters::{LetterMachine, Step};
 use crate::machine::origin::Measure;
 use crate::machine::regular::Regular;
-use crate::machine::run::Distinct;
-use crate::machine::symbol::{Symbol, Symbols};
-use crate::machine::twoway::TwoWay;
+use crate::machine::symbol::Symbol;
 use crate::machine::wildcard::FEWEST_FRESH;
 use crate::machine::{Body, Machine};
 use crate::oneway::containment::{Containment, Decision, Goal, Method};
@@ -31,13 +28,10 @@ use crate::oneway::lookahead::Indexed;
 use crate::oneway::product::{Outputs, compare_outputs};
 use crate::oneway::views::View;
 use crate::query::{Query, Tolerance};
-use crate::regular::traversal::{explicit, nearest, wider};
-use crate::twoway::crossing::Crossings;
-use crate::twoway::marked::{Marked, Marks};
+use crate::regular::traversal::explicit;
 
 /// With more, the queues of unknown symbols are too many to list.
 const MOST_FRESH_SYMBOLS: u64 = 8;
-const GRAPHS_OF_A_SAMPLE: usize = 16;
 
 impl Issuer<'_> {
     pub(super) fn comparison(&mut self, claim: &mut Claim, machines: &[&Machine]) -> Checked<Vec<Proof>> {
@@ -54,6 +48,10 @@ impl Issuer<'_> {
         let mut proofs = match &self.answer.witness {
             Some(Witness::Mismatch(witness)) => {
                 return Ok(vec![Proof::Graph(graph_of(witness, self.answer))]);
+            }
+            Some(Witness::Family(family)) if family.measure == "traversal" => {
+                let pair = Pair::new(machines, claim.fresh_symbols, &mut self.meter)?;
+                return self.crossing_family(&pair);
             }
             Some(Witness::Family(family)) => {
                 return Ok(vec![self.family(family, machines, claim.fresh_symbols)?]);
@@ -81,8 +79,7 @@ impl Issuer<'_> {
         while proofs.len() < sides {
             let (side, pair) = (proofs.len(), Pair::new(machines, claim.fresh_symbols, &mut self.meter)?);
             for side in side..sides {
-                let proof =
-                    self.containment(&pair, side, pair.resolved(within)?, machines).unwrap_or_else(excuse);
+                let proof = self.containment(&pair, side, pair.resolved(within)?).unwrap_or_else(excuse);
                 let window = if let Proof::Invariant(found) = &proof {
                     found.bound.saturating_mul(2).saturating_add(2)
                 } else {
@@ -101,16 +98,10 @@ impl Issuer<'_> {
         Ok(proofs)
     }
 
-    fn containment(
-        &mut self,
-        pair: &Pair,
-        side: usize,
-        within: Within,
-        machines: &[&Machine],
-    ) -> Checked<Proof> {
+    fn containment(&mut self, pair: &Pair, side: usize, within: Within) -> Checked<Proof> {
         let is_synthesis = self.answer.resynchronizer.is_some();
         if !pair.is_one_way() || is_synthesis && within == Within::Any {
-            return self.two_way(within, [machines[side], machines[1 - side]]);
+            return self.two_way(pair, side, within);
         }
         let goal = match within {
             Within::UpTo => {
@@ -190,42 +181,7 @@ impl Issuer<'_> {
         }
     }
 
-    fn two_way(&mut self, within: Within, machines: [&Machine; 2]) -> Checked<Proof> {
-        if within != Within::Any || self.answer.stats.method != crate::query::BY_CROSSINGS {
-            return Ok(unchecked(
-                "the containment of the origin graphs, whose invariant is over relations that the checker does not build",
-            ));
-        }
-        let meter = &mut self.meter;
-        let (machines, symbols) = two_way_forms(machines, meter)?;
-        let sides = [
-            Crossings::new(&machines[0], symbols.id_limit(), meter)?,
-            Crossings::new(&machines[1], symbols.id_limit(), meter)?,
-        ];
-        let arcs = Marked::new(sides.each_ref(), Marks::Clash, meter)?.arcs;
-        let arcs = arcs
-            .iter()
-            .map(|(from, arc)| (from.0, i64::from(arc.weight), arc.to.0))
-            .sorted()
-            .dedup()
-            .collect_vec();
-        let weighted = arcs
-            .iter()
-            .map(|&(from, weight, to)| (from as usize, vec![weight.into()], to as usize))
-            .collect_vec();
-        let attempt = |precision, meter: &mut Meter| {
-            Ok(misses_zero(&weighted, 1, precision, meter)?.then_some(precision))
-        };
-        Ok(match self.refining(precisions(Vec::new()), STEPS_FOR_AN_EXTRA, attempt)? {
-            Some(precision) if self.answer.stats.solver_calls == 0 => Proof::NoClash { arcs, precision },
-            _ => self.resting_on_solver("the containment of two-way machines", Encoding::Lazy),
-        })
-    }
-
     fn family(&mut self, family: &Family, machines: &[&Machine], fresh: usize) -> Checked<Proof> {
-        if family.measure == "traversal" {
-            return self.growth(family, [machines[0], machines[1]]);
-        }
         let (pair, parts) = (Pair::new(machines, fresh, &mut self.meter)?, parts_of(family));
         let runs = Runs::of_transducer(&pair, &parts, &mut self.meter)?;
         let potentials = heights(&runs, &mut self.meter)?;
@@ -239,41 +195,6 @@ impl Issuer<'_> {
             }
         })
     }
-
-    /// For each sample of the family, the left graph that needs most.
-    fn growth(&mut self, family: &Family, machines: [&Machine; 2]) -> Checked<Proof> {
-        let (meter, mut samples) = (&mut self.meter, Vec::new());
-        let ([left, right], symbols) = two_way_forms(machines, meter)?;
-        for &(n, _) in &family.needs {
-            let names = family
-                .parts
-                .iter()
-                .flat_map(|part| std::iter::repeat_n(&part.input, if part.pump { n } else { 1 }).flatten());
-            let input: Vec<Symbol> = names.filter_map(|name| symbols.find(name)).collect();
-            let mut measured = Vec::new();
-            for graph in left.run(&input, Distinct::OriginGraphs, GRAPHS_OF_A_SAMPLE, meter)?.graphs {
-                let sources = right.lattice(&input, meter)?.origins_of(&graph.output, meter)?;
-                let needs = wider(nearest(&sources, &graph.origins, meter)?.ok_or(Stop::Unconfirmed)?.0);
-                let [input, output] = [&graph.input, &graph.output].map(|word| symbols.spell(word));
-                measured.push((
-                    Graph { side: 0, input, output, origins: graph.origins, lacks_pair: false },
-                    needs,
-                ));
-            }
-            samples.extend(measured.into_iter().max_by_key(|sample| sample.1));
-        }
-        let grows = samples.is_sorted_by(|one, next| one.1 < next.1);
-        Ok(if grows {
-            Proof::Growth(samples)
-        } else {
-            unchecked("that the traversal grows along the family")
-        })
-    }
-}
-
-fn two_way_forms(machines: [&Machine; 2], meter: &mut Meter) -> Result<([TwoWay; 2], Symbols), Stop> {
-    let [left, right] = machines.map(|machine| machine.transducer().map_err(|_| Stop::Unconfirmed));
-    TwoWay::side_by_side([left?, right?], meter)
 }
 
 /// Enough to spell the witness. They are numbered from 1, past any names that a machine has.
@@ -291,7 +212,7 @@ fn graph_of(witness: &Mismatch, answer: &Answer) -> Graph {
 /// The same machines for the procedures, with the same numbers.
 fn indexed(machines: [&Letters; 2], symbols: usize, meter: &mut Meter) -> Result<[Indexed; 2], Stop> {
     let mut one = |machine: &Letters| {
-        let step = |(from, arc): (u32, crate::certificate::check::forms::Arc)| {
+        let step = |(from, arc): (u32, Arc)| {
             (State(from), Step { read: Symbol(arc.read), write: Symbol(arc.write), to: State(arc.to) })
         };
         let graph = Arcs::from_edges(machine.arcs.len(), &machine.edges().map(step).collect_vec(), meter)?;
