@@ -162,6 +162,38 @@ fn a_family_needs_its_potentials() {
     assert_eq!(forged(&certificate, &[&oca]), Verdict::No);
 }
 
+#[test]
+fn a_claim_cannot_shrink_the_alphabet_or_name_a_bound_for_a_no() {
+    let (open, empty) = (read("0\t0\t@_IDENTITY_SYMBOL_@\t@_IDENTITY_SYMBOL_@\n0\n"), read("0\n"));
+    let mut yes = certificate(Query::subset(&empty, &empty, Tolerance::Any));
+    yes.claim.fresh_symbols = 0;
+    assert_eq!(forged(&yes, &[&open, &empty]), Verdict::No);
+    let mut no = certificate(Query::synth(&open, &empty, Class::Rational));
+    no.claim.least = Some(super::Within::Delay(0));
+    assert_eq!(forged(&no, &[&open, &empty]), Verdict::No);
+}
+
+#[test]
+fn a_loop_out_of_reach_leaves_a_machine_real_time() {
+    let steady = example("paper/steady").write(Format::Text, &budget()).unwrap();
+    let (left, right) = (read(&format!("{steady}final z\nz -> z : _ | b")), example("paper/two-phases"));
+    assert_eq!(
+        forged(&certificate(Query::synth(&left, &right, Class::Regular)), &[&left, &right]),
+        Verdict::Yes
+    );
+}
+
+#[test]
+fn a_resynchronizer_with_very_many_choices_is_left_unchecked() {
+    let states = (0..1000).map(|state| format!("initial {state}\nfinal {state}\n")).collect::<String>();
+    let (steady, wide) =
+        (example("paper/steady"), read(&format!("regular-resynchronizer\nipar\n{states}move\n{states}")));
+    let crate::machine::Body::Regular(wide) = wide.body else { unreachable!() };
+    let mut certificate = certificate(Query::subset(&steady, &steady, Tolerance::Any));
+    certificate.proofs[0] = Proof::Exploration(Some(wide));
+    assert_eq!(forged(&certificate, &[&steady, &steady]), Verdict::Unknown);
+}
+
 /// The machine with one of its transitions dropped, or with one field of it taken from another.
 fn near(machine: &Machine, (which, other, field): (Index, Index, &str)) -> Option<Machine> {
     let mut json: Value = serde_json::from_str(&machine.write(Format::Json, &budget()).unwrap()).unwrap();

@@ -56,6 +56,10 @@ pub fn run(
     limit: usize,
     meter: &mut Meter,
 ) -> Result<Listing, Stop> {
+    lattice(machine, input, meter)?.list(input, distinct, limit, meter)
+}
+
+pub fn lattice(machine: &LetterMachine, input: &[Symbol], meter: &mut Meter) -> Result<Lattice, Stop> {
     let mut points: Interner<_> = machine.initial.iter().map(|&state| (state, 0)).collect();
     let mut graph = Graph::with_capacity(0, 0);
     while let Some(&(state, position)) = points.get_index(graph.states()) {
@@ -68,8 +72,7 @@ pub fn run(
         graph.close_state()?;
     }
     let end = points.get_index_of(&(machine.sink, input.len() + 1));
-    Lattice::new(graph, machine.initial.len(), points.iter().map(|point| point.1).collect(), end, meter)?
-        .list(input, distinct, limit, meter)
+    Lattice::new(graph, machine.initial.len(), points.iter().map(|point| point.1).collect(), end, meter)
 }
 
 fn graph_of(input: &[Symbol], last: Option<usize>, trails: &Trails) -> OriginGraph {

@@ -22,10 +22,12 @@ use super::views::View;
 use crate::budget::{Meter, Stop};
 use crate::machine::letters::Step;
 use crate::machine::origin::{Measure, OriginGraph};
-use crate::machine::replay::{confirm, nearest};
+use crate::machine::replay::{Nearest, confirm, nearest};
+use crate::machine::run::lattice;
 use crate::machine::symbol::Symbols;
 use crate::machine::twoway::TwoWay;
 use crate::pumping::{Measured, unpumped};
+use crate::regular::traversal;
 use crate::twoway::origins::{Allowance, Origins};
 
 /// So many share the fuel of a turn on traversal.
@@ -84,7 +86,7 @@ impl Containment<'_> {
         meter: &mut Meter,
     ) -> Result<Turn, Stop> {
         let ceiling = match goal {
-            Goal::Within(_, ceiling) => ceiling,
+            Goal::Within(_, ceiling) | Goal::Traversal(ceiling) => ceiling,
             // A real-time machine within a bounded lag is within a bounded delay too.
             _ if view == View::Lag && self.views.left.machine.writing_loop(meter)?.is_none() => {
                 return Ok(Turn::Retired);
@@ -146,7 +148,7 @@ impl Containment<'_> {
         let suspect = meter.with_fuel(fuel, |meter| {
             match (compare_outputs(self.views.left, self.views.right, meter)?, goal) {
                 (Outputs::Differ([(_, run), _]), _) => return Ok(Some(run)),
-                (Outputs::Agree(agreeing), Goal::Within(_, bound)) => {
+                (Outputs::Agree(agreeing), Goal::Within(_, bound) | Goal::Traversal(bound)) => {
                     if let Some((_, run)) = agreeing.largest_delay().filter(|&(delay, _)| delay > bound) {
                         return Ok(Some(run));
                     }
@@ -184,15 +186,18 @@ impl Containment<'_> {
         let sides = [self.views.left, self.views.right];
         let mut is_real_time =
             |side: usize| sides[side].machine.writing_loop(meter).map(|found| found.is_none());
-        // Between real-time machines it is bounded just if delay is.
-        if goal == (Goal::Resynchronizable { by_drift: true }) || is_real_time(0)? && is_real_time(1)? {
-            return Ok(Turn::Retired);
-        }
+        let bound = match goal {
+            Goal::Traversal(bound) => bound,
+            Goal::Resynchronizable { by_drift: true } => return Ok(Turn::Retired),
+            // Between real-time machines it is bounded just if delay is.
+            _ if is_real_time(0)? && is_real_time(1)? => return Ok(Turn::Retired),
+            _ => u64::MAX,
+        };
         let machines = sides.map(|side| TwoWay::never_turning(side.machine.clone()));
         let question = Origins {
             machines: machines.each_ref(),
             symbols: &Symbols::nameless(sides[0].symbols),
-            allowance: Allowance::Traversal(u64::MAX),
+            allowance: Allowance::Traversal(bound),
         };
         let found = meter.with_fuel(fuel, |meter| {
             question.turn(&mut self.crossing, fuel / ATTEMPTS_OF_TRAVERSAL, meter)
@@ -260,9 +265,20 @@ impl Containment<'_> {
     ) -> Result<Option<Turn>, Stop> {
         let (measure, bound) = match goal {
             Goal::Within(measure, bound) => (measure, bound),
+            Goal::Traversal(bound) => (Measure::Delay, bound),
             Goal::Pairs | Goal::Resynchronizable { .. } => (Measure::Delay, u64::MAX),
         };
-        let nearest = nearest(&self.views.right.machine, &graph, measure, meter)?;
+        let right = &self.views.right.machine;
+        let mut nearest = nearest(right, &graph, measure, meter)?;
+        if matches!(goal, Goal::Traversal(_)) && nearest.as_ref().is_some_and(|run| run.distance > bound) {
+            let sources = lattice(right, &graph.input, meter)?.origins_of(&graph.output, meter)?;
+            let (widths, origins) =
+                traversal::nearest(&sources, &graph.origins, meter)?.ok_or(Stop::Unconfirmed)?;
+            nearest = Some(Nearest {
+                distance: traversal::wider(widths),
+                graph: OriginGraph { origins, ..graph.clone() },
+            });
+        }
         if nearest.as_ref().is_some_and(|run| run.distance <= bound) {
             return Ok(None);
         }

@@ -35,6 +35,13 @@ pub enum Goal {
         by_drift: bool,
     },
     Within(Measure, u64),
+    Traversal(u64),
+}
+
+impl Goal {
+    pub fn within_traversal(bound: u64) -> Goal {
+        if bound == 0 { Goal::Within(Measure::Delay, 0) } else { Goal::Traversal(bound) }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -189,5 +196,7 @@ fn attempts(goal: Goal) -> Vec<Attempt> {
         Goal::Within(_, 0) => vec![tight(Delay), Product],
         // Lag never exceeds delay, and the search within a delay guesses far less.
         Goal::Within(measure, _) => vec![generous(Delay), Product, tight(View::of(measure)), Pumping],
+        // Nor does traversal, and that search copes with far larger machines.
+        Goal::Traversal(_) => vec![generous(Delay), Product, tight(Delay), Traversal],
     }
 }

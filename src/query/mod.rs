@@ -10,7 +10,7 @@ mod twoway;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::answer::{Answer, Mismatch, Reason, Witness};
+use crate::answer::Answer;
 use crate::budget::Budget;
 use crate::error::Error;
 use crate::machine::{Body, Machine};
@@ -57,18 +57,7 @@ pub(crate) enum Relation<'a> {
 impl<'a> Relation<'a> {
     fn tolerance(self) -> Option<Tolerance<'a>> {
         let (Relation::Subset(tolerance) | Relation::Equiv(tolerance)) = self else { return None };
-        Some(match tolerance {
-            Tolerance::UpTo(&Machine { body: Body::Traversal(bound), .. }) => Tolerance::Traversal(bound),
-            _ => tolerance,
-        })
-    }
-
-    fn with(self, tolerance: Tolerance<'a>) -> Self {
-        if matches!(self, Relation::Equiv(_)) {
-            Relation::Equiv(tolerance)
-        } else {
-            Relation::Subset(tolerance)
-        }
+        Some(tolerance)
     }
 }
 
@@ -131,30 +120,14 @@ fn compare(machines: [&Machine; 2], relation: Relation, budget: &Budget) -> Resu
         || matches!(relation, Relation::Synth(Class::Parikh))
         || matches!(relation.tolerance(), Some(Tolerance::UpTo(Machine { body: Body::Regular(_), .. })))
     {
-        return twoway::compare(machines, relation, None, budget);
-    }
-    if let Some(Tolerance::Traversal(bound)) = relation.tolerance() {
-        // Traversal never exceeds delay, and the search within a delay copes with far larger machines.
-        let answer = transducers::compare(machines, relation.with(Tolerance::Delay(bound)), budget)?;
-        let has_wildcards =
-            machines.iter().any(|machine| machine.transducer().is_ok_and(|own| own.parts.has_wildcards));
-        return match (answer.reason.as_ref(), answer.witness.clone()) {
-            (Some(Reason::Origin), Some(Witness::Mismatch(witness))) if bound == 0 && has_wildcards => {
-                Ok(Answer { witness: Some(Witness::Mismatch(Mismatch { needs: None, ..witness })), ..answer })
-            }
-            (Some(Reason::Origin), Some(Witness::Mismatch(suspect))) => {
-                twoway::compare(machines, relation, Some(&suspect), budget)
-            }
-            _ => Ok(answer),
-        };
+        return twoway::compare(machines, relation, budget);
     }
     let answer = transducers::compare(machines, relation, budget)?;
     // The one-way procedures decide more. Where they find an exact resynchronizer, so do the two-way ones, of the class asked for.
     if matches!(
         (relation, &answer.resynchronizer),
         (Relation::Synth(Class::Regular), Some(Machine { body: Body::Rational(_), .. }))
-    ) && let Answer { resynchronizer: Some(regular), .. } =
-        twoway::compare(machines, relation, None, budget)?
+    ) && let Ok(Answer { resynchronizer: Some(regular), .. }) = twoway::compare(machines, relation, budget)
     {
         return Ok(Answer { resynchronizer: Some(regular), ..answer });
     }

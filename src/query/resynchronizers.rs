@@ -22,6 +22,20 @@ use crate::twoway::jumps::Jumps;
 
 pub const NO_WILDCARDS: &str = "wildcards need one-way machines and rational resynchronizers";
 
+/// In a regular resynchronizer, `⊢` and `⊣` name the end markers, so no input letter may have those names.
+pub fn refuse_markers<'n>(
+    machine: &Machine,
+    mut letters: impl Iterator<Item = &'n str>,
+) -> Result<(), Error> {
+    match letters.find(|name| ["⊢", "⊣"].contains(name)) {
+        Some(name) => Err(machine.error(
+            ErrorKind::Unsupported,
+            format!("it reads a letter named {name}, which in a regular resynchronizer is an end marker"),
+        )),
+        None => Ok(()),
+    }
+}
+
 /// A resynchronizer that is known to preserve input and output, and to be bounded.
 pub enum Resynchronizer<'a> {
     Rational(Rational<'a>),
@@ -133,6 +147,8 @@ impl Machine {
         let meter = &mut budget.meter();
         let regular = match Resynchronizer::checked(self, meter)? {
             Resynchronizer::Rational(rational) => {
+                let names = rational.symbols.letters().map(|letter| rational.symbols.name(letter));
+                refuse_markers(self, names.filter_map(|name| name.strip_prefix(INPUT_TAG)))?;
                 translation::from_rational(&rational.machine, rational.symbols, meter)?
             }
             Resynchronizer::Bound(measure, bound) => translation::from_bound(measure, bound, meter)?,

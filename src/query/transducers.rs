@@ -211,14 +211,14 @@ impl<'a> Comparison<'a> {
             Relation::Subset(tolerance) | Relation::Equiv(tolerance) => match tolerance {
                 Tolerance::Any => (Goal::Pairs, None),
                 Tolerance::Origin => (Goal::Within(Measure::Delay, 0), None),
-                Tolerance::Delay(bound) | Tolerance::Traversal(bound) => {
-                    (Goal::Within(Measure::Delay, bound), None)
-                }
+                Tolerance::Delay(bound) => (Goal::Within(Measure::Delay, bound), None),
+                Tolerance::Traversal(bound) => (Goal::within_traversal(bound), None),
                 Tolerance::Lag(bound) => (Goal::Within(Measure::Lag, bound), None),
                 Tolerance::UpTo(machine) => match Resynchronizer::checked(machine, meter)? {
                     Resynchronizer::Bound(measure, bound) => (Goal::Within(measure, bound), None),
                     Resynchronizer::Rational(rational) => (Goal::Within(Measure::Delay, 0), Some(rational)),
-                    _ => return Err(machine.is_not("a rational resynchronizer")),
+                    Resynchronizer::Traversal(bound) => (Goal::within_traversal(bound), None),
+                    Resynchronizer::Regular(..) => return Err(machine.is_not("a rational resynchronizer")),
                 },
             },
         };
@@ -262,7 +262,8 @@ impl<'a> Comparison<'a> {
         let mut pair = Containment::new(left, image.as_ref().unwrap_or(right));
         pair.wants_low_bounds = self.was_open == [true; 2];
         let is_synthesis = matches!(self.goal, Goal::Resynchronizable { .. });
-        let decision = if meter.encoding().is_solver() && !is_synthesis {
+        let decision = if meter.encoding().is_solver() && matches!(self.goal, Goal::Pairs | Goal::Within(..))
+        {
             pair.refute_by_solver(self.goal, meter)
         } else {
             pair.decide(self.goal, meter)

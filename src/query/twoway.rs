@@ -1,6 +1,6 @@
 //! Questions in which a machine is two-way, or the resynchronizer is a regular or Parikh one.
 
-use super::resynchronizers::{NO_WILDCARDS, Resynchronizer};
+use super::resynchronizers::{NO_WILDCARDS, Resynchronizer, refuse_markers};
 use super::transducers::OTHER_OUTPUTS;
 use super::{Class, Relation, Tolerance};
 use crate::answer::{
@@ -8,7 +8,6 @@ use crate::answer::{
 };
 use crate::budget::{Budget, Meter, Stop};
 use crate::error::{Error, ErrorKind};
-use crate::machine::origin::OriginGraph;
 use crate::machine::regular::Regular;
 use crate::machine::run::{Distinct, Listing};
 use crate::machine::symbol::Symbols;
@@ -33,13 +32,7 @@ enum Goal<'a> {
     UpTo(&'a Regular),
 }
 
-/// `suspect` is a graph to try first.
-pub fn compare(
-    machines: [&Machine; 2],
-    relation: Relation,
-    suspect: Option<&Mismatch>,
-    budget: &Budget,
-) -> Result<Answer, Error> {
+pub fn compare(machines: [&Machine; 2], relation: Relation, budget: &Budget) -> Result<Answer, Error> {
     let transducers = [machines[0].transducer()?, machines[1].transducer()?];
     let refusal =
         |kind, message| Err(machines[usize::from(transducers[0].is_one_way())].error(kind, message));
@@ -63,6 +56,7 @@ pub fn compare(
         (_, Some(Tolerance::Traversal(bound))) => Goal::Within(bound),
         (_, Some(Tolerance::UpTo(machine))) => match Resynchronizer::checked(machine, meter) {
             Ok(Resynchronizer::Regular(regular, _)) => Goal::UpTo(regular),
+            Ok(Resynchronizer::Traversal(bound)) => Goal::Within(bound),
             Ok(_) => return Err(machine.is_for_one_way()),
             Err(error) if error.kind == ErrorKind::Exhausted => {
                 return Ok(Answer::unknown(format!(
@@ -76,12 +70,19 @@ pub fn compare(
     if let Some(side) = transducers.iter().position(|transducer| transducer.parts.has_wildcards) {
         return Err(machines[side].error(ErrorKind::Unsupported, NO_WILDCARDS));
     }
+    if matches!(goal, Goal::Resynchronizer(_)) {
+        let parts = &transducers[0].parts;
+        refuse_markers(
+            machines[0],
+            transducers[0].input_letters().into_iter().map(|letter| parts.symbols.name(letter)),
+        )?;
+    }
     let directions = if matches!(relation, Relation::Equiv(_)) { &[0, 1][..] } else { &[0] };
     let mut work = Work::default();
-    let answer = Pair::new(transducers, meter)
-        .and_then(|pair| pair.decide(goal, directions, suspect, &mut work, meter));
+    let answer =
+        Pair::new(transducers, meter).and_then(|pair| pair.decide(goal, directions, &mut work, meter));
     let answer = answer.or_else(|stop| {
-        let explored = work.progress.iter().map(Progress::describe).find(|text| !text.is_empty());
+        let explored = work.progress.iter().find(|progress| !progress.is_proved).map(Progress::describe);
         Answer::stopped(stop, "", &explored.unwrap_or_default(), meter)
     })?;
     let method = if work.has_jumped { "jumps between output letters" } else { BY_CROSSINGS };
@@ -110,7 +111,6 @@ impl Pair {
         &self,
         goal: Goal,
         directions: &[usize],
-        suspect: Option<&Mismatch>,
         work: &mut Work,
         meter: &mut Meter,
     ) -> Result<Answer, Stop> {
@@ -130,12 +130,6 @@ impl Pair {
             let machines = [&self.machines[side], &self.machines[1 - side]];
             open.contains(&side).then_some(Origins { machines, symbols: &self.symbols, allowance })
         });
-        if let Some((side, graph)) = suspect.and_then(|suspect| self.graph_of(suspect))
-            && let Some(question) = &questions[side]
-            && let Some(found) = question.among(vec![graph], &mut work.progress[side], meter)?
-        {
-            return Ok(self.refuted(side, found, true, meter));
-        }
         Ok(match counterexample(&questions, &mut work.progress, meter)? {
             Some((side, found)) => self.refuted(side, found, numbered.is_none(), meter),
             None if matches!(goal, Goal::Resynchronizer(_)) => {
@@ -148,16 +142,6 @@ impl Pair {
     fn numbered(&self, goal: Goal, meter: &mut Meter) -> Result<Option<Numbered>, Stop> {
         let Goal::UpTo(regular) = goal else { return Ok(None) };
         Numbered::new(regular, &self.symbols, meter).map(Some)
-    }
-
-    fn graph_of(&self, witness: &Mismatch) -> Option<(usize, OriginGraph)> {
-        let word = |names: &[String]| names.iter().map(|name| self.symbols.find(name)).collect::<Option<_>>();
-        let graph = OriginGraph {
-            input: word(&witness.input)?,
-            output: word(&witness.output)?,
-            origins: witness.origins.clone(),
-        };
-        Some((usize::from(witness.side == Side::Right), graph))
     }
 
     /// What the procedures for functional machines can tell. `open` loses the directions that they prove.

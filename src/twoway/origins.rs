@@ -54,6 +54,7 @@ pub struct Progress {
     /// Up to this length, the shortest outputs of all inputs have been tried.
     length: Option<usize>,
     has_measured: bool,
+    pub is_proved: bool,
 }
 
 impl Progress {
@@ -101,13 +102,13 @@ pub fn counterexample(
     progress: &mut [Progress; 2],
     meter: &mut Meter,
 ) -> Result<Option<(usize, Counterexample)>, Stop> {
-    let (mut open, mut fuel) = (questions.each_ref().map(Option::as_ref), FIRST_STEPS);
-    while open.iter().any(Option::is_some) {
-        for side in 0..2 {
-            match open[side]
-                .map_or(Err(Stop::Fuel), |question| question.turn(&mut progress[side], fuel, meter))
-            {
-                Ok(None) => open[side] = None,
+    let mut fuel = FIRST_STEPS;
+    (0..2).for_each(|side| progress[side].is_proved = questions[side].is_none());
+    while !progress.iter().all(|progress| progress.is_proved) {
+        for (side, progress) in progress.iter_mut().enumerate() {
+            let Some(question) = questions[side].as_ref().filter(|_| !progress.is_proved) else { continue };
+            match question.turn(progress, fuel, meter) {
+                Ok(None) => progress.is_proved = true,
                 Err(Stop::Fuel) if fuel < u64::MAX => {}
                 decided => return decided.map(|found| found.map(|found| (side, found))),
             }
@@ -263,7 +264,7 @@ impl Origins<'_> {
     }
 
     /// The first counterexample among these graphs of the left machine.
-    pub fn among(
+    fn among(
         &self,
         suspects: Vec<OriginGraph>,
         progress: &mut Progress,

@@ -28,7 +28,7 @@ fn the_bundled_examples_have_their_known_answers() {
         ("equiv at-first at-last", "verdict", json!("yes")),
         ("synth at-first at-last", "reason", json!("unbounded")),
         // A regular resynchronizer can move the block, so unbounded lag must not be taken for a no.
-        ("synth at-first at-last --class regular --timeout 0.5", "verdict", json!("unknown")),
+        ("synth at-first at-last --class regular", "verdict", json!("yes")),
         ("run saw aaaaa", "bound", json!(3)),
         ("run balanced aab", "accepted", json!(false)),
         (

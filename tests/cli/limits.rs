@@ -8,9 +8,11 @@ const LAST: &str = "initial p\nfinal q\np -> p : a\np -> q : a | [bc]*";
 
 #[test]
 fn an_undecided_search_says_what_ran_out_and_how_far_it_got() {
-    let folder = Folder::new().with("first", FIRST).with("last", LAST);
+    let folder = Folder::new()
+        .with("evenly", "initial p\nfinal p\np -> q : a | [bc]\nq -> p : a | [bc]")
+        .with("hastily", "initial p\nfinal p q\np -> p : a | [bc][bc]\np -> q : a\nq -> q : a");
     for (line, progress) in
-        [("subset first last", "no lag below"), ("oca bounded snowball-oca", "no bound below")]
+        [("subset evenly hastily", "no delay below"), ("oca bounded snowball-oca", "no bound below")]
     {
         let outcome = folder.run(&format!("{line} --timeout 1 --json"));
         let reason = outcome.json()["reason"].as_str().unwrap().to_owned();

@@ -108,3 +108,26 @@ fn expressions_are_checked() {
         assert!(outcome.status == 2 && outcome.stderr.contains(why), "{line}: {}", outcome.stderr);
     }
 }
+
+#[test]
+fn a_larger_traversal_is_no_harder_to_prove() {
+    let block = "[cd]".repeat(24);
+    let folder = Folder::new()
+        .with("early", format!("initial p\nfinal r\np -> q : _ | {block}\nq -> r : a"))
+        .with("late", format!("initial p\nfinal q\np -> q : a | {block}"));
+    for bound in [1, 30, 10_000] {
+        assert_eq!(folder.run(&format!("subset early late --traversal {bound}")).status, 0);
+    }
+}
+
+#[test]
+fn a_letter_named_like_a_marker_gets_no_regular_resynchronizer() {
+    let folder = Folder::new().with("odd", "0\t0\t⊣\tb\n0\n");
+    let rational = folder.json("synth odd odd --class regular")["resynchronizer"].clone();
+    assert_eq!(rational["kind"], "rational-resynchronizer");
+    assert_eq!(
+        folder.piped("translate - --json", &rational.to_string()).json()["error"]["kind"],
+        "unsupported"
+    );
+    assert_eq!(folder.json("synth odd odd --class parikh")["error"]["kind"], "unsupported");
+}

@@ -14,6 +14,9 @@ use super::patterns::{FREE, Patterns, Typed};
 use super::search::reach;
 use super::{Checked, Checker, require};
 
+/// A step of a link has the cube of this.
+const MOST_CHOICES: usize = 16;
+
 /// The right machine's state after an output letter, and that letter; `None` at the start and the end.
 type Anchor = (u32, Option<Typed>);
 
@@ -54,6 +57,10 @@ struct Explorer<'a> {
 
 impl Checker<'_, '_> {
     pub(super) fn explore(&mut self, [left, right]: [&Letters; 2], patterns: &Patterns) -> Checked {
+        if patterns.most_choices(self.meter)? > MOST_CHOICES {
+            self.trust("the containment up to a resynchronizer whose automata have too many choices");
+            return Ok(());
+        }
         let (left, explorer) =
             (left.synchronized(self.meter)?, Explorer { right: right.synchronized(self.meter)?, patterns });
         let letters = left.edges().map(|(_, arc)| arc.read).filter(|&read| read > END).unique().collect_vec();

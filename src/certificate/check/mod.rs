@@ -145,6 +145,10 @@ impl Checker<'_, '_> {
                 &format!("it is for another machine than {name}"),
             )?;
         }
+        require(
+            claim.least.is_none() || claim.verdict == Verdict::Yes,
+            "it claims a least bound where none works",
+        )?;
         match claim.question {
             _ if claim.verdict == Verdict::Unknown => self.excuse(item(proofs, 0)?),
             Question::Subset(_) | Question::Equiv(_) | Question::Synth(_) => {

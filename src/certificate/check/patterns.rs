@@ -5,6 +5,7 @@ use itertools::Itertools;
 
 use super::forms::{END, START};
 use super::search::Set;
+use crate::budget::{Meter, Stop};
 use crate::machine::regular::{Checker, Regular};
 use crate::machine::symbol::Symbols;
 
@@ -87,6 +88,30 @@ impl Patterns {
             next.extend(initial(Some(&entry.automaton), 0).into_iter().map(|state| (kinds, state)));
         }
         Patterns { params: params.map(|names| names.len().max(1) as u32), states, ipar, opar, moves, next }
+    }
+
+    /// At least the most choices that any automaton has at its start, or in one step.
+    pub fn most_choices(&self, meter: &mut Meter) -> Result<usize, Stop> {
+        let fields =
+            |Pattern([letter, param]), [third, fourth]: [Option<u32>; 2]| [letter, param, third, fourth];
+        let steps = self
+            .states
+            .iter()
+            .map(|state| state.1.iter().map(|arc| fields(arc.0, [arc.1, None])).collect_vec());
+        let moves = self.moves.iter().map(|entry| fields(entry.0, [None; 2])).collect();
+        let next = self.next.iter().map(|entry| fields(entry.0[0], entry.0[1].0)).collect();
+        let mut most = self.ipar.len().max(self.opar.len());
+        for choices in steps.chain([moves, next]) {
+            // Patterns that have the same fields match one thing together only if they are equal.
+            meter.tick(1 + choices.len())?;
+            let shapes = choices
+                .into_iter()
+                .counts()
+                .into_iter()
+                .map(|(own, count)| (own.map(|field| field.is_some()), count));
+            most = most.max(shapes.into_grouping_map().max().values().sum());
+        }
+        Ok(most)
     }
 
     /// The initial states of `move` for this output letter.

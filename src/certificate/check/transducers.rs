@@ -7,7 +7,7 @@ use super::crossings::Crossings;
 use super::forms::{Letters, NONE, sorted_symbols};
 use super::graphs::Nearness;
 use super::patterns::Patterns;
-use super::search::components;
+use super::search::{components, reach};
 use super::{Checked, Checker, Flaw, as_parikh, item, misfit, require, wrong};
 use crate::answer::Verdict;
 use crate::budget::Meter;
@@ -16,7 +16,7 @@ use crate::machine::origin::Measure;
 use crate::machine::regular::Regular;
 use crate::machine::symbol::Symbols;
 use crate::machine::transducer::Transducer;
-use crate::machine::wildcard::{Universe, Wildcards};
+use crate::machine::wildcard::{FEWEST_FRESH, Universe, Wildcards};
 use crate::machine::{Body, Machine};
 use crate::query::Class;
 
@@ -36,7 +36,10 @@ pub struct Pair<'a> {
 
 impl<'a> Pair<'a> {
     pub fn new(machines: &[&'a Machine], fresh: usize, meter: &mut Meter) -> Checked<Self> {
-        require(fresh <= MOST_FRESH_SYMBOLS, "it asks for too many unknown symbols")?;
+        require(
+            (FEWEST_FRESH..=MOST_FRESH_SYMBOLS).contains(&fresh),
+            "it has too few unknown symbols, or too many",
+        )?;
         let transducer = |side: usize| item(machines, side)?.transducer().map_err(|_| misfit());
         let open = [transducer(0)?, transducer(1)?];
         let universe =
@@ -101,13 +104,16 @@ impl<'a> Pair<'a> {
     }
 }
 
-fn is_real_time(machine: &Letters) -> bool {
-    let silent = machine.edges().filter(|(_, arc)| arc.read == NONE).collect_vec();
+fn is_real_time(machine: &Letters, meter: &mut Meter) -> Checked<bool> {
+    let next = |&state: &u32| machine.arcs[state as usize].iter().map(|arc| arc.to).collect();
+    let reached = reach(machine.initial.iter().copied(), next, meter)?;
+    let silent =
+        machine.edges().filter(|(from, arc)| arc.read == NONE && reached.contains(from)).collect_vec();
     let component =
         components(machine.arcs.len(), silent.iter().map(|(from, arc)| (*from as usize, arc.to as usize)));
-    silent
+    Ok(silent
         .iter()
-        .all(|(from, arc)| arc.write == NONE || component[*from as usize] != component[arc.to as usize])
+        .all(|(from, arc)| arc.write == NONE || component[*from as usize] != component[arc.to as usize]))
 }
 
 impl Checker<'_, '_> {
@@ -148,7 +154,9 @@ impl Checker<'_, '_> {
             (_, Proof::Family { parts, precision, potentials })
                 if pair.is_one_way() && class != Class::Parikh =>
             {
-                let is_enough = class == Class::Rational || pair.machines.iter().all(is_real_time);
+                let is_enough = class == Class::Rational
+                    || is_real_time(&pair.machines[0], self.meter)?
+                        && is_real_time(&pair.machines[1], self.meter)?;
                 require(
                     is_enough,
                     "unbounded lag refutes a regular resynchronizer only for real-time machines",

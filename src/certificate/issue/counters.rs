@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use resync_encodings::{Encoding, Walk};
 
-use super::{Issuer, STEPS_FOR_AN_EXTRA, excuse, heights, parts_of, precisions};
+use super::{Issuer, STEPS_FOR_A_PRECISION, STEPS_FOR_AN_EXTRA, excuse, heights, parts_of, precisions};
 use crate::answer::{Verdict, Witness};
 use crate::budget::{Meter, Stop};
 use crate::certificate::check::counting::misses_zero;
@@ -113,7 +113,8 @@ impl Issuer<'_> {
                 let attempt = |precision, meter: &mut Meter| {
                     Ok(misses_zero(&arcs, parikh.counters, precision, meter)?.then_some(precision))
                 };
-                let found = self.refining(precisions(steps), STEPS_FOR_AN_EXTRA, attempt)?;
+                let fuel = if parikh.counters > 1 { STEPS_FOR_A_PRECISION } else { STEPS_FOR_AN_EXTRA };
+                let found = self.refining(precisions(steps), fuel, attempt)?;
                 found.map_or_else(
                     || self.resting_on_solver("that no run has an accepted sum", Encoding::Lazy),
                     Proof::Empty,

@@ -18,7 +18,9 @@ use crate::machine::Machine;
 use crate::query::{self, Query, Relation, Tolerance};
 
 /// The steps spent on a proof that the checker could follow, where the procedure had none of that kind.
-const STEPS_FOR_AN_EXTRA: u64 = 30_000_000;
+const STEPS_FOR_AN_EXTRA: u64 = 300_000_000;
+/// The same where a precision is unlikely to do: with several counters, only if they do not depend on each other.
+const STEPS_FOR_A_PRECISION: u64 = 3_000_000;
 
 struct Issuer<'a> {
     query: &'a Query<'a>,

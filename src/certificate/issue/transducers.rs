@@ -115,7 +115,8 @@ impl Issuer<'_> {
                 };
                 return self.exploration(pair, side, own);
             }
-            Within::Delay(bound) | Within::Traversal(bound) => Goal::Within(Measure::Delay, bound),
+            Within::Delay(bound) => Goal::Within(Measure::Delay, bound),
+            Within::Traversal(bound) => Goal::within_traversal(bound),
             Within::Lag(bound) => Goal::Within(Measure::Lag, bound),
             Within::Any | Within::Counter(_) => Goal::Pairs,
         };
@@ -124,19 +125,16 @@ impl Issuer<'_> {
         let [left, right] = indexed(letters, symbols, meter)?;
         let mut search = Containment::new(&left, &right);
         search.wants_low_bounds = pair.is_tied[side];
-        let (view, bound) = match (search.decide(goal, meter)?, within) {
-            (Decision::Holds(Method::Bounded(view, bound)), _) => (view, bound),
-            (Decision::Holds(Method::Product), _) => {
+        let (view, bound) = match search.decide(goal, meter)? {
+            Decision::Holds(Method::Bounded(view, bound)) => (view, bound),
+            Decision::Holds(Method::Product) => {
                 return Ok(Proof::Invariant(labelled(&left, &right, meter)?));
             }
-            (Decision::Holds(Method::Traversal(_)), _) => {
+            Decision::Holds(Method::Traversal(_)) => {
                 return self.exploration(pair, side, Some(explicit(search.crossing.widths, meter)?));
             }
-            (Decision::Holds(_), _) => {
+            Decision::Holds(_) => {
                 return Ok(self.resting_on_solver("the inclusion of the Parikh images", Encoding::Auto));
-            }
-            (_, Within::Traversal(bound)) => {
-                return self.exploration(pair, side, Some(explicit([bound; 2], meter)?));
             }
             _ => return Err(Stop::Unconfirmed.into()),
         };
@@ -173,7 +171,7 @@ impl Issuer<'_> {
         let explore = |meter: &mut Meter| {
             Checker { meter, unchecked: Vec::new() }.containment(pair, side, Within::Any, &proof)
         };
-        match self.meter.with_fuel(10 * STEPS_FOR_AN_EXTRA, explore) {
+        match self.meter.with_fuel(STEPS_FOR_AN_EXTRA, explore) {
             Err(Flaw::Stopped(Stop::Fuel)) => Ok(unchecked(
                 "the containment up to a regular resynchronizer, which is too large for the checker",
             )),
@@ -188,7 +186,7 @@ impl Issuer<'_> {
         let attempt = |precision, meter: &mut Meter| {
             Ok(runs.are_unbounded(&potentials, precision, meter)?.then_some(precision))
         };
-        Ok(match self.refining(precisions(Vec::new()), 10 * STEPS_FOR_AN_EXTRA, attempt)? {
+        Ok(match self.refining(precisions(Vec::new()), STEPS_FOR_AN_EXTRA, attempt)? {
             Some(precision) => Proof::Family { parts, precision, potentials },
             None => {
                 self.resting_on_solver("that the drifts of the family's loops cannot cancel", Encoding::Lazy)

@@ -43,7 +43,7 @@ impl Issuer<'_> {
         }
         let is_regular = |body: &Body| matches!(body, Body::Regular(found) if !found.has_weights);
         let stays = self.answer.resynchronizer.as_ref().is_some_and(|found| is_regular(&found.body));
-        match self.meter.with_fuel(10 * STEPS_FOR_AN_EXTRA, |meter| agreement(pair, side, stays, meter)) {
+        match self.meter.with_fuel(STEPS_FOR_AN_EXTRA, |meter| agreement(pair, side, stays, meter)) {
             Err(Flaw::Stopped(Stop::Fuel)) => {
                 Ok(self.resting_on_solver("the containment of two-way machines", Encoding::Lazy))
             }
