@@ -34,6 +34,16 @@ struct List {
 
 const EMPTY: List = List { head: END, len: 0 };
 
+/// A state's list, with the first set of one member that was filed there. Mostly that is the subset looked for.
+#[derive(Clone, Copy)]
+struct Shelf {
+    list: List,
+    single: u64,
+    single_set: SetId,
+    /// [`END`] while there is none.
+    single_rank: u32,
+}
+
 struct Entry {
     signature: u64,
     start: u32,
@@ -46,7 +56,7 @@ struct Entry {
 pub struct Antichain {
     members: Vec<u64>,
     entries: Vec<Entry>,
-    by_state: Vec<List>,
+    by_state: Vec<Shelf>,
     by_member: HashMap<(State, u64), List>,
 }
 
@@ -55,7 +65,10 @@ impl Antichain {
         Antichain {
             members: Vec::new(),
             entries: Vec::new(),
-            by_state: vec![EMPTY; states],
+            by_state: vec![
+                Shelf { list: EMPTY, single: 0, single_set: SetId(END), single_rank: END };
+                states
+            ],
             by_member: HashMap::new(),
         }
     }
@@ -77,12 +90,20 @@ impl Antichain {
         rank: u32,
         meter: &mut Meter,
     ) -> Result<(SetId, bool), Stop> {
+        let shelf = self.by_state[state.index()];
+        if shelf.single_rank <= rank && set.binary_search(&shelf.single).is_ok() {
+            return meter.tick(1).map(|()| (shelf.single_set, false));
+        }
         let signature = signature(set);
         if let Some(subset) = self.subset(state, set, signature, rank, END, meter)? {
             return Ok((subset, false));
         }
         let (new, start) = (id(self.entries.len())?, id(self.members.len())?);
-        let mut list = &mut self.by_state[state.index()];
+        if let (&[single], END) = (set, shelf.single_rank) {
+            self.by_state[state.index()] =
+                Shelf { single, single_set: SetId(new), single_rank: rank, ..shelf };
+        }
+        let mut list = &mut self.by_state[state.index()].list;
         if list.len >= UNINDEXED {
             let load = |member: &&u64| self.by_member.get(&(state, **member)).map_or(0, |list| list.len);
             if let Some(&rarest) = set.iter().min_by_key(load) {
@@ -99,7 +120,7 @@ impl Antichain {
     #[inline]
     pub fn superseding(&self, state: State, set: SetId, meter: &mut Meter) -> Result<Option<SetId>, Stop> {
         let entry = &self.entries[set.index()];
-        if self.by_state[state.index()].len == 1 {
+        if self.by_state[state.index()].list.len == 1 {
             return Ok(None);
         }
         self.subset(state, self.members_of(entry), entry.signature, entry.rank, set.0, meter)
@@ -133,7 +154,7 @@ impl Antichain {
             }
             Ok(None)
         };
-        let first = self.by_state[state.index()];
+        let first = self.by_state[state.index()].list;
         if let found @ Some(_) = search(first)? {
             return Ok(found);
         }

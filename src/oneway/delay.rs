@@ -78,7 +78,7 @@ impl<'a> DelayFollower<'a> {
         if !self.is_viable(state, queue, ahead) {
             return;
         }
-        if queue.is_ahead(Side::Left) && self.right.machine.has_silent(state) {
+        if queue.is_ahead(Side::Left) && self.right.outlook(state).has_silent {
             if self.visited.is_new(self.right, state, queue) {
                 self.stack.push((state, queue));
             }

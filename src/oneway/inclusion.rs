@@ -147,10 +147,8 @@ impl<F: Follower> Search<'_, F> {
     /// The one way on from `state`, if there is also just one way in. Such states get no pairs.
     #[inline]
     fn chain_step(&self, state: State) -> Option<Step> {
-        match *self.left.machine.graph.from(state) {
-            [only] if !self.left.is_join(state) => Some(only),
-            _ => None,
-        }
+        let is_link = self.left.outlook(state).has_one_arc && !self.left.is_join(state);
+        is_link.then(|| self.left.machine.graph.from(state)[0])
     }
 
     /// Takes `self.set`, which `link` has just produced, to the end of its chain and files it.
@@ -158,7 +156,7 @@ impl<F: Follower> Search<'_, F> {
     fn arrive(&mut self, link: Link, mut depth: u32, meter: &mut Meter) -> Result<(), Stop> {
         let left = self.left;
         let mut state = link.arc.to;
-        let length = depth as usize + left.machine.distance[state.index()] as usize;
+        let length = depth as usize + left.outlook(state).distance as usize;
         make_set(&mut self.set);
         while let Some(step) = self.chain_step(state).filter(|_| !self.set.is_empty()) {
             meter.tick(1 + self.set.len())?;

@@ -43,22 +43,38 @@ pub struct Indexed {
     pub machine: LetterMachine,
     /// One more than the largest symbol of this machine and of any that it is compared with.
     pub symbols: usize,
-    next: Vec<Next>,
-    /// The ways into each state, counted up to two.
-    entries: Vec<u8>,
+    outlooks: Vec<Outlook>,
+}
+
+/// All that a search asks of a state as it arrives there, side by side, since each look at a large table waits for memory.
+#[derive(Clone, Copy, Default)]
+pub struct Outlook {
+    next: Next,
+    /// As [`LetterMachine::distance`].
+    pub distance: u32,
+    /// The ways in, counted up to two.
+    entries: u8,
+    pub has_one_arc: bool,
+    pub has_silent: bool,
 }
 
 impl Indexed {
     pub fn new(machine: LetterMachine, symbols: usize, meter: &mut Meter) -> Result<Self, Stop> {
         let graph = &machine.graph;
-        let mut entries = vec![0u8; graph.states()];
+        let outlook = |state: State| Outlook {
+            distance: machine.distance[state.index()],
+            has_one_arc: graph.from(state).len() == 1,
+            has_silent: machine.has_silent(state),
+            ..Outlook::default()
+        };
+        let mut outlooks: Vec<Outlook> = graph.state_ids().map(outlook).collect();
         for state in graph.arcs().iter().map(|arc| &arc.to).chain(&machine.initial) {
-            entries[state.index()] = 2.min(entries[state.index()] + 1);
+            let entries = &mut outlooks[state.index()].entries;
+            *entries = 2.min(*entries + 1);
         }
 
         let dependents = graph.predecessors(graph.states(), |arc| arc.read.is_none() || arc.write.is_none());
-        let mut next = vec![Next::default(); graph.states()];
-        next[machine.sink.index()] = Next::ENDED;
+        outlooks[machine.sink.index()].next = Next::ENDED;
         let mut is_stale = vec![true; graph.states()];
         is_stale[machine.sink.index()] = false;
         let mut stale: std::collections::VecDeque<State> =
@@ -68,11 +84,12 @@ impl Indexed {
             meter.tick(1 + graph.from(state).len())?;
             let mut masks = Next::default();
             for arc in graph.from(state) {
-                masks.input |= if arc.read.is_none() { next[arc.to.index()].input } else { bit(arc.read) };
+                masks.input |=
+                    if arc.read.is_none() { outlooks[arc.to.index()].next.input } else { bit(arc.read) };
                 masks.output |=
-                    if arc.write.is_none() { next[arc.to.index()].output } else { bit(arc.write) };
+                    if arc.write.is_none() { outlooks[arc.to.index()].next.output } else { bit(arc.write) };
             }
-            if std::mem::replace(&mut next[state.index()], masks) != masks {
+            if std::mem::replace(&mut outlooks[state.index()].next, masks) != masks {
                 for &before in dependents.from(state) {
                     if !std::mem::replace(&mut is_stale[before.index()], true) {
                         stale.push_back(before);
@@ -80,7 +97,7 @@ impl Indexed {
                 }
             }
         }
-        Ok(Indexed { machine, symbols, next, entries })
+        Ok(Indexed { machine, symbols, outlooks })
     }
 
     /// Indexes a machine over the same symbols.
@@ -90,12 +107,17 @@ impl Indexed {
 
     #[inline]
     pub fn next(&self, state: State) -> Next {
-        self.next[state.index()]
+        self.outlook(state).next
+    }
+
+    #[inline]
+    pub fn outlook(&self, state: State) -> &Outlook {
+        &self.outlooks[state.index()]
     }
 
     /// Is there more than one way into `state`? Every cycle has such a state.
     #[inline]
     pub fn is_join(&self, state: State) -> bool {
-        self.entries[state.index()] > 1
+        self.outlook(state).entries > 1
     }
 }
