@@ -126,6 +126,13 @@ impl Antichain {
         self.subset(state, self.members_of(entry), entry.signature, entry.rank, set.0, meter)
     }
 
+    /// Loads the shelves of `states` into the cache.
+    pub fn touch(&self, states: &[State]) {
+        std::hint::black_box(
+            states.iter().fold(0, |all, state| all ^ self.by_state[state.index()].single_rank),
+        );
+    }
+
     fn members_of(&self, entry: &Entry) -> &[u64] {
         &self.members[entry.start as usize..][..entry.len as usize]
     }

@@ -104,6 +104,10 @@ impl Follower for DelayFollower<'_> {
         meter.tick(self.right.machine.initial.len())
     }
 
+    fn touch(&self, set: &[u64]) {
+        self.right.touch_successors(set.iter().map(|&bits| Configuration::unpack(bits).state));
+    }
+
     #[inline]
     fn get_ready(
         &mut self,

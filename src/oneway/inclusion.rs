@@ -22,12 +22,19 @@ const STEPS_FOR_A_SHORTER_ONE: u64 = 20_000;
 const FREE_PAIRS_PER_STATE: usize = 8;
 const FREE_STEPS_PER_PAIR: u64 = 4000;
 
+/// In a left machine with so many states the search mostly waits for memory, so it reads ahead for so many pairs.
+const STATES_BEYOND_THE_CACHE: usize = 100_000;
+const PAIRS_READ_AHEAD: usize = 32;
+
 /// The right machine as an automaton over the steps of the left one. A configuration is 64 bits.
 ///
 /// `ahead` tells what the left machine can do from the state that it has reached. A follower may
 /// drop any configuration that cannot match it.
 pub trait Follower {
     fn start(&mut self, ahead: Next, into: &mut Vec<u64>, meter: &mut Meter) -> Result<(), Stop>;
+
+    /// Loads what following these configurations will need. It changes nothing but the cache.
+    fn touch(&self, _set: &[u64]) {}
 
     /// Makes the silent moves that may come before the left machine's next input letter.
     /// The result is what [`Follower::follow`] gets for a step that reads.
@@ -114,7 +121,9 @@ impl<F: Follower> Search<'_, F> {
         let mut ready = Vec::new();
         let mut patience_ends = None;
         let (started, mut paid) = (meter.steps(), meter.steps());
+        let mut read_ahead = if machine.graph.states() > STATES_BEYOND_THE_CACHE { 0 } else { usize::MAX };
         while let Some((state, parent)) = self.next_open() {
+            read_ahead = read_ahead.checked_sub(1).unwrap_or_else(|| self.read_ahead());
             if self.links.len() <= FREE_PAIRS_PER_STATE * machine.graph.states() {
                 let free = meter.steps().min(started + FREE_STEPS_PER_PAIR * self.links.len() as u64);
                 meter.refund(free - std::mem::replace(&mut paid, free));
@@ -142,6 +151,16 @@ impl<F: Follower> Search<'_, F> {
             }
         }
         Ok(())
+    }
+
+    /// Brings what the next pairs will need into the cache, and counts them. Each pass only loads, so the
+    /// processor waits for many addresses at once.
+    fn read_ahead(&self) -> usize {
+        let pairs = self.open.front().into_iter().flatten().take(PAIRS_READ_AHEAD);
+        self.sets.touch(&self.left.touch_successors(pairs.clone().map(|pair| pair.0)));
+        let firsts: Vec<u64> = pairs.map(|pair| self.sets.get(pair.1)[0]).collect();
+        self.follower.touch(&firsts);
+        firsts.len()
     }
 
     /// The one way on from `state`, if there is also just one way in. Such states get no pairs.

@@ -115,6 +115,17 @@ impl Indexed {
         &self.outlooks[state.index()]
     }
 
+    /// Loads the outlooks of the first few successors of `states`, and lists those.
+    pub fn touch_successors(&self, states: impl Iterator<Item = State>) -> Vec<State> {
+        const FIRST_FEW: usize = 8;
+        let rows: Vec<_> = states.map(|state| self.machine.graph.from(state)).collect();
+        let mut successors = Vec::with_capacity(FIRST_FEW * rows.len());
+        std::hint::black_box(rows.iter().filter_map(|row| row.last()).fold(0, |all, arc| all ^ arc.to.0));
+        rows.iter().for_each(|row| successors.extend(row.iter().take(FIRST_FEW).map(|arc| arc.to)));
+        std::hint::black_box(successors.iter().fold(0, |all, &to| all ^ self.outlook(to).distance));
+        successors
+    }
+
     /// Is there more than one way into `state`? Every cycle has such a state.
     #[inline]
     pub fn is_join(&self, state: State) -> bool {
