@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
-"""Certify and verify every question of some manifests, or `equiv` on some folders of pairs.
+"""Certify and verify every question of some lists of cases with inline machines, or `equiv` on some folders of pairs.
 
 No certificate may be rejected. Those about one-counter automata, and about one-way machines unless a
 regular resynchronizer is to be found, must be checked in full.
 """
 
+import argparse
 import json
 import subprocess
 import sys
@@ -25,7 +26,7 @@ def questions(source: Path, scratch: Path) -> Iterator[tuple[str, list[str], lis
         yield source.name, ["equiv", *files], files, True
         return
     for case in map(json.loads, source.read_text().splitlines()):
-        if case["args"][0] not in QUESTIONS:
+        if "machines" not in case or case["args"][0] not in QUESTIONS:
             continue
         files = [str(scratch / f"{number}.json") for number in range(len(case["machines"]))]
         for file, machine in zip(files, case["machines"], strict=True):
@@ -36,13 +37,15 @@ def questions(source: Path, scratch: Path) -> Iterator[tuple[str, list[str], lis
 
 
 def main() -> int:
-    binary, *sources = sys.argv[1:]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binary")
+    parser.add_argument("sources", nargs="+", type=Path)
+    options = parser.parse_args()
+    binary, sources = options.binary, options.sources
     counts: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as folder:
         proof = Path(folder, "proof.json")
-        for name, args, files, is_whole in (
-            q for source in sources for q in questions(Path(source), Path(folder))
-        ):
+        for name, args, files, is_whole in (q for source in sources for q in questions(source, Path(folder))):
             proof.unlink(missing_ok=True)
             started = time.perf_counter()
             subprocess.run(

@@ -53,7 +53,10 @@ pub fn page(
             let is_by_lag = matches!(tolerance, Tolerance::Lag(_))
                 || resynchronizer.is_some_and(|machine| machine.kind() == LAG);
             let heading = if resynchronizer.is_some() { "The resynchronizer at work" } else { "A sample" };
-            let measure = if is_by_lag { Measure::Lag } else { Measure::Delay };
+            let is_by_traversal = matches!(tolerance, Tolerance::Traversal(_))
+                || resynchronizer
+                    .is_some_and(|machine| matches!(machine.body, Body::Traversal(_) | Body::Regular(_)));
+            let measure = (!is_by_traversal).then_some(if is_by_lag { Measure::Lag } else { Measure::Delay });
             section(heading, budget, |meter| sample(pair, resynchronizer, measure, meter))
         }
         _ => String::new(),
@@ -157,13 +160,18 @@ fn counterexample(machines: [&Machine; 2], witness: &Mismatch, meter: &mut Meter
         }
         (None, None) => format!("{other} cannot match this graph of {owner}."),
     };
-    let mut run = || {
+    let run = |(side, origins): (usize, &Vec<usize>), meter: &mut Meter| {
         let letters = [witness.input.as_slice(), &witness.output].concat();
         let stage = Stage::new(&machines, &letters, meter)?;
         let [input, output] = [&witness.input, &witness.output].map(|word| stage.word(word));
-        two_way_run(&stage, side, &OriginGraph { input, output, origins: witness.origins.clone() }, meter)
+        two_way_run(&stage, side, &OriginGraph { input, output, origins: origins.clone() }, meter)
     };
-    Ok(figure(&caption, panels) + &if machines[side].is_two_way() { or_note(run()) } else { String::new() })
+    let graphs = [(side, &witness.origins)].into_iter().chain(same.map(|found| (1 - side, &found.origins)));
+    let runs: String = graphs
+        .filter(|graph| machines[graph.0].is_two_way())
+        .map(|graph| or_note(run(graph, meter)))
+        .collect();
+    Ok(figure(&caption, panels) + &runs)
 }
 
 /// The run behind `graph`, if the machine on `side` is two-way.
@@ -178,28 +186,33 @@ fn two_way_run(stage: &Stage, side: usize, graph: &OriginGraph, meter: &mut Mete
 }
 
 /// What can be said of a graph of the left machine and its partner.
-fn comparison(stage: &Stage, graph: &OriginGraph, partner: Option<&Partner>, measure: Measure) -> String {
+fn comparison(
+    stage: &Stage,
+    graph: &OriginGraph,
+    partner: Option<&Partner>,
+    measure: Option<Measure>,
+) -> String {
     let (left, right) = (&stage.actors[0].name, &stage.actors[1].name);
-    match partner {
-        None => format!("A graph of {left}; {right} lacks this pair."),
-        Some(partner) if partner.graph == *graph => format!("A graph of {left}, which {right} has too."),
-        Some(Partner { distance: Some(distance), .. }) => format!(
+    match (partner, measure) {
+        (None, _) => format!("A graph of {left}; {right} lacks this pair."),
+        (Some(partner), _) if partner.graph == *graph => format!("A graph of {left}, which {right} has too."),
+        (Some(Partner { distance: Some(distance), .. }), Some(measure)) => format!(
             "A graph of {left}, and the nearest one of {right} with the same input and output, at {} {distance}.",
             measure.name()
         ),
-        Some(_) => format!("A graph of {left}, and one of {right} with the same input and output."),
+        _ => format!("A graph of {left}, and one of {right} with the same input and output."),
     }
 }
 
 fn sample(
     machines: [&Machine; 2],
     resynchronizer: Option<&Machine>,
-    measure: Measure,
+    measure: Option<Measure>,
     meter: &mut Meter,
 ) -> Result<String, Error> {
     let stage = Stage::new(&machines, &[], meter)?;
     let (left, right) = (&stage.actors[0], &stage.actors[1]);
-    let Some((graph, partner)) = stage.sample(measure, meter)? else {
+    let Some((graph, partner)) = stage.sample(measure.unwrap_or(Measure::Delay), meter)? else {
         return Ok(paragraph(&format!("There is none, since {} accepts no input.", left.name)));
     };
     let mut caption = comparison(&stage, &graph, partner.as_ref(), measure);

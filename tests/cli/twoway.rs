@@ -110,3 +110,9 @@ fn a_regular_resynchronizer_is_read_and_checked() {
         );
     }
 }
+
+#[test]
+fn the_table_of_origins_keeps_the_order_of_a_two_way_output() {
+    let text = Folder::new().run("subset forwards backwards --origin").stdout;
+    assert!(text.ends_with("  left    a  a\n  origin  1  2\n\n  right   a  a\n  origin  2  1\n"), "{text}");
+}

@@ -57,6 +57,7 @@ def test_answers_fit_their_schema(resync):
         for command, names, options in questions:
             answer = server.ask(command, *(EXAMPLES[name] for name in names.split()), **options)
             answers.validate(answer)
+            answers.validate({"id": 7, **answer})
             assert "verdict" not in answer or not answers.is_valid({**answer, "verdict": "perhaps"})
         with pytest.raises(ResyncError, match="No such file") as refusal:
             server.ask("classify", "absent")

@@ -34,17 +34,23 @@ fn answer_schema() -> Schema {
         generator.subschema_for::<OnInput<Outputs>>(),
         generator.subschema_for::<OnInput<Trace>>(),
         // It also has the shape of the unknown of any command whose limits ran out early.
-        json_schema!({"allOf": [generator.subschema_for::<Verification>()], "unevaluatedProperties": false}),
-        json_schema!({"type": "object", "required": ["left", "right"], "additionalProperties": machine}),
+        json_schema!({"allOf": [generator.subschema_for::<Verification>()], "properties": {"id": true}, "unevaluatedProperties": false}),
+        json_schema!({"type": "object", "required": ["left", "right"], "properties": {"id": true}, "additionalProperties": machine}),
         machine,
         only("text", generator.subschema_for::<String>()),
         only("files", generator.subschema_for::<Vec<String>>()),
         only("error", generator.subschema_for::<Error>()),
     ];
+    // The objects with a `kind` allow no other keys, so they must allow the one that `serve` adds.
+    let properties =
+        generator.definitions_mut().values_mut().filter_map(|own| own.get_mut("properties")?.as_object_mut());
+    for properties in properties.filter(|properties| properties.contains_key("kind")) {
+        properties.insert("id".to_owned(), true.into());
+    }
     json_schema!({
         "$schema": generator.settings().meta_schema,
         "title": "Output",
-        "description": "What a command prints with --json. An answer of `serve` is this with the `id` of its request added.",
+        "description": "What a command prints with --json. In an answer of `serve` it also has the `id` of the request.",
         "anyOf": kinds,
         "$defs": generator.definitions(),
     })

@@ -65,8 +65,23 @@ pub fn labelled(rows: &[(String, String)], indent: usize) -> String {
 /// A label, an output and its origins.
 pub type Row<'a> = (&'a str, &'a [String], &'a [usize]);
 
-/// The input, and beneath each of its letters what each row writes there.
+/// The input, and beneath each of its letters what each row writes there. That would lose the order of a
+/// two-way output, so those are listed with the origin beneath each letter.
 pub fn origin_table(input: &[String], rows: &[Row], indent: usize) -> String {
+    if !rows
+        .iter()
+        .all(|(.., origins)| origins.is_sorted() && origins.iter().all(|&origin| origin <= input.len()))
+    {
+        let listed = |&(label, output, origins): &Row| {
+            table(
+                &[label, "origin"],
+                output.len(),
+                |place| vec![symbol(&output[place]), origins[place].to_string()],
+                indent,
+            )
+        };
+        return origin_table(input, &[], indent) + &rows.iter().map(listed).collect::<String>();
+    }
     let first = usize::from(!rows.iter().any(|(_, _, origins)| origins.contains(&0)));
     let column = |index: usize| {
         let position = first + index;
@@ -78,9 +93,13 @@ pub fn origin_table(input: &[String], rows: &[Row], indent: usize) -> String {
         let letter = position.checked_sub(1).map_or("⊢".to_owned(), |index| symbol(&input[index]));
         [position.to_string(), letter].into_iter().chain(written).collect::<Vec<_>>()
     };
-    let columns = abridged(input.len() + 1 - first, column, |_| vec!["…".to_owned(); rows.len() + 2]);
-
     let labels: Vec<&str> = ["origin", "input"].into_iter().chain(rows.iter().map(|row| row.0)).collect();
+    table(&labels, input.len() + 1 - first, column, indent)
+}
+
+/// So many columns, in as many blocks as the width of a line needs.
+fn table(labels: &[&str], count: usize, column: impl Fn(usize) -> Vec<String>, indent: usize) -> String {
+    let columns = abridged(count, column, |_| vec!["…".to_owned(); labels.len()]);
     let room = LINE_WIDTH
         .saturating_sub(indent + labels.iter().map(|label| label.width()).max().unwrap_or(0))
         .max(40);

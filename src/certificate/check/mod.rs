@@ -170,7 +170,7 @@ impl Claim {
         let question = match self.question {
             Question::Subset(within) => format!("subset{}", manner(within)),
             Question::Equiv(within) => format!("equiv{}", manner(within)),
-            Question::Synth(class) => format!("synth of a {class:?} resynchronizer").to_lowercase(),
+            Question::Synth(class) => format!("synth --class {class:?}").to_lowercase(),
             Question::Bounded => "oca bounded".to_owned(),
             Question::Nonempty => "parikh nonempty".to_owned(),
             Question::Regular => "parikh regular".to_owned(),

@@ -115,8 +115,7 @@ impl Summary {
             let mut text = table(&by_encoding);
             text += &format!("\nThe results are in {} and {}.\n", output.display(), csv.display());
             if resumed > 0 {
-                text +=
-                    &format!("{resumed} came from an earlier run; delete the first file to start afresh.\n");
+                text += &format!("{resumed} are as saved in the first file; delete it to run them again.\n");
             }
             if !matches!(status, Status::Done) {
                 text += &format!("FAILED: {}.\n", self.so_far());

@@ -31,6 +31,7 @@ pub fn classification(name: &str, result: &Classification) -> String {
     });
     let noun = match result.kind {
         "parikh" => "Parikh automaton".to_owned(),
+        "parikh-resynchronizer" => "Parikh resynchronizer".to_owned(),
         "oca" => "one-counter automaton".to_owned(),
         "minsky" => "Minsky machine".to_owned(),
         kind => kind.replace('-', " "),
