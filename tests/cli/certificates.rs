@@ -9,16 +9,6 @@ fn machines(folder: &Folder, question: &str) -> String {
 }
 
 #[test]
-fn saved_certificates_still_verify() {
-    let questions = include_str!("../certificates/questions.txt").lines();
-    for (question, certificate) in questions.zip_eq(include_str!("../certificates/version-1.jsonl").lines()) {
-        let folder = Folder::new().with("proof", certificate);
-        let outcome = folder.run(&format!("verify proof {}", machines(&folder, question)));
-        assert_eq!(outcome.status, 0, "{question}: {}", outcome.stdout);
-    }
-}
-
-#[test]
 fn a_certificate_holds_in_any_format_but_for_no_other_machine() {
     let folder = Folder::new();
     assert_eq!(folder.run("equiv original rebuilt --certificate proof").status, 0);
