@@ -4,29 +4,60 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
 use itertools::Itertools;
 
 use crate::backend::lp::Program;
 use crate::linear::{Domain, Formula, Literal, Problem, Sum};
 
-/// A folder that gets one file for each call of a solver.
+/// Where queries go: a folder that gets one file for each call of a solver, or memory.
 #[derive(Debug)]
-pub struct Dump {
-    folder: PathBuf,
-    next: AtomicUsize,
+pub struct Dump(Store);
+
+#[derive(Debug)]
+enum Store {
+    Folder { folder: PathBuf, next: AtomicUsize },
+    Memory(Mutex<Vec<String>>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Format {
+    SmtLib,
+    Dimacs,
+    Lp,
+}
+
+impl Format {
+    fn extension(self) -> &'static str {
+        match self {
+            Format::SmtLib => "smt2",
+            Format::Dimacs => "cnf",
+            Format::Lp => "lp",
+        }
+    }
+
+    /// The comment that ends a saved query.
+    fn answer(self, is_satisfiable: Option<bool>) -> String {
+        let comment = match self {
+            Format::SmtLib => ";",
+            Format::Dimacs => "c",
+            Format::Lp => "\\",
+        };
+        let answer = is_satisfiable.map_or("unknown", |yes| if yes { "sat" } else { "unsat" });
+        format!("{comment} answer: {answer}\n")
+    }
 }
 
 pub struct Query {
-    extension: &'static str,
-    comment: &'static str,
+    format: Format,
     text: String,
 }
 
-/// A query on disk, which still lacks its answer.
-pub struct Saved {
-    file: File,
-    comment: &'static str,
+/// A query that still lacks its answer.
+pub enum Saved<'d> {
+    File(File, Format),
+    Memory(&'d Mutex<Vec<String>>, Query),
 }
 
 impl Dump {
@@ -37,28 +68,54 @@ impl Dump {
             entry.path().file_stem()?.to_str()?.strip_prefix("query-")?.parse::<u32>().ok()
         };
         let last = std::fs::read_dir(&folder)?.flatten().filter_map(number).max().unwrap_or(0);
-        Ok(Dump { folder, next: AtomicUsize::new(last as usize + 1) })
+        Ok(Dump(Store::Folder { folder, next: AtomicUsize::new(last as usize + 1) }))
     }
 
-    pub(crate) fn save(&self, query: &Query) -> io::Result<Saved> {
+    /// Writes no file, and keeps only what [`Dump::unsatisfiable`] returns.
+    pub fn in_memory() -> Dump {
+        Dump(Store::Memory(Mutex::default()))
+    }
+
+    /// The SMT-LIB queries found unsatisfiable, in order, each as it would stand in a file.
+    /// A dump to a folder keeps none.
+    pub fn unsatisfiable(&self) -> Vec<String> {
+        match &self.0 {
+            Store::Folder { .. } => Vec::new(),
+            Store::Memory(kept) => kept.lock().unwrap_or_else(PoisonError::into_inner).clone(),
+        }
+    }
+
+    pub(crate) fn save(&self, query: Query) -> io::Result<Saved<'_>> {
+        let (folder, next) = match &self.0 {
+            Store::Folder { folder, next } => (folder, next),
+            Store::Memory(kept) => return Ok(Saved::Memory(kept, query)),
+        };
         loop {
-            let name = format!("query-{:05}.{}", self.next.fetch_add(1, Relaxed), query.extension);
-            match File::create_new(self.folder.join(name)) {
+            let name = format!("query-{:05}.{}", next.fetch_add(1, Relaxed), query.format.extension());
+            match File::create_new(folder.join(name)) {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
                 created => {
                     let mut file = created?;
                     file.write_all(query.text.as_bytes())?;
-                    return Ok(Saved { file, comment: query.comment });
+                    return Ok(Saved::File(file, query.format));
                 }
             }
         }
     }
 }
 
-impl Saved {
-    pub fn note(mut self, is_satisfiable: Option<bool>) -> io::Result<()> {
-        let answer = is_satisfiable.map_or("unknown", |yes| if yes { "sat" } else { "unsat" });
-        writeln!(self.file, "{} answer: {answer}", self.comment)
+impl Saved<'_> {
+    pub fn note(self, is_satisfiable: Option<bool>) -> io::Result<()> {
+        match self {
+            Saved::File(mut file, format) => file.write_all(format.answer(is_satisfiable).as_bytes()),
+            Saved::Memory(kept, Query { format, text }) => {
+                if format == Format::SmtLib && is_satisfiable == Some(false) {
+                    let query = text + &format.answer(is_satisfiable);
+                    kept.lock().unwrap_or_else(PoisonError::into_inner).push(query);
+                }
+                Ok(())
+            }
+        }
     }
 }
 
@@ -101,7 +158,7 @@ pub fn smtlib(problem: &Problem, assumptions: &[Literal]) -> Query {
     });
     let assertions = problem.constraints().iter().map(term).chain(assumptions.iter().map(literal));
     let body: String = declarations.chain(assertions.map(|term| format!("(assert {term})\n"))).collect();
-    Query { extension: "smt2", comment: ";", text: format!("(set-logic QF_LIA)\n{body}(check-sat)\n") }
+    Query { format: Format::SmtLib, text: format!("(set-logic QF_LIA)\n{body}(check-sat)\n") }
 }
 
 /// `problem` must hold clauses only.
@@ -118,8 +175,7 @@ pub fn dimacs(problem: &Problem, assumptions: &[Literal]) -> Query {
     });
     let lines = clauses.chain(assumptions.chunks(1)).map(line).collect_vec();
     Query {
-        extension: "cnf",
-        comment: "c",
+        format: Format::Dimacs,
         text: format!("p cnf {} {}\n{}", problem.domains().len(), lines.len(), lines.concat()),
     }
 }
@@ -160,5 +216,5 @@ pub fn lp(program: &Program) -> Query {
                 .map(|index| format!(" x{index}\n")),
         );
     }
-    Query { extension: "lp", comment: "\\", text: text + "End\n" }
+    Query { format: Format::Lp, text: text + "End\n" }
 }

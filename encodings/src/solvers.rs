@@ -184,7 +184,7 @@ impl<'a> Solvers<'a> {
     ) -> Result<T, Halt> {
         self.check_limit()?;
         let saved =
-            self.dump.map(|dump| dump.save(&text())).transpose().map_err(|error| Halt::Dump(error.kind()))?;
+            self.dump.map(|dump| dump.save(text())).transpose().map_err(|error| Halt::Dump(error.kind()))?;
         let started = Instant::now();
         let result = solve(self.limit);
         self.usage.calls += 1;
