@@ -22,7 +22,7 @@ enum Store {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Format {
+pub enum Format {
     SmtLib,
     Dimacs,
     Lp,
