@@ -13,20 +13,38 @@
 //! # Ok::<(), resync::Error>(())
 //! ```
 
-mod answer;
-mod automata;
+// Each module uses only those before it; `tests/layers.rs` checks that.
+mod tuning;
+
+mod threads;
+
 mod budget;
-mod certificate;
-mod counter;
-pub mod draw;
-mod error;
-mod format;
+
+mod context;
+
 mod machine;
+
+mod search;
+
+mod counter;
 mod oneway;
-mod pumping;
-mod query;
 mod regular;
+
 mod twoway;
+
+mod strategy;
+
+mod outcome;
+
+mod answer;
+
+mod query;
+
+mod certificate;
+pub mod draw;
+mod prose;
+
+pub mod request;
 
 // Unit tests borrow the generators and the oracle of the integration tests, and need only part of them.
 #[cfg(test)]
@@ -38,13 +56,16 @@ mod support;
 
 pub use answer::{
     Answer, Classification, Configuration, Cycle, Cycles, Evidence, Family, FamilyPart, InputPart, Mismatch,
-    Output, Outputs, PatternPart, Property, Reason, Run, Side, Size, Stats, Stretch, Trace, Verdict, Witness,
-    Word,
+    Output, Outputs, PatternPart, Property, Reason, Run, Size, Stats, Stretch, Trace, Witness, Word,
 };
-pub use budget::{Budget, Canceller};
-pub use certificate::{Certificate, Verification, verify};
-pub use error::{Error, ErrorKind};
-pub use format::{Dialect, Format, ReadOptions, TransducerBuilder};
-pub use machine::Machine;
-pub use query::{Class, Query, Tolerance};
+pub use budget::Budget;
+pub use certificate::verify;
+pub use machine::{Machine, ReadOptions, TransducerBuilder};
+pub use query::{Query, Tolerance};
+pub use resync_checker::format::Certificate;
+pub use resync_checker::verification::Verification;
 pub use resync_encodings::Encoding;
+pub use resync_machines::error::{Error, ErrorKind};
+pub use resync_machines::format::{Dialect, Format};
+pub use resync_machines::limits::Canceller;
+pub use resync_machines::terms::{Cause, Class, Side, Verdict};

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{FamilyPart, Output, Reason, Size, Stats, Verdict};
+use super::{Cause, FamilyPart, Output, Reason, Size, Stats, Verdict};
 
 /// A property that [`Machine::classify`](crate::Machine::classify) reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, JsonSchema)]
@@ -139,6 +139,9 @@ pub struct Classification {
     /// What ran out.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<Reason>,
+    /// What ran out, for a program.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cause: Option<Cause>,
     /// The properties of this kind of machine; `None` if not decided.
     #[serde(flatten)]
     pub properties: BTreeMap<Property, Option<bool>>,

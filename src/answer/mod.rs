@@ -1,34 +1,28 @@
 //! What a query returns. These types serialize to the JSON that the command line prints.
 
 mod classification;
+mod from_outcome;
 mod witness;
 
-use resync_encodings::{Encoding, Usage};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
-use crate::budget::{Budget, Meter, Stop};
-use crate::error::{Error, ErrorKind};
-use crate::machine::counter::Automaton;
-use crate::machine::origin::OriginGraph;
-use crate::machine::run::Listing;
-use crate::machine::symbol::Symbols;
-use crate::machine::transducer::Transducer;
-use crate::machine::{Body, Machine};
 pub use classification::{Classification, Evidence, InputPart, PatternPart, Property, Run};
+pub(crate) use from_outcome::sum_of;
+use resync_encodings::Encoding;
+use resync_machines::counter::Automaton;
+use resync_machines::machine::Body;
+use resync_machines::origin::OriginGraph;
+use resync_machines::run::Listing;
+use resync_machines::symbol::Symbols;
+use resync_machines::terms::{Cause, Side, Verdict};
+use resync_machines::transducer::Transducer;
+use schemars::JsonSchema;
+use serde::Serialize;
 pub use witness::{Cycle, Cycles, Family, FamilyPart, Mismatch, Stretch, Witness, Word};
 
-/// Yes and no are proved.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub enum Verdict {
-    /// The property holds.
-    Yes,
-    /// It does not.
-    No,
-    /// The budget ran out first.
-    Unknown,
-}
+use crate::context::Context;
+use crate::machine::Machine;
+use crate::outcome::Outcome;
 
 /// Why the verdict is not yes.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
@@ -52,16 +46,6 @@ pub enum Reason {
     Unknown(String),
 }
 
-/// One of the two machines of a query.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub enum Side {
-    /// The first.
-    Left,
-    /// The second.
-    Right,
-}
-
 /// The result of a [`Query`](crate::Query).
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
@@ -71,6 +55,9 @@ pub struct Answer {
     /// Present unless the verdict is yes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<Reason>,
+    /// Present if the verdict is unknown.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cause: Option<Cause>,
     /// The counterexample of a no, or the word that a Parikh automaton accepts.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub witness: Option<Witness>,
@@ -110,57 +97,8 @@ pub struct Answer {
     pub nfa_missing: Option<&'static str>,
     /// How the answer was reached.
     pub stats: Stats,
-}
-
-impl Answer {
-    pub(crate) fn new(verdict: Verdict, reason: Option<Reason>) -> Self {
-        Answer {
-            verdict,
-            reason,
-            witness: None,
-            fresh_symbols: Vec::new(),
-            delay: None,
-            delay_at_most: None,
-            lag: None,
-            lag_at_most: None,
-            traversal: None,
-            resynchronizer: None,
-            bound: None,
-            bound_at_most: None,
-            nfa: None,
-            nfa_missing: None,
-            stats: Stats::default(),
-        }
-    }
-
-    pub(crate) fn no(reason: Reason, witness: Witness) -> Self {
-        Answer { witness: Some(witness), ..Answer::new(Verdict::No, Some(reason)) }
-    }
-
-    pub(crate) fn within_traversal(bound: u64) -> Self {
-        let resynchronizer = Some(Body::Traversal(bound).into());
-        Answer { traversal: Some(bound), resynchronizer, ..Answer::new(Verdict::Yes, None) }
-    }
-
-    pub(crate) fn unknown(reason: String) -> Self {
-        Answer::new(Verdict::Unknown, Some(Reason::Unknown(reason)))
-    }
-
-    /// Unknown, with `stop`, the `place` where it came and what was `explored`; or the error that it is.
-    pub(crate) fn stopped(stop: Stop, place: &str, explored: &str, meter: &Meter) -> Result<Self, Error> {
-        let error = Error::from(stop);
-        let length = meter
-            .usage
-            .length_ruled_out
-            .map(|length| format!("; the solver found no witness of up to {length} transitions"));
-        let reason = format!(
-            "{}{place} after {} steps{explored}{}",
-            error.message,
-            meter.steps(),
-            length.unwrap_or_default()
-        );
-        if error.kind == ErrorKind::Exhausted { Ok(Answer::unknown(reason)) } else { Err(error) }
-    }
+    #[serde(skip)]
+    pub(crate) outcome: Arc<Outcome>,
 }
 
 /// The result of [`Machine::trace`].
@@ -264,7 +202,8 @@ pub struct Stats {
 }
 
 impl Stats {
-    pub(crate) fn new(method: String, sizes: Vec<Size>, steps: u64, usage: &Usage, budget: &Budget) -> Self {
+    pub(crate) fn new(method: String, sizes: Vec<Size>, context: &Context) -> Self {
+        let usage = &context.usage;
         Stats {
             method,
             encoding: usage.encoding.unwrap_or(Encoding::Native).name(),
@@ -275,8 +214,8 @@ impl Stats {
             constraints: usage.constraints,
             solver_seconds: usage.time.as_secs_f64(),
             handed_over: usage.handed_over,
-            steps,
-            seconds: budget.elapsed().as_secs_f64(),
+            steps: context.steps(),
+            seconds: context.limits.elapsed().as_secs_f64(),
         }
     }
 }
@@ -294,7 +233,18 @@ pub struct Size {
 }
 
 impl Size {
-    pub(crate) fn of_automaton<L>(automaton: &Automaton<L>) -> Self {
+    /// `None` for a machine that has no states of its own.
+    pub(crate) fn of(body: &Body) -> Option<Self> {
+        match body {
+            Body::Transducer(machine) | Body::Rational(machine) => Some(Size::of_transducer(machine)),
+            Body::Parikh(parikh) => Some(Size::of_automaton(&parikh.automaton)),
+            Body::Oca(oca) => Some(Size::of_automaton(oca)),
+            Body::Minsky(minsky) => Some(Size::of_automaton(minsky)),
+            Body::Bound(..) | Body::Regular(_) => None,
+        }
+    }
+
+    fn of_automaton<L>(automaton: &Automaton<L>) -> Self {
         Size {
             states: automaton.state_names.len(),
             transitions: automaton.rules.len(),
@@ -302,7 +252,7 @@ impl Size {
         }
     }
 
-    pub(crate) fn of(machine: &Transducer) -> Self {
+    fn of_transducer(machine: &Transducer) -> Self {
         let symbols = machine.parts.symbols.letters().count();
         Size { states: machine.graph.states(), transitions: machine.graph.arcs().len(), symbols }
     }

@@ -1,12 +1,12 @@
 //! The witnesses of answers.
 
+use resync_machines::origin::OriginGraph;
+use resync_machines::symbol::Symbols;
 use schemars::JsonSchema;
 use serde::{Serialize, Serializer};
 
 use super::{Outputs, Side};
-use crate::machine::origin::OriginGraph;
-use crate::machine::symbol::Symbols;
-use crate::pumping::SAMPLES;
+use crate::search::pumping::SAMPLES;
 
 /// A longer word is serialized by its stretches alone.
 const LONGEST_SPELLED: u128 = 50_000_000;
@@ -64,27 +64,6 @@ pub struct Mismatch {
     /// If the other machine has the pair, and a bound was given: the delay, lag or traversal that this graph needs.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub needs: Option<u64>,
-}
-
-impl Mismatch {
-    /// `graph` is that of the machine with this index.
-    pub(crate) fn new(
-        index: usize,
-        graph: OriginGraph,
-        other: Outputs,
-        needs: Option<u64>,
-        symbols: &Symbols,
-    ) -> Self {
-        let side = if index == 0 { Side::Left } else { Side::Right };
-        Mismatch {
-            side,
-            input: symbols.spell(&graph.input),
-            output: symbols.spell(&graph.output),
-            origins: graph.origins,
-            other,
-            needs,
-        }
-    }
 }
 
 /// Inputs, or pairs, that need more than any bound as n grows.

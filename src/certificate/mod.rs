@@ -1,200 +1,171 @@
-//! Certificates: their format here, how they are made in `issue`, and the checker in `check`.
+//! Makes certificates, whose format and checker are the crate `resync-checker`.
 //!
-//! Numbers of states, symbols and rules are those of the checker's canonical forms. These and the types
-//! below are the file format, so a change to either needs a new [`VERSION`].
+//! The outcome of a query says how it was proved. That one procedure runs again, on the checker's forms of the
+//! machines, and this time keeps what it finds. Where a proof has a parameter, the checker tells which value will do.
 
-mod check;
-mod issue;
+mod counters;
+mod invariants;
 #[cfg(test)]
 mod tests;
+mod transducers;
+mod twoway;
 
-use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
+use resync_checker::family::Runs;
+use resync_checker::flaw::{Checked, Flaw};
+use resync_checker::format::{self, Certificate, Claim, Precision, Proof, Within};
+use resync_checker::forms::fingerprint;
+use resync_checker::verification::{self, Verification};
+use resync_encodings::{Dump, Encoding, Network};
+use resync_machines::error::Error;
+use resync_machines::limits::{Limits, Metered, Stop};
+use resync_machines::machine;
 
-use crate::answer::Verdict;
-use crate::machine::regular::Regular;
-use crate::query::Class;
-pub use check::{Verification, verify};
+use crate::answer::Answer;
+use crate::budget::Budget;
+use crate::context::Context;
+use crate::counter::boundedness::Boundedness;
+use crate::machine::Machine;
+use crate::outcome::Outcome;
+use crate::query::{Query, Question, Tolerance};
 
-const FORMAT: &str = "resync-certificate";
-const VERSION: u32 = 1;
-
-/// The proof of an answer, for [`verify`] to check once it has been serialized as JSON.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Certificate {
-    format: String,
-    version: u32,
-    /// Of the two fields below. It shows damage that would leave the proof sound.
-    digest: String,
-    claim: Claim,
-    proofs: Vec<Proof>,
+/// Does the [`Certificate`] in `json` prove its answer for `machines`? They come in the order of the query,
+/// with a given resynchronizer last. A damaged certificate is no error: it is rejected.
+pub fn verify(json: &[u8], machines: &[&Machine], budget: &Budget) -> Result<Verification, Error> {
+    let machines: Vec<_> = machines.iter().map(|machine| &*machine.0).collect();
+    verification::verify(json, &machines, &mut budget.meter())
 }
 
-impl Certificate {
-    fn sealed(claim: Claim, proofs: Vec<Proof>) -> Self {
-        Certificate {
-            format: FORMAT.to_owned(),
-            version: VERSION,
-            digest: digest(&(&claim, &proofs)),
-            claim,
-            proofs,
+struct Issuer<'a> {
+    query: &'a Query<'a>,
+    machines: Vec<&'a machine::Machine>,
+    has_called_a_solver: bool,
+    claim: Claim,
+    context: Context<'a>,
+}
+
+impl Query<'_> {
+    /// A certificate for `answer`, which this query has given. It takes about twice the work of the answer.
+    /// A part that `budget` does not suffice for is marked as unproved.
+    pub fn certify(&self, answer: &Answer, budget: &Budget) -> Result<Certificate, Error> {
+        let machines: Vec<_> = self.machines().into_iter().map(|machine| &*machine.0).collect();
+        // They take time in proportion to the files, and a certificate is of no use without them.
+        let unlimited = Limits::unlimited();
+        let fingerprints = machines.iter().map(|machine| fingerprint(machine, &mut unlimited.meter()));
+        let least = match (&*answer.outcome, answer.bounds()) {
+            (&Outcome::Bounded(Boundedness::Bounded { cap, is_least: true }), _) => {
+                Some(Within::Counter(cap))
+            }
+            (_, bounds) => bounds
+                .filter(|bounds| bounds.is_least())
+                .map(|least| Within::bound(least.measure, least.upper)),
+        };
+        let claim = Claim {
+            question: question_of(self.0),
+            verdict: answer.verdict,
+            least,
+            machines: fingerprints.collect::<Result<_, _>>()?,
+            fresh_symbols: 0,
+        };
+        let has_called_a_solver = answer.stats.solver_calls > 0;
+        let mut issuer =
+            Issuer { query: self, machines, has_called_a_solver, claim, context: Context::new(budget) };
+        issuer.context.announce("making the certificate".to_owned());
+        let proofs = match &*answer.outcome {
+            Outcome::Unknown(_) => Ok(vec![unchecked("anything, since the answer was unknown")]),
+            Outcome::Compared(compared) => issuer.comparison(compared),
+            Outcome::Bounded(boundedness) => issuer.boundedness(boundedness),
+            outcome @ (Outcome::Nonempty(_) | Outcome::Regular(_) | Outcome::Irregular(_)) => {
+                issuer.parikh(outcome).map(|proof| vec![proof])
+            }
+        };
+        // A claim may need a proof for each direction, or one for its bound and one against the next.
+        Ok(Certificate::sealed(issuer.claim, proofs.unwrap_or_else(|flaw| vec![unproved(flaw); 2])))
+    }
+}
+
+fn question_of(question: Question) -> format::Question {
+    let within = |tolerance| match tolerance {
+        Tolerance::Any => Within::Any,
+        Tolerance::Origin => Within::Traversal(0),
+        Tolerance::Delay(bound) => Within::Delay(bound),
+        Tolerance::Lag(bound) => Within::Lag(bound),
+        Tolerance::Traversal(bound) => Within::Traversal(bound),
+        Tolerance::UpTo(_) => Within::UpTo,
+    };
+    match question {
+        Question::Subset(_, tolerance) => format::Question::Subset(within(tolerance)),
+        Question::Equiv(_, tolerance) => format::Question::Equiv(within(tolerance)),
+        Question::Synth(_, class) => format::Question::Synth(class),
+        Question::Nonempty(_) => format::Question::Nonempty,
+        Question::Regular(_) => format::Question::Regular,
+        Question::Bounded(_) => format::Question::Bounded,
+    }
+}
+
+fn unchecked(why: &str) -> Proof {
+    Proof::Unchecked { why: why.to_owned(), queries: Vec::new() }
+}
+
+/// Stands in for a proof that could not be made.
+fn unproved(flaw: Flaw) -> Proof {
+    let why = match flaw {
+        Flaw::Stopped(stop) => stop.summary(),
+        Flaw::Invalid(why) => why,
+        Flaw::MachineCount(_) | Flaw::OtherMachine(_) | Flaw::WrongKind => {
+            "it is not the answer to this question"
+        }
+    };
+    unchecked(&format!("the answer, for which no proof could be written down ({why})"))
+}
+
+impl Issuer<'_> {
+    /// The first result of `attempt` at one of `precisions`; `None` if it takes more than so many `steps`.
+    fn refining<T>(
+        &mut self,
+        mut precisions: impl Iterator<Item = Precision>,
+        steps: u64,
+        attempt: impl Fn(Precision, &mut Context) -> Checked<Option<T>>,
+    ) -> Checked<Option<T>> {
+        self.within(steps, |context| {
+            precisions.find_map(|precision| attempt(precision, context).transpose()).transpose()
+        })
+        .map(Option::flatten)
+    }
+
+    /// `None` if `work` takes more than so many `steps`, or is more than the checker can do.
+    fn within<T>(&mut self, steps: u64, work: impl FnOnce(&mut Context) -> Checked<T>) -> Checked<Option<T>> {
+        match self.context.with_slice(steps, work) {
+            Err(Flaw::Stopped(Stop::Slice) | Flaw::Invalid(_)) => Ok(None),
+            result => result.map(Some),
+        }
+    }
+
+    /// The queries that a solver finds unsatisfiable on the way to the answer, as a proof of `what`.
+    fn resting_on_solver(&self, what: &str, encoding: Encoding) -> Proof {
+        if !self.has_called_a_solver {
+            return unchecked(&format!(
+                "{what}, which the native procedure found in a form that the checker cannot follow"
+            ));
+        }
+        let budget = Budget { dump: Some(Dump::in_memory()), ..self.context.budget.sibling(encoding) };
+        let queries = self.query.answer(&budget).ok().and(budget.dump).map(|dump| dump.unsatisfiable());
+        Proof::Unchecked {
+            why: format!("{what}, which rests on a solver"),
+            queries: queries.unwrap_or_default(),
         }
     }
 }
 
-fn digest(value: &impl Serialize) -> String {
-    let mut hasher = std::io::BufWriter::new(Sha256::new());
-    // Neither these types nor a hasher can fail.
-    let _ = serde_json::to_writer(&mut hasher, value);
-    hasher.into_inner().map(|hasher| format!("{:x}", hasher.finalize())).unwrap_or_default()
+/// For each loop, potentials under which its strongly connected parts drift one way, where there are such.
+fn potentials(runs: &Runs, context: &mut Context) -> Result<Vec<Vec<i64>>, Stop> {
+    let of_loop = |number: usize| {
+        let mut network = Network::new(1);
+        let inside = runs.moves.iter().filter(|step| step.inside >> number & 1 == 1);
+        inside.for_each(|step| _ = network.add(step.from, step.to, [step.drift.into()]));
+        let mut potentials =
+            context.solve(|solvers, _| Ok(resync_encodings::potentials(&network, solvers)?))?;
+        potentials.resize(runs.nodes, 0);
+        potentials.into_iter().map(|potential| i64::try_from(potential).map_err(|_| Stop::Overflow)).collect()
+    };
+    (0..runs.loops).map(of_loop).collect()
 }
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Claim {
-    question: Question,
-    verdict: Verdict,
-    /// The least bound that works, where the answer names one.
-    least: Option<Within>,
-    /// A fingerprint of each machine.
-    machines: Vec<String>,
-    /// Over how many unknown symbols wildcards are spelled out.
-    fresh_symbols: usize,
-}
-
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum Question {
-    Subset(Within),
-    Equiv(Within),
-    Synth(Class),
-    Bounded,
-    Nonempty,
-    Regular,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum Within {
-    Any,
-    Delay(u64),
-    Lag(u64),
-    Traversal(u64),
-    /// The third machine.
-    UpTo,
-    Counter(u64),
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case", deny_unknown_fields)]
-enum Proof {
-    Invariant(Invariant),
-    /// The checker follows the left machine itself; under this resynchronizer, unless the question gives one.
-    Exploration(Option<Regular>),
-    Graph(Graph),
-    /// With the heights of the right machine's runs along the family, for each loop.
-    Family {
-        parts: Vec<Part>,
-        precision: Precision,
-        potentials: Vec<Vec<i64>>,
-    },
-    /// Sets of a one-counter automaton's configurations. The first is initial.
-    Capped {
-        cap: u64,
-        sets: Vec<CappedSet>,
-    },
-    /// A word that has no run within `cap`, or with none, no run at all.
-    Word {
-        input: Vec<String>,
-        cap: Option<u64>,
-        precision: Precision,
-    },
-    /// A run of a Parikh automaton; its sum is in this linear set, with each period taken so often.
-    Run {
-        run: Vec<Repeat>,
-        linear: usize,
-        periods: Vec<u128>,
-    },
-    /// Why a Parikh automaton is not regular; or after [`Proof::Crossings`], the marked product as one.
-    Cycles {
-        run: Vec<Repeat>,
-        pumped: Vec<Repeat>,
-        tipping: Vec<Repeat>,
-    },
-    /// At this precision, no run of the Parikh automaton has an accepted sum.
-    Empty(Precision),
-    /// In the marked product of the machines' crossing sequences, no outputs clash. With `near`, the letters at
-    /// one place of the two outputs are joined by no path whose counter passes its threshold.
-    Crossings {
-        precision: Precision,
-        near: Option<Precision>,
-    },
-    /// What has no proof that the checker can follow, with the SMT-LIB queries found unsatisfiable for it.
-    Unchecked {
-        why: String,
-        queries: Vec<String>,
-    },
-}
-
-/// Pairs of a left state and a set of the right machine's configurations, closed under the left one's arcs.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Invariant {
-    pace: Pace,
-    bound: u64,
-    configurations: Vec<Configuration>,
-    /// The entry for each initial state.
-    initial: Vec<u32>,
-    /// A state, its set, and the entry that each of its arcs leads to.
-    entries: Vec<(u32, Vec<u32>, Vec<u32>)>,
-}
-
-/// What the two machines pass together.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum Pace {
-    Input,
-    Output,
-    /// A letter of either tape, so the bound is on lag.
-    Lockstep,
-}
-
-/// The symbols that one machine is ahead: positive if that is the left one, else negated.
-type Queue = Vec<i32>;
-/// A right state, and the queues on the input and on the output.
-type Configuration = (u32, Queue, Queue);
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Graph {
-    /// The machine that has it, from 0.
-    side: usize,
-    input: Vec<String>,
-    output: Vec<String>,
-    origins: Vec<usize>,
-    /// The other machine lacks even its input and output.
-    lacks_pair: bool,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Part {
-    input: Vec<String>,
-    output: Vec<String>,
-    pump: bool,
-}
-
-/// A counter is followed exactly up to `threshold` on either side of zero, and beyond that by its remainder.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Precision {
-    threshold: u64,
-    modulus: u64,
-}
-
-/// States with their counters, and the set that each letter leads to.
-type CappedSet = (Vec<(u32, u64)>, Vec<u32>);
-
-/// Rules in a row, and how often they are taken.
-type Repeat = (Vec<usize>, u128);

@@ -7,8 +7,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use serde_json::{Value, json};
 
-use super::check::forms::fingerprint;
-use super::{Certificate, Proof, verify};
+use super::{Certificate, Proof, Within, fingerprint, verify};
 use crate::support::counters::Oca;
 use crate::support::oracle::Nearness;
 use crate::support::twoway::TwoWay;
@@ -33,9 +32,9 @@ fn certificate(query: Query) -> Certificate {
 
 /// The verdict on `certificate` as one for `machines`.
 fn forged(certificate: &Certificate, machines: &[&Machine]) -> Verdict {
-    let Certificate { mut claim, proofs, .. } = certificate.clone();
+    let (mut claim, proofs) = certificate.clone().into_parts();
     claim.machines =
-        machines.iter().map(|machine| fingerprint(machine, &mut budget().meter()).unwrap()).collect();
+        machines.iter().map(|machine| fingerprint(&machine.0, &mut budget().meter()).unwrap()).collect();
     let json = serde_json::to_vec(&Certificate::sealed(claim, proofs)).unwrap();
     verify(&json, machines, &budget()).unwrap().verdict
 }
@@ -155,22 +154,23 @@ fn each_kind_of_proof_is_accepted_and_its_near_misses_are_not() {
 fn a_family_needs_its_potentials() {
     // The counter rises by one a round, but falls on the way.
     let oca = read("oca\nalphabet a\ninitial p\nfinal p q\np -> q : a | +2\nq -> p : a | -1");
-    let mut certificate = certificate(Query::bounded(&oca));
+    let certificate = certificate(Query::bounded(&oca));
     assert_eq!(forged(&certificate, &[&oca]), Verdict::Yes);
-    let Proof::Family { potentials, .. } = &mut certificate.proofs[0] else { panic!("{certificate:?}") };
+    let (claim, mut proofs) = certificate.into_parts();
+    let Proof::Family { potentials, .. } = &mut proofs[0] else { panic!("{proofs:?}") };
     potentials[0].fill(0);
-    assert_eq!(forged(&certificate, &[&oca]), Verdict::No);
+    assert_eq!(forged(&Certificate::sealed(claim, proofs), &[&oca]), Verdict::No);
 }
 
 #[test]
 fn a_claim_cannot_shrink_the_alphabet_or_name_a_bound_for_a_no() {
     let (open, empty) = (read("0\t0\t@_IDENTITY_SYMBOL_@\t@_IDENTITY_SYMBOL_@\n0\n"), read("0\n"));
-    let mut yes = certificate(Query::subset(&empty, &empty, Tolerance::Any));
-    yes.claim.fresh_symbols = 0;
-    assert_eq!(forged(&yes, &[&open, &empty]), Verdict::No);
-    let mut no = certificate(Query::synth(&open, &empty, Class::Rational));
-    no.claim.least = Some(super::Within::Delay(0));
-    assert_eq!(forged(&no, &[&open, &empty]), Verdict::No);
+    let (mut yes, proofs) = certificate(Query::subset(&empty, &empty, Tolerance::Any)).into_parts();
+    yes.fresh_symbols = 0;
+    assert_eq!(forged(&Certificate::sealed(yes, proofs), &[&open, &empty]), Verdict::No);
+    let (mut no, proofs) = certificate(Query::synth(&open, &empty, Class::Rational)).into_parts();
+    no.least = Some(Within::Delay(0));
+    assert_eq!(forged(&Certificate::sealed(no, proofs), &[&open, &empty]), Verdict::No);
 }
 
 #[test]
@@ -188,9 +188,9 @@ fn a_resynchronizer_with_very_many_choices_is_left_unchecked() {
     let states = (0..1000).map(|state| format!("initial {state}\nfinal {state}\n")).collect::<String>();
     let (steady, wide) =
         (example("paper/steady"), read(&format!("regular-resynchronizer\nipar\n{states}move\n{states}")));
-    let crate::machine::Body::Regular(wide) = wide.body else { unreachable!() };
-    let mut certificate = certificate(Query::subset(&steady, &steady, Tolerance::Any));
-    certificate.proofs[0] = Proof::Exploration(Some(wide));
+    let resync_machines::machine::Body::Regular(wide) = wide.0.body.clone() else { unreachable!() };
+    let (claim, _) = certificate(Query::subset(&steady, &steady, Tolerance::Any)).into_parts();
+    let certificate = Certificate::sealed(claim, vec![Proof::Exploration(Some(wide))]);
     assert_eq!(forged(&certificate, &[&steady, &steady]), Verdict::Unknown);
 }
 

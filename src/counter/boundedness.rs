@@ -5,24 +5,22 @@
 //! is rejected for good, or the cap rises to what it needs. And the loops of that word are tried as a
 //! family that no cap serves.
 
+use resync_machines::counter::Oca;
+use resync_machines::letters::{Draft, Step};
+use resync_machines::limits::{Meter, Metered, Stop};
+use resync_machines::origin::OriginGraph;
+use resync_machines::symbol::Symbol;
+
 use super::capped::{Capped, least_run};
 use super::coarse::Coarse;
-use crate::budget::{Meter, Stop};
-use crate::machine::counter::Oca;
-use crate::machine::letters::{Draft, Step};
-use crate::machine::origin::OriginGraph;
-use crate::machine::symbol::Symbol;
-use crate::oneway::lookahead::Indexed;
-use crate::oneway::unrolled::unmatched_run_by_either;
-use crate::pumping::{Family, Measured, Piece, Tried, candidates, measured, unpumped};
-
-/// A rejected word is the plainer witness, so families wait until this many caps have failed.
-const CAPS_BEFORE_FAMILIES: u32 = 4;
-const STEPS_FOR_FAMILIES: u64 = 1_000_000;
+use crate::context::Context;
+use crate::search::lookahead::Indexed;
+use crate::search::pumping::{Family, Measured, Piece, Tried, candidates, measured, unpumped};
+use crate::search::unrolled::unmatched_run_by_either;
+use crate::tuning::{CAPS_BEFORE_FAMILIES, STEPS_FOR_FAMILIES};
 
 pub enum Boundedness {
-    /// A cap that works, and whether it is known to be the least.
-    Bounded(u64, bool),
+    Bounded { cap: u64, is_least: bool },
     Rejects(Vec<Symbol>),
     Unbounded(Family<Symbol>),
 }
@@ -45,18 +43,18 @@ impl<'a> Search<'a> {
         Search { oca, need: 0, tried: Tried::default() }
     }
 
-    pub fn run(&mut self, meter: &mut Meter) -> Result<Boundedness, Stop> {
-        let words = all_words(self.oca, meter)?;
+    pub fn run(&mut self, context: &mut Context) -> Result<Boundedness, Stop> {
+        let words = all_words(self.oca, context)?;
         let (mut cap, mut failures) = (0, 0);
         loop {
-            match self.probe(&words, cap, meter)? {
+            match self.probe(&words, cap, context)? {
                 Probe::Works => break,
                 Probe::Rejects(word) => return Ok(Boundedness::Rejects(word)),
                 Probe::Needs(word) if failures + 1 >= CAPS_BEFORE_FAMILIES => {
-                    let fuel = STEPS_FOR_FAMILIES.max(meter.steps());
-                    match meter.with_fuel(fuel, |meter| self.family_in(&word, failures, meter)) {
+                    let slice = STEPS_FOR_FAMILIES.max(context.steps());
+                    match context.with_slice(slice, |context| self.family_in(&word, failures, context)) {
                         Ok(Some(answer)) => return Ok(answer),
-                        Err(stop) if stop != Stop::Fuel && !stop.is_local() => return Err(stop),
+                        Err(stop) if stop != Stop::Slice && !stop.is_local() => return Err(stop),
                         _ => {}
                     }
                 }
@@ -67,26 +65,27 @@ impl<'a> Search<'a> {
         // The need so far is often the answer, so it is the first probe.
         let mut probe = self.need;
         while self.need < cap {
-            match self.probe(&words, probe, meter) {
+            match self.probe(&words, probe, context) {
                 Ok(Probe::Works) => cap = probe,
                 Ok(Probe::Needs(_)) => {}
-                Ok(Probe::Rejects(_)) | Err(Stop::Unconfirmed) => return Err(Stop::Unconfirmed),
+                Ok(Probe::Rejects(_)) => return Err(Stop::Fault),
+                Err(stop) if stop.is_failure() => return Err(stop),
                 Err(_) => break,
             }
             probe = self.need.midpoint(cap);
         }
-        Ok(Boundedness::Bounded(cap, self.need == cap))
+        Ok(Boundedness::Bounded { cap, is_least: self.need == cap })
     }
 
-    fn probe(&mut self, words: &Indexed, cap: u64, meter: &mut Meter) -> Result<Probe, Stop> {
-        meter.announce(format!("searching with the counter capped at {cap}"));
-        let Some(run) = unmatched_run_by_either(words, || Capped::new(self.oca, cap), cap, meter)? else {
+    fn probe(&mut self, words: &Indexed, cap: u64, context: &mut Context) -> Result<Probe, Stop> {
+        context.announce(format!("searching with the counter capped at {cap}"));
+        let Some(run) = unmatched_run_by_either(words, || Capped::new(self.oca, cap), cap, context)? else {
             return Ok(Probe::Works);
         };
         let word = OriginGraph::of_run(run).input;
-        match self.peak_on(&word, meter)? {
+        match self.peak_on(&word, context)? {
             None => Ok(Probe::Rejects(word)),
-            Some(peak) if peak <= cap => Err(Stop::Unconfirmed),
+            Some(peak) if peak <= cap => Err(Stop::Fault),
             Some(peak) => {
                 self.need = self.need.max(peak);
                 Ok(Probe::Needs(word))
@@ -94,8 +93,8 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn peak_on(&self, word: &[Symbol], meter: &mut Meter) -> Result<Option<u64>, Stop> {
-        Ok(least_run(self.oca, word, meter)?
+    fn peak_on(&self, word: &[Symbol], context: &mut Context) -> Result<Option<u64>, Stop> {
+        Ok(least_run(self.oca, word, context)?
             .and_then(|run| run.into_iter().map(|(_, _, counter)| counter).max()))
     }
 
@@ -103,25 +102,21 @@ impl<'a> Search<'a> {
         &mut self,
         word: &[Symbol],
         finest: u32,
-        meter: &mut Meter,
+        context: &mut Context,
     ) -> Result<Option<Boundedness>, Stop> {
-        meter.announce("looking for a family that forces the counter up".to_owned());
-        let families = candidates(word, meter)?;
-        let mut coarse = Coarse::first(self.oca);
-        while coarse.level() <= finest {
+        context.announce("looking for a family that forces the counter up".to_owned());
+        let families = candidates(word, context)?;
+        for coarse in Coarse::finer_and_finer(self.oca).take(finest as usize + 1) {
             for pieces in &families {
-                if coarse.is_unbounded(pieces, meter)? {
-                    let need = |pieces: &[Piece<Symbol>], n, meter: &mut Meter| {
-                        self.peak_on(&unpumped(pieces, n), meter)
-                    };
-                    return Ok(Some(match measured(pieces.clone(), need, meter)? {
+                if coarse.is_unbounded(pieces, context)? {
+                    let need = |pieces: &[Piece<Symbol>], n| self.peak_on(&unpumped(pieces, n), context);
+                    return Ok(Some(match measured(pieces.clone(), need)? {
                         Measured::Grows(family) => Boundedness::Unbounded(family),
                         Measured::Lacks(word) => Boundedness::Rejects(word),
                     }));
                 }
                 self.tried.note(pieces);
             }
-            coarse = coarse.finer();
         }
         Ok(None)
     }

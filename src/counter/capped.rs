@@ -4,17 +4,18 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use hashbrown::{HashMap, HashSet};
+use resync_machines::automata::Interner;
+use resync_machines::automata::graph::State;
+use resync_machines::counter::{Minsky, Oca};
+use resync_machines::letters::Step;
+use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::symbol::Symbol;
 
 use super::coarse::Coarse;
-use crate::automata::Interner;
-use crate::automata::graph::State;
-use crate::budget::{Meter, Stop, id};
-use crate::machine::counter::{Minsky, Oca};
-use crate::machine::letters::Step;
-use crate::machine::symbol::Symbol;
-use crate::oneway::inclusion::Follower;
-use crate::oneway::lookahead::Next;
-use crate::pumping::Piece;
+use crate::context::Context;
+use crate::search::inclusion::Follower;
+use crate::search::lookahead::Next;
+use crate::search::pumping::Piece;
 
 /// A one-counter automaton with its counter capped, which makes it an NFA.
 pub struct Capped<'a> {
@@ -99,14 +100,15 @@ pub type Moment = (usize, State, u64);
 ///
 /// This is Dijkstra's algorithm on the peak. Silent loops can make the configurations infinite, so
 /// each time their number has quadrupled, a coarse counter is asked to show that none accepts.
-pub fn least_run(oca: &Oca, word: &[Symbol], meter: &mut Meter) -> Result<Option<Vec<Moment>>, Stop> {
+pub fn least_run(oca: &Oca, word: &[Symbol], context: &mut Context) -> Result<Option<Vec<Moment>>, Stop> {
     let mut parents: HashMap<Moment, Option<Moment>> = HashMap::new();
     let mut open: BinaryHeap<_> =
         oca.initial.iter().map(|&state| (Reverse(0), (0, state, 0), None)).collect();
-    let (mut coarse, mut patience) = (Coarse::first(oca), 4 * (word.len() + 1) * oca.state_names.len());
+    let (mut coarse, mut patience) =
+        (Coarse::finer_and_finer(oca), 4 * (word.len() + 1) * oca.state_names.len());
     while let Some((Reverse(peak), moment @ (position, state, counter), parent)) = open.pop() {
-        meter.tick(4)?;
-        u64::try_from(peak).map_err(|_| Stop::Solver(resync_encodings::Halt::Overflow))?;
+        context.tick(4)?;
+        u64::try_from(peak).map_err(|_| Stop::Overflow)?;
         if parents.try_insert(moment, parent).is_err() {
             continue;
         }
@@ -128,10 +130,11 @@ pub fn least_run(oca: &Oca, word: &[Symbol], meter: &mut Meter) -> Result<Option
             }
         }
         if parents.len() > patience {
-            if coarse.is_unbounded(&[Piece { items: word.to_vec(), is_pumped: false }], meter)? {
+            let whole = [Piece { items: word.to_vec(), is_pumped: false }];
+            if coarse.next().ok_or(Stop::Overflow)?.is_unbounded(&whole, context)? {
                 return Ok(None);
             }
-            (coarse, patience) = (coarse.finer(), patience.saturating_mul(4));
+            patience = patience.saturating_mul(4);
         }
     }
     Ok(None)
@@ -154,8 +157,7 @@ pub fn reachable(
             meter.tick(4 + values.len())?;
             let (mut values, counter) = (values.clone(), rule.read.letter_number());
             if let Some(value) = rule.label.update().on(values[counter]) {
-                values[counter] =
-                    u64::try_from(value).map_err(|_| Stop::Solver(resync_encodings::Halt::Overflow))?;
+                values[counter] = u64::try_from(value).map_err(|_| Stop::Overflow)?;
                 seen.insert((rule.to, values));
             }
         }

@@ -1,11 +1,16 @@
 //! A one-counter automaton whose counter is exact up to a threshold, and above it only a remainder.
 //! It has finitely many configurations, and every run of the automaton is one of its runs.
 
-use crate::automata::graph::State;
-use crate::budget::{Meter, Stop};
-use crate::machine::counter::{Oca, Update, passes};
-use crate::machine::symbol::Symbol;
-use crate::pumping::{Move, Piece, Tape, needs_unbounded_drift};
+use itertools::Itertools;
+use num_integer::Integer;
+use resync_checker::format::Precision;
+use resync_machines::automata::graph::State;
+use resync_machines::counter::{Oca, Update, passes};
+use resync_machines::limits::Stop;
+use resync_machines::symbol::Symbol;
+
+use crate::context::Context;
+use crate::search::pumping::{DriftArc, Piece, Tape, needs_unbounded_drift};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Value {
@@ -14,47 +19,40 @@ enum Value {
     Large(i128),
 }
 
+/// Finer and finer precisions, for counters that change by these `steps`. Each doubles the threshold, and takes
+/// one more divisor into the modulus while that stays in proportion: a step if one is missing, else a small number.
+pub fn precisions(steps: impl Iterator<Item = i64>) -> impl Iterator<Item = Precision> {
+    let steps: Vec<u64> = steps.map(i64::unsigned_abs).filter(|&step| step > 1).sorted().dedup().collect();
+    let finer = move |&Precision { threshold, modulus }: &Precision| {
+        let threshold = threshold.checked_mul(2).filter(|&double| double < 1 << 63)? + 1;
+        let mut divisors = steps.iter().copied().take_while(|&step| step <= threshold).chain(2..);
+        let divisor = divisors.find(|divisor| modulus % divisor != 0)?;
+        let multiple = modulus.checked_mul(divisor / modulus.gcd(&divisor));
+        Some(Precision {
+            threshold,
+            modulus: multiple.filter(|&finer| finer / 8 <= threshold).unwrap_or(modulus),
+        })
+    };
+    std::iter::successors(Some(Precision { threshold: 0, modulus: 1 }), finer)
+}
+
 #[derive(Clone, Copy)]
 pub struct Coarse<'a> {
     oca: &'a Oca,
-    level: u32,
-    pub threshold: i128,
-    pub modulus: i128,
+    threshold: i128,
+    modulus: i128,
 }
 
 impl<'a> Coarse<'a> {
-    pub fn first(oca: &'a Oca) -> Self {
-        Coarse { oca, level: 0, threshold: 0, modulus: 1 }
-    }
-
-    /// Doubles the threshold, and takes one more divisor into the modulus while that stays in proportion.
-    pub fn finer(self) -> Self {
-        let (level, threshold) = (self.level + 1, (2 * self.threshold + 1).min(i64::MAX.into()));
-        let multiple_of = |divisor: i128| {
-            (1..).map(|factor| self.modulus * factor).find(|multiple| multiple % divisor == 0)
-        };
-        let missing = (2..).find(|divisor| self.modulus % divisor != 0).and_then(multiple_of);
-        let steps = self
-            .oca
-            .rules
-            .iter()
-            .map(|rule| i128::from(rule.label.add).abs())
-            .filter(|&step| (2..=threshold).contains(&step));
-        let wanted = steps
-            .filter(|step| self.modulus % step != 0)
-            .min()
-            .map(|step| self.modulus.saturating_mul(step))
-            .or(missing);
-        Coarse {
-            level,
-            threshold,
-            modulus: wanted.filter(|&modulus| modulus <= 8 * threshold).unwrap_or(self.modulus),
-            ..self
-        }
-    }
-
-    pub fn level(self) -> u32 {
-        self.level
+    /// `oca` at each of its [`precisions`].
+    pub fn finer_and_finer(oca: &'a Oca) -> impl Iterator<Item = Self> {
+        precisions(oca.rules.iter().map(|rule| rule.label.add)).map(
+            move |Precision { threshold, modulus }| Coarse {
+                oca,
+                threshold: threshold.into(),
+                modulus: modulus.into(),
+            },
+        )
     }
 
     fn after(self, value: Value, Update { test, add }: Update) -> Vec<Value> {
@@ -75,16 +73,16 @@ impl<'a> Coarse<'a> {
 
     /// True proves that no bound on the counter serves all words of the family; with no pumped
     /// piece, that its one word is rejected.
-    pub fn is_unbounded(self, family: &[Piece<Symbol>], meter: &mut Meter) -> Result<bool, Stop> {
+    pub fn is_unbounded(self, family: &[Piece<Symbol>], context: &mut Context) -> Result<bool, Stop> {
         let tape = Tape::new(family, |&letter| letter);
         let starts = self.oca.initial.iter().map(|&state| (0, state, Value::Exact(0)));
-        let successors = |&(place, state, value): &(usize, State, Value), moves: &mut Vec<Move<_>>| {
+        let successors = |&(place, state, value): &(usize, State, Value), moves: &mut Vec<DriftArc<_>>| {
             for advance in tape.advances(place).chain([tape.stay(place)]) {
                 if advance.letter == Symbol::RIGHT_END && self.oca.is_final(state, value == Value::Exact(0)) {
-                    moves.push(Move::accepting());
+                    moves.push(DriftArc::accepting());
                 }
                 for rule in self.oca.reading(state, advance.letter) {
-                    moves.extend(self.after(value, rule.label).into_iter().map(|value| Move {
+                    moves.extend(self.after(value, rule.label).into_iter().map(|value| DriftArc {
                         to: Some((advance.to, rule.to, value)),
                         inside: advance.inside,
                         progresses: rule.read.is_letter(),
@@ -98,7 +96,7 @@ impl<'a> Coarse<'a> {
             starts,
             successors,
             family.iter().filter(|piece| piece.is_pumped).count(),
-            meter,
+            context,
         )
     }
 }

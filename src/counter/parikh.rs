@@ -1,17 +1,18 @@
 //! Parikh automata as networks for the solver layer, whose arc numbers are those of the rules.
 
-use resync_encodings::{GOAL, Irregularity, Network, SOURCE, Walk, irregularity, zero_run};
+use resync_encodings::{GOAL, Irregularity, Linear, Network, SOURCE, Walk, irregularity, zero_run};
+use resync_machines::automata::Interner;
+use resync_machines::automata::graph::State;
+use resync_machines::counter::{Parikh, Rule};
+use resync_machines::letters::{Draft, Step};
+use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::origin::OriginGraph;
+use resync_machines::replay::confirm;
+use resync_machines::symbol::Symbol;
 
-use crate::automata::Interner;
-use crate::automata::graph::State;
-use crate::budget::{Meter, Stop, id};
-use crate::machine::counter::{Parikh, Rule};
-use crate::machine::letters::{Draft, Step};
-use crate::machine::origin::OriginGraph;
-use crate::machine::replay::confirm;
-use crate::machine::symbol::Symbol;
-use crate::oneway::lookahead::Indexed;
-use crate::oneway::product::{Outputs, compare_outputs};
+use crate::context::Context;
+use crate::search::lookahead::Indexed;
+use crate::search::product::{Outputs, compare_outputs};
 
 /// The state of a network that stands for the one with this index.
 pub fn node(index: usize) -> usize {
@@ -20,6 +21,10 @@ pub fn node(index: usize) -> usize {
 
 pub fn widened(weight: &[i64]) -> impl Iterator<Item = i128> {
     weight.iter().map(|&number| number.into())
+}
+
+fn accepting_set(parikh: &Parikh) -> Vec<Linear> {
+    parikh.accepting_set().into_iter().map(|set| Linear { base: set.base, periods: set.periods }).collect()
 }
 
 /// The rules, and arcs from the final states to `end`. No arc leaves the source yet.
@@ -43,18 +48,18 @@ fn network(parikh: &Parikh, end: usize) -> Network {
 }
 
 /// An accepting run. The solver layer has replayed it, into the accepting set too.
-pub fn accepting_run(parikh: &Parikh, meter: &mut Meter) -> Result<Option<Walk>, Stop> {
-    meter.announce("looking for a run with an accepted sum".to_owned());
+pub fn accepting_run(parikh: &Parikh, context: &mut Context) -> Result<Option<Walk>, Stop> {
+    context.announce("looking for a run with an accepted sum".to_owned());
     let end = node(parikh.automaton.state_names.len());
     let mut network = network(parikh, end);
-    network.accept(end, &parikh.accepting_set());
-    meter.solve(|solvers, _| Ok(zero_run(&network, solvers)?))
+    network.accept(end, &accepting_set(parikh));
+    context.solve(|solvers, _| Ok(zero_run(&network, solvers)?))
 }
 
 /// Why the language of an unambiguous automaton is not regular. It is regular if its set of runs is.
-pub fn offending_cycles(parikh: &Parikh, meter: &mut Meter) -> Result<Option<Irregularity>, Stop> {
-    meter.announce("looking for cycles that offend regularity".to_owned());
-    meter.solve(|solvers, _| Ok(irregularity(&network(parikh, GOAL), &parikh.accepting_set(), solvers)?))
+pub fn offending_cycles(parikh: &Parikh, context: &mut Context) -> Result<Option<Irregularity>, Stop> {
+    context.announce("looking for cycles that offend regularity".to_owned());
+    context.solve(|solvers, _| Ok(irregularity(&network(parikh, GOAL), &accepting_set(parikh), solvers)?))
 }
 
 /// The automaton of the runs on `word`.
@@ -111,5 +116,5 @@ pub fn ambiguous_word(parikh: &Parikh, meter: &mut Meter) -> Result<Option<Vec<S
     let [first, second] = runs.map(|(_, steps)| OriginGraph::of_run(steps));
     confirm(&indexed.machine, &first, meter)?;
     confirm(&indexed.machine, &second, meter)?;
-    if first.input == second.input { Ok(Some(first.input)) } else { Err(Stop::Unconfirmed) }
+    if first.input == second.input { Ok(Some(first.input)) } else { Err(Stop::Fault) }
 }

@@ -4,17 +4,18 @@
 
 use itertools::{Itertools, iproduct};
 use resync_encodings::{GOAL, Network, SOURCE, zero_run};
+use resync_machines::automata::Interner;
+use resync_machines::automata::graph::State;
+use resync_machines::counter::{Minsky, Oca, Operation, Rule, Test, Update};
+use resync_machines::letters::{LetterMachine, Step};
+use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::regex::Regex;
+use resync_machines::symbol::Symbol;
+use resync_machines::transducer::{Guess, Output, Parts, Transducer, Transition};
 
 use super::parikh::node;
-use crate::automata::Interner;
-use crate::automata::graph::State;
-use crate::budget::{Meter, Stop, id};
-use crate::machine::counter::{Minsky, Oca, Operation, Rule, Test, Update};
-use crate::machine::letters::{LetterMachine, Step};
-use crate::machine::regex::Regex;
-use crate::machine::symbol::Symbol;
-use crate::machine::transducer::{Guess, Output, Parts, Transducer, Transition};
-use crate::pumping::spelled_out;
+use crate::context::Context;
+use crate::search::pumping::arcs_of;
 
 /// A step of the counter is spelled out as that many output letters.
 const LARGEST_STEP: u64 = 10_000;
@@ -120,7 +121,7 @@ pub fn pair_to_oca(
 }
 
 /// The left transducer writes at a steady pace, and the right one trails it by the counter.
-pub fn oca_to_pair(oca: &Oca, meter: &mut Meter) -> Reduced<[Transducer; 2]> {
+pub fn oca_to_pair(oca: &Oca, context: &mut Context) -> Reduced<[Transducer; 2]> {
     if oca.rules.iter().any(|rule| rule.label.add.unsigned_abs() > LARGEST_STEP) {
         return Ok(Err(format!(
             "a step of the counter is spelled out as output, and may be at most {LARGEST_STEP}"
@@ -132,7 +133,7 @@ pub fn oca_to_pair(oca: &Oca, meter: &mut Meter) -> Reduced<[Transducer; 2]> {
             "a silent move from {state:?} raises the counter, and a transducer can fall behind only by reading"
         )));
     }
-    if let Some(word) = word_with_a_forbidden_run(oca, meter)? {
+    if let Some(word) = word_with_a_forbidden_run(oca, context)? {
         return Ok(Err(format!(
             "a transducer has no zero test, and nothing keeps its counter from going negative; \
              on {:?} it would have an accepting run that the automaton forbids",
@@ -157,7 +158,7 @@ pub fn oca_to_pair(oca: &Oca, meter: &mut Meter) -> Reduced<[Transducer; 2]> {
     let mut transitions = Vec::new();
     for &Rule { from, read, label, to } in &oca.rules {
         let length = (if read.is_none() { 0 } else { pace } - label.add) as usize;
-        meter.tick(length)?;
+        context.tick(length)?;
         transitions.push((
             from,
             Transition { read, write: parts.outputs.word(&vec![tick; length])?, to, guess: Guess::ANY },
@@ -171,13 +172,13 @@ pub fn oca_to_pair(oca: &Oca, meter: &mut Meter) -> Reduced<[Transducer; 2]> {
         parts.finals.push((state, output));
     }
     Ok(Ok([
-        Transducer::new(steady, 1, &loops, meter)?,
-        Transducer::new(parts, oca.state_names.len(), &transitions, meter)?,
+        Transducer::new(steady, 1, &loops, context)?,
+        Transducer::new(parts, oca.state_names.len(), &transitions, context)?,
     ]))
 }
 
 /// A word on which a counter over the integers accepts, though on the way it is negative or fails a test.
-fn word_with_a_forbidden_run(oca: &Oca, meter: &mut Meter) -> Result<Option<Vec<Symbol>>, Stop> {
+fn word_with_a_forbidden_run(oca: &Oca, context: &mut Context) -> Result<Option<Vec<Symbol>>, Stop> {
     // Both counters follow the rules until the fault, where slack brings the second to zero; the first goes on.
     let states = oca.state_names.len();
     let (before, after) = (|state: State| node(state.index()), |state: State| node(states + state.index()));
@@ -216,12 +217,12 @@ fn word_with_a_forbidden_run(oca: &Oca, meter: &mut Meter) -> Result<Option<Vec<
     }
     oca.initial.iter().for_each(|&state| _ = network.add(SOURCE, before(state), []));
     let Some(walk) =
-        meter.solve(|solvers, _| Ok(solvers.conclusively(|solvers| zero_run(&network, solvers))?))?
+        context.solve(|solvers, _| Ok(solvers.conclusively(|solvers| zero_run(&network, solvers))?))?
     else {
         return Ok(None);
     };
     Ok(Some(
-        spelled_out(&walk, meter)?
+        arcs_of(&walk, context)?
             .into_iter()
             .filter_map(|arc| letters.get(arc).copied())
             .filter(|letter| letter.is_letter())

@@ -7,13 +7,14 @@
 
 use itertools::Itertools;
 use resync_encodings::{GOAL, SOURCE, zero_run};
+use resync_machines::automata::Interner;
+use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
+use resync_machines::counter::{Automaton, Parikh, Rule};
+use resync_machines::limits::{Stop, id};
 
 use super::parikh::{network_of_rules, node, widened};
-use crate::automata::Interner;
-use crate::automata::graph::{Graph, State, UNREACHABLE};
-use crate::budget::{Meter, Stop, id};
-use crate::machine::counter::{Automaton, Parikh, Rule};
-use crate::pumping::spelled_out;
+use crate::context::Context;
+use crate::search::pumping::arcs_of;
 
 const FIRST_PAIRS: usize = 1000;
 
@@ -24,8 +25,8 @@ fn after((_, sum): &Pair, rule: &Rule<Vec<i64>>) -> Pair {
 }
 
 /// An automaton with no counters and the same language. Unless that is regular, this runs to a limit.
-pub fn unfold(parikh: &Parikh, meter: &mut Meter) -> Result<Parikh, Stop> {
-    meter.announce("building the NFA".to_owned());
+pub fn unfold(parikh: &Parikh, context: &mut Context) -> Result<Parikh, Stop> {
+    context.announce("building the NFA".to_owned());
     let source = &parikh.automaton;
     let starts = || source.initial.iter().map(|&state| (state, vec![0; parikh.counters]));
     let accepts = |(state, sum): &Pair| sum.iter().all(|&total| total == 0) && source.is_final(*state, true);
@@ -39,13 +40,13 @@ pub fn unfold(parikh: &Parikh, meter: &mut Meter) -> Result<Parikh, Stop> {
             .cloned()
         {
             for rule in source.leaving(pair.0) {
-                meter.tick(8)?;
+                context.tick(8)?;
                 graph.push(State(id(pairs.insert_full(after(&pair, rule)).0)?));
             }
             graph.close_state()?;
         }
         let ends = pairs.iter().positions(accepts).map(|index| State(index as u32)).collect_vec();
-        let distance = graph.distances_to(pairs.len(), &ends, meter)?;
+        let distance = graph.distances_to(pairs.len(), &ends, context)?;
         useful = pairs
             .into_iter()
             .zip(distance)
@@ -63,16 +64,16 @@ pub fn unfold(parikh: &Parikh, meter: &mut Meter) -> Result<Parikh, Stop> {
             .map(|(state, sum)| network.add(SOURCE, node(state.index()), sum.iter().copied()))
             .collect_vec();
         let Some(walk) =
-            meter.solve(|solvers, _| Ok(solvers.conclusively(|solvers| zero_run(&network, solvers))?))?
+            context.solve(|solvers, _| Ok(solvers.conclusively(|solvers| zero_run(&network, solvers))?))?
         else {
             break;
         };
 
-        let mut arcs = spelled_out(&walk, meter)?.into_iter();
-        let exit = arcs.next().and_then(|arc| exits.binary_search(&arc).ok()).ok_or(Stop::Unconfirmed)?;
+        let mut arcs = arcs_of(&walk, context)?.into_iter();
+        let exit = arcs.next().and_then(|arc| exits.binary_search(&arc).ok()).ok_or(Stop::Fault)?;
         let mut pair = frontier[exit].clone();
         for rule in arcs.filter_map(|arc| source.rules.get(arc)) {
-            meter.tick(8)?;
+            context.tick(8)?;
             let next = after(&pair, rule);
             useful.insert(std::mem::replace(&mut pair, next));
         }
@@ -86,7 +87,7 @@ pub fn unfold(parikh: &Parikh, meter: &mut Meter) -> Result<Parikh, Stop> {
         ..Automaton::default()
     };
     for pair in &useful {
-        meter.tick(16)?;
+        context.tick(16)?;
         let from =
             automaton.state_named(format!("{}[{}]", source.state_name(pair.0), pair.1.iter().join(";")))?;
         automaton.finals.extend(accepts(pair).then_some((from, None)));

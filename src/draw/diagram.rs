@@ -2,18 +2,19 @@
 
 use indexmap::IndexMap;
 use itertools::Itertools;
+use resync_machines::automata::Interner;
+use resync_machines::counter::{Automaton, Parikh, Rule, Test, Update};
+use resync_machines::error::{Error, ErrorKind};
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::machine::{Body, Machine};
+use resync_machines::regular::{Marks, NamedNfa, Regular};
+use resync_machines::text::{clipped, short_name};
+use resync_machines::transducer::{Output, Transducer, Written};
 
 use super::at_most;
 use super::labels::{self, Action, COPY, Speller, WILDCARD, vector};
-use super::lettering::{EMPTY_WORD, LONGEST_LINE, clipped, name};
+use super::lettering::{EMPTY_WORD, LONGEST_LINE};
 use super::scene::{Arrow, Ink, Node, Panel};
-use crate::automata::Interner;
-use crate::budget::{Meter, Stop};
-use crate::error::{Error, ErrorKind};
-use crate::machine::counter::{Automaton, Parikh, Rule, Test, Update};
-use crate::machine::regular::{Checker, Marks, Regular};
-use crate::machine::transducer::{Output, Transducer, Written};
-use crate::machine::{Body, Machine};
 
 pub const LEFT_READING_NOTE: &str = "Square states read to their left.";
 pub const DOT_TAKES_MORE: &str = "; `resync draw --to dot` takes more";
@@ -124,7 +125,7 @@ impl Diagram {
 fn of_transducer(transducer: &Transducer, meter: &mut Meter) -> Result<Vec<Panel>, Stop> {
     let Transducer { parts, graph } = transducer;
     let states = graph.state_ids().map(|state| {
-        Node::state(name(&parts.state_name(state)), parts.left_reading.binary_search(&state).is_ok())
+        Node::state(short_name(&parts.state_name(state)), parts.left_reading.binary_search(&state).is_ok())
     });
     let mut diagram = Diagram::new(states, parts.initial.iter().map(|state| state.index()));
     let speller = Speller { symbols: &parts.symbols, has_wildcards: parts.has_wildcards };
@@ -135,7 +136,7 @@ fn of_transducer(transducer: &Transducer, meter: &mut Meter) -> Result<Vec<Panel
     };
     for (from, arc) in graph.edges() {
         let guess =
-            parts.guess_name(arc.guess).map_or_else(String::new, |guess| format!(" / {}", name(guess)));
+            parts.guess_name(arc.guess).map_or_else(String::new, |guess| format!(" / {}", short_name(guess)));
         let read = speller.symbol(arc.read);
         let written = output(arc.write, meter)?;
         let is_copy = arc.read.is_letter() && arc.write.short() == Some(arc.read) && written != WILDCARD;
@@ -169,7 +170,7 @@ fn of_automaton<L>(
     action: impl Fn(String, &Rule<L>) -> Action,
     meter: &mut Meter,
 ) -> Result<Vec<Panel>, Stop> {
-    let states = automaton.state_names.iter().map(|state| Node::state(name(state), false));
+    let states = automaton.state_names.iter().map(|state| Node::state(short_name(state), false));
     let mut diagram = Diagram::new(states, automaton.initial.iter().map(|state| state.index()));
     let speller = Speller { symbols: &automaton.symbols, has_wildcards: false };
     for rule in &automaton.rules {
@@ -214,11 +215,11 @@ fn kind(letter: &Option<String>, param: &Option<String>) -> [String; 2] {
         Some(marker @ ("⊢" | "⊣")) => marker.to_owned(),
         Some(letter) => labels::letter(letter),
     };
-    [letter, param.as_ref().map_or_else(String::new, |param| format!(" / {}", name(param)))]
+    [letter, param.as_ref().map_or_else(String::new, |param| format!(" / {}", short_name(param)))]
 }
 
 /// The automata inside a regular resynchronizer, each with its title.
-fn checkers(regular: &Regular) -> impl Iterator<Item = (String, &Checker)> {
+fn checkers(regular: &Regular) -> impl Iterator<Item = (String, &NamedNfa)> {
     let text = |letter, param| kind(letter, param).concat();
     let parameters = [("ipar", &regular.ipar), ("opar", &regular.opar)];
     let parameters =
@@ -234,7 +235,7 @@ fn checkers(regular: &Regular) -> impl Iterator<Item = (String, &Checker)> {
     parameters.chain(moves).chain(nexts)
 }
 
-fn state_names(checker: &Checker) -> Interner<&String> {
+fn state_names(checker: &NamedNfa) -> Interner<&String> {
     let ends = checker.transitions.iter().flat_map(|transition| [&transition.from, &transition.to]);
     checker.initial.iter().chain(ends).chain(&checker.finals).collect()
 }
@@ -253,10 +254,10 @@ fn of_regular(regular: &Regular, meter: &mut Meter) -> Result<Vec<Panel>, Stop> 
     Ok(panels)
 }
 
-fn of_checker(checker: &Checker, meter: &mut Meter) -> Result<Panel, Stop> {
+fn of_checker(checker: &NamedNfa, meter: &mut Meter) -> Result<Panel, Stop> {
     let states = state_names(checker);
     let number = |state: &String| states.get_index_of(&state).unwrap_or_default();
-    let nodes = states.iter().map(|state| Node::state(name(state), false));
+    let nodes = states.iter().map(|state| Node::state(short_name(state), false));
     let mut diagram = Diagram::new(nodes, checker.initial.iter().map(number));
     for transition in &checker.transitions {
         let (from, to) = (number(&transition.from), number(&transition.to));

@@ -1,12 +1,13 @@
 //! The labels on the arrows of a state diagram, in nearly the syntax of the text format.
 
 use itertools::Itertools;
+use resync_machines::regex::Regex;
+use resync_machines::symbol::{Symbol, Symbols};
+use resync_machines::text::clipped;
+use resync_machines::transducer::Written;
+use resync_machines::wildcard;
 
-use super::lettering::{self, EMPTY_WORD, LONGEST_LINE, clipped};
-use crate::machine::regex::Regex;
-use crate::machine::symbol::{Symbol, Symbols};
-use crate::machine::transducer::Written;
-use crate::machine::wildcard;
+use super::lettering::{self, EMPTY_WORD, LONGEST_LINE};
 
 pub const COPY: &str = "@";
 pub const WILDCARD: &str = "?";

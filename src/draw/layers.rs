@@ -6,9 +6,9 @@
 //! one before, and the order with the fewest crossings is kept.
 
 use itertools::Itertools;
+use resync_machines::limits::{Meter, Stop};
 
 use super::scene::Panel;
-use crate::budget::{Meter, Stop};
 
 const SWEEPS: usize = 16;
 

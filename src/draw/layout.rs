@@ -5,13 +5,13 @@
 //! through a column and bends only between two, so it meets no state or label that it passes.
 
 use itertools::Itertools;
+use resync_machines::error::Error;
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::machine::Machine;
 
 use super::layers::Layers;
 use super::scene::{Arrow, Node, Panel, Point, line, point, text_reach};
 use super::{at_most, diagram};
-use crate::budget::{Meter, Stop};
-use crate::error::Error;
-use crate::machine::Machine;
 
 const MOST_STATES: usize = 200;
 const MOST_ARROWS: usize = 600;

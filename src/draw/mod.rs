@@ -17,23 +17,25 @@ mod labels;
 mod layers;
 mod layout;
 mod lettering;
+mod operands;
 mod origins;
 mod page;
 mod rewriting;
 mod runs;
 mod scene;
-mod stage;
 mod svg;
 mod tikz;
 mod zigzag;
 
-use crate::budget::{Budget, Meter};
-use crate::error::{Error, ErrorKind};
-use crate::machine::Machine;
-use crate::machine::symbol::Symbol;
+use operands::Operands;
 pub use page::page;
+use resync_machines::error::{Error, ErrorKind};
+use resync_machines::limits::Meter;
+use resync_machines::symbol::Symbol;
 use scene::{Panel, Sheet};
-use stage::Stage;
+
+use crate::budget::Budget;
+use crate::machine::Machine;
 
 /// The language that a picture is written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,9 +67,9 @@ pub fn picture(subject: Subject, notation: Notation, budget: &Budget) -> Result<
     meter.announce("drawing".to_owned());
     let panels = match subject {
         Subject::Machine(machine) if notation == Notation::Dot => {
-            return Ok(dot::unplaced(&diagram::panels(machine, diagram::MOST_LISTED, meter)?));
+            return Ok(dot::unplaced(&diagram::panels(&machine.0, diagram::MOST_LISTED, meter)?));
         }
-        Subject::Machine(machine) => layout::placed(machine, meter)?,
+        Subject::Machine(machine) => layout::placed(&machine.0, meter)?,
         Subject::Origins(machines, input) => on_input(machines, input, origins::panels, meter)?,
         Subject::Run(machines, input) => on_input(machines, input, zigzag::panels, meter)?,
     };
@@ -82,12 +84,13 @@ pub fn picture(subject: Subject, notation: Notation, budget: &Budget) -> Result<
 fn on_input(
     machines: &[Machine],
     input: &[String],
-    draw: impl Fn(&Stage, &[Symbol], &mut Meter) -> Result<Vec<Panel>, Error>,
+    draw: impl Fn(&Operands, &[Symbol], &mut Meter) -> Result<Vec<Panel>, Error>,
     meter: &mut Meter,
 ) -> Result<Vec<Panel>, Error> {
     at_most(origins::MOST_LETTERS, input.len(), "the input", "letters")?;
-    let stage = Stage::new(&machines.iter().collect::<Vec<_>>(), input, meter)?;
-    let panels = draw(&stage, &stage.word(input), meter)?;
+    let operands =
+        Operands::new(&machines.iter().map(|machine| &*machine.0).collect::<Vec<_>>(), input, meter)?;
+    let panels = draw(&operands, &operands.word(input), meter)?;
     if panels.iter().all(|panel| panel.nodes.is_empty()) {
         let message = format!("nothing to draw: no run accepts the input {}", lettering::word(input));
         return Err(Error::new(ErrorKind::Usage, message));

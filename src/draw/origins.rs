@@ -1,15 +1,15 @@
 //! Origin graphs: the input above, the output below, and an arrow from each output letter to its origin.
 
 use itertools::Itertools;
+use resync_machines::error::Error;
+use resync_machines::limits::Meter;
+use resync_machines::origin::{Measure, OriginGraph};
+use resync_machines::symbol::Symbol;
 
 use super::at_most;
 use super::lettering::{self, EMPTY_WORD};
+use super::operands::Operands;
 use super::scene::{Arrow, Ink, LINE_HEIGHT, Node, Panel, line, point, text_reach};
-use super::stage::Stage;
-use crate::budget::Meter;
-use crate::error::Error;
-use crate::machine::origin::{Measure, OriginGraph};
-use crate::machine::symbol::Symbol;
 
 pub const MOST_LETTERS: usize = 200;
 /// Of each machine.
@@ -24,29 +24,32 @@ pub struct Strand<'a> {
 }
 
 /// Each of the first graphs of each machine, together with the other machine's nearest one.
-pub fn panels(stage: &Stage, input: &[Symbol], meter: &mut Meter) -> Result<Vec<Panel>, Error> {
+pub fn panels(operands: &Operands, input: &[Symbol], meter: &mut Meter) -> Result<Vec<Panel>, Error> {
     let (mut panels, mut notes) = (Vec::new(), Panel::default());
     let mut partners: Vec<OriginGraph> = Vec::new();
     let mut written = Vec::new();
-    for (side, actor) in stage.actors.iter().enumerate() {
-        let listing = actor.graphs(input, MOST_GRAPHS, meter)?;
+    for (side, operand) in operands.machines.iter().enumerate() {
+        let listing = operand.graphs(input, MOST_GRAPHS, meter)?;
         let shown = std::mem::take(&mut partners);
         for graph in listing.graphs.iter().filter(|graph| !shown.contains(graph)) {
             at_most(MOST_LETTERS, graph.output.len(), "the output", "letters")?;
-            let partner = stage.partner(1 - side, graph, Measure::Delay, meter)?.map(|partner| partner.graph);
-            panels.push(of_pair(stage, side, graph, partner.as_ref())?);
+            let partner =
+                operands.partner(1 - side, graph, Measure::Delay, meter)?.map(|partner| partner.graph);
+            panels.push(of_pair(operands, side, graph, partner.as_ref())?);
             partners.extend(partner);
-            written.extend(stage.symbols.spell(&graph.output));
+            written.extend(operands.symbols.spell(&graph.output));
         }
         if !listing.complete {
-            notes.captions.push((Ink::Faint, format!("{} has more than {MOST_GRAPHS} graphs.", actor.name)));
+            notes
+                .captions
+                .push((Ink::Faint, format!("{} has more than {MOST_GRAPHS} graphs.", operand.name)));
         } else if listing.graphs.is_empty() {
-            notes.captions.push(rejection(&actor.name, side));
+            notes.captions.push(rejection(&operand.name, side));
         }
     }
     notes
         .captions
-        .extend(stage.universe.fresh_among(&written).iter().map(|name| (Ink::Faint, fresh_note(name))));
+        .extend(operands.universe.fresh_among(&written).iter().map(|name| (Ink::Faint, fresh_note(name))));
     panels.extend(Some(notes).filter(|notes| !notes.captions.is_empty()));
     Ok(panels)
 }
@@ -61,15 +64,22 @@ pub fn fresh_note(name: &str) -> String {
 
 /// The `graph` of the machine on `side`, and the other machine's `partner` of it.
 pub fn of_pair(
-    stage: &Stage,
+    operands: &Operands,
     side: usize,
     graph: &OriginGraph,
     partner: Option<&OriginGraph>,
 ) -> Result<Panel, Error> {
     let graphs = [(side, graph)].into_iter().chain(partner.map(|partner| (1 - side, partner)));
-    let strands =
-        graphs.map(|(side, graph)| Strand { side, name: &stage.actors[side].name, origins: &graph.origins });
-    panel(&stage.symbols.spell(&graph.input), &stage.symbols.spell(&graph.output), &strands.collect_vec())
+    let strands = graphs.map(|(side, graph)| Strand {
+        side,
+        name: &operands.machines[side].name,
+        origins: &graph.origins,
+    });
+    panel(
+        &operands.symbols.spell(&graph.input),
+        &operands.symbols.spell(&graph.output),
+        &strands.collect_vec(),
+    )
 }
 
 pub fn panel(input: &[String], output: &[String], strands: &[Strand]) -> Result<Panel, Error> {

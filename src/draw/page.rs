@@ -3,20 +3,22 @@
 use std::time::Duration;
 
 use itertools::Itertools;
+use resync_machines::error::{Error, ErrorKind};
+use resync_machines::format::Format;
+use resync_machines::limits::{Meter, Metered, Stop};
+use resync_machines::machine::{Body, Machine};
+use resync_machines::origin::{Measure, OriginGraph};
+use resync_machines::terms::{Side, Verdict};
+use resync_machines::text::printable;
 
-use super::lettering::{self, visible};
+use super::operands::{Operands, Partner, title};
 use super::origins::{self, Strand, fresh_note};
 use super::rewriting::{source_of, synchronized_word};
 use super::scene::{Ink, Panel, Sheet};
-use super::stage::{Partner, Stage, title};
 use super::svg::{self, escaped};
-use super::{at_most, layout, zigzag};
-use crate::answer::{Answer, Family, Mismatch, Side, Verdict, Witness};
-use crate::budget::{Budget, Meter, Stop};
-use crate::error::{Error, ErrorKind};
-use crate::format::Format;
-use crate::machine::origin::{Measure, OriginGraph};
-use crate::machine::{Body, LAG, Machine};
+use super::{at_most, layout, lettering, zigzag};
+use crate::answer::{Answer, Family, Mismatch, Witness};
+use crate::budget::Budget;
 use crate::query::Tolerance;
 
 /// The steps that one section may take, so that the page never costs much more than a second or two.
@@ -31,16 +33,17 @@ const OVERTIME: Duration = Duration::from_millis(200);
 /// What is too large to draw, or does not fit in the `budget`, is left out with a note.
 pub fn page(
     summary: &str,
-    pair: [&Machine; 2],
+    pair: [&crate::machine::Machine; 2],
     tolerance: Tolerance,
     answer: &Answer,
     budget: &Budget,
 ) -> String {
     let overtime = Budget::unlimited().with_timeout(OVERTIME);
     let budget = if budget.meter().tick(1).is_ok() { budget } else { &overtime };
+    let pair = pair.map(|machine| &*machine.0);
     let resynchronizer = match tolerance {
-        Tolerance::UpTo(given) => Some(given),
-        _ => answer.resynchronizer.as_ref(),
+        Tolerance::UpTo(given) => Some(&*given.0),
+        _ => answer.resynchronizer.as_ref().map(|machine| &*machine.0),
     };
     let mut body = match &answer.witness {
         Some(Witness::Mismatch(witness)) => {
@@ -50,13 +53,13 @@ pub fn page(
             section("The family as n grows", budget, |meter| family(pair, found, meter))
         }
         _ if answer.verdict == Verdict::Yes => {
-            let is_by_lag = matches!(tolerance, Tolerance::Lag(_))
-                || resynchronizer.is_some_and(|machine| machine.kind() == LAG);
             let heading = if resynchronizer.is_some() { "The resynchronizer at work" } else { "A sample" };
-            let is_by_traversal = matches!(tolerance, Tolerance::Traversal(_))
-                || resynchronizer
-                    .is_some_and(|machine| matches!(machine.body, Body::Traversal(_) | Body::Regular(_)));
-            let measure = (!is_by_traversal).then_some(if is_by_lag { Measure::Lag } else { Measure::Delay });
+            let measure = match (tolerance, resynchronizer.map(|machine| &machine.body)) {
+                (Tolerance::Traversal(_), _)
+                | (_, Some(Body::Bound(Measure::Traversal, _) | Body::Regular(_))) => None,
+                (Tolerance::Lag(_), _) | (_, Some(Body::Bound(Measure::Lag, _))) => Some(Measure::Lag),
+                _ => Some(Measure::Delay),
+            };
             section(heading, budget, |meter| sample(pair, resynchronizer, measure, meter))
         }
         _ => String::new(),
@@ -70,14 +73,14 @@ pub fn page(
         body += &section(&heading, budget, |meter| match layout::placed(machine, meter) {
             // A bound has no states, and is one line of text.
             Err(error) if error.kind == ErrorKind::Usage => {
-                Ok(preformatted(&machine.write(Format::Text, budget)?))
+                Ok(preformatted(&machine.write(Format::Text, meter)?))
             }
             panels => Ok(figure("", panels?)),
         });
     }
 
     let (heading, details) = summary.split_once('\n').unwrap_or((summary, ""));
-    let (heading, verdict) = (escaped(&visible(heading)), format!("{:?}", answer.verdict).to_lowercase());
+    let (heading, verdict) = (escaped(&printable(heading)), answer.verdict.name());
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -89,7 +92,7 @@ pub fn page(
 }
 
 fn preformatted(text: &str) -> String {
-    format!("<pre>{}</pre>\n", escaped(&text.lines().map(visible).join("\n")))
+    format!("<pre>{}</pre>\n", escaped(&text.lines().map(printable).join("\n")))
 }
 
 /// Sentences may wrap, but the indented lines are tables.
@@ -105,11 +108,11 @@ fn paragraphs(text: &str) -> String {
 }
 
 fn paragraph(text: &str) -> String {
-    format!("<p>{}</p>\n", escaped(&visible(text)))
+    format!("<p>{}</p>\n", escaped(&printable(text)))
 }
 
 fn section(heading: &str, budget: &Budget, draw: impl FnOnce(&mut Meter) -> Result<String, Error>) -> String {
-    let content = budget.meter().with_fuel(STEPS_FOR_A_SECTION, |meter| {
+    let content = budget.meter().with_slice(STEPS_FOR_A_SECTION, |meter| {
         meter.announce("drawing the report".to_owned());
         meter.tick(1)?;
         draw(meter)
@@ -119,7 +122,7 @@ fn section(heading: &str, budget: &Budget, draw: impl FnOnce(&mut Meter) -> Resu
 
 fn or_note(content: Result<String, Error>) -> String {
     content.unwrap_or_else(|error| {
-        format!("<p class=\"missing\">No picture ({}).</p>\n", escaped(&visible(&error.message)))
+        format!("<p class=\"missing\">No picture ({}).</p>\n", escaped(&printable(&error.message)))
     })
 }
 
@@ -162,9 +165,9 @@ fn counterexample(machines: [&Machine; 2], witness: &Mismatch, meter: &mut Meter
     };
     let run = |(side, origins): (usize, &Vec<usize>), meter: &mut Meter| {
         let letters = [witness.input.as_slice(), &witness.output].concat();
-        let stage = Stage::new(&machines, &letters, meter)?;
-        let [input, output] = [&witness.input, &witness.output].map(|word| stage.word(word));
-        two_way_run(&stage, side, &OriginGraph { input, output, origins: origins.clone() }, meter)
+        let operands = Operands::new(&machines, &letters, meter)?;
+        let [input, output] = [&witness.input, &witness.output].map(|word| operands.word(word));
+        two_way_run(&operands, side, &OriginGraph { input, output, origins: origins.clone() }, meter)
     };
     let graphs = [(side, &witness.origins)].into_iter().chain(same.map(|found| (1 - side, &found.origins)));
     let runs: String = graphs
@@ -175,24 +178,29 @@ fn counterexample(machines: [&Machine; 2], witness: &Mismatch, meter: &mut Meter
 }
 
 /// The run behind `graph`, if the machine on `side` is two-way.
-fn two_way_run(stage: &Stage, side: usize, graph: &OriginGraph, meter: &mut Meter) -> Result<String, Error> {
-    let actor = &stage.actors[side];
-    if actor.source.is_one_way() {
+fn two_way_run(
+    operands: &Operands,
+    side: usize,
+    graph: &OriginGraph,
+    meter: &mut Meter,
+) -> Result<String, Error> {
+    let operand = &operands.machines[side];
+    if operand.source.is_one_way() {
         return Ok(String::new());
     }
-    let run = actor.run_like(graph, meter)?.ok_or(Stop::Unconfirmed)?;
-    let caption = format!("A run of {} with those origins.", actor.name);
-    Ok(figure(&caption, vec![zigzag::panel(stage, side, &graph.input, &run)?]))
+    let run = operand.run_like(graph, meter)?.ok_or(Stop::Fault)?;
+    let caption = format!("A run of {} with those origins.", operand.name);
+    Ok(figure(&caption, vec![zigzag::panel(operands, side, &graph.input, &run)?]))
 }
 
 /// What can be said of a graph of the left machine and its partner.
 fn comparison(
-    stage: &Stage,
+    operands: &Operands,
     graph: &OriginGraph,
     partner: Option<&Partner>,
     measure: Option<Measure>,
 ) -> String {
-    let (left, right) = (&stage.actors[0].name, &stage.actors[1].name);
+    let (left, right) = (&operands.machines[0].name, &operands.machines[1].name);
     match (partner, measure) {
         (None, _) => format!("A graph of {left}; {right} lacks this pair."),
         (Some(partner), _) if partner.graph == *graph => format!("A graph of {left}, which {right} has too."),
@@ -210,40 +218,41 @@ fn sample(
     measure: Option<Measure>,
     meter: &mut Meter,
 ) -> Result<String, Error> {
-    let stage = Stage::new(&machines, &[], meter)?;
-    let (left, right) = (&stage.actors[0], &stage.actors[1]);
-    let Some((graph, partner)) = stage.sample(measure.unwrap_or(Measure::Delay), meter)? else {
+    let operands = Operands::new(&machines, &[], meter)?;
+    let (left, right) = (&operands.machines[0], &operands.machines[1]);
+    let Some((graph, partner)) = operands.sample(measure.unwrap_or(Measure::Delay), meter)? else {
         return Ok(paragraph(&format!("There is none, since {} accepts no input.", left.name)));
     };
-    let mut caption = comparison(&stage, &graph, partner.as_ref(), measure);
+    let mut caption = comparison(&operands, &graph, partner.as_ref(), measure);
     let (mut partner, mut words) = (partner.map(|partner| partner.graph), String::new());
     // The nearest graph need not be the one that the resynchronizer rewrites.
     if let Some(Machine { body: Body::Rational(rules), .. }) = resynchronizer
         && !machines.iter().any(|machine| machine.is_two_way())
-        && let Some(source) = source_of(&graph, rules, &right.form.letters, &stage.symbols, meter)?
+        && let Some(source) = source_of(&graph, rules, &right.form.letters, &operands.symbols, meter)?
     {
         caption =
             format!("The resynchronizer turns this graph of {} into that of {}.", right.name, left.name);
         let [read, written] = [&source, &graph].map(|graph| {
-            synchronized_word(graph, &stage.symbols).iter().map(|name| lettering::letter(name)).join(" ")
+            synchronized_word(graph, &operands.symbols).iter().map(|name| lettering::letter(name)).join(" ")
         });
         words = preformatted(&format!("it reads   {read}\nit writes  {written}"));
         partner = Some(source);
     }
-    let mut panel = origins::of_pair(&stage, 0, &graph, partner.as_ref())?;
-    let letters = stage.symbols.spell(&[graph.input.as_slice(), &graph.output].concat());
+    let mut panel = origins::of_pair(&operands, 0, &graph, partner.as_ref())?;
+    let letters = operands.symbols.spell(&[graph.input.as_slice(), &graph.output].concat());
     panel
         .captions
-        .extend(stage.universe.fresh_among(&letters).iter().map(|name| (Ink::Faint, fresh_note(name))));
+        .extend(operands.universe.fresh_among(&letters).iter().map(|name| (Ink::Faint, fresh_note(name))));
     let runs = [&graph].into_iter().chain(&partner).enumerate();
-    let runs: String = runs.map(|(side, graph)| or_note(two_way_run(&stage, side, graph, meter))).collect();
+    let runs: String =
+        runs.map(|(side, graph)| or_note(two_way_run(&operands, side, graph, meter))).collect();
     Ok(figure(&caption, vec![panel]) + &words + &runs)
 }
 
 fn family(machines: [&Machine; 2], family: &Family, meter: &mut Meter) -> Result<String, Error> {
     let letters = family.parts.iter().flat_map(|part| part.input.iter().chain(part.output.iter().flatten()));
     let letters = letters.unique().cloned().collect_vec();
-    let stage = Stage::new(&machines, &letters, meter)?;
+    let operands = Operands::new(&machines, &letters, meter)?;
     let measure = if family.measure == Measure::Lag.name() { Measure::Lag } else { Measure::Delay };
     let mut member = |&(n, need): &(usize, u64)| {
         let (mut input, mut plan) = (Vec::new(), Vec::new());
@@ -252,9 +261,9 @@ fn family(machines: [&Machine; 2], family: &Family, meter: &mut Meter) -> Result
         {
             // A part's output is written while its input is read.
             let origins = input.len()..=input.len() + part.input.len();
-            input.extend(stage.word(&part.input));
+            input.extend(operands.word(&part.input));
             plan.extend(
-                stage
+                operands
                     .word(part.output.as_deref().unwrap_or_default())
                     .into_iter()
                     .map(|letter| (letter, origins.clone())),
@@ -267,12 +276,12 @@ fn family(machines: [&Machine; 2], family: &Family, meter: &mut Meter) -> Result
             "letters",
         )?;
         let plan = family.parts.iter().all(|part| part.output.is_some()).then_some(plan.as_slice());
-        let graph = stage.actors[0].run(&input, plan, meter)?.ok_or(Stop::Unconfirmed)?.graph(&input);
-        let partner = stage.partner(1, &graph, measure, meter)?;
-        let panel = origins::of_pair(&stage, 0, &graph, partner.as_ref().map(|partner| &partner.graph))?;
+        let graph = operands.machines[0].run(&input, plan, meter)?.ok_or(Stop::Fault)?.graph(&input);
+        let partner = operands.partner(1, &graph, measure, meter)?;
+        let panel = origins::of_pair(&operands, 0, &graph, partner.as_ref().map(|partner| &partner.graph))?;
         Ok(figure(&format!("n = {n} needs a {} of {need}.", family.measure), vec![panel]))
     };
-    let [left, right] = [0, 1].map(|side| &stage.actors[side].name);
+    let [left, right] = [0, 1].map(|side| &operands.machines[side].name);
     let legend = format!(
         "Each picture has a graph of {left}, and the nearest of {right} with the same input and output."
     );

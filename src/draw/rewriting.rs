@@ -5,14 +5,13 @@
 
 use hashbrown::HashMap;
 use itertools::{Itertools, iproduct};
-
-use crate::automata::Interner;
-use crate::budget::{Meter, Stop};
-use crate::machine::letters::{LetterMachine, Step};
-use crate::machine::origin::OriginGraph;
-use crate::machine::spelling::spell_out_alone;
-use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
-use crate::machine::transducer::Transducer;
+use resync_machines::automata::Interner;
+use resync_machines::letter_form::own_letter_form;
+use resync_machines::letters::{LetterMachine, Step};
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::origin::OriginGraph;
+use resync_machines::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
+use resync_machines::transducer::Transducer;
 
 /// A letter of a synchronized word, as what it reads and writes.
 type Letter = (Symbol, Symbol);
@@ -45,7 +44,7 @@ pub fn source_of(
     let Some(wanted) = wanted.collect::<Option<Vec<Symbol>>>() else { return Ok(None) };
     // A source has the same letters as its target.
     let untagged: HashMap<Symbol, Letter> = wanted.iter().copied().zip(letters(target)).collect();
-    let (rules, machine) = (spell_out_alone(resynchronizer, meter)?, machine.synchronized(meter)?);
+    let (rules, machine) = (own_letter_form(resynchronizer, meter)?, machine.synchronized(meter)?);
 
     let starts =
         iproduct!(&rules.initial, &machine.initial).map(|(&p, &q)| meter.tick(4).map(|()| (p, q, 0)));

@@ -8,14 +8,13 @@ use std::collections::BinaryHeap;
 use std::ops::RangeInclusive;
 
 use hashbrown::HashMap;
-
-use crate::automata::Interner;
-use crate::automata::graph::State;
-use crate::budget::{Meter, Stop};
-use crate::machine::letters::{LetterMachine, Step};
-use crate::machine::origin::OriginGraph;
-use crate::machine::symbol::Symbol;
-use crate::machine::twoway::TwoWay;
+use resync_machines::automata::Interner;
+use resync_machines::automata::graph::State;
+use resync_machines::letters::{LetterMachine, Step};
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::origin::OriginGraph;
+use resync_machines::symbol::Symbol;
+use resync_machines::twoway::TwoWay;
 
 /// An output, with the origins at which each letter is wanted.
 pub type Plan = [(Symbol, RangeInclusive<usize>)];

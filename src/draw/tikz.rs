@@ -1,10 +1,10 @@
 //! Writes TikZ, with the places of the SVG.
 
 use itertools::Itertools;
+use resync_machines::error::Error;
 
 use super::at_most;
 use super::scene::{Arrow, COLUMN_WIDTH, Ink, Node, Point, Sheet};
-use crate::error::Error;
 
 /// A letter of TeX's 10-point typewriter font is 5.25 points wide.
 const POINTS_PER_PIXEL: f64 = 5.25 / COLUMN_WIDTH;

@@ -3,28 +3,30 @@
 //! nothing points straight down.
 
 use itertools::Itertools;
+use resync_machines::automata::graph::State;
+use resync_machines::error::Error;
+use resync_machines::limits::Meter;
+use resync_machines::symbol::Symbol;
+use resync_machines::text::short_name;
 
-use super::at_most;
 use super::diagram::LEFT_READING_NOTE;
-use super::lettering;
+use super::operands::Operands;
 use super::origins::{cell_text, fresh_note, rejection};
 use super::runs::Run;
 use super::scene::{Arrow, Ink, LINE_HEIGHT, Node, Panel, Point, line, point, text_reach};
-use super::stage::Stage;
-use crate::automata::graph::State;
-use crate::budget::Meter;
-use crate::error::Error;
-use crate::machine::symbol::Symbol;
+use super::{at_most, lettering};
 
 const MOST_TRANSITIONS: usize = 1000;
 const ROW_HEIGHT: f64 = 56.0;
 /// How far a turn swings out beyond its states.
 const SWING: f64 = 28.0;
 
-pub fn panels(stage: &Stage, input: &[Symbol], meter: &mut Meter) -> Result<Vec<Panel>, Error> {
-    let drawn = stage.actors.iter().enumerate().map(|(side, actor)| match actor.run(input, None, meter)? {
-        Some(run) => panel(stage, side, input, &run),
-        None => Ok(Panel { captions: vec![rejection(&actor.name, side)], ..Panel::default() }),
+pub fn panels(operands: &Operands, input: &[Symbol], meter: &mut Meter) -> Result<Vec<Panel>, Error> {
+    let drawn = operands.machines.iter().enumerate().map(|(side, operand)| {
+        match operand.run(input, None, meter)? {
+            Some(run) => panel(operands, side, input, &run),
+            None => Ok(Panel { captions: vec![rejection(&operand.name, side)], ..Panel::default() }),
+        }
     });
     drawn.collect()
 }
@@ -40,38 +42,38 @@ struct Move {
 }
 
 /// Joins the steps of the letter form, and adds to `tape` the annotations that they rely on.
-fn moves(stage: &Stage, side: usize, run: &Run, tape: &mut [String]) -> Vec<Move> {
-    let (actor, mut moves, mut next) = (&stage.actors[side], Vec::new(), Move::default());
+fn moves(operands: &Operands, side: usize, run: &Run, tape: &mut [String]) -> Vec<Move> {
+    let (operand, mut moves, mut next) = (&operands.machines[side], Vec::new(), Move::default());
     let mut guesses = vec![None; tape.len()];
     for &(step, cell) in &run.steps {
         next.cell = next.cell.or((!step.read.is_none()).then_some(cell));
-        next.written.extend(step.write.is_letter().then(|| stage.symbols.name(step.write).to_owned()));
+        next.written.extend(step.write.is_letter().then(|| operands.symbols.name(step.write).to_owned()));
         guesses[cell] = guesses[cell]
-            .or(actor.form.guess_for(&step).and_then(|guess| actor.source.parts.guess_name(guess)));
-        if step.to.index() < actor.source.graph.states() {
+            .or(operand.form.guess_for(&step).and_then(|guess| operand.source.parts.guess_name(guess)));
+        if step.to.index() < operand.source.graph.states() {
             moves.push(Move { to: Some(step.to), ..std::mem::take(&mut next) });
         }
     }
     moves.extend((!next.written.is_empty()).then_some(Move { cell: None, ..next }));
     for (text, guess) in tape.iter_mut().zip(guesses) {
-        text.extend(guess.map(|guess| format!(" / {}", lettering::name(guess))));
+        text.extend(guess.map(|guess| format!(" / {}", short_name(guess))));
     }
     moves
 }
 
-pub fn panel(stage: &Stage, side: usize, input: &[Symbol], run: &Run) -> Result<Panel, Error> {
-    let (actor, letters) = (&stage.actors[side], stage.symbols.spell(input));
+pub fn panel(operands: &Operands, side: usize, input: &[Symbol], run: &Run) -> Result<Panel, Error> {
+    let (operand, letters) = (&operands.machines[side], operands.symbols.spell(input));
     let mut tape = (0..input.len() + 2).map(|position| cell_text(&letters, position)).collect_vec();
-    let moves = moves(stage, side, run, &mut tape);
+    let moves = moves(operands, side, run, &mut tape);
     at_most(MOST_TRANSITIONS, moves.len(), "the run", "transitions")?;
 
     let states = [run.start].into_iter().chain(moves.iter().filter_map(|step| step.to));
     let state = |state| {
-        Node::state(lettering::name(&actor.source.parts.state_name(state)), actor.form.reads_left(state))
+        Node::state(short_name(&operand.source.parts.state_name(state)), operand.form.reads_left(state))
     };
     let mut panel = Panel {
         nodes: states.map(state).collect(),
-        ..Panel::of_caption(Ink::SIDES[side], actor.name.clone())
+        ..Panel::of_caption(Ink::SIDES[side], operand.name.clone())
     };
     let last = panel.nodes.len() - 1;
     panel.nodes[last].is_doubled = true;
@@ -85,7 +87,7 @@ pub fn panel(stage: &Stage, side: usize, input: &[Symbol], run: &Run) -> Result<
     for (index, step) in moves.iter().enumerate() {
         let here = panel.nodes[index].centre;
         let direction = |state: Option<State>| {
-            if state.is_some_and(|state| actor.form.reads_left(state)) { -1.0 } else { 1.0 }
+            if state.is_some_and(|state| operand.form.reads_left(state)) { -1.0 } else { 1.0 }
         };
         let heading = direction(index.checked_sub(1).map_or(Some(run.start), |before| moves[before].to));
         let is_turn = step.cell.is_none() || direction(step.to) != heading;
@@ -110,8 +112,8 @@ pub fn panel(stage: &Stage, side: usize, input: &[Symbol], run: &Run) -> Result<
     }
     add_tape(&mut panel, tape, pitch);
 
-    let fresh = stage.universe.fresh_among(moves.iter().flat_map(|step| &step.written));
-    let notes = (!actor.source.is_one_way()).then(|| LEFT_READING_NOTE.to_owned());
+    let fresh = operands.universe.fresh_among(moves.iter().flat_map(|step| &step.written));
+    let notes = (!operand.source.is_one_way()).then(|| LEFT_READING_NOTE.to_owned());
     panel.captions.extend(
         notes.into_iter().chain(fresh.iter().map(|name| fresh_note(name))).map(|note| (Ink::Faint, note)),
     );

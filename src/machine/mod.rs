@@ -1,144 +1,85 @@
-//! The kinds of machine, their origin graphs, and running one on a word.
+//! Machines as programs hold them, and the ways to get one. `query` gives them their other methods.
 
-pub mod counter;
-pub mod letters;
-pub mod origin;
-pub mod regex;
-pub mod regular;
-pub mod replay;
-pub mod run;
-pub mod spelling;
-pub mod symbol;
-pub mod transducer;
-pub mod twoway;
-pub mod wildcard;
+mod builder;
+mod options;
 
-use crate::error::{Error, ErrorKind};
-use counter::{Minsky, Oca, Parikh};
-use origin::Measure;
-use regular::Regular;
-use transducer::Transducer;
+use std::borrow::Cow;
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
 
-pub const TRANSDUCER: &str = "transducer";
-pub const RATIONAL: &str = "rational-resynchronizer";
-pub const DELAY: &str = "delay-resynchronizer";
-pub const LAG: &str = "lag-resynchronizer";
-pub const TRAVERSAL: &str = "traversal-resynchronizer";
-pub const REGULAR: &str = "regular-resynchronizer";
-pub const PARIKH_RESYNCHRONIZER: &str = "parikh-resynchronizer";
-pub const PARIKH: &str = "parikh";
-pub const OCA: &str = "oca";
-pub const MINSKY: &str = "minsky";
-pub const KINDS: [&str; 10] =
-    [TRANSDUCER, RATIONAL, DELAY, LAG, TRAVERSAL, REGULAR, PARIKH_RESYNCHRONIZER, PARIKH, OCA, MINSKY];
+pub use builder::TransducerBuilder;
+pub use options::ReadOptions;
+use resync_machines::error::Error;
+use resync_machines::format::Format;
+use resync_machines::machine::{self, Body};
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde::{Serialize, Serializer};
 
-/// A transducer, a resynchronizer or a machine with counters.
+use crate::budget::Budget;
+
+/// A transducer, a resynchronizer or a machine with counters. A clone shares its data.
 #[derive(Clone, Debug)]
-pub struct Machine {
-    pub(crate) body: Body,
-    /// The file it came from, for messages.
-    pub(crate) file: Option<String>,
-    pub(crate) warnings: Vec<String>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Body {
-    Transducer(Transducer),
-    /// One-way, and every letter starts with `in:` or `out:`.
-    Rational(Transducer),
-    Bound(Measure, u64),
-    Traversal(u64),
-    Regular(Regular),
-    Parikh(Parikh),
-    Oca(Oca),
-    Minsky(Minsky),
-}
-
-impl Body {
-    /// What makes a resynchronizer of `kind` from its bound, if it is such a kind.
-    pub fn bound_of_kind(kind: &str) -> Option<fn(u64) -> Body> {
-        match kind {
-            DELAY => Some(|bound| Body::Bound(Measure::Delay, bound)),
-            LAG => Some(|bound| Body::Bound(Measure::Lag, bound)),
-            TRAVERSAL => Some(Body::Traversal),
-            _ => None,
-        }
-    }
-}
-
-impl From<Body> for Machine {
-    fn from(body: Body) -> Self {
-        Machine { body, file: None, warnings: Vec::new() }
-    }
-}
+pub struct Machine(pub(crate) Arc<machine::Machine>);
 
 impl Machine {
+    pub(crate) fn of(body: Body) -> Machine {
+        Machine(Arc::new(body.into()))
+    }
+
+    /// [`ReadOptions::load`] with the default options.
+    pub fn load(path: impl AsRef<Path>, budget: &Budget) -> Result<Machine, Error> {
+        ReadOptions::default().load(path, budget)
+    }
+
+    /// [`ReadOptions::read`] with the default options.
+    pub fn read(reader: impl Read, name: &str, budget: &Budget) -> Result<Machine, Error> {
+        ReadOptions::default().read(reader, name, budget)
+    }
+
+    /// The machine in `format`, with the same origin graphs.
+    pub fn write(&self, format: Format, budget: &Budget) -> Result<String, Error> {
+        self.0.write(format, &mut budget.meter())
+    }
+
     /// The `kind` that its JSON form has, such as `transducer` or `delay-resynchronizer`.
     pub fn kind(&self) -> &'static str {
-        match self.body {
-            Body::Transducer(_) => TRANSDUCER,
-            Body::Rational(_) => RATIONAL,
-            Body::Bound(Measure::Delay, _) => DELAY,
-            Body::Bound(Measure::Lag, _) => LAG,
-            Body::Traversal(_) => TRAVERSAL,
-            Body::Regular(Regular { has_weights: false, .. }) => REGULAR,
-            Body::Regular(_) => PARIKH_RESYNCHRONIZER,
-            Body::Parikh(_) => PARIKH,
-            Body::Oca(_) => OCA,
-            Body::Minsky(_) => MINSKY,
-        }
+        self.0.kind()
     }
 
     /// What its reader wants a person to know, such as that weights were ignored.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-
-    pub(crate) fn error(&self, kind: ErrorKind, message: impl Into<String>) -> Error {
-        let error = Error::new(kind, message);
-        match &self.file {
-            Some(file) => error.in_file(file),
-            None => error,
-        }
-    }
-
-    pub(crate) fn is_not(&self, expected: &str) -> Error {
-        self.error(
-            ErrorKind::Usage,
-            format!("expected {expected}, found a machine of kind `{}`", self.kind()),
-        )
+        &self.0.warnings
     }
 
     /// Is it a transducer in which some state reads to its left?
     pub fn is_two_way(&self) -> bool {
-        self.transducer().is_ok_and(|transducer| !transducer.is_one_way())
+        self.0.is_two_way()
     }
 
-    pub(crate) fn transducer(&self) -> Result<&Transducer, Error> {
-        if let Body::Transducer(transducer) = &self.body {
-            Ok(transducer)
-        } else {
-            Err(self.is_not("a transducer"))
-        }
+    /// Is it a Parikh automaton, a one-counter automaton or a Minsky machine? Those are run by [`Machine::trace`].
+    pub fn has_counters(&self) -> bool {
+        matches!(self.0.body, Body::Parikh(_) | Body::Oca(_) | Body::Minsky(_))
     }
 
-    /// The letters that a rational resynchronizer is about.
-    pub(crate) fn untagged_letters(&self) -> Vec<&str> {
-        let Body::Rational(Transducer { parts, .. }) = &self.body else { return Vec::new() };
-        parts
-            .symbols
-            .letters()
-            .filter_map(|letter| Some(parts.symbols.name(letter).split_once(':')?.1))
-            .collect()
+    /// The name that it was read under, or else `otherwise`.
+    pub(crate) fn name<'a>(&'a self, otherwise: &'a str) -> &'a str {
+        self.0.file.as_deref().unwrap_or(otherwise)
+    }
+}
+
+impl Serialize for Machine {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.serialize(serializer)
+    }
+}
+
+impl JsonSchema for Machine {
+    fn schema_name() -> Cow<'static, str> {
+        machine::Machine::schema_name()
     }
 
-    pub(crate) fn one_way_transducer(&self) -> Result<&Transducer, Error> {
-        if self.is_two_way() {
-            return Err(self.error(
-                ErrorKind::Unsupported,
-                "this is a two-way transducer; the command needs a one-way one",
-            ));
-        }
-        self.transducer()
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        machine::Machine::json_schema(generator)
     }
 }

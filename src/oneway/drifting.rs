@@ -4,13 +4,15 @@
 //! inside a loop drifts by the rounds it makes on the input less the rounds on the output. The two
 //! synchronized words are thus compared in step, so a long block that moves by one position is no drift.
 
-use crate::automata::graph::State;
-use crate::budget::{Meter, Stop};
-use crate::machine::letters::{LetterMachine, Step};
-use crate::machine::origin::{Measure, OriginGraph};
-use crate::machine::replay::{confirm, nearest};
-use crate::pumping::{
-    Measured, Move, Piece, Tape, Tried, candidates, measured, needs_unbounded_drift, unpumped,
+use resync_machines::automata::graph::State;
+use resync_machines::letters::{LetterMachine, Step};
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::origin::{Measure, OriginGraph};
+use resync_machines::replay::{confirm, nearest};
+
+use crate::context::Context;
+use crate::search::pumping::{
+    DriftArc, Measured, Piece, Tape, Tried, candidates, measured, needs_unbounded_drift, unpumped,
 };
 
 /// A step with the state that it leaves, if that is known. A repeat of these is a loop of the machine.
@@ -31,38 +33,38 @@ pub fn family_in(
     run: &[Step],
     [left, synchronized]: [&LetterMachine; 2],
     tried: &mut Tried,
-    meter: &mut Meter,
+    context: &mut Context,
 ) -> Result<Option<Measured<Leaving>>, Stop> {
-    for pieces in loops_of(run, meter)? {
-        if drifts(&pieces, synchronized, meter)? {
-            let need = |pieces: &[Piece<Leaving>], n, meter: &mut Meter| {
+    for pieces in loops_of(run, context)? {
+        if drifts(&pieces, synchronized, context)? {
+            let need = |pieces: &[Piece<Leaving>], n| {
                 let graph = graph_of(&unpumped(pieces, n));
-                confirm(left, &graph, meter)?;
-                Ok(nearest(synchronized, &graph, Measure::Lag, meter)?.map(|run| run.distance))
+                confirm(left, &graph, context)?;
+                Ok(nearest(synchronized, &graph, Measure::Lag, context)?.map(|run| run.distance))
             };
-            return measured(pieces, need, meter).map(Some);
+            return measured(pieces, need).map(Some);
         }
         tried.note(&pieces);
     }
     Ok(None)
 }
 
-fn drifts(pieces: &[Piece<Leaving>], right: &LetterMachine, meter: &mut Meter) -> Result<bool, Stop> {
+fn drifts(pieces: &[Piece<Leaving>], right: &LetterMachine, context: &mut Context) -> Result<bool, Stop> {
     let (input, output) =
         (Tape::new(pieces, |(_, step)| step.read), Tape::new(pieces, |(_, step)| step.write));
     if input.empty_loops & output.empty_loops != 0 {
         return Ok(false);
     }
     let is_on_both_tapes = |number: &usize| (input.empty_loops | output.empty_loops) >> number & 1 == 0;
-    let successors = |&(state, read, written): &(State, usize, usize), moves: &mut Vec<Move<_>>| {
+    let successors = |&(state, read, written): &(State, usize, usize), moves: &mut Vec<DriftArc<_>>| {
         if state == right.sink {
-            moves.push(Move::accepting());
+            moves.push(DriftArc::accepting());
         }
         let reading = input.advances(read).map(|advance| (advance, output.stay(written)));
         let writing = output.advances(written).map(|advance| (input.stay(read), advance));
         for (read, write) in reading.chain(writing).chain([(input.stay(read), output.stay(written))]) {
             let counts_for = read.completes.or(write.completes).filter(is_on_both_tapes);
-            moves.extend(right.with_letters(state, read.letter, write.letter).map(|arc| Move {
+            moves.extend(right.with_letters(state, read.letter, write.letter).map(|arc| DriftArc {
                 to: Some((arc.to, read.to, write.to)),
                 inside: read.inside & write.inside,
                 progresses: *arc != Step::entering(arc.to),
@@ -72,5 +74,5 @@ fn drifts(pieces: &[Piece<Leaving>], right: &LetterMachine, meter: &mut Meter) -
         }
     };
     let loops = pieces.iter().filter(|piece| piece.is_pumped).count();
-    needs_unbounded_drift(right.initial.iter().map(|&state| (state, 0, 0)), successors, loops, meter)
+    needs_unbounded_drift(right.initial.iter().map(|&state| (state, 0, 0)), successors, loops, context)
 }

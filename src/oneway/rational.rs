@@ -5,16 +5,17 @@
 //! prove it are the lags of the states. Applying one is a product with the automaton of the
 //! transducer's synchronized words.
 
-use super::agreement::{Agreement, agreement};
-use crate::automata::Interner;
-use crate::automata::graph::{Graph, State};
-use crate::budget::{Meter, Stop, id};
-use crate::machine::letters::{LetterMachine, Step};
-use crate::machine::origin::OriginGraph;
-use crate::machine::replay::confirm;
-use crate::machine::spelling::spell_out_alone;
-use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
-use crate::machine::transducer::Transducer;
+use resync_machines::automata::Interner;
+use resync_machines::automata::graph::{Graph, State};
+use resync_machines::letter_form::own_letter_form;
+use resync_machines::letters::{LetterMachine, Step};
+use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::origin::OriginGraph;
+use resync_machines::replay::confirm;
+use resync_machines::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
+use resync_machines::transducer::Transducer;
+
+use crate::search::agreement::{Agreement, agreement};
 
 pub struct Rational<'a> {
     pub symbols: &'a Symbols,
@@ -33,7 +34,7 @@ impl<'a> Rational<'a> {
     pub fn new(resynchronizer: &'a Transducer, meter: &mut Meter) -> Result<Self, Stop> {
         Ok(Rational {
             symbols: &resynchronizer.parts.symbols,
-            machine: spell_out_alone(resynchronizer, meter)?,
+            machine: own_letter_form(resynchronizer, meter)?,
         })
     }
 

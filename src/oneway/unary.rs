@@ -3,12 +3,13 @@
 
 use itertools::Itertools;
 use resync_encodings::{GOAL, Linear, Network, SOURCE, sum_outside};
+use resync_machines::automata::graph::State;
+use resync_machines::letters::{LetterMachine, Step};
+use resync_machines::limits::Stop;
+use resync_machines::symbol::Symbol;
 
-use crate::automata::graph::State;
-use crate::budget::{Meter, Stop};
-use crate::machine::letters::{LetterMachine, Step};
-use crate::machine::symbol::Symbol;
-use crate::pumping::spelled_out;
+use crate::context::Context;
+use crate::search::pumping::arcs_of;
 
 pub struct Images {
     /// The left machine's arcs, by their numbers in its network.
@@ -47,14 +48,15 @@ impl Images {
     }
 
     /// A left run whose pair the right machine lacks, or `None` if it lacks none.
-    pub fn unmatched_run(&mut self, meter: &mut Meter) -> Result<Option<Vec<Step>>, Stop> {
+    pub fn unmatched_run(&mut self, context: &mut Context) -> Result<Option<Vec<Step>>, Stop> {
         let [left, right] = &self.networks;
-        let Some(walk) = meter.solve(|solvers, _| Ok(sum_outside(left, right, &mut self.known, solvers)?))?
+        let Some(walk) =
+            context.solve(|solvers, _| Ok(sum_outside(left, right, &mut self.known, solvers)?))?
         else {
             return Ok(None);
         };
         Ok(Some(
-            spelled_out(&walk, meter)?.into_iter().filter_map(|arc| self.steps.get(arc).copied()).collect(),
+            arcs_of(&walk, context)?.into_iter().filter_map(|arc| self.steps.get(arc).copied()).collect(),
         ))
     }
 }

@@ -13,17 +13,17 @@
 
 use hashbrown::{HashMap, HashSet};
 use itertools::Itertools;
+use resync_machines::automata::Interner;
+use resync_machines::automata::components::components;
+use resync_machines::automata::graph::{Edge, Graph, SearchTree, State, UNREACHABLE};
+use resync_machines::letters::{Draft, LetterMachine, Step};
+use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::origin::OriginGraph;
+use resync_machines::symbol::Symbol;
 
-use super::lookahead::Indexed;
-use super::product::{Outputs, PairArc, Product, compare_outputs};
-use super::queue::{Queue, Queues};
-use crate::automata::Interner;
-use crate::automata::components::components;
-use crate::automata::graph::{Edge, Graph, SearchTree, State, UNREACHABLE};
-use crate::budget::{Meter, Stop, id};
-use crate::machine::letters::{Draft, LetterMachine, Step};
-use crate::machine::origin::OriginGraph;
-use crate::machine::symbol::Symbol;
+use crate::search::lookahead::Indexed;
+use crate::search::product::{Outputs, PairArc, Product, compare_outputs};
+use crate::search::queue::{Queue, Queues};
 
 /// What each of up to three paths does at one moment.
 type Joint = [Option<Step>; 3];
@@ -67,7 +67,7 @@ pub fn infinite_pattern(machine: &Indexed, meter: &mut Meter) -> Result<Option<P
         }
     };
     match pattern {
-        Some(pattern) if !pattern.is_in(&machine.machine) => Err(Stop::Unconfirmed),
+        Some(pattern) if !pattern.is_in(&machine.machine) => Err(Stop::Fault),
         _ => Ok(pattern),
     }
 }
@@ -228,8 +228,7 @@ impl<'a> Dumbbells<'a> {
     }
 
     fn outer_path(&self, from: State, to: State, meter: &mut Meter) -> Result<Vec<Joint>, Stop> {
-        let (_, path) =
-            self.square.graph.shortest_path(&[from], to, |_| true, meter)?.ok_or(Stop::Unconfirmed)?;
+        let (_, path) = self.square.graph.shortest_path(&[from], to, |_| true, meter)?.ok_or(Stop::Fault)?;
         Ok(path.iter().map(|arc| self.outer(arc)).collect())
     }
 
@@ -243,7 +242,7 @@ impl<'a> Dumbbells<'a> {
         meter: &mut Meter,
     ) -> Result<Pattern, Stop> {
         let pair = |triple: State| self.triples[triple.index()].0;
-        let end = pair(pieces.iter().flatten().last().ok_or(Stop::Unconfirmed)?.to);
+        let end = pair(pieces.iter().flatten().last().ok_or(Stop::Fault)?.to);
         let mut pieces =
             pieces.iter().map(|arcs| arcs.iter().map(|arc| arc.joint).collect_vec()).collect_vec();
         pieces[0].splice(0..0, lead.iter().copied().chain(self.outer_path(end, pair(start), meter)?));
@@ -278,7 +277,7 @@ impl<'a> Dumbbells<'a> {
                 } else if potential[arc.to.index()] != expected {
                     let (root, there) = tree.path_to(triple);
                     let mut path = |from: &[State], to| {
-                        self.graph.shortest_path(from, to, |_| true, meter)?.ok_or(Stop::Unconfirmed)
+                        self.graph.shortest_path(from, to, |_| true, meter)?.ok_or(Stop::Fault)
                     };
                     let ((_, back), (start, before)) = (path(&[arc.to], root)?, path(&self.starts, root)?);
                     let cycles =
@@ -286,7 +285,7 @@ impl<'a> Dumbbells<'a> {
                     let cycle = cycles
                         .into_iter()
                         .find(|cycle| cycle.iter().fold([0; 2], add) != [0; 2])
-                        .ok_or(Stop::Unconfirmed)?;
+                        .ok_or(Stop::Fault)?;
                     return self
                         .pattern(
                             3,
@@ -339,7 +338,7 @@ impl<'a> Dumbbells<'a> {
                 return patterns
                     .into_iter()
                     .find(|pattern| pattern.is_in(&self.machine.machine))
-                    .ok_or(Stop::Unconfirmed)
+                    .ok_or(Stop::Fault)
                     .map(Some);
             }
             next += 1;

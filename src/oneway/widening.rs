@@ -4,17 +4,17 @@
 //! configurations, explored on every letter, are the states of the result.
 
 use itertools::Itertools;
+use resync_machines::automata::Interner;
+use resync_machines::automata::graph::{Graph, State};
+use resync_machines::letters::{LetterMachine, Step};
+use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::origin::Measure;
+use resync_machines::symbol::Symbol;
 
-use super::delay::DelayFollower;
-use super::inclusion::{Follower, make_set};
-use super::lag::LagFollower;
-use super::lookahead::{Indexed, Next};
-use crate::automata::Interner;
-use crate::automata::graph::{Graph, State};
-use crate::budget::{Meter, Stop, id};
-use crate::machine::letters::{LetterMachine, Step};
-use crate::machine::origin::Measure;
-use crate::machine::symbol::Symbol;
+use crate::search::delay::DelayFollower;
+use crate::search::inclusion::{Follower, make_set};
+use crate::search::lag::LagFollower;
+use crate::search::lookahead::{Indexed, Next};
 
 /// The machine of all origin graphs within `bound` of one of `machine`.
 pub fn widen(
@@ -35,6 +35,8 @@ pub fn widen(
             let machine = Indexed::new(machine, symbols, meter)?;
             explore(DelayFollower::new(&machine, bound), &steps, &[Step::accept(SINK)], meter)
         }
+        // That takes a two-way machine.
+        Measure::Traversal => Err(Stop::Fault),
         Measure::Lag => {
             let machine = Indexed::new(machine.synchronized(meter)?, symbols, meter)?;
             let end = Step::accept(SINK);

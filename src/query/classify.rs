@@ -3,83 +3,75 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
+use resync_machines::automata::graph::State;
+use resync_machines::counter::Parikh;
+use resync_machines::letter_form::own_letter_form;
+use resync_machines::letters::{LetterMachine, Step};
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::machine::Body;
+use resync_machines::origin::OriginGraph;
+use resync_machines::regular::Regular;
+use resync_machines::replay::confirm;
+use resync_machines::run::Distinct;
+use resync_machines::symbol::{INPUT_TAG, OUTPUT_TAG};
+use resync_machines::terms::Verdict;
+use resync_machines::transducer::Transducer;
+use resync_machines::twoway::TwoWay;
+use resync_machines::wildcard::{FEWEST_FRESH, Universe};
 
 use crate::answer::{
     Classification, Evidence, FamilyPart, InputPart, Output, PatternPart, Property, Reason, Run, Size, Stats,
-    Verdict,
 };
-use crate::automata::graph::State;
-use crate::budget::{Budget, Meter, Stop};
+use crate::budget::Budget;
+use crate::context::Context;
 use crate::counter::parikh::ambiguous_word;
-use crate::machine::counter::Parikh;
-use crate::machine::letters::{LetterMachine, Step};
-use crate::machine::origin::OriginGraph;
-use crate::machine::regular::Regular;
-use crate::machine::replay::confirm;
-use crate::machine::run::Distinct;
-use crate::machine::spelling::spell_out_alone;
-use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG};
-use crate::machine::transducer::Transducer;
-use crate::machine::twoway::TwoWay;
-use crate::machine::wildcard::{FEWEST_FRESH, Universe};
-use crate::machine::{Body, Machine};
-use crate::oneway::lookahead::Indexed;
-use crate::oneway::product::{self, Outputs, compare_outputs};
+use crate::machine::Machine;
 use crate::oneway::rational::{Projection, Rational};
 use crate::oneway::valuedness::{Pattern, infinite_pattern};
 use crate::regular::patterns::Typed;
-use crate::regular::sources::{Boundedness, Crowd, OwnLetters, boundedness};
+use crate::regular::sources::{Boundedness, ManySources, OwnLetters, boundedness};
+use crate::search::lookahead::Indexed;
+use crate::search::product::{self, Outputs, compare_outputs};
 use crate::twoway::containment::clash;
 use crate::twoway::crossing::Crossings;
 
 impl Machine {
     /// Decides the properties of this machine, as far as the budget allows.
     pub fn classify(&self, budget: &Budget) -> Classification {
-        let meter = &mut budget.meter();
-        meter.announce("classifying".to_owned());
+        let context = &mut Context::new(budget);
+        context.announce("classifying".to_owned());
         let mut result = Classification {
             kind: self.kind(),
             verdict: None,
             reason: None,
+            cause: None,
             properties: BTreeMap::new(),
             witnesses: BTreeMap::new(),
             fresh_symbols: Vec::new(),
-            size: None,
+            size: Size::of(&self.0.body),
             bound: None,
             lag: None,
             output_lag: None,
             stats: Stats::default(),
         };
-        let (method, size, outcome) = match &self.body {
-            Body::Transducer(machine) => {
-                ("products with itself", Some(Size::of(machine)), result.of_transducer(machine, meter))
-            }
-            Body::Rational(machine) => {
-                ("labelling", Some(Size::of(machine)), result.of_resynchronizer(machine, meter))
-            }
-            Body::Parikh(parikh) => (
-                "product with itself",
-                Some(Size::of_automaton(&parikh.automaton)),
-                result.of_parikh(parikh, meter),
-            ),
-            Body::Regular(regular) => ("ambiguity of `move`", None, result.of_regular(regular, meter)),
-            Body::Oca(oca) => ("sizes only", Some(Size::of_automaton(oca)), Ok(())),
-            Body::Minsky(minsky) => ("sizes only", Some(Size::of_automaton(minsky)), Ok(())),
-            &(Body::Bound(_, bound) | Body::Traversal(bound)) => {
+        let (method, outcome) = match &self.0.body {
+            Body::Transducer(machine) => ("products with itself", result.of_transducer(machine, context)),
+            Body::Rational(machine) => ("labelling", result.of_resynchronizer(machine, context)),
+            Body::Parikh(parikh) => ("product with itself", result.of_parikh(parikh, context)),
+            Body::Regular(regular) => ("ambiguity of `move`", result.of_regular(regular, context)),
+            Body::Oca(_) | Body::Minsky(_) => ("sizes only", Ok(())),
+            &Body::Bound(_, bound) => {
                 result.bound = Some(bound);
                 result
                     .set(&[Property::Valid, Property::PreservesInput, Property::PreservesOutput], Some(true));
-                ("by definition", None, Ok(()))
+                ("by definition", Ok(()))
             }
         };
         if let Err(stop) = outcome {
-            result.verdict = Some(Verdict::Unknown);
-            result.reason =
-                Some(Reason::Unknown(format!("{} after {} steps", stop.describe(), meter.steps())));
+            (result.verdict, result.cause) = (Some(Verdict::Unknown), Some(stop.cause()));
+            result.reason = Some(Reason::Unknown(format!("{stop} after {} steps", context.steps())));
         }
-        result.size = size;
-        result.stats =
-            Stats::new(method.to_owned(), size.into_iter().collect(), meter.steps(), &meter.usage, budget);
+        result.stats = Stats::new(method.to_owned(), result.size.into_iter().collect(), context);
         result
     }
 }
@@ -94,7 +86,7 @@ impl Classification {
         self.witnesses.extend(properties.iter().map(|&property| (property, evidence.clone())));
     }
 
-    fn of_transducer(&mut self, transducer: &Transducer, meter: &mut Meter) -> Result<(), Stop> {
+    fn of_transducer(&mut self, transducer: &Transducer, context: &mut Context) -> Result<(), Stop> {
         use Property::{FiniteValued, Functional, OneWay, RealTime, Unambiguous};
         self.set(&[RealTime, Unambiguous, Functional, FiniteValued], None);
         if let Some(&state) = transducer.parts.left_reading.first() {
@@ -102,31 +94,34 @@ impl Classification {
                 &[OneWay],
                 &Evidence::State { state: transducer.parts.state_name(state).into_owned() },
             );
-            return self.of_two_way(transducer, meter);
+            return self.of_two_way(transducer, context);
         }
         self.set(&[OneWay], Some(true));
 
         let universe = Universe::new(&[transducer], [], FEWEST_FRESH);
-        let transducer = &*universe.close(transducer, meter)?;
+        let transducer = &*universe.close(transducer, context)?;
         self.fresh_symbols.clone_from(&universe.fresh);
-        let indexed =
-            Indexed::new(spell_out_alone(transducer, meter)?, transducer.parts.symbols.id_limit(), meter)?;
+        let indexed = Indexed::new(
+            own_letter_form(transducer, context)?,
+            transducer.parts.symbols.id_limit(),
+            context,
+        )?;
         let machine = &indexed.machine;
-        match machine.writing_loop(meter)? {
+        match machine.writing_loop(context)? {
             Some(parts) => {
-                self.refute(&[RealTime, FiniteValued], &family(transducer, machine, &parts, meter)?)
+                self.refute(&[RealTime, FiniteValued], &family(transducer, machine, &parts, context)?)
             }
             None => self.set(&[RealTime], Some(true)),
         }
-        match compare_outputs(&indexed, &indexed, meter)? {
+        match compare_outputs(&indexed, &indexed, context)? {
             Outputs::Differ(runs) => {
-                self.refute(&[Functional, Unambiguous], &two_runs(transducer, machine, &runs, true, meter)?)
+                self.refute(&[Functional, Unambiguous], &two_runs(transducer, machine, &runs, true, context)?)
             }
             Outputs::Agree(agreeing) => {
                 self.set(&[Functional, FiniteValued], Some(true));
                 match agreeing.two_runs() {
                     Some(runs) => {
-                        self.refute(&[Unambiguous], &two_runs(transducer, machine, &runs, false, meter)?)
+                        self.refute(&[Unambiguous], &two_runs(transducer, machine, &runs, false, context)?)
                     }
                     None => self.set(&[Unambiguous], Some(true)),
                 }
@@ -137,15 +132,13 @@ impl Classification {
         if let Some((from, arc)) =
             machine.graph.edges().find(|(_, arc)| Some(arc.write) == fresh && arc.read != arc.write)
         {
-            let (_, before) = machine
-                .graph
-                .shortest_path(&machine.initial, from, |_| true, meter)?
-                .ok_or(Stop::Unconfirmed)?;
+            let (_, before) =
+                machine.graph.shortest_path(&machine.initial, from, |_| true, context)?.ok_or(Stop::Fault)?;
             let graph = OriginGraph::of_run(before.into_iter().chain([arc]).chain(machine.finish(arc.to)));
-            confirm(machine, &graph, meter)?;
+            confirm(machine, &graph, context)?;
             self.refute(&[FiniteValued], &Evidence::Word { input: symbols.spell(&graph.input) });
         } else if self.properties[&FiniteValued].is_none() {
-            match infinite_pattern(&indexed, meter)? {
+            match infinite_pattern(&indexed, context)? {
                 Some(found) => self.refute(&[FiniteValued], &pattern(transducer, &found)),
                 None => self.set(&[FiniteValued], Some(true)),
             }
@@ -153,17 +146,17 @@ impl Classification {
         Ok(())
     }
 
-    fn of_two_way(&mut self, transducer: &Transducer, meter: &mut Meter) -> Result<(), Stop> {
+    fn of_two_way(&mut self, transducer: &Transducer, context: &mut Context) -> Result<(), Stop> {
         use Property::{FiniteValued, Functional, RealTime, Unambiguous};
-        let (machine, symbols) = (TwoWay::alone(transducer, meter)?, &transducer.parts.symbols);
-        let crossings = Crossings::new(&machine, symbols.id_limit(), meter)?;
+        let (machine, symbols) = (TwoWay::alone(transducer, context)?, &transducer.parts.symbols);
+        let crossings = Crossings::new(&machine, symbols.id_limit(), context)?;
         let runs_over = |cells: [Vec<usize>; 2], meter: &mut Meter| -> Result<Evidence, Stop> {
             let runs = [crossings.run_over(&cells[0], meter)?, crossings.run_over(&cells[1], meter)?];
             Ok(runs_of(transducer, runs))
         };
-        if let Some(input) = crossings.endless_input(meter)? {
-            let graphs = machine.run(&input, Distinct::Outputs, 2, meter)?.graphs;
-            let graphs: [OriginGraph; 2] = graphs.try_into().map_err(|_| Stop::Unconfirmed)?;
+        if let Some(input) = crossings.endless_input(context)? {
+            let graphs = machine.run(&input, Distinct::Outputs, 2, context)?.graphs;
+            let graphs: [OriginGraph; 2] = graphs.try_into().map_err(|_| Stop::Fault)?;
             self.refute(&[RealTime, FiniteValued], &Evidence::Word { input: symbols.spell(&input) });
             self.refute(
                 &[Functional, Unambiguous],
@@ -173,16 +166,17 @@ impl Classification {
         }
         self.set(&[RealTime], Some(true));
         // One run for each input has one output, which spares the marked product.
-        let ambiguous = crossings.two_runs(meter)?;
-        if let Some(cells) = ambiguous.as_ref().map(|_| clash([&crossings; 2], meter)).transpose()?.flatten()
+        let ambiguous = crossings.two_runs(context)?;
+        if let Some(cells) =
+            ambiguous.as_ref().map(|_| clash([&crossings; 2], context)).transpose()?.flatten()
         {
-            self.refute(&[Functional, Unambiguous], &runs_over(cells, meter)?);
+            self.refute(&[Functional, Unambiguous], &runs_over(cells, context)?);
             return Ok(());
         }
         self.set(&[Functional, FiniteValued], Some(true));
         match ambiguous {
-            Some(cells) => self.refute(&[Unambiguous], &runs_over(cells, meter)?),
-            None => match crossings.looping_input(false, meter)? {
+            Some(cells) => self.refute(&[Unambiguous], &runs_over(cells, context)?),
+            None => match crossings.looping_input(false, context)? {
                 Some(input) => self.refute(&[Unambiguous], &Evidence::Word { input: symbols.spell(&input) }),
                 None => self.set(&[Unambiguous], Some(true)),
             },
@@ -213,9 +207,7 @@ impl Classification {
                 self.bound = (!regular.has_weights).then_some(most as u64);
             }
             Boundedness::Unbounded(_) if regular.has_weights => {}
-            Boundedness::Unbounded(crowd) => {
-                self.refute(&[Property::Bounded], &sources(regular, &own, &crowd))
-            }
+            Boundedness::Unbounded(many) => self.refute(&[Property::Bounded], &sources(regular, &own, &many)),
         }
         Ok(())
     }
@@ -244,7 +236,11 @@ impl Classification {
     }
 }
 
-fn sources(regular: &Regular, own: &OwnLetters, Crowd { kind, parts, target }: &Crowd) -> Evidence {
+fn sources(
+    regular: &Regular,
+    own: &OwnLetters,
+    ManySources { kind, parts, target }: &ManySources,
+) -> Evidence {
     let param = |names: &[String], param: u32| names.iter().unique().nth(param as usize).cloned();
     let part = |(index, cells): (usize, &Vec<Typed>)| InputPart {
         input: cells.iter().map(|cell| own.symbols.name(cell.0).to_owned()).collect(),
@@ -302,7 +298,7 @@ fn two_runs(
         || graphs[0].input != graphs[1].input
         || (graphs[0].output != graphs[1].output) != outputs_differ
     {
-        return Err(Stop::Unconfirmed);
+        return Err(Stop::Fault);
     }
     let states =
         |which: usize| [runs[which].0].into_iter().chain(runs[which].1.iter().map(|step| step.to)).collect();

@@ -1,20 +1,25 @@
-//! The entry points: they pick the procedure, and word its result.
+//! The entry points of the library.
+//!
+//! A [`Query`] is lowered once, in `lowering`, to the machines and the goal that the procedures take. They give an
+//! [`Outcome`], from which the answer is made.
 
 mod classify;
+mod comparison;
 mod counters;
+mod lowering;
+mod reduction;
 mod resynchronizers;
 mod running;
-mod transducers;
-mod twoway;
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use lowering::Lowered;
+use resync_machines::error::{Error, ErrorKind};
+use resync_machines::terms::{Cause, Class};
 
-use crate::answer::Answer;
+use crate::answer::{Answer, Size, Stats};
 use crate::budget::Budget;
-use crate::error::Error;
-use crate::machine::{Body, Machine};
-pub(crate) use twoway::BY_CROSSINGS;
+use crate::context::Context;
+use crate::machine::Machine;
+use crate::outcome::{Outcome, Unknown};
 
 /// How far the origins of two machines may differ.
 #[derive(Clone, Copy, Debug)]
@@ -34,36 +39,11 @@ pub enum Tolerance<'a> {
     UpTo(&'a Machine),
 }
 
-/// A class of resynchronizers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Class {
-    /// Transducers on synchronized words.
-    Rational,
-    /// Bounded regular resynchronizers, which include the rational ones.
-    Regular,
-    /// As regular ones, with counters that must sum to zero.
-    Parikh,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Relation<'a> {
-    Subset(Tolerance<'a>),
-    Equiv(Tolerance<'a>),
-    Synth(Class),
-}
-
-impl<'a> Relation<'a> {
-    fn tolerance(self) -> Option<Tolerance<'a>> {
-        let (Relation::Subset(tolerance) | Relation::Equiv(tolerance)) = self else { return None };
-        Some(tolerance)
-    }
-}
-
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Question<'a> {
-    Pair([&'a Machine; 2], Relation<'a>),
+    Subset([&'a Machine; 2], Tolerance<'a>),
+    Equiv([&'a Machine; 2], Tolerance<'a>),
+    Synth([&'a Machine; 2], Class),
     Nonempty(&'a Machine),
     Regular(&'a Machine),
     Bounded(&'a Machine),
@@ -76,17 +56,23 @@ pub struct Query<'a>(pub(crate) Question<'a>);
 impl<'a> Query<'a> {
     /// Is every pair of `left` a pair of `right`, with origins within `tolerance`?
     pub fn subset(left: &'a Machine, right: &'a Machine, tolerance: Tolerance<'a>) -> Self {
-        Query(Question::Pair([left, right], Relation::Subset(tolerance)))
+        Query(Question::Subset([left, right], tolerance))
     }
 
     /// [`Query::subset`] in both directions.
     pub fn equiv(left: &'a Machine, right: &'a Machine, tolerance: Tolerance<'a>) -> Self {
-        Query(Question::Pair([left, right], Relation::Equiv(tolerance)))
+        Query(Question::Equiv([left, right], tolerance))
     }
 
     /// Does some resynchronizer of `class` take the origins of `right` to all those of `left`?
     pub fn synth(left: &'a Machine, right: &'a Machine, class: Class) -> Self {
-        Query(Question::Pair([left, right], Relation::Synth(class)))
+        Query(Question::Synth([left, right], class))
+    }
+
+    /// [`Query::synth`] for the class that suits the machines: rational if both are one-way, else regular.
+    pub fn synth_by_default(left: &'a Machine, right: &'a Machine) -> Self {
+        let is_two_way = left.is_two_way() || right.is_two_way();
+        Query::synth(left, right, if is_two_way { Class::Regular } else { Class::Rational })
     }
 
     /// Does the Parikh automaton accept some word?
@@ -106,30 +92,34 @@ impl<'a> Query<'a> {
 
     /// Answers on up to two threads. A spent budget is no error: the verdict is then unknown.
     pub fn answer(&self, budget: &Budget) -> Result<Answer, Error> {
+        let context = &mut Context::new(budget);
+        let (outcome, method) = match lowering::lower(self.0, context) {
+            Ok(Lowered::Comparison(comparison)) => comparison.decide(context)?,
+            Ok(Lowered::Nonempty(parikh)) => counters::nonempty(parikh, context)?,
+            Ok(Lowered::Regular(parikh)) => counters::regular(parikh, context)?,
+            Ok(Lowered::Bounded(oca)) => counters::bounded(oca, context)?,
+            Err(Error { kind: ErrorKind::Exhausted, cause, message, .. }) => {
+                let reason = format!("{message} while the machines were being checked");
+                (Outcome::Unknown(Unknown { cause: cause.unwrap_or(Cause::Fault), reason }), String::new())
+            }
+            Err(error) => return Err(error),
+        };
+        let machines = self.machines();
+        let sizes = machines.iter().take(2).filter_map(|machine| Size::of(&machine.0.body)).collect();
+        Ok(Answer::of(outcome, &machines[0].0.body, Stats::new(method, sizes, context)))
+    }
+
+    /// In the order of the question, with a given resynchronizer last.
+    pub(crate) fn machines(&self) -> Vec<&'a Machine> {
         match self.0 {
-            Question::Pair(machines, relation) => compare(machines, relation, budget),
-            Question::Nonempty(machine) => counters::nonempty(machine, budget),
-            Question::Regular(machine) => counters::regular(machine, budget),
-            Question::Bounded(machine) => counters::bounded(machine, budget),
+            Question::Subset([left, right], Tolerance::UpTo(given))
+            | Question::Equiv([left, right], Tolerance::UpTo(given)) => {
+                vec![left, right, given]
+            }
+            Question::Subset(pair, _) | Question::Equiv(pair, _) | Question::Synth(pair, _) => pair.into(),
+            Question::Nonempty(machine) | Question::Regular(machine) | Question::Bounded(machine) => {
+                vec![machine]
+            }
         }
     }
-}
-
-fn compare(machines: [&Machine; 2], relation: Relation, budget: &Budget) -> Result<Answer, Error> {
-    if machines.iter().any(|machine| machine.is_two_way())
-        || matches!(relation, Relation::Synth(Class::Parikh))
-        || matches!(relation.tolerance(), Some(Tolerance::UpTo(Machine { body: Body::Regular(_), .. })))
-    {
-        return twoway::compare(machines, relation, budget);
-    }
-    let answer = transducers::compare(machines, relation, budget)?;
-    // The one-way procedures decide more. Where they find an exact resynchronizer, so do the two-way ones, of the class asked for.
-    if matches!(
-        (relation, &answer.resynchronizer),
-        (Relation::Synth(Class::Regular), Some(Machine { body: Body::Rational(_), .. }))
-    ) && let Ok(Answer { resynchronizer: Some(regular), .. }) = twoway::compare(machines, relation, budget)
-    {
-        return Ok(Answer { resynchronizer: Some(regular), ..answer });
-    }
-    Ok(answer)
 }

@@ -1,17 +1,19 @@
 //! What can be done with a given resynchronizer: check it, apply it, and translate it.
 
 use itertools::Itertools;
+use resync_machines::error::{Error, ErrorKind};
+use resync_machines::letter_form::{fold, own_letter_form};
+use resync_machines::limits::Meter;
+use resync_machines::machine::{self, Body};
+use resync_machines::origin::Measure;
+use resync_machines::regular::Regular;
+use resync_machines::symbol::{INPUT_TAG, OUTPUT_TAG};
+use resync_machines::transducer::Transducer;
+use resync_machines::twoway::TwoWay;
+use resync_machines::wildcard::Universe;
 
-use crate::budget::{Budget, Meter};
-use crate::error::{Error, ErrorKind};
-use crate::machine::origin::Measure;
-use crate::machine::regular::Regular;
-use crate::machine::spelling::{fold, spell_out_alone};
-use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG};
-use crate::machine::transducer::Transducer;
-use crate::machine::twoway::TwoWay;
-use crate::machine::wildcard::Universe;
-use crate::machine::{Body, Machine};
+use crate::budget::Budget;
+use crate::machine::Machine;
 use crate::oneway::rational::{Projection, Rational};
 use crate::oneway::widening::widen;
 use crate::regular::patterns::Numbered;
@@ -22,12 +24,18 @@ use crate::twoway::jumps::Jumps;
 
 pub const NO_WILDCARDS: &str = "wildcards need one-way machines and rational resynchronizers";
 
+const COUNTS: &str = "a Parikh resynchronizer counts, which no transducer can follow";
+
+pub fn is_marker(name: &str) -> bool {
+    ["⊢", "⊣"].contains(&name)
+}
+
 /// In a regular resynchronizer, `⊢` and `⊣` name the end markers, so no input letter may have those names.
 pub fn refuse_markers<'n>(
-    machine: &Machine,
+    machine: &machine::Machine,
     mut letters: impl Iterator<Item = &'n str>,
 ) -> Result<(), Error> {
-    match letters.find(|name| ["⊢", "⊣"].contains(name)) {
+    match letters.find(|name| is_marker(name)) {
         Some(name) => Err(machine.error(
             ErrorKind::Unsupported,
             format!("it reads a letter named {name}, which in a regular resynchronizer is an end marker"),
@@ -36,31 +44,32 @@ pub fn refuse_markers<'n>(
     }
 }
 
-/// A resynchronizer that is known to preserve input and output, and to be bounded.
+/// A resynchronizer that is known to preserve input and output, and unless it counts, to be bounded.
 pub enum Resynchronizer<'a> {
     Rational(Rational<'a>),
     Bound(Measure, u64),
-    Traversal(u64),
     /// With the most sources that a target has.
     Regular(&'a Regular, usize),
+    /// How many sources a target has is not known.
+    Parikh(&'a Regular),
 }
 
 impl<'a> Resynchronizer<'a> {
-    pub fn checked(machine: &'a Machine, meter: &mut Meter) -> Result<Self, Error> {
+    pub fn checked(machine: &'a machine::Machine, meter: &mut Meter) -> Result<Self, Error> {
         match &machine.body {
             &Body::Bound(measure, bound) => Ok(Resynchronizer::Bound(measure, bound)),
-            &Body::Traversal(bound) => Ok(Resynchronizer::Traversal(bound)),
             Body::Rational(transducer) => Self::valid(machine, transducer, meter),
-            Body::Regular(Regular { has_weights: true, .. }) => Err(machine.error(
-                ErrorKind::Unsupported,
-                "a Parikh resynchronizer counts, which no transducer can follow",
-            )),
+            Body::Regular(regular) if regular.has_weights => Ok(Resynchronizer::Parikh(regular)),
             Body::Regular(regular) => Self::bounded(machine, regular, meter),
             _ => Err(machine.is_not("a resynchronizer")),
         }
     }
 
-    fn valid(machine: &Machine, transducer: &'a Transducer, meter: &mut Meter) -> Result<Self, Error> {
+    fn valid(
+        machine: &machine::Machine,
+        transducer: &'a Transducer,
+        meter: &mut Meter,
+    ) -> Result<Self, Error> {
         let rational = Rational::new(transducer, meter)?;
         for (tag, tape) in [(INPUT_TAG, "input"), (OUTPUT_TAG, "output")] {
             if let Projection::Changed(graph) = rational.projection(tag, meter)? {
@@ -75,19 +84,19 @@ impl<'a> Resynchronizer<'a> {
         Ok(Resynchronizer::Rational(rational))
     }
 
-    fn bounded(machine: &Machine, regular: &'a Regular, meter: &mut Meter) -> Result<Self, Error> {
+    fn bounded(machine: &machine::Machine, regular: &'a Regular, meter: &mut Meter) -> Result<Self, Error> {
         let own = OwnLetters::of(regular)?;
-        let crowd = match boundedness(regular, &own, meter)? {
+        let many = match boundedness(regular, &own, meter)? {
             Boundedness::Bounded(most) => return Ok(Resynchronizer::Regular(regular, most)),
-            Boundedness::Unbounded(crowd) => crowd,
+            Boundedness::Unbounded(many) => many,
         };
-        let (cells, target) = crowd.member(3);
+        let (cells, target) = many.member(3);
         let input = own
             .symbols
             .spell(&cells.iter().map(|cell| cell.0).filter(|symbol| symbol.is_letter()).collect_vec());
         let message = format!(
             "this resynchronizer is not bounded: on the input {input:?}, the letter {:?} may move to position {target} from three sources or more, and longer inputs have any number; `classify` shows them",
-            own.symbols.name(crowd.kind.0)
+            own.symbols.name(many.kind.0)
         );
         let mut error = machine.error(ErrorKind::UnboundedResynchronizer, message);
         error.input = Some(input.into());
@@ -101,23 +110,24 @@ impl Machine {
     pub fn apply(&self, transducer: &Machine, budget: &Budget) -> Result<Machine, Error> {
         let meter = &mut budget.meter();
         meter.announce("applying the resynchronizer".to_owned());
-        let resynchronizer = match Resynchronizer::checked(self, meter)? {
+        let resynchronizer = match Resynchronizer::checked(&self.0, meter)? {
             Resynchronizer::Regular(regular, _) => return transducer.image_under(regular, meter),
-            Resynchronizer::Traversal(bound) => {
+            Resynchronizer::Bound(Measure::Traversal, bound) => {
                 return transducer.image_under(&traversal::explicit([bound; 2], meter)?, meter);
             }
-            _ if transducer.is_two_way() => return Err(self.is_for_one_way()),
+            Resynchronizer::Parikh(_) => return Err(self.0.error(ErrorKind::Unsupported, COUNTS)),
+            _ if transducer.is_two_way() => return Err(is_for_one_way(&self.0)),
             one_way => one_way,
         };
-        let open = transducer.transducer()?;
+        let open = transducer.0.transducer()?;
         if open.parts.has_wildcards && matches!(resynchronizer, Resynchronizer::Bound(..)) {
-            return Err(transducer.error(
+            return Err(transducer.0.error(
                 ErrorKind::Unsupported,
                 "a bound cannot be applied to wildcards, since no state can hold an unknown symbol",
             ));
         }
-        let transducer = &*Universe::new(&[open], self.untagged_letters(), 0).close(open, meter)?;
-        let (mut image, symbols) = (spell_out_alone(transducer, meter)?, &transducer.parts.symbols);
+        let transducer = &*Universe::new(&[open], self.0.untagged_letters(), 0).close(open, meter)?;
+        let (mut image, symbols) = (own_letter_form(transducer, meter)?, &transducer.parts.symbols);
         if let Resynchronizer::Rational(rational) = resynchronizer {
             image = rational.apply(&image, symbols, meter)?;
         } else if let Resynchronizer::Bound(measure, bound) = resynchronizer {
@@ -125,47 +135,48 @@ impl Machine {
         }
         let mut image = fold(&image, symbols.clone(), meter)?;
         image.parts.alphabet.clone_from(&transducer.parts.alphabet);
-        Ok(Body::Transducer(image).into())
+        Ok(Machine::of(Body::Transducer(image)))
     }
 
     fn image_under(&self, regular: &Regular, meter: &mut Meter) -> Result<Machine, Error> {
-        let transducer = self.transducer()?;
+        let transducer = self.0.transducer()?;
         if transducer.parts.has_wildcards {
-            return Err(self.error(ErrorKind::Unsupported, NO_WILDCARDS));
+            return Err(self.0.error(ErrorKind::Unsupported, NO_WILDCARDS));
         }
         let (symbols, letters) = (&transducer.parts.symbols, transducer.input_letters());
         let jumps = Jumps::of(&TwoWay::alone(transducer, meter)?, &letters, meter)?;
         let jumps = jumps.resynchronized(&Numbered::new(regular, symbols, meter)?, &letters, meter)?;
         let mut image = transducer_of(&jumps, symbols.clone(), meter)?;
         image.parts.alphabet.clone_from(&transducer.parts.alphabet);
-        Ok(Body::Transducer(image).into())
+        Ok(Machine::of(Body::Transducer(image)))
     }
 
     /// A 1-bounded regular resynchronizer with the pairs of this one. That of a rational one may have more
     /// pairs where the output is empty.
     pub fn translate(&self, budget: &Budget) -> Result<Machine, Error> {
         let meter = &mut budget.meter();
-        let regular = match Resynchronizer::checked(self, meter)? {
+        let regular = match Resynchronizer::checked(&self.0, meter)? {
             Resynchronizer::Rational(rational) => {
                 let names = rational.symbols.letters().map(|letter| rational.symbols.name(letter));
-                refuse_markers(self, names.filter_map(|name| name.strip_prefix(INPUT_TAG)))?;
+                refuse_markers(&self.0, names.filter_map(|name| name.strip_prefix(INPUT_TAG)))?;
                 translation::from_rational(&rational.machine, rational.symbols, meter)?
             }
+            Resynchronizer::Bound(Measure::Traversal, bound) => traversal::explicit([bound; 2], meter)?,
             Resynchronizer::Bound(measure, bound) => translation::from_bound(measure, bound, meter)?,
-            Resynchronizer::Traversal(bound) => traversal::explicit([bound; 2], meter)?,
+            Resynchronizer::Parikh(_) => return Err(self.0.error(ErrorKind::Unsupported, COUNTS)),
             Resynchronizer::Regular(regular, ..=1) => regular.clone(),
             Resynchronizer::Regular(regular, _) => {
                 reduction::one_bounded(regular, &OwnLetters::of(regular)?, meter)?
             }
         };
-        Ok(Body::Regular(regular).into())
+        Ok(Machine::of(Body::Regular(regular)))
     }
+}
 
-    pub(super) fn is_for_one_way(&self) -> Error {
-        let message = format!(
-            "a {} is for one-way machines; `translate` makes a regular one of it",
-            self.kind().replace('-', " ")
-        );
-        self.error(ErrorKind::Usage, message)
-    }
+pub fn is_for_one_way(resynchronizer: &machine::Machine) -> Error {
+    let kind = resynchronizer.kind().replace('-', " ");
+    resynchronizer.error(
+        ErrorKind::Usage,
+        format!("a {kind} is for one-way machines; `translate` makes a regular one of it"),
+    )
 }

@@ -1,18 +1,22 @@
-//! Running one transducer on a word.
+//! Running one machine on a word.
 
 use itertools::Itertools;
+use resync_machines::counter::{Automaton, Parikh};
+use resync_machines::error::{Error, ErrorKind};
+use resync_machines::letter_form::own_letter_form;
+use resync_machines::machine::Body;
+use resync_machines::run::{Distinct, Listing, run};
+use resync_machines::symbol::{Symbol, Symbols};
+use resync_machines::transducer::Transducer;
+use resync_machines::twoway::TwoWay;
+use resync_machines::wildcard::{FEWEST_FRESH, Universe};
 
-use crate::answer::Outputs;
+use crate::answer::{Configuration, Outputs, Trace, sum_of};
 use crate::budget::Budget;
-use crate::error::Error;
-use crate::machine::counter::{Automaton, Parikh};
-use crate::machine::run::{Distinct, Listing, run};
-use crate::machine::spelling::spell_out_alone;
-use crate::machine::symbol::Symbol;
-use crate::machine::transducer::Transducer;
-use crate::machine::twoway::TwoWay;
-use crate::machine::wildcard::{FEWEST_FRESH, Universe};
-use crate::machine::{Body, Machine};
+use crate::context::Context;
+use crate::counter::parikh::{accepting_run, on_word};
+use crate::counter::{least_run, reachable};
+use crate::machine::Machine;
 
 impl Machine {
     /// Up to `limit` outputs on `input`, shortest first. An output comes once for each of its origin graphs.
@@ -29,7 +33,7 @@ impl Machine {
                     TwoWay::alone(transducer, meter)?.run(&input, Distinct::OriginGraphs, limit, meter)?
                 }
                 Some(input) => {
-                    run(&spell_out_alone(transducer, meter)?, &input, Distinct::OriginGraphs, limit, meter)?
+                    run(&own_letter_form(transducer, meter)?, &input, Distinct::OriginGraphs, limit, meter)?
                 }
                 None => Listing { graphs: Vec::new(), complete: true },
             };
@@ -44,7 +48,7 @@ impl Machine {
     /// empty word. Any other character that starts no letter stands for itself.
     /// For a Minsky machine, white space and commas separate the values of the counters.
     pub fn split(&self, text: &str) -> Result<Vec<String>, Error> {
-        let (symbols, letters) = match &self.body {
+        let (symbols, letters) = match &self.0.body {
             Body::Minsky(_) => {
                 return Ok(text.replace(',', " ").split_whitespace().map(str::to_owned).collect());
             }
@@ -77,15 +81,75 @@ impl Machine {
             .collect())
     }
 
-    /// Is it a Parikh automaton, a one-counter automaton or a Minsky machine? Those are run by [`Machine::trace`].
-    pub fn has_counters(&self) -> bool {
-        matches!(self.body, Body::Parikh(_) | Body::Oca(_) | Body::Minsky(_))
+    /// Runs a machine with counters. A one-counter or Parikh automaton reads `input`. A Minsky machine
+    /// takes it as the first values of its counters, and lists up to `limit` configurations.
+    pub fn trace(&self, input: &[impl AsRef<str>], limit: usize, budget: &Budget) -> Result<Trace, Error> {
+        let context = &mut Context::new(budget);
+        let word = |symbols: &Symbols| {
+            input.iter().map(|name| symbols.find(name.as_ref())).collect::<Option<Vec<Symbol>>>()
+        };
+        let mut trace = Trace {
+            accepted: Some(false),
+            bound: None,
+            sum: None,
+            configurations: Vec::new(),
+            complete: true,
+        };
+        match &self.0.body {
+            Body::Oca(oca) => {
+                if let Some(run) =
+                    word(&oca.symbols).map(|word| least_run(oca, &word, context)).transpose()?.flatten()
+                {
+                    (trace.accepted, trace.bound, trace.complete) =
+                        (Some(true), run.iter().map(|moment| moment.2).max(), run.len() <= limit);
+                    let configuration = |(read, state, counter)| Configuration {
+                        state: oca.state_name(state).to_owned(),
+                        read: Some(read),
+                        counters: vec![counter],
+                    };
+                    trace.configurations = run.into_iter().take(limit).map(configuration).collect();
+                }
+            }
+            Body::Parikh(parikh) => {
+                if let Some(word) = word(&parikh.automaton.symbols) {
+                    let runs = on_word(parikh, &word, context)?;
+                    trace.sum =
+                        accepting_run(&runs, context)?.map(|walk| sum_of(&runs, walk.uses())).transpose()?;
+                    trace.accepted = Some(trace.sum.is_some());
+                }
+            }
+            Body::Minsky(minsky) => {
+                let counters = minsky.symbols.letters().count();
+                let values = input
+                    .iter()
+                    .map(|value| value.as_ref().parse().ok())
+                    .collect::<Option<Vec<u64>>>()
+                    .filter(|values| values.len() <= counters);
+                let mut start = values.ok_or_else(|| {
+                    self.0.error(
+                        ErrorKind::Usage,
+                        format!("expected up to {counters} natural numbers, one for each counter"),
+                    )
+                })?;
+                start.resize(counters, 0);
+                let (found, complete) = reachable(minsky, &start, limit, context)?;
+                let configuration = |(state, counters)| Configuration {
+                    state: minsky.state_name(state).to_owned(),
+                    read: None,
+                    counters,
+                };
+                (trace.accepted, trace.complete, trace.configurations) =
+                    (None, complete, found.into_iter().map(configuration).collect());
+            }
+            _ => return Err(self.0.is_not("a machine with counters")),
+        }
+        Ok(trace)
     }
 
     fn runnable(&self) -> Result<&Transducer, Error> {
-        match &self.body {
+        match &self.0.body {
             Body::Rational(transducer) => Ok(transducer),
-            _ => self.transducer(),
+            _ => self.0.transducer(),
         }
     }
 }

@@ -8,14 +8,13 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-
-use crate::automata::dfa::Dfa;
-use crate::automata::graph::State;
-use crate::automata::minimal::Nfa;
-use crate::automata::{Interner, closure};
-use crate::budget::{Meter, Stop};
-use crate::machine::letters::{LetterMachine, Step};
-use crate::machine::symbol::Symbol;
+use resync_machines::automata::dfa::Dfa;
+use resync_machines::automata::graph::State;
+use resync_machines::automata::minimal::Nfa;
+use resync_machines::automata::{Interner, closure};
+use resync_machines::letters::{LetterMachine, Step};
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::symbol::Symbol;
 
 /// Where the letter that a block writes is read. Places in the queue count from 1, the oldest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

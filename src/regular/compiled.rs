@@ -1,13 +1,13 @@
 //! The automata of a regular resynchronizer as languages over one tape.
 
 use itertools::iproduct;
+use resync_machines::automata::dfa::Dfa;
+use resync_machines::automata::graph::State;
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::symbol::Symbol;
 
 use super::patterns::{Matcher, Numbered};
 use super::tape::{Tape, cell_of, marks_of, restricted};
-use crate::automata::dfa::Dfa;
-use crate::automata::graph::State;
-use crate::budget::{Meter, Stop};
-use crate::machine::symbol::Symbol;
 
 pub struct Compiled<'a> {
     pub numbered: &'a Numbered,

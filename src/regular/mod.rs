@@ -2,6 +2,7 @@
 
 pub mod blocks;
 pub mod compiled;
+pub mod inclusion;
 pub mod patterns;
 pub mod reduction;
 pub mod replay;

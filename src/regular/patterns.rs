@@ -1,15 +1,17 @@
 //! A regular resynchronizer with numbers for its names, and the way back from an automaton to names.
 
+use std::ops::Deref;
+
 use itertools::Itertools;
+use resync_machines::automata::Interner;
+use resync_machines::automata::dfa::Dfa;
+use resync_machines::automata::graph::State;
+use resync_machines::automata::minimal::Nfa;
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::regular::{Kind, Marks, NamedNfa, Regular, Transition};
+use resync_machines::symbol::{Symbol, Symbols};
 
 use super::tape::{cell_of, marks_of};
-use crate::automata::Interner;
-use crate::automata::dfa::Dfa;
-use crate::automata::graph::State;
-use crate::automata::minimal::Nfa;
-use crate::budget::{Meter, Stop};
-use crate::machine::regular::{Checker, Kind, Marks, Regular, Transition};
-use crate::machine::symbol::{Symbol, Symbols};
 
 /// A letter or a marker, with a parameter.
 pub type Typed = (Symbol, u32);
@@ -30,17 +32,26 @@ impl Pattern {
     }
 }
 
-pub type Matcher = Nfa<Pattern>;
+/// An automaton whose lists are sorted.
+pub struct Matcher(Nfa<Pattern>);
+
+impl Deref for Matcher {
+    type Target = Nfa<Pattern>;
+
+    fn deref(&self) -> &Nfa<Pattern> {
+        &self.0
+    }
+}
 
 impl Matcher {
     fn anything() -> Matcher {
         let only = State(0);
-        Nfa {
+        Matcher(Nfa {
             states: 1,
             initial: vec![only],
             finals: vec![only],
             arcs: vec![(only, Pattern::default(), only)],
-        }
+        })
     }
 
     pub fn after(&self, state: State, typed: Typed, marks: u32) -> impl Iterator<Item = State> {
@@ -83,20 +94,19 @@ impl Numbered {
             let param = param.as_ref().and_then(|name| params[usize::from(is_output)].get_index_of(name));
             Some(Pattern { letter, param: param.map(|param| param as u32), marks: None })
         };
-        let mut matcher = |checker: Option<&Checker>, is_output: bool| {
-            let Some(checker) = checker else { return Ok(Matcher::anything()) };
+        let mut matcher = |nfa: Option<&NamedNfa>, is_output: bool| {
+            let Some(nfa) = nfa else { return Ok(Matcher::anything()) };
             let mut names = Interner::default();
             let mut state = |name: &String| State(names.insert_full(name.clone()).0 as u32);
             let [initial, finals] =
-                [&checker.initial, &checker.finals].map(|list| list.iter().map(&mut state).collect());
-            let arcs = checker.transitions.iter().filter_map(
-                |Transition { from, letter, param, marks, to, .. }| {
+                [&nfa.initial, &nfa.finals].map(|list| list.iter().map(&mut state).collect());
+            let arcs =
+                nfa.transitions.iter().filter_map(|Transition { from, letter, param, marks, to, .. }| {
                     let marks = marks.map(|marks| marks as u32);
                     Some((state(from), Pattern { marks, ..pattern(letter, param, is_output)? }, state(to)))
-                },
-            );
+                });
             let arcs = arcs.collect();
-            Nfa { states: names.len(), initial, finals, arcs }.trimmed(meter)
+            Nfa { states: names.len(), initial, finals, arcs }.trimmed(meter).map(Matcher)
         };
         let mut numbered = Numbered {
             params: params.each_ref().map(|names| names.len().max(1)),
@@ -130,10 +140,9 @@ impl Numbered {
 }
 
 /// `language` by name; `kinds` names each cell. A part of a name that makes no difference is left out.
-pub fn checker_of(language: &Dfa, kinds: &[Kind], has_marks: bool) -> Checker {
-    let name = |state: &State| state.0.to_string();
+pub fn named_nfa(language: &Dfa, kinds: &[Kind], has_marks: bool) -> NamedNfa {
     let params = kinds.iter().map(|kind| &kind.param).unique().count();
-    let mut transitions = Vec::new();
+    let mut arcs = Vec::new();
     for from in language.graph.state_ids() {
         let row = language
             .row(from)
@@ -146,19 +155,16 @@ pub fn checker_of(language: &Dfa, kinds: &[Kind], has_marks: bool) -> Checker {
                 _ if counts[letter] == params => (letter, &None),
                 _ => (letter, param),
             });
-            transitions.extend(shortened.unique().map(|(letter, param)| Transition {
-                from: name(&from),
-                letter: letter.clone(),
-                param: param.clone(),
-                marks: has_marks.then_some(Marks::ALL[marks as usize].0),
-                weight: None,
-                to: name(&to),
-            }));
+            arcs.extend(shortened.unique().map(|(letter, param)| (from, (letter, param, marks), to)));
         }
     }
-    Checker {
-        initial: language.start().iter().map(name).collect(),
-        finals: language.finals().iter().map(name).collect(),
-        transitions,
-    }
+    let (initial, finals) = (language.start().into_iter().collect(), language.finals().to_vec());
+    NamedNfa::of(Nfa { states: language.graph.states(), initial, finals, arcs }, |(letter, param, marks)| {
+        Transition {
+            letter: letter.clone(),
+            param: param.clone(),
+            marks: has_marks.then_some(Marks::ALL[marks as usize].0),
+            ..Transition::default()
+        }
+    })
 }

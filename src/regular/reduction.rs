@@ -5,14 +5,14 @@
 //! it can only lose pairs.
 
 use itertools::{Itertools, iproduct};
+use resync_machines::automata::dfa::Dfa;
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::regular::{Kind, MoveEntry, NamedNfa, NextEntry, Regular, Transition};
+use resync_machines::symbol::Symbol;
 
 use super::compiled::Compiled;
-use super::patterns::{Numbered, checker_of};
+use super::patterns::{Numbered, named_nfa};
 use super::sources::{OwnLetters, split};
-use crate::automata::dfa::Dfa;
-use crate::budget::{Meter, Stop};
-use crate::machine::regular::{Checker, Kind, MoveEntry, NextEntry, Regular, Transition};
-use crate::machine::symbol::Symbol;
 
 pub fn one_bounded(regular: &Regular, own: &OwnLetters, meter: &mut Meter) -> Result<Regular, Stop> {
     let numbered = Numbered::new(regular, &own.symbols, meter)?;
@@ -32,8 +32,7 @@ pub fn one_bounded(regular: &Regular, own: &OwnLetters, meter: &mut Meter) -> Re
         cells.push(Kind { letter: letter(symbol, &own.inputs), param: new });
     }
     params[0] = params[0].iter().cloned().unique().collect();
-    let (mut moves, checker) =
-        (Vec::new(), |language: &Dfa, has_marks| checker_of(language, &cells, has_marks));
+    let (mut moves, nfa) = (Vec::new(), |language: &Dfa, has_marks| named_nfa(language, &cells, has_marks));
     for kind in own.kinds(&numbered) {
         for part in split(compiled.moves(&numbered.moves_for(kind), meter)?, usize::MAX, meter)?.0 {
             let param = format!("p{}", moves.len() + 1);
@@ -41,7 +40,7 @@ pub fn one_bounded(regular: &Regular, own: &OwnLetters, meter: &mut Meter) -> Re
             moves.push(MoveEntry {
                 letter: letter(kind.0, &own.outputs),
                 param: Some(param),
-                automaton: checker(&part, true),
+                automaton: nfa(&part, true),
             });
         }
     }
@@ -53,14 +52,14 @@ pub fn one_bounded(regular: &Regular, own: &OwnLetters, meter: &mut Meter) -> Re
             .map(|entry| Some(entry.1.clone()))
             .collect(),
     };
-    let with_new_params = |checker: &Checker, tape: usize| {
+    let with_new_params = |nfa: &NamedNfa, tape: usize| {
         let copies = |arc: &Transition| {
             renamed(&arc.param, tape)
                 .into_iter()
                 .map(|param| Transition { param, ..arc.clone() })
                 .collect_vec()
         };
-        Checker { transitions: checker.transitions.iter().flat_map(copies).collect(), ..checker.clone() }
+        NamedNfa { transitions: nfa.transitions.iter().flat_map(copies).collect(), ..nfa.clone() }
     };
     let entries = |NextEntry { first, second, automaton }: &NextEntry| {
         let [first, second] = [first, second].map(|kind| {
@@ -76,7 +75,7 @@ pub fn one_bounded(regular: &Regular, own: &OwnLetters, meter: &mut Meter) -> Re
         has_weights: false,
         input_params,
         output_params,
-        ipar: Some(checker(&compiled.domain, false)),
+        ipar: Some(nfa(&compiled.domain, false)),
         opar: regular.opar.as_ref().map(|opar| with_new_params(opar, 1)),
         next: regular.next.as_ref().map(|next| next.iter().flat_map(entries).collect()),
         moves,

@@ -2,14 +2,14 @@
 
 use hashbrown::{HashMap, HashSet};
 use itertools::iproduct;
+use resync_machines::automata::dfa::Dfa;
+use resync_machines::automata::graph::State;
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::origin::OriginGraph;
+use resync_machines::symbol::Symbol;
 
 use super::patterns::{Matcher, Numbered, Typed};
 use super::tape::marks_at;
-use crate::automata::dfa::Dfa;
-use crate::automata::graph::State;
-use crate::budget::{Meter, Stop};
-use crate::machine::origin::OriginGraph;
-use crate::machine::symbol::Symbol;
 
 /// An output letter with its parameter, and its target.
 type Moved = (Typed, usize);

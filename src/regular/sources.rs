@@ -6,18 +6,18 @@
 //! source, again and again, splits `move` into as few 1-bounded parts as can be.
 
 use itertools::{Itertools, iproduct};
+use resync_machines::automata::components::components;
+use resync_machines::automata::dfa::Dfa;
+use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
+use resync_machines::automata::minimal::Nfa;
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::regular::{NamedNfa, Regular};
+use resync_machines::symbol::{Symbol, Symbols};
 
 use super::compiled::Compiled;
 use super::patterns::{Numbered, Typed};
 use super::replay::relates;
 use super::tape::{FIRST, SECOND, cell_of};
-use crate::automata::components::components;
-use crate::automata::dfa::Dfa;
-use crate::automata::graph::{Graph, State, UNREACHABLE};
-use crate::automata::minimal::Nfa;
-use crate::budget::{Meter, Stop};
-use crate::machine::regular::{Checker, Regular};
-use crate::machine::symbol::{Symbol, Symbols};
 
 /// The letters that a resynchronizer tells apart, with one more of each sort that stands for all others.
 pub struct OwnLetters {
@@ -33,8 +33,7 @@ impl OwnLetters {
         let mut symbols = Symbols::default();
         let markers = [Symbol::LEFT_END, Symbol::RIGHT_END].map(|marker| symbols.name(marker).to_owned());
         let checkers = regular.ipar.iter().chain(regular.moves.iter().map(|entry| &entry.automaton));
-        let read =
-            checkers.flat_map(|checker: &Checker| &checker.transitions).filter_map(|arc| arc.letter.as_ref());
+        let read = checkers.flat_map(|nfa: &NamedNfa| &nfa.transitions).filter_map(|arc| arc.letter.as_ref());
         let mut inputs: Vec<Symbol> = read
             .filter(|name| !markers.contains(name))
             .unique()
@@ -61,11 +60,11 @@ impl OwnLetters {
 pub enum Boundedness {
     /// The most sources that a target has.
     Bounded(usize),
-    Unbounded(Crowd),
+    Unbounded(ManySources),
 }
 
 /// With the middle part repeated n times, a target of this `kind` of letter has at least n sources.
-pub struct Crowd {
+pub struct ManySources {
     pub kind: Typed,
     pub parts: [Vec<Typed>; 3],
     /// The part that holds the target, and its place there.
@@ -84,20 +83,16 @@ pub fn boundedness(regular: &Regular, own: &OwnLetters, meter: &mut Meter) -> Re
         };
         let has_target =
             |part: usize| Some((part, words[part].iter().position(|letter| letter & SECOND != 0)?));
-        let target = has_target(0).or(has_target(2)).ok_or(Stop::Unconfirmed)?;
+        let target = has_target(0).or(has_target(2)).ok_or(Stop::Fault)?;
         let parts = words
             .map(|word| word.into_iter().map(|letter| compiled.tape.0[cell_of(letter) as usize]).collect());
-        let crowd = Crowd { kind, parts, target };
-        return if crowd.is_real(&numbered) {
-            Ok(Boundedness::Unbounded(crowd))
-        } else {
-            Err(Stop::Unconfirmed)
-        };
+        let many = ManySources { kind, parts, target };
+        return if many.is_real(&numbered) { Ok(Boundedness::Unbounded(many)) } else { Err(Stop::Fault) };
     }
     Ok(Boundedness::Bounded(most))
 }
 
-impl Crowd {
+impl ManySources {
     /// The tape for `n`, and the position of the target.
     pub fn member(&self, n: usize) -> (Vec<Typed>, usize) {
         let [before, pumped, after] = &self.parts;
@@ -166,9 +161,8 @@ fn pumping(relation: &Dfa, meter: &mut Meter) -> Result<Option<[Vec<u32>; 3]>, S
             let (mut triples, keys) = Nfa::explore([(before, after, (before, false))], arcs, meter)?;
             let Some(goal) = keys.get_index_of(&(before, after, (after, true))) else { continue };
             triples.finals.push(State(goal as u32));
-            let pumped = Dfa::of(&triples, meter)?.shortest_word(meter)?.ok_or(Stop::Unconfirmed)?;
-            let (_, path) =
-                graph.shortest_path(&[State(0)], before, |_| true, meter)?.ok_or(Stop::Unconfirmed)?;
+            let pumped = Dfa::of(&triples, meter)?.shortest_word(meter)?.ok_or(Stop::Fault)?;
+            let (_, path) = graph.shortest_path(&[State(0)], before, |_| true, meter)?.ok_or(Stop::Fault)?;
             return Ok(Some([
                 path.into_iter().map(|arc| arc.0).collect(),
                 pumped,

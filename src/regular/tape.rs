@@ -4,11 +4,10 @@
 //! language of the tapes with two marks on them, each exactly once. Its letters are cells with marks.
 
 use itertools::{Itertools, iproduct};
-
-use crate::automata::dfa::Dfa;
-use crate::automata::graph::State;
-use crate::budget::{Meter, Stop, id};
-use crate::machine::symbol::Symbol;
+use resync_machines::automata::dfa::Dfa;
+use resync_machines::automata::graph::State;
+use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::symbol::Symbol;
 
 pub const FIRST: u32 = 2;
 pub const SECOND: u32 = 1;

@@ -8,18 +8,18 @@
 //! blocks against, so there the result may have more pairs.
 
 use itertools::{Itertools, iproduct};
+use resync_machines::automata::Interner;
+use resync_machines::automata::dfa::Dfa;
+use resync_machines::automata::graph::State;
+use resync_machines::letters::{Draft, LetterMachine, Step};
+use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::origin::Measure;
+use resync_machines::regular::{Kind, MoveEntry, NamedNfa, NextEntry, Regular, Transition};
+use resync_machines::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
 
 use super::blocks::{Block, Blocks, Source, Summary, blocks};
-use super::patterns::checker_of;
+use super::patterns::named_nfa;
 use super::tape::{BOTH, FIRST, SECOND, choices, compose, marked, restricted};
-use crate::automata::Interner;
-use crate::automata::dfa::Dfa;
-use crate::automata::graph::State;
-use crate::budget::{Meter, Stop, id};
-use crate::machine::letters::{Draft, LetterMachine, Step};
-use crate::machine::origin::Measure;
-use crate::machine::regular::{Checker, Kind, MoveEntry, NextEntry, Regular, Transition};
-use crate::machine::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
 
 /// An output parameter.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -88,20 +88,20 @@ pub fn from_rational(machine: &LetterMachine, symbols: &Symbols, meter: &mut Met
             next.push(NextEntry {
                 first: kind(first),
                 second,
-                automaton: checker_of(&relation, &cells, true),
+                automaton: named_nfa(&relation, &cells, true),
             });
         }
     }
     let entry = |(role, letter, relation): (Role, Symbol, Dfa)| MoveEntry {
         letter: name(letter),
         param: Some(role.name()),
-        automaton: checker_of(&relation, &cells, true),
+        automaton: named_nfa(&relation, &cells, true),
     };
     Ok(Regular {
         has_weights: false,
         input_params: cells.iter().filter_map(|cell| cell.param.clone()).collect(),
         output_params: roles.iter().map(|role| role.name()).collect(),
-        ipar: Some(checker_of(&ipar, &typed, false)),
+        ipar: Some(named_nfa(&ipar, &typed, false)),
         opar: Some(ends_checker(&roles)),
         moves: moves.into_iter().map(entry).collect(),
         next: Some(next),
@@ -116,7 +116,7 @@ impl Role {
 }
 
 /// Checks that the first and the last letter, and no others, say so.
-fn ends_checker(roles: &[Role]) -> Checker {
+fn ends_checker(roles: &[Role]) -> NamedNfa {
     let transition = |role: &Role| Transition {
         from: if role.is_first { "start" } else { "middle" }.to_owned(),
         letter: None,
@@ -125,7 +125,7 @@ fn ends_checker(roles: &[Role]) -> Checker {
         weight: None,
         to: if role.is_last { "end" } else { "middle" }.to_owned(),
     };
-    Checker {
+    NamedNfa {
         initial: vec!["start".to_owned()],
         finals: vec!["start".to_owned(), "end".to_owned()],
         transitions: roles.iter().map(transition).collect(),

@@ -1,31 +1,23 @@
-//! Traversal: the most sources that have a letter moved across one cut in one direction (Kuperberg and
-//! Martens, "Regular resynchronizability of origin transducers is undecidable", MFCS 2020).
+//! A bound k on traversal as a regular resynchronizer.
 //!
-//! A bound k on it is a regular resynchronizer. For each direction it keeps a list of k sources, the
+//! For each direction it keeps a list of k sources, the
 //! latest first. A cell that becomes a source takes the front, and its parameter tells which rank gives
 //! way. A letter may move as far as its source stays in the list, and its parameter is the rank there.
 //! Ranks, unlike colours, leave no symmetry for a search to wade through.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
-
-use hashbrown::HashSet;
 use itertools::{Itertools, iproduct};
+use resync_machines::automata::dfa::Dfa;
+use resync_machines::automata::graph::State;
+use resync_machines::automata::minimal::Nfa;
+use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::regular::{Kind, MoveEntry, Regular};
+use resync_machines::symbol::Symbol;
+use resync_machines::traversal::Widths;
 
 use super::compiled::Compiled;
-use super::patterns::{Numbered, checker_of};
+use super::patterns::{Numbered, named_nfa};
 use super::sources::split;
 use super::tape::{BOTH, FIRST, SECOND, compose, inverse, marked};
-use crate::automata::dfa::Dfa;
-use crate::automata::graph::State;
-use crate::automata::minimal::Nfa;
-use crate::budget::{Meter, Stop, id};
-use crate::machine::origin::OriginGraph;
-use crate::machine::regular::{Kind, MoveEntry, Regular};
-use crate::machine::symbol::Symbol;
-
-/// How many sources may cross a cut to the right, and how many to the left.
-pub type Widths = [u64; 2];
 
 /// The 1-bounded resynchronizer of all pairs within `widths`.
 pub fn explicit(widths: Widths, meter: &mut Meter) -> Result<Regular, Stop> {
@@ -72,7 +64,7 @@ pub fn explicit(widths: Widths, meter: &mut Meter) -> Result<Regular, Stop> {
         moves.push(MoveEntry {
             letter: None,
             param: name(param),
-            automaton: checker_of(&relation, &kinds, true),
+            automaton: named_nfa(&relation, &kinds, true),
         });
     }
     Ok(Regular {
@@ -81,75 +73,6 @@ pub fn explicit(widths: Widths, meter: &mut Meter) -> Result<Regular, Stop> {
         moves,
         ..Regular::default()
     })
-}
-
-/// For each source, the lowest and the highest position among itself and its targets.
-type Reaches = BTreeMap<usize, (usize, usize)>;
-
-fn extend(reaches: &mut Reaches, source: usize, target: usize) {
-    if source != target {
-        let (lowest, highest) = reaches.entry(source).or_insert((source, source));
-        (*lowest, *highest) = (target.min(*lowest), target.max(*highest));
-    }
-}
-
-fn widths(reaches: &Reaches) -> Widths {
-    [true, false].map(|is_rightward| {
-        let changes = reaches.iter().flat_map(|(&source, &(lowest, highest))| {
-            if is_rightward { [(source, 1), (highest, -1)] } else { [(lowest, 1), (source, -1)] }
-        });
-        let counts = changes.sorted().scan(0i64, |count, (_, change)| {
-            *count += change;
-            Some(*count)
-        });
-        counts.max().unwrap_or(0) as u64
-    })
-}
-
-pub fn wider([right, left]: Widths) -> u64 {
-    right.max(left)
-}
-
-pub fn traversal(source: &OriginGraph, target: &OriginGraph) -> u64 {
-    let mut reaches = Reaches::new();
-    source
-        .origins
-        .iter()
-        .zip(&target.origins)
-        .for_each(|(&source, &target)| extend(&mut reaches, source, target));
-    wider(widths(&reaches))
-}
-
-/// The origins among `sources` from which the traversal to `targets` is least, and their widths.
-/// It only grows along a path, so Dijkstra's algorithm finds them.
-pub fn nearest(
-    sources: &Dfa,
-    targets: &[usize],
-    meter: &mut Meter,
-) -> Result<Option<(Widths, Vec<usize>)>, Stop> {
-    let start = |state| (Reverse((0, 0)), 0, state, Reaches::new(), Vec::new());
-    let mut open: BinaryHeap<_> = sources.start().map(start).into_iter().collect();
-    let mut seen = HashSet::new();
-    while let Some((_, written, state, reaches, origins)) = open.pop() {
-        let Some(&target) = targets.get(written) else { return Ok(Some((widths(&reaches), origins))) };
-        for &(source, to) in sources.row(state) {
-            meter.tick(8 + 4 * reaches.len() + written / 8)?;
-            let mut reaches = reaches.clone();
-            extend(&mut reaches, source as usize, target);
-            if seen.insert((to, reaches.clone())) {
-                let origins = [origins.as_slice(), &[source as usize]].concat();
-                let widths = widths(&reaches);
-                open.push((
-                    Reverse((wider(widths), widths[0] + widths[1])),
-                    written + 1,
-                    to,
-                    reaches,
-                    origins,
-                ));
-            }
-        }
-    }
-    Ok(None)
 }
 
 /// An input on which `regular` may move more than `bound` sources across one cut, if there is one. All

@@ -5,13 +5,12 @@
 use std::hash::Hash;
 
 use itertools::Itertools;
-
-use crate::automata::closure;
-use crate::budget::{Meter, Stop};
+use resync_machines::automata::closure;
+use resync_machines::limits::{Meter, Stop};
 
 /// Where the head goes, and in which state.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Move<H> {
+pub enum HeadMove<H> {
     Stay(H),
     Left(H),
     Right(H),
@@ -36,21 +35,21 @@ impl<H: Copy + Ord + Hash> Behaviour<H> {
     pub fn extended(
         &self,
         entries: &[H],
-        moves: impl Fn(H) -> Vec<Move<H>>,
+        moves: impl Fn(H) -> Vec<HeadMove<H>>,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
         let mut pairs = Vec::new();
         for entry in [None].into_iter().chain(entries.iter().copied().map(Some)) {
             let first = entry.map_or_else(|| self.exits(None).collect(), |head| vec![head]);
-            let reached = closure(first.into_iter().map(Move::Stay), |step| match *step {
-                Move::Stay(head) => moves(head),
-                Move::Left(head) => self.exits(Some(head)).map(Move::Stay).collect(),
-                Move::Right(_) => Vec::new(),
+            let reached = closure(first.into_iter().map(HeadMove::Stay), |step| match *step {
+                HeadMove::Stay(head) => moves(head),
+                HeadMove::Left(head) => self.exits(Some(head)).map(HeadMove::Stay).collect(),
+                HeadMove::Right(_) => Vec::new(),
             });
             meter.tick(4 * (1 + reached.len()))?;
             let exits = reached
                 .into_iter()
-                .filter_map(|step| if let Move::Right(head) = step { Some(head) } else { None });
+                .filter_map(|step| if let HeadMove::Right(head) = step { Some(head) } else { None });
             pairs.extend(exits.sorted().map(|exit| (entry, exit)));
         }
         Ok(Behaviour(pairs))

@@ -5,18 +5,18 @@
 //! leaves to the right, the state in which it comes back is a guess, but only among those in which it can.
 
 use itertools::Itertools;
+use resync_machines::automata::Interner;
+use resync_machines::automata::graph::{Graph, State};
+use resync_machines::letters::{LetterMachine, Step};
+use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::origin::OriginGraph;
+use resync_machines::symbol::Symbol;
+use resync_machines::twoway::TwoWay;
 
 use super::loops::input_with_loop;
 use super::visits::Visits;
-use crate::automata::Interner;
-use crate::automata::graph::{Graph, State};
-use crate::budget::{Meter, Stop, id};
-use crate::machine::letters::{LetterMachine, Step};
-use crate::machine::origin::OriginGraph;
-use crate::machine::symbol::Symbol;
-use crate::machine::twoway::TwoWay;
-use crate::oneway::lookahead::Indexed;
-use crate::oneway::product::{Outputs, compare_outputs};
+use crate::search::lookahead::Indexed;
+use crate::search::product::{Outputs, compare_outputs};
 
 /// A cell's letter or marker, and the numbers of the visits that one run pays to it.
 pub type Cell = (Symbol, Vec<usize>);
@@ -30,7 +30,7 @@ pub struct Crossings<'a> {
 }
 
 /// The sequence after ⊣.
-const ACCEPTED: State = State(1);
+pub const ACCEPTED: State = State(1);
 
 impl<'a> Crossings<'a> {
     /// `symbols` is above all symbols of this machine, and of those that it is compared with.
@@ -153,7 +153,7 @@ impl<'a> Crossings<'a> {
             return self.looping_input(true, meter);
         };
         let (_, before) =
-            machine.graph.shortest_path(&machine.initial, from, |_| true, meter)?.ok_or(Stop::Unconfirmed)?;
+            machine.graph.shortest_path(&machine.initial, from, |_| true, meter)?.ok_or(Stop::Fault)?;
         Ok(Some(OriginGraph::of_run(before.into_iter().chain([arc]).chain(machine.finish(arc.to))).input))
     }
 }

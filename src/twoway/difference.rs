@@ -6,17 +6,17 @@
 //! outside that language, then those notes serve all its runs. Without a guess on the right, that is exact.
 
 use itertools::Itertools;
+use resync_machines::automata::Interner;
+use resync_machines::automata::dfa::Dfa;
+use resync_machines::automata::graph::State;
+use resync_machines::automata::minimal::Nfa;
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::origin::OriginGraph;
+use resync_machines::symbol::Symbol;
 
-use super::behaviour::{Behaviour, Move};
+use super::behaviour::{Behaviour, HeadMove};
 use super::jumps::Jumps;
 use super::lookaround::{Head, Walker};
-use crate::automata::Interner;
-use crate::automata::dfa::Dfa;
-use crate::automata::graph::State;
-use crate::automata::minimal::Nfa;
-use crate::budget::{Meter, Stop};
-use crate::machine::origin::OriginGraph;
-use crate::machine::symbol::Symbol;
 use crate::regular::tape::{cell_of, holds, marked};
 
 /// A graph of `left` on an input where no one choice of notes lets `right` match all. It fails under some.
@@ -88,7 +88,7 @@ fn tapes_with_a_run(jumps: &Jumps, meter: &mut Meter) -> Result<Dfa, Stop> {
         for &(_, view, to) in walker.tapes.leaving(*boundary) {
             // The last jump leaves the tape, and so is seen among the ways out.
             let step = |(write, step)| match step {
-                Move::Stay(head) if write == Symbol::RIGHT_END => Move::Right(head),
+                HeadMove::Stay(head) if write == Symbol::RIGHT_END => HeadMove::Right(head),
                 step => step,
             };
             let longer = behaviour.extended(
@@ -119,7 +119,7 @@ fn run_on(jumps: &Jumps, word: &[u32], meter: &mut Meter) -> Result<OriginGraph,
     let mut reached: Interner<(State, usize)> = [(State(0), 0)].into_iter().collect();
     let mut parents = vec![None];
     for done in 0.. {
-        let &(state, position) = reached.get_index(done).ok_or(Stop::Unconfirmed)?;
+        let &(state, position) = reached.get_index(done).ok_or(Stop::Fault)?;
         for ((letter, relation, to), landing) in jumps.from(state).cartesian_product(0..cells.len()) {
             meter.tick(cells.len())?;
             if !holds(relation, &cells, [position, landing]) {

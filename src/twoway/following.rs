@@ -5,22 +5,22 @@
 
 use hashbrown::HashMap;
 use itertools::Itertools;
+use resync_machines::automata::Interner;
+use resync_machines::automata::graph::State;
+use resync_machines::letters::Step;
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::symbol::Symbol;
 
 use super::itinerary::{Itineraries, Place, Token};
 use super::jumps::Jumps;
 use super::residuals::{Prefix, Residuals};
-use crate::automata::Interner;
-use crate::automata::graph::State;
-use crate::budget::{Meter, Stop};
-use crate::machine::letters::Step;
-use crate::machine::symbol::Symbol;
-use crate::oneway::inclusion::Follower;
-use crate::oneway::lookahead::Next;
 use crate::regular::tape::{BOTH, FIRST, SECOND};
+use crate::search::inclusion::Follower;
+use crate::search::lookahead::Next;
 
 /// A jump that crosses a boundary.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Flight {
+struct OpenJump {
     /// What it will write, if it goes right.
     letter: Symbol,
     /// Its state on the right: the target if it goes right, else the source.
@@ -29,11 +29,11 @@ struct Flight {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Configuration {
+struct JumpState {
     prefix: Prefix,
     cell: u32,
     /// Those on the left that are still to be met, then those made on the right.
-    flights: Vec<Flight>,
+    open_jumps: Vec<OpenJump>,
     /// The state, while the head is in this cell.
     here: Option<State>,
     /// Sorted.
@@ -44,7 +44,7 @@ pub struct JumpFollower<'a> {
     itineraries: &'a Itineraries,
     jumps: &'a Jumps,
     residuals: Option<Residuals>,
-    configurations: Interner<Configuration>,
+    configurations: Interner<JumpState>,
     known: HashMap<(u64, Symbol), Box<[u64]>>,
 }
 
@@ -60,25 +60,20 @@ impl<'a> JumpFollower<'a> {
         })
     }
 
-    fn successors(
-        &mut self,
-        number: u64,
-        token: Token,
-        meter: &mut Meter,
-    ) -> Result<Vec<Configuration>, Stop> {
+    fn successors(&mut self, number: u64, token: Token, meter: &mut Meter) -> Result<Vec<JumpState>, Stop> {
         let (jumps, mut now) = (self.jumps, self.configurations[number as usize].clone());
-        let residuals = self.residuals.as_mut().ok_or(Stop::Unconfirmed)?;
+        let residuals = self.residuals.as_mut().ok_or(Stop::Fault)?;
         let (prefix, cell) = (now.prefix, now.cell);
         let met = matches!(token, Token::Pass | Token::Land(Place::Left, _) | Token::Leave(Place::Left))
-            .then(|| now.flights.remove(0));
+            .then(|| now.open_jumps.remove(0));
         let from_here = now.here.map(|state| jumps.graph.leaving(state)).unwrap_or_default().iter();
         let demanding = |here: Option<State>, demand: State| {
             let demands = now.demands.iter().copied().chain([demand]).sorted().dedup().collect();
-            Configuration { here, demands, ..now.clone() }
+            JumpState { here, demands, ..now.clone() }
         };
-        let sending = |here: Option<State>, flight: Flight| Configuration {
+        let sending = |here: Option<State>, jump: OpenJump| JumpState {
             here,
-            flights: [now.flights.as_slice(), &[flight]].concat(),
+            open_jumps: [now.open_jumps.as_slice(), &[jump]].concat(),
             ..now.clone()
         };
         Ok(match (token, met) {
@@ -86,7 +81,7 @@ impl<'a> JumpFollower<'a> {
                 let entered = |cell: u32| {
                     let demands: Option<Vec<State>> =
                         now.demands.iter().map(|&demand| residuals.step(demand, cell, 0)).collect();
-                    Some(Configuration {
+                    Some(JumpState {
                         cell,
                         demands: demands?.into_iter().sorted().dedup().collect(),
                         ..now.clone()
@@ -96,21 +91,20 @@ impl<'a> JumpFollower<'a> {
             }
             (Token::End, _) => {
                 let longer = residuals.longer(prefix, cell, meter)?;
-                longer.map(|prefix| Configuration { prefix, cell: 0, ..now.clone() }).into_iter().collect()
+                longer.map(|prefix| JumpState { prefix, cell: 0, ..now.clone() }).into_iter().collect()
             }
-            (Token::Pass, Some(flight)) => residuals
-                .step(flight.residual, cell, 0)
-                .map(|residual| sending(None, Flight { residual, ..flight }))
+            (Token::Pass, Some(jump)) => residuals
+                .step(jump.residual, cell, 0)
+                .map(|residual| sending(None, OpenJump { residual, ..jump }))
                 .into_iter()
                 .collect(),
-            (Token::Land(_, letter), Some(flight)) => {
-                let demand =
-                    residuals.step(flight.residual, cell, SECOND).filter(|_| flight.letter == letter);
-                demand.map(|demand| demanding(Some(flight.state), demand)).into_iter().collect()
+            (Token::Land(_, letter), Some(jump)) => {
+                let demand = residuals.step(jump.residual, cell, SECOND).filter(|_| jump.letter == letter);
+                demand.map(|demand| demanding(Some(jump.state), demand)).into_iter().collect()
             }
-            (Token::Leave(_), Some(flight)) => {
+            (Token::Leave(_), Some(jump)) => {
                 let demand =
-                    residuals.step(flight.residual, cell, FIRST).filter(|_| now.here == Some(flight.state));
+                    residuals.step(jump.residual, cell, FIRST).filter(|_| now.here == Some(jump.state));
                 demand.map(|demand| demanding(None, demand)).into_iter().collect()
             }
             (Token::Land(Place::Here, letter), None) => from_here
@@ -123,7 +117,7 @@ impl<'a> JumpFollower<'a> {
                 meter.tick(jumps.graph.arcs.len())?;
                 let landing = |&(state, (_, relation), to): &(State, (Symbol, u32), State)| {
                     let residual = residuals.opened(prefix, relation, cell, SECOND)?;
-                    Some(sending(Some(to), Flight { letter: Symbol::NONE, state, residual }))
+                    Some(sending(Some(to), OpenJump { letter: Symbol::NONE, state, residual }))
                 };
                 jumps.graph.arcs.iter().filter(|arc| arc.1.0 == letter).filter_map(landing).collect()
             }
@@ -131,7 +125,11 @@ impl<'a> JumpFollower<'a> {
                 .filter_map(|&(_, (letter, relation), state)| {
                     Some(sending(
                         None,
-                        Flight { letter, state, residual: residuals.opened(prefix, relation, cell, FIRST)? },
+                        OpenJump {
+                            letter,
+                            state,
+                            residual: residuals.opened(prefix, relation, cell, FIRST)?,
+                        },
                     ))
                 })
                 .collect(),
@@ -143,10 +141,10 @@ impl Follower for JumpFollower<'_> {
     fn start(&mut self, _: Next, into: &mut Vec<u64>, _: &mut Meter) -> Result<(), Stop> {
         if let Some(residuals) = &self.residuals {
             let demands = residuals.of_domain(Prefix::EMPTY).into_iter().collect();
-            let first = Configuration {
+            let first = JumpState {
                 prefix: Prefix::EMPTY,
                 cell: 0,
-                flights: Vec::new(),
+                open_jumps: Vec::new(),
                 here: Some(State(0)),
                 demands,
             };

@@ -6,16 +6,16 @@
 
 use hashbrown::HashMap;
 use itertools::{Itertools, iproduct};
+use resync_machines::automata::Interner;
+use resync_machines::automata::graph::State;
+use resync_machines::automata::minimal::Nfa;
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::symbol::{Symbol, Symbols};
+use resync_machines::transducer::{Guess, Output, Parts, Transducer, Transition};
 
-use super::behaviour::Move;
+use super::behaviour::HeadMove;
 use super::jumps::Jumps;
 use super::lookaround::{Head, View, Walker};
-use crate::automata::Interner;
-use crate::automata::graph::State;
-use crate::automata::minimal::Nfa;
-use crate::budget::{Meter, Stop};
-use crate::machine::symbol::{Symbol, Symbols};
-use crate::machine::transducer::{Guess, Output, Parts, Transducer, Transition};
 
 /// The views of ⊢ and of ⊣, as far as they are known.
 type Ends = [Option<View>; 2];
@@ -177,9 +177,9 @@ impl<'a> Builder<'a> {
     /// For a task of the walk, what may be written in this cell, the next task, and whether that goes left.
     fn steps(&self, task: Task, reads_left: bool, view: View) -> Vec<(Symbol, Task, bool)> {
         let symbol = self.jumps.tape.symbol(view.cell);
-        let leaving = |write: Symbol, step: Move<Head>| match step {
-            Move::Left(head) if symbol != Symbol::LEFT_END => Some((write, Task::Walking(head), true)),
-            Move::Right(head) if symbol != Symbol::RIGHT_END => Some((write, Task::Walking(head), false)),
+        let leaving = |write: Symbol, step: HeadMove<Head>| match step {
+            HeadMove::Left(head) if symbol != Symbol::LEFT_END => Some((write, Task::Walking(head), true)),
+            HeadMove::Right(head) if symbol != Symbol::RIGHT_END => Some((write, Task::Walking(head), false)),
             _ => None,
         };
         let head = match task {
@@ -191,10 +191,10 @@ impl<'a> Builder<'a> {
         let mut steps = Vec::new();
         for (write, step) in self.walker.moves(head, view) {
             match step {
-                Move::Stay(_) if write == Symbol::RIGHT_END => {
+                HeadMove::Stay(_) if write == Symbol::RIGHT_END => {
                     steps.push((Symbol::NONE, Task::Accepting, true))
                 }
-                Move::Stay(Head::At(state)) => {
+                HeadMove::Stay(Head::At(state)) => {
                     let stepping_out = (write, Task::SteppingOut(state), symbol == Symbol::RIGHT_END);
                     let onward = self.walker.moves(Head::At(state), view).into_iter();
                     steps.extend(onward.filter_map(|(next, step)| {

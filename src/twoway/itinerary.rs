@@ -8,17 +8,17 @@
 //! Runs that repeat a configuration are missing, as in the crossing sequences.
 
 use itertools::Itertools;
+use resync_machines::automata::graph::State;
+use resync_machines::automata::minimal::Nfa;
+use resync_machines::automata::{Interner, closure};
+use resync_machines::letters::{Draft, Step};
+use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::origin::OriginGraph;
+use resync_machines::symbol::Symbol;
 
 use super::crossing::Crossings;
 use super::visits::Visit;
-use crate::automata::graph::State;
-use crate::automata::minimal::Nfa;
-use crate::automata::{Interner, closure};
-use crate::budget::{Meter, Stop, id};
-use crate::machine::letters::{Draft, Step};
-use crate::machine::origin::OriginGraph;
-use crate::machine::symbol::Symbol;
-use crate::oneway::lookahead::Indexed;
+use crate::search::lookahead::Indexed;
 
 /// Seen from one cell.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -61,38 +61,11 @@ impl Itineraries {
     pub fn new(crossings: &Crossings, meter: &mut Meter) -> Result<Self, Stop> {
         meter.announce("writing the runs on the input".to_owned());
         let mut builder = Builder { crossings, draft: Draft::new(1), tokens: Interner::default() };
-        let (backwards, boundaries) = builder.backwards(meter)?;
-        let onward =
-            backwards.arcs.iter().map(|&(after, choice, before)| (before, (choice, after))).into_group_map();
-        let (backwards_choices, boundaries) = (&boundaries.1, &boundaries.0);
-        let is_first = |boundary: &(State, Writes)| crossings.automaton.machine.initial.contains(&boundary.0);
-        let starts =
-            boundaries.iter().positions(is_first).map(|boundary| (State(boundary as u32), vec![false]));
-        let mut reached: Interner<(State, Writes)> = starts.collect();
-        let mut states: Vec<State> = reached.iter().map(|_| builder.draft.fresh()).try_collect()?;
-        let (initial, sink, mut done) = (states.clone(), State(0), 0);
-        while let Some((boundary, on_the_left)) = reached.get_index(done).cloned() {
-            if boundary == State(0) {
-                builder.draft.add(states[done], Step::accept(sink));
-            }
-            for &(choice, after) in onward.get(&boundary).into_iter().flatten() {
-                let (cell, writing) = &backwards_choices[choice];
-                let timeline = builder.timeline(*cell, writing, [&on_the_left, &boundaries[after.index()].1]);
-                let mut longer = outside(&timeline, Place::Right);
-                longer[0] = true;
-                let (next, is_new) = reached.insert_full((after, longer));
-                if is_new {
-                    states.push(builder.draft.fresh()?);
-                }
-                builder.spell(*cell, &timeline, [states[done], states[next]], meter)?;
-            }
-            done += 1;
-        }
-        let machine = builder.draft.finish(&initial, sink, meter)?;
-        Ok(Itineraries {
-            automaton: Indexed::new(machine, FIRST_TOKEN + builder.tokens.len(), meter)?,
-            tokens: builder.tokens,
-        })
+        let from_the_right = builder.pass_from_the_right(meter)?;
+        let initial = builder.pass_from_the_left(&from_the_right, meter)?;
+        let machine = builder.draft.finish(&initial, SINK, meter)?;
+        let automaton = Indexed::new(machine, FIRST_TOKEN + builder.tokens.len(), meter)?;
+        Ok(Itineraries { automaton, tokens: builder.tokens })
     }
 
     pub fn token(&self, symbol: Symbol) -> Option<Token> {
@@ -129,16 +102,76 @@ fn outside(timeline: &Timeline, side: Place) -> Writes {
     stretches.map(|stretches| stretches.iter().any(|stretch| stretch.1)).collect()
 }
 
-/// The boundaries with their stretches on the right; and cells with a choice of the visits that write.
-type Names = (Interner<(State, Writes)>, Interner<(usize, Writes)>);
+/// A boundary between cells, as the pass from the right sees it.
+#[derive(PartialEq, Eq, Hash)]
+struct Boundary {
+    sequence: State,
+    on_the_right: Writes,
+}
+
+/// A cell, and for each of its visits whether that writes.
+#[derive(PartialEq, Eq, Hash)]
+struct Choice {
+    cell: usize,
+    writing: Writes,
+}
+
+/// The automaton that reads the cells backwards, from [`AFTER_THE_END`].
+struct RightPass {
+    /// Its states number `boundaries`, and its labels `choices`.
+    automaton: Nfa<usize>,
+    boundaries: Interner<Boundary>,
+    choices: Interner<Choice>,
+}
+
+const AFTER_THE_END: State = State(0);
+const SINK: State = State(0);
 
 impl Builder<'_> {
     fn visits(&self, cell: usize) -> impl Iterator<Item = &Visit> {
         self.crossings.cells[cell].1.iter().map(|&number| &self.crossings.visits.all[number])
     }
 
-    /// The automaton that reads the cells backwards. Its state 0 is after ⊣.
-    fn backwards(&self, meter: &mut Meter) -> Result<(Nfa<usize>, Names), Stop> {
+    /// Walks the arcs of `pass` forwards, works out which stretches on the left write, and spells each cell.
+    /// Returns the initial states.
+    fn pass_from_the_left(&mut self, pass: &RightPass, meter: &mut Meter) -> Result<Vec<State>, Stop> {
+        let onward = pass
+            .automaton
+            .arcs
+            .iter()
+            .map(|&(after, choice, before)| (before, (choice, after)))
+            .into_group_map();
+        let is_first =
+            |boundary: &Boundary| self.crossings.automaton.machine.initial.contains(&boundary.sequence);
+        let starts =
+            pass.boundaries.iter().positions(is_first).map(|boundary| (State(boundary as u32), vec![false]));
+        let mut reached: Interner<(State, Writes)> = starts.collect();
+        // The state of the draft for each of `reached`.
+        let mut states: Vec<State> = reached.iter().map(|_| self.draft.fresh()).try_collect()?;
+        let (initial, mut done) = (states.clone(), 0);
+        while let Some((boundary, on_the_left)) = reached.get_index(done).cloned() {
+            if boundary == AFTER_THE_END {
+                self.draft.add(states[done], Step::accept(SINK));
+            }
+            for &(choice, after) in onward.get(&boundary).into_iter().flatten() {
+                let Choice { cell, ref writing } = pass.choices[choice];
+                let on_the_right = &pass.boundaries[after.index()].on_the_right;
+                let timeline = self.timeline(cell, writing, [&on_the_left, on_the_right]);
+                let mut left_of_next = outside(&timeline, Place::Right);
+                // The start of the run counts as a letter written.
+                left_of_next[0] = true;
+                let (next, is_new) = reached.insert_full((after, left_of_next));
+                if is_new {
+                    states.push(self.draft.fresh()?);
+                }
+                self.spell(cell, &timeline, [states[done], states[next]], meter)?;
+            }
+            done += 1;
+        }
+        Ok(initial)
+    }
+
+    fn pass_from_the_right(&self, meter: &mut Meter) -> Result<RightPass, Stop> {
         let machine = &self.crossings.automaton.machine;
         // Cells that differ only in the sample words of their visits are one here.
         let shape = |cell: usize| {
@@ -153,11 +186,11 @@ impl Builder<'_> {
             .graph
             .edges()
             .find(|(_, arc)| arc.to == machine.sink)
-            .map(|(from, _)| (from, vec![false]));
+            .map(|(sequence, _)| Boundary { sequence, on_the_right: vec![false] });
         let mut choices = Interner::default();
-        let arcs = |(boundary, on_the_right): &(State, Writes), meter: &mut Meter| {
+        let arcs = |Boundary { sequence, on_the_right }: &Boundary, meter: &mut Meter| {
             let mut arcs = Vec::new();
-            for &(from, cell) in entering.get(boundary).into_iter().flatten() {
+            for &(from, cell) in entering.get(sequence).into_iter().flatten() {
                 let options = |visit: &Visit| {
                     let ends = self.paths(visit).into_iter().filter(|path| path.0 == visit.exit);
                     ends.map(|path| path.1).collect_vec()
@@ -166,15 +199,15 @@ impl Builder<'_> {
                     meter.tick(16 * writing.len())?;
                     let timeline = self.timeline(cell, &writing, [&Writes::new(), on_the_right]);
                     arcs.push((
-                        choices.insert_full((cell, writing)).0,
-                        (from, outside(&timeline, Place::Left)),
+                        choices.insert_full(Choice { cell, writing }).0,
+                        Boundary { sequence: from, on_the_right: outside(&timeline, Place::Left) },
                     ));
                 }
             }
             Ok(arcs)
         };
-        let (backwards, boundaries) = Nfa::explore(last, arcs, meter)?;
-        Ok((backwards, (boundaries, choices)))
+        let (automaton, boundaries) = Nfa::explore(last, arcs, meter)?;
+        Ok(RightPass { automaton, boundaries, choices })
     }
 
     /// The arcs with which `visit` may start.
@@ -263,9 +296,8 @@ impl Builder<'_> {
     ) -> Result<State, Stop> {
         let (letters, paths) = (&self.crossings.visits.machine.letters, self.paths(visit));
         let states: Vec<State> = paths.iter().map(|_| self.draft.fresh()).try_collect()?;
-        let state = |path: (State, bool)| {
-            paths.get_index_of(&path).map(|index| states[index]).ok_or(Stop::Unconfirmed)
-        };
+        let state =
+            |path: (State, bool)| paths.get_index_of(&path).map(|index| states[index]).ok_or(Stop::Fault);
         let first = self.first_arcs(visit).into_iter().map(|arc| (start, false, arc));
         let others = paths.iter().zip(&states).flat_map(|(&(own, wrote), &from)| {
             letters.silent(own).iter().map(move |&arc| (from, wrote, arc))

@@ -7,16 +7,16 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 use itertools::{Itertools, iproduct};
+use resync_machines::automata::dfa::Dfa;
+use resync_machines::automata::graph::State;
+use resync_machines::automata::minimal::Nfa;
+use resync_machines::automata::{Interner, closure};
+use resync_machines::letters::Step;
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::symbol::Symbol;
+use resync_machines::twoway::TwoWay;
 
-use super::behaviour::{Behaviour, Move};
-use crate::automata::dfa::Dfa;
-use crate::automata::graph::State;
-use crate::automata::minimal::Nfa;
-use crate::automata::{Interner, closure};
-use crate::budget::{Meter, Stop};
-use crate::machine::letters::Step;
-use crate::machine::symbol::Symbol;
-use crate::machine::twoway::TwoWay;
+use super::behaviour::{Behaviour, HeadMove};
 use crate::regular::compiled::Compiled;
 use crate::regular::patterns::Numbered;
 use crate::regular::sources::split;
@@ -218,14 +218,14 @@ fn jumps_from(
         .collect_vec();
     let moves = |head: Head, cell: u32, marks: u32| {
         let along = |arc: &Step| match arc.write {
-            Symbol::NONE => Some(Move::Stay(Head::Inside(arc.to))),
-            letter => (marks & SECOND != 0).then_some(Move::Right(Head::Landed(letter, arc.to))),
+            Symbol::NONE => Some(HeadMove::Stay(Head::Inside(arc.to))),
+            letter => (marks & SECOND != 0).then_some(HeadMove::Right(Head::Landed(letter, arc.to))),
         };
         match head {
             Head::Seeking if marks & FIRST != 0 => {
-                starts.iter().map(|&state| Move::Stay(Head::Inside(state))).collect()
+                starts.iter().map(|&state| HeadMove::Stay(Head::Inside(state))).collect()
             }
-            Head::Seeking | Head::Landed(..) => vec![Move::Right(head)],
+            Head::Seeking | Head::Landed(..) => vec![HeadMove::Right(head)],
             Head::Entering(state) => {
                 let arcs = letters.reading(state, tape.symbol(cell)).iter();
                 arcs.filter(|arc| machine.guess_for(arc).is_none_or(|guess| guess.0 == tape.note(cell)))
@@ -233,7 +233,7 @@ fn jumps_from(
                     .collect()
             }
             Head::Inside(state) => {
-                let leave = if machine.reads_left(state) { Move::Left } else { Move::Right };
+                let leave = if machine.reads_left(state) { HeadMove::Left } else { HeadMove::Right };
                 let leaving = letters.can_read(state).then(|| leave(Head::Entering(state)));
                 letters.silent(state).iter().filter_map(along).chain(leaving).collect()
             }

@@ -7,15 +7,15 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
+use resync_machines::automata::graph::State;
+use resync_machines::automata::minimal::Nfa;
+use resync_machines::automata::{Interner, closure};
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::symbol::Symbol;
 
-use super::behaviour::Move;
+use super::behaviour::HeadMove;
 use super::jumps::Jumps;
 use super::residuals::{Prefix, Residuals};
-use crate::automata::graph::State;
-use crate::automata::minimal::Nfa;
-use crate::automata::{Interner, closure};
-use crate::budget::{Meter, Stop};
-use crate::machine::symbol::Symbol;
 use crate::regular::tape::{BOTH, FIRST, SECOND, cell_of, marks_of};
 
 /// A cell with its look-around.
@@ -131,15 +131,15 @@ impl<'a> Walker<'a> {
     }
 
     /// What `head` may do in a cell, each with the letter that it writes; only staying writes one.
-    pub fn moves(&self, head: Head, View { cell, prefix, suffix }: View) -> Vec<(Symbol, Move<Head>)> {
+    pub fn moves(&self, head: Head, View { cell, prefix, suffix }: View) -> Vec<(Symbol, HeadMove<Head>)> {
         let residuals = &self.residuals;
         let holds = |residual: Option<State>| {
             residual.is_some_and(|state| self.suffixes[suffix.index()].binary_search(&state).is_ok())
         };
         let rightwards =
-            |letter, to, residual| (Symbol::NONE, Move::Right(Head::Rightwards { letter, to, residual }));
+            |letter, to, residual| (Symbol::NONE, HeadMove::Right(Head::Rightwards { letter, to, residual }));
         let leftwards = |letter, to, relation, residual| {
-            (Symbol::NONE, Move::Left(Head::Leftwards { letter, to, relation, residual }))
+            (Symbol::NONE, HeadMove::Left(Head::Leftwards { letter, to, relation, residual }))
         };
         let mut moves = Vec::new();
         match head {
@@ -147,7 +147,7 @@ impl<'a> Walker<'a> {
                 for &(_, (letter, relation), to) in self.jumps.graph.leaving(state) {
                     moves.extend(
                         holds(residuals.opened(prefix, relation, cell, BOTH))
-                            .then_some((letter, Move::Stay(Head::At(to)))),
+                            .then_some((letter, HeadMove::Stay(Head::At(to)))),
                     );
                     moves.extend(
                         residuals
@@ -163,7 +163,7 @@ impl<'a> Walker<'a> {
             Head::Rightwards { letter, to, residual } => {
                 moves.extend(
                     holds(residuals.step(residual, cell, SECOND))
-                        .then_some((letter, Move::Stay(Head::At(to)))),
+                        .then_some((letter, HeadMove::Stay(Head::At(to)))),
                 );
                 moves.extend(
                     residuals.step(residual, cell, 0).map(|residual| rightwards(letter, to, residual)),
@@ -171,7 +171,7 @@ impl<'a> Walker<'a> {
             }
             Head::Leftwards { letter, to, relation, residual } => {
                 let lands = residuals.opened(prefix, relation, cell, SECOND) == Some(residual);
-                moves.extend(lands.then_some((letter, Move::Stay(Head::At(to)))));
+                moves.extend(lands.then_some((letter, HeadMove::Stay(Head::At(to)))));
                 let earlier = self.waiting[relation as usize]
                     .iter()
                     .filter(|&&earlier| residuals.step(earlier, cell, 0) == Some(residual));

@@ -8,14 +8,14 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
+use resync_machines::automata::Interner;
+use resync_machines::automata::components::components;
+use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::symbol::Symbol;
+use resync_machines::transducer::Guess;
 
 use super::visits::{Content, Visits};
-use crate::automata::Interner;
-use crate::automata::components::components;
-use crate::automata::graph::{Graph, State, UNREACHABLE};
-use crate::budget::{Meter, Stop};
-use crate::machine::symbol::Symbol;
-use crate::machine::transducer::Guess;
 
 /// From, to, and whether something is written. On the left it also leads from the start, and on the right to the sink.
 type Behaviour = BTreeSet<(State, State, bool)>;

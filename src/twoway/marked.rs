@@ -5,12 +5,12 @@
 //! can be counted from left to right. One counter holds the difference of the two counts.
 
 use resync_encodings::{GOAL, Network, SOURCE};
+use resync_machines::automata::Interner;
+use resync_machines::automata::graph::{Edge, Graph, State, UNREACHABLE};
+use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::symbol::Symbol;
 
 use super::crossing::Crossings;
-use crate::automata::Interner;
-use crate::automata::graph::{Edge, Graph, State, UNREACHABLE};
-use crate::budget::{Meter, Stop, id};
-use crate::machine::symbol::Symbol;
 
 /// What the paths of sum zero mark.
 #[derive(Clone, Copy, PartialEq, Eq)]

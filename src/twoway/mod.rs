@@ -3,15 +3,14 @@
 mod behaviour;
 pub mod containment;
 pub mod crossing;
-mod difference;
-mod following;
+pub mod difference;
+pub mod following;
 pub mod image;
-mod itinerary;
+pub mod itinerary;
 pub mod jumps;
 mod lookaround;
 mod loops;
 mod marked;
-pub mod origins;
 mod residuals;
 pub mod synthesis;
 mod visits;

@@ -1,12 +1,12 @@
 //! All the relations of a machine's jumps in one table, and what a prefix of the tape leaves of them.
 
 use hashbrown::HashMap;
+use resync_machines::automata::Interner;
+use resync_machines::automata::dfa::Dfa;
+use resync_machines::automata::graph::State;
+use resync_machines::limits::{Meter, Stop, id};
 
 use super::jumps::Jumps;
-use crate::automata::Interner;
-use crate::automata::dfa::Dfa;
-use crate::automata::graph::State;
-use crate::budget::{Meter, Stop, id};
 use crate::regular::tape::marked;
 
 /// What is left of each relation, and last of the domain, after some cells with no mark.

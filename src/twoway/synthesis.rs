@@ -3,28 +3,29 @@
 //!
 //! `move` relates the origins of the letters at one place of the two outputs: the paths of sum zero in
 //! the marked product. An output parameter tells which of its cell's letters the left one is, so a target
-//! has one source. `next` makes the targets follow the left run, so nothing else is produced. If the left
-//! machine is ambiguous, an input parameter spells out which run is meant.
+//! has one source. `next` makes the targets follow the left run, so nothing else is produced. Of each ambiguous
+//! machine, an input parameter spells out which run is meant: else a target would have a source for every run.
 //!
 //! That is a Parikh resynchronizer. It is regular unless a path of sum zero meets cycles of both signs,
 //! and then the counter unfolds into the states. If one does, pumping those cycles makes origins cross
 //! without bound.
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 use resync_encodings::{GOAL, Irregularity, Linear, SOURCE, irregularity};
+use resync_machines::automata::Interner;
+use resync_machines::automata::graph::State;
+use resync_machines::automata::minimal::Nfa;
+use resync_machines::counter::{Automaton, Parikh, Rule};
+use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::regular::{self, Kind, MoveEntry, NamedNfa, NextEntry, Regular};
+use resync_machines::symbol::{Symbol, Symbols};
+use resync_machines::traversal::traversal;
 
-use super::crossing::Crossings;
+use super::crossing::{ACCEPTED, Crossings};
 use super::marked::{Marked, MarkedArc, Marks};
-use crate::automata::Interner;
-use crate::automata::graph::State;
-use crate::automata::minimal::Nfa;
-use crate::budget::{Meter, Stop, id};
+use crate::context::Context;
 use crate::counter::unfolding::unfold;
-use crate::machine::counter::{Automaton, Parikh, Rule};
-use crate::machine::regular::{self, Checker, Kind, MoveEntry, NextEntry, Regular};
-use crate::machine::symbol::{Symbol, Symbols};
-use crate::pumping::{Family, Measured, Piece, measured, spelled_out, unpumped};
-use crate::regular::traversal::traversal;
+use crate::search::pumping::{Family, Measured, Piece, arcs_of, measured, unpumped};
 
 pub enum Synthesis {
     Found(Regular),
@@ -36,8 +37,8 @@ pub enum Synthesis {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Label {
     letter: Symbol,
-    /// The left run's cell, if that is an input parameter.
-    param: Option<u32>,
+    /// For each machine whose run the input parameter names, that run's cell.
+    param: [Option<u32>; 2],
     marks: [bool; 2],
     weight: i32,
 }
@@ -46,9 +47,9 @@ struct Label {
 type Slotted = (Label, [Option<u32>; 2]);
 
 struct Builder<'a> {
-    left: &'a Crossings<'a>,
+    sides: [&'a Crossings<'a>; 2],
     symbols: &'a Symbols,
-    names_runs: bool,
+    is_ambiguous: [bool; 2],
     has_weights: bool,
 }
 
@@ -57,22 +58,22 @@ pub fn synthesize(
     sides: [&Crossings; 2],
     has_weights: bool,
     symbols: &Symbols,
-    meter: &mut Meter,
+    context: &mut Context,
 ) -> Result<Synthesis, Stop> {
-    let same_place = Marked::new(sides, Marks::SamePlace, meter)?;
-    meter.announce("looking for origins that cross without bound".to_owned());
+    let same_place = Marked::new(sides, Marks::SamePlace, context)?;
+    context.announce("looking for origins that cross without bound".to_owned());
     let zero = [Linear { base: vec![0], periods: Vec::new() }];
     if !has_weights
-        && let Some(found) = meter.decide(|solvers| irregularity(&same_place.network(), &zero, solvers))?
+        && let Some(found) = context.decide(|solvers| irregularity(&same_place.network(), &zero, solvers))?
     {
-        return family(sides, &same_place, &found, meter).map(Synthesis::Crosses);
+        return family(sides, &same_place, &found, context).map(Synthesis::Crosses);
     }
-    let builder =
-        Builder { left: sides[0], symbols, names_runs: sides[0].two_runs(meter)?.is_some(), has_weights };
-    let moves = builder.automaton(&same_place, !has_weights, meter)?;
-    let neighbours =
-        builder.automaton(&Marked::new([sides[0]; 2], Marks::Neighbours, meter)?, true, meter)?;
-    meter.announce("minimizing the resynchronizer".to_owned());
+    let is_ambiguous = [sides[0].two_runs(context)?.is_some(), sides[1].two_runs(context)?.is_some()];
+    let builder = Builder { sides, symbols, is_ambiguous, has_weights };
+    let runs = builder.runs(context)?;
+    let moves = builder.automaton(&same_place, !has_weights, context)?;
+    let neighbours = builder.neighbours(&runs, context)?;
+    context.announce("minimizing the resynchronizer".to_owned());
 
     let slots = moves.arcs.iter().filter_map(|(_, (_, slots), _)| slots[0]).sorted().dedup().collect_vec();
     let kind = |slot: u32| Kind { letter: None, param: (slots.len() > 1).then(|| (slot + 1).to_string()) };
@@ -90,7 +91,7 @@ pub fn synthesize(
         };
         let Kind { letter, param } = kind(slot);
         result.moves.extend(
-            builder.checker(&moves.relabelled(swapped), true, meter)?.map(|automaton| MoveEntry {
+            builder.named(&moves.relabelled(swapped), true, context)?.map(|automaton| MoveEntry {
                 letter,
                 param,
                 automaton,
@@ -106,14 +107,14 @@ pub fn synthesize(
                 .all(|(own, slot)| own.is_none_or(|own| own == slot))
                 .then_some(label)
         };
-        next.extend(builder.checker(&neighbours.relabelled(fits), true, meter)?.map(|automaton| NextEntry {
+        next.extend(builder.named(&neighbours.relabelled(fits), true, context)?.map(|automaton| NextEntry {
             first: kind(first),
             second: kind(second),
             automaton,
         }));
     }
     result.next = Some(next);
-    let ipar = builder.checker(&builder.runs(), false, meter)?.unwrap_or_default();
+    let ipar = builder.named(&runs, false, context)?.unwrap_or_default();
     result.input_params =
         ipar.transitions.iter().filter_map(|transition| transition.param.clone()).unique().collect();
     result.ipar = Some(ipar);
@@ -121,32 +122,52 @@ pub fn synthesize(
 }
 
 impl Builder<'_> {
-    fn label(&self, cell: u32, marks: [bool; 2], weight: i32) -> Label {
-        Label {
-            letter: self.left.cells[cell as usize].0,
-            param: self.names_runs.then_some(cell),
-            marks,
-            weight,
-        }
+    fn label(&self, cells: [u32; 2], marks: [bool; 2], weight: i32) -> Label {
+        let param = [0, 1].map(|side| self.is_ambiguous[side].then_some(cells[side]));
+        Label { letter: self.sides[0].cells[cells[0] as usize].0, param, marks, weight }
     }
 
-    /// The left machine's runs.
-    fn runs(&self) -> Nfa<Label> {
-        let machine = &self.left.automaton.machine;
-        let arcs = machine.graph.edges().filter_map(|(from, arc)| {
-            Some((from, self.label(self.left.cell_of(&arc)? as u32, [false; 2], 0), arc.to))
-        });
-        let finals =
-            machine.graph.edges().filter(|(_, arc)| arc.to == machine.sink).map(|(from, _)| from).collect();
-        Nfa { states: machine.graph.states(), initial: machine.initial.clone(), finals, arcs: arcs.collect() }
+    /// The pairs of runs on one input.
+    fn runs(&self, meter: &mut Meter) -> Result<Nfa<Label>, Stop> {
+        let [left, right] = self.sides.map(|side| &side.automaton.machine);
+        let arcs = |&(p, q): &(State, State), _: &mut Meter| {
+            let pairs =
+                left.graph.from(p).iter().flat_map(|own| iproduct!([own], right.reading(q, own.read)));
+            let labelled = pairs.filter_map(|(own, other)| {
+                let cells = [self.sides[0].cell_of(own)? as u32, self.sides[1].cell_of(other)? as u32];
+                Some((self.label(cells, [false; 2], 0), (own.to, other.to)))
+            });
+            Ok(labelled.collect())
+        };
+        let starts = iproduct!(left.initial.iter().copied(), right.initial.iter().copied());
+        let (mut nfa, pairs) = Nfa::explore(starts, arcs, meter)?;
+        nfa.finals.extend(pairs.get_index_of(&(ACCEPTED, ACCEPTED)).map(|pair| State(pair as u32)));
+        nfa.trimmed(meter)
+    }
+
+    /// Relates a letter of the left run to the next one, whichever right run is named beside it.
+    fn neighbours(&self, runs: &Nfa<Label>, context: &mut Context) -> Result<Nfa<Slotted>, Stop> {
+        let marked = Marked::new([self.sides[0]; 2], Marks::Neighbours, context)?;
+        let mut automaton = self.automaton(&marked, true, context)?;
+        let left_part = |label: &Label| (label.letter, label.param[0]);
+        let params =
+            runs.arcs.iter().map(|(_, label, _)| (left_part(label), label.param)).unique().into_group_map();
+        let mut arcs = Vec::new();
+        for (from, (label, slots), to) in automaton.arcs {
+            let params = params.get(&left_part(&label)).map_or(&[][..], Vec::as_slice);
+            context.tick(params.len())?;
+            arcs.extend(params.iter().map(|&param| (from, (Label { param, ..label }, slots), to)));
+        }
+        automaton.arcs = arcs;
+        Ok(automaton)
     }
 
     /// The paths of sum zero: with the counter in the states if `unfolds`, else in the labels.
-    fn automaton(&self, marked: &Marked, unfolds: bool, meter: &mut Meter) -> Result<Nfa<Slotted>, Stop> {
+    fn automaton(&self, marked: &Marked, unfolds: bool, context: &mut Context) -> Result<Nfa<Slotted>, Stop> {
         let slotted = |arc: &MarkedArc| {
             (
                 self.label(
-                    arc.cells[0],
+                    arc.cells,
                     arc.slots.map(|slot| slot.is_some()),
                     if unfolds { 0 } else { arc.weight },
                 ),
@@ -163,7 +184,7 @@ impl Builder<'_> {
             Automaton { initial: vec![start], finals: vec![(end, None)], ..Automaton::default() };
         automaton.state_names = (0..marked.states).map(|state| state.to_string().into()).collect();
         for (from, arc) in &marked.arcs {
-            meter.tick(8)?;
+            context.tick(8)?;
             automaton.rules.push(Rule {
                 from: *from,
                 read: Symbol(id(labels.insert_full(slotted(arc)).0)?),
@@ -172,7 +193,7 @@ impl Builder<'_> {
             });
         }
         let Automaton { state_names, initial, finals, rules, .. } =
-            unfold(&Parikh { automaton: automaton.sorted(), counters: 1, accept: None }, meter)?.automaton;
+            unfold(&Parikh { automaton: automaton.sorted(), counters: 1, accept: None }, context)?.automaton;
         let arcs = rules.into_iter().map(|rule| (rule.from, labels[rule.read.index()], rule.to)).collect();
         Ok(Nfa {
             states: state_names.len(),
@@ -183,30 +204,25 @@ impl Builder<'_> {
     }
 
     /// `None` if the automaton accepts nothing.
-    fn checker(
+    fn named(
         &self,
         automaton: &Nfa<Label>,
         has_marks: bool,
         meter: &mut Meter,
-    ) -> Result<Option<Checker>, Stop> {
-        let Nfa { initial, finals, arcs, .. } = automaton.small(meter)?;
-        let name = |state: State| state.0.to_string();
-        let transition = |(from, label, to): (State, Label, State)| regular::Transition {
-            from: name(from),
-            letter: Some(self.symbols.name(label.letter).to_owned()),
-            param: label.param.map(|cell| format!("c{cell}")),
-            marks: has_marks.then(|| {
-                regular::Marks::ALL[2 * usize::from(label.marks[0]) + usize::from(label.marks[1])].0
+    ) -> Result<Option<NamedNfa>, Stop> {
+        let transition = |Label { letter, param, marks, weight }| regular::Transition {
+            letter: Some(self.symbols.name(letter).to_owned()),
+            param: self.is_ambiguous.contains(&true).then(|| {
+                let cells = ["c", "r"].into_iter().zip(param);
+                cells.filter_map(|(prefix, cell)| Some(format!("{prefix}{}", cell?))).collect()
             }),
-            weight: (has_marks && self.has_weights).then(|| vec![label.weight.into()]),
-            to: name(to),
+            marks: has_marks
+                .then(|| regular::Marks::ALL[2 * usize::from(marks[0]) + usize::from(marks[1])].0),
+            weight: (has_marks && self.has_weights).then(|| vec![weight.into()]),
+            ..regular::Transition::default()
         };
-        let [initial, finals] = [initial, finals].map(|states| states.into_iter().map(name).collect_vec());
-        Ok((!initial.is_empty()).then(|| Checker {
-            initial,
-            finals,
-            transitions: arcs.into_iter().map(transition).collect(),
-        }))
+        let small = automaton.small(meter)?;
+        Ok((!small.initial.is_empty()).then(|| NamedNfa::of(small, transition)))
     }
 }
 
@@ -219,22 +235,22 @@ fn family(
 ) -> Result<Family<Symbol>, Stop> {
     let mut waiting = found.pumped.iter().collect_vec();
     let mut pieces = vec![Piece { items: Vec::new(), is_pumped: false }];
-    for arc in spelled_out(&found.run, meter)? {
+    for arc in arcs_of(&found.run, meter)? {
         let last = pieces.len() - 1;
         pieces[last].items.push(arc);
         for cycle in waiting.extract_if(.., |cycle| marked.arcs[cycle.arcs[0]].0 == marked.arcs[arc].1.to) {
-            let items = spelled_out(&resync_encodings::Walk(vec![cycle.clone()]), meter)?;
+            let items = arcs_of(&resync_encodings::Walk(vec![cycle.clone()]), meter)?;
             pieces.extend([Piece { items, is_pumped: true }, Piece { items: Vec::new(), is_pumped: false }]);
         }
     }
-    let need = |pieces: &[Piece<usize>], n, meter: &mut Meter| {
+    let need = |pieces: &[Piece<usize>], n| {
         let cells = marked.cells(&unpumped(pieces, n));
         let (target, source) =
             (sides[0].run_over(&cells[0], meter)?.0, sides[1].run_over(&cells[1], meter)?.0);
         Ok((target.output == source.output).then(|| traversal(&source, &target)))
     };
-    let Measured::Grows(Family { pieces, needs }) = measured(pieces, need, meter)? else {
-        return Err(Stop::Unconfirmed);
+    let Measured::Grows(Family { pieces, needs }) = measured(pieces, need)? else {
+        return Err(Stop::Fault);
     };
     let letters = |arcs: &[usize]| {
         marked.cells(arcs)[0]

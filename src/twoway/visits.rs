@@ -7,14 +7,13 @@ use std::collections::{BTreeSet, VecDeque};
 
 use hashbrown::HashMap;
 use itertools::Itertools;
-
-use crate::automata::components::components;
-use crate::automata::graph::State;
-use crate::budget::{Meter, Stop, id};
-use crate::machine::letters::Step;
-use crate::machine::symbol::Symbol;
-use crate::machine::transducer::Guess;
-use crate::machine::twoway::TwoWay;
+use resync_machines::automata::components::components;
+use resync_machines::automata::graph::State;
+use resync_machines::letters::Step;
+use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::symbol::Symbol;
+use resync_machines::transducer::Guess;
+use resync_machines::twoway::TwoWay;
 
 pub struct Visit {
     pub from: State,

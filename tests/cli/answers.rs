@@ -131,3 +131,22 @@ fn misuse_is_an_error_object_and_status_2() {
         assert_eq!((outcome.status, &outcome.json()["error"]["kind"]), (2, &json!(kind)), "{line}");
     }
 }
+
+#[test]
+fn every_answer_has_the_notes_that_standard_error_gets() {
+    let folder = Folder::new().with("weighted", "0\t1\ta\tb\t0.5\n1\n");
+    for line in [
+        "subset weighted steady --certificate proof",
+        "classify weighted",
+        "run weighted a",
+        "verify proof weighted steady",
+    ] {
+        let outcome = folder.run(&format!("{line} --json"));
+        assert_eq!(
+            outcome.json()["notes"],
+            serde_json::json!(["weighted: its weights are ignored"]),
+            "{line}"
+        );
+        assert_eq!(outcome.stderr, "note: weighted: its weights are ignored\n");
+    }
+}

@@ -1,5 +1,7 @@
 use std::fmt::Write;
 
+use serde_json::json;
+
 use crate::Folder;
 
 /// The same pairs, written at the first letter and at the last.
@@ -53,6 +55,11 @@ fn every_command_observes_the_timeout() {
     ] {
         let outcome = folder.run(&format!("{line} --timeout 0 --json"));
         assert_eq!((outcome.status, outcome.json()["verdict"].as_str()), (3, Some("unknown")), "{line}");
+        assert_eq!(
+            (&outcome.json()["cause"], &outcome.json()["notes"]),
+            (&json!("time"), &json!([])),
+            "{line}"
+        );
     }
 }
 
@@ -70,6 +77,7 @@ fn running_out_of_memory_is_unknown() {
         .with("wide", "delay-resynchronizer 40")
         .run("apply wide supersequence --memory 40M --json");
     assert_eq!((outcome.status, outcome.json()["reason"].as_str()), (3, Some("memory ran out")));
+    assert_eq!(outcome.json()["cause"], "memory");
 }
 
 #[test]
@@ -108,4 +116,25 @@ fn a_closed_pipe_ends_quietly() {
     drop(child.stdout.take());
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+}
+
+#[test]
+fn only_a_limit_that_would_help_is_advised() {
+    let folder = Folder::new()
+        .with("wide", "delay-resynchronizer 40")
+        .with("two", "parikh\ninitial p\nfinal p\np -> p : a | (1, 2)\np -> p : b | (3, 1)\naccept (50, 50)");
+    for (line, advised) in [
+        ("oca bounded snowball-oca --timeout 0.1", [true, false]),
+        ("apply wide supersequence --memory 40M", [false, true]),
+        ("parikh nonempty two --encoding native", [false, false]),
+    ] {
+        let outcome = folder.run(line);
+        let said = outcome.stdout + &outcome.stderr;
+        assert_eq!(
+            (outcome.status, ["--timeout", "--memory"].map(|flag| said.contains(flag))),
+            (3, advised),
+            "{said}"
+        );
+    }
+    assert_eq!(folder.json("parikh nonempty two --encoding native")["cause"], "encoding");
 }

@@ -330,3 +330,19 @@ fn flags_are_obeyed_as_each_toolkit_looks_them_up() {
         }
     }
 }
+
+#[test]
+fn a_copy_of_the_unknown_symbol_is_the_identity() {
+    let json = r#"{"kind": "transducer", "wildcards": true, "initial": ["p"], "final": [{"state": "p"}],
+        "transitions": [{"from": "p", "read": "@_UNKNOWN_SYMBOL_@", "write": "@", "to": "p"}]}"#;
+    let folder = Folder::new().with("identity", "0\t0\t@_IDENTITY_SYMBOL_@\t@_IDENTITY_SYMBOL_@\n0\n");
+    for copy in [
+        "initial p\nfinal p\np -> p : '@_UNKNOWN_SYMBOL_@' | @\nwildcards",
+        json,
+        "0\t0\t@_UNKNOWN_SYMBOL_@\n0\n",
+    ] {
+        assert_eq!(folder.piped("equiv - identity --origin", copy).status, 0, "{copy}");
+    }
+    let either = "wildcards\ninitial p\nfinal p\np -> p : '@_UNKNOWN_SYMBOL_@' | (@ | '@_UNKNOWN_SYMBOL_@')";
+    assert_eq!(folder.piped("equiv - identity", either).status, 2);
+}

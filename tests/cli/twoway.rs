@@ -116,3 +116,25 @@ fn the_table_of_origins_keeps_the_order_of_a_two_way_output() {
     let text = Folder::new().run("subset forwards backwards --origin").stdout;
     assert!(text.ends_with("  left    a  a\n  origin  1  2\n\n  right   a  a\n  origin  2  1\n"), "{text}");
 }
+
+#[test]
+fn a_parikh_resynchronizer_names_the_run_of_an_ambiguous_machine_and_is_accepted() {
+    let twice_back = "initial a\nleft b d\nfinal c\na -> a : x\na -> b : -|\nb -> b : x | @\nb -> c : |-\nc -> c : x\n\
+        b -> d : x | @\nd -> d : x | @\nd -> c : |-";
+    let folder = Folder::new().with("copy", "initial p\nfinal p\np -> p : x | @").with("back", twice_back);
+    assert_eq!(folder.run("synth copy back --class parikh -o found.resync").status, 0);
+    assert_eq!(folder.run("subset copy back --up-to found.resync --certificate proof").status, 0);
+    assert_eq!(folder.run("verify proof copy back found.resync").status, 3);
+    // It gives the targets the order of `copy`, and so not that of `back` itself.
+    assert_eq!(folder.run("subset back back --up-to found.resync --certificate proof").status, 1);
+    assert_eq!(folder.run("verify proof back back found.resync").status, 0);
+    // With another weight it relates other positions, and its acceptance proves nothing.
+    let changed = std::fs::read_to_string(folder.path("found.resync"))
+        .unwrap()
+        .replace("| -1", "| -2")
+        .replace("(-1)", "(-2)");
+    assert_eq!(
+        folder.with("changed", changed).run("subset copy back --up-to changed --timeout 0.5").status,
+        3
+    );
+}

@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
-use resync::{Answer, Budget};
+use resync::{Answer, Budget, Cause};
 
 /// Far more than any decidable case takes; it only keeps a fault from hanging the tests.
 pub fn budget() -> Budget {
@@ -27,8 +27,7 @@ pub fn solver_budget() -> Budget {
 
 /// Is this an unknown that a build without Z3 may give?
 pub fn is_excused(answer: &Answer) -> bool {
-    !cfg!(feature = "z3")
-        && ["`z3`", "time ran out"].iter().any(|cause| format!("{:?}", answer.reason).contains(cause))
+    !cfg!(feature = "z3") && matches!(answer.cause, Some(Cause::Solver | Cause::Time))
 }
 
 /// Runs `test` on seeded random values, and shrinks a failure. The test names the outcome of each

@@ -15,15 +15,16 @@ pub mod walk;
 
 use std::time::{Duration, Instant};
 
-use crate::backend::HAS_Z3;
-use crate::backend::exact::fails_by_divisibility;
-use crate::linear::{Formula, Model, Problem, split};
-use crate::solvers::{Encoding, Halt, Solvers};
 use balance::Uses;
 use meeting::short_run;
 use native::OneCounter;
 use network::{Found, Network};
 use walk::{Flow, Walk, flow_along};
+
+use crate::backend::HAS_Z3;
+use crate::backend::exact::fails_by_divisibility;
+use crate::linear::{Formula, Model, Problem, split};
+use crate::solvers::{Encoding, Halt, Solvers};
 
 /// How many pairs of a state and a sum `auto` lets a native search visit, for each arc and in any case.
 const PAIRS_PER_ARC: usize = 100;

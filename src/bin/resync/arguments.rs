@@ -1,175 +1,32 @@
-//! The command line.
+//! The command line. The commands that answer a request, and their flags, come from the library's tables.
 
-use std::path::PathBuf;
-use std::time::Duration;
+use std::ffi::OsString;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand, ValueEnum};
-use resync::{Dialect, Encoding, Error, ErrorKind};
+use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgAction, ArgMatches, FromArgMatches, Subcommand, ValueEnum, ValueHint};
+use itertools::Itertools;
+use resync::request::flags::{FLAGS, Flag, Scope, Value};
+use resync::request::{self, Operand, Options, Request, Source, Takes};
+use resync::{Error, ErrorKind};
 
 use crate::bench::Bench;
-use crate::pictures::Draw;
-use crate::schema::Document;
+
+const ABOUT: &str =
+    "Compare finite-state transducers, with or without origins, and synthesize resynchronizers";
 
 const AFTER_HELP: &str = "\
 Machines are files of JSON, text, AT&T text or OpenFst binaries, gzipped or not; `-` is standard input.
 Exit status: 0 yes or done, 1 no, 2 error, 3 unknown.";
-
-const VERIFY_HELP: &str = "\
-Exit status: 0 if it proves its answer, 1 if it is rejected, 3 if a part of it could not be checked.
-
-Example:
-  resync equiv steady.resync eager.resync --certificate proof.json
-  resync verify proof.json steady.resync eager.resync";
 
 const SERVE_HELP: &str = r#"The flags given here are the defaults of each request.
 
 Example:
   echo '{"id": 1, "command": "classify", "machines": [{"file": "steady.resync"}]}' | resync serve"#;
 
-/// Compare finite-state transducers, with or without origins, and synthesize resynchronizers.
-#[derive(Parser)]
-#[command(name = "resync", version, after_help = AFTER_HELP)]
-pub struct Arguments {
-    #[command(subcommand)]
-    pub command: Command,
-    /// Print one JSON object and nothing else
-    #[arg(long, global = true)]
-    pub json: bool,
-    /// Answer unknown after this long; `inf` for no limit
-    #[arg(long, global = true, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
-    pub timeout: Duration,
-    /// Answer unknown beyond this much memory, such as 500M or 16G [default: 4G, or less on a small system]
-    #[arg(long, global = true, value_name = "SIZE", value_parser = bytes)]
-    pub memory: Option<u64>,
-    /// How questions are put to solvers
-    #[arg(long, global = true, default_value = "auto", value_parser = one_of(Encoding::ALL, Encoding::name))]
-    pub encoding: Encoding,
-    /// Save each query to a solver in this folder, as SMT-LIB 2, LP or DIMACS
-    #[arg(long, global = true, value_name = "DIR")]
-    pub dump: Option<PathBuf>,
-    #[command(flatten)]
-    pub reading: Reading,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Reading the files of toolkits")]
-pub struct Reading {
-    /// The toolkit that wrote the AT&T text, where the text does not tell
-    #[arg(long, global = true, value_name = "DIALECT", value_parser = one_of(Dialect::ALL, Dialect::name))]
-    pub from: Option<Dialect>,
-    /// A symbol table for numeric input labels
-    #[arg(long, global = true, value_name = "FILE")]
-    pub isymbols: Option<PathBuf>,
-    /// A symbol table for numeric output labels
-    #[arg(long, global = true, value_name = "FILE")]
-    pub osymbols: Option<PathBuf>,
-    /// Of a file with `--` sections, read only this one, from 1, and not their union
-    #[arg(long, global = true, value_name = "N")]
-    pub section: Option<usize>,
-    /// A fourth column is the weight of an acceptor's arc
-    #[arg(long, global = true)]
-    pub acceptor: bool,
-    /// An empty label is epsilon, and an arc with three columns copies its letter
-    #[arg(long, global = true)]
-    pub ragged: bool,
-    /// Read flag diacritics as symbols like any other
-    #[arg(long, global = true)]
-    pub plain_flags: bool,
-}
-
-// Only the command that is called gets its flags built, which shortens the start.
+/// The commands that are no request.
 #[derive(Subcommand)]
 #[command(defer = true)]
-pub enum Command {
-    /// Is every pair of LEFT a pair of RIGHT?
-    #[command(after_help = "Example:\n  resync subset steady.resync eager.resync --delay 1")]
-    Subset(Comparison),
-    /// Do LEFT and RIGHT have the same pairs?
-    #[command(after_help = "Example:\n  resync equiv original.resync rebuilt.resync")]
-    Equiv(Comparison),
-    /// Find a resynchronizer that takes the origins of RIGHT to those of LEFT
-    #[command(after_help = "Example:\n  resync synth steady.resync eager.resync -o found.resync")]
-    Synth {
-        #[command(flatten)]
-        pair: Pair,
-        /// The class of resynchronizer [default: rational if both are one-way, else regular]
-        #[arg(long, value_enum)]
-        class: Option<Class>,
-        /// Write the resynchronizer here: as text if the name ends in .resync, else as JSON
-        #[arg(short, long, value_name = "FILE")]
-        output: Option<PathBuf>,
-    },
-    /// Tell whether a transducer is real-time, unambiguous, functional and finite-valued, or a resynchronizer valid and bounded
-    #[command(after_help = "Example:\n  resync classify steady.resync")]
-    Classify {
-        /// A machine of any kind
-        machine: PathBuf,
-    },
-    /// List the outputs on one input with their origins, or run a machine with counters
-    #[command(after_help = "Example:\n  resync run eager.resync aaaa")]
-    Run {
-        /// A transducer, a rational resynchronizer or a machine with counters
-        machine: PathBuf,
-        /// Text, which is split into the machine's letters, or a JSON list of symbols; for a Minsky
-        /// machine, the first values of its counters
-        #[arg(default_value = "", hide_default_value = true)]
-        word: String,
-        /// The most outputs, or configurations, to list
-        #[arg(long, value_name = "N", default_value_t = 100)]
-        limit: usize,
-    },
-    /// Print the transducer that a resynchronizer makes of another
-    #[command(after_help = "Example:\n  resync apply steady-to-eager.resync steady.resync")]
-    Apply {
-        /// A rational or a bounded regular resynchronizer, or a bound
-        resynchronizer: PathBuf,
-        /// A transducer; one-way, unless the resynchronizer is regular or bounds the traversal
-        machine: PathBuf,
-    },
-    /// Print a resynchronizer as a 1-bounded regular one
-    #[command(after_help = "Example:\n  resync translate steady-to-eager.resync")]
-    Translate {
-        /// A rational or a bounded regular resynchronizer, or a bound
-        resynchronizer: PathBuf,
-    },
-    /// Questions about a Parikh automaton
-    #[command(subcommand, after_help = "Example:\n  resync parikh nonempty balanced.resync")]
-    Parikh(ParikhQuestion),
-    /// Questions about a one-counter automaton
-    #[command(subcommand, after_help = "Example:\n  resync oca bounded saw.resync")]
-    Oca(OcaQuestion),
-    /// Reduce two transducers to a one-counter automaton, that to two transducers, or a Minsky machine to that
-    #[command(after_help = "Example:\n  resync reduce steady.resync eager.resync")]
-    Reduce {
-        /// Two transducers, a one-counter automaton or a Minsky machine
-        #[arg(required = true, num_args = 1..=2)]
-        machines: Vec<PathBuf>,
-        /// Write a resulting machine here; give it twice for two transducers
-        #[arg(short, long, value_name = "FILE")]
-        output: Vec<PathBuf>,
-    },
-    /// Print a machine in another format
-    #[command(after_help = "Example:\n  resync convert steady.resync --to json")]
-    Convert {
-        /// A machine of any kind
-        machine: PathBuf,
-        /// The format [default: text, or json with --json]
-        #[arg(long, value_enum, value_name = "FORMAT")]
-        to: Option<Target>,
-        /// The toolkit that is to read the AT&T text [default: that of --from, else hfst]
-        #[arg(long = "for", value_name = "DIALECT", value_parser = one_of(Dialect::ALL, Dialect::name))]
-        reader: Option<Dialect>,
-    },
-    /// Check what --certificate wrote against the machines
-    #[command(after_help = VERIFY_HELP)]
-    Verify {
-        /// The certificate
-        certificate: PathBuf,
-        /// The machines, in the order of the question; a resynchronizer of --up-to comes last
-        #[arg(required = true)]
-        machines: Vec<PathBuf>,
-    },
+pub enum Tool {
     /// Answer requests on standard input, one JSON object a line
     #[command(after_help = SERVE_HELP)]
     Serve {
@@ -177,8 +34,6 @@ pub enum Command {
         #[arg(long, hide = true)]
         worker: bool,
     },
-    /// Draw a machine, origin graphs or a two-way run
-    Draw(Draw),
     /// Run a suite of queries, each in a process of its own
     Bench(Bench),
     /// Print the JSON Schema of machines, of requests to `serve`, or of answers
@@ -197,130 +52,118 @@ pub enum Command {
     },
 }
 
-#[derive(Subcommand)]
-pub enum ParikhQuestion {
-    /// Does it accept a word?
-    #[command(after_help = "Example:\n  resync parikh nonempty balanced.resync")]
-    Nonempty(Single),
-    /// Is the language of this unambiguous automaton regular?
-    #[command(after_help = "Example:\n  resync parikh regular balanced.resync")]
-    Regular {
-        #[command(flatten)]
-        single: Single,
-        /// Write the NFA here: as text if the name ends in .resync, else as JSON
-        #[arg(short, long, value_name = "FILE")]
-        output: Option<PathBuf>,
-    },
-}
-
-#[derive(Subcommand)]
-pub enum OcaQuestion {
-    /// Does some bound on the counter let it accept every word?
-    #[command(after_help = "Example:\n  resync oca bounded saw.resync")]
-    Bounded(Single),
-}
-
-#[derive(Args)]
-pub struct Proving {
-    /// Write a proof of the answer here, for `verify`
-    #[arg(long, value_name = "FILE")]
-    pub certificate: Option<PathBuf>,
-}
-
-#[derive(Args)]
-pub struct Single {
-    /// The automaton
-    pub automaton: PathBuf,
-    #[command(flatten)]
-    pub proving: Proving,
-}
-
-#[derive(Args)]
-pub struct Pair {
-    /// The first transducer
-    pub left: PathBuf,
-    /// The second transducer
-    pub right: PathBuf,
-    /// Write the answer with pictures, as one HTML page
-    #[arg(long, value_name = "FILE")]
-    pub report: Option<PathBuf>,
-    #[command(flatten)]
-    pub proving: Proving,
-}
-
-#[derive(Args)]
-pub struct Comparison {
-    #[command(flatten)]
-    pub pair: Pair,
-    #[command(flatten)]
-    pub origins: Origins,
-}
-
-#[derive(Args)]
-#[group(multiple = false)]
-pub struct Origins {
-    /// With the same origins
-    #[arg(long)]
-    pub origin: bool,
-    /// With origins within this delay
-    #[arg(long, value_name = "D")]
-    pub delay: Option<u64>,
-    /// With origins within this lag
-    #[arg(long, value_name = "L")]
-    pub lag: Option<u64>,
-    /// With origins within this traversal
-    #[arg(long, value_name = "K")]
-    pub traversal: Option<u64>,
-    /// With the origins that this resynchronizer gives the containing machine
-    #[arg(long, value_name = "FILE")]
-    pub up_to: Option<PathBuf>,
-}
-
 #[derive(Clone, Copy, ValueEnum)]
-pub enum Class {
-    Rational,
-    Regular,
-    Parikh,
+pub enum Document {
+    Machine,
+    Request,
+    Answer,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Target {
-    Json,
-    Text,
-    Att,
-    /// The symbol table for `--to att --for openfst`
-    Symbols,
+pub enum Invocation {
+    Request(Request),
+    /// With the flags that all commands take.
+    Tool(Tool, Options),
+}
+
+pub fn command_line() -> clap::Command {
+    let mut root = clap::Command::new("resync")
+        .version(env!("CARGO_PKG_VERSION"))
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .args(FLAGS.iter().filter(|flag| flag.is_global()).map(|flag| flag_argument(flag).global(true)));
+    for (group, commands) in &request::Command::all().chunk_by(|command| command.syntax().group) {
+        root = match (group, commands.map(subcommand).collect_vec()) {
+            (None, commands) => root.subcommands(commands),
+            (Some((name, about)), commands) => {
+                let example = commands[0].get_after_help().cloned().unwrap_or_default();
+                let group = clap::Command::new(name).about(about).after_help(example).subcommands(commands);
+                root.subcommand(group.subcommand_required(true).arg_required_else_help(true))
+            }
+        };
+    }
+    Tool::augment_subcommands(root).about(ABOUT).long_about(None).after_help(AFTER_HELP)
+}
+
+/// Only the command that is called gets its arguments built, which shortens the start.
+fn subcommand(command: request::Command) -> clap::Command {
+    let syntax = command.syntax();
+    clap::Command::new(syntax.name).about(syntax.about).after_help(syntax.after_help).defer(|own| {
+        let Some(command) = named(own.get_name()) else { return own };
+        let flags =
+            FLAGS.iter().filter(|flag| matches!(flag.scope, Scope::Commands(_)) && flag.belongs_to(command));
+        own.args(command.syntax().operands.iter().map(operand_argument)).args(flags.map(flag_argument))
+    })
+}
+
+fn named(name: &str) -> Option<request::Command> {
+    request::Command::all().find(|command| command.syntax().name == name)
+}
+
+fn operand_argument(operand: &Operand) -> Arg {
+    let argument = Arg::new(operand.name).help(operand.help).required(operand.is_required);
+    let argument = argument
+        .value_name(operand.name.to_uppercase())
+        .value_parser(OsStringValueParser::new())
+        .value_hint(ValueHint::AnyPath);
+    match operand.takes {
+        Takes::Machines(most @ 2..) => argument.num_args(1..=most).action(ArgAction::Append),
+        _ => argument,
+    }
+}
+
+fn flag_argument(flag: &Flag) -> Arg {
+    let argument = Arg::new(flag.name).long(flag.name).help(flag.help);
+    let argument =
+        argument.help_heading((flag.scope == Scope::Reading).then_some("Reading the files of toolkits"));
+    let with_value =
+        |name: &'static str| argument.clone().value_name(name).value_parser(OsStringValueParser::new());
+    let with_file = || with_value("FILE").value_hint(ValueHint::AnyPath);
+    match flag.value {
+        Value::Switch(_) => argument.clone().action(ArgAction::SetTrue),
+        Value::Text(name, _) => with_value(name),
+        Value::Choice(name, names, _) => {
+            with_value(name).value_parser(PossibleValuesParser::new(names()).map(OsString::from))
+        }
+        Value::Word => with_value("WORD").allow_hyphen_values(true),
+        Value::Output { may_repeat } => {
+            with_file().short('o').action(if may_repeat { ArgAction::Append } else { ArgAction::Set })
+        }
+        Value::Machine(_) => with_file(),
+    }
+}
+
+pub fn invocation(matches: &ArgMatches) -> Result<Invocation, Error> {
+    let innermost = std::iter::successors(matches.subcommand(), |(_, inner)| inner.subcommand()).last();
+    let (name, own) = innermost.unwrap_or(("", matches));
+    let (command, mut options) = (named(name), Options::default());
+    for flag in
+        FLAGS.iter().filter(|flag| command.map_or(flag.is_global(), |command| flag.belongs_to(command)))
+    {
+        match flag.value {
+            Value::Switch(_) if own.get_flag(flag.name) => flag.set(&mut options, None)?,
+            Value::Switch(_) => {}
+            _ => values(own, flag.name).try_for_each(|value| flag.set(&mut options, Some(value)))?,
+        }
+    }
+    let Some(command) = command else {
+        return Ok(Invocation::Tool(
+            Tool::from_arg_matches(matches).map_err(|error| usage_error(&error))?,
+            options,
+        ));
+    };
+    let operands =
+        command.syntax().operands.iter().filter(|operand| matches!(operand.takes, Takes::Machines(_)));
+    let machines =
+        operands.flat_map(|operand| values(own, operand.name)).map(|path| Source::File(path.into()));
+    Ok(Invocation::Request(Request::new(command, machines.collect(), options)))
+}
+
+fn values<'a>(matches: &'a ArgMatches, name: &str) -> impl Iterator<Item = &'a OsString> + use<'a> {
+    matches.get_many(name).into_iter().flatten()
 }
 
 /// The first paragraph of what clap would print.
 pub fn usage_error(error: &clap::Error) -> Error {
     let message = error.to_string();
     Error::new(ErrorKind::Usage, message.split("\n\n").next().unwrap_or("").trim_start_matches("error: "))
-}
-
-fn one_of<T: Copy + Send + Sync>(
-    all: &'static [T],
-    name: fn(T) -> &'static str,
-) -> impl TypedValueParser<Value = T> {
-    let named =
-        move |given: String| all.iter().copied().find(|&value| name(value) == given).ok_or("no such value");
-    PossibleValuesParser::new(all.iter().map(|&value| name(value))).try_map(named)
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds =
-        text.parse::<f64>().ok().filter(|&seconds| seconds >= 0.0).ok_or("expected a number of seconds")?;
-    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
-}
-
-fn bytes(text: &str) -> Result<u64, &'static str> {
-    const EXPECTED: &str = "expected a size such as 500M or 16G";
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let shift = match unit.to_ascii_uppercase().as_str() {
-        "" | "M" | "MB" | "MIB" => 20,
-        "G" | "GB" | "GIB" => 30,
-        _ => return Err(EXPECTED),
-    };
-    let number = number.trim().parse::<f64>().ok().filter(|&number| number > 0.0).ok_or(EXPECTED)?;
-    Ok((number * f64::from(1 << shift)) as u64)
 }

@@ -2,37 +2,64 @@
 
 mod arguments;
 mod bench;
-mod commands;
-mod memory;
-mod pictures;
-mod prose;
-mod report;
-mod schema;
 mod serve;
 mod supervisor;
-mod words;
 
+use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
-use clap::Parser;
-
-use arguments::{Arguments, Command, usage_error};
-use commands::Inline;
-use report::Report;
+use arguments::{Document, Invocation, Tool, command_line, invocation, usage_error};
+use resync::Error;
+use resync::request::response::{as_json, as_text};
+use resync::request::{Options, Response, Status, schema};
+use serde_json::json;
 
 fn main() -> ExitCode {
-    let arguments = match Arguments::try_parse() {
-        Ok(arguments) => arguments,
-        Err(error) if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") => {
-            return Report::of_error(&usage_error(&error), true).print();
-        }
+    let asks_for_json = || std::env::args_os().any(|argument| argument == "--json");
+    let invoked = match command_line().try_get_matches() {
+        Ok(matches) => invocation(&matches),
+        Err(error) if error.use_stderr() && asks_for_json() => Err(usage_error(&error)),
         Err(error) => error.exit(),
     };
-    let json = arguments.json;
-    let status = match &arguments.command {
-        Command::Bench(bench) => bench::run(bench, &arguments),
-        &Command::Serve { worker } => serve::run(worker),
-        _ => supervisor::supervise(arguments, Inline::new()).and_then(Report::save_files).map(Report::print),
+    let (json, result) = match invoked {
+        Ok(Invocation::Request(request)) => (request.options.json, supervisor::supervise(request)),
+        Ok(Invocation::Tool(tool, options)) => (options.json, run(tool, &options)),
+        Err(error) => (asks_for_json(), Err(error)),
     };
-    status.unwrap_or_else(|error| Report::of_error(&error, json).print())
+    print(Response::delivered(result, json))
+}
+
+fn run(tool: Tool, options: &Options) -> Result<Response, Error> {
+    let output = match tool {
+        Tool::Bench(bench) => return bench::run(&bench, options),
+        Tool::Serve { worker } => return serve::run(worker, options),
+        Tool::Schema { of } => {
+            let schema = match of {
+                Document::Machine => schema::machine(),
+                Document::Request => schema::request(),
+                Document::Answer => schema::answer(),
+            };
+            as_text(move || format!("{:#}\n", schema.as_value()))
+        }
+        Tool::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut command_line(), "resync", &mut script);
+            let text = String::from_utf8_lossy(&script).into_owned();
+            if options.json { as_json(json!({"text": text})) } else { as_text(|| text) }
+        }
+    };
+    Ok(Response { output: Some(output), ..Response::default() })
+}
+
+fn print(response: Response) -> ExitCode {
+    // A reader that has gone away wants no more output, and no complaint.
+    let _ = io::stderr().write_all(response.messages.as_bytes());
+    let (status, mut stdout) = (response.status, BufWriter::with_capacity(1 << 16, io::stdout().lock()));
+    match response.write(&mut stdout).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            let _ = writeln!(io::stderr(), "error: standard output: {error}");
+            ExitCode::from(Status::Error as u8)
+        }
+        _ => ExitCode::from(status as u8),
+    }
 }

@@ -12,20 +12,17 @@ mod summary;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 use std::sync::{Mutex, mpsc};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use itertools::Itertools;
-use resync::{Encoding, Error, ErrorKind};
-use serde_json::json;
-
-use crate::arguments::Arguments;
-use crate::report::{Printer, Report, as_json, as_text};
-use crate::words::printable;
 use plan::{Shard, Task};
 use results::{Log, Record};
+use resync::request::response::{Printer, Response, as_json, as_text};
+use resync::request::{Options, printable};
+use resync::{Encoding, Error, ErrorKind};
+use serde_json::json;
 use suite::Suite;
 use summary::Summary;
 
@@ -64,13 +61,13 @@ pub struct Bench {
     list: bool,
 }
 
-pub fn run(bench: &Bench, arguments: &Arguments) -> Result<ExitCode, Error> {
+pub fn run(bench: &Bench, options: &Options) -> Result<Response, Error> {
     let suite = Suite::load(&bench.suite)?;
-    let tasks = plan::tasks(&suite, bench, arguments)?;
+    let tasks = plan::tasks(&suite, bench, options)?;
     let mut log = Log::read(&bench.output)?;
     if bench.list {
-        let stdout = Some(listing(&suite, &tasks, &log, arguments.json));
-        return Ok(Report { stdout, ..Report::default() }.print());
+        let output = Some(listing(&suite, &tasks, &log, options.json));
+        return Ok(Response { output, ..Response::default() });
     }
     let csv = bench.csv.clone().unwrap_or_else(|| bench.output.with_extension("csv"));
     let mut file = log.open()?;
@@ -97,8 +94,7 @@ pub fn run(bench: &Bench, arguments: &Arguments) -> Result<ExitCode, Error> {
     });
     progress.finish_and_clear();
     finished?;
-    let report = summary.report(&tasks, tasks.len() - pending.len(), [&bench.output, &csv], arguments.json);
-    Ok(report.save_files()?.print())
+    Ok(summary.report(&tasks, tasks.len() - pending.len(), [&bench.output, &csv], options.json))
 }
 
 /// Hands each result to `deliver` as it comes. After an error no more tasks are started.
@@ -166,5 +162,5 @@ fn could_not_start(cause: io::Error) -> Error {
 }
 
 fn failure(kind: ErrorKind, path: &Path, cause: impl ToString) -> Error {
-    Error::new(kind, cause.to_string()).in_file(&crate::commands::name(path))
+    Error::new(kind, cause.to_string()).in_file(&resync::request::Source::name_of(path))
 }

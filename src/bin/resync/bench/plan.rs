@@ -8,13 +8,13 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use itertools::Itertools;
-use resync::{Encoding, Error, ErrorKind};
+use resync::request::Options;
+use resync::{Budget, Encoding, Error, ErrorKind, ReadOptions};
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
 use super::suite::{Query, Suite};
 use super::{Bench, failure};
-use crate::arguments::{Arguments, Reading};
 
 #[derive(Clone, Copy)]
 pub struct Shard {
@@ -48,7 +48,7 @@ pub struct Task<'a> {
 }
 
 /// The tasks of one query are neighbours, and in one shard, so that their answers can be compared.
-pub fn tasks<'a>(suite: &'a Suite, bench: &Bench, arguments: &Arguments) -> Result<Vec<Task<'a>>, Error> {
+pub fn tasks<'a>(suite: &'a Suite, bench: &Bench, options: &Options) -> Result<Vec<Task<'a>>, Error> {
     let is_wanted =
         |query: &&Query| bench.only.is_empty() || bench.only.iter().any(|text| query.name.contains(text));
     let wanted = suite.queries.iter().filter(is_wanted).collect_vec();
@@ -56,12 +56,12 @@ pub fn tasks<'a>(suite: &'a Suite, bench: &Bench, arguments: &Arguments) -> Resu
         return Err(failure(ErrorKind::Usage, &bench.suite, "no query's name matches --only"));
     }
     let encodings = match bench.encodings.as_slice() {
-        [] => vec![arguments.encoding],
+        [] => vec![options.encoding],
         several => several.iter().copied().unique_by(|encoding| encoding.name()).collect(),
     };
-    let (timeout, memory) = (arguments.timeout, arguments.memory);
-    let dump = arguments.dump.as_deref().map(absolute).transpose()?;
-    let reading = reading_flags(&arguments.reading)?;
+    let (timeout, memory) = (options.timeout.unwrap_or(Budget::DEFAULT_TIMEOUT), options.memory);
+    let dump = options.dump.as_deref().map(absolute).transpose()?;
+    let reading = reading_flags(options)?;
     let settings =
         json!([env!("CARGO_PKG_VERSION"), timeout, memory, dump.as_deref().map(Path::to_string_lossy)]);
 
@@ -81,8 +81,15 @@ pub fn tasks<'a>(suite: &'a Suite, bench: &Bench, arguments: &Arguments) -> Resu
     Ok(tasks)
 }
 
-fn reading_flags(reading: &Reading) -> Result<Vec<OsString>, Error> {
-    let Reading { from, isymbols, osymbols, section, acceptor, ragged, plain_flags } = reading;
+fn reading_flags(Options { reading, isymbols, osymbols, .. }: &Options) -> Result<Vec<OsString>, Error> {
+    let ReadOptions {
+        dialect: from,
+        section,
+        is_acceptor: acceptor,
+        has_ragged_columns: ragged,
+        has_plain_flags: plain_flags,
+        ..
+    } = reading;
     let table =
         |path: &Option<PathBuf>| path.as_deref().map(|path| absolute(path).map(OsString::from)).transpose();
     let values = [

@@ -4,16 +4,15 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use clap::Parser;
 use hashbrown::HashSet;
+use resync::request::Source;
 use resync::{Error, ErrorKind};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::judge::Fields;
 use super::{failure, lines, pairs};
-use crate::arguments::{Arguments, Command};
-use crate::commands::is_standard_input;
+use crate::arguments::command_line;
 
 const FORMAT: &str = "resync-suite";
 const MANIFEST_IN_A_FOLDER: &str = "suite.jsonl";
@@ -43,7 +42,7 @@ impl Suite {
     pub fn load(path: &Path) -> Result<Suite, Error> {
         let unreadable = |cause| failure(ErrorKind::Io, path, cause);
         let inner = path.join(MANIFEST_IN_A_FOLDER);
-        let (folder, queries) = if is_standard_input(path) {
+        let (folder, queries) = if Source::is_standard_stream(path) {
             (Path::new(""), read_manifest(path, io::stdin().lock())?)
         } else if inner.is_file() {
             return Suite::load(&inner);
@@ -89,5 +88,7 @@ fn read_manifest(path: &Path, source: impl Read) -> Result<Vec<Query>, Error> {
 fn runs_a_suite(query: &Query) -> bool {
     let words = ["resync"].into_iter().chain(query.args.iter().map(String::as_str));
     words.clone().any(|word| word == "bench")
-        && Arguments::try_parse_from(words).is_ok_and(|parsed| matches!(parsed.command, Command::Bench(_)))
+        && command_line()
+            .try_get_matches_from(words)
+            .is_ok_and(|parsed| parsed.subcommand_name() == Some("bench"))
 }

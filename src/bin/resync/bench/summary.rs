@@ -5,13 +5,13 @@ use std::path::Path;
 use hashbrown::HashMap;
 use indexmap::IndexMap;
 use itertools::Itertools;
+use resync::request::response::{Response, Status, as_json, as_text};
 use serde::Serialize;
 use serde_json::json;
 
 use super::judge::{Outcome, disagreement};
 use super::plan::Task;
 use super::results::{Record, write_csv};
-use crate::report::{Report, Status, as_json, as_text};
 
 const OUTCOMES: [(Outcome, &str); 7] = [
     (Outcome::Correct, "correct"),
@@ -86,7 +86,7 @@ impl Summary {
     }
 
     /// `resumed` of the results are from earlier runs.
-    pub fn report(&self, tasks: &[Task], resumed: usize, [output, csv]: [&Path; 2], json: bool) -> Report {
+    pub fn report(&self, tasks: &[Task], resumed: usize, [output, csv]: [&Path; 2], json: bool) -> Response {
         let record_of =
             |task: &Task| self.by_query.get(&task.query.name)?.iter().find(|record| record.key == task.key);
         let records = tasks.iter().filter_map(record_of).collect_vec();
@@ -122,7 +122,7 @@ impl Summary {
             }
             as_text(|| text)
         };
-        let mut report = Report { status, stdout: Some(stdout), ..Report::default() };
+        let mut report = Response { status, output: Some(stdout), ..Response::default() };
         report.files.push((csv.to_owned(), Box::new(move |output| write_csv(&rows, output))));
         report
     }

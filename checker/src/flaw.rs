@@ -1,0 +1,37 @@
+//! Why a check did not pass.
+
+use resync_machines::limits::Stop;
+
+#[derive(Debug)]
+pub enum Flaw {
+    /// The certificate is for this many machines, and another number was given.
+    MachineCount(usize),
+    /// It is for another machine than the one with this index.
+    OtherMachine(usize),
+    /// A proof is not of the kind that the claim needs.
+    WrongKind,
+    /// A step of a proof fails; the text says which, for a person.
+    Invalid(&'static str),
+    /// The check did not come to its end, so it neither accepts nor rejects.
+    Stopped(Stop),
+}
+
+impl From<Stop> for Flaw {
+    fn from(stop: Stop) -> Self {
+        Flaw::Stopped(stop)
+    }
+}
+
+pub type Checked<T = ()> = Result<T, Flaw>;
+
+pub(crate) fn require(holds: bool, otherwise: &'static str) -> Checked {
+    if holds { Ok(()) } else { Err(Flaw::Invalid(otherwise)) }
+}
+
+pub(crate) fn item<T>(list: &[T], index: impl TryInto<usize>) -> Checked<&T> {
+    index
+        .try_into()
+        .ok()
+        .and_then(|index| list.get(index))
+        .ok_or(Flaw::Invalid("a number in it names nothing"))
+}

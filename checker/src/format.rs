@@ -1,0 +1,256 @@
+//! What a certificate holds.
+//!
+//! Numbers of states, symbols and rules are those of the checker's canonical forms. These and the types
+//! below are the file format, so a change to either needs a new [`VERSION`].
+
+use std::fmt;
+
+use resync_machines::origin::Measure;
+use resync_machines::regular::Regular;
+use resync_machines::terms::{Class, Verdict};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+pub const FORMAT: &str = "resync-certificate";
+pub const VERSION: u32 = 1;
+
+/// The proof of an answer, for `verify` to check once it has been serialized as JSON.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Certificate {
+    pub(crate) format: String,
+    pub(crate) version: u32,
+    /// Of the two fields below. It shows damage that would leave the proof sound.
+    pub(crate) digest: String,
+    pub(crate) claim: Claim,
+    pub(crate) proofs: Vec<Proof>,
+}
+
+#[doc(hidden)]
+impl Certificate {
+    pub fn into_parts(self) -> (Claim, Vec<Proof>) {
+        (self.claim, self.proofs)
+    }
+
+    pub fn sealed(claim: Claim, proofs: Vec<Proof>) -> Self {
+        Certificate {
+            format: FORMAT.to_owned(),
+            version: VERSION,
+            digest: digest(&(&claim, &proofs)),
+            claim,
+            proofs,
+        }
+    }
+}
+
+pub fn digest(value: &impl Serialize) -> String {
+    let mut hasher = std::io::BufWriter::new(Sha256::new());
+    // Neither these types nor a hasher can fail.
+    let _ = serde_json::to_writer(&mut hasher, value);
+    hasher.into_inner().map(|hasher| format!("{:x}", hasher.finalize())).unwrap_or_default()
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Claim {
+    pub question: Question,
+    pub verdict: Verdict,
+    /// The least bound that works, where the answer names one.
+    pub least: Option<Within>,
+    /// A fingerprint of each machine.
+    pub machines: Vec<String>,
+    /// Over how many unknown symbols wildcards are spelled out.
+    pub fresh_symbols: usize,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Question {
+    Subset(Within),
+    Equiv(Within),
+    Synth(Class),
+    Bounded,
+    Nonempty,
+    Regular,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Within {
+    Any,
+    Delay(u64),
+    Lag(u64),
+    Traversal(u64),
+    /// The third machine.
+    UpTo,
+    Counter(u64),
+}
+
+impl Within {
+    pub fn bound(measure: Measure, bound: u64) -> Within {
+        match measure {
+            Measure::Delay => Within::Delay(bound),
+            Measure::Lag => Within::Lag(bound),
+            Measure::Traversal => Within::Traversal(bound),
+        }
+    }
+
+    /// The next tighter bound, if there is one.
+    pub fn tighter(self) -> Option<Within> {
+        match self {
+            Within::Delay(bound) => bound.checked_sub(1).map(Within::Delay),
+            Within::Lag(bound) => bound.checked_sub(1).map(Within::Lag),
+            Within::Traversal(bound) => bound.checked_sub(1).map(Within::Traversal),
+            Within::Counter(bound) => bound.checked_sub(1).map(Within::Counter),
+            Within::Any | Within::UpTo => None,
+        }
+    }
+}
+
+impl fmt::Display for Within {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Within::Any => f.write_str("any"),
+            Within::Delay(bound) => write!(f, "delay {bound}"),
+            Within::Lag(bound) => write!(f, "lag {bound}"),
+            Within::Traversal(bound) => write!(f, "traversal {bound}"),
+            Within::UpTo => f.write_str("the resynchronizer"),
+            Within::Counter(bound) => write!(f, "counter {bound}"),
+        }
+    }
+}
+
+impl fmt::Display for Claim {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let manner = |within| match within {
+            Within::Any => String::new(),
+            Within::Traversal(0) => " with the same origins".to_owned(),
+            Within::UpTo => format!(" up to {within}"),
+            _ => format!(" within {within}"),
+        };
+        match self.question {
+            Question::Subset(within) => write!(f, "subset{}", manner(within)),
+            Question::Equiv(within) => write!(f, "equiv{}", manner(within)),
+            Question::Synth(class) => write!(f, "synth --class {}", class.name()),
+            Question::Bounded => f.write_str("oca bounded"),
+            Question::Nonempty => f.write_str("parikh nonempty"),
+            Question::Regular => f.write_str("parikh regular"),
+        }?;
+        write!(f, ": {}", self.verdict.name())?;
+        self.least.map_or(Ok(()), |least| write!(f, ", and the least that works is {least}"))
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub enum Proof {
+    Invariant(Invariant),
+    /// The checker follows the left machine itself; under this resynchronizer, unless the question gives one.
+    Exploration(Option<Regular>),
+    Graph(Graph),
+    /// With the potentials of the right machine's runs along the family, for each loop.
+    Family {
+        parts: Vec<Part>,
+        precision: Precision,
+        potentials: Vec<Vec<i64>>,
+    },
+    /// Sets of a one-counter automaton's configurations. The first is initial.
+    Capped {
+        cap: u64,
+        sets: Vec<CappedSet>,
+    },
+    /// A word that has no run within `cap`, or with none, no run at all.
+    Word {
+        input: Vec<String>,
+        cap: Option<u64>,
+        precision: Precision,
+    },
+    /// A run of a Parikh automaton; its sum is in this linear set, with each period taken so often.
+    Run {
+        run: Vec<Repeat>,
+        linear: usize,
+        periods: Vec<u128>,
+    },
+    /// Why a Parikh automaton is not regular; or after [`Proof::Crossings`], the marked product as one.
+    Cycles {
+        run: Vec<Repeat>,
+        pumped: Vec<Repeat>,
+        tipping: Vec<Repeat>,
+    },
+    /// At this precision, no run of the Parikh automaton has an accepted sum.
+    Empty(Precision),
+    /// In the marked product of the machines' crossing sequences, no outputs clash. With `near`, the letters at
+    /// one place of the two outputs are joined by no path whose counter passes its threshold.
+    Crossings {
+        precision: Precision,
+        near: Option<Precision>,
+    },
+    /// What has no proof that the checker can follow, with the SMT-LIB queries found unsatisfiable for it.
+    Unchecked {
+        why: String,
+        queries: Vec<String>,
+    },
+}
+
+/// Pairs of a left state and a set of the right machine's configurations, closed under the left one's arcs.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Invariant {
+    #[serde(rename = "pace")]
+    pub alignment: Alignment,
+    pub bound: u64,
+    pub configurations: Vec<Configuration>,
+    /// The entry for each initial state.
+    pub initial: Vec<u32>,
+    /// A state, its set, and the entry that each of its arcs leads to.
+    pub entries: Vec<(u32, Vec<u32>, Vec<u32>)>,
+}
+
+/// What the two machines pass together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Alignment {
+    Input,
+    Output,
+    /// A letter of either tape, so the bound is on lag.
+    Lockstep,
+}
+
+/// The symbols that one machine is ahead: positive if that is the left one, else negated.
+pub type Queue = Vec<i32>;
+/// A right state, and the queues on the input and on the output.
+pub type Configuration = (u32, Queue, Queue);
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Graph {
+    /// The machine that has it, from 0.
+    pub side: usize,
+    pub input: Vec<String>,
+    pub output: Vec<String>,
+    pub origins: Vec<usize>,
+    /// The other machine lacks even its input and output.
+    pub lacks_pair: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Part {
+    pub input: Vec<String>,
+    pub output: Vec<String>,
+    pub pump: bool,
+}
+
+/// A counter is followed exactly up to `threshold` on either side of zero, and beyond that by its remainder.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Precision {
+    pub threshold: u64,
+    pub modulus: u64,
+}
+
+/// States with their counters, and the set that each letter leads to.
+pub type CappedSet = (Vec<(u32, u64)>, Vec<u32>);
+
+/// Rules in a row, and how often they are taken.
+pub type Repeat = (Vec<usize>, u128);

@@ -1,0 +1,262 @@
+//! Which proofs a claim about two transducers needs.
+
+use itertools::Itertools;
+use resync_machines::limits::Meter;
+use resync_machines::machine::{Body, Machine};
+use resync_machines::regular::Regular;
+use resync_machines::symbol::Symbols;
+use resync_machines::terms::{Class, Side, Verdict};
+use resync_machines::wildcard::{FEWEST_FRESH, Universe, is_tied};
+
+use crate::counters::as_parikh;
+use crate::counting::{misses_zero, stays_near};
+use crate::crossings::Crossings;
+use crate::flaw::{Checked, Flaw, item, require};
+use crate::format::{Alignment, Claim, Graph, Precision, Proof, Question, Within};
+use crate::forms::{Letters, NONE, sorted_symbols};
+use crate::graphs::Nearness;
+use crate::patterns::Patterns;
+use crate::search::{components, reach};
+use crate::verification::Checker;
+
+const MOST_FRESH_SYMBOLS: usize = 10_000;
+
+/// The machines of a comparison, with wildcards spelled out.
+pub struct Pair<'a> {
+    pub symbols: Symbols,
+    pub machines: [Letters; 2],
+    /// What the given resynchronizer makes of each, if it is a rational one.
+    images: Option<[Letters; 2]>,
+    given: Option<&'a Body>,
+    /// For each direction, whether the containing machine ties what it writes to unknown symbols of the other.
+    pub is_tied: [bool; 2],
+    fresh: usize,
+}
+
+impl<'a> Pair<'a> {
+    pub fn new(machines: &[&'a Machine], fresh: usize, meter: &mut Meter) -> Checked<Self> {
+        require(
+            (FEWEST_FRESH..=MOST_FRESH_SYMBOLS).contains(&fresh),
+            "it has too few unknown symbols, or too many",
+        )?;
+        let transducer = |side: usize| item(machines, side)?.transducer().map_err(|_| Flaw::WrongKind);
+        let open = [transducer(0)?, transducer(1)?];
+        let universe =
+            Universe::new(&open, machines.iter().skip(2).flat_map(|given| given.untagged_letters()), fresh);
+        let closed = [universe.close(open[0], meter)?, universe.close(open[1], meter)?];
+        let symbols = sorted_symbols(closed.iter().map(|machine| &machine.parts.symbols))?;
+        let letters =
+            [Letters::new(&closed[0], &symbols, meter)?, Letters::new(&closed[1], &symbols, meter)?];
+        let given = machines.get(2).map(|given| &given.body);
+        let images = match given {
+            Some(Body::Rational(rational)) => Some([
+                letters[0].image(rational, &symbols, meter)?,
+                letters[1].image(rational, &symbols, meter)?,
+            ]),
+            _ => None,
+        };
+        let is_tied = Side::BOTH.map(|side| is_tied(side.first(open)));
+        Ok(Pair { symbols, machines: letters, images, given, is_tied, fresh })
+    }
+
+    pub fn is_one_way(&self) -> bool {
+        self.machines.iter().all(|machine| machine.left_reading.is_empty())
+    }
+
+    /// The machine of `side`, and the one that is to contain it.
+    pub fn direction(&self, side: Side) -> [&Letters; 2] {
+        [&self.machines[side], &self.images.as_ref().unwrap_or(&self.machines)[side.other()]]
+    }
+
+    pub fn crossings(&self, side: Side, meter: &mut Meter) -> Checked<[Crossings; 2]> {
+        let [left, right] = self.direction(side);
+        Ok([Crossings::new(left, true, meter)?, Crossings::new(right, false, meter)?])
+    }
+
+    /// What `within` asks of the machines of [`Pair::direction`]. [`Within::UpTo`] stays for a regular resynchronizer.
+    pub fn resolved(&self, within: Within) -> Checked<Within> {
+        Ok(match (within, self.given) {
+            (Within::UpTo, Some(&Body::Bound(measure, bound))) => Within::bound(measure, bound),
+            (Within::UpTo, Some(Body::Rational(_))) if self.is_one_way() => Within::Traversal(0),
+            (Within::UpTo, Some(Body::Regular(_))) => Within::UpTo,
+            (Within::Any | Within::Delay(_) | Within::Lag(_) | Within::Traversal(_), None) => within,
+            _ => return Err(Flaw::WrongKind),
+        })
+    }
+
+    /// The given resynchronizer. Read without its weights, it allows more.
+    pub fn regular(&self) -> Checked<&'a Regular> {
+        if let Some(Body::Regular(regular)) = self.given { Ok(regular) } else { Err(Flaw::WrongKind) }
+    }
+
+    pub fn word(&self, names: &[String]) -> Checked<Vec<u32>> {
+        let symbol = |name: &String| self.symbols.find(name).map(|symbol| symbol.0);
+        names
+            .iter()
+            .map(symbol)
+            .collect::<Option<_>>()
+            .ok_or(Flaw::Invalid("it has a symbol that no machine knows"))
+    }
+}
+
+fn is_real_time(machine: &Letters, meter: &mut Meter) -> Checked<bool> {
+    let next = |&state: &u32| machine.arcs[state as usize].iter().map(|arc| arc.to).collect();
+    let reached = reach(machine.initial.iter().copied(), next, meter)?;
+    let silent =
+        machine.edges().filter(|(from, arc)| arc.read == NONE && reached.contains(from)).collect_vec();
+    let component =
+        components(machine.arcs.len(), silent.iter().map(|(from, arc)| (*from as usize, arc.to as usize)));
+    Ok(silent
+        .iter()
+        .all(|(from, arc)| arc.write == NONE || component[*from as usize] != component[arc.to as usize]))
+}
+
+impl Checker<'_, '_> {
+    pub(crate) fn comparison(&mut self, claim: &Claim, proofs: &[Proof], machines: &[&Machine]) -> Checked {
+        let pair = &Pair::new(machines, claim.fresh_symbols, self.meter)?;
+        let (first, is_yes) = (item(proofs, 0)?, claim.verdict == Verdict::Yes);
+        let (within, sides) = match claim.question {
+            Question::Subset(within) => (pair.resolved(within)?, 1),
+            Question::Equiv(within) => (pair.resolved(within)?, 2),
+            Question::Synth(class) => return self.synthesis(pair, class, claim, proofs),
+            _ => return Err(Flaw::WrongKind),
+        };
+        require(claim.least.is_none(), "it claims a least bound where none is asked for")?;
+        match first {
+            _ if is_yes => Side::BOTH[..sides]
+                .iter()
+                .try_for_each(|&side| self.containment(pair, side, within, item(proofs, side as usize)?)),
+            Proof::Graph(graph) if graph.side < sides => self.mismatch(pair, graph, within),
+            _ => self.note_unchecked(first),
+        }
+    }
+
+    fn synthesis(&mut self, pair: &Pair, class: Class, claim: &Claim, proofs: &[Proof]) -> Checked {
+        let first = item(proofs, 0)?;
+        pair.resolved(Within::Any)?;
+        match (claim.verdict, first) {
+            (Verdict::Yes, Proof::Invariant(invariant)) if invariant.alignment == Alignment::Output => {
+                return Err(Flaw::WrongKind);
+            }
+            (Verdict::Yes, Proof::Crossings { near: None, .. }) if class != Class::Parikh => {
+                return Err(Flaw::WrongKind);
+            }
+            (Verdict::Yes, Proof::Exploration(_) | Proof::Crossings { .. }) if class == Class::Rational => {
+                return Err(Flaw::WrongKind);
+            }
+            (Verdict::Yes, _) => {
+                self.containment(pair, Side::Left, claim.least.unwrap_or(Within::Any), first)?
+            }
+            (_, Proof::Graph(graph)) if graph.side == 0 => self.mismatch(pair, graph, Within::Any)?,
+            (_, Proof::Family { parts, precision, potentials })
+                if pair.is_one_way() && class != Class::Parikh =>
+            {
+                let is_enough = class == Class::Rational
+                    || is_real_time(&pair.machines[0], self.meter)?
+                        && is_real_time(&pair.machines[1], self.meter)?;
+                require(
+                    is_enough,
+                    "unbounded lag refutes a regular resynchronizer only for real-time machines",
+                )?;
+                self.drifting_family(pair, parts, *precision, potentials)?;
+            }
+            (_, &Proof::Crossings { precision, .. }) if class == Class::Regular => {
+                // The right machine has one graph for each pair, and cycles of both signs carry it away.
+                let [left, right] = self.agreeing(pair, Side::Left, precision)?;
+                require(right.is_unambiguous(self.meter)?, "the right machine is ambiguous")?;
+                let product = as_parikh(&left.marked_product(&right, false, self.meter)?);
+                self.parikh(&product, Question::Regular, Verdict::No, item(proofs, 1)?)?;
+            }
+            _ => self.note_unchecked(first)?,
+        }
+        match (claim.least.and_then(Within::tighter), proofs.get(1)) {
+            (None, _) => Ok(()),
+            (Some(tighter), Some(Proof::Graph(graph))) if graph.side == 0 => {
+                self.mismatch(pair, graph, tighter)
+            }
+            (Some(_), other) => self.note_unchecked(other.ok_or(Flaw::WrongKind)?),
+        }
+    }
+
+    pub fn containment(&mut self, pair: &Pair, side: Side, within: Within, proof: &Proof) -> Checked {
+        // Within delay d an input letter is compared with 2d + 1 output letters, so one more symbol stands for all.
+        let mut window = None;
+        match proof {
+            Proof::Invariant(invariant) if pair.is_one_way() => {
+                let (alignment, bound) = (invariant.alignment, invariant.bound);
+                // Neither lag nor traversal exceeds delay.
+                let is_near = match within {
+                    Within::Any => true,
+                    Within::Delay(most) | Within::Traversal(most) => {
+                        alignment == Alignment::Input && bound <= most
+                    }
+                    Within::Lag(most) => alignment != Alignment::Output && bound <= most,
+                    Within::UpTo | Within::Counter(_) => false,
+                };
+                require(is_near, "its invariant allows more than the claim")?;
+                self.invariant(pair.direction(side), invariant)?;
+                window = (alignment != Alignment::Lockstep).then(|| 2 * u128::from(bound) + 2);
+            }
+            Proof::Exploration(own) if pair.is_one_way() => {
+                let regular = own.as_ref().map_or_else(|| pair.regular(), Ok)?;
+                require(!regular.has_weights, "it ignores the weights of the resynchronizer")?;
+                self.explore(pair.direction(side), &Patterns::new(regular, &pair.symbols))?;
+                if own.is_some() && within != Within::Any {
+                    self.trust("that the resynchronizer in the certificate allows no more than the claim");
+                }
+            }
+            &Proof::Crossings { precision, near } if within == Within::Any => {
+                let [left, right] = self.agreeing(pair, side, precision)?;
+                if let Some(near) = near {
+                    let product = left.marked_product(&right, false, self.meter)?;
+                    require(stays_near(&product, near, self.meter)?, "the origins may drift apart")?;
+                }
+            }
+            _ => return self.note_unchecked(proof),
+        }
+        if pair.is_tied[side] && window.is_none_or(|window| window > pair.fresh as u128) {
+            self.trust(format!("that what holds over {} unknown symbols holds over all", pair.fresh));
+        }
+        Ok(())
+    }
+
+    /// The runs of both machines, once those of `side` are known to have partners, and all partners to agree.
+    fn agreeing(&mut self, pair: &Pair, side: Side, precision: Precision) -> Checked<[Crossings; 2]> {
+        let [left, right] = pair.crossings(side, self.meter)?;
+        require(left.has_domain_within(&right, self.meter)?, "the other machine rejects an input")?;
+        let clashes = left.marked_product(&right, true, self.meter)?;
+        require(misses_zero(&clashes, 1, precision, self.meter)?, "two outputs may clash")
+            .map(|()| [left, right])
+    }
+
+    fn mismatch(&mut self, pair: &Pair, graph: &Graph, within: Within) -> Checked {
+        let (input, output, origins) = (pair.word(&graph.input)?, pair.word(&graph.output)?, &graph.origins);
+        require(
+            origins.len() == output.len() && origins.iter().all(|&origin| origin <= input.len() + 1),
+            "its origins are no positions",
+        )?;
+        let patterns = (within == Within::UpTo)
+            .then(|| Ok::<_, Flaw>(Patterns::new(pair.regular()?, &pair.symbols)))
+            .transpose()?;
+        let near = match (within, &patterns) {
+            (_, Some(patterns)) => Nearness::Regular(patterns),
+            (Within::Delay(bound), _) if pair.is_one_way() => Nearness::Delay(bound),
+            (Within::Lag(bound), _) if pair.is_one_way() => Nearness::Lag(bound),
+            (Within::Traversal(bound), _) => Nearness::Traversal(bound),
+            (Within::Any, _) => Nearness::Any,
+            _ => return Err(Flaw::WrongKind),
+        };
+        let side = *item(&Side::BOTH, graph.side)?;
+        let [own, other] = pair.direction(side);
+        let mut has = |machine, near| self.has(machine, [&input, &output], origins, near);
+        require(has(own, Nearness::Traversal(0))?, "its machine lacks the counterexample")?;
+        require(
+            has(&pair.machines[side.other()], Nearness::Any)? != graph.lacks_pair,
+            "it is wrong on whether the other machine has the pair",
+        )?;
+        require(
+            graph.lacks_pair && pair.images.is_none() || !has(other, near)?,
+            "the other machine matches the counterexample",
+        )
+    }
+}

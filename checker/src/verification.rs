@@ -1,0 +1,132 @@
+//! Reads a certificate, matches it with the machines, and hands each proof to the check of its kind.
+
+use resync_machines::error::{Error, ErrorKind};
+use resync_machines::limits::Meter;
+use resync_machines::machine::Machine;
+use resync_machines::terms::{Cause, Verdict};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::flaw::{Checked, Flaw, item, require};
+use crate::format::{Certificate, FORMAT, Proof, Question, VERSION, digest};
+
+/// What the checker finds of a certificate.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Verification {
+    /// Yes if the certificate proves its answer, no if it is rejected, and unknown if a part was not checked.
+    pub verdict: Verdict,
+    /// The question and the answer that the certificate is for, in words.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub claim: Option<String>,
+    /// Why it is rejected, or which parts were not checked.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// Why a part was not checked: a limit, or `encoding` if the certificate has no proof of it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cause: Option<Cause>,
+}
+
+pub struct Checker<'m, 'b> {
+    pub(crate) meter: &'m mut Meter<'b>,
+    /// What has been taken on trust.
+    unchecked: Vec<String>,
+}
+
+/// Does the [`Certificate`] in `json` prove its answer for `machines`? They come in the order of the query,
+/// with a given resynchronizer last. A damaged certificate is no error: it is rejected.
+pub fn verify(json: &[u8], machines: &[&Machine], meter: &mut Meter) -> Result<Verification, Error> {
+    #[derive(Deserialize)]
+    struct Header {
+        format: String,
+        version: u32,
+    }
+    let rejected =
+        |claim, why| Ok(Verification { verdict: Verdict::No, claim, reason: Some(why), cause: None });
+    let certificate: Certificate = match serde_json::from_slice(json) {
+        Ok(certificate) => certificate,
+        Err(error) => {
+            return match serde_json::from_slice(json) {
+                Ok(Header { format, version }) if format == FORMAT && version > VERSION => Err(Error::new(
+                    ErrorKind::Unsupported,
+                    format!(
+                        "the certificate has format version {version}, and this resync knows those up to {VERSION}"
+                    ),
+                )),
+                _ => rejected(None, format!("it is damaged, or no certificate: {error}")),
+            };
+        }
+    };
+    let claim = Some(certificate.claim.to_string());
+    meter.announce("checking the certificate".to_owned());
+    let mut checker = Checker::new(meter);
+    let cause = match checker.certificate(&certificate, machines) {
+        Ok(()) if checker.unchecked.is_empty() => {
+            return Ok(Verification { verdict: Verdict::Yes, claim, reason: None, cause: None });
+        }
+        Ok(()) => Cause::Encoding,
+        Err(Flaw::Stopped(stop)) => {
+            checker.trust(format!("the rest of it, since {stop}"));
+            stop.cause()
+        }
+        Err(Flaw::MachineCount(count)) => {
+            return rejected(claim, format!("it is for {count} machines, not {}", machines.len()));
+        }
+        Err(Flaw::OtherMachine(index)) => {
+            let name = machines[index].file.clone().unwrap_or_else(|| format!("machine {}", index + 1));
+            return rejected(claim, format!("it is for another machine than {name}"));
+        }
+        Err(Flaw::WrongKind) => {
+            return rejected(claim, "its proof is not of the kind that its claim needs".to_owned());
+        }
+        Err(Flaw::Invalid(why)) => return rejected(claim, why.to_owned()),
+    };
+    checker.unchecked.dedup();
+    let reason = Some(format!("not checked: {}", checker.unchecked.join("; ")));
+    Ok(Verification { verdict: Verdict::Unknown, claim, reason, cause: Some(cause) })
+}
+
+impl<'m, 'b> Checker<'m, 'b> {
+    pub fn new(meter: &'m mut Meter<'b>) -> Self {
+        Checker { meter, unchecked: Vec::new() }
+    }
+
+    pub(crate) fn trust(&mut self, what: impl Into<String>) {
+        self.unchecked.push(what.into());
+    }
+
+    /// Takes note of a proof that is not one; any other does not fit where this is asked.
+    pub(crate) fn note_unchecked(&mut self, proof: &Proof) -> Checked {
+        let Proof::Unchecked { why, queries } = proof else { return Err(Flaw::WrongKind) };
+        self.trust(match queries.len() {
+            0 => why.clone(),
+            count => format!("{why}; the certificate holds its SMT-LIB queries ({count}), which a solver should find unsatisfiable"),
+        });
+        Ok(())
+    }
+
+    fn certificate(&mut self, certificate: &Certificate, machines: &[&Machine]) -> Checked {
+        let Certificate { format, version, claim, proofs, .. } = certificate;
+        require((format.as_str(), *version) == (FORMAT, VERSION), "its format or version is not known")?;
+        require(certificate.digest == digest(&(claim, proofs)), "it is damaged: its digest does not match")?;
+        if machines.len() != claim.machines.len() {
+            return Err(Flaw::MachineCount(claim.machines.len()));
+        }
+        for (index, (machine, expected)) in machines.iter().zip(&claim.machines).enumerate() {
+            if crate::forms::fingerprint(machine, self.meter)? != *expected {
+                return Err(Flaw::OtherMachine(index));
+            }
+        }
+        require(
+            claim.least.is_none() || claim.verdict == Verdict::Yes,
+            "it claims a least bound where none works",
+        )?;
+        match claim.question {
+            _ if claim.verdict == Verdict::Unknown => self.note_unchecked(item(proofs, 0)?),
+            Question::Subset(_) | Question::Equiv(_) | Question::Synth(_) => {
+                self.comparison(claim, proofs, machines)
+            }
+            _ => self.counters(claim, proofs, item(machines, 0)?),
+        }
+    }
+}

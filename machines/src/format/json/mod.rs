@@ -1,0 +1,116 @@
+//! Machines as JSON. The types here are the documents, for reading and for writing.
+
+mod counter;
+mod read;
+mod schema;
+mod write;
+
+use std::borrow::Cow;
+use std::fmt;
+
+pub use read::read;
+use schemars::JsonSchema;
+use serde::de::{SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
+pub use write::write;
+
+/// A string that borrows from the file unless it has escapes.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(transparent)]
+struct Name<'a>(#[serde(borrow)] Cow<'a, str>);
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Transducer")]
+struct TransducerDocument<'a, Transitions = Vec<TransitionDocument<'a>>> {
+    #[serde(borrow)]
+    kind: Name<'a>,
+    #[serde(borrow, default, skip_serializing_if = "Vec::is_empty")]
+    alphabet: Vec<Name<'a>>,
+    #[serde(borrow, default, skip_serializing_if = "Vec::is_empty")]
+    guesses: Vec<Name<'a>>,
+    #[serde(borrow, default, skip_serializing_if = "Vec::is_empty")]
+    left: Vec<Name<'a>>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    wildcards: bool,
+    #[serde(borrow)]
+    initial: Vec<Name<'a>>,
+    transitions: Transitions,
+    #[serde(borrow, rename = "final")]
+    finals: Vec<FinalDocument<'a>>,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a transition: an object with `from`, `read`, `write` and `to`")]
+#[schemars(rename = "Arc")]
+struct TransitionDocument<'a> {
+    #[serde(borrow)]
+    from: Name<'a>,
+    // Naming the deserializer makes the key required: a forgotten `read` is no silent move.
+    #[serde(borrow, deserialize_with = "Option::deserialize")]
+    read: Option<Name<'a>>,
+    #[serde(borrow, default, skip_serializing_if = "Option::is_none")]
+    guess: Option<Name<'a>>,
+    #[serde(borrow, default)]
+    write: OutputDocument<'a>,
+    #[serde(borrow)]
+    to: Name<'a>,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = r#"an object such as {"state": "p", "write": []}"#)]
+struct FinalDocument<'a> {
+    #[serde(borrow)]
+    state: Name<'a>,
+    #[serde(borrow, default)]
+    write: OutputDocument<'a>,
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Bound")]
+struct BoundDocument<'a> {
+    #[serde(borrow)]
+    kind: Name<'a>,
+    bound: u64,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(untagged)]
+#[schemars(rename = "Written")]
+enum OutputDocument<'a> {
+    Word(Vec<Name<'a>>),
+    Expression(String),
+}
+
+impl Default for OutputDocument<'_> {
+    fn default() -> Self {
+        OutputDocument::Word(Vec::new())
+    }
+}
+
+impl<'de: 'a, 'a> Deserialize<'de> for OutputDocument<'a> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct OutputVisitor;
+
+        impl<'de> Visitor<'de> for OutputVisitor {
+            type Value = OutputDocument<'de>;
+
+            fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+                f.write_str("a list of symbols, or a regular expression in a string")
+            }
+
+            fn visit_str<E>(self, expression: &str) -> Result<Self::Value, E> {
+                Ok(OutputDocument::Expression(expression.to_owned()))
+            }
+
+            fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Self::Value, A::Error> {
+                std::iter::from_fn(|| list.next_element().transpose())
+                    .collect::<Result<_, _>>()
+                    .map(OutputDocument::Word)
+            }
+        }
+
+        deserializer.deserialize_any(OutputVisitor)
+    }
+}

@@ -1,0 +1,119 @@
+//! Writes machines as JSON.
+
+use std::io;
+
+use serde::{Serialize, Serializer};
+use serde_json::ser::Formatter;
+
+use super::counter::{MinskyDocument, OcaDocument, ParikhDocument};
+use super::{BoundDocument, FinalDocument, Name, OutputDocument, TransducerDocument, TransitionDocument};
+use crate::automata::graph::State;
+use crate::error::{Error, ErrorKind};
+use crate::format::pattern::Printer;
+use crate::limits::{Meter, MeteredBytes, Stop};
+use crate::machine::{Body, Machine};
+use crate::symbol::Symbol;
+use crate::transducer::{Output, Transducer, Written};
+
+/// The machine with one transition a line.
+pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Error> {
+    let bytes = MeteredBytes::collect(meter, |bytes| {
+        machine.serialize(&mut serde_json::Serializer::with_formatter(bytes, OneItemALine::default()))
+    })?;
+    let bytes = bytes.map_err(|error| machine.error(ErrorKind::Unsupported, error.to_string()))?;
+    Ok(String::from_utf8(bytes).map_err(|_| Stop::Fault)? + "\n")
+}
+
+impl Serialize for Machine {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let kind = Name(self.kind().into());
+        let Transducer { parts, graph } = match &self.body {
+            &Body::Bound(_, bound) => {
+                return BoundDocument { kind, bound }.serialize(serializer);
+            }
+            Body::Regular(regular) => return regular.serialize(serializer),
+            Body::Parikh(parikh) => return ParikhDocument::of(kind, parikh).serialize(serializer),
+            Body::Oca(oca) => return OcaDocument::of(kind, oca).serialize(serializer),
+            Body::Minsky(minsky) => return MinskyDocument::of(kind, minsky).serialize(serializer),
+            Body::Transducer(transducer) | Body::Rational(transducer) => transducer,
+        };
+        let look_alikes = [Symbol::LEFT_END, Symbol::RIGHT_END]
+            .map(|marker| parts.symbols.find(parts.symbols.name(marker)));
+        if graph.arcs().iter().any(|arc| look_alikes.contains(&Some(arc.read))) {
+            return Err(serde::ser::Error::custom(
+                "it reads a letter named ⊢ or ⊣, which in JSON is an end marker",
+            ));
+        }
+        let printer =
+            Printer { symbols: &parts.symbols, is_resynchronizer: matches!(self.body, Body::Rational(_)) };
+        let state = |state: &State| Name(parts.state_name(*state));
+        let letter = |symbol: &Symbol| Name(parts.symbols.name(*symbol).into());
+        let output = |output: Output| match &*parts.outputs.get(output) {
+            Written::Word(word) => OutputDocument::Word(word.iter().map(letter).collect()),
+            Written::Language(regex) => OutputDocument::Expression(printer.regex(regex)),
+        };
+        let transitions = || {
+            graph.edges().map(|(from, arc)| TransitionDocument {
+                from: state(&from),
+                read: (!arc.read.is_none()).then(|| letter(&arc.read)),
+                guess: parts.guess_name(arc.guess).map(|guess| Name(guess.into())),
+                write: output(arc.write),
+                to: state(&arc.to),
+            })
+        };
+        let document = TransducerDocument {
+            kind,
+            alphabet: parts.alphabet.iter().map(letter).collect(),
+            guesses: parts.guesses.iter().map(|guess| Name((&**guess).into())).collect(),
+            left: parts.left_reading.iter().map(state).collect(),
+            wildcards: parts.has_wildcards,
+            initial: parts.initial.iter().map(state).collect(),
+            transitions: Streamed(transitions),
+            finals: parts
+                .finals
+                .iter()
+                .map(|(last, write)| FinalDocument { state: state(last), write: output(*write) })
+                .collect(),
+        };
+        document.serialize(serializer)
+    }
+}
+
+/// A list that is made as it is written, so that a limit can end that at any point.
+struct Streamed<F>(F);
+
+impl<I: Iterator<Item: Serialize>, F: Fn() -> I> Serialize for Streamed<F> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq((self.0)())
+    }
+}
+
+/// Starts a line at each key of the top object, and at each object inside it.
+#[derive(Default)]
+struct OneItemALine {
+    depth: usize,
+}
+
+impl Formatter for OneItemALine {
+    fn begin_object<W: ?Sized + io::Write>(&mut self, writer: &mut W) -> io::Result<()> {
+        self.depth += 1;
+        writer.write_all(if self.depth == 1 { b"{" } else { b"\n  {" })
+    }
+
+    fn end_object<W: ?Sized + io::Write>(&mut self, writer: &mut W) -> io::Result<()> {
+        self.depth -= 1;
+        writer.write_all(b"}")
+    }
+
+    fn begin_object_key<W: ?Sized + io::Write>(&mut self, writer: &mut W, first: bool) -> io::Result<()> {
+        writer.write_all(match (first, self.depth) {
+            (true, _) => b"",
+            (false, 1) => b",\n ",
+            (false, _) => b", ",
+        })
+    }
+
+    fn begin_object_value<W: ?Sized + io::Write>(&mut self, writer: &mut W) -> io::Result<()> {
+        writer.write_all(b": ")
+    }
+}

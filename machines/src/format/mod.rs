@@ -1,0 +1,102 @@
+//! Reading and writing machines. A file's format is recognized by its content.
+
+pub mod assembly;
+mod json;
+mod options;
+mod pattern;
+mod scanner;
+mod sizes;
+mod source;
+mod text;
+mod toolkit;
+mod usefulness;
+
+pub use options::{ReadOptions, open};
+pub use toolkit::{Dialect, Table};
+use unicode_normalization::is_nfc;
+
+use crate::error::{Error, ErrorKind};
+use crate::limits::Meter;
+use crate::machine::{Body, Machine};
+use crate::text::quoted;
+
+/// A format in which machines are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// JSON, for programs.
+    Json,
+    /// One transition a line, for people.
+    Text,
+    /// AT&T text, for one toolkit. It holds one-way transducers only.
+    Att(Dialect),
+    /// Not the machine, but the symbol table that goes with its text for OpenFst.
+    SymbolTable,
+}
+
+impl Machine {
+    /// The machine in `format`, with the same origin graphs.
+    pub fn write(&self, format: Format, meter: &mut Meter) -> Result<String, Error> {
+        match format {
+            Format::Json => json::write(self, meter),
+            Format::Text => Ok(text::write(self, meter)?),
+            Format::Att(dialect) => toolkit::write(self, dialect, meter),
+            Format::SymbolTable => toolkit::write_table(self),
+        }
+    }
+}
+
+fn parse(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) -> Result<Machine, Error> {
+    let mut machine = parse_by_content(bytes, options, meter)?;
+    if let Ok(transducer) = machine.transducer() {
+        // Some systems save é as e and an accent. That looks the same, and is another symbol or two.
+        let symbols = &transducer.parts.symbols;
+        let is_decomposed = |name: &&str| !is_nfc(name) || !is_nfc(&format!("e{name}"));
+        let found = symbols
+            .letters()
+            .map(|letter| symbols.name(letter))
+            .filter(|name| !name.is_ascii())
+            .find(is_decomposed);
+        let warning = |name: &str| {
+            format!(
+                "the symbol {name:?} is not in Unicode's composed form, and symbols are compared by code points"
+            )
+        };
+        machine.warnings.extend(found.map(warning));
+    }
+    Ok(machine)
+}
+
+fn parse_by_content(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) -> Result<Machine, Error> {
+    if bytes.starts_with(&toolkit::BINARY_MAGIC) {
+        return toolkit::read_binary(&bytes, options, meter);
+    }
+    if let Some(advice) = toolkit::export_advice(&bytes) {
+        return Err(Error::new(ErrorKind::Unsupported, advice));
+    }
+    let text = source::decoded(bytes)?;
+    let mut words = text.split_whitespace();
+    let (first, second) = (words.next().unwrap_or(""), words.next().unwrap_or(""));
+    let is_transition = second.starts_with("->") || second.starts_with('→');
+    if !is_transition && (first == "--" || first.bytes().all(|byte| byte.is_ascii_digit())) {
+        return toolkit::read_text(&text, options, meter);
+    }
+    let is_json = first.starts_with('{') || first.starts_with('[') && !is_transition;
+    let mut machine =
+        Machine::from(if is_json { json::read(&text, meter)? } else { text::read(&text, meter)? });
+    let warning = match &machine.body {
+        Body::Transducer(transducer) | Body::Rational(transducer) => {
+            usefulness::warning(transducer, !is_json, meter)?
+        }
+        Body::Parikh(parikh) => usefulness::unmentioned(&parikh.automaton),
+        Body::Oca(oca) => usefulness::unmentioned(oca),
+        Body::Minsky(minsky) => usefulness::unmentioned(minsky),
+        Body::Bound(..) | Body::Regular(_) => None,
+    };
+    machine.warnings.extend(warning);
+    Ok(machine)
+}
+
+fn syntax_error(text: &str, offset: usize, message: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Syntax, message).at(text, offset)
+}

@@ -1,0 +1,49 @@
+//! From a file and what a user says of it, to a machine.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::sizes::check_size;
+use super::toolkit::{Dialect, Table};
+use super::{parse, source};
+use crate::error::{Error, ErrorKind};
+use crate::limits::Meter;
+use crate::machine::Machine;
+
+/// The options of the library's type of this name, which documents them.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReadOptions<'a> {
+    pub dialect: Option<Dialect>,
+    pub section: Option<usize>,
+    pub is_acceptor: bool,
+    pub has_ragged_columns: bool,
+    pub has_plain_flags: bool,
+    /// For input labels, and for output labels.
+    pub tables: [Option<&'a Table>; 2],
+}
+
+impl ReadOptions<'_> {
+    /// Messages call the machine `name`.
+    pub fn read(&self, reader: impl Read, name: &str, meter: &mut Meter) -> Result<Machine, Error> {
+        meter.announce(format!("reading {name}"));
+        match source::unpacked(reader, meter).and_then(|bytes| parse(bytes, self, meter)) {
+            Ok(machine) => Ok(Machine { file: Some(name.to_owned()), ..machine }),
+            Err(error) => Err(error.in_file(name)),
+        }
+    }
+}
+
+impl Table {
+    pub fn read(reader: impl Read, name: &str, meter: &mut Meter) -> Result<Table, Error> {
+        let text = source::unpacked(reader, meter).and_then(source::decoded);
+        text.and_then(|text| Table::parse(&text)).map_err(|error| error.in_file(name))
+    }
+}
+
+pub fn open(path: &Path) -> Result<File, Error> {
+    let opened = File::open(path).map_err(|error| Error::new(ErrorKind::Io, error.to_string()));
+    opened
+        .and_then(|file| check_size(file.metadata().map_or(0, |metadata| metadata.len())).map(|()| file))
+        .map_err(|error| error.in_file(&path.display().to_string()))
+}

@@ -1,0 +1,134 @@
+//! Writes AT&T text for one toolkit: one letter an arc, and state 0 first and the only initial one.
+
+use std::fmt::Write;
+
+use super::flags::Flag;
+use super::labels::OPENFST_EPSILONS;
+use super::{Dialect, EPSILON, ESCAPES, OPENFST_EPSILON};
+use crate::automata::Interner;
+use crate::automata::graph::State;
+use crate::error::{Error, ErrorKind};
+use crate::format::quoted;
+use crate::letter_form::own_letter_form;
+use crate::letters::Step;
+use crate::limits::Meter;
+use crate::machine::{Body, Machine};
+use crate::symbol::Symbol;
+use crate::transducer::Transducer;
+use crate::wildcard::NAMES as WILDCARDS;
+
+fn transducer_of(source: &Machine, dialect: Dialect) -> Result<&Transducer, Error> {
+    match &source.body {
+        Body::Transducer(transducer) if transducer.parts.has_wildcards && !dialect.has_special_symbols() => {
+            Err(source.error(
+                ErrorKind::Unsupported,
+                format!("{} has no wildcards, and this machine has", dialect.name()),
+            ))
+        }
+        Body::Transducer(transducer) if transducer.is_one_way() => Ok(transducer),
+        _ => Err(source.error(ErrorKind::Unsupported, "AT&T text holds one-way transducers only")),
+    }
+}
+
+/// How `dialect` spells `symbol`, unless it would read that back as something else.
+fn label(
+    source: &Machine,
+    transducer: &Transducer,
+    symbol: Symbol,
+    dialect: Dialect,
+) -> Result<String, Error> {
+    if symbol.is_none() {
+        return Ok(if dialect == Dialect::OpenFst { OPENFST_EPSILON } else { EPSILON }.to_owned());
+    }
+    let name = transducer.parts.symbols.name(symbol);
+    let has_escapes = matches!(dialect, Dialect::Hfst | Dialect::Lttoolbox);
+    let label = ESCAPES
+        .iter()
+        .filter(|_| has_escapes)
+        .fold(name.to_owned(), |label, (raw, escaped)| label.replace(raw, escaped));
+    let is_special =
+        Flag::parse(name).is_some() || WILDCARDS.contains(&name) && !transducer.parts.has_wildcards;
+    let is_tag = name.len() > 2 && name.starts_with('<') && name.ends_with('>') && label == name;
+    let is_misread = label.contains(['\t', '\n', '\r', '\0'])
+        || [EPSILON, "@_EPSILON_SYMBOL_@"].contains(&name)
+        || has_escapes && ["@_SPACE_@", "@_TAB_@", "@_COLON_@"].iter().any(|escaped| name.contains(escaped))
+        || match dialect {
+            Dialect::OpenFst => OPENFST_EPSILONS.contains(&name),
+            Dialect::Foma | Dialect::Hfst => is_special,
+            Dialect::Lttoolbox => name == "ε" || name.chars().count() > 1 && !is_tag,
+        };
+    if is_misread {
+        return Err(source.error(
+            ErrorKind::Unsupported,
+            format!("the AT&T text of {} has no spelling for the symbol {}", dialect.name(), quoted(name)),
+        ));
+    }
+    Ok(label)
+}
+
+pub fn write(source: &Machine, dialect: Dialect, meter: &mut Meter) -> Result<String, Error> {
+    let transducer = transducer_of(source, dialect)?;
+    let (machine, symbols) = (own_letter_form(transducer, meter)?, &transducer.parts.symbols);
+    let mut labels: Vec<Option<String>> = vec![None; symbols.id_limit()];
+    let mut text = String::new();
+    let mut write_arc = |text: &mut String, from: usize, to: usize, arc: Step| {
+        // Writing to a string cannot fail.
+        let _ = write!(text, "{from}\t{to}");
+        for symbol in [arc.read, arc.write] {
+            let known = labels[symbol.index()]
+                .take()
+                .map_or_else(|| label(source, transducer, symbol, dialect), Ok)?;
+            let _ = write!(text, "\t{}", labels[symbol.index()].insert(known));
+        }
+        text.push('\n');
+        Ok::<(), Error>(())
+    };
+
+    // `None` is a fresh start, from which silent moves lead to the initial states.
+    let entrances: Vec<Step> = machine.initial.iter().map(|&state| Step::entering(state)).collect();
+    let mut numbers: Interner<Option<State>> = Interner::default();
+    numbers.insert(machine.initial.first().copied().filter(|_| entrances.len() == 1));
+    let mut is_used = vec![false; symbols.id_limit()];
+    let mut from = 0;
+    while let Some(&state) = numbers.get_index(from) {
+        let arcs = state.map_or(entrances.as_slice(), |state| machine.graph.from(state));
+        for arc in arcs.iter().filter(|arc| arc.to != machine.sink) {
+            meter.tick(8)?;
+            write_arc(&mut text, from, numbers.insert_full(Some(arc.to)).0, *arc)?;
+            (is_used[arc.read.index()], is_used[arc.write.index()]) = (true, true);
+        }
+        if arcs.iter().any(|arc| arc.to == machine.sink) {
+            let _ = writeln!(text, "{from}");
+        }
+        from += 1;
+    }
+
+    // Arcs into a dead end keep what the text would lose: the letters that a wildcard must not match,
+    // and an epsilon that shows the dialect where digits or names of epsilon could be mistaken.
+    let used =
+        || symbols.letters().filter(|letter| is_used[letter.index()]).map(|letter| symbols.name(letter));
+    let is_unclear =
+        used().any(|name| name == "ε" || OPENFST_EPSILONS.contains(&name) || name.parse::<f64>().is_ok());
+    let epsilon = (text.is_empty() || is_unclear && !is_used[Symbol::NONE.index()]).then_some(Symbol::NONE);
+    let known = symbols.letters().filter(|letter| {
+        transducer.parts.has_wildcards
+            && !is_used[letter.index()]
+            && !WILDCARDS.contains(&symbols.name(*letter))
+    });
+    for letter in known.chain(epsilon.filter(|_| dialect != Dialect::Lttoolbox)) {
+        write_arc(&mut text, 0, numbers.len(), Step { read: letter, write: letter, to: machine.sink })?;
+    }
+    Ok(text)
+}
+
+/// The table that `fstcompile` needs for the text in OpenFst's dialect.
+pub fn write_table(source: &Machine) -> Result<String, Error> {
+    let transducer = transducer_of(source, Dialect::OpenFst)?;
+    let symbols = [Symbol::NONE].into_iter().chain(transducer.parts.symbols.letters());
+    symbols
+        .enumerate()
+        .map(|(number, symbol)| {
+            Ok(format!("{}\t{number}\n", label(source, transducer, symbol, Dialect::OpenFst)?))
+        })
+        .collect()
+}

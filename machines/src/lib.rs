@@ -1,0 +1,28 @@
+//! The kinds of machine, their file formats, their runs on a word, and the limits under which all work is done.
+//!
+//! This is the part of resync that both the procedures and the checker of certificates build on. It decides no
+//! question, and calls no solver. Programs use it through the crate `resynchronizer`: what that does not export
+//! may change in any release.
+
+#![allow(missing_docs)]
+
+pub mod automata;
+pub mod counter;
+pub mod error;
+pub mod format;
+pub mod letter_form;
+pub mod letters;
+pub mod limits;
+pub mod machine;
+pub mod origin;
+pub mod regex;
+pub mod regular;
+pub mod replay;
+pub mod run;
+pub mod symbol;
+pub mod terms;
+pub mod text;
+pub mod transducer;
+pub mod traversal;
+pub mod twoway;
+pub mod wildcard;

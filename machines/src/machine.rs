@@ -1,0 +1,125 @@
+//! A machine of any kind, with what its reader knows of it.
+
+use crate::counter::{Minsky, Oca, Parikh};
+use crate::error::{Error, ErrorKind};
+use crate::origin::Measure;
+use crate::regular::Regular;
+use crate::transducer::Transducer;
+
+pub const TRANSDUCER: &str = "transducer";
+pub const RATIONAL: &str = "rational-resynchronizer";
+pub const DELAY: &str = "delay-resynchronizer";
+pub const LAG: &str = "lag-resynchronizer";
+pub const TRAVERSAL: &str = "traversal-resynchronizer";
+pub const REGULAR: &str = "regular-resynchronizer";
+pub const PARIKH_RESYNCHRONIZER: &str = "parikh-resynchronizer";
+pub const PARIKH: &str = "parikh";
+pub const OCA: &str = "oca";
+pub const MINSKY: &str = "minsky";
+pub const KINDS: [&str; 10] =
+    [TRANSDUCER, RATIONAL, DELAY, LAG, TRAVERSAL, REGULAR, PARIKH_RESYNCHRONIZER, PARIKH, OCA, MINSKY];
+
+/// A transducer, a resynchronizer or a machine with counters.
+#[derive(Clone, Debug)]
+pub struct Machine {
+    pub body: Body,
+    /// The file it came from, for messages.
+    pub file: Option<String>,
+    /// What its reader wants a person to know.
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Body {
+    Transducer(Transducer),
+    /// One-way, and every letter starts with `in:` or `out:`.
+    Rational(Transducer),
+    Bound(Measure, u64),
+    Regular(Regular),
+    Parikh(Parikh),
+    Oca(Oca),
+    Minsky(Minsky),
+}
+
+impl Body {
+    /// What makes a resynchronizer of `kind` from its bound, if it is such a kind.
+    pub fn bound_of_kind(kind: &str) -> Option<fn(u64) -> Body> {
+        match kind {
+            DELAY => Some(|bound| Body::Bound(Measure::Delay, bound)),
+            LAG => Some(|bound| Body::Bound(Measure::Lag, bound)),
+            TRAVERSAL => Some(|bound| Body::Bound(Measure::Traversal, bound)),
+            _ => None,
+        }
+    }
+}
+
+impl From<Body> for Machine {
+    fn from(body: Body) -> Self {
+        Machine { body, file: None, warnings: Vec::new() }
+    }
+}
+
+impl Machine {
+    /// The `kind` that its JSON form has, such as `transducer` or `delay-resynchronizer`.
+    pub fn kind(&self) -> &'static str {
+        match self.body {
+            Body::Transducer(_) => TRANSDUCER,
+            Body::Rational(_) => RATIONAL,
+            Body::Bound(Measure::Delay, _) => DELAY,
+            Body::Bound(Measure::Lag, _) => LAG,
+            Body::Bound(Measure::Traversal, _) => TRAVERSAL,
+            Body::Regular(Regular { has_weights: false, .. }) => REGULAR,
+            Body::Regular(_) => PARIKH_RESYNCHRONIZER,
+            Body::Parikh(_) => PARIKH,
+            Body::Oca(_) => OCA,
+            Body::Minsky(_) => MINSKY,
+        }
+    }
+
+    pub fn error(&self, kind: ErrorKind, message: impl Into<String>) -> Error {
+        let error = Error::new(kind, message);
+        match &self.file {
+            Some(file) => error.in_file(file),
+            None => error,
+        }
+    }
+
+    pub fn is_not(&self, expected: &str) -> Error {
+        self.error(
+            ErrorKind::Usage,
+            format!("expected {expected}, found a machine of kind `{}`", self.kind()),
+        )
+    }
+
+    /// Is it a transducer in which some state reads to its left?
+    pub fn is_two_way(&self) -> bool {
+        self.transducer().is_ok_and(|transducer| !transducer.is_one_way())
+    }
+
+    pub fn transducer(&self) -> Result<&Transducer, Error> {
+        if let Body::Transducer(transducer) = &self.body {
+            Ok(transducer)
+        } else {
+            Err(self.is_not("a transducer"))
+        }
+    }
+
+    /// The letters that a rational resynchronizer is about.
+    pub fn untagged_letters(&self) -> Vec<&str> {
+        if let Body::Rational(rational) = &self.body {
+            rational.parts.symbols.untagged_names()
+        } else {
+            Vec::new()
+        }
+    }
+
+    pub fn one_way_transducer(&self) -> Result<&Transducer, Error> {
+        if self.is_two_way() {
+            return Err(self.error(
+                ErrorKind::Unsupported,
+                "this is a two-way transducer; the command needs a one-way one",
+            ));
+        }
+        self.transducer()
+    }
+}

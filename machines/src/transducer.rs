@@ -1,0 +1,175 @@
+//! Transducers as their authors wrote them, one-way or two-way.
+
+use std::borrow::Cow;
+
+use crate::automata::Interner;
+use crate::automata::graph::{Edge, Graph, State};
+use crate::limits::{Meter, Stop, id};
+use crate::regex::Regex;
+use crate::symbol::{Symbol, Symbols};
+
+/// What a transition writes: nothing, a letter, or with the top bit set an entry of [`Outputs`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Output(u32);
+
+impl Output {
+    pub const EMPTY: Output = Output(0);
+    const LONG: u32 = 1 << 31;
+
+    /// The letter, or [`Symbol::NONE`] for the empty word, if the output is no longer than that.
+    #[inline]
+    pub fn short(self) -> Option<Symbol> {
+        (self.0 < Output::LONG).then_some(Symbol(self.0))
+    }
+}
+
+impl From<Symbol> for Output {
+    #[inline]
+    fn from(symbol: Symbol) -> Self {
+        Output(symbol.0)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Written {
+    Word(Vec<Symbol>),
+    /// A language of at least two words.
+    Language(Regex),
+}
+
+/// The outputs that are longer than a letter.
+#[derive(Clone, Debug, Default)]
+pub struct Outputs(Interner<Written>);
+
+impl Outputs {
+    pub fn word(&mut self, word: &[Symbol]) -> Result<Output, Stop> {
+        match *word {
+            [] => Ok(Output::EMPTY),
+            [letter] => Ok(letter.into()),
+            _ => self.intern(Written::Word(word.to_vec())),
+        }
+    }
+
+    pub fn language(&mut self, regex: Regex) -> Result<Output, Stop> {
+        match regex.only_word() {
+            Some(word) => self.word(&word),
+            None => self.intern(Written::Language(regex)),
+        }
+    }
+
+    pub fn get(&self, output: Output) -> Cow<'_, Written> {
+        match output.short() {
+            Some(Symbol::NONE) => Cow::Owned(Written::Word(Vec::new())),
+            Some(letter) => Cow::Owned(Written::Word(vec![letter])),
+            None => Cow::Borrowed(&self.0[(output.0 - Output::LONG) as usize]),
+        }
+    }
+
+    fn intern(&mut self, written: Written) -> Result<Output, Stop> {
+        Ok(Output(id(self.0.insert_full(written).0)? | Output::LONG))
+    }
+}
+
+/// The annotation of the common guess that a transition needs on the letter it reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Guess(pub u32);
+
+impl Guess {
+    pub const ANY: Guess = Guess(u32::MAX);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Transition {
+    pub read: Symbol,
+    pub write: Output,
+    pub to: State,
+    pub guess: Guess,
+}
+
+impl Transition {
+    /// One that needs no guess.
+    #[inline]
+    pub fn new(read: Symbol, write: Output, to: State) -> Self {
+        Transition { read, write, to, guess: Guess::ANY }
+    }
+}
+
+impl Edge for Transition {
+    fn to(&self) -> State {
+        self.to
+    }
+}
+
+/// Everything about a transducer but its transitions.
+#[derive(Clone, Debug, Default)]
+pub struct Parts {
+    pub symbols: Symbols,
+    pub outputs: Outputs,
+    /// The declared input letters; transitions may read others too.
+    pub alphabet: Vec<Symbol>,
+    /// Empty if the states go by their numbers.
+    pub state_names: Interner<Box<str>>,
+    pub initial: Vec<State>,
+    pub finals: Vec<(State, Output)>,
+    /// The states that read the letter to their left. A one-way machine has none.
+    pub left_reading: Vec<State>,
+    pub guesses: Interner<Box<str>>,
+    /// Whether the symbols named like wildcards are wildcards. Then `alphabet` holds all other symbols.
+    pub has_wildcards: bool,
+}
+
+impl Parts {
+    pub fn state_named(&mut self, name: &str) -> Result<State, Stop> {
+        let known = self.state_names.get_index_of(name);
+        id(known.unwrap_or_else(|| self.state_names.insert_full(name.into()).0)).map(State)
+    }
+
+    pub fn state_name(&self, state: State) -> Cow<'_, str> {
+        self.state_names
+            .get_index(state.index())
+            .map_or_else(|| state.0.to_string().into(), |name| (&**name).into())
+    }
+
+    pub fn guess_name(&self, guess: Guess) -> Option<&str> {
+        self.guesses.get_index(guess.0 as usize).map(|name| &**name)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Transducer {
+    /// Its lists of states and letters are sorted and distinct.
+    pub parts: Parts,
+    pub graph: Graph<Transition>,
+}
+
+impl Transducer {
+    pub fn new(
+        mut parts: Parts,
+        states: usize,
+        transitions: &[(State, Transition)],
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        fn make_set<T: Ord>(list: &mut Vec<T>) {
+            list.sort_unstable();
+            list.dedup();
+        }
+        make_set(&mut parts.alphabet);
+        make_set(&mut parts.initial);
+        make_set(&mut parts.finals);
+        make_set(&mut parts.left_reading);
+        Ok(Transducer { parts, graph: Graph::from_edges(states, transitions, meter)? })
+    }
+
+    pub fn is_one_way(&self) -> bool {
+        self.parts.left_reading.is_empty()
+    }
+
+    /// The letters that are declared or read, in the order of their ids.
+    pub fn input_letters(&self) -> Vec<Symbol> {
+        let mut is_input = vec![false; self.parts.symbols.id_limit()];
+        for symbol in self.graph.arcs().iter().map(|arc| &arc.read).chain(&self.parts.alphabet) {
+            is_input[symbol.index()] = true;
+        }
+        self.parts.symbols.letters().filter(|letter| is_input[letter.index()]).collect()
+    }
+}

@@ -1,0 +1,137 @@
+//! The letter form of a two-way transducer, and its runs on one word.
+//!
+//! A configuration is a state and the cell last read, which is the origin of whatever is written next.
+//! An arc that reads takes the cell to the right of that one, or to the left if its state reads left.
+
+use hashbrown::{HashMap, HashSet};
+
+use crate::automata::Interner;
+use crate::automata::graph::{Graph, State};
+use crate::letter_form::letter_form;
+use crate::letters::{LetterMachine, Step};
+use crate::limits::{Meter, Stop, id};
+use crate::origin::OriginGraph;
+use crate::run::{Distinct, Lattice, Listing};
+use crate::symbol::{Renaming, Symbol, Symbols};
+use crate::transducer::{Guess, Output, Transducer, Transition};
+
+pub struct TwoWay {
+    pub letters: LetterMachine,
+    left_reading: HashSet<State>,
+    /// The annotation that an arc needs, by the state that it enters; that state has no other way in.
+    needed_guess: HashMap<State, Guess>,
+    pub guesses: usize,
+}
+
+impl TwoWay {
+    pub fn new(source: &Transducer, renaming: &Renaming, meter: &mut Meter) -> Result<Self, Stop> {
+        let (mut parts, mut states) = (source.parts.clone(), source.graph.states());
+        let mut fresh = || {
+            states += 1;
+            id(states - 1).map(State)
+        };
+        let left_reading: HashSet<State> = parts.left_reading.iter().copied().collect();
+        let (mut transitions, mut needed_guess) = (Vec::new(), HashMap::new());
+        for (from, arc) in source.graph.edges() {
+            if arc.guess == Guess::ANY || arc.read.is_none() {
+                transitions.push((from, arc));
+            } else if arc.read.is_letter() {
+                let between = fresh()?;
+                needed_guess.insert(between, arc.guess);
+                transitions.push((from, Transition { write: Output::EMPTY, to: between, ..arc }));
+                transitions.push((between, Transition { read: Symbol::NONE, ..arc }));
+            }
+        }
+        // A final output belongs to the last letter, so a state that accepts on its way back from ⊣ reads that first.
+        let (accepting, letters) = (fresh()?, source.input_letters());
+        for (last, write) in parts.finals.extract_if(.., |(last, _)| left_reading.contains(last)) {
+            meter.tick(letters.len())?;
+            let reads = letters.iter().copied().chain([Symbol::LEFT_END]);
+            transitions.extend(
+                reads.map(|read| (last, Transition { read, write, to: accepting, guess: Guess::ANY })),
+            );
+        }
+        parts.finals.push((accepting, Output::EMPTY));
+        let guesses = parts.guesses.len();
+        let letters = letter_form(&Transducer::new(parts, states, &transitions, meter)?, renaming, meter)?;
+        Ok(TwoWay { letters, left_reading, needed_guess, guesses })
+    }
+
+    /// Over its own symbols.
+    pub fn alone(source: &Transducer, meter: &mut Meter) -> Result<Self, Stop> {
+        TwoWay::new(source, &Symbols::default().absorb(&source.parts.symbols, "")?, meter)
+    }
+
+    /// Over one table of symbols.
+    pub fn side_by_side(sources: [&Transducer; 2], meter: &mut Meter) -> Result<([Self; 2], Symbols), Stop> {
+        let mut symbols = Symbols::default();
+        let mut form =
+            |source: &Transducer| TwoWay::new(source, &symbols.absorb(&source.parts.symbols, "")?, meter);
+        Ok(([form(sources[0])?, form(sources[1])?], symbols))
+    }
+
+    pub fn never_turning(letters: LetterMachine) -> Self {
+        TwoWay { letters, left_reading: HashSet::new(), needed_guess: HashMap::new(), guesses: 0 }
+    }
+
+    pub fn reads_left(&self, state: State) -> bool {
+        self.left_reading.contains(&state)
+    }
+
+    pub fn guess_for(&self, arc: &Step) -> Option<Guess> {
+        self.needed_guess.get(&arc.to).copied()
+    }
+
+    /// The runs on `input`. A configuration also holds the annotations that its run has relied on.
+    pub fn lattice(&self, input: &[Symbol], meter: &mut Meter) -> Result<Lattice, Stop> {
+        let machine = &self.letters;
+        let mut annotations: Interner<Vec<(usize, u32)>> = [Vec::new()].into_iter().collect();
+        let mut points: Interner<_> = machine.initial.iter().map(|&state| (state, 0usize, 0usize)).collect();
+        let mut graph = Graph::with_capacity(0, 0);
+        while let Some(&(state, last, known)) = points.get_index(graph.states()) {
+            let cell = if self.reads_left(state) { last.wrapping_sub(1) } else { last + 1 };
+            let letter = cell
+                .checked_sub(1)
+                .map_or(Symbol::LEFT_END, |index| input.get(index).copied().unwrap_or(Symbol::RIGHT_END));
+            for arc in machine.silent(state).iter().chain(machine.reading(state, letter)) {
+                meter.tick(2)?;
+                let mut known = if arc.to == machine.sink { 0 } else { known };
+                if let Some(Guess(guess)) = self.guess_for(arc) {
+                    let mut list = annotations[known].clone();
+                    meter.tick(list.len())?;
+                    match list.binary_search_by_key(&cell, |entry| entry.0) {
+                        Ok(index) if list[index].1 != guess => continue,
+                        Ok(_) => {}
+                        Err(index) => list.insert(index, (cell, guess)),
+                    }
+                    known = annotations.insert_full(list).0;
+                }
+                let point =
+                    points.insert_full((arc.to, if arc.read.is_none() { last } else { cell }, known)).0;
+                graph.push(Step { to: State(id(point)?), ..*arc });
+            }
+            graph.close_state()?;
+        }
+        let end = points.get_index_of(&(machine.sink, input.len() + 1, 0));
+        Lattice::new(graph, machine.initial.len(), points.iter().map(|point| point.1).collect(), end, meter)
+    }
+
+    pub fn run(
+        &self,
+        input: &[Symbol],
+        distinct: Distinct,
+        limit: usize,
+        meter: &mut Meter,
+    ) -> Result<Listing, Stop> {
+        self.lattice(input, meter)?.list(input, distinct, limit, meter)
+    }
+
+    /// Replays a witness: does the machine have its pair, or with [`Distinct::OriginGraphs`] the very graph?
+    pub fn has(&self, graph: &OriginGraph, distinct: Distinct, meter: &mut Meter) -> Result<bool, Stop> {
+        self.lattice(&graph.input, meter)?.has(graph, distinct, meter)
+    }
+
+    pub fn confirm(&self, graph: &OriginGraph, meter: &mut Meter) -> Result<(), Stop> {
+        if self.has(graph, Distinct::OriginGraphs, meter)? { Ok(()) } else { Err(Stop::Fault) }
+    }
+}

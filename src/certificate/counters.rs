@@ -1,0 +1,149 @@
+//! The proofs about one-counter and Parikh automata.
+
+use itertools::Itertools;
+use resync_checker::counters::weighted;
+use resync_checker::counting::misses_zero;
+use resync_checker::family::Runs;
+use resync_checker::flaw::{Checked, Flaw};
+use resync_checker::format::{Part, Precision, Proof, Repeat};
+use resync_checker::forms::sorted_automaton;
+use resync_encodings::{Encoding, Walk};
+use resync_machines::counter::{Oca, Parikh};
+use resync_machines::limits::Stop;
+use resync_machines::machine::Body;
+use resync_machines::origin::OriginGraph;
+
+use super::{Issuer, potentials, unproved};
+use crate::context::Context;
+use crate::counter::boundedness::{Boundedness, all_words};
+use crate::counter::capped::Capped;
+use crate::counter::coarse::precisions;
+use crate::counter::parikh::{accepting_run, offending_cycles};
+use crate::outcome::Outcome;
+use crate::search::inclusion::unmatched_run;
+use crate::search::invariant::invariant;
+use crate::tuning::{STEPS_FOR_A_PRECISION, STEPS_FOR_AN_EXTRA};
+
+impl Issuer<'_> {
+    pub(super) fn boundedness(&mut self, boundedness: &Boundedness) -> Checked<Vec<Proof>> {
+        let Body::Oca(own) = &self.machines[0].body else { return Err(Flaw::WrongKind) };
+        let oca = &sorted_automaton(own)?;
+        let part = |letters, pump| Part { input: own.symbols.spell(letters), output: Vec::new(), pump };
+        let parts = match boundedness {
+            &Boundedness::Bounded { cap, is_least } => return self.bound(oca, cap, is_least),
+            Boundedness::Rejects(word) => vec![part(word, false)],
+            Boundedness::Unbounded(family) => {
+                family.pieces.iter().map(|piece| part(&piece.items, piece.is_pumped)).collect()
+            }
+        };
+        let attempt = |precision, context: &mut Context| {
+            let runs = Runs::of_oca(oca, &parts, precision, context)?;
+            let potentials = potentials(&runs, context)?;
+            Ok(runs.are_unbounded(&potentials, precision, context)?.then_some((precision, potentials)))
+        };
+        let steps = oca.rules.iter().map(|rule| rule.label.add);
+        let (precision, potentials) =
+            self.refining(precisions(steps), u64::MAX, attempt)?.ok_or(Stop::Overflow)?;
+        Ok(vec![match parts.as_slice() {
+            [Part { input, pump: false, .. }] => Proof::Word { input: input.clone(), cap: None, precision },
+            _ => Proof::Family { parts, precision, potentials },
+        }])
+    }
+
+    fn bound(&mut self, oca: &Oca, cap: u64, is_least: bool) -> Checked<Vec<Proof>> {
+        let meter = &mut self.context;
+        let (words, mut follower) = (all_words(oca, meter)?, Capped::new(oca, cap));
+        let found = invariant(&words, &mut follower, meter)?;
+        // The entry at the sink goes, and so does each entry's first arc, which leads there.
+        let kept = found.entries.iter().positions(|entry| entry.state != words.machine.sink).collect_vec();
+        let set = |&index: &usize| {
+            let entry = &found.entries[index];
+            let members = entry
+                .set
+                .iter()
+                .map(|&number| follower.configuration(number))
+                .map(|(state, counter)| (state.0, counter));
+            (
+                members.collect(),
+                entry.next[1..]
+                    .iter()
+                    .map(|&next| kept.partition_point(|&own| own < next as usize) as u32)
+                    .collect(),
+            )
+        };
+        let mut proofs = vec![Proof::Capped { cap, sets: kept.iter().map(set).collect() }];
+        if let Some(cap) = cap.checked_sub(1).filter(|_| is_least) {
+            let run =
+                unmatched_run(&words, Capped::new(oca, cap), meter).and_then(|run| run.ok_or(Stop::Fault));
+            let word = |run| Proof::Word {
+                input: oca.symbols.spell(&OriginGraph::of_run(run).input),
+                cap: Some(cap),
+                precision: Precision { threshold: cap, modulus: 1 },
+            };
+            proofs.push(run.map_or_else(|stop| unproved(stop.into()), word));
+        }
+        Ok(proofs)
+    }
+
+    /// The rules have other numbers in the checker's form, so a run is looked for again.
+    pub(super) fn parikh(&mut self, outcome: &Outcome) -> Checked<Proof> {
+        let Body::Parikh(own) = &self.machines[0].body else { return Err(Flaw::WrongKind) };
+        let parikh = &Parikh { automaton: sorted_automaton(&own.automaton)?, ..own.clone() };
+        Ok(match outcome {
+            Outcome::Nonempty(Some(_)) => {
+                let walk = accepting_run(parikh, &mut self.context)?.ok_or(Stop::Fault)?;
+                let (linear, periods) = membership(parikh, &walk).ok_or(Stop::Fault)?;
+                Proof::Run { run: pieces(parikh, &walk.0), linear, periods }
+            }
+            Outcome::Nonempty(None) => self.emptiness(parikh)?,
+            Outcome::Irregular(_) => cycles(parikh, &mut self.context)?,
+            _ => self.resting_on_solver("that no cycles offend regularity", Encoding::Lazy),
+        })
+    }
+
+    fn emptiness(&mut self, parikh: &Parikh) -> Checked<Proof> {
+        let (arcs, steps) =
+            (weighted(parikh), parikh.automaton.rules.iter().flat_map(|rule| &rule.label).copied());
+        let attempt = |precision, context: &mut Context| {
+            Ok(misses_zero(&arcs, parikh.counters, precision, context)?.then_some(precision))
+        };
+        let slice = if parikh.counters > 1 { STEPS_FOR_A_PRECISION } else { STEPS_FOR_AN_EXTRA };
+        let found = self.refining(precisions(steps), slice, attempt)?;
+        Ok(found.map_or_else(
+            || self.resting_on_solver("that no run has an accepted sum", Encoding::Lazy),
+            Proof::Empty,
+        ))
+    }
+}
+
+/// A network's first arcs are the rules.
+fn pieces(parikh: &Parikh, pieces: &[resync_encodings::Repeat]) -> Vec<Repeat> {
+    let rules =
+        |arcs: &[usize]| arcs.iter().copied().filter(|&arc| arc < parikh.automaton.rules.len()).collect_vec();
+    pieces
+        .iter()
+        .map(|piece| (rules(&piece.arcs), piece.times.unsigned_abs()))
+        .filter(|piece| !piece.0.is_empty())
+        .collect()
+}
+
+pub fn cycles(parikh: &Parikh, context: &mut Context) -> Result<Proof, Stop> {
+    let found = offending_cycles(parikh, context)?.ok_or(Stop::Fault)?;
+    let [run, pumped, tipping] = [&found.run.0, &found.pumped, &found.tipping].map(|own| pieces(parikh, own));
+    Ok(Proof::Cycles { run, pumped, tipping })
+}
+
+/// The linear set that `walk` ends in, and how often it takes each period. In the network, each set has an
+/// arc for its base, one for each period and one out; they follow those of the automaton.
+fn membership(parikh: &Parikh, walk: &Walk) -> Option<(usize, Vec<u128>)> {
+    let automaton = &parikh.automaton;
+    let times =
+        |arc: usize| walk.uses().filter(|used| used.0 == arc).map(|used| used.1.unsigned_abs()).sum::<u128>();
+    let mut base = automaton.rules.len() + automaton.finals.len() + automaton.initial.len();
+    parikh.accepting_set().iter().enumerate().find_map(|(number, linear)| {
+        let periods = (base + 1..=base + linear.periods.len()).map(times).collect();
+        let is_taken = times(base) > 0;
+        base += linear.periods.len() + 2;
+        is_taken.then_some((number, periods))
+    })
+}

@@ -1,0 +1,108 @@
+//! The invariants of one-way containment, in the numbers of the checker's forms.
+
+use itertools::Itertools;
+use resync_checker::format::{Alignment, Configuration, Invariant};
+use resync_checker::forms::{Arc, Letters};
+use resync_machines::automata::Interner;
+use resync_machines::automata::graph::{Graph, State};
+use resync_machines::letters::{LetterMachine, Step};
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::symbol::Symbol;
+
+use crate::search::delay::DelayFollower;
+use crate::search::domain::InputProjection;
+use crate::search::inclusion::Follower;
+use crate::search::invariant::invariant;
+use crate::search::lag::LagFollower;
+use crate::search::lookahead::Indexed;
+use crate::search::product::{Outputs, compare_outputs};
+use crate::strategy::forms::View;
+
+/// The invariant of the antichain search within `bound`.
+pub fn bounded(
+    machines: [&Letters; 2],
+    symbols: usize,
+    view: View,
+    bound: u32,
+    meter: &mut Meter,
+) -> Result<Invariant, Stop> {
+    let mut in_view = |machine: &Letters| match view {
+        View::Delay => indexed(machine, symbols, meter),
+        View::InvertedDelay => indexed(&machine.inverted(meter)?, symbols, meter),
+        View::Lag => indexed(&machine.synchronized(meter)?, symbols, meter),
+    };
+    let (left, right) = (in_view(machines[0])?, in_view(machines[1])?);
+    let alignment = match view {
+        View::Delay => Alignment::Input,
+        View::InvertedDelay => Alignment::Output,
+        View::Lag => {
+            let describe = |own: &LagFollower, _, bits| Some(own.describe(bits));
+            return written(
+                &left,
+                LagFollower::new(&right, bound),
+                Alignment::Lockstep,
+                bound.into(),
+                describe,
+                meter,
+            );
+        }
+    };
+    let describe = |own: &DelayFollower, _, bits| Some(own.describe(bits));
+    written(&left, DelayFollower::new(&right, bound), alignment, bound.into(), describe, meter)
+}
+
+/// The invariant of domain inclusion, in which each right state gets its queue from the labelled product.
+pub fn labelled(
+    machines: [&Letters; 2],
+    symbols: usize,
+    delay: u64,
+    meter: &mut Meter,
+) -> Result<Invariant, Stop> {
+    let (left, right) = (indexed(machines[0], symbols, meter)?, indexed(machines[1], symbols, meter)?);
+    let Outputs::Agree(agreeing) = compare_outputs(&left, &right, meter)? else { return Err(Stop::Fault) };
+    let domain = right.input_projection(meter)?;
+    let describe = |follower: &InputProjection<DelayFollower>, state, bits| {
+        let other = follower.0.describe(bits).0;
+        Some((other, Vec::new(), agreeing.label(state, State(other))?))
+    };
+    written(&left, InputProjection(DelayFollower::new(&domain, 0)), Alignment::Input, delay, describe, meter)
+}
+
+/// The same machine for the procedures, with the same numbers.
+fn indexed(machine: &Letters, symbols: usize, meter: &mut Meter) -> Result<Indexed, Stop> {
+    let step = |(from, arc): (u32, Arc)| {
+        (State(from), Step { read: Symbol(arc.read), write: Symbol(arc.write), to: State(arc.to) })
+    };
+    let graph = Graph::from_edges(machine.arcs.len(), &machine.edges().map(step).collect_vec(), meter)?;
+    let initial = machine.initial.iter().copied().map(State).collect_vec();
+    Indexed::new(LetterMachine::trimmed(graph, &initial, State(machine.sink), meter)?, symbols, meter)
+}
+
+/// The invariant of `follower`, with the configurations that `describe` keeps at each left state.
+fn written<F: Follower>(
+    left: &Indexed,
+    mut follower: F,
+    alignment: Alignment,
+    bound: u64,
+    describe: impl Fn(&F, State, u64) -> Option<Configuration>,
+    meter: &mut Meter,
+) -> Result<Invariant, Stop> {
+    let found = invariant(left, &mut follower, meter)?;
+    let (mut configurations, mut entries) = (Interner::default(), Vec::new());
+    for entry in found.entries {
+        meter.tick(4 * entry.set.len())?;
+        let members = entry.set.iter().filter_map(|&bits| describe(&follower, entry.state, bits));
+        entries.push((
+            entry.state.0,
+            members.map(|member| configurations.insert_full(member).0 as u32).sorted().dedup().collect(),
+            entry.next,
+        ));
+    }
+    Ok(Invariant {
+        alignment,
+        bound,
+        configurations: configurations.into_iter().collect(),
+        initial: found.initial,
+        entries,
+    })
+}

@@ -1,0 +1,149 @@
+//! The proofs about pairs of transducers.
+
+use std::iter;
+
+use resync_checker::family::Runs;
+use resync_checker::flaw::Checked;
+use resync_checker::format::{Graph, Part, Proof, Within};
+use resync_checker::transducers::Pair;
+use resync_checker::verification::Checker;
+use resync_encodings::Encoding;
+use resync_machines::limits::Stop;
+use resync_machines::origin::OriginGraph;
+use resync_machines::regular::Regular;
+use resync_machines::symbol::Symbols;
+use resync_machines::terms::Side;
+use resync_machines::wildcard::{FEWEST_FRESH, fresh_within_delay};
+
+use super::{Issuer, invariants, potentials, unchecked, unproved};
+use crate::answer::{Family, FamilyPart};
+use crate::context::Context;
+use crate::counter::coarse::precisions;
+use crate::outcome::{Compared, Finding, Refutation};
+use crate::regular::reduction::one_bounded;
+use crate::regular::sources::{Boundedness, OwnLetters, boundedness};
+use crate::regular::traversal::explicit;
+use crate::strategy::decision::{Drift, Method};
+use crate::tuning::STEPS_FOR_AN_EXTRA;
+
+/// With more, the queues of unknown symbols are too many to list.
+const MOST_FRESH_SYMBOLS: usize = 8;
+
+impl<'a> Issuer<'a> {
+    pub(super) fn comparison(
+        &mut self,
+        Compared { finding, symbols, fresh }: &Compared,
+    ) -> Checked<Vec<Proof>> {
+        self.claim.fresh_symbols = fresh.len().max(FEWEST_FRESH);
+        match finding {
+            Finding::Contained(methods) => self.containments(methods),
+            Finding::Synthesized(synthesis) => {
+                let mut proofs = self.containments(&[synthesis.method])?;
+                // The graph that needs the least bound refutes the next one.
+                let least = synthesis.bounds.as_ref().filter(|bounds| bounds.is_least());
+                let witness = least.and_then(|least| least.lower.witness.as_ref());
+                proofs.extend(witness.map(|graph| graph_proof(Side::Left, graph, false, symbols)));
+                Ok(proofs)
+            }
+            Finding::Refuted(Refutation { side, counterexample, .. }) => {
+                Ok(vec![graph_proof(*side, &counterexample.graph, counterexample.nearest.is_none(), symbols)])
+            }
+            Finding::Unbounded(drift @ Drift::Lag(_)) => Ok(vec![self.family(Family::of(drift, symbols))?]),
+            Finding::Unbounded(Drift::Traversal(_)) => self.crossing_family(),
+        }
+    }
+
+    pub(super) fn pair(&mut self) -> Checked<Pair<'a>> {
+        Pair::new(&self.machines, self.claim.fresh_symbols, &mut self.context)
+    }
+
+    /// A proof for each direction.
+    fn containments(&mut self, methods: &[Method]) -> Checked<Vec<Proof>> {
+        // The checker knows only that the fresh symbols of a delay suffice, and not that three do for functions.
+        for method in methods {
+            if let &Method::Product { delay } = method {
+                let needed = fresh_within_delay(delay).filter(|&needed| needed <= MOST_FRESH_SYMBOLS);
+                self.claim.fresh_symbols = self.claim.fresh_symbols.max(needed.unwrap_or(0));
+            }
+        }
+        let pair = self.pair()?;
+        let proof = |(side, &method)| self.containment(&pair, side, method).unwrap_or_else(unproved);
+        Ok(iter::zip(Side::BOTH, methods).map(proof).collect())
+    }
+
+    fn containment(&mut self, pair: &Pair, side: Side, method: Method) -> Checked<Proof> {
+        let (machines, symbols, context) = (pair.direction(side), pair.symbols.id_limit(), &mut self.context);
+        match method {
+            Method::Bounded(view, bound) => {
+                Ok(Proof::Invariant(invariants::bounded(machines, symbols, view, bound, context)?))
+            }
+            Method::Product { delay } => {
+                Ok(Proof::Invariant(invariants::labelled(machines, symbols, delay, context)?))
+            }
+            Method::Images => {
+                Ok(self.resting_on_solver("the inclusion of the Parikh images", Encoding::Auto))
+            }
+            Method::Crossings => self.agreement(pair, side),
+            Method::Traversal(widths) if pair.is_one_way() => {
+                let within = explicit(widths, context)?;
+                self.exploration(pair, side, Some(within))
+            }
+            Method::Jumps if pair.is_one_way() => {
+                let translated = translation(pair.regular()?, context)?;
+                self.exploration(pair, side, translated)
+            }
+            Method::Traversal(_) | Method::Jumps => Ok(unchecked(
+                "the containment of the origin graphs, whose invariant is over relations that the checker does not build",
+            )),
+            Method::Resynthesis => Ok(unchecked(
+                "the containment up to a Parikh resynchronizer, whose weights the checker does not follow",
+            )),
+            // These only refute.
+            Method::Pumping | Method::ShortInputs => Err(Stop::Fault.into()),
+        }
+    }
+
+    /// Leaves the search to the checker, if that can do it in fair time.
+    fn exploration(&mut self, pair: &Pair, side: Side, own: Option<Regular>) -> Checked<Proof> {
+        let proof = Proof::Exploration(own);
+        let explore =
+            |context: &mut Context| Checker::new(context).containment(pair, side, Within::Any, &proof);
+        Ok(match self.within(STEPS_FOR_AN_EXTRA, explore)? {
+            Some(()) => proof,
+            None => unchecked(
+                "the containment up to a regular resynchronizer, which is too large for the checker",
+            ),
+        })
+    }
+
+    fn family(&mut self, family: Family) -> Checked<Proof> {
+        let part =
+            |FamilyPart { input, output, pump }| Part { input, output: output.unwrap_or_default(), pump };
+        let (pair, parts) = (self.pair()?, family.parts.into_iter().map(part).collect::<Vec<_>>());
+        let runs = Runs::of_transducer(&pair, &parts, &mut self.context)?;
+        let potentials = potentials(&runs, &mut self.context)?;
+        let attempt = |precision, context: &mut Context| {
+            Ok(runs.are_unbounded(&potentials, precision, context)?.then_some(precision))
+        };
+        Ok(match self.refining(precisions(iter::empty()), STEPS_FOR_AN_EXTRA, attempt)? {
+            Some(precision) => Proof::Family { parts, precision, potentials },
+            None => {
+                self.resting_on_solver("that the drifts of the family's loops cannot cancel", Encoding::Lazy)
+            }
+        })
+    }
+}
+
+/// The checker follows 1-bounded resynchronizers only; `None` if `regular` is one.
+fn translation(regular: &Regular, context: &mut Context) -> Result<Option<Regular>, Stop> {
+    let own = OwnLetters::of(regular)?;
+    match boundedness(regular, &own, context)? {
+        Boundedness::Bounded(..=1) => Ok(None),
+        _ => one_bounded(regular, &own, context).map(Some),
+    }
+}
+
+fn graph_proof(side: Side, graph: &OriginGraph, lacks_pair: bool, symbols: &Symbols) -> Proof {
+    let (input, output) = (symbols.spell(&graph.input), symbols.spell(&graph.output));
+    Proof::Graph(Graph { side: side as usize, input, output, origins: graph.origins.clone(), lacks_pair })
+}

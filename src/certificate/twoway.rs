@@ -1,0 +1,77 @@
+//! The proofs about functional two-way machines.
+
+use std::iter;
+
+use resync_checker::counters::as_parikh;
+use resync_checker::counting::{misses_zero, stays_near};
+use resync_checker::crossings::Crossings;
+use resync_checker::flaw::Checked;
+use resync_checker::format::{Precision, Proof, Question};
+use resync_checker::transducers::Pair;
+use resync_encodings::Encoding;
+use resync_machines::limits::Meter;
+use resync_machines::terms::{Class, Side};
+
+use super::Issuer;
+use super::counters::cycles;
+use crate::context::Context;
+use crate::counter::coarse::precisions;
+use crate::tuning::STEPS_FOR_AN_EXTRA;
+
+impl Issuer<'_> {
+    /// That the machine of `side` is contained in the other, and for a regular resynchronizer, that it stays near.
+    pub(super) fn agreement(&mut self, pair: &Pair, side: Side) -> Checked<Proof> {
+        let stays_near = matches!(self.claim.question, Question::Synth(Class::Regular));
+        let crossings = self.within(STEPS_FOR_AN_EXTRA, |context| pair.crossings(side, context))?;
+        let proof = crossings.map(|crossings| self.on_crossings(&crossings, stays_near)).transpose()?;
+        Ok(proof.flatten().unwrap_or_else(|| self.beyond_the_checker()))
+    }
+
+    /// That the left machine is contained, and that the marked product is not regular.
+    pub(super) fn crossing_family(&mut self) -> Checked<Vec<Proof>> {
+        let pair = self.pair()?;
+        let Some(crossings) =
+            self.within(STEPS_FOR_AN_EXTRA, |context| pair.crossings(Side::Left, context))?
+        else {
+            return Ok(vec![self.beyond_the_checker()]);
+        };
+        let Some(agreement) = self.on_crossings(&crossings, false)? else {
+            return Ok(vec![self.beyond_the_checker()]);
+        };
+        let product = as_parikh(&crossings[0].marked_product(&crossings[1], false, &mut self.context)?);
+        Ok(vec![
+            agreement,
+            cycles(&product, &mut Context::new(&self.context.budget.sibling(Encoding::Auto)))?,
+        ])
+    }
+
+    fn beyond_the_checker(&self) -> Proof {
+        self.resting_on_solver("the containment of two-way machines", Encoding::Lazy)
+    }
+
+    /// `None` if it takes too long.
+    fn on_crossings(&mut self, [left, right]: &[Crossings; 2], also_near: bool) -> Checked<Option<Proof>> {
+        let mut precision_for = |marks_clashes, holds: fn(&[_], Precision, &mut Meter) -> Checked<bool>| {
+            let Some(product) = self.within(STEPS_FOR_AN_EXTRA, |context| {
+                Ok(left.marked_product(right, marks_clashes, context)?)
+            })?
+            else {
+                return Ok(None);
+            };
+            let attempt = |precision, context: &mut Context| {
+                Ok(holds(&product, precision, context)?.then_some(precision))
+            };
+            self.refining(precisions(iter::empty()), STEPS_FOR_AN_EXTRA, attempt)
+        };
+        let Some(precision) =
+            precision_for(true, |product, precision, meter| misses_zero(product, 1, precision, meter))?
+        else {
+            return Ok(None);
+        };
+        if !also_near {
+            return Ok(Some(Proof::Crossings { precision, near: None }));
+        }
+        let near = precision_for(false, stays_near)?;
+        Ok(near.map(|near| Proof::Crossings { precision, near: Some(near) }))
+    }
+}

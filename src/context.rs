@@ -1,0 +1,162 @@
+//! What a procedure that may call a solver works in. One that calls none takes a bare [`Meter`].
+
+use std::ops::{Deref, DerefMut};
+use std::sync::OnceLock;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+use resync_encodings::{Encoding, Halt, Solvers, Usage};
+use resync_machines::limits::{Inability, Meter, Metered, Stop};
+
+use crate::budget::Budget;
+use crate::tuning::{NANOSECONDS_PER_STEP, STEPS_FOR_SAT};
+
+/// One thread's meter, with the solvers of its budget and the account of their work.
+pub struct Context<'a> {
+    meter: Meter<'a>,
+    pub budget: &'a Budget,
+    pub usage: Usage,
+}
+
+/// Why work that holds the solvers ended.
+pub enum Interruption {
+    Solver(Halt),
+    Native(Stop),
+}
+
+impl From<Halt> for Interruption {
+    fn from(halt: Halt) -> Self {
+        Interruption::Solver(halt)
+    }
+}
+
+impl From<Stop> for Interruption {
+    fn from(stop: Stop) -> Self {
+        Interruption::Native(stop)
+    }
+}
+
+impl<'a> Context<'a> {
+    pub fn new(budget: &'a Budget) -> Self {
+        Context { meter: budget.meter(), budget, usage: Usage::default() }
+    }
+
+    /// Lends `work` the solvers, under this thread's limits. Their time counts as steps.
+    pub fn solve<T>(
+        &mut self,
+        work: impl FnOnce(&mut Solvers, &mut Meter) -> Result<T, Interruption>,
+    ) -> Result<T, Stop> {
+        let (limits, race, started, steps) = (self.limits, self.race, Instant::now(), self.steps());
+        // Memory is back below its limit once the solver has let go, so the cause is kept when it is first seen.
+        let cause = OnceLock::new();
+        let should_stop = || {
+            let is_cut_off = race.is_some_and(|race| race.cutoff.load(Relaxed) != u64::MAX);
+            if let Some(stop) = limits.check().err().or(is_cut_off.then_some(Stop::Cutoff)) {
+                cause.get_or_init(|| stop);
+            }
+            cause.get().is_some()
+        };
+        let slice = self.slice().checked_mul(NANOSECONDS_PER_STEP).map(Duration::from_nanos);
+        let ends = [slice.and_then(|slice| started.checked_add(slice)), limits.deadline()];
+        let deadline = ends.into_iter().flatten().min();
+        let mut solvers =
+            Solvers::new(self.budget.encoding, self.budget.dump.as_ref(), deadline, &should_stop);
+        let result = on_a_large_stack(|| work(&mut solvers, &mut self.meter));
+        self.usage.absorb(&solvers.usage);
+        self.advance_to(steps + started.elapsed().as_nanos() as u64 / NANOSECONDS_PER_STEP);
+        result.map_err(|interruption| match interruption {
+            Interruption::Native(stop) => stop,
+            Interruption::Solver(halt) => match halt {
+                Halt::Interrupted => cause.get().copied().or(limits.check().err()).unwrap_or(Stop::Slice),
+                Halt::GaveUp => cause.get().copied().unwrap_or(Stop::Unable(Inability::Z3GaveUp)),
+                Halt::NeedsZ3 => Stop::Unable(Inability::Z3IsMissing),
+                Halt::NeedsSolver => Stop::Unable(Inability::SeveralCounters),
+                Halt::Inconclusive => Stop::Unable(Inability::OnlyFindsWitnesses),
+                Halt::Overflow => Stop::Overflow,
+                Halt::Dump(cause) => Stop::Dump(cause),
+                Halt::Fault => Stop::Fault,
+            },
+        })
+    }
+
+    /// As [`Context::solve`], for a question that must be decided. SAT only finds witnesses, so it gets a
+    /// turn at that, and then `auto` takes over.
+    pub fn decide<T>(&mut self, ask: impl Fn(&mut Solvers) -> Result<T, Halt>) -> Result<T, Stop> {
+        let is_sat = self.budget.encoding == Encoding::Sat;
+        let slice = if is_sat { STEPS_FOR_SAT } else { u64::MAX };
+        match self.with_slice(slice, |context| context.solve(|solvers, _| Ok(ask(solvers)?))) {
+            Err(Stop::Slice | Stop::Unable(Inability::OnlyFindsWitnesses)) if is_sat => {
+                self.usage.handed_over = Some("SAT found no witness, and cannot show that there is none");
+                self.solve(|solvers, _| Ok(solvers.conclusively(&ask)?))
+            }
+            answer => answer,
+        }
+    }
+}
+
+/// Z3 recurses, and the caller's thread may be any.
+fn on_a_large_stack<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(feature = "z3")]
+    {
+        const STACK: usize = 64 << 20;
+        stacker::maybe_grow(STACK / 2, STACK, work)
+    }
+    #[cfg(not(feature = "z3"))]
+    work()
+}
+
+impl<'a> Metered<'a> for Context<'a> {
+    fn meter(&mut self) -> &mut Meter<'a> {
+        &mut self.meter
+    }
+}
+
+impl<'a> Deref for Context<'a> {
+    type Target = Meter<'a>;
+
+    fn deref(&self) -> &Meter<'a> {
+        &self.meter
+    }
+}
+
+impl DerefMut for Context<'_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.meter
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// About a kibibyte a call.
+    #[cfg(feature = "z3")]
+    fn recurse(depth: usize) -> usize {
+        let frame = std::hint::black_box([1u8; 1024]);
+        if depth == 0 { 0 } else { recurse(depth - 1) + usize::from(std::hint::black_box(frame)[0]) }
+    }
+
+    #[test]
+    #[cfg(feature = "z3")]
+    fn solvers_get_a_large_stack_on_a_small_thread() {
+        let work = || Context::new(&Budget::unlimited()).solve(|_, _| Ok(recurse(4000)));
+        assert_eq!(
+            std::thread::Builder::new().stack_size(1 << 17).spawn(work).unwrap().join().unwrap(),
+            Ok(4000)
+        );
+    }
+
+    #[test]
+    fn a_solver_that_gives_up_at_a_limit_reports_the_limit() {
+        let budget = Budget::unlimited().with_memory(1 << 20);
+        // The first look at the memory is due after some time.
+        std::thread::sleep(Duration::from_millis(30));
+        let mut network = resync_encodings::Network::new(1);
+        (0..50_000).for_each(|state| _ = network.add(state, state + 1, [1]));
+        let stop = Context::new(&budget).solve(|solvers, _| {
+            assert!(resync_encodings::potentials(&network, solvers).is_err());
+            Err::<(), _>(Halt::GaveUp.into())
+        });
+        assert_eq!(stop, Err(Stop::Memory { mebibytes: 1 }));
+    }
+}

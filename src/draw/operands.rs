@@ -1,0 +1,153 @@
+//! One or two transducers over one table of symbols, and the origin graphs of theirs that are worth drawing.
+
+use std::cmp::Reverse;
+
+use itertools::Itertools;
+use resync_machines::error::{Error, ErrorKind};
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::machine::Machine;
+use resync_machines::origin::{Measure, OriginGraph};
+use resync_machines::replay::nearest;
+use resync_machines::run::{Distinct, Listing, run};
+use resync_machines::symbol::{Symbol, Symbols};
+use resync_machines::transducer::Transducer;
+use resync_machines::twoway::TwoWay;
+use resync_machines::wildcard::{FEWEST_FRESH, Universe};
+
+use super::lettering;
+use super::origins::MOST_LETTERS;
+use super::runs::{self, Plan, Run};
+use crate::twoway::crossing::Crossings;
+
+const SAMPLES_TRIED: u64 = 24;
+const SAMPLE_LETTERS: usize = 6;
+
+pub struct Operand<'a> {
+    pub name: String,
+    pub source: &'a Transducer,
+    /// Its first states are those of `source`.
+    pub form: TwoWay,
+}
+
+impl Operand<'_> {
+    pub fn graphs(&self, input: &[Symbol], limit: usize, meter: &mut Meter) -> Result<Listing, Stop> {
+        if self.source.is_one_way() {
+            run(&self.form.letters, input, Distinct::OriginGraphs, limit, meter)
+        } else {
+            self.form.run(input, Distinct::OriginGraphs, limit, meter)
+        }
+    }
+
+    pub fn run(&self, input: &[Symbol], plan: Option<&Plan>, meter: &mut Meter) -> Result<Option<Run>, Stop> {
+        runs::cheapest(&self.form, !self.source.is_one_way(), input, plan, meter)
+    }
+
+    /// A run with the input and output of `graph`, whose origins are nearest in sum.
+    pub fn run_like(&self, graph: &OriginGraph, meter: &mut Meter) -> Result<Option<Run>, Stop> {
+        let plan =
+            graph.output.iter().zip(&graph.origins).map(|(&letter, &origin)| (letter, origin..=origin));
+        self.run(&graph.input, Some(&plan.collect_vec()), meter)
+    }
+}
+
+/// A graph with the same input and output as another.
+pub struct Partner {
+    pub graph: OriginGraph,
+    /// Between one-way machines, the least delay or lag, which this graph has.
+    pub distance: Option<u64>,
+}
+
+pub struct Operands<'a> {
+    pub machines: Vec<Operand<'a>>,
+    pub symbols: Symbols,
+    pub universe: Universe,
+}
+
+/// What a picture calls the machine on this side.
+pub fn title(machine: &Machine, side: usize) -> String {
+    lettering::file_name(machine.file.as_deref().unwrap_or(["left", "right"][side]))
+}
+
+impl<'a> Operands<'a> {
+    /// `letters` join those of the machines.
+    pub fn new(machines: &[&'a Machine], letters: &'a [String], meter: &mut Meter) -> Result<Self, Error> {
+        if !(1..=2).contains(&machines.len()) {
+            return Err(Error::new(ErrorKind::Usage, "a picture shows one or two transducers"));
+        }
+        let sources: Vec<&Transducer> = machines.iter().map(|machine| machine.transducer()).try_collect()?;
+        let universe = Universe::new(&sources, letters.iter().map(String::as_str), FEWEST_FRESH);
+        let (mut operands, mut symbols) = (Vec::new(), Symbols::default());
+        for (side, source) in sources.into_iter().enumerate() {
+            meter.tick(source.graph.arcs().len())?;
+            let closed = universe.close(source, meter)?;
+            let form = TwoWay::new(&closed, &symbols.absorb(&closed.parts.symbols, "")?, meter)?;
+            operands.push(Operand { name: title(machines[side], side), source, form });
+        }
+        letters.iter().try_for_each(|letter| symbols.intern(letter).map(drop))?;
+        Ok(Operands { machines: operands, symbols, universe })
+    }
+
+    /// The letters must be among those given to [`Operands::new`].
+    pub fn word(&self, letters: &[String]) -> Vec<Symbol> {
+        letters.iter().filter_map(|letter| self.symbols.find(letter)).collect()
+    }
+
+    /// The graph that is nearest to `graph` among those of the machine on `side`, if there is such a machine.
+    pub fn partner(
+        &self,
+        side: usize,
+        graph: &OriginGraph,
+        measure: Measure,
+        meter: &mut Meter,
+    ) -> Result<Option<Partner>, Stop> {
+        let Some(operand) = self.machines.get(side) else { return Ok(None) };
+        Ok(if self.machines.iter().all(|operand| operand.source.is_one_way()) {
+            let found = nearest(&operand.form.letters, graph, measure, meter)?;
+            found.map(|found| Partner { graph: found.graph, distance: Some(found.distance) })
+        } else {
+            operand
+                .run_like(graph, meter)?
+                .map(|run| Partner { graph: run.graph(&graph.input), distance: None })
+        })
+    }
+
+    /// A short graph of the left machine, with its partner; if possible one in which letters move.
+    /// There is none if that machine accepts nothing.
+    pub fn sample(
+        &self,
+        measure: Measure,
+        meter: &mut Meter,
+    ) -> Result<Option<(OriginGraph, Option<Partner>)>, Stop> {
+        let left = &self.machines[0];
+        let crossings =
+            (!left.source.is_one_way()).then(|| Crossings::new(&left.form, self.symbols.id_limit(), meter));
+        let crossings = crossings.transpose()?;
+        let paths = crossings.as_ref().map_or(&left.form.letters, |crossings| &crossings.automaton.machine);
+        let mut samples = Vec::new();
+        for seed in 0..SAMPLES_TRIED {
+            // The first walk is a shortest one, in case the others are too long.
+            let letters = if seed == 0 { 0 } else { SAMPLE_LETTERS };
+            let Some(path) = runs::walk(paths, letters, seed, meter)? else { break };
+            let mut graph = OriginGraph::of_run(path);
+            if crossings.is_some() {
+                let Some(run) = left.run(&graph.input, None, meter)? else { return Err(Stop::Fault) };
+                graph = run.graph(&graph.input);
+            }
+            let is_too_long = graph.input.len().max(graph.output.len()) > MOST_LETTERS;
+            let partner = if is_too_long { None } else { self.partner(1, &graph, measure, meter)? };
+            samples.push((graph, partner));
+        }
+        Ok(samples.into_iter().min_by_key(|(graph, partner)| {
+            let length = graph.input.len().max(graph.output.len());
+            let has_moves = partner.as_ref().map(|partner| partner.graph.origins != graph.origins);
+            let variety = graph.input.iter().unique().count().min(3);
+            let distance = partner.as_ref().map(|partner| partner.distance);
+            (
+                Reverse(has_moves),
+                length / (3 * SAMPLE_LETTERS),
+                Reverse((distance, variety)),
+                length.abs_diff(SAMPLE_LETTERS),
+            )
+        }))
+    }
+}

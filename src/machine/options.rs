@@ -1,0 +1,77 @@
+//! What a user can tell the readers about a toolkit's files.
+
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use resync_machines::error::Error;
+use resync_machines::format::{self, Dialect, Table, open};
+
+use super::Machine;
+use crate::budget::Budget;
+
+/// Settles what a toolkit's file leaves open. The default recognizes all that it can, and refuses the rest.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The toolkit that wrote AT&T text.
+    pub dialect: Option<Dialect>,
+    /// Of a file with several sections, read only this one, counting from 1, and not their union.
+    pub section: Option<usize>,
+    /// A fourth column is the weight of an acceptor's arc.
+    pub is_acceptor: bool,
+    /// An empty label is epsilon, and an arc with three columns copies its letter.
+    pub has_ragged_columns: bool,
+    /// Flag diacritics are symbols like any other.
+    pub has_plain_flags: bool,
+    tables: [Option<Table>; 2],
+}
+
+impl ReadOptions {
+    /// Names numeric input labels, and output labels, by the symbol tables in these files.
+    pub fn with_tables(
+        mut self,
+        input: Option<&Path>,
+        output: Option<&Path>,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
+        let load = |path: &Path| Table::read(open(path)?, &path.display().to_string(), &mut budget.meter());
+        self.tables = [input.map(load).transpose()?, output.map(load).transpose()?];
+        Ok(self)
+    }
+
+    /// As [`ReadOptions::with_tables`], from the text of the tables: a name and a number on each line.
+    pub fn with_tables_from_text(
+        mut self,
+        input: Option<&str>,
+        output: Option<&str>,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
+        let read = |text: Option<&str>, name| {
+            text.map(|text| Table::read(text.as_bytes(), name, &mut budget.meter())).transpose()
+        };
+        self.tables = [read(input, "the input symbols")?, read(output, "the output symbols")?];
+        Ok(self)
+    }
+
+    /// Reads a machine from a file in any format, gzipped or not.
+    pub fn load(&self, path: impl AsRef<Path>, budget: &Budget) -> Result<Machine, Error> {
+        self.read(open(path.as_ref())?, &path.as_ref().display().to_string(), budget)
+    }
+
+    /// As [`ReadOptions::load`], from any reader. Messages call the machine `name`.
+    pub fn read(&self, reader: impl Read, name: &str, budget: &Budget) -> Result<Machine, Error> {
+        let &ReadOptions { dialect, section, is_acceptor, has_ragged_columns, has_plain_flags, ref tables } =
+            self;
+        let tables = tables.each_ref().map(Option::as_ref);
+        let options = format::ReadOptions {
+            dialect,
+            section,
+            is_acceptor,
+            has_ragged_columns,
+            has_plain_flags,
+            tables,
+        };
+        options.read(reader, name, &mut budget.meter()).map(|machine| Machine(Arc::new(machine)))
+    }
+}

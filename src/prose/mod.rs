@@ -1,0 +1,242 @@
+//! Answers in sentences, for a person.
+
+mod classification;
+pub mod counters;
+mod words;
+
+pub use classification::classification;
+use itertools::Itertools;
+use resync_checker::verification::Verification;
+use resync_machines::terms::{Cause, Class, Verdict};
+use resync_machines::text::printable;
+use words::{Row, labelled, origin_table, repeated, word};
+
+use crate::answer::{Answer, Family, FamilyPart, Mismatch, Outputs, Reason, Witness};
+use crate::machine::Machine;
+use crate::outcome::{Compared, Finding, Outcome, Refutation};
+use crate::query::{Query, Question, Tolerance};
+
+const MOST_LINES: usize = 60;
+
+impl Query<'_> {
+    /// The `answer` to this query in sentences, with its witness laid out for a terminal. Machines go by the names
+    /// that they were read under.
+    pub fn describe(&self, answer: &Answer) -> String {
+        let names =
+            |[left, right]: [&Machine; 2]| [printable(left.name("left")), printable(right.name("right"))];
+        let name = |machine: &Machine| printable(machine.name("the automaton"));
+        let text = match self.0 {
+            Question::Subset(pair, tolerance) => comparison(&names(pair), "contained in", tolerance, answer),
+            Question::Equiv(pair, tolerance) => comparison(&names(pair), "equivalent to", tolerance, answer),
+            Question::Synth(pair, class) => synthesis(&names(pair), class, answer),
+            Question::Nonempty(machine) => counters::nonempty(&name(machine), answer),
+            Question::Regular(machine) => counters::regular(&name(machine), answer),
+            Question::Bounded(machine) => counters::bounded(&name(machine), answer),
+        };
+        text + &fresh_symbols(&answer.fresh_symbols)
+    }
+}
+
+fn comparison(
+    names @ [left, right]: &[String; 2],
+    relation: &str,
+    tolerance: Tolerance,
+    answer: &Answer,
+) -> String {
+    let manner = match tolerance {
+        Tolerance::Any => String::new(),
+        Tolerance::Origin => " with the same origins".to_owned(),
+        Tolerance::Delay(bound) => format!(" within delay {bound}"),
+        Tolerance::Lag(bound) => format!(" within lag {bound}"),
+        Tolerance::Traversal(bound) => format!(" within traversal {bound}"),
+        Tolerance::UpTo(given) => format!(" up to {}", printable(given.name("the resynchronizer"))),
+    };
+    match (answer.verdict, &answer.witness) {
+        (Verdict::Yes, _) => format!("Yes: {left} is {relation} {right}{manner}.\n"),
+        (_, Some(Witness::Mismatch(witness))) => {
+            let details = counterexample(names, witness, answer);
+            format!("No: {left} is not {relation} {right}{manner}.\n{details}")
+        }
+        _ => format!(
+            "Unknown whether {left} is {relation} {right}{manner}.\n{}",
+            why_unknown(answer.reason.as_ref(), answer.cause)
+        ),
+    }
+}
+
+fn synthesis(names: &[String; 2], class: Class, answer: &Answer) -> String {
+    let class = if class == Class::Parikh { "Parikh" } else { class.name() };
+    let takes = format!("{class} resynchronizer takes the origins of {} to those of {}", names[1], names[0]);
+    match (answer.verdict, &answer.witness) {
+        (Verdict::Yes, _) => {
+            let bounds = [
+                ("delay", answer.delay, answer.delay_at_most),
+                ("lag", answer.lag, answer.lag_at_most),
+                ("traversal", answer.traversal, None),
+            ];
+            let bound = bounds.into_iter().find_map(|(measure, least, at_most)| {
+                let least = least.map(|bound| format!("The least {measure} is {bound}.\n"));
+                least.or(at_most.map(|bound| {
+                    format!("A {measure} of {bound} works; the limits ended the search for a smaller one.\n")
+                }))
+            });
+            format!("Yes: a {takes}.\n{}", bound.unwrap_or_default())
+        }
+        (_, Some(Witness::Mismatch(witness))) => {
+            format!("No: no {takes}.\n{}", counterexample(names, witness, answer))
+        }
+        (_, Some(Witness::Family(family))) => format!("No: no {takes}.\n\n{}", growth(family)),
+        _ => format!("Unknown whether a {takes}.\n{}", why_unknown(answer.reason.as_ref(), answer.cause)),
+    }
+}
+
+pub fn verification(name: &str, result: &Verification) -> String {
+    let claim = result.claim.as_ref().map_or_else(String::new, |claim| format!("It claims: {claim}.\n"));
+    let reason = printable(result.reason.as_deref().unwrap_or_default());
+    match result.verdict {
+        Verdict::Yes => format!("Verified: {name} proves its answer for these machines.\n{claim}"),
+        Verdict::No => format!("Rejected: {name} does not hold; {reason}.\n{claim}"),
+        Verdict::Unknown => {
+            format!(
+                "Incomplete: no fault was found in {name}, but this was {reason}.\n{claim}{}",
+                advice(result.cause)
+            )
+        }
+    }
+}
+
+/// A machine in the text format, unless it would flood the screen. `text` is absent if it is far too long.
+pub fn machine(noun: &str, text: Option<String>) -> String {
+    match text.as_ref().map(|text| text.lines().count()) {
+        Some(..=MOST_LINES) => format!("\n{}", text.unwrap_or_default()),
+        Some(lines) => format!("The {noun} has {lines} lines; -o FILE saves it.\n"),
+        None => format!("The {noun} is too large to show; -o FILE saves it.\n"),
+    }
+}
+
+fn fresh_symbols(names: &[String]) -> String {
+    match names {
+        [] => String::new(),
+        [only] => format!("\n{only} stands for any symbol that no file here knows.\n"),
+        _ => format!("\n{} stand for any different symbols that no file here knows.\n", names.join(", ")),
+    }
+}
+
+fn why_unknown(reason: Option<&Reason>, cause: Option<Cause>) -> String {
+    match reason {
+        Some(Reason::Unknown(reason)) => format!("Reason: {reason}.\n{}", advice(cause)),
+        _ => String::new(),
+    }
+}
+
+/// What may turn an unknown into an answer, if anything does.
+pub fn advice(cause: Option<Cause>) -> &'static str {
+    match cause {
+        Some(Cause::Time) => "--timeout raises the limit.\n",
+        Some(Cause::Memory) => "--memory raises the limit.\n",
+        Some(Cause::Fault) => "This is a bug in resync. Please report it, with the files.\n",
+        _ => "",
+    }
+}
+
+fn counterexample(names: &[String; 2], witness: &Mismatch, answer: &Answer) -> String {
+    let (mine, theirs) = (witness.side, witness.side.other());
+    let (owner, other) = (&names[mine], &names[theirs]);
+    let others = &witness.other.outputs;
+    let mut rows = vec![("input".to_owned(), word(&witness.input))];
+    let sentence = if answer.reason == Some(Reason::Origin) {
+        rows.push(("both write".to_owned(), word(&witness.output)));
+        let needs = match (&*answer.outcome, witness.needs) {
+            (
+                Outcome::Compared(Compared {
+                    finding: Finding::Refuted(Refutation { measure: Some(measure), .. }),
+                    ..
+                }),
+                Some(needs),
+            ) => {
+                format!(" The nearest need {} {needs}.", measure.name())
+            }
+            _ => String::new(),
+        };
+        format!("Both have this pair, but {other} cannot match the origins that {owner} gives it.{needs}")
+    } else {
+        rows.push((format!("{} writes", mine.name()), word(&witness.output)));
+        let mut written: Vec<String> = others.iter().map(|output| word(&output.output)).collect();
+        match (written.is_empty(), witness.other.complete) {
+            (true, true) => written.push("nothing: it rejects this input".to_owned()),
+            (true, false) => written.push("(not listed within the limits)".to_owned()),
+            (false, false) => written.push("… and more".to_owned()),
+            (false, true) => {}
+        }
+        let labels =
+            [format!("{} writes", theirs.name())].into_iter().chain(std::iter::repeat(String::new()));
+        rows.extend(labels.zip(written));
+        format!("Only {owner} ({}) has this pair.", mine.name())
+    };
+    let mut table: Vec<Row> = vec![(mine.name(), &witness.output, &witness.origins)];
+    table.extend(
+        others.first().map(|output| (theirs.name(), output.output.as_slice(), output.origins.as_slice())),
+    );
+    format!("{sentence}\n\n{}{}", labelled(&rows, 2), origin_table(&witness.input, &table, 2))
+}
+
+pub fn run(name: &str, input: &[String], outputs: &Outputs) -> String {
+    let count = outputs.outputs.len();
+    let mut text = match (count, outputs.complete) {
+        (0, true) => format!("{name} rejects the input {}.\n", word(input)),
+        (_, true) => format!("{name} has {} on the input {}.\n", counted(count, "result"), word(input)),
+        (_, false) => format!(
+            "{name} has more than {} on the input {}; --limit lists more.\n",
+            counted(count, "result"),
+            word(input)
+        ),
+    };
+    let labels: Vec<String> = (1..=count).map(|number| format!("#{number}")).collect();
+    let numbered = || labels.iter().zip(&outputs.outputs);
+    if count > 0 {
+        text += "\n";
+        text += &labelled(
+            &numbered().map(|(label, output)| (label.clone(), word(&output.output))).collect_vec(),
+            2,
+        );
+        let rows = numbered()
+            .map(|(label, output)| (label.as_str(), output.output.as_slice(), output.origins.as_slice()));
+        text += &origin_table(input, &rows.collect_vec(), 2);
+    }
+    text + &fresh_symbols(&outputs.fresh_symbols)
+}
+
+/// A family on which something grows, and how fast.
+fn growth(family: &Family) -> String {
+    let samples = family.needs.iter().map(|(n, need)| format!("{need} at n = {n}")).join(", ");
+    let slope = match family.needs.as_slice() {
+        [.., (n, low), (m, high)] => {
+            format!(", about {:.1} for each round", (high - low) as f64 / (m - n) as f64)
+        }
+        _ => String::new(),
+    };
+    let what = match family.side {
+        Some(_) => {
+            format!("The right machine's origins drift away from the left one's, by a {} of", family.measure)
+        }
+        None => "To accept these words, the counter must reach".to_owned(),
+    };
+    format!("{}\n{what} {samples}{slope}.\n", labelled(&family_rows(&family.parts), 2))
+}
+
+fn family_rows(parts: &[FamilyPart]) -> Vec<(String, String)> {
+    let outputs: Option<Vec<_>> = parts.iter().map(|part| Some((part.output.as_ref()?, part.pump))).collect();
+    let input = ("input".to_owned(), pumped(parts.iter().map(|part| (&part.input, part.pump))));
+    [input].into_iter().chain(outputs.map(|outputs| ("output".to_owned(), pumped(outputs)))).collect()
+}
+
+/// One tape of a family, such as `a (a b)ⁿ b`.
+fn pumped<'a>(parts: impl IntoIterator<Item = (&'a Vec<String>, bool)>) -> String {
+    let parts = parts.into_iter().filter(|(letters, _)| !letters.is_empty());
+    let text = parts.map(|(letters, pump)| repeated(letters, pump.then(|| "n".to_owned()))).join(" ");
+    if text.is_empty() { word(&[]) } else { text }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

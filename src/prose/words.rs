@@ -1,0 +1,112 @@
+//! Words and origins laid out for a terminal.
+
+use itertools::Itertools;
+use resync_machines::text::printable;
+use unicode_width::UnicodeWidthStr;
+
+const LINE_WIDTH: usize = 100;
+/// A longer sequence shows only its two ends.
+const LONGEST_SHOWN: usize = 120;
+const SHOWN_AT_EACH_END: usize = 15;
+
+/// A symbol, which must not look like a gap or like the empty word.
+fn symbol(name: &str) -> String {
+    if name == "ε" || name == "·" { format!("'{name}'") } else { printable(name).replace(' ', "␣") }
+}
+
+/// The items, or the first and last few around the result of `gap` for the number left out.
+fn abridged<T>(count: usize, item: impl Fn(usize) -> T, gap: impl FnOnce(usize) -> T) -> Vec<T> {
+    if count <= LONGEST_SHOWN {
+        return (0..count).map(item).collect();
+    }
+    let (head, tail) = (0..SHOWN_AT_EACH_END, count - SHOWN_AT_EACH_END..count);
+    head.map(&item).chain([gap(count - 2 * SHOWN_AT_EACH_END)]).chain(tail.map(&item)).collect()
+}
+
+pub fn word(letters: &[String]) -> String {
+    if letters.is_empty() {
+        return "ε".to_owned();
+    }
+    abridged(letters.len(), |index| symbol(&letters[index]), |hidden| format!("… ({hidden} more) …"))
+        .join(" ")
+}
+
+/// A word, under an exponent of digits or `n` if there is one.
+pub fn repeated(letters: &[String], exponent: Option<String>) -> String {
+    let raised =
+        |c: char| c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('ⁿ');
+    exponent.map_or_else(
+        || word(letters),
+        |exponent| format!("({}){}", word(letters), exponent.chars().map(raised).collect::<String>()),
+    )
+}
+
+/// Rows of a label and a text, with the texts lined up.
+pub fn labelled(rows: &[(String, String)], indent: usize) -> String {
+    let width = rows.iter().map(|(label, _)| label.width()).max().unwrap_or(0);
+    let line = |(label, text): &(String, String)| {
+        format!("{:indent$}{}  {text}", "", padded(label, width)).trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+/// A label, an output and its origins.
+pub type Row<'a> = (&'a str, &'a [String], &'a [usize]);
+
+/// The input, and beneath each of its letters what each row writes there. That would lose the order of a
+/// two-way output, so those are listed with the origin beneath each letter.
+pub fn origin_table(input: &[String], rows: &[Row], indent: usize) -> String {
+    if !rows
+        .iter()
+        .all(|(.., origins)| origins.is_sorted() && origins.iter().all(|&origin| origin <= input.len()))
+    {
+        let listed = |&(label, output, origins): &Row| {
+            table(
+                &[label, "origin"],
+                output.len(),
+                |place| vec![symbol(&output[place]), origins[place].to_string()],
+                indent,
+            )
+        };
+        return origin_table(input, &[], indent) + &rows.iter().map(listed).collect::<String>();
+    }
+    let first = usize::from(!rows.iter().any(|(_, _, origins)| origins.contains(&0)));
+    let column = |index: usize| {
+        let position = first + index;
+        let written = rows.iter().map(|&(_, output, origins)| {
+            let places = origins.iter().positions(|&origin| origin == position);
+            let letters: Vec<String> = places.map(|place| output[place].clone()).collect();
+            if letters.is_empty() { "·".to_owned() } else { word(&letters) }
+        });
+        let letter = position.checked_sub(1).map_or("⊢".to_owned(), |index| symbol(&input[index]));
+        [position.to_string(), letter].into_iter().chain(written).collect::<Vec<_>>()
+    };
+    let labels: Vec<&str> = ["origin", "input"].into_iter().chain(rows.iter().map(|row| row.0)).collect();
+    table(&labels, input.len() + 1 - first, column, indent)
+}
+
+/// So many columns, in as many blocks as the width of a line needs.
+fn table(labels: &[&str], count: usize, column: impl Fn(usize) -> Vec<String>, indent: usize) -> String {
+    let columns = abridged(count, column, |_| vec!["…".to_owned(); labels.len()]);
+    let room = LINE_WIDTH
+        .saturating_sub(indent + labels.iter().map(|label| label.width()).max().unwrap_or(0))
+        .max(40);
+    let mut blocks: Vec<Vec<String>> = Vec::new();
+    for cells in columns {
+        let width = cells.iter().map(|cell| cell.width()).max().unwrap_or(0) + 2;
+        if blocks.last().is_none_or(|lines| lines[0].width() + width > room) {
+            blocks.push(vec![String::new(); labels.len()]);
+        }
+        for (line, cell) in blocks.last_mut().into_iter().flatten().zip(cells) {
+            *line += &padded(&cell, width);
+        }
+    }
+    let block = |lines: Vec<String>| {
+        labelled(&labels.iter().map(|&label| label.to_owned()).zip(lines).collect_vec(), indent)
+    };
+    blocks.into_iter().map(|lines| format!("\n{}", block(lines))).collect()
+}
+
+fn padded(text: &str, width: usize) -> String {
+    format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
+}

@@ -1,0 +1,117 @@
+//! From a question to what the procedures take. Every refusal of a question is made here, before any search.
+
+use resync_machines::counter::{Oca, Parikh};
+use resync_machines::error::{Error, ErrorKind};
+use resync_machines::limits::Meter;
+use resync_machines::machine::{Body, Machine};
+use resync_machines::origin::Measure;
+use resync_machines::terms::{Class, Side};
+
+use super::comparison::{Comparison, Route};
+use super::resynchronizers::{NO_WILDCARDS, Resynchronizer, is_for_one_way, refuse_markers};
+use super::{Question, Tolerance};
+use crate::counter::parikh::ambiguous_word;
+use crate::strategy::Goal;
+
+pub enum Lowered<'a> {
+    Comparison(Comparison<'a>),
+    Nonempty(&'a Parikh),
+    /// It is unambiguous.
+    Regular(&'a Parikh),
+    Bounded(&'a Oca),
+}
+
+/// What a comparison asks for.
+enum Demand<'a> {
+    Within(Tolerance<'a>),
+    Resynchronizer(Class),
+}
+
+pub fn lower<'a>(question: Question<'a>, meter: &mut Meter) -> Result<Lowered<'a>, Error> {
+    let (pair, directions, demand) = match question {
+        Question::Subset(pair, tolerance) => (pair, &[Side::Left][..], Demand::Within(tolerance)),
+        Question::Equiv(pair, tolerance) => (pair, &Side::BOTH[..], Demand::Within(tolerance)),
+        Question::Synth(pair, class) => (pair, &[Side::Left][..], Demand::Resynchronizer(class)),
+        Question::Nonempty(machine) => return parikh_of(&machine.0).map(Lowered::Nonempty),
+        Question::Regular(machine) => return unambiguous(&machine.0, meter).map(Lowered::Regular),
+        Question::Bounded(machine) => {
+            let Body::Oca(oca) = &machine.0.body else {
+                return Err(machine.0.is_not("a one-counter automaton"));
+            };
+            return Ok(Lowered::Bounded(oca));
+        }
+    };
+    comparison(pair.map(|machine| &*machine.0), directions, demand, meter).map(Lowered::Comparison)
+}
+
+fn comparison<'a>(
+    machines: [&'a Machine; 2],
+    directions: &'static [Side],
+    demand: Demand<'a>,
+    meter: &mut Meter,
+) -> Result<Comparison<'a>, Error> {
+    let transducers = [machines[0].transducer()?, machines[1].transducer()?];
+    let two_way = machines.into_iter().find(|machine| machine.is_two_way());
+    let refusal = |message| two_way.map_or(Ok(()), |machine| Err(machine.error(ErrorKind::Usage, message)));
+    let for_one_way = |measure, bound| {
+        refusal("delay and lag are for one-way machines, and this one is two-way")
+            .map(|()| Goal::Within(measure, bound))
+    };
+    let mut rational = None;
+    let goal = match demand {
+        Demand::Resynchronizer(Class::Rational) => {
+            refusal("a rational resynchronizer is for one-way machines; ask for a regular or a Parikh one")?;
+            Goal::Resynchronizer(Class::Rational)
+        }
+        Demand::Resynchronizer(class) => Goal::Resynchronizer(class),
+        Demand::Within(Tolerance::Any) => Goal::Pairs,
+        Demand::Within(Tolerance::Origin) if two_way.is_some() => Goal::Within(Measure::Traversal, 0),
+        Demand::Within(Tolerance::Origin) => Goal::Within(Measure::Delay, 0),
+        Demand::Within(Tolerance::Delay(bound)) => for_one_way(Measure::Delay, bound)?,
+        Demand::Within(Tolerance::Lag(bound)) => for_one_way(Measure::Lag, bound)?,
+        Demand::Within(Tolerance::Traversal(bound)) => Goal::Within(Measure::Traversal, bound),
+        Demand::Within(Tolerance::UpTo(given)) => match Resynchronizer::checked(&given.0, meter)? {
+            Resynchronizer::Regular(regular, _) | Resynchronizer::Parikh(regular) => Goal::UpTo(regular),
+            Resynchronizer::Bound(Measure::Traversal, bound) => Goal::Within(Measure::Traversal, bound),
+            _ if two_way.is_some() => return Err(is_for_one_way(&given.0)),
+            Resynchronizer::Bound(measure, bound) => Goal::Within(measure, bound),
+            Resynchronizer::Rational(checked) => {
+                rational = Some(checked);
+                Goal::Within(Measure::Delay, 0)
+            }
+        },
+    };
+    if two_way.is_none() && !matches!(goal, Goal::UpTo(_) | Goal::Resynchronizer(Class::Parikh)) {
+        return Ok(Comparison { transducers, directions, goal, route: Route::OneWay(rational) });
+    }
+    if let Some(side) = transducers.iter().position(|transducer| transducer.parts.has_wildcards) {
+        return Err(machines[side].error(ErrorKind::Unsupported, NO_WILDCARDS));
+    }
+    if let Goal::Resynchronizer(_) = goal {
+        let left = transducers[Side::Left];
+        refuse_markers(
+            machines[Side::Left],
+            left.input_letters().into_iter().map(|letter| left.parts.symbols.name(letter)),
+        )?;
+    }
+    Ok(Comparison { transducers, directions, goal, route: Route::TwoWay })
+}
+
+fn parikh_of(machine: &Machine) -> Result<&Parikh, Error> {
+    if let Body::Parikh(parikh) = &machine.body {
+        Ok(parikh)
+    } else {
+        Err(machine.is_not("a Parikh automaton"))
+    }
+}
+
+fn unambiguous<'a>(machine: &'a Machine, meter: &mut Meter) -> Result<&'a Parikh, Error> {
+    let parikh = parikh_of(machine)?;
+    let Some(word) = ambiguous_word(parikh, meter)? else { return Ok(parikh) };
+    let input = parikh.automaton.symbols.spell(&word);
+    let message =
+        format!("regularity is decided for unambiguous automata, and the word {input:?} has two runs");
+    let mut error = machine.error(ErrorKind::Ambiguous, message);
+    error.input = Some(input.into());
+    Err(error)
+}

@@ -1,0 +1,51 @@
+//! The reductions between questions about transducers and about machines with counters.
+
+use itertools::Itertools;
+use resync_machines::error::{Error, ErrorKind};
+use resync_machines::letters::Step;
+use resync_machines::machine::Body;
+
+use super::comparison::side_by_side;
+use crate::budget::Budget;
+use crate::context::Context;
+use crate::counter::reduction::{minsky_to_oca, oca_to_pair, pair_to_oca};
+use crate::machine::Machine;
+
+impl Machine {
+    /// Reduces a question to another with the same answer: synthesis for two transducers to boundedness
+    /// of a one-counter automaton, that to synthesis, or boundedness of a Minsky machine to that of a
+    /// one-counter automaton. Where the answer would not be kept, the error says why.
+    pub fn reduce(machines: &[&Machine], budget: &Budget) -> Result<Vec<Machine>, Error> {
+        let context = &mut Context::new(budget);
+        let reduced =
+            match (machines, machines.iter().map(|machine| &machine.0.body).collect_vec().as_slice()) {
+                ([left, right], _) => {
+                    let transducers = [left.0.one_way_transducer()?, right.0.one_way_transducer()?];
+                    if transducers.iter().any(|transducer| transducer.parts.has_wildcards) {
+                        Err("an automaton has no wildcards".to_owned())
+                    } else {
+                        let ([left, right], symbols) = side_by_side(transducers, context)?;
+                        let describe = |step: Step| {
+                            format!("{}:{}", symbols.name(step.read), u8::from(step.write.is_letter()))
+                        };
+                        pair_to_oca(&left.machine, &right.machine, describe, context)?
+                            .map(|oca| vec![Body::Oca(oca)])
+                    }
+                }
+                (_, [Body::Oca(oca)]) => {
+                    oca_to_pair(oca, context)?.map(|pair| pair.map(Body::Transducer).into())
+                }
+                (_, [Body::Minsky(minsky)]) => Ok(vec![Body::Oca(minsky_to_oca(minsky, context)?)]),
+                _ => {
+                    return Err(Error::new(
+                        ErrorKind::Usage,
+                        "expected two transducers, a one-counter automaton or a Minsky machine",
+                    ));
+                }
+            };
+        let refusal = |why| {
+            Error::new(ErrorKind::Unsupported, format!("the reduction would not keep the answer: {why}"))
+        };
+        Ok(reduced.map_err(refusal)?.into_iter().map(Machine::of).collect())
+    }
+}

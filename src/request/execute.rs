@@ -1,0 +1,291 @@
+//! Carries out a request, and collects all that it prints and saves.
+
+use std::io::Read;
+use std::path::Path;
+use std::time::Duration;
+
+use itertools::Itertools;
+use resync_machines::error::{Error, ErrorKind};
+use resync_machines::format::{Dialect, Format};
+use resync_machines::limits::{Meter, Metered, MeteredBytes};
+use resync_machines::text::printable;
+use schemars::JsonSchema;
+use serde::Serialize;
+use serde_json::json;
+
+use super::response::{Noted, Printer, Response, Status, as_json, as_text};
+use super::source::load_all;
+use super::{Command, Options, Request, Source, Target, pictures, usage};
+use crate::answer::Answer;
+use crate::budget::Budget;
+use crate::certificate::verify;
+use crate::draw::page;
+use crate::machine::Machine;
+use crate::prose;
+use crate::query::{Query, Tolerance};
+
+const LARGEST_CERTIFICATE: u64 = 1 << 32;
+const DEFAULT_LIMIT: usize = 100;
+/// How long after its time an answer may take to write out the machine that it has found.
+const OVERTIME: Duration = Duration::from_millis(400);
+/// A machine that takes more steps to write is far too long for a screen.
+const STEPS_FOR_A_SCREEN: u64 = 5_000_000;
+
+struct Job<'a> {
+    options: &'a Options,
+    budget: &'a Budget,
+    notes: Vec<String>,
+    response: Response,
+}
+
+/// The result of `run`.
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "{T}OnInput")]
+pub struct OnInput<T> {
+    /// The word, as it was split into letters.
+    input: Vec<String>,
+    #[serde(flatten)]
+    result: T,
+}
+
+pub fn execute(Request { command, machines, options }: &Request, budget: &Budget) -> Result<Response, Error> {
+    let ways = [
+        options.origin,
+        options.delay.is_some(),
+        options.lag.is_some(),
+        options.traversal.is_some(),
+        options.up_to.is_some(),
+    ];
+    if ways.into_iter().filter(|&is_given| is_given).count() > 1 {
+        return Err(usage("only one of --origin, --delay, --lag, --traversal and --up-to can be used"));
+    }
+    let given = options.up_to.as_ref().filter(|_| matches!(command, Command::Subset | Command::Equiv));
+    let machines =
+        load_all(&machines.iter().chain(given).collect_vec(), &options.read_options(budget)?, budget)?;
+    let notes = machines.iter().flat_map(|machine| {
+        machine.warnings().iter().map(|warning| format!("{}: {warning}", machine.name("a machine")))
+    });
+    let mut job = Job { options, budget, notes: notes.collect(), response: Response::default() };
+    let output = job.carry_out(*command, &machines)?;
+    let messages = job.notes.iter().map(|note| format!("note: {}\n", printable(note))).collect();
+    Ok(Response { output: Some(output), messages, ..job.response })
+}
+
+impl Job<'_> {
+    fn carry_out(&mut self, command: Command, machines: &[Machine]) -> Result<Printer, Error> {
+        let (options, budget, first) = (self.options, self.budget, &machines[0]);
+        let tolerance = match *options {
+            Options { delay: Some(bound), .. } => Tolerance::Delay(bound),
+            Options { lag: Some(bound), .. } => Tolerance::Lag(bound),
+            Options { traversal: Some(bound), .. } => Tolerance::Traversal(bound),
+            Options { origin: true, .. } => Tolerance::Origin,
+            _ => machines.get(2).map_or(Tolerance::Any, Tolerance::UpTo),
+        };
+        match command {
+            Command::Subset => self.ask(Query::subset(first, &machines[1], tolerance), tolerance),
+            Command::Equiv => self.ask(Query::equiv(first, &machines[1], tolerance), tolerance),
+            Command::Synth => {
+                let by_class = options.class.map(|class| Query::synth(first, &machines[1], class));
+                self.ask(by_class.unwrap_or(Query::synth_by_default(first, &machines[1])), Tolerance::Any)
+            }
+            Command::ParikhNonempty => self.ask(Query::nonempty(first), Tolerance::Any),
+            Command::ParikhRegular => self.ask(Query::regular(first), Tolerance::Any),
+            Command::OcaBounded => self.ask(Query::bounded(first), Tolerance::Any),
+            Command::Classify => {
+                let (result, name) = (first.classify(budget), name_of(first));
+                self.response.status = result.verdict.map_or(Status::Done, Status::from);
+                Ok(self.printed(result, move |result| prose::classification(&name, result)))
+            }
+            Command::Run => self.run(first),
+            Command::Apply => self.written(&first.apply(&machines[1], budget)?, None),
+            Command::Translate => self.written(&first.translate(budget)?, None),
+            Command::Reduce => self.reduce(machines),
+            Command::Convert => {
+                let format = options.format.map(|target| match target {
+                    Target::Json => Format::Json,
+                    Target::Text => Format::Text,
+                    Target::Att => {
+                        Format::Att(options.reader.or(options.reading.dialect).unwrap_or(Dialect::Hfst))
+                    }
+                    Target::Symbols => Format::SymbolTable,
+                });
+                self.written(first, format)
+            }
+            Command::Verify => self.verify(machines),
+            Command::Draw => {
+                let text = pictures::draw(machines, options, output_file(options), budget)?;
+                Ok(match output_file(options) {
+                    Some(file) => self.saved([(file, text)]),
+                    None => self.text(text),
+                })
+            }
+        }
+    }
+
+    /// `answer` as JSON with the notes, or in prose.
+    fn printed<T: Serialize + Send + 'static>(
+        &self,
+        answer: T,
+        describe: impl FnOnce(&T) -> String + Send + 'static,
+    ) -> Printer {
+        if self.options.json {
+            as_json(Noted { answer, notes: self.notes.clone() })
+        } else {
+            as_text(move || describe(&answer))
+        }
+    }
+
+    fn text(&self, text: String) -> Printer {
+        if self.options.json { as_json(json!({"text": text})) } else { as_text(|| text) }
+    }
+
+    /// Saves the files, and says so.
+    fn saved<'p>(&mut self, files: impl IntoIterator<Item = (&'p Path, String)>) -> Printer {
+        let mut names = Vec::new();
+        for (path, text) in files {
+            names.push(Source::name_of(path));
+            self.response.files.push((path.to_owned(), as_text(|| text)));
+        }
+        if self.options.json {
+            as_json(json!({"files": names}))
+        } else {
+            as_text(move || format!("Wrote {}.\n", names.join(" and ")))
+        }
+    }
+
+    fn written(&self, machine: &Machine, format: Option<Format>) -> Result<Printer, Error> {
+        let format = format.unwrap_or(if self.options.json { Format::Json } else { Format::Text });
+        let text = machine.write(format, self.budget)?;
+        Ok(if format == Format::Json { as_text(|| text) } else { self.text(text) })
+    }
+
+    fn ask(&mut self, query: Query, tolerance: Tolerance) -> Result<Printer, Error> {
+        let Options { certificate, report, .. } = self.options;
+        if certificate.as_deref().is_some_and(Source::is_standard_stream) {
+            return Err(usage("a certificate needs a file; the answer goes to standard output"));
+        }
+        let mut answer = query.answer(self.budget)?;
+        self.response.status = answer.verdict.into();
+        if let Some(path) = certificate {
+            self.response.files.push((path.clone(), as_json(query.certify(&answer, self.budget)?)));
+        }
+        if let (Some(path), &[left, right, ..]) = (report, query.machines().as_slice()) {
+            let page = page(&query.describe(&answer), [left, right], tolerance, &answer, self.budget);
+            self.response.files.push((path.clone(), as_text(|| page)));
+        }
+        match self.answered(query, &answer, &mut self.budget.limits.extended(OVERTIME).meter()) {
+            Err(Error { kind: ErrorKind::Exhausted, message, .. }) => {
+                self.notes.push(without_its_machine(&mut answer, &message));
+                self.answered(query, &answer, &mut Budget::unlimited().meter())
+            }
+            printer => printer,
+        }
+    }
+
+    /// Prints `answer`. A machine in it is shown, or saved; only that takes steps of `meter`.
+    fn answered(&mut self, query: Query, answer: &Answer, meter: &mut Meter) -> Result<Printer, Error> {
+        let noun = if answer.nfa.is_some() { "NFA" } else { "resynchronizer" };
+        let (mut answer, mut about_machine) = (answer.clone(), String::new());
+        match (answer.nfa.as_ref().or(answer.resynchronizer.as_ref()), output_file(self.options)) {
+            (None, _) => {}
+            (Some(machine), Some(path)) => {
+                let text = machine.0.write(format_for(path), meter)?;
+                self.response.files.push((path.to_owned(), as_text(|| text)));
+                about_machine = format!("The {noun} is in {}.\n", Source::name_of(path));
+                (answer.nfa, answer.resynchronizer) = (None, None);
+            }
+            (Some(_), None) if self.options.json => {
+                let noted = Noted { answer, notes: self.notes.clone() };
+                let bytes = MeteredBytes::collect(meter, |bytes| serde_json::to_writer(bytes, &noted))?;
+                let bytes = bytes.map_err(|error| Error::new(ErrorKind::Unsupported, error.to_string()))?;
+                return Ok(Box::new(move |output| output.write_all(&bytes).and_then(|()| writeln!(output))));
+            }
+            (Some(machine), None) => {
+                let text = meter.with_slice(STEPS_FOR_A_SCREEN, |meter| machine.0.write(Format::Text, meter));
+                about_machine = prose::machine(noun, text.ok());
+            }
+        }
+        let text = if self.options.json { String::new() } else { query.describe(&answer) + &about_machine };
+        Ok(self.printed(answer, |_| text))
+    }
+
+    fn verify(&mut self, machines: &[Machine]) -> Result<Printer, Error> {
+        let path =
+            self.options.certificate.as_deref().ok_or_else(|| usage("`verify` needs a certificate"))?;
+        let (name, mut json) = (Source::name_of(path), Vec::new());
+        let read = if Source::is_standard_stream(path) {
+            std::io::stdin().read_to_end(&mut json)
+        } else {
+            std::fs::File::open(path).and_then(|file| file.take(LARGEST_CERTIFICATE).read_to_end(&mut json))
+        };
+        read.map_err(|error| Error::new(ErrorKind::Io, error.to_string()).in_file(&name))?;
+        let result = verify(&json, &machines.iter().collect_vec(), self.budget)
+            .map_err(|error| error.in_file(&name))?;
+        self.response.status = result.verdict.into();
+        Ok(self.printed(result, move |result| prose::verification(&printable(&name), result)))
+    }
+
+    fn reduce(&mut self, machines: &[Machine]) -> Result<Printer, Error> {
+        let (results, paths) =
+            (Machine::reduce(&machines.iter().collect_vec(), self.budget)?, &self.options.output);
+        match (results.as_slice(), paths.len()) {
+            ([only], 0) => self.written(only, None),
+            ([left, right], 0) => {
+                let format = if self.options.json { Format::Json } else { Format::Text };
+                let [left, right] = [left.write(format, self.budget)?, right.write(format, self.budget)?];
+                Ok(as_text(move || match format {
+                    Format::Json => {
+                        format!("{{\"left\": {},\n\"right\": {}}}\n", left.trim_end(), right.trim_end())
+                    }
+                    _ => format!("# Left; -o LEFT -o RIGHT saves the two apart.\n{left}\n# Right\n{right}"),
+                }))
+            }
+            (_, count) if count == results.len() => {
+                let files = paths.iter().zip(&results).map(|(path, machine)| {
+                    machine.write(format_for(path), self.budget).map(|text| (path.as_path(), text))
+                });
+                let files: Vec<_> = files.try_collect()?;
+                Ok(self.saved(files))
+            }
+            _ => Err(usage(format!("this reduction needs {} of -o, one for each machine", results.len()))),
+        }
+    }
+
+    fn run(&self, machine: &Machine) -> Result<Printer, Error> {
+        let input =
+            pictures::letters(self.options.word.as_deref().unwrap_or(""), std::slice::from_ref(machine))?;
+        let (limit, name) = (self.options.limit.unwrap_or(DEFAULT_LIMIT), name_of(machine));
+        Ok(if machine.has_counters() {
+            let result = machine.trace(&input, limit, self.budget)?;
+            self.printed(OnInput { input, result }, move |run| {
+                prose::counters::trace(&name, &run.input, &run.result)
+            })
+        } else {
+            let result = machine.run(&input, limit, self.budget)?;
+            self.printed(OnInput { input, result }, move |run| prose::run(&name, &run.input, &run.result))
+        })
+    }
+}
+
+/// Takes out a machine that the limits left no room to write, and says so. The verdict stands.
+fn without_its_machine(answer: &mut Answer, why: &str) -> String {
+    if answer.nfa.take().is_some() {
+        answer.nfa_missing = Some("the limits left no room to write it");
+        return format!("{why} while the NFA was being written");
+    }
+    answer.resynchronizer = answer.bound_as_resynchronizer();
+    let instead = if answer.resynchronizer.is_some() { "its bound stands for it" } else { "it is left out" };
+    format!("{why} while the exact resynchronizer was being written, so {instead}")
+}
+
+fn name_of(machine: &Machine) -> String {
+    printable(machine.name("the machine"))
+}
+
+fn output_file(options: &Options) -> Option<&Path> {
+    options.output.first().map(|path| path.as_path()).filter(|path| !Source::is_standard_stream(path))
+}
+
+fn format_for(path: &Path) -> Format {
+    if path.extension().is_some_and(|end| end == "resync") { Format::Text } else { Format::Json }
+}

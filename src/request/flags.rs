@@ -1,0 +1,342 @@
+//! The flags, each declared once. The command line, the requests in JSON and their schema all come from this table.
+
+use std::ffi::OsStr;
+use std::str::FromStr;
+use std::time::Duration;
+
+use resync_encodings::Encoding;
+use resync_machines::error::Error;
+use resync_machines::format::Dialect;
+use resync_machines::terms::Class;
+
+use super::Command::{
+    self, Convert, Draw, Equiv, OcaBounded, ParikhNonempty, ParikhRegular, Reduce, Run, Subset, Synth, Verify,
+};
+use super::{Options, Source, Target, usage};
+use crate::draw::Notation;
+
+/// Stores a value, or says what was expected.
+type Setter = fn(&mut Options, &OsStr) -> Result<(), &'static str>;
+
+pub struct Flag {
+    pub name: &'static str,
+    pub scope: Scope,
+    pub value: Value,
+    pub help: &'static str,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    Everywhere,
+    /// Everywhere, under a heading of its own.
+    Reading,
+    Commands(&'static [Command]),
+    /// On the command line it is an operand of this command.
+    OperandOf(Command),
+}
+
+/// All but a switch have the name that stands for the value in the help.
+#[derive(Clone, Copy)]
+pub enum Value {
+    Switch(fn(&mut Options)),
+    Text(&'static str, Setter),
+    /// One of these names, stored by its index.
+    Choice(&'static str, fn() -> Vec<&'static str>, fn(&mut Options, usize)),
+    /// In JSON it may be a list of symbols.
+    Word,
+    /// A file to write. The command line has `-o` for it.
+    Output {
+        may_repeat: bool,
+    },
+    /// In JSON it may be a machine.
+    Machine(fn(&mut Options, Source)),
+}
+
+const COMPARISONS: Scope = Scope::Commands(&[Subset, Equiv]);
+const TARGETS: [(&str, Target); 4] =
+    [("json", Target::Json), ("text", Target::Text), ("att", Target::Att), ("symbols", Target::Symbols)];
+const NOTATIONS: [(&str, Notation); 3] =
+    [("svg", Notation::Svg), ("dot", Notation::Dot), ("tikz", Notation::Tikz)];
+
+pub const FLAGS: &[Flag] = &[
+    Flag {
+        name: "json",
+        scope: Scope::Everywhere,
+        value: Value::Switch(|to| to.json = true),
+        help: "Print one JSON object and nothing else",
+    },
+    Flag {
+        name: "timeout",
+        scope: Scope::Everywhere,
+        value: Value::Text("SECONDS", |to, text| store(&mut to.timeout, seconds(text))),
+        help: "Answer unknown after this long; `inf` for no limit [default: 60]",
+    },
+    Flag {
+        name: "memory",
+        scope: Scope::Everywhere,
+        value: Value::Text("SIZE", |to, text| store(&mut to.memory, bytes(text))),
+        help: "Answer unknown beyond this much memory, such as 500M or 16G [default: 4G, or less on a small system]",
+    },
+    Flag {
+        name: "encoding",
+        scope: Scope::Everywhere,
+        value: Value::Choice(
+            "ENCODING",
+            || names(Encoding::ALL, Encoding::name),
+            |to, index| to.encoding = Encoding::ALL[index],
+        ),
+        help: "How questions are put to solvers [default: auto]",
+    },
+    Flag {
+        name: "dump",
+        scope: Scope::Everywhere,
+        value: Value::Text("DIR", |to, path| store(&mut to.dump, Ok(path.into()))),
+        help: "Save each query to a solver in this folder, as SMT-LIB 2, LP or DIMACS",
+    },
+    Flag {
+        name: "from",
+        scope: Scope::Reading,
+        value: Value::Choice("DIALECT", dialects, |to, index| to.reading.dialect = Some(Dialect::ALL[index])),
+        help: "The toolkit that wrote the AT&T text, where the text does not tell",
+    },
+    Flag {
+        name: "isymbols",
+        scope: Scope::Reading,
+        value: Value::Text("FILE", |to, path| store(&mut to.isymbols, Ok(path.into()))),
+        help: "A symbol table for numeric input labels",
+    },
+    Flag {
+        name: "osymbols",
+        scope: Scope::Reading,
+        value: Value::Text("FILE", |to, path| store(&mut to.osymbols, Ok(path.into()))),
+        help: "A symbol table for numeric output labels",
+    },
+    Flag {
+        name: "section",
+        scope: Scope::Reading,
+        value: Value::Text("N", |to, text| store(&mut to.reading.section, number(text))),
+        help: "Of a file with `--` sections, read only this one, from 1, and not their union",
+    },
+    Flag {
+        name: "acceptor",
+        scope: Scope::Reading,
+        value: Value::Switch(|to| to.reading.is_acceptor = true),
+        help: "A fourth column is the weight of an acceptor's arc",
+    },
+    Flag {
+        name: "ragged",
+        scope: Scope::Reading,
+        value: Value::Switch(|to| to.reading.has_ragged_columns = true),
+        help: "An empty label is epsilon, and an arc with three columns copies its letter",
+    },
+    Flag {
+        name: "plain-flags",
+        scope: Scope::Reading,
+        value: Value::Switch(|to| to.reading.has_plain_flags = true),
+        help: "Read flag diacritics as symbols like any other",
+    },
+    Flag {
+        name: "origin",
+        scope: COMPARISONS,
+        value: Value::Switch(|to| to.origin = true),
+        help: "With the same origins",
+    },
+    Flag {
+        name: "delay",
+        scope: COMPARISONS,
+        value: Value::Text("D", |to, text| store(&mut to.delay, number(text))),
+        help: "With origins within this delay",
+    },
+    Flag {
+        name: "lag",
+        scope: COMPARISONS,
+        value: Value::Text("L", |to, text| store(&mut to.lag, number(text))),
+        help: "With origins within this lag",
+    },
+    Flag {
+        name: "traversal",
+        scope: COMPARISONS,
+        value: Value::Text("K", |to, text| store(&mut to.traversal, number(text))),
+        help: "With origins within this traversal",
+    },
+    Flag {
+        name: "up-to",
+        scope: COMPARISONS,
+        value: Value::Machine(|to, source| to.up_to = Some(source)),
+        help: "With the origins that this resynchronizer gives the containing machine",
+    },
+    Flag {
+        name: "class",
+        scope: Scope::Commands(&[Synth]),
+        value: Value::Choice(
+            "CLASS",
+            || names(Class::ALL, Class::name),
+            |to, index| to.class = Some(Class::ALL[index]),
+        ),
+        help: "The class of resynchronizer [default: rational if both are one-way, else regular]",
+    },
+    Flag {
+        name: "report",
+        scope: Scope::Commands(&[Subset, Equiv, Synth]),
+        value: Value::Text("FILE", |to, path| store(&mut to.report, Ok(path.into()))),
+        help: "Write the answer with pictures, as one HTML page",
+    },
+    Flag {
+        name: "certificate",
+        scope: Scope::Commands(&[Subset, Equiv, Synth, ParikhNonempty, ParikhRegular, OcaBounded]),
+        value: CERTIFICATE,
+        help: "Write a proof of the answer here, for `verify`",
+    },
+    Flag {
+        name: "certificate",
+        scope: Scope::OperandOf(Verify),
+        value: CERTIFICATE,
+        help: "The certificate that `verify` checks",
+    },
+    Flag {
+        name: "output",
+        scope: Scope::Commands(&[Synth, ParikhRegular]),
+        value: Value::Output { may_repeat: false },
+        help: "Write the machine of the answer here: as text if the name ends in .resync, else as JSON",
+    },
+    Flag {
+        name: "output",
+        scope: Scope::Commands(&[Reduce]),
+        value: Value::Output { may_repeat: true },
+        help: "Write a resulting machine here; give it twice for two transducers",
+    },
+    Flag {
+        name: "output",
+        scope: Scope::Commands(&[Draw]),
+        value: Value::Output { may_repeat: false },
+        help: "Write the picture here",
+    },
+    Flag { name: "word", scope: Scope::OperandOf(Run), value: Value::Word, help: "The input of `run`" },
+    Flag {
+        name: "word",
+        scope: Scope::Commands(&[Draw]),
+        value: Value::Word,
+        help: "Draw the origin graphs on this input: text, which is split into letters, or a JSON list of symbols",
+    },
+    Flag {
+        name: "run",
+        scope: Scope::Commands(&[Draw]),
+        value: Value::Switch(|to| to.run = true),
+        help: "Draw a run on the word instead, as its zigzag",
+    },
+    Flag {
+        name: "limit",
+        scope: Scope::Commands(&[Run]),
+        value: Value::Text("N", |to, text| store(&mut to.limit, number(text))),
+        help: "The most outputs, or configurations, to list [default: 100]",
+    },
+    Flag {
+        name: "to",
+        scope: Scope::Commands(&[Convert]),
+        value: Value::Choice(
+            "FORMAT",
+            || names(&TARGETS, |target| target.0),
+            |to, index| to.format = Some(TARGETS[index].1),
+        ),
+        help: "The format; `symbols` is the symbol table for `--to att --for openfst` [default: text, or json with --json]",
+    },
+    Flag {
+        name: "to",
+        scope: Scope::Commands(&[Draw]),
+        value: Value::Choice(
+            "FORMAT",
+            || names(&NOTATIONS, |notation| notation.0),
+            |to, index| to.notation = Some(NOTATIONS[index].1),
+        ),
+        help: "The format of the picture [default: by the extension of FILE, else svg]",
+    },
+    Flag {
+        name: "for",
+        scope: Scope::Commands(&[Convert]),
+        value: Value::Choice("DIALECT", dialects, |to, index| to.reader = Some(Dialect::ALL[index])),
+        help: "The toolkit that is to read the AT&T text [default: that of --from, else hfst]",
+    },
+];
+
+const CERTIFICATE: Value = Value::Text("FILE", |to, path| store(&mut to.certificate, Ok(path.into())));
+
+impl Flag {
+    pub fn is_global(&self) -> bool {
+        matches!(self.scope, Scope::Everywhere | Scope::Reading)
+    }
+
+    pub fn belongs_to(&self, command: Command) -> bool {
+        match self.scope {
+            Scope::Everywhere | Scope::Reading => true,
+            Scope::Commands(commands) => commands.contains(&command),
+            Scope::OperandOf(own) => own == command,
+        }
+    }
+
+    /// Stores the value that `text` spells. A switch has none.
+    pub fn set(&self, options: &mut Options, text: Option<&OsStr>) -> Result<(), Error> {
+        let name = self.name;
+        let invalid = |text: &OsStr, expected: &str| {
+            usage(format!("invalid value {text:?} for `--{name}`: expected {expected}"))
+        };
+        match (self.value, text) {
+            (Value::Switch(set), None) => set(options),
+            (Value::Switch(_), Some(text)) => return Err(invalid(text, "none")),
+            (_, None) => return Err(usage(format!("`--{name}` needs a value"))),
+            (Value::Text(_, set), Some(text)) => {
+                set(options, text).map_err(|expected| invalid(text, expected))?
+            }
+            (Value::Choice(_, names, set), Some(text)) => {
+                let index = names().iter().position(|name| text == *name);
+                set(options, index.ok_or_else(|| invalid(text, &format!("one of {}", names().join(", "))))?);
+            }
+            (Value::Word, Some(text)) => {
+                options.word = Some(text.to_str().ok_or_else(|| invalid(text, "UTF-8"))?.to_owned())
+            }
+            (Value::Output { may_repeat }, Some(path)) if may_repeat || options.output.is_empty() => {
+                options.output.push(path.into())
+            }
+            (Value::Output { .. }, Some(path)) => return Err(invalid(path, "one file only")),
+            (Value::Machine(set), Some(path)) => set(options, Source::File(path.into())),
+        }
+        Ok(())
+    }
+}
+
+fn store<T>(field: &mut Option<T>, value: Result<T, &'static str>) -> Result<(), &'static str> {
+    value.map(|value| *field = Some(value))
+}
+
+fn names<T: Copy>(all: &[T], name: fn(T) -> &'static str) -> Vec<&'static str> {
+    all.iter().copied().map(name).collect()
+}
+
+fn dialects() -> Vec<&'static str> {
+    names(Dialect::ALL, Dialect::name)
+}
+
+fn parsed<T: FromStr>(text: &OsStr) -> Option<T> {
+    text.to_str()?.parse().ok()
+}
+
+fn number<T: FromStr>(text: &OsStr) -> Result<T, &'static str> {
+    parsed(text).ok_or("a whole number that is not negative")
+}
+
+fn seconds(text: &OsStr) -> Result<Duration, &'static str> {
+    let seconds = parsed(text).filter(|&seconds: &f64| seconds >= 0.0).ok_or("a number of seconds")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+fn bytes(text: &OsStr) -> Result<u64, &'static str> {
+    const EXPECTED: &str = "a size such as 500M or 16G";
+    let text = text.to_str().ok_or(EXPECTED)?;
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let shift = match unit.to_ascii_uppercase().as_str() {
+        "" | "M" | "MB" | "MIB" => 20,
+        "G" | "GB" | "GIB" => 30,
+        _ => return Err(EXPECTED),
+    };
+    let number = number.trim().parse::<f64>().ok().filter(|&number| number > 0.0).ok_or(EXPECTED)?;
+    Ok((number * f64::from(1 << shift)) as u64)
+}

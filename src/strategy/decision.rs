@@ -1,0 +1,97 @@
+//! What a strategy finds, and how it has proved that.
+
+use std::fmt;
+
+use resync_machines::origin::{Measure, OriginGraph};
+use resync_machines::regular::Regular;
+use resync_machines::replay::Nearest;
+use resync_machines::symbol::Symbol;
+use resync_machines::traversal::{Widths, wider};
+
+use super::forms::View;
+use crate::oneway::drifting::Leaving;
+use crate::search::pumping::Family;
+
+pub enum Decision {
+    Holds(Method),
+    /// The goal holds, by the crossing sequences, and this is its resynchronizer.
+    Synthesized(Box<Regular>),
+    Fails(Method, Counterexample),
+    Unbounded(Drift),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// The antichain search within this bound.
+    Bounded(View, u32),
+    /// All runs on one input agree, and are within this delay of each other.
+    Product {
+        delay: u64,
+    },
+    Pumping,
+    Images,
+    Crossings,
+    ShortInputs,
+    /// The right machine's jumps, moved within these widths.
+    Traversal(Widths),
+    /// The right machine's jumps, moved by the given resynchronizer.
+    Jumps,
+    /// The given resynchronizer allows all that the synthesized one does.
+    Resynthesis,
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Method::Bounded(view, bound) => write!(f, "search within {} {bound}", view.name()),
+            Method::Product { .. } => f.write_str("product and domain inclusion"),
+            Method::Pumping => f.write_str("pumping"),
+            Method::Images => f.write_str("Parikh images"),
+            Method::Crossings => f.write_str("crossing sequences"),
+            Method::ShortInputs => f.write_str("short inputs"),
+            Method::Traversal(widths) => write!(f, "jumps within traversal {}", wider(widths)),
+            Method::Jumps => f.write_str("jumps between output letters"),
+            Method::Resynthesis => f.write_str("inclusion of the synthesized resynchronizer"),
+        }
+    }
+}
+
+/// A graph of the left machine that refutes the goal. It has been replayed on both.
+pub struct Counterexample {
+    pub graph: OriginGraph,
+    /// The right machine's nearest run, if it has the pair.
+    pub nearest: Option<Nearest>,
+}
+
+/// A family on which no bound works.
+pub enum Drift {
+    /// Of runs of the left machine.
+    Lag(Family<Leaving>),
+    /// Of inputs.
+    Traversal(Family<Symbol>),
+}
+
+/// No bound below `value` works.
+#[derive(Clone, Default)]
+pub struct LowerBound {
+    pub value: u64,
+    /// A graph of the left machine that needs that much, unless it is 0.
+    pub witness: Option<OriginGraph>,
+}
+
+impl LowerBound {
+    pub fn raise(&mut self, value: u64, witness: &OriginGraph) {
+        if value > self.value {
+            *self = LowerBound { value, witness: Some(witness.clone()) };
+        }
+    }
+
+    /// A clause for the reason of an unknown; empty if nothing is ruled out.
+    pub fn describe(&self, measure: Measure) -> String {
+        if self.value == 0 {
+            String::new()
+        } else {
+            format!("; no {} below {} works", measure.name(), self.value)
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! A one-way machine in the forms that the strategies need. Each is made when it is first asked for, and then
+//! serves both threads.
+
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use resync_machines::letters::Step;
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::origin::Measure;
+use resync_machines::twoway::TwoWay;
+
+use crate::search::lookahead::Indexed;
+
+/// What a bounded search bounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum View {
+    Delay,
+    /// The delay of the machines with their tapes swapped.
+    InvertedDelay,
+    Lag,
+}
+
+impl View {
+    /// The view whose bound is one on `measure`. Traversal never exceeds delay.
+    pub fn bounding(measure: Measure) -> View {
+        if measure == Measure::Lag { View::Lag } else { View::Delay }
+    }
+
+    pub fn measure(self) -> Measure {
+        if self == View::Lag { Measure::Lag } else { Measure::Delay }
+    }
+
+    pub fn name(self) -> &'static str {
+        if self == View::InvertedDelay { "input delay" } else { self.measure().name() }
+    }
+}
+
+/// A value that the first thread to ask for it makes.
+struct Lazy<T> {
+    value: OnceLock<T>,
+    making: Mutex<()>,
+}
+
+impl<T> Default for Lazy<T> {
+    fn default() -> Self {
+        Lazy { value: OnceLock::new(), making: Mutex::new(()) }
+    }
+}
+
+impl<T> Lazy<T> {
+    /// `make` has a meter of its own, so that a thread's steps do not depend on which one came first.
+    fn get(&self, meter: &Meter, make: impl FnOnce(&mut Meter) -> Result<T, Stop>) -> Result<&T, Stop> {
+        let _making = self.making.lock().unwrap_or_else(PoisonError::into_inner);
+        match self.value.get() {
+            Some(value) => Ok(value),
+            None => make(&mut meter.limits.meter()).map(|value| self.value.get_or_init(|| value)),
+        }
+    }
+}
+
+pub struct Forms {
+    pub plain: Indexed,
+    inverted: Lazy<Indexed>,
+    synchronized: Lazy<Indexed>,
+    two_way: Lazy<TwoWay>,
+    is_real_time: Lazy<bool>,
+}
+
+impl Forms {
+    pub fn new(plain: Indexed) -> Self {
+        let (inverted, synchronized, two_way, is_real_time) = Default::default();
+        Forms { plain, inverted, synchronized, two_way, is_real_time }
+    }
+
+    pub fn in_view(&self, view: View, meter: &Meter) -> Result<&Indexed, Stop> {
+        let plain = &self.plain;
+        match view {
+            View::Delay => Ok(plain),
+            View::InvertedDelay => self
+                .inverted
+                .get(meter, |meter| plain.sibling(plain.machine.relabelled(Step::inverted, meter)?, meter)),
+            View::Lag => {
+                self.synchronized.get(meter, |meter| plain.sibling(plain.machine.synchronized(meter)?, meter))
+            }
+        }
+    }
+
+    pub fn two_way(&self, meter: &Meter) -> Result<&TwoWay, Stop> {
+        self.two_way.get(meter, |_| Ok(TwoWay::never_turning(self.plain.machine.clone())))
+    }
+
+    pub fn is_real_time(&self, meter: &Meter) -> Result<bool, Stop> {
+        self.is_real_time.get(meter, |meter| Ok(self.plain.machine.writing_loop(meter)?.is_none())).copied()
+    }
+}

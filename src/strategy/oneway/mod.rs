@@ -1,0 +1,195 @@
+//! One direction of a question about one-way transducers, and the strategies that it gets.
+
+mod as_two_way;
+mod deepening;
+mod images;
+mod product;
+mod pumping;
+#[cfg(test)]
+mod tests;
+
+use as_two_way::AsTwoWay;
+use deepening::Deepening;
+use images::ParikhImages;
+use product::Product;
+use pumping::Pumping;
+use resync_machines::letters::Step;
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::origin::{Measure, OriginGraph};
+use resync_machines::replay::{confirm, nearest};
+use resync_machines::symbol::Symbols;
+use resync_machines::terms::Class;
+
+use super::decision::{Counterexample, Decision, Drift, LowerBound, Method};
+use super::forms::{Forms, View};
+use super::scheduler::{Status, Strategy, schedule};
+use super::{Goal, twoway};
+use crate::context::Context;
+use crate::oneway::drifting::Leaving;
+use crate::search::pumping::{Family, Tried};
+use crate::tuning::{FIRST_SLICE, FIRST_SLICE_PER_ARC};
+
+type Boxed<'a> = Box<dyn Strategy<Problem<'a>> + 'a>;
+
+/// A tight bound keeps the sets of configurations small, and a generous one saves restarts, so there is a search
+/// of each sort. Plain containment does not care which tape is the input, so it also searches the inverted machines.
+fn strategies<'a>(goal: Goal) -> Vec<Boxed<'a>> {
+    use View::{Delay, InvertedDelay, Lag};
+    let tight = |view| -> Boxed { Box::new(Deepening::tight(view)) };
+    let generous = |view| -> Boxed { Box::new(Deepening::generous(view)) };
+    let one_way: Vec<Boxed> = match goal {
+        Goal::Pairs => vec![
+            generous(Delay),
+            generous(InvertedDelay),
+            Box::new(Product),
+            tight(Delay),
+            tight(InvertedDelay),
+            tight(Lag),
+            Box::new(ParikhImages::default()),
+        ],
+        Goal::Resynchronizer(_) => vec![
+            generous(Delay),
+            Box::new(Product),
+            tight(Delay),
+            tight(Lag),
+            Box::new(ParikhImages::default()),
+            Box::new(Pumping),
+        ],
+        Goal::Within(_, 0) => return vec![tight(Delay), Box::new(Product)],
+        // Neither traversal nor lag exceeds delay, and the search within a delay guesses far less.
+        Goal::Within(Measure::Traversal, _) => vec![generous(Delay), Box::new(Product), tight(Delay)],
+        Goal::Within(measure, _) => {
+            return vec![
+                generous(Delay),
+                Box::new(Product),
+                tight(View::bounding(measure)),
+                Box::new(Pumping),
+            ];
+        }
+        Goal::UpTo(_) => Vec::new(),
+    };
+    let two_way =
+        twoway::on_origins(goal).into_iter().map(|strategy| -> Boxed { Box::new(AsTwoWay(strategy)) });
+    one_way.into_iter().chain(two_way).collect()
+}
+
+/// A left and a right machine, with what has been learned about them.
+pub struct Problem<'a> {
+    pub left: &'a Forms,
+    pub right: &'a Forms,
+    pub symbols: &'a Symbols,
+    goal: Goal<'a>,
+    /// Bounds rise no higher than they must, as a proof under a high one would be of less use.
+    pub wants_low_bounds: bool,
+    /// For each view.
+    lower_bounds: [LowerBound; 3],
+    /// Runs that a bounded search failed on, whose loops are yet to be pumped.
+    suspects: Vec<Vec<Step>>,
+    tried: Tried,
+    /// A proof of unbounded lag, held back while a missing pair may yet be found.
+    family: Option<Family<Leaving>>,
+    is_comparing_images: bool,
+    /// The same machines, for the strategies that take them as two-way ones.
+    two_way: Option<twoway::Problem<'a>>,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new([left, right]: [&'a Forms; 2], symbols: &'a Symbols, goal: Goal<'a>) -> Self {
+        Problem {
+            left,
+            right,
+            symbols,
+            goal,
+            wants_low_bounds: false,
+            lower_bounds: Default::default(),
+            suspects: Vec::new(),
+            tried: Tried::default(),
+            family: None,
+            is_comparing_images: false,
+            two_way: None,
+        }
+    }
+
+    /// Under an encoding that names a solver, a plain or a bounded containment is left to that solver.
+    pub fn decide(&mut self, context: &mut Context) -> Result<Decision, Stop> {
+        let view = match self.goal {
+            Goal::Pairs | Goal::Within(_, 0) => Some(View::Delay),
+            Goal::Within(measure @ (Measure::Delay | Measure::Lag), _) => Some(View::bounding(measure)),
+            _ => None,
+        };
+        match view.filter(|_| context.budget.encoding.is_solver()) {
+            Some(view) => schedule(vec![Box::new(Deepening::by_solver(view))], self, u64::MAX, context),
+            None => self.decide_for(self.goal, context),
+        }
+    }
+
+    /// Changes the goal, and keeps what has been learned.
+    pub fn decide_for(&mut self, goal: Goal<'a>, context: &mut Context) -> Result<Decision, Stop> {
+        (self.goal, self.two_way, self.is_comparing_images) = (goal, None, false);
+        let arcs = [self.left, self.right].map(|forms| forms.plain.machine.graph.arcs().len() as u64);
+        match schedule(
+            strategies(goal),
+            self,
+            FIRST_SLICE + FIRST_SLICE_PER_ARC * (arcs[0] + arcs[1]),
+            context,
+        ) {
+            Err(stop) if !stop.is_failure() => {
+                self.family.take().map(|family| Decision::Unbounded(Drift::Lag(family))).ok_or(stop)
+            }
+            decided => decided,
+        }
+    }
+
+    pub fn lower_bound(&self, measure: Measure) -> LowerBound {
+        match measure {
+            Measure::Traversal => {
+                self.two_way.as_ref().map(|problem| problem.lower_bound.clone()).unwrap_or_default()
+            }
+            _ => self.lower_bounds[View::bounding(measure) as usize].clone(),
+        }
+    }
+
+    /// Clauses on how far the search has got, for the reason of an unknown.
+    pub fn explored(&self) -> String {
+        let [delay, lag] =
+            [Measure::Delay, Measure::Lag].map(|measure| self.lower_bound(measure).describe(measure));
+        let two_way = self.two_way.as_ref().map(twoway::Problem::explored).unwrap_or_default();
+        format!(", with no counterexample found{delay}{lag}{two_way}{}", self.tried.describe())
+    }
+
+    fn are_real_time(&self, meter: &Meter) -> Result<bool, Stop> {
+        Ok(self.left.is_real_time(meter)? && self.right.is_real_time(meter)?)
+    }
+
+    /// Does unbounded lag refute the goal? A regular resynchronizer can move a block of any length.
+    fn needs_bounded_lag(&self, meter: &Meter) -> Result<bool, Stop> {
+        match self.goal {
+            Goal::Resynchronizer(class) => Ok(class == Class::Rational || self.are_real_time(meter)?),
+            _ => Ok(false),
+        }
+    }
+
+    /// Replays a graph of the left machine on both, and decides if it refutes the goal.
+    fn refutation(
+        &self,
+        graph: OriginGraph,
+        method: Method,
+        meter: &mut Meter,
+    ) -> Result<Option<Status>, Stop> {
+        let (measure, bound) = match self.goal {
+            Goal::Within(measure, bound) => (measure, bound),
+            _ => (Measure::Delay, u64::MAX),
+        };
+        let right = &self.right.plain.machine;
+        // A bound on traversal is costly to replay, and one on delay may do.
+        let mut found = nearest(right, &graph, View::bounding(measure).measure(), meter)?;
+        if measure == Measure::Traversal && found.as_ref().is_some_and(|run| run.distance > bound) {
+            found = nearest(right, &graph, measure, meter)?;
+        }
+        if found.as_ref().is_some_and(|run| run.distance <= bound) {
+            return Ok(None);
+        }
+        confirm(&self.left.plain.machine, &graph, meter)?;
+        Ok(Some(Status::Decided(Decision::Fails(method, Counterexample { graph, nearest: found }))))
+    }
+}

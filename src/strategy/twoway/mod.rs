@@ -1,0 +1,188 @@
+//! One direction of a question about two-way transducers, or up to a regular resynchronizer, and the strategies
+//! that it gets.
+//!
+//! Where no resynchronizer is given, the strategies on jumps deepen a bound on traversal. It starts at 0, and
+//! rises, to the right and to the left apart, to what an unmatched graph needs.
+
+mod difference;
+mod functions;
+mod itineraries;
+mod measured;
+mod resynthesis;
+mod short_inputs;
+#[cfg(test)]
+mod tests;
+
+use std::rc::Rc;
+
+use difference::Difference;
+use functions::Functions;
+use itertools::Itertools;
+use itineraries::FollowedRuns;
+use measured::MeasuredTraversal;
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::origin::{Measure, OriginGraph};
+use resync_machines::replay::Nearest;
+use resync_machines::symbol::{Symbol, Symbols};
+use resync_machines::terms::Side;
+use resync_machines::traversal::{Widths, nearest, wider};
+use resync_machines::twoway::TwoWay;
+use resynthesis::Resynthesis;
+use short_inputs::ShortInputs;
+
+use super::Goal;
+use super::decision::{Counterexample, Decision, LowerBound, Method};
+use super::scheduler::{Status, Strategy, schedule};
+use crate::context::Context;
+use crate::regular::patterns::Numbered;
+use crate::regular::replay::is_image;
+use crate::regular::traversal::explicit;
+use crate::tuning::FIRST_TWO_WAY_SLICE;
+use crate::twoway::crossing::Crossings;
+use crate::twoway::jumps::Jumps;
+
+pub type Boxed<'a> = Box<dyn Strategy<Problem<'a>> + 'a>;
+
+fn strategies<'a>(goal: Goal) -> Vec<Boxed<'a>> {
+    let ignores_origins = matches!(goal, Goal::Pairs | Goal::Resynchronizer(_));
+    ignores_origins.then(|| -> Boxed { Box::new(Functions) }).into_iter().chain(on_origins(goal)).collect()
+}
+
+/// The strategies that look at origin graphs, and so serve relations too.
+pub fn on_origins<'a>(goal: Goal) -> Vec<Boxed<'a>> {
+    let on_jumps: [Boxed; 2] = [Box::new(FollowedRuns), Box::new(Difference::default())];
+    let first: Vec<Boxed> = match goal {
+        Goal::UpTo(regular) if regular.has_weights => {
+            return vec![Box::new(ShortInputs), Box::new(Resynthesis)];
+        }
+        Goal::Within(_, bound @ 1..) => vec![Box::new(ShortInputs), Box::new(MeasuredTraversal { bound })],
+        _ => vec![Box::new(ShortInputs)],
+    };
+    first.into_iter().chain(on_jumps).collect()
+}
+
+/// A left and a right machine, with what has been built and learned.
+pub struct Problem<'a> {
+    machines: [&'a TwoWay; 2],
+    symbols: &'a Symbols,
+    /// A bound in it is on traversal.
+    goal: Goal<'a>,
+    /// The resynchronizer of the goal, without its weights.
+    given: Option<Numbered>,
+    /// The letters that the left machine reads.
+    letters: Vec<Symbol>,
+    crossings: [Option<Rc<Crossings<'a>>>; 2],
+    /// Does the left machine pass each cell boundedly often, not counting loops that write nothing?
+    has_bounded_visits: Option<bool>,
+    /// The bound on traversal to try next.
+    widths: Widths,
+    /// The right machine's jumps, moved within `widths` or by the given resynchronizer.
+    images: Option<Rc<Jumps>>,
+    pub lower_bound: LowerBound,
+    /// Up to this length, the shortest outputs of all inputs have been tried.
+    length_tried: Option<usize>,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(
+        machines: [&'a TwoWay; 2],
+        symbols: &'a Symbols,
+        goal: Goal<'a>,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let given =
+            if let Goal::UpTo(regular) = goal { Some(Numbered::new(regular, symbols, meter)?) } else { None };
+        let read = machines[Side::Left].letters.graph.arcs().iter().map(|arc| arc.read);
+        Ok(Problem {
+            machines,
+            symbols,
+            goal,
+            given,
+            letters: read.filter(|read| read.is_letter()).sorted().dedup().collect(),
+            crossings: [None, None],
+            has_bounded_visits: None,
+            widths: [0; 2],
+            images: None,
+            lower_bound: LowerBound::default(),
+            length_tried: None,
+        })
+    }
+
+    pub fn decide(&mut self, context: &mut Context) -> Result<Decision, Stop> {
+        schedule(strategies(self.goal), self, FIRST_TWO_WAY_SLICE, context)
+    }
+
+    /// Clauses on how far the search has got, for the reason of an unknown.
+    pub fn explored(&self) -> String {
+        let length = self
+            .length_tried
+            .map(|length| format!("; no input of up to {length} letters showed a counterexample"));
+        self.lower_bound.describe(Measure::Traversal) + &length.unwrap_or_default()
+    }
+
+    fn crossings(&mut self, side: Side, meter: &mut Meter) -> Result<Rc<Crossings<'a>>, Stop> {
+        if let Some(crossings) = &self.crossings[side] {
+            return Ok(Rc::clone(crossings));
+        }
+        let crossings = Crossings::new(self.machines[side], self.symbols.id_limit(), meter)?;
+        Ok(Rc::clone(self.crossings[side].insert(Rc::new(crossings))))
+    }
+
+    fn images(&mut self, meter: &mut Meter) -> Result<Rc<Jumps>, Stop> {
+        if let Some(images) = &self.images {
+            return Ok(Rc::clone(images));
+        }
+        let jumps = Jumps::of(self.machines[Side::Right], &self.letters, meter)?;
+        let images = match &self.given {
+            Some(given) => jumps.resynchronized(given, &self.letters, meter)?,
+            None if self.widths == [0; 2] => jumps,
+            None => {
+                let within = Numbered::new(&explicit(self.widths, meter)?, self.symbols, meter)?;
+                jumps.resynchronized(&within, &self.letters, meter)?
+            }
+        };
+        Ok(Rc::clone(self.images.insert(Rc::new(images))))
+    }
+
+    /// How a proof or a refutation on [`Problem::images`] is made.
+    fn method_on_jumps(&self) -> Method {
+        if self.given.is_some() { Method::Jumps } else { Method::Traversal(self.widths) }
+    }
+
+    /// Replays a graph of the left machine on both, and decides if it refutes the goal. If not, the widths rise
+    /// to what it needs.
+    fn refutation(
+        &mut self,
+        graph: OriginGraph,
+        method: Method,
+        meter: &mut Meter,
+    ) -> Result<Option<Status>, Stop> {
+        let [left, right] = self.machines;
+        let sources = right.lattice(&graph.input, meter)?.origins_of(&graph.output, meter)?;
+        let bound = if let Goal::Within(_, bound) = self.goal { bound } else { u64::MAX };
+        let nearest = match &self.given {
+            Some(given) if is_image(given, &sources, &graph, meter)? => return Ok(None),
+            Some(_) => sources.shortest_word(meter)?.map(|origins| {
+                let origins = origins.into_iter().map(|origin| origin as usize).collect();
+                Nearest { distance: 0, graph: OriginGraph { origins, ..graph.clone() } }
+            }),
+            None => match nearest(&sources, &graph, meter)? {
+                Some((_, needed)) if wider(needed) <= bound => {
+                    self.widen(needed, &graph);
+                    return Ok(None);
+                }
+                found => found.map(|(nearest, _)| nearest),
+            },
+        };
+        left.confirm(&graph, meter)?;
+        Ok(Some(Status::Decided(Decision::Fails(method, Counterexample { graph, nearest }))))
+    }
+
+    fn widen(&mut self, needed: Widths, witness: &OriginGraph) {
+        let widths = [0, 1].map(|way| needed[way].max(self.widths[way]));
+        if widths != self.widths {
+            (self.widths, self.images) = (widths, None);
+        }
+        self.lower_bound.raise(wider(needed), witness);
+    }
+}

@@ -1,0 +1,64 @@
+//! Short inputs settle nearly every small pair that fails, so the strategies on jumps are tested alone.
+
+use resync_machines::limits::Metered;
+
+use super::*;
+use crate::support::oracle::inputs;
+use crate::support::regular::traversal;
+use crate::support::twoway::TwoWay as Model;
+use crate::support::{budget, check};
+
+fn outcome_of(
+    mut strategy: impl for<'a> Strategy<Problem<'a>>,
+    (left, right): (Model, Model),
+    bound: u64,
+) -> &'static str {
+    let (budget, sources) = (budget(), [left.machine(), right.machine()]);
+    let context = &mut Context::new(&budget);
+    let transducers = sources.each_ref().map(|machine| machine.0.transducer().unwrap());
+    let (machines, symbols) = TwoWay::side_by_side(transducers, context).unwrap();
+    let goal = Goal::Within(Measure::Traversal, bound);
+    let mut problem = Problem::new(machines.each_ref(), &symbols, goal, context).unwrap();
+    let covers = |input: &str, target: &(String, Vec<usize>)| {
+        right
+            .graphs_of_pair(input, &target.0)
+            .iter()
+            .any(|source| traversal(source, target, input.len()) as u64 <= bound)
+    };
+    match context.with_slice(5_000_000, |context| strategy.turn(&mut problem, context)) {
+        Ok(Status::Decided(Decision::Holds(_))) => {
+            assert!(
+                inputs().iter().all(|input| left.graphs(input, 6).iter().all(|graph| covers(input, graph)))
+            );
+            "yes"
+        }
+        Ok(Status::Decided(Decision::Fails(_, Counterexample { graph, .. }))) => {
+            let (input, target) = (
+                symbols.spell(&graph.input).concat(),
+                (symbols.spell(&graph.output).concat(), graph.origins),
+            );
+            assert!(left.graphs_of_pair(&input, &target.0).contains(&target) && !covers(&input, &target));
+            "no"
+        }
+        Ok(_) | Err(Stop::Slice) => "undecided",
+        Err(stop) => panic!("{stop}"),
+    }
+}
+
+fn cases() -> impl proptest::strategy::Strategy<Value = ((Model, Model), u64)> {
+    (Model::near_pair(), proptest::sample::select(&[0, 0, 1][..]))
+}
+
+#[test]
+fn followed_runs_are_sound() {
+    check(200, &["yes", "no"], cases(), |(pair, bound)| outcome_of(FollowedRuns, pair, bound));
+}
+
+#[test]
+fn differences_are_sound_and_decide_the_same_origins() {
+    check(200, &["yes", "no"], cases(), |(pair, bound)| {
+        let outcome = outcome_of(Difference::default(), pair, bound);
+        assert!(bound > 0 || outcome != "undecided");
+        outcome
+    });
+}

@@ -1,0 +1,60 @@
+//! The numbers that share out the work. None of them bears on what a verdict is, only on how soon it comes.
+//!
+//! Work is counted in steps, each about one arc followed. A *slice* is the steps that a strategy gets for a turn.
+
+// The scheduler.
+
+/// The first slice is enough for a search whose sets stay small.
+pub const FIRST_SLICE: u64 = 20_000;
+pub const FIRST_SLICE_PER_ARC: u64 = 24;
+/// Two-way strategies build more before they can start.
+pub const FIRST_TWO_WAY_SLICE: u64 = 400_000;
+pub const GROWTH_PER_ROUND: u64 = 3;
+/// The bounded searches find the shortest witnesses, so strategies that find longer ones sit out so many rounds.
+pub const HEAD_START: u32 = 2;
+/// Beside the one-way strategies, each two-way one gets this part of a slice.
+pub const TWO_WAY_SHARE: u64 = 3;
+/// A strategy that is unlikely to decide takes this part of its slice.
+pub const UNLIKELY_SHARE: u64 = 16;
+/// With fewer arcs, a machine is indexed in less time than a thread takes to start.
+pub const ARCS_WORTH_A_THREAD: usize = 2000;
+
+// Solvers.
+
+/// A solver's time is counted as steps at about the rate of the native searches.
+pub const NANOSECONDS_PER_STEP: u64 = 50;
+/// For SAT to find a witness, before a question that must be decided is handed over.
+pub const STEPS_FOR_SAT: u64 = 6_000_000;
+/// Where a proof is wanted too, a solver gets runs of so many arcs, and two more for each unit of the bound.
+pub const SHORT_RUN: usize = 16;
+pub const LONGEST_SHORT_RUN: usize = 64;
+
+// The antichain search.
+
+/// Above the delays of real grammars, which stay under 30.
+pub const GENEROUS_BOUND: u32 = 64;
+/// After a first counterexample, for the search for a shorter one.
+pub const STEPS_FOR_A_SHORTER_ONE: u64 = 20_000;
+/// A search with so few pairs for each left state is getting somewhere, and should not be restarted. So their
+/// steps are not taken from its slice, up to so many a pair on average.
+pub const FREE_PAIRS_PER_STATE: usize = 8;
+pub const FREE_STEPS_PER_PAIR: u64 = 4000;
+
+// Suspects.
+
+/// So many graphs of an input with a large traversal are replayed.
+pub const GRAPHS_OF_A_SUSPECT: usize = 64;
+/// So many outputs of an input are replayed at first.
+pub const OUTPUTS_TRIED: usize = 8;
+/// A rejected word is the plainer witness, so families wait until so many caps on a counter have failed.
+pub const CAPS_BEFORE_FAMILIES: u32 = 4;
+pub const STEPS_FOR_FAMILIES: u64 = 1_000_000;
+
+// After the verdict.
+
+/// For listing what the other machine writes on a counterexample's input.
+pub const STEPS_FOR_OTHER_OUTPUTS: u64 = 5_000_000;
+/// For a proof that the checker could follow, where the procedure had none of that kind.
+pub const STEPS_FOR_AN_EXTRA: u64 = 300_000_000;
+/// The same where no precision is likely to do: with several counters, one does only if they are independent.
+pub const STEPS_FOR_A_PRECISION: u64 = 3_000_000;

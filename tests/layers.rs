@@ -1,0 +1,29 @@
+//! The top-level modules of the library form layers, so no two of them import each other.
+
+use std::path::Path;
+
+fn sources(path: &Path) -> Vec<String> {
+    match std::fs::read_dir(path) {
+        Ok(entries) => entries.flat_map(|entry| sources(&entry.unwrap().path())).collect(),
+        Err(_) if path.ends_with("tests.rs") => Vec::new(),
+        Err(_) => vec![std::fs::read_to_string(path.with_extension("rs")).unwrap()],
+    }
+}
+
+#[test]
+fn a_module_uses_only_those_that_are_declared_before_it() {
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let root = std::fs::read_to_string(source.join("lib.rs")).unwrap();
+    let declared = root
+        .lines()
+        .filter_map(|line| line.trim_start_matches("pub ").strip_prefix("mod ")?.strip_suffix(';'));
+    let modules: Vec<&str> = declared.filter(|&module| module != "support").collect();
+    assert!(modules.contains(&"search") && modules.contains(&"request"));
+    for (index, module) in modules.iter().enumerate() {
+        for text in sources(&source.join(module)) {
+            for later in &modules[index + 1..] {
+                assert!(!text.contains(&format!("crate::{later}::")), "`{module}` uses `{later}`");
+            }
+        }
+    }
+}
