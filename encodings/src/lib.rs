@@ -6,6 +6,7 @@
 //!
 //! This is a part of resync, whose version it follows. It promises no stable interface of its own.
 
+mod arithmetic;
 mod backend;
 mod dump;
 mod flow;

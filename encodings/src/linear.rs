@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Not;
 
+use num_bigint::{BigInt, Sign};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Variable(pub usize);
 
@@ -55,12 +57,9 @@ impl Sum {
         Formula::NonNegative(Sum { terms, constant: bound - self.constant })
     }
 
-    /// `None` on overflow.
-    pub fn value(&self, model: &[i128]) -> Option<i128> {
-        let add = |sum: i128, &(variable, coefficient): &(Variable, i128)| {
-            sum.checked_add(coefficient.checked_mul(model[variable.0])?)
-        };
-        self.terms.iter().try_fold(self.constant, add)
+    pub fn value(&self, model: &[BigInt]) -> BigInt {
+        let products = self.terms.iter().map(|&(variable, coefficient)| &model[variable.0] * coefficient);
+        products.sum::<BigInt>() + self.constant
     }
 }
 
@@ -75,11 +74,10 @@ pub enum Formula {
 }
 
 impl Formula {
-    /// False also if a sum overflows.
-    pub fn holds(&self, model: &[i128]) -> bool {
+    pub fn holds(&self, model: &[BigInt]) -> bool {
         match self {
-            Formula::NonNegative(sum) => sum.value(model).is_some_and(|value| value >= 0),
-            Formula::Zero(sum) => sum.value(model) == Some(0),
+            Formula::NonNegative(sum) => sum.value(model) >= BigInt::ZERO,
+            Formula::Zero(sum) => sum.value(model) == BigInt::ZERO,
             Formula::Clause(literals) => literals.iter().any(|&literal| is_true(literal, model)),
             Formula::All(parts) => parts.iter().all(|part| part.holds(model)),
             Formula::Any(parts) => parts.iter().any(|part| part.holds(model)),
@@ -103,11 +101,11 @@ impl Not for Formula {
     }
 }
 
-/// A value for each variable.
-pub type Model = Vec<i128>;
+/// A value for each variable. Those that stand for sums may be far larger than any number in the problem.
+pub type Model = Vec<BigInt>;
 
-pub fn is_true(Literal(variable, wanted): Literal, model: &[i128]) -> bool {
-    model[variable.0] == i128::from(wanted)
+pub fn is_true(Literal(variable, wanted): Literal, model: &[BigInt]) -> bool {
+    model[variable.0] == BigInt::from(wanted)
 }
 
 /// A problem only grows, so an incremental solver takes in just what is new.
@@ -154,10 +152,10 @@ impl Problem {
         (self.domains.len(), self.constraints.len())
     }
 
-    pub fn is_in_domain(&self, model: &[i128]) -> bool {
+    pub fn is_in_domain(&self, model: &[BigInt]) -> bool {
         self.domains.iter().zip(model).all(|(domain, value)| match domain {
-            Domain::Boolean => (0..=1).contains(value),
-            Domain::Natural => *value >= 0,
+            Domain::Boolean => matches!(u8::try_from(value), Ok(0 | 1)),
+            Domain::Natural => *value >= BigInt::ZERO,
             Domain::Integer => true,
         })
     }
@@ -171,8 +169,12 @@ pub struct Row {
 }
 
 impl Row {
-    pub fn holds(&self, model: &[i128]) -> bool {
-        self.sum.value(model).is_some_and(|value| value == 0 || value > 0 && !self.is_equation)
+    pub fn holds(&self, model: &[BigInt]) -> bool {
+        match self.sum.value(model).sign() {
+            Sign::Minus => false,
+            Sign::NoSign => true,
+            Sign::Plus => !self.is_equation,
+        }
     }
 }
 

@@ -9,10 +9,12 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
+use num_bigint::BigInt;
 use num_integer::Integer;
 
+use crate::arithmetic::{dot, exact, narrowed, product};
 use crate::linear::{Domain, Formula, Problem, Sum, Variable};
-use crate::solvers::{Halt, Solvers, exact};
+use crate::solvers::{Halt, Solvers};
 
 /// The base plus any natural multiples of the periods. A list of these is a semilinear set.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -69,11 +71,7 @@ impl Membership {
         }
         for condition in cells.iter_mut().flatten().filter(|condition| condition.divisor > 1) {
             let divisor = condition.divisor;
-            modulus = exact(
-                modulus
-                    .checked_mul(divisor / divisor.gcd(&modulus))
-                    .filter(|&modulus| i64::try_from(modulus).is_ok()),
-            )?;
+            modulus = product(modulus, divisor / divisor.gcd(&modulus))?;
             let (quotient, remainder) =
                 (problem.variable(Domain::Integer), problem.variable(Domain::Natural));
             let terms = condition.at(point).terms.into_iter().chain([(quotient, -divisor), (remainder, -1)]);
@@ -143,12 +141,10 @@ fn eliminate(
     let mut rows = (0..size).map(row).collect_vec();
     for column in 0..periods {
         let Some(pivot) = (column..size).find(|&i| rows[i][column] != 0) else {
-            let common = exact(
-                (0..column)
-                    .try_fold(1i128, |common, i| common.checked_mul(rows[i][i] / rows[i][i].gcd(&common))),
-            )?;
+            let common = (0..column)
+                .try_fold(1i128, |common, i| product(common, rows[i][i] / rows[i][i].gcd(&common)))?;
             let mut relation = (0..column)
-                .map(|i| exact(rows[i][column].checked_mul(common / rows[i][i])))
+                .map(|i| product(rows[i][column], common / rows[i][i]))
                 .collect::<Result<Vec<_>, _>>()?;
             relation.push(-common);
             let divisor = relation.iter().fold(0, |divisor, factor| factor.gcd(&divisor));
@@ -165,26 +161,21 @@ fn eliminate(
             .map(|(_, row)| row)
         {
             solvers.tick(row.len())?;
-            // Entries stay within 64 bits, so these products cannot overflow.
             let combined = row
                 .iter()
                 .zip(&pivot)
-                .map(|(own, other)| own * pivot[column] - other * row[column])
+                .map(|(&own, &other)| dot([(own, pivot[column]), (-other, row[column])]))
                 .collect_vec();
-            let divisor = combined.iter().fold(0, |divisor, entry| entry.gcd(&divisor)).max(1);
-            *row = combined
-                .iter()
-                .map(|entry| exact(i64::try_from(entry / divisor).ok().map(i128::from)))
-                .collect::<Result<_, _>>()?;
+            let divisor =
+                combined.iter().fold(BigInt::ZERO, |divisor, entry| entry.gcd(&divisor)).max(1.into());
+            *row = combined.iter().map(|entry| narrowed(&(entry / &divisor))).collect::<Result<_, _>>()?;
         }
     }
     let condition = |(i, row): (usize, &Vec<i128>)| {
         let coefficients = row[periods..].to_vec();
-        let mut products =
-            coefficients.iter().zip(&linear.base).map(|(factor, &base)| factor * i128::from(base));
-        let constant = exact(
-            products.try_fold(0i128, i128::checked_sub).filter(|constant| constant.unsigned_abs() < 1 << 126),
-        )?;
+        let products = coefficients.iter().zip(&linear.base).map(|(&factor, &base)| (-factor, base.into()));
+        // The spare bit leaves room for the bounds that the function is compared with.
+        let constant = narrowed(&(dot(products) * 2))? / 2;
         Ok(Condition {
             coefficients,
             constant,

@@ -197,8 +197,3 @@ impl<'a> Solvers<'a> {
         Ok(result)
     }
 }
-
-/// For the results of checked arithmetic.
-pub(crate) fn exact<T>(result: Option<T>) -> Result<T, Halt> {
-    result.ok_or(Halt::Overflow)
-}

@@ -114,6 +114,17 @@ fn weights_at_the_edge_of_64_bits_are_exact() {
 }
 
 #[test]
+fn a_common_factor_of_a_counter_changes_no_verdict() {
+    for (a, b) in [(10_000_000_000_037, 10_000_000_000_051), (i64::MAX, i64::MIN)] {
+        let automaton = format!(
+            "parikh\ninitial p\nfinal p\np -> p : a | ({a}, 0)\np -> p : b | (0, {b})\naccept (0, 0) + ({a}, {b})*"
+        );
+        let answer = Folder::new().piped("parikh regular - --json", &automaton);
+        assert_eq!((answer.status, &answer.json()["reason"]), (1, &json!("not-regular")), "{a}");
+    }
+}
+
+#[test]
 fn an_ambiguous_automaton_is_an_error_with_a_word() {
     let outcome = Folder::new().piped(
         "parikh regular - --json",
@@ -155,8 +166,7 @@ fn each_encoding_reports_itself_or_what_it_lacks() {
             .contains("no witness of up to")
     );
 
-    let beyond_floats =
-        "parikh\ninitial p\nfinal q\np -> p : a | 9007199254740993\np -> q : b | -9007199254740993";
+    let beyond_floats = "parikh\ninitial p\nfinal q\np -> p : a | 9007199254740993\np -> q : b | -9007199254740993\np -> q : c | 1";
     let answer = folder.piped("parikh nonempty - --encoding ilp --json", beyond_floats).json();
     assert_eq!((answer["verdict"] == "yes", answer["stats"]["handed_over"].is_string()), (HAS_Z3, HAS_Z3));
 }

@@ -8,6 +8,8 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
+use num_bigint::BigInt;
+
 use super::lp::{Program, Suggestion, proportional_integers};
 use crate::linear::{Domain, Row, Sum, Variable};
 use crate::solvers::{Halt, Solvers};
@@ -74,7 +76,7 @@ fn has_farkas_proof(
         return Ok(false);
     };
     Ok(proportional_integers(&point).is_some_and(|multiples| {
-        rows.iter().zip(&multiples).all(|(row, &multiple)| row.is_equation || multiple >= 0)
+        rows.iter().zip(&multiples).all(|(row, multiple)| row.is_equation || *multiple >= BigInt::ZERO)
             && dual.iter().all(|row| row.holds(&multiples))
     }))
 }

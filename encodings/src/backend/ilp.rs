@@ -98,7 +98,7 @@ fn search(
                     open.extend(sides.map(|sum| with(Formula::NonNegative(sum))));
                     continue;
                 }
-                let model: Model = point.iter().map(|value| value.round() as i128).collect();
+                let model: Model = point.iter().map(|value| (value.round() as i128).into()).collect();
                 if !problem.is_in_domain(&model) || !rows.iter().all(|row| row.holds(&model)) {
                     return Ok(Outcome::HandOver("an ILP solution failed its exact check"));
                 }

@@ -7,7 +7,7 @@ use good_lp::{Expression, ProblemVariables, ResolutionError, Solution, SolverMod
 use num_integer::Integer;
 
 use crate::dump;
-use crate::linear::{Domain, Row, Sum, Variable};
+use crate::linear::{Domain, Model, Row, Sum, Variable};
 use crate::solvers::{Halt, Solvers};
 
 /// microlp keeps its integers in 32 bits, and its tolerances assume numbers of that size.
@@ -97,7 +97,7 @@ impl Program<'_> {
 }
 
 /// Integers in about the proportions of `point`, by continued fractions.
-pub fn proportional_integers(point: &[f64]) -> Option<Vec<i128>> {
+pub fn proportional_integers(point: &[f64]) -> Option<Model> {
     let largest = point.iter().fold(f64::MIN_POSITIVE, |largest, value| value.abs().max(largest));
     let fraction = |value: &f64| {
         let value = value / largest;
@@ -117,5 +117,5 @@ pub fn proportional_integers(point: &[f64]) -> Option<Vec<i128>> {
     let common = fractions
         .iter()
         .try_fold(1i128, |common, &(_, below)| common.checked_mul(below / below.gcd(&common)))?;
-    fractions.iter().map(|&(above, below)| above.checked_mul(common / below)).collect()
+    fractions.iter().map(|&(above, below)| above.checked_mul(common / below).map(Into::into)).collect()
 }

@@ -4,6 +4,7 @@
 use std::io;
 
 use itertools::Itertools;
+use num_bigint::BigInt;
 use varisat::{ExtendFormula, Lit, ProofFormat};
 
 use super::Backend;
@@ -66,9 +67,9 @@ impl Backend for Sat<'_> {
             |result| *result,
         )?;
         let model = result.ok_or(Halt::Interrupted)?.then(|| {
-            let mut model = vec![0; problem.domains().len()];
+            let mut model = vec![BigInt::ZERO; problem.domains().len()];
             for literal in solver.model().unwrap_or_default() {
-                model[literal.index()] = i128::from(literal.is_positive());
+                model[literal.index()] = literal.is_positive().into();
             }
             model
         });

@@ -4,6 +4,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use itertools::Itertools;
+use num_bigint::BigInt;
 use z3::SatResult;
 use z3::ast::{Bool, Int};
 
@@ -89,8 +90,8 @@ impl Backend for Smt {
             SatResult::Sat => {
                 let model = self.solver.get_model().ok_or(Halt::GaveUp)?;
                 let value = |(index, domain): (usize, &Domain)| match domain {
-                    Domain::Boolean => model.eval(&boolean(index), true)?.as_bool().map(i128::from),
-                    _ => model.eval(&integer(index), true)?.as_i128(),
+                    Domain::Boolean => model.eval(&boolean(index), true)?.as_bool().map(BigInt::from),
+                    _ => number(&model.eval(&integer(index), true)?),
                 };
                 problem
                     .domains()
@@ -98,11 +99,17 @@ impl Backend for Smt {
                     .enumerate()
                     .map(value)
                     .collect::<Option<_>>()
-                    .ok_or(Halt::Overflow)
+                    .ok_or(Halt::GaveUp)
                     .map(Some)
             }
         }
     }
+}
+
+/// The bindings give a number beyond 128 bits only as SMT-LIB prints it, which for -5 is `(- 5)`.
+fn number(numeral: &Int) -> Option<BigInt> {
+    let printed = || numeral.to_string().replace(['(', ')', ' ', '\n'], "").parse().ok();
+    numeral.as_i128().map(BigInt::from).or_else(printed)
 }
 
 fn integer(index: usize) -> Int {

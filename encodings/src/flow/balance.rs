@@ -1,9 +1,13 @@
 //! Runs as integer flows: what enters a state leaves it. A flow is a run if its support is connected,
 //! which `eager` and `lazy` each enforce in their way.
 
+use num_bigint::BigInt;
+
 use super::network::{GOAL, Network, SOURCE};
 use super::walk::Flow;
-use crate::linear::{Domain, Formula, Problem, Sum, Variable};
+use crate::arithmetic::narrowed;
+use crate::linear::{Domain, Formula, Model, Problem, Sum, Variable};
+use crate::solvers::Halt;
 
 /// How often each arc is used; `None` for an arc that may not be.
 pub struct Uses<'n> {
@@ -81,13 +85,16 @@ impl<'n> Uses<'n> {
         self.sums().map(|sum| problem.define(sum.terms)).collect()
     }
 
-    pub fn times(&self, position: usize, model: &[i128]) -> i128 {
-        self.counts[position].map_or(0, |count| model[count.0])
+    pub fn is_used(&self, position: usize, model: &Model) -> bool {
+        self.counts[position].is_some_and(|count| model[count.0] > BigInt::ZERO)
     }
 
-    pub fn flow(&self, model: &[i128]) -> Flow {
-        let all =
-            self.network.arcs.iter().enumerate().map(|(position, arc)| (arc.id, self.times(position, model)));
-        all.filter(|&(_, times)| times > 0).collect()
+    pub fn flow(&self, model: &Model) -> Result<Flow, Halt> {
+        let counts = self.network.arcs.iter().zip(&self.counts);
+        counts
+            .filter_map(|(arc, count)| Some((arc.id, &model[(*count)?.0])))
+            .filter(|(_, times)| **times > BigInt::ZERO)
+            .map(|(id, times)| Ok((id, narrowed(times)?)))
+            .collect()
     }
 }

@@ -7,7 +7,8 @@
 use std::collections::VecDeque;
 
 use super::network::{Direction, Network};
-use crate::solvers::{Halt, Solvers, exact};
+use crate::arithmetic::{plus, product};
+use crate::solvers::{Halt, Solvers};
 
 pub enum Distances {
     /// `None` for a state that was not reached.
@@ -36,7 +37,7 @@ pub fn distances(
         is_open[state] = false;
         for (position, next) in network.around(state, direction) {
             solvers.tick(1)?;
-            let through = exact(distance[state].and_then(|so_far| so_far.checked_add(costs[position])))?;
+            let through = plus(distance[state].ok_or(Halt::Fault)?, costs[position])?;
             if distance[next].is_some_and(|known| known <= through) {
                 continue;
             }
@@ -90,8 +91,8 @@ pub fn tight_arcs(
 }
 
 /// The first counter of each arc, times `sign`.
-pub fn signed_costs(network: &Network, sign: i128) -> Vec<i128> {
-    network.arcs.iter().map(|arc| sign * arc.weight.first().unwrap_or(&0)).collect()
+pub fn signed_costs(network: &Network, sign: i128) -> Result<Vec<i128>, Halt> {
+    network.arcs.iter().map(|arc| product(sign, *arc.weight.first().unwrap_or(&0))).collect()
 }
 
 /// Which states lie on a closed walk that sums to zero in the first counter and takes an arc that
@@ -104,10 +105,10 @@ pub fn steady_states(
     let mut is_steady = vec![false; network.states()];
     for positions in network.components(|_| true) {
         let component = network.part(positions);
-        let tight = match tight_arcs(&component, &signed_costs(&component, 1), solvers)? {
+        let tight = match tight_arcs(&component, &signed_costs(&component, 1)?, solvers)? {
             Ok(tight) => tight,
             // With cycles of both signs, any closed walk can be made up to zero.
-            Err(_) => tight_arcs(&component, &signed_costs(&component, -1), solvers)?
+            Err(_) => tight_arcs(&component, &signed_costs(&component, -1)?, solvers)?
                 .unwrap_or_else(|_| vec![true; component.arcs.len()]),
         };
         for level in component.components(|position| tight[position]) {
@@ -127,7 +128,7 @@ pub fn potentials(network: &Network, solvers: &mut Solvers) -> Result<Vec<i128>,
     for positions in network.components(|_| true) {
         let component = network.part(positions);
         for sign in [1, -1] {
-            let costs = signed_costs(&component, sign);
+            let costs = signed_costs(&component, sign)?;
             if let Distances::Least(least) =
                 distances(&component, &costs, 0..component.states(), Direction::Forward, solvers)?
             {

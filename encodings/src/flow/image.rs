@@ -8,11 +8,13 @@ use itertools::Itertools;
 
 use super::balance::Uses;
 use super::network::{GOAL, Network};
+use super::units::Units;
 use super::walk::{Walk, decompose};
 use super::{connected_model, zero_run};
+use crate::arithmetic::exact;
 use crate::linear::Problem;
 use crate::semilinear::{Linear, Membership};
-use crate::solvers::{Halt, Solvers, exact};
+use crate::solvers::{Halt, Solvers};
 
 /// A run of `first` whose sum no run of `second` has, or `None` if there is none.
 /// `known` holds sums of `second`. It grows, so that a later call can go on from an interrupted one.
@@ -22,15 +24,19 @@ pub fn sum_outside(
     known: &mut Vec<Linear>,
     solvers: &mut Solvers,
 ) -> Result<Option<Walk>, Halt> {
-    let useful = first.trimmed(|_| true);
+    let mut useful = first.trimmed(|_| true);
+    // With `second` among them, the units also divide all that is yet to be learned.
+    let units = Units::of(&[&useful, second], known)?;
+    units.divide(&mut useful);
     loop {
         let mut problem = Problem::default();
         let run = Uses::of_run(&useful, &mut problem);
         let point = run.point(&mut problem);
-        let outside = !Membership::new(known, &point, &mut problem, solvers)?.contains(&point);
+        let outside =
+            !Membership::new(&units.divided(known), &point, &mut problem, solvers)?.contains(&point);
         problem.require(outside);
         let Some(model) = connected_model(problem, &run, solvers)? else { return Ok(None) };
-        let walk = Walk::of(first, &run.flow(&model), solvers)?;
+        let walk = Walk::of(first, &run.flow(&model)?, solvers)?;
 
         let mut shifted = second.clone();
         let sum = walk.sum(first)?;

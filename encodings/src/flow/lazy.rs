@@ -18,7 +18,7 @@ pub fn connected_model(
     let network = run.network;
     let mut solver = Solver::new(encoding, solvers)?;
     while let Some(model) = solver.solve(&problem, &[], solvers)? {
-        let is_used = |position: usize| run.times(position, &model) > 0;
+        let is_used = |position: usize| run.is_used(position, &model);
         let mainland = network.tree(SOURCE, Direction::Forward, is_used);
         let islands = network
             .components(|position| is_used(position) && mainland[network.arcs[position].from].is_none());

@@ -5,6 +5,7 @@
 
 use super::network::{Direction, Found, GOAL, Network, SOURCE};
 use crate::Interner;
+use crate::arithmetic::plus;
 use crate::solvers::{Halt, Solvers};
 
 struct Side {
@@ -24,7 +25,7 @@ impl Side {
     }
 }
 
-/// The ids along the run.
+/// The ids along the run. A sum that overflows ends the search as its cap does.
 pub fn short_run(
     network: &Network,
     most_pairs: usize,
@@ -49,9 +50,11 @@ pub fn short_run(
             for (position, next) in network.around(side.pairs[index].0, side.direction) {
                 solvers.tick(8)?;
                 let arc = &network.arcs[position];
-                let sum =
-                    side.pairs[index].1.iter().zip(&arc.weight).map(|(total, weight)| total + sign * weight);
-                let (here, true) = side.pairs.insert_full((next, sum.collect())) else { continue };
+                let pairs = side.pairs[index].1.iter().zip(&arc.weight);
+                let Ok(sum) = pairs.map(|(&total, weight)| plus(total, sign * weight)).collect() else {
+                    return Ok(Found::TooMany);
+                };
+                let (here, true) = side.pairs.insert_full((next, sum)) else { continue };
                 side.parents.push(Some((index, arc.id)));
                 if let Some(there) = other.pairs.get_index_of(&side.pairs[here]) {
                     let (before, after) = if sign > 0 {

@@ -11,20 +11,23 @@ pub mod network;
 pub mod regularity;
 mod relaxation;
 mod sat;
+mod units;
 pub mod walk;
 
 use std::time::{Duration, Instant};
 
-use balance::Uses;
-use meeting::short_run;
-use native::OneCounter;
-use network::{Found, Network};
-use walk::{Flow, Walk, flow_along};
-
+use crate::arithmetic::narrowed;
 use crate::backend::HAS_Z3;
 use crate::backend::exact::fails_by_divisibility;
 use crate::linear::{Formula, Model, Problem, split};
 use crate::solvers::{Encoding, Halt, Solvers};
+use balance::Uses;
+use meeting::short_run;
+use native::OneCounter;
+use network::{Found, Network};
+use units::Units;
+use walk::{Flow, Walk, flow_along};
+
 
 /// How many pairs of a state and a sum `auto` lets a native search visit, for each arc and in any case.
 const PAIRS_PER_ARC: usize = 100;
@@ -38,6 +41,7 @@ const TIME_FOR_A_SHORTER_RUN: Duration = Duration::from_millis(200);
 /// A run whose sum is zero in every counter, or `None` if there is none.
 pub fn zero_run(network: &Network, solvers: &mut Solvers) -> Result<Option<Walk>, Halt> {
     let mut useful = network.trimmed(|_| true);
+    Units::of(&[&useful], &[])?.divide(&mut useful);
     let flow = match solvers.encoding {
         Encoding::Sat => Some(flow_along(sat::zero_run(&useful, solvers)?)?),
         Encoding::Auto => by_the_fastest_route(&mut useful, solvers)?,
@@ -103,7 +107,11 @@ fn by_solver(network: &Network, solvers: &mut Solvers) -> Result<Option<Flow>, H
     // A solver's run can be thousands of times longer than need be.
     let (length, until) =
         (run.count(0..network.arcs.len()), Instant::now() + TIME_FOR_A_SHORTER_RUN.max(started.elapsed()));
-    while let Some(long) = length.value(&model).filter(|&value| value > 64 + 2 * network.states() as i128) {
+    loop {
+        let long = narrowed(&length.value(&model)).unwrap_or(i128::MAX);
+        if long <= 64 + 2 * network.states() as i128 {
+            break;
+        }
         problem.require(length.at_most(long / 2));
         let Ok(Some(shorter)) =
             solvers.until(until, |solvers| connected_model(problem.clone(), &run, solvers))
@@ -112,7 +120,7 @@ fn by_solver(network: &Network, solvers: &mut Solvers) -> Result<Option<Flow>, H
         };
         model = shorter;
     }
-    Ok(Some(run.flow(&model)))
+    run.flow(&model).map(Some)
 }
 
 /// A model of `problem` in which the flow `run` is connected, and so a run.

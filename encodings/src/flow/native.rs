@@ -5,12 +5,14 @@
 //! runs are searched directly. A run that meets cycles of both signs can be corrected by any multiple
 //! of the greatest common divisor of the cycles in its components, so there a remainder is enough.
 
+use num_bigint::BigInt;
 use num_integer::Integer;
 
 use super::drift::{Distances, distances, signed_costs, tight_arcs};
 use super::network::{Arc, Direction, Found, GOAL, Network, SOURCE};
 use super::walk::{Flow, add_to, flow_along};
-use crate::solvers::{Halt, Solvers, exact};
+use crate::arithmetic::{dot, narrowed, plus, product};
+use crate::solvers::{Halt, Solvers};
 
 const SIGNS: [i128; 2] = [1, -1];
 
@@ -98,13 +100,13 @@ impl<'n> OneCounter<'n> {
             |state| self.component(state).is_none_or(|component| component.cycles[1 - side].is_none());
         let part = self.network.trimmed(|position| is_one_sided(self.network.arcs[position].to));
         let Distances::Least(after) =
-            distances(&part, &signed_costs(&part, SIGNS[side]), [GOAL], Direction::Backward, solvers)?
+            distances(&part, &signed_costs(&part, SIGNS[side])?, [GOAL], Direction::Backward, solvers)?
         else {
             return Err(Halt::Fault);
         };
-        let step = |value: &i128, arc: &Arc| {
-            Some(value + SIGNS[side] * weight(arc))
-                .filter(|value| after[arc.to].is_some_and(|rest| value + rest <= 0))
+        let step = |&value: &i128, arc: &Arc| {
+            let value = plus(value, SIGNS[side] * weight(arc))?;
+            Ok(after[arc.to].is_some_and(|rest| value <= -rest).then_some(value))
         };
         part.search(0, step, |&value| value == 0, most_pairs, solvers)
     }
@@ -121,8 +123,8 @@ impl<'n> OneCounter<'n> {
                     [0, 1].map(|side| met[side] || component.cycles[side].is_some()),
                 )
             });
-            let value = value + weight(arc);
-            Some((if divisor == 0 { value } else { value.rem_euclid(divisor) }, divisor, met))
+            let value = plus(value, weight(arc))?;
+            Ok(Some((if divisor == 0 { value } else { value.rem_euclid(divisor) }, divisor, met)))
         };
         let accepts = |&(value, _, met): &(i128, i128, [bool; 2])| value == 0 && met == [true; 2];
         Ok(match self.network.search((0, 0, [false; 2]), step, accepts, most_pairs, solvers)? {
@@ -149,7 +151,7 @@ impl<'n> OneCounter<'n> {
             let entry = part.arcs.iter().find(|arc| by_id[&arc.id].from == state).ok_or(Halt::Fault)?.from;
             let mut visit = |id: usize| {
                 let anchor = part.arcs.iter().find(|arc| arc.id == id).ok_or(Halt::Fault)?.from;
-                add_to(&mut flow, Trees::new(part, entry).there_and_back(anchor, None).ids, 1)
+                add_to(&mut flow, Trees::new(part, entry).there_and_back(anchor, None)?.ids, 1)
             };
             solvers.tick(part.arcs.len())?;
             if divisor.gcd(&component.divisor) != divisor {
@@ -166,12 +168,7 @@ impl<'n> OneCounter<'n> {
         }
         let [Some(up), Some(down)] = cycles else { return Err(Halt::Fault) };
         add_to(&mut flow, up.ids.iter().chain(&down.ids).copied(), 1)?;
-        let total =
-            |flow: &Flow| {
-                exact(flow.iter().try_fold(0i128, |sum, (id, &times)| {
-                    sum.checked_add(weight(by_id[id]).checked_mul(times)?)
-                }))
-            };
+        let total = |flow: &Flow| dot(flow.iter().map(|(id, &times)| (weight(by_id[id]), times)));
 
         // Each generator in turn makes the sum divisible by all that the later ones and the cycles can fix.
         generators.push(&up);
@@ -180,23 +177,23 @@ impl<'n> OneCounter<'n> {
             moduli.push(generator.sum.gcd(&moduli[moduli.len() - 1]));
         }
         for (generator, &modulus) in generators.iter().zip(moduli.iter().rev().skip(1)) {
-            let times = multiple_that_cancels(total(&flow)?, generator.sum, modulus)?;
+            let times = multiple_that_cancels(total(&flow), generator.sum, modulus)?;
             add_to(&mut flow, generator.ids.iter().copied(), times)?;
         }
         let period = -down.sum / up.sum.gcd(&down.sum);
-        let rounds = Integer::div_ceil(&(-total(&flow)?).max(0), &exact(up.sum.checked_mul(period))?);
-        add_to(&mut flow, up.ids.iter().copied(), exact(rounds.checked_mul(period))?)?;
-        let times = total(&flow)? / -down.sum;
+        let rounds = (-total(&flow)).max(BigInt::ZERO).div_ceil(&(BigInt::from(up.sum) * period));
+        add_to(&mut flow, up.ids.iter().copied(), product(narrowed(&rounds)?, period)?)?;
+        let times = narrowed(&(total(&flow) / -down.sum))?;
         add_to(&mut flow, down.ids.iter().copied(), times)?;
         Ok(Swinging { flow, cycles: [up, down] })
     }
 }
 
 /// The least natural `times` with `sum + times · step` divisible by `modulus`, which must exist.
-fn multiple_that_cancels(sum: i128, step: i128, modulus: i128) -> Result<i128, Halt> {
-    let bezout = step.rem_euclid(modulus).extended_gcd(&modulus);
-    let period = modulus / bezout.gcd;
-    Ok(exact((-sum / bezout.gcd).rem_euclid(period).checked_mul(bezout.x))?.rem_euclid(period))
+fn multiple_that_cancels(sum: BigInt, step: i128, modulus: i128) -> Result<i128, Halt> {
+    let bezout = BigInt::from(step.rem_euclid(modulus)).extended_gcd(&modulus.into());
+    let period = modulus / &bezout.gcd;
+    narrowed(&(-sum / bezout.gcd * bezout.x).mod_floor(&period))
 }
 
 /// Shortest paths from and to one state of a strongly connected network.
@@ -216,7 +213,7 @@ impl<'n> Trees<'n> {
     }
 
     /// From the root to `state`, over the arc at `position` if there is one, and back.
-    fn there_and_back(&self, state: usize, position: Option<usize>) -> Loop {
+    fn there_and_back(&self, state: usize, position: Option<usize>) -> Result<Loop, Halt> {
         let turn = position.map_or(state, |position| self.part.arcs[position].to);
         let (out, back) = (
             self.part.branch(&self.out, Direction::Forward, state),
@@ -227,18 +224,18 @@ impl<'n> Trees<'n> {
 }
 
 impl Loop {
-    fn of(part: &Network, positions: impl IntoIterator<Item = usize>) -> Loop {
+    fn of(part: &Network, positions: impl IntoIterator<Item = usize>) -> Result<Loop, Halt> {
         let arcs: Vec<&Arc> = positions.into_iter().map(|position| &part.arcs[position]).collect();
-        Loop { ids: arcs.iter().map(|arc| arc.id).collect(), sum: arcs.into_iter().map(weight).sum() }
+        let sum = arcs.iter().map(|arc| weight(arc)).try_fold(0, plus)?;
+        Ok(Loop { ids: arcs.iter().map(|arc| arc.id).collect(), sum })
     }
 }
 
 impl Component {
     fn new(part: Network, solvers: &mut Solvers) -> Result<Self, Halt> {
         let mut cycle_against = |sign: i128| -> Result<_, Halt> {
-            Ok(tight_arcs(&part, &signed_costs(&part, -sign), solvers)?
-                .err()
-                .map(|positions| Loop::of(&part, positions)))
+            let cycle = tight_arcs(&part, &signed_costs(&part, -sign)?, solvers)?.err();
+            cycle.map(|positions| Loop::of(&part, positions)).transpose()
         };
         let cycles = [cycle_against(SIGNS[0])?, cycle_against(SIGNS[1])?];
 
@@ -253,7 +250,7 @@ impl Component {
                     .around(state, direction)
                     .filter(|&(position, next)| tree[next] == Some(Some(position)))
                 {
-                    sums[next] = sums[state] + weight(&part.arcs[position]);
+                    sums[next] = plus(sums[state], weight(&part.arcs[position]))?;
                     open.push(next);
                 }
             }
@@ -263,9 +260,9 @@ impl Component {
             (sums_along(&trees.out, Direction::Forward)?, sums_along(&trees.back, Direction::Backward)?);
         let (mut divisor, mut generators) = (0i128, Vec::new());
         for (position, arc) in part.arcs.iter().enumerate() {
-            let smaller = divisor.gcd(&(before[arc.from] + weight(arc) + after[arc.to]));
+            let smaller = divisor.gcd(&plus(plus(before[arc.from], weight(arc))?, after[arc.to])?);
             if std::mem::replace(&mut divisor, smaller) != smaller {
-                generators.push(trees.there_and_back(arc.from, Some(position)));
+                generators.push(trees.there_and_back(arc.from, Some(position))?);
             }
         }
         Ok(Component { part, divisor, generators, cycles })

@@ -3,9 +3,12 @@
 use std::collections::VecDeque;
 use std::hash::Hash;
 
+use num_bigint::BigInt;
+
 use crate::Interner;
+use crate::arithmetic::narrowed;
 use crate::semilinear::Linear;
-use crate::solvers::{Halt, Solvers, exact};
+use crate::solvers::{Halt, Solvers};
 
 /// The state where every run starts. No arc may enter it.
 pub const SOURCE: usize = 0;
@@ -179,21 +182,26 @@ impl Network {
     }
 
     /// The sum of the arcs at these positions, each taken so many times.
-    pub(crate) fn sum(&self, uses: impl IntoIterator<Item = (usize, i128)>) -> Result<Vec<i128>, Halt> {
-        let mut sum = vec![0i128; self.counters];
+    pub(crate) fn wide_sum(&self, uses: impl IntoIterator<Item = (usize, i128)>) -> Vec<BigInt> {
+        let mut sum = vec![BigInt::ZERO; self.counters];
         for (position, times) in uses {
-            for (total, weight) in sum.iter_mut().zip(&self.arcs[position].weight) {
-                *total = exact(weight.checked_mul(times).and_then(|added| total.checked_add(added)))?;
+            for (total, &weight) in sum.iter_mut().zip(&self.arcs[position].weight) {
+                *total += BigInt::from(weight) * times;
             }
         }
-        Ok(sum)
+        sum
+    }
+
+    /// The same. Only the end result has to fit.
+    pub(crate) fn sum(&self, uses: impl IntoIterator<Item = (usize, i128)>) -> Result<Vec<i128>, Halt> {
+        self.wide_sum(uses).iter().map(narrowed).collect()
     }
 
     /// Breadth-first search over pairs of a state and a value, which `step` carries along an arc or drops.
     pub(crate) fn search<V: Clone + Eq + Hash>(
         &self,
         start: V,
-        step: impl Fn(&V, &Arc) -> Option<V>,
+        step: impl Fn(&V, &Arc) -> Result<Option<V>, Halt>,
         accepts: impl Fn(&V) -> bool,
         most_pairs: usize,
         solvers: &mut Solvers,
@@ -214,7 +222,7 @@ impl Network {
             }
             for arc in self.leaving[state].iter().map(|&position| &self.arcs[position]) {
                 solvers.tick(4)?;
-                if step(&value, arc).is_some_and(|value| pairs.insert((arc.to, value))) {
+                if step(&value, arc)?.is_some_and(|value| pairs.insert((arc.to, value))) {
                     parents.push(Some((next, arc.id)));
                 }
             }

@@ -10,15 +10,19 @@
 //! That is one existential query. For the set {0} it says that x and c sum to zero and d does not;
 //! with one counter, that a run of sum zero meets cycles of both signs.
 
+use num_bigint::BigInt;
+
 use super::balance::Uses;
 use super::native::{OneCounter, Swinging};
 use super::network::{Found, GOAL, Network, SOURCE};
+use super::units::Units;
 use super::walk::{Flow, Repeat, Walk, add_to, decompose};
 use super::{connected_model, native_cap, sat};
 use crate::Interner;
+use crate::arithmetic::{plus, product};
 use crate::linear::{Formula, Problem, Variable};
 use crate::semilinear::{Linear, Membership};
-use crate::solvers::{Encoding, Halt, Solvers, exact};
+use crate::solvers::{Encoding, Halt, Solvers};
 
 /// For every n, the run with n rounds of `pumped` is accepted, or else it is with one round of
 /// `tipping` more, but not both. The cycles of `tipping` use only arcs of those of `pumped`.
@@ -38,7 +42,10 @@ pub fn irregularity(
     set: &[Linear],
     solvers: &mut Solvers,
 ) -> Result<Option<Irregularity>, Halt> {
-    let useful = network.trimmed(|_| true);
+    let mut useful = network.trimmed(|_| true);
+    let units = Units::of(&[&useful], set)?;
+    units.divide(&mut useful);
+    let set = units.divided(set);
     let is_zero = !set.is_empty() && set.iter().all(Linear::is_zero);
     let flows = match solvers.encoding {
         Encoding::Sat if is_zero => Some(by_marking(&useful, solvers)?),
@@ -53,15 +60,17 @@ pub fn irregularity(
                 Found::TooMany => by_solver(&useful, None, solvers)?,
             }
         }
-        _ => by_solver(&useful, Some(set).filter(|_| !is_zero), solvers)?,
+        _ => by_solver(&useful, Some(set.as_slice()).filter(|_| !is_zero), solvers)?,
     };
     let Some([run, pumped, tipping]) = flows else { return Ok(None) };
-    let total = |flow: &Flow| network.sum(flow.iter().map(|(&id, &times)| (id, times)));
-    let is_null = |sum: Vec<i128>| sum.iter().all(|&total| total == 0);
+    let is_null = |flow: &Flow| {
+        let sum = network.wide_sum(flow.iter().map(|(&id, &times)| (id, times)));
+        sum.iter().all(|total| *total == BigInt::ZERO)
+    };
     let is_within = |inner: &Flow, outer: &Flow| inner.keys().all(|id| outer.contains_key(id));
     let walk = Walk::of(network, &run, solvers)?;
-    let sums_fit = !is_zero || is_null(walk.sum(network)?) && is_null(total(&pumped)?);
-    if !sums_fit || is_null(total(&tipping)?) || !is_within(&tipping, &pumped) || !is_within(&pumped, &run) {
+    let sums_fit = !is_zero || walk.sum(network)?.iter().all(|&total| total == 0) && is_null(&pumped);
+    if !sums_fit || is_null(&tipping) || !is_within(&tipping, &pumped) || !is_within(&pumped, &run) {
         return Err(Halt::Fault);
     }
     Ok(Some(Irregularity {
@@ -114,12 +123,12 @@ fn by_solver(
     }
     let Some(model) = connected_model(problem, &run, solvers)? else { return Ok(None) };
     let scaled = |uses: &Uses| {
-        uses.flow(&model)
+        uses.flow(&model)?
             .into_iter()
-            .map(|(id, times)| Ok((id, exact(times.checked_mul(scale))?)))
+            .map(|(id, times)| Ok((id, product(times, scale)?)))
             .collect::<Result<Flow, Halt>>()
     };
-    Ok(Some([run.flow(&model), scaled(&pumped)?, scaled(&tipping)?]))
+    Ok(Some([run.flow(&model)?, scaled(&pumped)?, scaled(&tipping)?]))
 }
 
 /// The same question for the set {0}, as one run that marks some of its own closed parts as c, and
@@ -149,7 +158,7 @@ fn by_marking(network: &Network, solvers: &mut Solvers) -> Result<[Flow; 3], Hal
             }
             let shown = mark.and_then(|(_, shown)| shown);
             let own = arc.weight.iter().map(|&weight| if mark.is_some() { weight } else { 0 });
-            let last = shown.map_or(0, |counter| arc.weight[counter]) - i128::from(arc.to == GOAL);
+            let last = plus(shown.map_or(0, |counter| arc.weight[counter]), -i128::from(arc.to == GOAL))?;
             let to = states.insert_full((arc.to, mark.filter(|&(start, _)| start != arc.to))).0;
             marked.add(next, to, arc.weight.iter().copied().chain(own).chain([last]));
             meanings.push((arc.id, 1 + usize::from(mark.is_some()) + usize::from(shown.is_some())));

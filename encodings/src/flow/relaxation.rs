@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use super::drift::tight_arcs;
 use super::network::{Arc, Direction, GOAL, Network, SOURCE, Tree};
+use crate::arithmetic::{narrowed, plus, product};
 use crate::backend::lp::{Program, Suggestion, proportional_integers};
 use crate::linear::{Domain, Row, Sum, Variable};
 use crate::solvers::{Halt, Solvers};
@@ -45,8 +46,11 @@ fn tight_under_some_prices(network: &Network, solvers: &mut Solvers) -> Result<O
         else {
             break;
         };
+        let Ok(prices) = prices.iter().map(narrowed).collect::<Result<Vec<_>, _>>() else { break };
         let cost = |arc: &Arc| {
-            priced(arc.weight.clone(), 0).sum.value(&prices).filter(|&cost| i64::try_from(cost).is_ok())
+            let mut pairs = arc.weight.iter().zip(&prices);
+            let cost = pairs.try_fold(0, |cost, (&weight, &price)| plus(cost, product(weight, price)?));
+            cost.ok().filter(|&cost| i64::try_from(cost).is_ok())
         };
         let Some(costs) = closed.arcs.iter().map(cost).collect::<Option<Vec<i128>>>() else { break };
         match tight_arcs(&closed, &costs, solvers)? {

@@ -4,9 +4,10 @@
 //! The adder is wider than any sum, so zero modulo its width is zero. A short run idles at the goal.
 
 use super::network::{Direction, GOAL, Network, SOURCE};
+use crate::arithmetic::product;
 use crate::backend::Solver;
 use crate::linear::{Literal, Problem, is_true};
-use crate::solvers::{Encoding, Halt, Solvers, exact};
+use crate::solvers::{Encoding, Halt, Solvers};
 
 /// The ids along a run of sum zero.
 pub fn zero_run(network: &Network, solvers: &mut Solvers) -> Result<Vec<usize>, Halt> {
@@ -32,10 +33,7 @@ fn run_within(network: &Network, length: usize, solvers: &mut Solvers) -> Result
     let mut sums = Vec::new();
     for counter in 0..network.counters {
         let largest = network.arcs.iter().map(|arc| arc.weight[counter].abs()).max().unwrap_or(0);
-        sums.push(vec![
-            never;
-            (i128::BITS - exact(largest.checked_mul(length as i128))?.leading_zeros()) as usize
-        ]);
+        sums.push(vec![never; (i128::BITS - product(largest, length as i128)?.leading_zeros()) as usize]);
     }
     let mut at: Vec<Option<Literal>> =
         (0..network.states()).map(|state| (state == SOURCE).then_some(!never)).collect();

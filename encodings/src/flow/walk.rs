@@ -8,7 +8,8 @@ use std::collections::BTreeMap;
 use hashbrown::HashMap;
 
 use super::network::{GOAL, Network, SOURCE};
-use crate::solvers::{Halt, Solvers, exact};
+use crate::arithmetic::plus;
+use crate::solvers::{Halt, Solvers};
 
 /// How often each arc is used, by its id. Unused arcs are absent.
 pub type Flow = BTreeMap<usize, i128>;
@@ -16,7 +17,7 @@ pub type Flow = BTreeMap<usize, i128>;
 pub fn add_to(flow: &mut Flow, ids: impl IntoIterator<Item = usize>, times: i128) -> Result<(), Halt> {
     for id in ids.into_iter().filter(|_| times != 0) {
         let count = flow.entry(id).or_insert(0);
-        *count = exact(count.checked_add(times))?;
+        *count = plus(*count, times)?;
     }
     Ok(())
 }

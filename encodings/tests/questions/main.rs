@@ -1,0 +1,32 @@
+//! The questions, asked through the public interface.
+
+mod magnitudes;
+
+use resync_encodings::{Encoding, GOAL, Network, SOURCE, Solvers};
+
+const HAS_Z3: bool = cfg!(feature = "z3");
+
+fn unlimited(encoding: Encoding) -> Solvers<'static> {
+    Solvers::new(encoding, None, None, &|| false)
+}
+
+/// One state with these loops, which is left with the weight `exit`.
+fn flower<const N: usize>(loops: &[[i128; N]], exit: [i128; N]) -> Network {
+    let mut network = Network::new(N);
+    network.add(SOURCE, 2, []);
+    loops.iter().for_each(|&weight| _ = network.add(2, 2, weight));
+    network.add(2, GOAL, exit);
+    network
+}
+
+/// Xorshift, from a seed that is not zero.
+struct Random(u64);
+
+impl Random {
+    fn below(&mut self, bound: usize) -> usize {
+        self.0 ^= self.0 << 13;
+        self.0 ^= self.0 >> 7;
+        self.0 ^= self.0 << 17;
+        (self.0 >> 16) as usize % bound
+    }
+}
