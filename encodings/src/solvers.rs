@@ -1,6 +1,8 @@
 //! What every question is asked with: the encoding, the limits, and the account of the solvers' work.
 
 use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use crate::dump::Dump;
@@ -116,27 +118,38 @@ pub struct Solvers<'a> {
     ticks: usize,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct Limit<'a> {
     pub deadline: Option<Instant>,
     should_stop: &'a (dyn Fn() -> bool + Sync),
+    /// The cause of a stop, such as memory in use, may be gone by the time that the work has unwound.
+    was_stopped: Arc<AtomicBool>,
 }
 
 impl Limit<'_> {
     pub fn is_reached(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline) || (self.should_stop)()
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline) || self.is_stopped()
+    }
+
+    fn is_stopped(&self) -> bool {
+        if !self.was_stopped.load(Relaxed) && (self.should_stop)() {
+            self.was_stopped.store(true, Relaxed);
+        }
+        self.was_stopped.load(Relaxed)
     }
 }
 
 impl<'a> Solvers<'a> {
-    /// `should_stop` is polled from any thread, some fifty times a second or more.
+    /// `should_stop` is polled from any thread, as a rule ten times a second or more. Once it has returned
+    /// true, every question ends in [`Halt::Interrupted`].
     pub fn new(
         encoding: Encoding,
         dump: Option<&'a Dump>,
         deadline: Option<Instant>,
         should_stop: &'a (dyn Fn() -> bool + Sync),
     ) -> Self {
-        Solvers { encoding, dump, limit: Limit { deadline, should_stop }, usage: Usage::default(), ticks: 0 }
+        let limit = Limit { deadline, should_stop, was_stopped: Arc::default() };
+        Solvers { encoding, dump, limit, usage: Usage::default(), ticks: 0 }
     }
 
     /// Asks questions whose "no" is needed. The native and SAT encodings may have none, so `auto` stands in.
@@ -148,6 +161,15 @@ impl<'a> Solvers<'a> {
         let answer = ask(self);
         self.encoding = chosen;
         answer
+    }
+
+    /// Asks a public question. A stop outweighs whatever a part of the work has made of it.
+    pub(crate) fn unless_stopped<T>(
+        &mut self,
+        ask: impl FnOnce(&mut Self) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
+        let answer = ask(self);
+        if self.limit.was_stopped.load(Relaxed) { Err(Halt::Interrupted) } else { answer }
     }
 
     /// Asks questions under an earlier deadline.
@@ -179,14 +201,14 @@ impl<'a> Solvers<'a> {
         &mut self,
         (variables, constraints): (usize, usize),
         text: impl FnOnce() -> crate::dump::Query,
-        solve: impl FnOnce(Limit<'a>) -> T,
+        solve: impl FnOnce(&Limit<'a>) -> T,
         verdict: impl FnOnce(&T) -> Option<bool>,
     ) -> Result<T, Halt> {
         self.check_limit()?;
         let saved =
             self.dump.map(|dump| dump.save(text())).transpose().map_err(|error| Halt::Dump(error.kind()))?;
         let started = Instant::now();
-        let result = solve(self.limit);
+        let result = solve(&self.limit);
         self.usage.calls += 1;
         self.usage.time += started.elapsed();
         self.usage.variables = self.usage.variables.max(variables);

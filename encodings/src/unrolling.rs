@@ -42,7 +42,7 @@ pub struct Unrolling<'a, L> {
 impl<'a, L: Copy> Unrolling<'a, L> {
     /// Uses the solver of the chosen encoding, which must not be `auto` or `native`.
     pub fn new(solvers: &mut Solvers<'a>) -> Result<Self, Halt> {
-        let solver = Solver::new(solvers.encoding, solvers)?;
+        let solver = solvers.unless_stopped(|solvers| Solver::new(solvers.encoding, solvers))?;
         Ok(Unrolling {
             problem: Problem::default(),
             solver,
@@ -81,11 +81,20 @@ impl<'a, L: Copy> Unrolling<'a, L> {
         }
         self.tokens = tokens;
         self.layers.push(layer);
-        Ok(())
+        solvers.unless_stopped(|_| Ok(()))
     }
 
     /// The labels of a path through all layers that ends at `goal` with none of the `fatal` tokens.
     pub fn escape(
+        &mut self,
+        goal: u64,
+        fatal: impl IntoIterator<Item = u64>,
+        solvers: &mut Solvers<'a>,
+    ) -> Result<Option<Vec<L>>, Halt> {
+        solvers.unless_stopped(|solvers| self.find_escape(goal, fatal, solvers))
+    }
+
+    fn find_escape(
         &mut self,
         goal: u64,
         fatal: impl IntoIterator<Item = u64>,

@@ -2,18 +2,23 @@
 
 use std::time::{Duration, Instant};
 
-use good_lp::solvers::{WithMipGap, WithTimeLimit};
-use good_lp::{Expression, ProblemVariables, ResolutionError, Solution, SolverModel, constraint, variable};
+use good_lp::solvers::microlp::MicroLpProblem;
+use good_lp::{Expression, ProblemVariables, SolverModel, constraint, variable};
+use microlp::{SolveOptions, SolveOutcome, TerminationReason};
 use num_integer::Integer;
 
 use crate::dump;
 use crate::linear::{Domain, Model, Row, Sum, Variable};
-use crate::solvers::{Halt, Solvers};
+use crate::solvers::{Halt, Limit, Solvers};
 
 /// microlp keeps its integers in 32 bits, and its tolerances assume numbers of that size.
 const LARGEST_NUMBER: u128 = 1 << 30;
 /// Any small solution will do, so the search need not prove that one is the smallest.
-const ACCEPTED_GAP: f32 = 0.9;
+const ACCEPTED_GAP: f64 = 0.9;
+/// microlp has no interrupt, but it can be resumed. So it works in slices, with a look at the limit between.
+const SLICE: Duration = Duration::from_millis(100);
+/// A node of branch and bound starts over if a slice ends within it, so slices grow until one fits.
+const LONGEST_SLICE: Duration = Duration::from_millis(800);
 
 pub struct Program<'p> {
     pub domains: &'p [Domain],
@@ -51,19 +56,27 @@ impl Program<'_> {
             Suggestion::Infeasible => Some(false),
             Suggestion::None => None,
         };
-        let time_left = solvers
-            .limit
-            .deadline
-            .map_or(patience, |deadline| deadline.saturating_duration_since(Instant::now()));
-        solvers.call(
+        let suggestion = solvers.call(
             (self.domains.len(), self.rows.len()),
             || dump::lp(self),
-            |_| self.run(patience.min(time_left)),
+            |limit| self.run(patience, limit),
             verdict,
-        )
+        )?;
+        if matches!(suggestion, Suggestion::None) {
+            solvers.check_limit()?;
+        }
+        Ok(suggestion)
     }
 
-    fn run(&self, time: Duration) -> Suggestion {
+    fn run(&self, patience: Duration, limit: &Limit) -> Suggestion {
+        match solve_in_slices(self.model().as_inner(), patience, limit).map(SolveOutcome::into_solution) {
+            Ok(Ok(solution)) => Suggestion::Point(solution.iter().map(|(_, value)| value).collect()),
+            Err(microlp::Error::Infeasible) => Suggestion::Infeasible,
+            Ok(Err(_)) | Err(_) => Suggestion::None,
+        }
+    }
+
+    fn model(&self) -> MicroLpProblem {
         let mut declared = ProblemVariables::new();
         let declare = |(index, domain): (usize, &Domain)| {
             let definition = match domain {
@@ -77,23 +90,42 @@ impl Program<'_> {
         let expression = |sum: &Sum| -> Expression {
             sum.terms.iter().map(|&(variable, factor)| factor as f64 * variables[variable.0]).sum()
         };
-        let model = declared
-            .minimise(expression(&self.objective()))
-            .using(good_lp::microlp)
-            .with_time_limit(time.as_secs_f64());
-        let Ok(mut model) = model.with_mip_gap(ACCEPTED_GAP) else { return Suggestion::None };
+        let mut model = declared.minimise(expression(&self.objective())).using(good_lp::microlp);
         for Row { sum, is_equation } in self.rows {
             let relate = if *is_equation { constraint::eq } else { constraint::geq };
             model.add_constraint(relate(expression(sum), -sum.constant as f64));
         }
-        match model.solve() {
-            Ok(solution) => {
-                Suggestion::Point(variables.iter().map(|&variable| solution.value(variable)).collect())
-            }
-            Err(ResolutionError::Infeasible) => Suggestion::Infeasible,
-            Err(_) => Suggestion::None,
-        }
+        model
     }
+}
+
+fn solve_in_slices(
+    problem: &microlp::Problem,
+    patience: Duration,
+    limit: &Limit,
+) -> Result<SolveOutcome, microlp::Error> {
+    let until = Instant::now() + patience;
+    let until = limit.deadline.map_or(until, |deadline| deadline.min(until));
+    let time_left = || until.saturating_duration_since(Instant::now());
+    let mut options = SolveOptions::default();
+    (options.time_limit, options.mip_gap) = (Some(SLICE.min(time_left())), ACCEPTED_GAP);
+    let mut outcome = problem.solve_with(options)?;
+    let (mut slice, mut nodes) = (SLICE, 0);
+    while outcome.termination_reason() == TerminationReason::TimeLimit
+        && !time_left().is_zero()
+        && !limit.is_reached()
+    {
+        let stats = outcome.stats();
+        // There is no bound until the first relaxation is solved, which loses nothing between slices.
+        if stats.best_bound.is_some() && stats.nodes_solved == nodes {
+            slice = LONGEST_SLICE.min(2 * slice);
+        }
+        nodes = stats.nodes_solved;
+        let mut options = outcome.last_resume_options();
+        options.time_limit = Some(slice.min(time_left()));
+        outcome = outcome.resume_with(options)?;
+    }
+    Ok(outcome)
 }
 
 /// Integers in about the proportions of `point`, by continued fractions.

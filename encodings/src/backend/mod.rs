@@ -28,7 +28,7 @@ impl<'a> Solver<'a> {
     pub fn new(encoding: Encoding, solvers: &mut Solvers<'a>) -> Result<Self, Halt> {
         solvers.usage.encoding = Some(encoding);
         Ok(Solver(match encoding {
-            Encoding::Sat => Box::new(sat::Sat::new(solvers.limit)),
+            Encoding::Sat => Box::new(sat::Sat::new(solvers.limit.clone())),
             Encoding::Ilp => Box::new(ilp::Ilp::default()),
             _ => z3()?,
         }))

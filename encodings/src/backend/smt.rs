@@ -30,7 +30,7 @@ impl Smt {
         Smt { solver, variables: 0, constraints: 0 }
     }
 
-    fn check(&self, assumptions: &[Bool], limit: Limit) -> SatResult {
+    fn check(&self, assumptions: &[Bool], limit: &Limit) -> SatResult {
         let context = self.solver.get_context().handle();
         let (done, wait) = mpsc::channel::<()>();
         let result = std::thread::scope(|scope| {

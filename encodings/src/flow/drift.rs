@@ -118,7 +118,7 @@ pub fn steady_states(
             }
         }
     }
-    Ok(is_steady)
+    solvers.unless_stopped(|_| Ok(is_steady))
 }
 
 /// A height for each state. Within each strongly connected part whose cycles have sums of one sign in the
@@ -140,5 +140,5 @@ pub fn potentials(network: &Network, solvers: &mut Solvers) -> Result<Vec<i128>,
             }
         }
     }
-    Ok(heights)
+    solvers.unless_stopped(|_| Ok(heights))
 }

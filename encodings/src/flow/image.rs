@@ -24,6 +24,15 @@ pub fn sum_outside(
     known: &mut Vec<Linear>,
     solvers: &mut Solvers,
 ) -> Result<Option<Walk>, Halt> {
+    solvers.unless_stopped(|solvers| find_sum_outside(first, second, known, solvers))
+}
+
+fn find_sum_outside(
+    first: &Network,
+    second: &Network,
+    known: &mut Vec<Linear>,
+    solvers: &mut Solvers,
+) -> Result<Option<Walk>, Halt> {
     let mut useful = first.trimmed(|_| true);
     // With `second` among them, the units also divide all that is yet to be learned.
     let units = Units::of(&[&useful, second], known)?;

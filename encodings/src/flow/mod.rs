@@ -40,6 +40,10 @@ const TIME_FOR_A_SHORTER_RUN: Duration = Duration::from_millis(200);
 
 /// A run whose sum is zero in every counter, or `None` if there is none.
 pub fn zero_run(network: &Network, solvers: &mut Solvers) -> Result<Option<Walk>, Halt> {
+    solvers.unless_stopped(|solvers| find_zero_run(network, solvers))
+}
+
+fn find_zero_run(network: &Network, solvers: &mut Solvers) -> Result<Option<Walk>, Halt> {
     let mut useful = network.trimmed(|_| true);
     Units::of(&[&useful], &[])?.divide(&mut useful);
     let flow = match solvers.encoding {

@@ -42,6 +42,14 @@ pub fn irregularity(
     set: &[Linear],
     solvers: &mut Solvers,
 ) -> Result<Option<Irregularity>, Halt> {
+    solvers.unless_stopped(|solvers| find_irregularity(network, set, solvers))
+}
+
+fn find_irregularity(
+    network: &Network,
+    set: &[Linear],
+    solvers: &mut Solvers,
+) -> Result<Option<Irregularity>, Halt> {
     let mut useful = network.trimmed(|_| true);
     let units = Units::of(&[&useful], set)?;
     units.divide(&mut useful);

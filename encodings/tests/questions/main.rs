@@ -1,6 +1,7 @@
 //! The questions, asked through the public interface.
 
 mod magnitudes;
+mod stopping;
 
 use resync_encodings::{Encoding, GOAL, Network, SOURCE, Solvers};
 
