@@ -73,7 +73,7 @@ pub enum Halt {
 /// The work done so far.
 #[derive(Clone, Debug, Default)]
 pub struct Usage {
-    /// The encoding last used, once `auto` has picked.
+    /// The encoding of the last call of a solver; `Native` if there was none, but native work.
     pub encoding: Option<Encoding>,
     /// The variables of the largest query.
     pub variables: usize,
@@ -181,6 +181,11 @@ impl<'a> Solvers<'a> {
         answer
     }
 
+    /// Notes that a question is taken up without a solver. That hides no call of one.
+    pub(crate) fn work_natively(&mut self) {
+        self.usage.encoding.get_or_insert(Encoding::Native);
+    }
+
     /// Counts native work, and looks at the limits now and then.
     pub(crate) fn tick(&mut self, steps: usize) -> Result<(), Halt> {
         self.ticks += steps;
@@ -195,10 +200,11 @@ impl<'a> Solvers<'a> {
         if self.limit.is_reached() { Err(Halt::Interrupted) } else { Ok(()) }
     }
 
-    /// Makes one call of a solver, on a query of this many variables and constraints.
+    /// Makes one call of the solver of `encoding`, on a query of this many variables and constraints.
     /// `text` is the query for the dump, and `verdict` names the result there.
     pub(crate) fn call<T>(
         &mut self,
+        encoding: Encoding,
         (variables, constraints): (usize, usize),
         text: impl FnOnce() -> crate::dump::Query,
         solve: impl FnOnce(&Limit<'a>) -> T,
@@ -209,6 +215,7 @@ impl<'a> Solvers<'a> {
             self.dump.map(|dump| dump.save(text())).transpose().map_err(|error| Halt::Dump(error.kind()))?;
         let started = Instant::now();
         let result = solve(&self.limit);
+        self.usage.encoding = Some(encoding);
         self.usage.calls += 1;
         self.usage.time += started.elapsed();
         self.usage.variables = self.usage.variables.max(variables);

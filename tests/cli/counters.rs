@@ -169,6 +169,7 @@ fn each_encoding_reports_itself_or_what_it_lacks() {
     let beyond_floats = "parikh\ninitial p\nfinal q\np -> p : a | 9007199254740993\np -> q : b | -9007199254740993\np -> q : c | 1";
     let answer = folder.piped("parikh nonempty - --encoding ilp --json", beyond_floats).json();
     assert_eq!((answer["verdict"] == "yes", answer["stats"]["handed_over"].is_string()), (HAS_Z3, HAS_Z3));
+    assert_eq!(answer["stats"]["encoding"], if HAS_Z3 { "lazy" } else { "native" });
 }
 
 #[test]

@@ -11,7 +11,7 @@ use super::exact::{branches, fails_by_divisibility, pinned, refute};
 use super::lp::{Program, Suggestion};
 use super::{Backend, HAS_Z3, z3};
 use crate::linear::{Formula, Literal, Model, Problem, split};
-use crate::solvers::{Halt, Solvers};
+use crate::solvers::{Encoding, Halt, Solvers};
 
 /// The time for one problem with all its refinements. Without Z3 there is nothing to save time for.
 const CAP: Duration = Duration::from_secs(if HAS_Z3 { 2 } else { 30 });
@@ -54,7 +54,7 @@ impl Backend for Ilp {
             Outcome::Decided(model) => Ok(model),
             Outcome::HandOver(why) => {
                 solvers.check_limit()?;
-                let successor = self.successor.insert(z3()?);
+                let successor = self.successor.insert(z3(Encoding::Lazy)?);
                 solvers.usage.handed_over = Some(why);
                 successor.solve(problem, assumptions, solvers)
             }

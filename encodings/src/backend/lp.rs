@@ -9,7 +9,7 @@ use num_integer::Integer;
 
 use crate::dump;
 use crate::linear::{Domain, Model, Row, Sum, Variable};
-use crate::solvers::{Halt, Limit, Solvers};
+use crate::solvers::{Encoding, Halt, Limit, Solvers};
 
 /// microlp keeps its integers in 32 bits, and its tolerances assume numbers of that size.
 const LARGEST_NUMBER: u128 = 1 << 30;
@@ -57,6 +57,7 @@ impl Program<'_> {
             Suggestion::None => None,
         };
         let suggestion = solvers.call(
+            Encoding::Ilp,
             (self.domains.len(), self.rows.len()),
             || dump::lp(self),
             |limit| self.run(patience, limit),

@@ -25,12 +25,12 @@ pub struct Solver<'a>(Box<dyn Backend + 'a>);
 
 impl<'a> Solver<'a> {
     /// The solver that `encoding` uses. SAT takes clauses only.
-    pub fn new(encoding: Encoding, solvers: &mut Solvers<'a>) -> Result<Self, Halt> {
-        solvers.usage.encoding = Some(encoding);
+    pub fn new(encoding: Encoding, solvers: &Solvers<'a>) -> Result<Self, Halt> {
         Ok(Solver(match encoding {
             Encoding::Sat => Box::new(sat::Sat::new(solvers.limit.clone())),
             Encoding::Ilp => Box::new(ilp::Ilp::default()),
-            _ => z3()?,
+            Encoding::Eager => z3(Encoding::Eager)?,
+            _ => z3(Encoding::Lazy)?,
         }))
     }
 
@@ -53,9 +53,12 @@ impl<'a> Solver<'a> {
 
 pub const HAS_Z3: bool = cfg!(feature = "z3");
 
-fn z3() -> Result<Box<dyn Backend>, Halt> {
-    #[cfg(feature = "z3")]
-    return Ok(Box::new(smt::Smt::new()));
-    #[cfg(not(feature = "z3"))]
+#[cfg(feature = "z3")]
+fn z3(encoding: Encoding) -> Result<Box<dyn Backend>, Halt> {
+    Ok(Box::new(smt::Smt::new(encoding)))
+}
+
+#[cfg(not(feature = "z3"))]
+fn z3(_: Encoding) -> Result<Box<dyn Backend>, Halt> {
     Err(Halt::NeedsZ3)
 }

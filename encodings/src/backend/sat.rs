@@ -10,7 +10,7 @@ use varisat::{ExtendFormula, Lit, ProofFormat};
 use super::Backend;
 use crate::dump;
 use crate::linear::{Formula, Literal, Model, Problem};
-use crate::solvers::{Halt, Limit, Solvers};
+use crate::solvers::{Encoding, Halt, Limit, Solvers};
 
 pub struct Sat<'a> {
     /// `None` once it has been stopped, after which varisat must not be called again.
@@ -61,6 +61,7 @@ impl Backend for Sat<'_> {
         self.constraints = problem.constraints().len();
         solver.assume(&convert(assumptions));
         let result = solvers.call(
+            Encoding::Sat,
             problem.size(),
             || dump::dimacs(problem, assumptions),
             |_| solver.solve().ok(),

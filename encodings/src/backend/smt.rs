@@ -11,23 +11,25 @@ use z3::ast::{Bool, Int};
 use super::Backend;
 use crate::dump;
 use crate::linear::{Domain, Formula, Literal, Model, Problem, Sum};
-use crate::solvers::{Halt, Limit, Solvers};
+use crate::solvers::{Encoding, Halt, Limit, Solvers};
 
 const WATCH_EVERY: Duration = Duration::from_millis(20);
 
 pub struct Smt {
+    /// `Eager` or `Lazy`, for the account of its calls.
+    encoding: Encoding,
     solver: z3::Solver,
     variables: usize,
     constraints: usize,
 }
 
 impl Smt {
-    pub fn new() -> Self {
+    pub fn new(encoding: Encoding) -> Self {
         let (solver, mut parameters) = (z3::Solver::new(), z3::Params::new());
         // Otherwise Z3 takes Ctrl-C for itself.
         parameters.set_bool("ctrl_c", false);
         solver.set_params(&parameters);
-        Smt { solver, variables: 0, constraints: 0 }
+        Smt { encoding, solver, variables: 0, constraints: 0 }
     }
 
     fn check(&self, assumptions: &[Bool], limit: &Limit) -> SatResult {
@@ -80,6 +82,7 @@ impl Backend for Smt {
         let verdict =
             |result: &SatResult| (*result != SatResult::Unknown).then_some(*result == SatResult::Sat);
         match solvers.call(
+            self.encoding,
             problem.size(),
             || dump::smtlib(problem, assumptions),
             |limit| self.check(&assumed, limit),

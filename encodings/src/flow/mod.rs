@@ -68,7 +68,7 @@ fn native_cap(network: &Network) -> usize {
 
 /// The order is that of the measurements in resync's `docs/performance.md`.
 fn by_the_fastest_route(network: &mut Network, solvers: &mut Solvers) -> Result<Option<Flow>, Halt> {
-    solvers.usage.encoding = Some(Encoding::Native);
+    solvers.work_natively();
     if network.counters <= 1 {
         match OneCounter::new(network, solvers)?.zero_run(native_cap(network), solvers)? {
             Found::Nothing => return Ok(None),
@@ -89,7 +89,7 @@ fn by_the_fastest_route(network: &mut Network, solvers: &mut Solvers) -> Result<
 }
 
 fn natively(network: &Network, solvers: &mut Solvers) -> Result<Option<Flow>, Halt> {
-    solvers.usage.encoding = Some(Encoding::Native);
+    solvers.work_natively();
     match OneCounter::new(network, solvers)?.zero_run(usize::MAX, solvers)? {
         Found::One(flow) => Ok(Some(flow)),
         Found::Nothing => Ok(None),

@@ -60,7 +60,7 @@ fn find_irregularity(
         Encoding::Native | Encoding::Auto
             if is_zero && (useful.counters <= 1 || solvers.encoding == Encoding::Native) =>
         {
-            solvers.usage.encoding = Some(Encoding::Native);
+            solvers.work_natively();
             let cap = if solvers.encoding == Encoding::Auto { native_cap(&useful) } else { usize::MAX };
             match OneCounter::new(&useful, solvers)?.swinging_run(cap, solvers)? {
                 Found::One(run) => Some(balanced(run)?),

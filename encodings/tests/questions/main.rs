@@ -1,5 +1,6 @@
 //! The questions, asked through the public interface.
 
+mod accounts;
 mod magnitudes;
 mod stopping;
 
