@@ -120,6 +120,40 @@ fn a_result_stands_only_for_the_same_machines_and_limits() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_result_stands_only_for_the_same_build() {
+    use std::process::Command;
+
+    let folder = Folder::new().with("suite", easy(2));
+    let shell = |line| {
+        let words = ["-c", line, env!("CARGO_BIN_EXE_resync")];
+        let output = Command::new("sh").args(words).current_dir(folder.path("")).output().unwrap();
+        serde_json::from_slice::<Value>(&output.stdout).unwrap()
+    };
+    folder.run("bench suite");
+    assert_eq!(shell("cp \"$0\" copy && ./copy bench suite --json")["resumed"], 2);
+    assert_eq!(shell("cp \"$0\" other && echo >> other && ./other bench suite --json")["resumed"], 0);
+    assert_eq!(folder.json("bench suite")["resumed"], 2);
+    let records = saved(&folder);
+    assert_eq!(column(&records, "name"), "q1 q2 q1 q2");
+    assert_ne!(records[0]["build"], records[2]["build"]);
+}
+
+#[test]
+fn results_that_name_no_build_are_kept_and_run_again() {
+    let old = concat!(
+        r#"{"format":"resync-result","version":1,"name":"q1","encoding":"auto","outcome":"correct","#,
+        r#""detail":null,"seconds":0.007925,"cpu_seconds":0.007907,"peak_bytes":9760768,"timeout":60.0,"#,
+        r#""memory":null,"dump":null,"resync":"0.1.0","key":"f6f9b52e2edec1a972c98556aa7e2408","#,
+        r#""expect":{"verdict":"yes"},"answer":{"verdict":"yes"}}"#,
+    );
+    let folder = Folder::new().with("suite", easy(1)).with("results.jsonl", format!("{old}\n"));
+    assert_eq!(folder.json("bench suite")["resumed"], 0);
+    assert!(fs::read_to_string(folder.path("results.jsonl")).unwrap().starts_with(old));
+    assert_eq!(column(&saved(&folder), "name"), "q1 q1");
+}
+
+#[test]
 fn shards_divide_the_suite_and_their_files_can_be_joined() {
     let folder = Folder::new().with("suite", easy(5));
     let mut joined = String::new();

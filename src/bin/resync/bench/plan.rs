@@ -43,6 +43,8 @@ pub struct Task<'a> {
     pub memory: Option<u64>,
     pub dump: Option<PathBuf>,
     pub reading: Vec<OsString>,
+    /// A digest of the program that answers.
+    pub build: String,
     /// A digest of all that the result depends on. It is the same on another machine or in another folder.
     pub key: String,
 }
@@ -62,8 +64,8 @@ pub fn tasks<'a>(suite: &'a Suite, bench: &Bench, options: &Options) -> Result<V
     let (timeout, memory) = (options.timeout.unwrap_or(Budget::DEFAULT_TIMEOUT), options.memory);
     let dump = options.dump.as_deref().map(absolute).transpose()?;
     let reading = reading_flags(options)?;
-    let settings =
-        json!([env!("CARGO_PKG_VERSION"), timeout, memory, dump.as_deref().map(Path::to_string_lossy)]);
+    let build = build()?;
+    let settings = json!([build, timeout, memory, dump.as_deref().map(Path::to_string_lossy)]);
 
     let mut tasks = Vec::new();
     for query in wanted.into_iter().skip(bench.shard.index - 1).step_by(bench.shard.count) {
@@ -75,7 +77,8 @@ pub fn tasks<'a>(suite: &'a Suite, bench: &Bench, options: &Options) -> Result<V
                 &json!([query.name, query.expect, words, machines, settings, encoding.name()]).to_string(),
             );
             let (dump, reading) = (dump.as_ref().map(|folder| folder.join(&key)), reading.clone());
-            tasks.push(Task { query, folder: &suite.folder, encoding, timeout, memory, dump, reading, key });
+            let (folder, build) = (suite.folder.as_path(), build.clone());
+            tasks.push(Task { query, folder, encoding, timeout, memory, dump, reading, build, key });
         }
     }
     Ok(tasks)
@@ -107,14 +110,24 @@ fn absolute(path: &Path) -> Result<PathBuf, Error> {
     std::path::absolute(path).map_err(|cause| failure(ErrorKind::Io, path, cause))
 }
 
+/// Many builds share a version number, so the program counts by its content.
+fn build() -> Result<String, Error> {
+    std::env::current_exe()
+        .and_then(|program| digest_of_file(&program))
+        .map_err(|cause| Error::new(ErrorKind::Io, format!("resync could not read its own program: {cause}")))
+}
+
 /// A word of a command line that names a file counts by the file's content.
 fn content_or_text(folder: &Path, word: &Path) -> String {
-    let (path, mut hasher) = (folder.join(word), Sha256::new());
-    if path.is_file() && File::open(path).and_then(|mut file| io::copy(&mut file, &mut hasher)).is_ok() {
-        format!("{:x}", hasher.finalize())
-    } else {
-        word.to_string_lossy().into_owned()
-    }
+    let path = folder.join(word);
+    let content = path.is_file().then(|| digest_of_file(&path).ok()).flatten();
+    content.unwrap_or_else(|| word.to_string_lossy().into_owned())
+}
+
+fn digest_of_file(path: &Path) -> io::Result<String> {
+    let mut hasher = Sha256::new();
+    io::copy(&mut File::open(path)?, &mut hasher)?;
+    Ok(format!("{:x}", hasher.finalize()))
 }
 
 fn digest(text: &str) -> String {

@@ -57,6 +57,8 @@ pub struct Record {
     memory: Option<u64>,
     dump: Option<String>,
     resync: String,
+    /// Older files lack it.
+    build: Option<String>,
     pub key: String,
     expect: Fields,
     pub answer: Fields,
@@ -81,6 +83,7 @@ impl Record {
             memory: task.memory,
             dump: task.dump.as_ref().map(|folder| folder.display().to_string()),
             resync: env!("CARGO_PKG_VERSION").to_owned(),
+            build: Some(task.build.clone()),
             key: task.key.clone(),
             expect: task.query.expect.clone(),
             answer: ending.answer.unwrap_or_default(),
