@@ -2,6 +2,7 @@
 
 import html
 import json
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -14,6 +15,14 @@ VERDICTS = {
     "unknown": result.RESULT_UNKNOWN,
     None: result.RESULT_DONE,
 }
+THREADS = 2
+
+
+def timeout_within(rlimits: BaseTool2.ResourceLimits) -> float:
+    """resync limits the wall time, in which each of its threads spends CPU time. It then has to answer."""
+    threads = min(THREADS, rlimits.cpu_cores or THREADS)
+    wall = float(min((rlimits.cputime or math.inf) / threads, rlimits.walltime or math.inf))
+    return max(wall / 2, min(0.95 * wall, wall - 1))
 
 
 def answer_in(output: Iterable[str]) -> dict[str, Any] | None:
@@ -46,9 +55,10 @@ class Tool(BaseTool2):  # type: ignore[misc]
             task.input_files[word] if isinstance(word, int) else word for word in task.options["arguments"]
         ]
         # Without these, resync would stop at its own default limits.
-        limits = {"--timeout": str(rlimits.cputime or rlimits.walltime or "inf")}
+        limits = {"--timeout": f"{timeout_within(rlimits):g}"}
         if rlimits.memory:
-            limits["--memory"] = f"{rlimits.memory / 2**20}M"
+            # resync only samples its memory, and a table that grows can double it in between.
+            limits["--memory"] = f"{rlimits.memory / 2 / 2**20}M"
         given = {option.partition("=")[0] for option in options}
         flags = (f"{flag}={value}" for flag, value in limits.items() if flag not in given)
         return [executable, "--json", *flags, *options, *words]

@@ -1,5 +1,6 @@
 """The tool-info module and the benchmark definition, under BenchExec itself."""
 
+import importlib
 import json
 import shutil
 import sys
@@ -7,6 +8,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from benchexec.tools.template import BaseTool2
 
 from driving import EAGER, ROOT, STEADY, TWO_PHASES, query, run, script, write_suite
 
@@ -18,6 +20,27 @@ UNPRIVILEGED = [
     "--limitCores=-1",
     "--walltimelimit=60",
 ]
+
+
+@pytest.mark.parametrize(
+    ("limits", "flags"),
+    [
+        ({}, ["--timeout=inf"]),
+        ({"cputime": 60, "cpu_cores": 1, "memory": 4 << 30}, ["--timeout=57", "--memory=2048.0M"]),
+        ({"cputime": 60}, ["--timeout=28.5"]),
+        ({"cputime": 60, "cpu_cores": 8}, ["--timeout=28.5"]),
+        ({"cputime": 60, "walltime": 10}, ["--timeout=9"]),
+        ({"walltime": 1}, ["--timeout=0.5"]),
+    ],
+)
+def test_resync_stops_before_benchexec_would_stop_it(
+    monkeypatch: pytest.MonkeyPatch, limits: dict[str, int], flags: list[str]
+) -> None:
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    tool = importlib.import_module("benchexec_tool").Tool()
+    task = BaseTool2.Task.with_files(["machine"], options={"arguments": ["classify", 0]})
+    rlimits = BaseTool2.ResourceLimits(cputime_hard=limits.get("cputime"), **limits)
+    assert tool.cmdline("resync", [], task, rlimits) == ["resync", "--json", *flags, "classify", "machine"]
 
 
 def test_benchexec_judges_the_tasks_of_a_suite(resync: Path, monkeypatch: pytest.MonkeyPatch) -> None:
