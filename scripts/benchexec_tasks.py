@@ -14,9 +14,7 @@ import re
 import shutil
 from pathlib import Path
 
-import yaml
-
-from suites import Json, listing, parser_with_binary
+from suites import Json, guarded, listing, parser_with_binary
 
 PROPERTY = "verdict.prp"
 EXPECTED = {"yes": True, "no": False}
@@ -50,6 +48,8 @@ def task(query: Json, source: Path, folder: Path) -> Json:
 
 
 def main() -> None:
+    import yaml
+
     parser = parser_with_binary(__doc__)
     parser.add_argument("suite", type=Path)
     parser.add_argument("folder", type=Path)
@@ -71,4 +71,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    guarded(main)

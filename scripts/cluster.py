@@ -14,17 +14,19 @@ With --slurm, the size and queue of a job come from jobqueue.slurm in Dask's con
 
 import argparse
 import json
+import logging
 import subprocess
 import sys
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from dask_jobqueue.slurm import SLURMCluster
-from distributed import Client, KilledWorker, as_completed
-
-from suites import bench, fail, parser_with_binary, positive
+from suites import bench, fail, guarded, parser_with_binary, positive
 from tables import printable
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 def result_line(command: list[str], folder: Path) -> bytes:
@@ -53,7 +55,12 @@ def pending_tasks(options: argparse.Namespace, flags: list[str]) -> list[tuple[s
     ]
 
 
-def connect(options: argparse.Namespace, stack: ExitStack) -> Client:
+def connect(options: argparse.Namespace, stack: ExitStack) -> "Client":
+    from dask_jobqueue.slurm import SLURMCluster
+    from distributed import Client
+
+    # The client would log, with tracebacks, the very failures that are reported here.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     cluster = options.scheduler or stack.enter_context(SLURMCluster())
     if options.slurm:
         cluster.scale(jobs=options.slurm)
@@ -61,8 +68,10 @@ def connect(options: argparse.Namespace, stack: ExitStack) -> Client:
     return client
 
 
-def collect(client: Client, tasks: list[tuple[str, list[str]]], output: Path) -> None:
+def collect(client: "Client", tasks: list[tuple[str, list[str]]], output: Path) -> None:
     """Only this process writes to `output`, so a task that Dask runs again is still saved once."""
+    from distributed import as_completed
+
     futures = client.map(result_line, [command for _, command in tasks], folder=Path.cwd(), pure=False)
     names = {future: name for future, (name, _) in zip(futures, tasks, strict=True)}
     with output.open("ab", buffering=0) as file:
@@ -71,7 +80,10 @@ def collect(client: Client, tasks: list[tuple[str, list[str]]], output: Path) ->
         for number, future in enumerate(as_completed(futures), 1):  # type: ignore[no-untyped-call]
             try:
                 line = future.result()
-            except (RuntimeError, OSError, KilledWorker) as cause:
+            except Exception as cause:  # noqa: BLE001
+                # A task that failed has this status. Any other failure is on the way to the task.
+                if future.status != "error":
+                    fail(f"the scheduler was lost; repeat the command to resume from {output}")
                 outcome = printable(f"NOT RUN: {cause}")
             else:
                 file.write(line)
@@ -107,4 +119,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    guarded(main)

@@ -15,9 +15,19 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean
 
-import plots
-from outside_solvers import SOLVERS, files_for, replay
-from suites import SOLVED, Json, bench, executable, fail, parser_with_binary, positive, seconds
+from outside_solvers import SOLVERS, build_of, files_for, replay
+from suites import (
+    FAILED,
+    SOLVED,
+    Json,
+    bench,
+    executable,
+    fail,
+    guarded,
+    parser_with_binary,
+    positive,
+    seconds,
+)
 from tables import printable, table
 
 Groups = dict[str, list[Json]]
@@ -25,7 +35,7 @@ COLUMNS = {
     "Solved": SOLVED,
     "Unknown": ("unknown", "killed"),
     "Wrong": ("wrong",),
-    "Failed": ("error", "crashed"),
+    "Failed": FAILED,
 }
 
 
@@ -67,18 +77,17 @@ def by_family(records: list[Json], encodings: list[str]) -> str:
     return "Solved, and PAR-2 in seconds:\n\n" + table(["Family", "Queries", *encodings], rows)
 
 
-def plot_cactus(groups: Groups, path: Path) -> None:
-    solved = {
+def solved_times(groups: Groups) -> dict[str, list[float]]:
+    return {
         name: [record["seconds"] for record in records if record["outcome"] in SOLVED]
         for name, records in groups.items()
     }
-    plots.cactus(solved, path)
 
 
 def replayed(record: Json, solver: str) -> Json | None:
-    """The result is kept beside the dumped files, and goes when they do."""
+    """The result is kept beside the dumped files, and goes when they do. It holds for one build of the solver."""
     dump = Path(record["dump"])
-    files, kept = files_for(solver, dump), dump / f"{solver}.json"
+    files, kept = files_for(solver, dump), dump / f"{solver}-{build_of(solver)}.json"
     if not files:
         return None
     if not kept.exists():
@@ -101,6 +110,8 @@ def solver_names(text: str) -> list[str]:
 
 
 def main() -> None:
+    import plots
+
     parser = parser_with_binary(__doc__)
     parser.add_argument("suite", type=Path)
     parser.add_argument("folder", type=Path)
@@ -128,7 +139,7 @@ def main() -> None:
     encodings = grouped(records, lambda record: record["encoding"])
     best = [min(rivals, key=penalized) for rivals in zip(*encodings.values(), strict=True)]
     parts = [totals("Encoding", {**encodings, "best of these": best}), by_family(records, list(encodings))]
-    plot_cactus(encodings, folder / "cactus.svg")
+    plots.cactus(solved_times(encodings), folder / "cactus.svg")
     if len(encodings) > 1:
         times = {name: list(map(penalized, group)) for name, group in encodings.items()}
         plots.scatter(times, 2 * options.timeout, folder / "scatter.svg")
@@ -140,16 +151,18 @@ def main() -> None:
         replays = list(filter(None, pool.map(lambda task: replayed(*task), tasks)))
     if solvers := grouped(replays, lambda record: record["contender"]):
         parts.append(totals("Outside solver", solvers))
-        plot_cactus(solvers, folder / "solvers.svg")
+        plots.cactus(solved_times(solvers), folder / "solvers.svg")
 
     (folder / "table.md").write_text("\n".join(parts), encoding="utf-8")
     print("\n".join(parts), end="")
     wrong = [record for record in replays if record["outcome"] == "wrong"]
     for record in wrong:
         print(printable(f"DISAGREEMENT: {record['name']}: {record['detail']}"), file=sys.stderr)
-    if wrong or not summary["passed"]:
-        sys.exit("FAILED: an answer is wrong, missing or in disagreement.")
+    if wrong or summary["disagreements"] or count(records, ("wrong",)):
+        sys.exit("FAILED: an answer is wrong or in disagreement.")
+    if not summary["passed"]:
+        fail("a query was refused, or crashed")
 
 
 if __name__ == "__main__":
-    main()
+    guarded(main)

@@ -1,7 +1,10 @@
 """Replays the queries that resync has dumped, on solvers that it does not link."""
 
+import hashlib
 import re
+import shutil
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from processes import timed
@@ -22,6 +25,13 @@ SOLVERS = {
     "glpsol": Solver(("--xcheck", "--lp"), ".lp", "OPTIMAL", "NO (PRIMAL |INTEGER )?FEASIBLE"),
     "minisat": Solver((), ".cnf", "^SATISFIABLE", "^UNSATISFIABLE"),
 }
+
+
+@cache
+def build_of(name: str) -> str:
+    """A digest of the solver's program and of how it is run."""
+    program = Path(shutil.which(name) or name).read_bytes()
+    return hashlib.sha256(program + repr(SOLVERS[name]).encode()).hexdigest()[:32]
 
 
 def files_for(name: str, dump: Path) -> list[Path]:

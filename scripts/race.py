@@ -14,9 +14,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean
 
-import plots
 from processes import timed
-from suites import Json, bench, executable, fail, listing, parser_with_binary, positive, seconds
+from suites import Json, bench, executable, fail, guarded, listing, parser_with_binary, positive, seconds
 from tables import printable, table
 from toolkits import SIDES, TOOLKITS, Tool, write_symbol_table
 
@@ -130,6 +129,8 @@ def toolkit_names(text: str) -> list[str]:
 
 
 def main() -> None:
+    import plots
+
     parser = parser_with_binary(__doc__)
     parser.add_argument("folder", type=Path, help="pairs, or a suite whose plain `equiv` queries are taken")
     parser.add_argument("--toolkits", type=toolkit_names, default=",".join(TOOLKITS), help="default: all")
@@ -168,4 +169,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    guarded(main)

@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from suites import Json, bench, parser_with_binary, positive
+from suites import FAILED, Json, bench, fail, guarded, parser_with_binary, positive
 from tables import table
 
 GENERATOR = Path(__file__).resolve().parents[1] / "benchmarks/generate.py"
@@ -29,8 +29,11 @@ def measure(binary: Path, sizes: list[int], repeats: int, flags: list[str]) -> d
             output = f"--output={scratch}/{number}.jsonl"
             records += bench(binary, Path(scratch), [*chosen, output, *flags])["results"]
     for record in records:
+        complaint = f"{record['name']} is {record['outcome']}: {record['detail']}"
+        if record["outcome"] in FAILED:
+            fail(complaint)
         if record["outcome"] != "correct":
-            sys.exit(f"FAILED: {record['name']} is {record['outcome']}: {record['detail']}")
+            sys.exit(f"FAILED: {complaint}")
     return {record["name"]: record for record in sorted(records, key=lambda record: -record["seconds"])}
 
 
@@ -69,4 +72,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    guarded(main)

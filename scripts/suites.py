@@ -6,18 +6,36 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+from tables import printable
+
 Json = dict[str, Any]
 SOLVED = ("correct", "unchecked")
+FAILED = ("error", "crashed")
 
 
 def fail(cause: object) -> NoReturn:
     """Status 1 is kept for wrong answers and missed targets."""
-    print(f"error: {cause}", file=sys.stderr)
+    print(f"error: {printable(str(cause))}", file=sys.stderr)
     sys.exit(2)
+
+
+def guarded(main: Callable[[], None]) -> None:
+    """Python would end an uncaught failure with status 1.
+
+    A missing package is one too, so the scripts import outside packages only once they are in here.
+    """
+    try:
+        main()
+    except (SystemExit, KeyboardInterrupt):
+        raise
+    except ModuleNotFoundError as cause:
+        fail(f"{cause}; pip install -r {Path(__file__).with_name('requirements.txt')}")
+    except BaseException as cause:  # noqa: BLE001
+        fail(f"{type(cause).__name__}: {cause}")
 
 
 def executable(name: str) -> Path:

@@ -3,6 +3,7 @@
 import gzip
 import importlib
 import shutil
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -18,6 +19,7 @@ from driving import (
     query,
     read_lines,
     rows_of,
+    run,
     script,
     write_suite,
 )
@@ -72,6 +74,40 @@ def test_a_solver_that_disagrees_or_hangs_is_counted_so(
     done = script(COMPARE, resync, write_suite(PAIR), "out", *flags, status=status)
     assert rows_of(done.stdout)["minisat on sat"][1:4] == counts
     assert ("DISAGREEMENT: pair" in done.stderr) == (status == 1)
+
+
+def test_a_replay_stands_only_for_the_same_solver(resync: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    words = [resync, write_suite(PAIR), "out", "--encodings=sat", "--solvers=minisat"]
+    install("minisat", "echo UNSATISFIABLE", monkeypatch)
+    script(COMPARE, *words, status=1)
+    install("minisat", "echo INDETERMINATE", monkeypatch)
+    assert "from an earlier run" in script(COMPARE, *words).stderr
+
+
+def test_a_refused_query_is_no_wrong_answer(resync: Path) -> None:
+    suite = write_suite(query("refused", "oca", "bounded", STEADY))
+    assert "ERROR: refused" in script(COMPARE, resync, suite, "out", "--encodings=auto", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        [COMPARE, "suite.jsonl", "out"],
+        [RACE, "suite.jsonl", "--toolkits=foma"],
+        ["scripts/scaling.py", "--arcs=100", "--steps=1"],
+        ["scripts/cluster.py", "suite.jsonl", "--slurm=1"],
+        ["scripts/benchexec_tasks.py", "suite.jsonl", "out"],
+    ],
+)
+@pytest.mark.parametrize("has_packages", [True, False])
+def test_an_unforeseen_failure_is_one_line_and_no_wrong_answer(
+    monkeypatch: pytest.MonkeyPatch, words: list[str], has_packages: bool
+) -> None:
+    install("foma", "", monkeypatch)
+    install("garbled", "echo {}", monkeypatch)
+    python = [sys.executable] if has_packages else [sys.executable, "-S"]
+    (line,) = run(*python, ROOT / words[0], "garbled", *words[1:], status=2).stderr.splitlines()
+    assert line.startswith("error: ")
 
 
 @pytest.mark.parametrize(
