@@ -100,7 +100,8 @@ fn assert_verdicts_survive(change: impl Fn(&mut Automaton), may_halt: impl Fn(Ha
                     (Err(halt), Ok(_)) => {
                         assert!(encoding != Encoding::Auto || may_halt(halt), "{halt:?}: {place}")
                     }
-                    (_, Err(halt)) => assert!(!HAS_Z3, "{halt:?} on the small automaton: {place}"),
+                    (_, Err(halt)) if HAS_Z3 => panic!("{halt:?} on the small automaton: {place}"),
+                    (_, Err(_)) => {}
                 }
             }
         }
