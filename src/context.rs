@@ -127,6 +127,8 @@ impl DerefMut for Context<'_> {
 
 #[cfg(test)]
 mod tests {
+    use resync_encodings::{GOAL, Network, SOURCE, zero_run};
+
     use super::*;
 
     /// About a kibibyte a call.
@@ -148,13 +150,13 @@ mod tests {
 
     #[test]
     fn a_solver_that_gives_up_at_a_limit_reports_the_limit() {
-        let budget = Budget::unlimited().with_memory(1 << 20);
+        let budget = Budget::unlimited().with_memory(1 << 20).with_encoding(Encoding::Sat);
         // The first look at the memory is due after some time.
         std::thread::sleep(Duration::from_millis(30));
-        let mut network = resync_encodings::Network::new(1);
-        (0..50_000).for_each(|state| _ = network.add(state, state + 1, [1]));
+        let mut network = Network::new(1);
+        network.add(SOURCE, GOAL, [0]);
         let stop = Context::new(&budget).solve(|solvers, _| {
-            assert!(resync_encodings::potentials(&network, solvers).is_err());
+            assert_eq!(zero_run(&network, solvers).err(), Some(Halt::Interrupted));
             Err::<(), _>(Halt::GaveUp.into())
         });
         assert_eq!(stop, Err(Stop::Memory { mebibytes: 1 }));

@@ -58,13 +58,7 @@ pub fn as_parikh(arcs: &[Weighted]) -> Parikh {
 
 /// Adds each vector so many times.
 fn total<'a>(terms: impl IntoIterator<Item = (&'a Vec<i64>, u128)>, counters: usize) -> Checked<Vec<i128>> {
-    let add = |sum: Vec<i128>, (vector, times): (&Vec<i64>, u128)| {
-        sum.iter()
-            .zip(vector)
-            .map(|(sum, &add)| i128::try_from(times).ok()?.checked_mul(add.into())?.checked_add(*sum))
-            .collect::<Option<Vec<_>>>()
-    };
-    terms.into_iter().try_fold(vec![0; counters], add).ok_or(Flaw::Invalid("a sum in it is too large"))
+    resync_machines::counter::total(terms, counters).ok_or(Flaw::Invalid("a sum in it is too large"))
 }
 
 fn rules_of(pieces: &[Repeat]) -> impl Iterator<Item = usize> {

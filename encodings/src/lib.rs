@@ -4,7 +4,7 @@
 //! problem of linear integer constraints, in the way that an [`Encoding`] picks, and go to Z3, good_lp
 //! or varisat. Every model is checked in exact integers, and every "infeasible" is exact too.
 //!
-//! This is a part of resync, whose version it follows. It promises no stable interface of its own.
+//! This is a part of resync, whose version it follows.
 
 mod arithmetic;
 mod backend;

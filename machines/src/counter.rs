@@ -1,6 +1,7 @@
 //! Machines with counters: Parikh automata, one-counter automata and Minsky machines.
 
 use itertools::Itertools;
+use num_bigint::BigInt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -81,6 +82,18 @@ impl Linear {
     pub fn is_zero(&self) -> bool {
         self.periods.iter().flatten().chain(&self.base).all(|&number| number == 0)
     }
+}
+
+/// The sum of vectors of so many `counters`, each taken so many times. Only the total has to fit in 128 bits.
+pub fn total<'a>(
+    terms: impl IntoIterator<Item = (&'a Vec<i64>, u128)>,
+    counters: usize,
+) -> Option<Vec<i128>> {
+    let mut sum = vec![BigInt::ZERO; counters];
+    for (vector, times) in terms {
+        sum.iter_mut().zip(vector).for_each(|(sum, &add)| *sum += BigInt::from(times) * add);
+    }
+    sum.into_iter().map(|sum| i128::try_from(sum).ok()).collect()
 }
 
 #[derive(Clone, Debug)]

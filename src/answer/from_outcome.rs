@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use resync_encodings::{Irregularity, Repeat, Walk};
-use resync_machines::counter::{Oca, Parikh};
+use resync_machines::counter::{Oca, Parikh, total};
 use resync_machines::limits::Stop;
 use resync_machines::machine::Body;
 use resync_machines::origin::Measure;
@@ -211,16 +211,9 @@ fn letters_of(parikh: &Parikh, arcs: &[usize]) -> Vec<String> {
 }
 
 pub fn sum_of(parikh: &Parikh, uses: impl Iterator<Item = (usize, i128)>) -> Result<Vec<i128>, Stop> {
-    let mut sum = vec![0i128; parikh.counters];
-    for (rule, times) in uses.filter_map(|(arc, times)| Some((parikh.automaton.rules.get(arc)?, times))) {
-        for (total, &weight) in sum.iter_mut().zip(&rule.label) {
-            *total = times
-                .checked_mul(weight.into())
-                .and_then(|added| total.checked_add(added))
-                .ok_or(Stop::Overflow)?;
-        }
-    }
-    Ok(sum)
+    let terms =
+        uses.filter_map(|(arc, times)| Some((&parikh.automaton.rules.get(arc)?.label, times.unsigned_abs())));
+    total(terms, parikh.counters).ok_or(Stop::Overflow)
 }
 
 fn word_of(parikh: &Parikh, walk: &Walk) -> Result<Word, Stop> {

@@ -109,7 +109,10 @@ fn a_word_is_split_into_the_machines_letters() {
             letters
         );
     }
-    assert_eq!(folder.json("run tags aé"), json!({"input": ["a", "é"], "outputs": [], "complete": true}));
+    assert_eq!(
+        folder.json("run tags aé"),
+        json!({"input": ["a", "é"], "outputs": [], "complete": true, "notes": []})
+    );
 }
 
 #[test]

@@ -291,3 +291,10 @@ fn an_nfa_that_is_too_large_is_said_to_be_missing() {
         .json();
     assert_eq!([&answer["verdict"], &answer["nfa_missing"]], ["yes", "time ran out"]);
 }
+
+#[test]
+fn a_sum_is_exact_even_if_its_parts_pass_128_bits() {
+    let folder = Folder::new().with("wide", "parikh\ninitial p\nfinal f\np -> f : z | 4611686018427387904\np -> u0 : u | 9223372036854775806\nu0 -> u1 : u | 9223372036854775807\nu1 -> u2 : u | 9223372036854775807\nu2 -> u3 : u | 9223372036854775807\nu3 -> u4 : u | 9223372036854775807\nu4 -> u5 : u | 9223372036854775807\nu5 -> u6 : u | 9223372036854775807\nu6 -> p : u | 9223372036854775807\np -> d0 : d | -9223372036854775800\nd0 -> d1 : d | -9223372036854775807\nd1 -> d2 : d | -9223372036854775807\nd2 -> d3 : d | -9223372036854775807\nd3 -> d4 : d | -9223372036854775807\nd4 -> d5 : d | -9223372036854775807\nd5 -> d6 : d | -9223372036854775807\nd6 -> p : d | -9223372036854775807\n");
+    assert_eq!(folder.run("parikh nonempty wide --certificate proof").status, 0);
+    assert_eq!(folder.run("verify proof wide").status, 0);
+}

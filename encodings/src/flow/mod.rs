@@ -16,11 +16,6 @@ pub mod walk;
 
 use std::time::{Duration, Instant};
 
-use crate::arithmetic::narrowed;
-use crate::backend::HAS_Z3;
-use crate::backend::exact::fails_by_divisibility;
-use crate::linear::{Formula, Model, Problem, split};
-use crate::solvers::{Encoding, Halt, Solvers};
 use balance::Uses;
 use meeting::short_run;
 use native::OneCounter;
@@ -28,6 +23,11 @@ use network::{Found, Network};
 use units::Units;
 use walk::{Flow, Walk, flow_along};
 
+use crate::arithmetic::narrowed;
+use crate::backend::HAS_Z3;
+use crate::backend::exact::fails_by_divisibility;
+use crate::linear::{Formula, Model, Problem, split};
+use crate::solvers::{Encoding, Halt, Solvers};
 
 /// How many pairs of a state and a sum `auto` lets a native search visit, for each arc and in any case.
 const PAIRS_PER_ARC: usize = 100;

@@ -1,6 +1,7 @@
 //! A request to stop is heard inside every solver, and is not forgotten.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::time::{Duration, Instant};
 
 use resync_encodings::{
