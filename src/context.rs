@@ -2,7 +2,6 @@
 
 use std::ops::{Deref, DerefMut};
 use std::sync::OnceLock;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use resync_encodings::{Encoding, Halt, Solvers, Usage};
@@ -50,7 +49,7 @@ impl<'a> Context<'a> {
         // Memory is back below its limit once the solver has let go, so the cause is kept when it is first seen.
         let cause = OnceLock::new();
         let should_stop = || {
-            let is_cut_off = race.is_some_and(|race| race.cutoff.load(Relaxed) != u64::MAX);
+            let is_cut_off = race.is_some_and(|race| race.earliest_cutoff() != u64::MAX);
             if let Some(stop) = limits.check().err().or(is_cut_off.then_some(Stop::Cutoff)) {
                 cause.get_or_init(|| stop);
             }

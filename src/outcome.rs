@@ -43,6 +43,8 @@ pub struct Compared {
     pub symbols: Symbols,
     /// Those among them that stand for the symbols that no machine knows.
     pub fresh: Vec<String>,
+    /// The features of flag diacritics that were not multiplied out.
+    pub kept_flags: Vec<String>,
 }
 
 #[allow(clippy::large_enum_variant)]

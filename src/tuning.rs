@@ -39,6 +39,7 @@ pub const STEPS_FOR_A_SHORTER_ONE: u64 = 20_000;
 /// steps are not taken from its slice, up to so many a pair on average.
 pub const FREE_PAIRS_PER_STATE: usize = 8;
 pub const FREE_STEPS_PER_PAIR: u64 = 4000;
+pub const FREE_STEPS_PER_PAIR_OF_LABELS: u64 = 40;
 
 // Suspects.
 

@@ -1,5 +1,6 @@
 //! Why a check did not pass.
 
+use resync_machines::error::Error;
 use resync_machines::limits::Stop;
 
 #[derive(Debug)]
@@ -12,8 +13,16 @@ pub enum Flaw {
     WrongKind,
     /// A step of a proof fails; the text says which, for a person.
     Invalid(&'static str),
+    /// A machine could not be brought into the form that the proof is about.
+    Unprepared(Box<Error>),
     /// The check did not come to its end, so it neither accepts nor rejects.
     Stopped(Stop),
+}
+
+impl From<Error> for Flaw {
+    fn from(error: Error) -> Self {
+        Flaw::Unprepared(Box::new(error))
+    }
 }
 
 impl From<Stop> for Flaw {

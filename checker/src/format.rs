@@ -12,7 +12,8 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 pub const FORMAT: &str = "resync-certificate";
-pub const VERSION: u32 = 1;
+/// Version 2 adds [`Claim::kept_flags`] and [`Proof::SameLabels`]. A certificate that needs neither is written as 1.
+pub const VERSION: u32 = 2;
 
 /// The proof of an answer, for `verify` to check once it has been serialized as JSON.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -35,11 +36,19 @@ impl Certificate {
     pub fn sealed(claim: Claim, proofs: Vec<Proof>) -> Self {
         Certificate {
             format: FORMAT.to_owned(),
-            version: VERSION,
+            version: least_version(&claim, &proofs),
             digest: digest(&(&claim, &proofs)),
             claim,
             proofs,
         }
+    }
+}
+
+pub fn least_version(claim: &Claim, proofs: &[Proof]) -> u32 {
+    if claim.kept_flags.is_empty() && !proofs.iter().any(|proof| matches!(proof, Proof::SameLabels(_))) {
+        1
+    } else {
+        VERSION
     }
 }
 
@@ -61,6 +70,10 @@ pub struct Claim {
     pub machines: Vec<String>,
     /// Over how many unknown symbols wildcards are spelled out.
     pub fresh_symbols: usize,
+    /// The features of flag diacritics that are not multiplied out. In a yes their flags are letters of the input;
+    /// a counterexample is replayed with all flags obeyed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub kept_flags: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -145,6 +158,7 @@ impl fmt::Display for Claim {
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub enum Proof {
     Invariant(Invariant),
+    SameLabels(SameLabels),
     /// The checker follows the left machine itself; under this resynchronizer, unless the question gives one.
     Exploration(Option<Regular>),
     Graph(Graph),
@@ -159,7 +173,7 @@ pub enum Proof {
         cap: u64,
         sets: Vec<CappedSet>,
     },
-    /// A word that has no run within `cap`, or with none, no run at all.
+    /// A word that has no run within `cap`; or with none, no run at all, as `precision` shows.
     Word {
         input: Vec<String>,
         cap: Option<u64>,
@@ -204,6 +218,21 @@ pub struct Invariant {
     pub initial: Vec<u32>,
     /// A state, its set, and the entry that each of its arcs leads to.
     pub entries: Vec<(u32, Vec<u32>, Vec<u32>)>,
+}
+
+/// Pairs of a left state and a set of right states, closed under the left machine's arcs, label for label.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SameLabels {
+    /// The arcs that neither read nor write are removed first.
+    pub without_epsilon: bool,
+    /// Then the machines are reversed.
+    pub backwards: bool,
+    pub sets: Vec<Vec<u32>>,
+    /// The entry for each initial state.
+    pub initial: Vec<u32>,
+    /// A state, the number of its set, and the entry that each of its arcs leads to.
+    pub entries: Vec<(u32, u32, Vec<u32>)>,
 }
 
 /// What the two machines pass together.

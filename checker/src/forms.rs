@@ -5,11 +5,13 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 use resync_machines::automata::graph::State;
 use resync_machines::counter::{Automaton, Rule};
+use resync_machines::error::Error;
 use resync_machines::limits::{Meter, Stop, id};
 use resync_machines::machine::{Body, Machine};
 use resync_machines::regex::Regex;
 use resync_machines::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
-use resync_machines::transducer::{Output, Transducer, Written};
+use resync_machines::symbolic::Letters as Alphabet;
+use resync_machines::transducer::{Final, Output, Transducer, Written};
 
 use crate::format::digest;
 use crate::search::reach;
@@ -65,6 +67,11 @@ fn ranks<T: Ord>(names: impl Iterator<Item = T>) -> Vec<u32> {
     ranks
 }
 
+/// The number that each state of `transducer` has in its [`Letters`].
+pub fn state_ranks(Transducer { parts, graph }: &Transducer) -> Vec<u32> {
+    ranks(graph.state_ids().map(|state| parts.state_name(state)))
+}
+
 /// An expression as numbers, to sort by.
 fn spelled(regex: &Regex, letter: &impl Fn(Symbol) -> u32) -> Vec<u32> {
     let all = |kind: u32, parts: &[Regex]| {
@@ -99,8 +106,7 @@ impl Letters {
         let renamed = (0..parts.symbols.id_limit() as u32)
             .map(Symbol)
             .map(|own| symbols.find(parts.symbols.name(own)).filter(|_| own.is_letter()).unwrap_or(own).0);
-        let (renamed, rank) =
-            (renamed.collect_vec(), ranks(graph.state_ids().map(|state| parts.state_name(state))));
+        let (renamed, rank) = (renamed.collect_vec(), state_ranks(transducer));
         let (letter, guess_rank) = (|own: Symbol| renamed[own.index()], ranks(parts.guesses.iter()));
         let states = |list: &[State]| list.iter().map(|state| rank[state.index()]).sorted().collect();
         let sink = id(graph.states())?;
@@ -119,7 +125,7 @@ impl Letters {
                 own.write,
             )
         });
-        let finals = parts.finals.iter().map(|&(last, write)| {
+        let finals = parts.finals.iter().map(|&Final { state: last, write, .. }| {
             let is_plain = write == Output::EMPTY && parts.left_reading.binary_search(&last).is_err();
             (last, if is_plain { arc(END, END, sink) } else { arc(NONE, NONE, sink + 1) }, write)
         });
@@ -197,7 +203,7 @@ impl Letters {
         start
     }
 
-    fn trimmed(mut self, meter: &mut Meter) -> Result<Letters, Stop> {
+    pub(crate) fn trimmed(mut self, meter: &mut Meter) -> Result<Letters, Stop> {
         let mut before = vec![Vec::new(); id(self.arcs.len())? as usize];
         self.edges().for_each(|(from, arc)| before[arc.to as usize].push(from));
         let useful = reach([self.sink], |&state| std::mem::take(&mut before[state as usize]), meter)?;
@@ -311,7 +317,8 @@ pub fn sorted_automaton<L: Clone + Ord>(own: &Automaton<L>) -> Result<Automaton<
     Ok(automaton.sorted())
 }
 
-pub fn fingerprint(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
+/// That of a machine with flags is of its form with the `kept_flags`.
+pub fn fingerprint(machine: &Machine, kept_flags: &[String], meter: &mut Meter) -> Result<String, Error> {
     fn names(symbols: &Symbols) -> Vec<&str> {
         symbols.letters().map(|letter| symbols.name(letter)).collect()
     }
@@ -326,10 +333,15 @@ pub fn fingerprint(machine: &Machine, meter: &mut Meter) -> Result<String, Stop>
             (initial.iter().map(|state| state.0), finals.iter().map(|(state, test)| (state.0, test)));
         Ok(digest(&(names(&symbols), initial.collect_vec(), finals.collect_vec(), rules)))
     }
+    fn of_transducer(own: &Transducer, meter: &mut Meter) -> Result<String, Stop> {
+        let symbols = sorted_symbols([&own.parts.symbols])?;
+        Ok(digest(&(names(&symbols), own.parts.has_wildcards, Letters::whole(own, &symbols, meter)?)))
+    }
     let content = match &machine.body {
-        Body::Transducer(own) | Body::Rational(own) => {
-            let symbols = sorted_symbols([&own.parts.symbols])?;
-            digest(&(names(&symbols), own.parts.has_wildcards, Letters::whole(own, &symbols, meter)?))
+        Body::Transducer(own) | Body::Rational(own) => of_transducer(own, meter)?,
+        Body::Flagged(own) => of_transducer(&*own.product(kept_flags, meter)?, meter)?,
+        Body::Symbolic(own) => {
+            digest(&(matches!(own.letters, Alphabet::Bits(_)), of_transducer(&own.labelled, meter)?))
         }
         Body::Bound(_, bound) => digest(bound),
         Body::Regular(regular) => digest(regular),

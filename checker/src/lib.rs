@@ -18,6 +18,7 @@ pub mod format;
 pub mod forms;
 mod graphs;
 mod invariant;
+mod labels;
 mod patterns;
 mod search;
 pub mod transducers;

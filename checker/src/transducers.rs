@@ -1,11 +1,16 @@
 //! Which proofs a claim about two transducers needs.
 
+use std::borrow::Cow;
+
 use itertools::Itertools;
+use resync_machines::explicit::{Flags, Needs, explicit_pair, may_keep_flags};
 use resync_machines::limits::Meter;
 use resync_machines::machine::{Body, Machine};
 use resync_machines::regular::Regular;
 use resync_machines::symbol::Symbols;
+use resync_machines::symbolic::Coverage;
 use resync_machines::terms::{Class, Side, Verdict};
+use resync_machines::transducer::Transducer;
 use resync_machines::wildcard::{FEWEST_FRESH, Universe, is_tied};
 
 use crate::counters::as_parikh;
@@ -25,6 +30,8 @@ const MOST_FRESH_SYMBOLS: usize = 10_000;
 pub struct Pair<'a> {
     pub symbols: Symbols,
     pub machines: [Letters; 2],
+    /// What those were made from.
+    pub sources: [Cow<'a, Transducer>; 2],
     /// What the given resynchronizer makes of each, if it is a rational one.
     images: Option<[Letters; 2]>,
     given: Option<&'a Body>,
@@ -34,20 +41,39 @@ pub struct Pair<'a> {
 }
 
 impl<'a> Pair<'a> {
-    pub fn new(machines: &[&'a Machine], fresh: usize, meter: &mut Meter) -> Checked<Self> {
+    /// For a counterexample, only the runs on its `input` matter.
+    pub fn new(
+        machines: &[&'a Machine],
+        claim: &Claim,
+        input: Option<&[String]>,
+        meter: &mut Meter,
+    ) -> Checked<Self> {
+        let fresh = claim.fresh_symbols;
         require(
             (FEWEST_FRESH..=MOST_FRESH_SYMBOLS).contains(&fresh),
             "it has too few unknown symbols, or too many",
         )?;
-        let transducer = |side: usize| item(machines, side)?.transducer().map_err(|_| Flaw::WrongKind);
-        let open = [transducer(0)?, transducer(1)?];
-        let universe =
-            Universe::new(&open, machines.iter().skip(2).flat_map(|given| given.untagged_letters()), fresh);
-        let closed = [universe.close(open[0], meter)?, universe.close(open[1], meter)?];
+        let given = machines.get(2).map(|given| &given.body);
+        let named = machines.iter().skip(2).flat_map(|given| given.untagged_letters()).collect_vec();
+        // A regular resynchronizer may tell any letters apart.
+        let needs_all = matches!(given, Some(Body::Regular(_)))
+            || matches!(claim.question, Question::Synth(Class::Parikh));
+        let needs = Needs {
+            flags: input.map_or(Flags::Kept(&claim.kept_flags), |input| Flags::OnInput { input, shown: &[] }),
+            coverage: if needs_all { Coverage::All } else { Coverage::OneForEachClass },
+            named: &named,
+        };
+        let open = explicit_pair([*item(machines, 0)?, *item(machines, 1)?], needs, meter)?;
+        let is_tied = Side::BOTH.map(|side| is_tied(side.first([&open[0], &open[1]])));
+        let universe = Universe::new(&[&open[0], &open[1]], named.iter().copied(), fresh);
+        let [left, right] = open.map(|own| match universe.close(&own, meter)? {
+            Cow::Owned(closed) => Ok::<_, Flaw>(Cow::Owned(closed)),
+            Cow::Borrowed(_) => Ok(own),
+        });
+        let closed = [left?, right?];
         let symbols = sorted_symbols(closed.iter().map(|machine| &machine.parts.symbols))?;
         let letters =
             [Letters::new(&closed[0], &symbols, meter)?, Letters::new(&closed[1], &symbols, meter)?];
-        let given = machines.get(2).map(|given| &given.body);
         let images = match given {
             Some(Body::Rational(rational)) => Some([
                 letters[0].image(rational, &symbols, meter)?,
@@ -55,8 +81,7 @@ impl<'a> Pair<'a> {
             ]),
             _ => None,
         };
-        let is_tied = Side::BOTH.map(|side| is_tied(side.first(open)));
-        Ok(Pair { symbols, machines: letters, images, given, is_tied, fresh })
+        Ok(Pair { symbols, machines: letters, sources: closed, images, given, is_tied, fresh })
     }
 
     pub fn is_one_way(&self) -> bool {
@@ -99,6 +124,16 @@ impl<'a> Pair<'a> {
     }
 }
 
+/// The bound of a claim of containment, if it has no resynchronizer but a bound.
+fn within_of(claim: &Claim, machines: &[&Machine]) -> Option<Within> {
+    let (Question::Subset(within) | Question::Equiv(within)) = claim.question else { return None };
+    match machines.get(2).map(|given| &given.body) {
+        None => Some(within),
+        Some(&Body::Bound(measure, bound)) => Some(Within::bound(measure, bound)),
+        Some(_) => None,
+    }
+}
+
 fn is_real_time(machine: &Letters, meter: &mut Meter) -> Checked<bool> {
     let next = |&state: &u32| machine.arcs[state as usize].iter().map(|arc| arc.to).collect();
     let reached = reach(machine.initial.iter().copied(), next, meter)?;
@@ -113,8 +148,20 @@ fn is_real_time(machine: &Letters, meter: &mut Meter) -> Checked<bool> {
 
 impl Checker<'_, '_> {
     pub(crate) fn comparison(&mut self, claim: &Claim, proofs: &[Proof], machines: &[&Machine]) -> Checked {
-        let pair = &Pair::new(machines, claim.fresh_symbols, self.meter)?;
         let (first, is_yes) = (item(proofs, 0)?, claim.verdict == Verdict::Yes);
+        let input = match first {
+            Proof::Graph(graph) if !is_yes && !claim.kept_flags.is_empty() => Some(graph.input.as_slice()),
+            _ => None,
+        };
+        // As letters, flags would change a lag or a resynchronizer.
+        let is_by_delay = |within| matches!(within, Within::Any | Within::Delay(_) | Within::Traversal(0));
+        require(
+            claim.kept_flags.is_empty()
+                || input.is_some()
+                || may_keep_flags(machines) && within_of(claim, machines).is_some_and(is_by_delay),
+            "its claim does not allow flags to be taken as letters",
+        )?;
+        let pair = &Pair::new(machines, claim, input, self.meter)?;
         let (within, sides) = match claim.question {
             Question::Subset(within) => (pair.resolved(within)?, 1),
             Question::Equiv(within) => (pair.resolved(within)?, 2),
@@ -196,6 +243,12 @@ impl Checker<'_, '_> {
                 require(is_near, "its invariant allows more than the claim")?;
                 self.invariant(pair.direction(side), invariant)?;
                 window = (alignment != Alignment::Lockstep).then(|| 2 * u128::from(bound) + 2);
+            }
+            Proof::SameLabels(proof)
+                if pair.is_one_way() && !matches!(within, Within::UpTo | Within::Counter(_)) =>
+            {
+                self.same_labels(pair.direction(side), proof)?;
+                window = Some(2);
             }
             Proof::Exploration(own) if pair.is_one_way() => {
                 let regular = own.as_ref().map_or_else(|| pair.regular(), Ok)?;

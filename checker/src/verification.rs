@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::flaw::{Checked, Flaw, item, require};
-use crate::format::{Certificate, FORMAT, Proof, Question, VERSION, digest};
+use crate::format::{Certificate, FORMAT, Proof, Question, VERSION, digest, least_version};
 
 /// What the checker finds of a certificate.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -69,6 +69,13 @@ pub fn verify(json: &[u8], machines: &[&Machine], meter: &mut Meter) -> Result<V
             checker.trust(format!("the rest of it, since {stop}"));
             stop.cause()
         }
+        Err(Flaw::Unprepared(error)) => match error.cause {
+            Some(cause) => {
+                checker.trust(format!("the rest of it, since {}", error.message));
+                cause
+            }
+            None => return rejected(claim, error.message),
+        },
         Err(Flaw::MachineCount(count)) => {
             return rejected(claim, format!("it is for {count} machines, not {}", machines.len()));
         }
@@ -107,13 +114,16 @@ impl<'m, 'b> Checker<'m, 'b> {
 
     fn certificate(&mut self, certificate: &Certificate, machines: &[&Machine]) -> Checked {
         let Certificate { format, version, claim, proofs, .. } = certificate;
-        require((format.as_str(), *version) == (FORMAT, VERSION), "its format or version is not known")?;
+        require(
+            format == FORMAT && *version == least_version(claim, proofs),
+            "its format or version is not known",
+        )?;
         require(certificate.digest == digest(&(claim, proofs)), "it is damaged: its digest does not match")?;
         if machines.len() != claim.machines.len() {
             return Err(Flaw::MachineCount(claim.machines.len()));
         }
         for (index, (machine, expected)) in machines.iter().zip(&claim.machines).enumerate() {
-            if crate::forms::fingerprint(machine, self.meter)? != *expected {
+            if crate::forms::fingerprint(machine, &claim.kept_flags, self.meter)? != *expected {
                 return Err(Flaw::OtherMachine(index));
             }
         }

@@ -12,7 +12,7 @@ use crate::letters::{Draft, LetterMachine, Step};
 use crate::limits::{Meter, Stop, id};
 use crate::regex::Regex;
 use crate::symbol::{Renaming, Symbol, Symbols};
-use crate::transducer::{Guess, Output, Parts, Transducer, Transition, Written};
+use crate::transducer::{Final, Output, Parts, Transducer, Transition, Written};
 
 /// The letter form of a one-way `transducer`, whose states keep their numbers.
 /// The common guess is dropped: a one-way run meets each annotation once.
@@ -29,7 +29,7 @@ pub fn letter_form(
     let mut graph = Graph::with_capacity(source.states() + 2, source.arcs().len() + parts.finals.len() + 1);
     for state in source.state_ids() {
         meter.tick(1 + source.from(state).len())?;
-        while let Some(&(_, output)) = finals.next_if(|(last, _)| *last == state) {
+        while let Some(&Final { write: output, .. }) = finals.next_if(|last| last.state == state) {
             graph.push(if output == Output::EMPTY {
                 Step::accept(sink)
             } else {
@@ -162,10 +162,10 @@ pub fn fold(machine: &LetterMachine, symbols: Symbols, meter: &mut Meter) -> Res
             }
             let write = parts.outputs.word(&word)?;
             if last.to == machine.sink {
-                parts.finals.push((from, write));
+                parts.finals.push(Final::new(from, write));
             } else {
                 let to = State(id(kept.insert_full(last.to).0)?);
-                transitions.push((from, Transition { read: first.read, write, to, guess: Guess::ANY }));
+                transitions.push((from, Transition::new(first.read, write, to)));
             }
         }
         from.0 += 1;

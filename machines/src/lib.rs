@@ -7,8 +7,11 @@
 #![allow(missing_docs)]
 
 pub mod automata;
+pub mod classes;
 pub mod counter;
 pub mod error;
+pub mod explicit;
+pub mod flags;
 pub mod format;
 pub mod letter_form;
 pub mod letters;
@@ -20,6 +23,7 @@ pub mod regular;
 pub mod replay;
 pub mod run;
 pub mod symbol;
+pub mod symbolic;
 pub mod terms;
 pub mod text;
 pub mod transducer;

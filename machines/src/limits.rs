@@ -24,8 +24,8 @@ pub struct Limits {
     memory_checked: AtomicU64,
     is_cancelled: Arc<AtomicBool>,
     steps: AtomicU64,
-    /// What each of the two threads is doing.
-    activities: Mutex<[String; 2]>,
+    /// What each thread is doing.
+    activities: Mutex<[String; 4]>,
 }
 
 /// Ends all work under one budget within moments, as if its time had run out.
@@ -205,10 +205,19 @@ pub fn id(index: usize) -> Result<u32, Stop> {
 /// A thread's place in a race of two. Racing by steps, not by the clock, gives the same winner on every run.
 #[derive(Clone, Copy)]
 pub struct Race<'a> {
-    /// 0 or 1.
+    /// Below 4, and unlike that of any other thread under the same limits.
     pub thread: usize,
     /// The fewest steps in which a thread has settled the question; the largest number until one has.
     pub cutoff: &'a AtomicU64,
+    /// That of the race in which this whole one takes part.
+    pub outer_cutoff: Option<&'a AtomicU64>,
+}
+
+impl Race<'_> {
+    /// The largest number until some thread has settled the question.
+    pub fn earliest_cutoff(self) -> u64 {
+        self.cutoff.load(Relaxed).min(self.outer_cutoff.map_or(u64::MAX, |cutoff| cutoff.load(Relaxed)))
+    }
 }
 
 /// One thread's count of its steps against the [`Limits`].
@@ -291,7 +300,7 @@ impl Meter<'_> {
         self.checked_at = self.steps;
         self.next_check = self.steps + STEPS_BETWEEN_CHECKS;
         self.limits.check()?;
-        if self.race.is_some_and(|race| self.steps > race.cutoff.load(Relaxed)) {
+        if self.race.is_some_and(|race| self.steps > race.earliest_cutoff()) {
             return Err(Stop::Cutoff);
         }
         if self.steps > self.slice_ends { Err(Stop::Slice) } else { Ok(()) }

@@ -2,8 +2,10 @@
 
 use crate::counter::{Minsky, Oca, Parikh};
 use crate::error::{Error, ErrorKind};
+use crate::flags::Flagged;
 use crate::origin::Measure;
 use crate::regular::Regular;
+use crate::symbolic::Symbolic;
 use crate::transducer::Transducer;
 
 pub const TRANSDUCER: &str = "transducer";
@@ -32,6 +34,8 @@ pub struct Machine {
 #[derive(Clone, Debug)]
 pub enum Body {
     Transducer(Transducer),
+    Flagged(Box<Flagged>),
+    Symbolic(Box<Symbolic>),
     /// One-way, and every letter starts with `in:` or `out:`.
     Rational(Transducer),
     Bound(Measure, u64),
@@ -63,7 +67,7 @@ impl Machine {
     /// The `kind` that its JSON form has, such as `transducer` or `delay-resynchronizer`.
     pub fn kind(&self) -> &'static str {
         match self.body {
-            Body::Transducer(_) => TRANSDUCER,
+            Body::Transducer(_) | Body::Flagged(_) | Body::Symbolic(_) => TRANSDUCER,
             Body::Rational(_) => RATIONAL,
             Body::Bound(Measure::Delay, _) => DELAY,
             Body::Bound(Measure::Lag, _) => LAG,
@@ -77,7 +81,10 @@ impl Machine {
     }
 
     pub fn error(&self, kind: ErrorKind, message: impl Into<String>) -> Error {
-        let error = Error::new(kind, message);
+        self.blamed_for(Error::new(kind, message))
+    }
+
+    pub fn blamed_for(&self, error: Error) -> Error {
         match &self.file {
             Some(file) => error.in_file(file),
             None => error,
@@ -93,14 +100,25 @@ impl Machine {
 
     /// Is it a transducer in which some state reads to its left?
     pub fn is_two_way(&self) -> bool {
-        self.transducer().is_ok_and(|transducer| !transducer.is_one_way())
+        matches!(&self.body, Body::Transducer(transducer) if !transducer.is_one_way())
     }
 
-    pub fn transducer(&self) -> Result<&Transducer, Error> {
-        if let Body::Transducer(transducer) = &self.body {
-            Ok(transducer)
-        } else {
-            Err(self.is_not("a transducer"))
+    pub fn has_wildcards(&self) -> bool {
+        self.as_written().is_ok_and(|transducer| transducer.parts.has_wildcards)
+    }
+
+    pub fn flagged(&self) -> Option<&Flagged> {
+        if let Body::Flagged(flagged) = &self.body { Some(flagged) } else { None }
+    }
+
+    /// A transducer as its file has it, for its sizes and its tables. Its labels may be flags or sets, so no
+    /// procedure may run it.
+    pub fn as_written(&self) -> Result<&Transducer, Error> {
+        match &self.body {
+            Body::Transducer(transducer) => Ok(transducer),
+            Body::Flagged(flagged) => Ok(flagged.multiplied_out().unwrap_or(flagged.graph_alone())),
+            Body::Symbolic(symbolic) => Ok(&symbolic.labelled),
+            _ => Err(self.is_not("a transducer")),
         }
     }
 
@@ -111,15 +129,5 @@ impl Machine {
         } else {
             Vec::new()
         }
-    }
-
-    pub fn one_way_transducer(&self) -> Result<&Transducer, Error> {
-        if self.is_two_way() {
-            return Err(self.error(
-                ErrorKind::Unsupported,
-                "this is a two-way transducer; the command needs a one-way one",
-            ));
-        }
-        self.transducer()
     }
 }

@@ -1,6 +1,7 @@
 //! Transducers as their authors wrote them, one-way or two-way.
 
 use std::borrow::Cow;
+use std::cmp::Ordering;
 
 use crate::automata::Interner;
 use crate::automata::graph::{Edge, Graph, State};
@@ -78,19 +79,68 @@ impl Guess {
     pub const ANY: Guess = Guess(u32::MAX);
 }
 
+/// A tropical weight, as the toolkits keep it. No verdict depends on it; it tells apart arcs that look alike.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Weight(pub f32);
+
+impl From<f64> for Weight {
+    fn from(weight: f64) -> Self {
+        // The sum turns a negative zero into zero.
+        Weight(weight as f32 + 0.0)
+    }
+}
+
+impl Ord for Weight {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.0.total_cmp(&other.0)
+    }
+}
+
+impl PartialOrd for Weight {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Weight {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Weight {}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Final {
+    pub state: State,
+    pub write: Output,
+    pub weight: Weight,
+}
+
+impl Final {
+    /// One of no weight.
+    pub fn new(state: State, write: Output) -> Self {
+        Final { state, write, weight: Weight::default() }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Transition {
     pub read: Symbol,
     pub write: Output,
     pub to: State,
     pub guess: Guess,
+    pub weight: Weight,
 }
 
 impl Transition {
-    /// One that needs no guess.
+    /// One that needs no guess, and has no weight.
     #[inline]
     pub fn new(read: Symbol, write: Output, to: State) -> Self {
-        Transition { read, write, to, guess: Guess::ANY }
+        Transition { read, write, to, guess: Guess::ANY, weight: Weight::default() }
     }
 }
 
@@ -110,12 +160,16 @@ pub struct Parts {
     /// Empty if the states go by their numbers.
     pub state_names: Interner<Box<str>>,
     pub initial: Vec<State>,
-    pub finals: Vec<(State, Output)>,
+    pub finals: Vec<Final>,
     /// The states that read the letter to their left. A one-way machine has none.
     pub left_reading: Vec<State>,
     pub guesses: Interner<Box<str>>,
     /// Whether the symbols named like wildcards are wildcards. Then `alphabet` holds all other symbols.
     pub has_wildcards: bool,
+    /// Whether some weight may be other than zero.
+    pub has_weights: bool,
+    /// Flag diacritics that stand in the input as letters. No wildcard matches them.
+    pub flag_letters: Vec<Symbol>,
 }
 
 impl Parts {
@@ -128,6 +182,12 @@ impl Parts {
         self.state_names
             .get_index(state.index())
             .map_or_else(|| state.0.to_string().into(), |name| (&**name).into())
+    }
+
+    /// The final outputs of `state`.
+    pub fn finals_of(&self, state: State) -> &[Final] {
+        let start = self.finals.partition_point(|last| last.state < state);
+        &self.finals[start..][..self.finals[start..].iter().take_while(|last| last.state == state).count()]
     }
 
     pub fn guess_name(&self, guess: Guess) -> Option<&str> {
@@ -144,20 +204,30 @@ pub struct Transducer {
 
 impl Transducer {
     pub fn new(
-        mut parts: Parts,
+        parts: Parts,
         states: usize,
         transitions: &[(State, Transition)],
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
+        Ok(Transducer::of_graph(parts, Graph::from_edges(states, transitions, meter)?))
+    }
+
+    /// Of transitions or final outputs that differ only in their weights, the lightest stays.
+    pub fn of_graph(mut parts: Parts, mut graph: Graph<Transition>) -> Self {
         fn make_set<T: Ord>(list: &mut Vec<T>) {
             list.sort_unstable();
             list.dedup();
         }
         make_set(&mut parts.alphabet);
         make_set(&mut parts.initial);
-        make_set(&mut parts.finals);
         make_set(&mut parts.left_reading);
-        Ok(Transducer { parts, graph: Graph::from_edges(states, transitions, meter)? })
+        parts.finals.sort_unstable();
+        parts.finals.dedup_by_key(|last| (last.state, last.write));
+        if parts.has_weights {
+            let mut last = None;
+            graph.retain(|from, arc| last.replace((from, arc.read, arc.write, arc.to, arc.guess)) != last);
+        }
+        Transducer { parts, graph }
     }
 
     pub fn is_one_way(&self) -> bool {
@@ -168,7 +238,8 @@ impl Transducer {
     pub fn input_letters(&self) -> Vec<Symbol> {
         let mut is_input = vec![false; self.parts.symbols.id_limit()];
         for symbol in self.graph.arcs().iter().map(|arc| &arc.read).chain(&self.parts.alphabet) {
-            is_input[symbol.index()] = true;
+            // A flag diacritic is in no table.
+            is_input.get_mut(symbol.index()).into_iter().for_each(|is_input| *is_input = true);
         }
         self.parts.symbols.letters().filter(|letter| is_input[letter.index()]).collect()
     }

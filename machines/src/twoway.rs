@@ -13,7 +13,7 @@ use crate::limits::{Meter, Stop, id};
 use crate::origin::OriginGraph;
 use crate::run::{Distinct, Lattice, Listing};
 use crate::symbol::{Renaming, Symbol, Symbols};
-use crate::transducer::{Guess, Output, Transducer, Transition};
+use crate::transducer::{Final, Guess, Output, Transducer, Transition};
 
 pub struct TwoWay {
     pub letters: LetterMachine,
@@ -44,14 +44,14 @@ impl TwoWay {
         }
         // A final output belongs to the last letter, so a state that accepts on its way back from ⊣ reads that first.
         let (accepting, letters) = (fresh()?, source.input_letters());
-        for (last, write) in parts.finals.extract_if(.., |(last, _)| left_reading.contains(last)) {
+        for Final { state: last, write, .. } in
+            parts.finals.extract_if(.., |last| left_reading.contains(&last.state))
+        {
             meter.tick(letters.len())?;
             let reads = letters.iter().copied().chain([Symbol::LEFT_END]);
-            transitions.extend(
-                reads.map(|read| (last, Transition { read, write, to: accepting, guess: Guess::ANY })),
-            );
+            transitions.extend(reads.map(|read| (last, Transition::new(read, write, accepting))));
         }
-        parts.finals.push((accepting, Output::EMPTY));
+        parts.finals.push(Final::new(accepting, Output::EMPTY));
         let guesses = parts.guesses.len();
         let letters = letter_form(&Transducer::new(parts, states, &transitions, meter)?, renaming, meter)?;
         Ok(TwoWay { letters, left_reading, needed_guess, guesses })

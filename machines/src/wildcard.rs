@@ -110,12 +110,11 @@ pub fn activate(transducer: &mut Transducer) -> Result<(), String> {
     }
     let long_outputs =
         transducer.graph.arcs().iter().map(|arc| arc.write).filter(|output| output.short().is_none());
-    let is_misplaced = long_outputs.chain(parts.finals.iter().map(|last| last.1)).any(|output| match &*parts
-        .outputs
-        .get(output)
-    {
-        Written::Word(word) => word.iter().any(|&letter| wildcards.is_wild(Some(letter))),
-        Written::Language(regex) => regex.mentions(&|letter| wildcards.is_wild(Some(letter))),
+    let is_misplaced = long_outputs.chain(parts.finals.iter().map(|last| last.write)).any(|output| {
+        match &*parts.outputs.get(output) {
+            Written::Word(word) => word.iter().any(|&letter| wildcards.is_wild(Some(letter))),
+            Written::Language(regex) => regex.mentions(&|letter| wildcards.is_wild(Some(letter))),
+        }
     });
     if is_misplaced || !transducer.is_one_way() {
         return Err("a wildcard must be the whole output of a transition of a one-way transducer".to_owned());
@@ -144,7 +143,9 @@ impl Universe {
             return Universe { known: Vec::new(), fresh: Vec::new() };
         }
         let names = machines.iter().flat_map(|machine| {
-            machine.parts.symbols.letters().map(|letter| machine.parts.symbols.name(letter))
+            let letters =
+                machine.parts.symbols.letters().filter(|letter| !machine.parts.flag_letters.contains(letter));
+            letters.map(|letter| machine.parts.symbols.name(letter))
         });
         let known =
             names.chain(also).filter(|name| !NAMES.contains(name)).unique().map(str::to_owned).collect_vec();

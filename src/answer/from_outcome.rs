@@ -90,7 +90,7 @@ impl Answer {
         (self.verdict, self.reason, self.witness) = (Verdict::No, Some(reason), witness);
     }
 
-    fn compared(&mut self, Compared { finding, symbols, fresh }: &Compared, exact: Option<Machine>) {
+    fn compared(&mut self, Compared { finding, symbols, fresh, .. }: &Compared, exact: Option<Machine>) {
         match finding {
             Finding::Contained(_) => {}
             Finding::Synthesized(synthesis) => {

@@ -237,6 +237,10 @@ impl Size {
     pub(crate) fn of(body: &Body) -> Option<Self> {
         match body {
             Body::Transducer(machine) | Body::Rational(machine) => Some(Size::of_transducer(machine)),
+            Body::Flagged(flagged) => {
+                Some(Size::of_transducer(flagged.multiplied_out().unwrap_or(flagged.graph_alone())))
+            }
+            Body::Symbolic(automaton) => Some(Size::of_transducer(&automaton.labelled)),
             Body::Parikh(parikh) => Some(Size::of_automaton(&parikh.automaton)),
             Body::Oca(oca) => Some(Size::of_automaton(oca)),
             Body::Minsky(minsky) => Some(Size::of_automaton(minsky)),

@@ -1,21 +1,26 @@
 //! The invariants of one-way containment, in the numbers of the checker's forms.
 
 use itertools::Itertools;
-use resync_checker::format::{Alignment, Configuration, Invariant};
-use resync_checker::forms::{Arc, Letters};
+use resync_checker::format::{Alignment, Configuration, Invariant, SameLabels};
+use resync_checker::forms::{Arc, Letters, state_ranks};
+use resync_checker::transducers::Pair;
 use resync_machines::automata::Interner;
 use resync_machines::automata::graph::{Graph, State};
 use resync_machines::letters::{LetterMachine, Step};
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::symbol::Symbol;
+use resync_machines::terms::Side;
 
+use crate::search::bisimulation::Bisimilarity;
 use crate::search::delay::DelayFollower;
 use crate::search::domain::InputProjection;
 use crate::search::inclusion::Follower;
 use crate::search::invariant::invariant;
+use crate::search::labels::{LabelFollower, LabelView, Labelled, Weighted, weights_of};
 use crate::search::lag::LagFollower;
 use crate::search::lookahead::Indexed;
 use crate::search::product::{Outputs, compare_outputs};
+use crate::search::simulation::Simulation;
 use crate::strategy::forms::View;
 
 /// The invariant of the antichain search within `bound`.
@@ -66,6 +71,58 @@ pub fn labelled(
         Some((other, Vec::new(), agreeing.label(state, State(other))?))
     };
     written(&left, InputProjection(DelayFollower::new(&domain, 0)), Alignment::Input, delay, describe, meter)
+}
+
+/// The invariant of the antichain search on the labels, or `by_simulation` that of a simulation.
+pub fn on_labels(
+    pair: &Pair,
+    side: Side,
+    view: LabelView,
+    by_simulation: bool,
+    meter: &mut Meter,
+) -> Result<SameLabels, Stop> {
+    let [left, right] = pair.direction(side).map(|machine| indexed(machine, pair.symbols.id_limit(), meter));
+    let (machines, mut weights) = ([left?, right?], [None, None]);
+    for (own, source) in
+        side.first([&pair.sources[0], &pair.sources[1]]).into_iter().enumerate().filter(|_| view.is_weighted)
+    {
+        let (ranks, names) = (state_ranks(source), &source.parts.symbols);
+        let renaming = pair.symbols.clone().absorb(names, "")?;
+        let state = |state: State| State(ranks[state.index()]);
+        weights[own] =
+            Some(weights_of(&machines[own].machine, source, state, |symbol| renaming.of(symbol), meter)?);
+    }
+    let labelled = Labelled::new(
+        [0, 1].map(|own| Weighted { indexed: &machines[own], weights: weights[own].as_deref() }),
+        view,
+        meter,
+    )?;
+    let [left, right] = labelled.machines.each_ref().map(|machine| &**machine);
+    let found = if by_simulation {
+        let bisimilarity = Bisimilarity::new([&left.machine, &right.machine], meter)?;
+        invariant(
+            left,
+            &mut Simulation::find([left, right], &bisimilarity, meter)?.ok_or(Stop::Fault)?,
+            meter,
+        )?
+    } else {
+        invariant(left, &mut LabelFollower::new(right), meter)?
+    };
+    let (mut sets, mut entries) = (Interner::default(), Vec::new());
+    for entry in found.entries {
+        meter.tick(entry.set.len() + entry.next.len())?;
+        let set = sets.insert_full(entry.set.iter().map(|&state| state as u32).collect_vec()).0 as u32;
+        // The checker orders the arcs without their weights.
+        let arcs = left.machine.graph.from(entry.state).iter().map(|&arc| labelled.unweighted(arc));
+        entries.push((entry.state.0, set, arcs.zip(entry.next).sorted().map(|(_, next)| next).collect()));
+    }
+    Ok(SameLabels {
+        without_epsilon: view.is_without_epsilon,
+        backwards: view.is_backwards,
+        sets: sets.into_iter().collect(),
+        initial: found.initial,
+        entries,
+    })
 }
 
 /// The same machine for the procedures, with the same numbers.

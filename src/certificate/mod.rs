@@ -17,6 +17,7 @@ use resync_checker::forms::fingerprint;
 use resync_checker::verification::{self, Verification};
 use resync_encodings::{Dump, Encoding, Network};
 use resync_machines::error::Error;
+use resync_machines::explicit::features;
 use resync_machines::limits::{Limits, Metered, Stop};
 use resync_machines::machine;
 
@@ -50,7 +51,12 @@ impl Query<'_> {
         let machines: Vec<_> = self.machines().into_iter().map(|machine| &*machine.0).collect();
         // They take time in proportion to the files, and a certificate is of no use without them.
         let unlimited = Limits::unlimited();
-        let fingerprints = machines.iter().map(|machine| fingerprint(machine, &mut unlimited.meter()));
+        let kept_flags = match &*answer.outcome {
+            Outcome::Compared(compared) => compared.kept_flags.clone(),
+            _ => features(&machines),
+        };
+        let fingerprints =
+            machines.iter().map(|machine| fingerprint(machine, &kept_flags, &mut unlimited.meter()));
         let least = match (&*answer.outcome, answer.bounds()) {
             (&Outcome::Bounded(Boundedness::Bounded { cap, is_least: true }), _) => {
                 Some(Within::Counter(cap))
@@ -65,6 +71,7 @@ impl Query<'_> {
             least,
             machines: fingerprints.collect::<Result<_, _>>()?,
             fresh_symbols: 0,
+            kept_flags,
         };
         let has_called_a_solver = answer.stats.solver_calls > 0;
         let mut issuer =
@@ -111,6 +118,7 @@ fn unproved(flaw: Flaw) -> Proof {
     let why = match flaw {
         Flaw::Stopped(stop) => stop.summary(),
         Flaw::Invalid(why) => why,
+        Flaw::Unprepared(ref error) => &error.message,
         Flaw::MachineCount(_) | Flaw::OtherMachine(_) | Flaw::WrongKind => {
             "it is not the answer to this question"
         }

@@ -33,8 +33,10 @@ fn certificate(query: Query) -> Certificate {
 /// The verdict on `certificate` as one for `machines`.
 fn forged(certificate: &Certificate, machines: &[&Machine]) -> Verdict {
     let (mut claim, proofs) = certificate.clone().into_parts();
-    claim.machines =
-        machines.iter().map(|machine| fingerprint(&machine.0, &mut budget().meter()).unwrap()).collect();
+    claim.machines = machines
+        .iter()
+        .map(|machine| fingerprint(&machine.0, &claim.kept_flags, &mut budget().meter()).unwrap())
+        .collect();
     let json = serde_json::to_vec(&Certificate::sealed(claim, proofs)).unwrap();
     verify(&json, machines, &budget()).unwrap().verdict
 }

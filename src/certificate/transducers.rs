@@ -32,7 +32,7 @@ const MOST_FRESH_SYMBOLS: usize = 8;
 impl<'a> Issuer<'a> {
     pub(super) fn comparison(
         &mut self,
-        Compared { finding, symbols, fresh }: &Compared,
+        Compared { finding, symbols, fresh, .. }: &Compared,
     ) -> Checked<Vec<Proof>> {
         self.claim.fresh_symbols = fresh.len().max(FEWEST_FRESH);
         match finding {
@@ -54,7 +54,7 @@ impl<'a> Issuer<'a> {
     }
 
     pub(super) fn pair(&mut self) -> Checked<Pair<'a>> {
-        Pair::new(&self.machines, self.claim.fresh_symbols, &mut self.context)
+        Pair::new(&self.machines, &self.claim, None, &mut self.context)
     }
 
     /// A proof for each direction.
@@ -74,6 +74,12 @@ impl<'a> Issuer<'a> {
     fn containment(&mut self, pair: &Pair, side: Side, method: Method) -> Checked<Proof> {
         let (machines, symbols, context) = (pair.direction(side), pair.symbols.id_limit(), &mut self.context);
         match method {
+            Method::SameLabels(view) => {
+                Ok(Proof::SameLabels(invariants::on_labels(pair, side, view, false, context)?))
+            }
+            Method::Simulation(view) => {
+                Ok(Proof::SameLabels(invariants::on_labels(pair, side, view, true, context)?))
+            }
             Method::Bounded(view, bound) => {
                 Ok(Proof::Invariant(invariants::bounded(machines, symbols, view, bound, context)?))
             }

@@ -11,7 +11,7 @@ use resync_machines::letters::{LetterMachine, Step};
 use resync_machines::limits::{Meter, Stop, id};
 use resync_machines::regex::Regex;
 use resync_machines::symbol::Symbol;
-use resync_machines::transducer::{Guess, Output, Parts, Transducer, Transition};
+use resync_machines::transducer::{Final, Output, Parts, Transducer, Transition};
 
 use super::parikh::node;
 use crate::context::Context;
@@ -146,30 +146,24 @@ pub fn oca_to_pair(oca: &Oca, context: &mut Context) -> Reduced<[Transducer; 2]>
     let tick = parts.symbols.intern("c")?;
 
     let mut steady =
-        Parts { initial: vec![State(0)], finals: vec![(State(0), Output::EMPTY)], ..parts.clone() };
+        Parts { initial: vec![State(0)], finals: vec![Final::new(State(0), Output::EMPTY)], ..parts.clone() };
     let write = steady.outputs.word(&vec![tick; pace as usize])?;
-    let loops = oca
-        .symbols
-        .letters()
-        .map(|read| (State(0), Transition { read, write, to: State(0), guess: Guess::ANY }))
-        .collect_vec();
+    let loops =
+        oca.symbols.letters().map(|read| (State(0), Transition::new(read, write, State(0)))).collect_vec();
 
     (parts.state_names, parts.initial) = (oca.state_names.clone(), oca.initial.clone());
     let mut transitions = Vec::new();
     for &Rule { from, read, label, to } in &oca.rules {
         let length = (if read.is_none() { 0 } else { pace } - label.add) as usize;
         context.tick(length)?;
-        transitions.push((
-            from,
-            Transition { read, write: parts.outputs.word(&vec![tick; length])?, to, guess: Guess::ANY },
-        ));
+        transitions.push((from, Transition::new(read, parts.outputs.word(&vec![tick; length])?, to)));
     }
     for &(state, test) in &oca.finals {
         // The final output makes up for whatever the counter may still hold.
         let rest =
             Regex::Repeat { body: Box::new(Regex::Class(vec![tick])), optional: test.is_none(), many: true };
         let output = if test == Some(Test::Zero) { Output::EMPTY } else { parts.outputs.language(rest)? };
-        parts.finals.push((state, output));
+        parts.finals.push(Final::new(state, output));
     }
     Ok(Ok([
         Transducer::new(steady, 1, &loops, context)?,

@@ -9,7 +9,7 @@ use resync_machines::limits::{Meter, Stop};
 use resync_machines::machine::{Body, Machine};
 use resync_machines::regular::{Marks, NamedNfa, Regular};
 use resync_machines::text::{clipped, short_name};
-use resync_machines::transducer::{Output, Transducer, Written};
+use resync_machines::transducer::{Final, Output, Transducer, Written};
 
 use super::at_most;
 use super::labels::{self, Action, COPY, Speller, WILDCARD, vector};
@@ -35,6 +35,8 @@ pub fn panels(machine: &Machine, most_states: usize, meter: &mut Meter) -> Resul
     fits(most_states).map_err(|error| machine.error(error.kind, error.message + advice))?;
     Ok(match &machine.body {
         Body::Transducer(transducer) | Body::Rational(transducer) => of_transducer(transducer, meter),
+        Body::Symbolic(symbolic) => of_transducer(&symbolic.labelled, meter),
+        Body::Flagged(_) => return panels(&*machine.explicit(meter)?, most_states, meter),
         Body::Regular(regular) => of_regular(regular, meter),
         Body::Parikh(parikh) => of_parikh(parikh, meter),
         Body::Oca(oca) => {
@@ -66,6 +68,7 @@ fn size(body: &Body) -> (usize, usize) {
         Body::Transducer(Transducer { graph, parts }) | Body::Rational(Transducer { graph, parts }) => {
             (graph.states(), graph.arcs().len() + parts.finals.len())
         }
+        Body::Symbolic(symbolic) => (symbolic.labelled.graph.states(), symbolic.labelled.graph.arcs().len()),
         // An automaton without states still takes a caption's room.
         Body::Regular(regular) => checkers(regular).fold((0, 0), |(states, transitions), (_, checker)| {
             (states + state_names(checker).len().max(1), transitions + checker.transitions.len())
@@ -144,7 +147,7 @@ fn of_transducer(transducer: &Transducer, meter: &mut Meter) -> Result<Vec<Panel
         let action = Action { read, effect: format!("{guess} | {written}"), as_copy };
         diagram.transition(from.index(), arc.to.index(), action, meter)?;
     }
-    for &(state, write) in &parts.finals {
+    for &Final { state, write, .. } in &parts.finals {
         let written = output(write, meter)?;
         diagram.accept(state.index(), (write != Output::EMPTY).then_some(written));
     }

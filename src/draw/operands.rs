@@ -1,9 +1,11 @@
 //! One or two transducers over one table of symbols, and the origin graphs of theirs that are worth drawing.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use itertools::Itertools;
 use resync_machines::error::{Error, ErrorKind};
+use resync_machines::explicit::{Needs, explicit};
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::machine::Machine;
 use resync_machines::origin::{Measure, OriginGraph};
@@ -24,7 +26,7 @@ const SAMPLE_LETTERS: usize = 6;
 
 pub struct Operand<'a> {
     pub name: String,
-    pub source: &'a Transducer,
+    pub source: Cow<'a, Transducer>,
     /// Its first states are those of `source`.
     pub form: TwoWay,
 }
@@ -74,12 +76,16 @@ impl<'a> Operands<'a> {
         if !(1..=2).contains(&machines.len()) {
             return Err(Error::new(ErrorKind::Usage, "a picture shows one or two transducers"));
         }
-        let sources: Vec<&Transducer> = machines.iter().map(|machine| machine.transducer()).try_collect()?;
-        let universe = Universe::new(&sources, letters.iter().map(String::as_str), FEWEST_FRESH);
+        let named = letters.iter().map(String::as_str).collect_vec();
+        let needs = Needs { named: &named, ..Needs::EVERYTHING };
+        let sources: Vec<_> =
+            machines.iter().map(|machine| explicit(machine, machines, needs, meter)).try_collect()?;
+        let universe =
+            Universe::new(&sources.iter().map(|source| &**source).collect_vec(), named, FEWEST_FRESH);
         let (mut operands, mut symbols) = (Vec::new(), Symbols::default());
         for (side, source) in sources.into_iter().enumerate() {
             meter.tick(source.graph.arcs().len())?;
-            let closed = universe.close(source, meter)?;
+            let closed = universe.close(&source, meter)?;
             let form = TwoWay::new(&closed, &symbols.absorb(&closed.parts.symbols, "")?, meter)?;
             operands.push(Operand { name: title(machines[side], side), source, form });
         }

@@ -3,7 +3,7 @@
 use resync_machines::error::{Error, ErrorKind};
 use resync_machines::format::assembly::{Assembly, Fault};
 use resync_machines::symbol::Symbol;
-use resync_machines::transducer::{Output, Transition};
+use resync_machines::transducer::{Final, Output, Transition};
 
 use super::Machine;
 use crate::budget::Budget;
@@ -33,7 +33,7 @@ impl TransducerBuilder {
 
     /// Makes `state` final, with this final output.
     pub fn accepting(&mut self, state: &str, write: &[&str]) -> Result<&mut Self, Error> {
-        let last = (self.0.parts.state_named(state)?, self.word(write)?);
+        let last = Final::new(self.0.parts.state_named(state)?, self.word(write)?);
         self.0.parts.finals.push(last);
         Ok(self)
     }

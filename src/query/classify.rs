@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use resync_machines::automata::graph::State;
 use resync_machines::counter::Parikh;
+use resync_machines::explicit::{Needs, explicit};
 use resync_machines::letter_form::own_letter_form;
 use resync_machines::letters::{LetterMachine, Step};
 use resync_machines::limits::{Meter, Stop};
@@ -14,7 +15,8 @@ use resync_machines::regular::Regular;
 use resync_machines::replay::confirm;
 use resync_machines::run::Distinct;
 use resync_machines::symbol::{INPUT_TAG, OUTPUT_TAG};
-use resync_machines::terms::Verdict;
+use resync_machines::symbolic::Coverage;
+use resync_machines::terms::{Cause, Verdict};
 use resync_machines::transducer::Transducer;
 use resync_machines::twoway::TwoWay;
 use resync_machines::wildcard::{FEWEST_FRESH, Universe};
@@ -55,7 +57,26 @@ impl Machine {
             stats: Stats::default(),
         };
         let (method, outcome) = match &self.0.body {
-            Body::Transducer(machine) => ("products with itself", result.of_transducer(machine, context)),
+            Body::Transducer(_) | Body::Flagged(_) | Body::Symbolic(_) => {
+                let needs = Needs { coverage: Coverage::OneForEachClass, ..Needs::EVERYTHING };
+                result.set(
+                    &[
+                        Property::RealTime,
+                        Property::Unambiguous,
+                        Property::Functional,
+                        Property::FiniteValued,
+                    ],
+                    None,
+                );
+                match explicit(&self.0, &[&self.0], needs, context) {
+                    Ok(transducer) => ("products with itself", result.of_transducer(&transducer, context)),
+                    Err(error) => {
+                        result.set(&[Property::OneWay], Some(true));
+                        result.unknown(error.cause.unwrap_or(Cause::Fault), error.message);
+                        ("", Ok(()))
+                    }
+                }
+            }
             Body::Rational(machine) => ("labelling", result.of_resynchronizer(machine, context)),
             Body::Parikh(parikh) => ("product with itself", result.of_parikh(parikh, context)),
             Body::Regular(regular) => ("ambiguity of `move`", result.of_regular(regular, context)),
@@ -68,8 +89,7 @@ impl Machine {
             }
         };
         if let Err(stop) = outcome {
-            (result.verdict, result.cause) = (Some(Verdict::Unknown), Some(stop.cause()));
-            result.reason = Some(Reason::Unknown(format!("{stop} after {} steps", context.steps())));
+            result.unknown(stop.cause(), format!("{stop} after {} steps", context.steps()));
         }
         result.stats = Stats::new(method.to_owned(), result.size.into_iter().collect(), context);
         result
@@ -77,6 +97,11 @@ impl Machine {
 }
 
 impl Classification {
+    fn unknown(&mut self, cause: Cause, reason: String) {
+        (self.verdict, self.cause, self.reason) =
+            (Some(Verdict::Unknown), Some(cause), Some(Reason::Unknown(reason)));
+    }
+
     fn set(&mut self, properties: &[Property], value: Option<bool>) {
         self.properties.extend(properties.iter().map(|&property| (property, value)));
     }
@@ -88,7 +113,6 @@ impl Classification {
 
     fn of_transducer(&mut self, transducer: &Transducer, context: &mut Context) -> Result<(), Stop> {
         use Property::{FiniteValued, Functional, OneWay, RealTime, Unambiguous};
-        self.set(&[RealTime, Unambiguous, Functional, FiniteValued], None);
         if let Some(&state) = transducer.parts.left_reading.first() {
             self.refute(
                 &[OneWay],

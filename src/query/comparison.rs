@@ -1,26 +1,29 @@
-//! Decides a lowered question about two transducers. Its directions race each other, on a thread each.
+//! Decides a lowered question about two transducers.
 
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
+use std::borrow::Cow;
 
 use itertools::Itertools;
 use resync_machines::error::Error;
+use resync_machines::explicit::{Flags, Needs, explicit};
 use resync_machines::letter_form::letter_form;
-use resync_machines::limits::{Meter, Metered, Race, Stop};
-use resync_machines::machine::Body;
+use resync_machines::limits::{Meter, Metered, Stop};
+use resync_machines::machine::{Body, Machine};
 use resync_machines::origin::{Measure, OriginGraph};
 use resync_machines::replay::nearest;
 use resync_machines::run::{Distinct, Listing, run};
 use resync_machines::symbol::Symbols;
+use resync_machines::symbolic::Coverage;
 use resync_machines::terms::{Cause, Class, Side};
 use resync_machines::transducer::Transducer;
 use resync_machines::twoway::TwoWay;
 use resync_machines::wildcard::{FEWEST_FRESH, Universe, fresh_within_delay, is_tied};
 
-use super::resynchronizers::is_marker;
+use super::directions::{Direction, Failure, race};
+use super::resynchronizers::{is_marker, refuse_markers};
 use crate::context::Context;
 use crate::oneway::rational::Rational;
 use crate::outcome::{Compared, Finding, Outcome, Refutation, Unknown};
+use crate::search::labels::weights_of;
 use crate::search::lookahead::Indexed;
 use crate::strategy::decision::{Counterexample, Decision, Method};
 use crate::strategy::forms::{Forms, View};
@@ -33,7 +36,7 @@ use crate::tuning::{ARCS_WORTH_A_THREAD, STEPS_FOR_OTHER_OUTPUTS};
 const OTHER_OUTPUTS: usize = 5;
 
 pub struct Comparison<'a> {
-    pub transducers: [&'a Transducer; 2],
+    pub machines: [&'a Machine; 2],
     /// The machines that are to be contained in the other.
     pub directions: &'static [Side],
     pub goal: Goal<'a>,
@@ -46,22 +49,16 @@ pub enum Route<'a> {
     TwoWay,
 }
 
-/// A finding, or what stopped the work with clauses on how far it had got.
-type Direction = Result<Finding, (Stop, String)>;
-
 impl Comparison<'_> {
     /// The outcome, and its method in words.
     pub fn decide(&self, context: &mut Context) -> Result<(Outcome, String), Error> {
         let found = match &self.route {
-            Route::OneWay(rational) => self.with_enough_fresh_symbols(rational.as_ref(), context),
+            Route::OneWay(None) if self.should_keep_flags() => self.keeping_flags(context),
+            Route::OneWay(_) => self.one_way(&[], context),
             Route::TwoWay => self.two_way(context),
         };
         let compared = match found {
             Ok(compared) => compared,
-            Err(Failure::Preparing(stop)) => {
-                let unknown = Unknown::new(stop, " while the machines were being prepared,", "", context)?;
-                return Ok((Outcome::Unknown(unknown), String::new()));
-            }
             Err(Failure::Unknown(unknown)) => return Ok((Outcome::Unknown(unknown), String::new())),
             Err(Failure::Error(error)) => return Err(error),
         };
@@ -76,34 +73,67 @@ impl Comparison<'_> {
         Ok((Outcome::Compared(compared), method))
     }
 
-    /// Compares the machines with their wildcards instantiated. A no holds for the wildcards too; a yes may need
-    /// more fresh symbols.
-    fn with_enough_fresh_symbols(
+    fn rational(&self) -> Option<&Rational<'_>> {
+        if let Route::OneWay(rational) = &self.route { rational.as_ref() } else { None }
+    }
+
+    fn named_letters(&self) -> Vec<&str> {
+        self.rational().map(|rational| rational.symbols.untagged_names()).unwrap_or_default()
+    }
+
+    /// The machines in the form that the procedures take, but for their wildcards.
+    pub fn explicit(&self, flags: Flags, meter: &Meter) -> Result<[Cow<'_, Transducer>; 2], Error> {
+        let coverage =
+            if let Route::OneWay(_) = self.route { Coverage::OneForEachClass } else { Coverage::All };
+        let (needs, limits) = (Needs { flags, coverage, named: &self.named_letters() }, meter.limits);
+        let one = |side: usize| explicit(self.machines[side], &self.machines, needs, &mut limits.meter());
+        let is_large = |machine: &Machine| {
+            !matches!(machine.body, Body::Transducer(_))
+                && machine.as_written().is_ok_and(|own| own.graph.arcs().len() >= ARCS_WORTH_A_THREAD)
+        };
+        let is_whole = matches!(flags, Flags::Kept(_));
+        let [left, right] = if is_whole && self.machines.into_iter().all(is_large) {
+            on_two_threads(one)
+        } else {
+            [0, 1].map(one)
+        };
+        Ok([left?, right?])
+    }
+
+    /// The letter forms, with the wildcards instantiated over so many `fresh` symbols, and the names of those.
+    pub fn closed(
         &self,
-        rational: Option<&Rational>,
-        context: &mut Context,
-    ) -> Result<Compared, Failure> {
-        let mut fresh = FEWEST_FRESH;
+        open: [&Transducer; 2],
+        fresh: usize,
+        meter: &mut Meter,
+    ) -> Result<([Forms; 2], Symbols, Vec<String>), Stop> {
+        let universe = Universe::new(&open, self.named_letters(), fresh);
+        let closed = [universe.close(open[0], meter)?, universe.close(open[1], meter)?];
+        let (forms, symbols) = side_by_side([&closed[0], &closed[1]], meter)?;
+        Ok((forms, symbols, universe.fresh))
+    }
+
+    /// Compares the machines with the flags of the `kept` features as letters. A no holds for the wildcards too; a
+    /// yes may need more fresh symbols.
+    pub fn one_way(&self, kept: &[String], context: &mut Context) -> Result<Compared, Failure> {
+        let open = self.explicit(Flags::Kept(kept), context)?;
+        let (open, mut count) = ([&*open[0], &*open[1]], FEWEST_FRESH);
         loop {
-            let also = rational.into_iter().flat_map(|rational| rational.symbols.untagged_names());
-            let universe = Universe::new(&self.transducers, also, fresh);
-            let closed = [
-                universe.close(self.transducers[0], context)?,
-                universe.close(self.transducers[1], context)?,
-            ];
-            let (machines, symbols) = side_by_side([&closed[0], &closed[1]], context)?;
-            let forms = machines.map(Forms::new);
-            let mut finding =
-                self.race(context, |side, context| self.one_way(side, &forms, &symbols, rational, context))?;
-            illustrate(&mut finding, context, |side, graph, meter| {
-                run(&forms[side].plain.machine, &graph.input, Distinct::Outputs, OTHER_OUTPUTS, meter)
-            });
-            match self.fresh_symbols_for(&finding) {
-                Some(needed) if needed > fresh => fresh = needed,
-                Some(_) => return Ok(Compared { finding, symbols, fresh: universe.fresh }),
+            let (forms, symbols, fresh) = self.closed(open, count, context)?;
+            let mut finding = race(self.directions, context, |side, context| {
+                self.direction(side, &forms, &symbols, context)
+            })?;
+            match self.fresh_symbols_for(&finding, open) {
+                Some(needed) if needed > count => count = needed,
+                Some(_) => {
+                    if kept.is_empty() {
+                        illustrate_one_way(&mut finding, &forms, context);
+                    }
+                    return Ok(Compared { finding, symbols, fresh, kept_flags: kept.to_vec() });
+                }
                 None => {
                     let reason = format!(
-                        "it holds within a bounded lag or traversal over {fresh} unknown symbols, which proves nothing about more"
+                        "it holds within a bounded lag or traversal over {count} unknown symbols, which proves nothing about more"
                     );
                     return Err(Failure::Unknown(Unknown { cause: Cause::Encoding, reason }));
                 }
@@ -112,14 +142,13 @@ impl Comparison<'_> {
     }
 
     /// With so many fresh symbols, `finding` carries over to all unknown ones; `None` if no number is known to do.
-    fn fresh_symbols_for(&self, finding: &Finding) -> Option<usize> {
+    fn fresh_symbols_for(&self, finding: &Finding, open: [&Transducer; 2]) -> Option<usize> {
         let methods = match finding {
             Finding::Contained(methods) => methods.as_slice(),
             Finding::Synthesized(synthesis) => std::slice::from_ref(&synthesis.method),
             Finding::Refuted(_) | Finding::Unbounded(_) => &[],
         };
-        let tied =
-            self.directions.iter().zip(methods).filter(|(side, _)| is_tied(side.first(self.transducers)));
+        let tied = self.directions.iter().zip(methods).filter(|(side, _)| is_tied(side.first(open)));
         let mut needed = tied.map(|(_, method)| match *method {
             Method::Bounded(View::Lag, _) | Method::Traversal(_) => None,
             Method::Bounded(_, bound) => fresh_within_delay(bound.into()),
@@ -131,16 +160,15 @@ impl Comparison<'_> {
         needed.fold_options(0, usize::max)
     }
 
-    fn one_way(
+    fn direction(
         &self,
         side: Side,
         forms: &[Forms; 2],
         symbols: &Symbols,
-        rational: Option<&Rational>,
         context: &mut Context,
     ) -> Direction {
         let [left, right] = side.first(forms.each_ref());
-        let image = rational.map(|rational| {
+        let image = self.rational().map(|rational| {
             context.announce("applying the resynchronizer".to_owned());
             right
                 .plain
@@ -149,7 +177,7 @@ impl Comparison<'_> {
         });
         let image = image.transpose().map_err(|stop| (stop, String::new()))?;
         let mut problem = oneway::Problem::new([left, image.as_ref().unwrap_or(right)], symbols, self.goal);
-        problem.wants_low_bounds = self.transducers.iter().all(|transducer| transducer.parts.has_wildcards);
+        problem.wants_low_bounds = self.machines.iter().all(|machine| machine.has_wildcards());
         let finding = problem.decide(context).and_then(|decision| match (decision, self.goal) {
             (Decision::Holds(method), Goal::Resynchronizer(class)) => {
                 self.synthesis(&mut problem, method, class, context).map(Finding::Synthesized)
@@ -171,11 +199,11 @@ impl Comparison<'_> {
         context: &mut Context,
     ) -> Result<Synthesis, Stop> {
         let mut synthesis = synthesize(problem, method, context)?;
-        let left = self.transducers[Side::Left];
+        let (left, arcs) = (self.machines[Side::Left], problem.left.plain.machine.graph.arcs());
         let reads_marker =
-            left.input_letters().into_iter().any(|letter| is_marker(left.parts.symbols.name(letter)));
-        if left.parts.has_wildcards {
-            // An exact one would know the fresh symbols only, and no others.
+            arcs.iter().any(|arc| arc.read.is_letter() && is_marker(problem.symbols.name(arc.read)));
+        if left.has_wildcards() || matches!(left.body, Body::Symbolic(_)) {
+            // An exact one would know only the letters that stand for all others.
             synthesis.exact = None;
         } else if class == Class::Regular && synthesis.exact.is_some() && !reads_marker {
             // A rational resynchronizer is a regular one too, so it will do if the budget runs out.
@@ -189,8 +217,15 @@ impl Comparison<'_> {
     }
 
     fn two_way(&self, context: &mut Context) -> Result<Compared, Failure> {
-        let (machines, symbols) = TwoWay::side_by_side(self.transducers, context)?;
-        let mut finding = self.race(context, |side, context| {
+        let [left, right] = &self.explicit(Flags::Kept(&[]), context)?;
+        if let Goal::Resynchronizer(_) = self.goal {
+            refuse_markers(
+                self.machines[Side::Left],
+                left.input_letters().into_iter().map(|letter| left.parts.symbols.name(letter)),
+            )?;
+        }
+        let (machines, symbols) = TwoWay::side_by_side([left, right], context)?;
+        let mut finding = race(self.directions, context, |side, context| {
             let problem = twoway::Problem::new(side.first(machines.each_ref()), &symbols, self.goal, context);
             let mut problem = problem.map_err(|stop| (stop, String::new()))?;
             let finding = problem.decide(context).and_then(|decision| match (decision, self.goal) {
@@ -204,10 +239,10 @@ impl Comparison<'_> {
         illustrate(&mut finding, context, |side, graph, meter| {
             machines[side].run(&graph.input, Distinct::Outputs, OTHER_OUTPUTS, meter)
         });
-        Ok(Compared { finding, symbols, fresh: Vec::new() })
+        Ok(Compared { finding, symbols, fresh: Vec::new(), kept_flags: Vec::new() })
     }
 
-    fn finding(&self, side: Side, decision: Decision) -> Finding {
+    pub fn finding(&self, side: Side, decision: Decision) -> Finding {
         match decision {
             Decision::Holds(method) => Finding::Contained(vec![method]),
             Decision::Synthesized(regular) => Finding::Synthesized(Synthesis {
@@ -231,66 +266,12 @@ impl Comparison<'_> {
             }
         }
     }
-
-    /// The counterexample that is found in the fewest steps; else every unknown; else the proofs.
-    fn race(
-        &self,
-        context: &mut Context,
-        decide: impl Fn(Side, &mut Context) -> Direction + Sync,
-    ) -> Result<Finding, Failure> {
-        let (budget, cutoff) = (context.budget, AtomicU64::new(u64::MAX));
-        let direction = |thread: usize| {
-            let (side, mut context) = (self.directions[thread], Context::new(budget));
-            context.race = Some(Race { thread, cutoff: &cutoff });
-            let found = decide(side, &mut context);
-            context.announce(String::new());
-            if let Ok(Finding::Refuted(_)) = found {
-                cutoff.fetch_min(context.steps(), Relaxed);
-            }
-            let place = format!(" on {} in {}", side.name(), side.other().name());
-            let found = found.map_err(|(stop, explored)| Unknown::new(stop, &place, &explored, &context));
-            (found, context.steps(), context.usage)
-        };
-        let results =
-            if self.directions.len() == 2 { on_two_threads(direction).into() } else { vec![direction(0)] };
-        let (mut findings, mut unknowns) = (Vec::new(), Vec::new());
-        for (found, steps, usage) in results {
-            context.usage.absorb(&usage);
-            let total = context.steps() + steps;
-            context.advance_to(total);
-            match found {
-                Ok(finding) => findings.push((steps, finding)),
-                Err(unknown) => unknowns.push(unknown.map_err(Failure::Error)?),
-            }
-        }
-        let (mut methods, mut decisive) = (Vec::new(), Vec::new());
-        for (steps, finding) in findings {
-            match finding {
-                Finding::Contained(own) => methods.extend(own),
-                other => decisive.push((steps, other)),
-            }
-        }
-        match (
-            decisive.into_iter().min_by_key(|&(steps, _)| steps),
-            unknowns.into_iter().reduce(Unknown::beside),
-        ) {
-            (Some((_, finding)), _) => Ok(finding),
-            (None, Some(unknown)) => Err(Failure::Unknown(unknown)),
-            (None, None) => Ok(Finding::Contained(methods)),
-        }
-    }
 }
 
-enum Failure {
-    Preparing(Stop),
-    Unknown(Unknown),
-    Error(Error),
-}
-
-impl From<Stop> for Failure {
-    fn from(stop: Stop) -> Self {
-        Failure::Preparing(stop)
-    }
+pub fn illustrate_one_way(finding: &mut Finding, forms: &[Forms; 2], meter: &Meter) {
+    illustrate(finding, meter, |side, graph, meter| {
+        run(&forms[side].plain.machine, &graph.input, Distinct::Outputs, OTHER_OUTPUTS, meter)
+    });
 }
 
 /// Gives a counterexample what the other machine does on its input. `outputs` lists that for the machine of a side.
@@ -312,7 +293,7 @@ fn illustrate(
 }
 
 /// The two machines in letter form, over one table of symbols.
-pub fn side_by_side(transducers: [&Transducer; 2], meter: &Meter) -> Result<([Indexed; 2], Symbols), Stop> {
+pub fn side_by_side(transducers: [&Transducer; 2], meter: &Meter) -> Result<([Forms; 2], Symbols), Stop> {
     let (mut symbols, limits) = (Symbols::default(), meter.limits);
     let renamings = [
         symbols.absorb(&transducers[0].parts.symbols, "")?,
@@ -321,7 +302,19 @@ pub fn side_by_side(transducers: [&Transducer; 2], meter: &Meter) -> Result<([In
     let index = |side: usize| {
         let meter = &mut limits.meter();
         meter.announce("indexing the machines".to_owned());
-        Indexed::new(letter_form(transducers[side], &renamings[side], meter)?, symbols.id_limit(), meter)
+        let (transducer, renaming) = (transducers[side], &renamings[side]);
+        let mut forms =
+            Forms::new(Indexed::new(letter_form(transducer, renaming, meter)?, symbols.id_limit(), meter)?);
+        if transducers.iter().all(|transducer| transducer.parts.has_weights) {
+            forms.weights = Some(weights_of(
+                &forms.plain.machine,
+                transducer,
+                |state| state,
+                |symbol| renaming.of(symbol),
+                meter,
+            )?);
+        }
+        Ok::<_, Stop>(forms)
     };
     let is_small = transducers.iter().any(|transducer| transducer.graph.arcs().len() < ARCS_WORTH_A_THREAD);
     let [left, right] = if is_small { [0, 1].map(index) } else { on_two_threads(index) };

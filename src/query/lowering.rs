@@ -1,4 +1,4 @@
-//! From a question to what the procedures take. Every refusal of a question is made here, before any search.
+//! From a question to what the procedures take. A question that cannot be asked is refused here.
 
 use resync_machines::counter::{Oca, Parikh};
 use resync_machines::error::{Error, ErrorKind};
@@ -8,7 +8,7 @@ use resync_machines::origin::Measure;
 use resync_machines::terms::{Class, Side};
 
 use super::comparison::{Comparison, Route};
-use super::resynchronizers::{NO_WILDCARDS, Resynchronizer, is_for_one_way, refuse_markers};
+use super::resynchronizers::{NO_WILDCARDS, Resynchronizer, is_for_one_way};
 use super::{Question, Tolerance};
 use crate::counter::parikh::ambiguous_word;
 use crate::strategy::Goal;
@@ -50,7 +50,7 @@ fn comparison<'a>(
     demand: Demand<'a>,
     meter: &mut Meter,
 ) -> Result<Comparison<'a>, Error> {
-    let transducers = [machines[0].transducer()?, machines[1].transducer()?];
+    machines.iter().try_for_each(|machine| machine.as_written().map(drop))?;
     let two_way = machines.into_iter().find(|machine| machine.is_two_way());
     let refusal = |message| two_way.map_or(Ok(()), |machine| Err(machine.error(ErrorKind::Usage, message)));
     let for_one_way = |measure, bound| {
@@ -82,19 +82,12 @@ fn comparison<'a>(
         },
     };
     if two_way.is_none() && !matches!(goal, Goal::UpTo(_) | Goal::Resynchronizer(Class::Parikh)) {
-        return Ok(Comparison { transducers, directions, goal, route: Route::OneWay(rational) });
+        return Ok(Comparison { machines, directions, goal, route: Route::OneWay(rational) });
     }
-    if let Some(side) = transducers.iter().position(|transducer| transducer.parts.has_wildcards) {
-        return Err(machines[side].error(ErrorKind::Unsupported, NO_WILDCARDS));
+    if let Some(machine) = machines.into_iter().find(|machine| machine.has_wildcards()) {
+        return Err(machine.error(ErrorKind::Unsupported, NO_WILDCARDS));
     }
-    if let Goal::Resynchronizer(_) = goal {
-        let left = transducers[Side::Left];
-        refuse_markers(
-            machines[Side::Left],
-            left.input_letters().into_iter().map(|letter| left.parts.symbols.name(letter)),
-        )?;
-    }
-    Ok(Comparison { transducers, directions, goal, route: Route::TwoWay })
+    Ok(Comparison { machines, directions, goal, route: Route::TwoWay })
 }
 
 fn parikh_of(machine: &Machine) -> Result<&Parikh, Error> {

@@ -6,6 +6,8 @@
 mod classify;
 mod comparison;
 mod counters;
+mod directions;
+mod flags;
 mod lowering;
 mod reduction;
 mod resynchronizers;

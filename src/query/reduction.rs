@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 use resync_machines::error::{Error, ErrorKind};
+use resync_machines::explicit::{Needs, explicit_pair};
 use resync_machines::letters::Step;
 use resync_machines::machine::Body;
 
@@ -20,7 +21,14 @@ impl Machine {
         let reduced =
             match (machines, machines.iter().map(|machine| &machine.0.body).collect_vec().as_slice()) {
                 ([left, right], _) => {
-                    let transducers = [left.0.one_way_transducer()?, right.0.one_way_transducer()?];
+                    if let Some(machine) = [left, right].into_iter().find(|machine| machine.is_two_way()) {
+                        return Err(machine.0.error(
+                            ErrorKind::Unsupported,
+                            "this is a two-way transducer; the command needs a one-way one",
+                        ));
+                    }
+                    let explicit = explicit_pair([&left.0, &right.0], Needs::EVERYTHING, context)?;
+                    let transducers = [&*explicit[0], &*explicit[1]];
                     if transducers.iter().any(|transducer| transducer.parts.has_wildcards) {
                         Err("an automaton has no wildcards".to_owned())
                     } else {
@@ -28,7 +36,7 @@ impl Machine {
                         let describe = |step: Step| {
                             format!("{}:{}", symbols.name(step.read), u8::from(step.write.is_letter()))
                         };
-                        pair_to_oca(&left.machine, &right.machine, describe, context)?
+                        pair_to_oca(&left.plain.machine, &right.plain.machine, describe, context)?
                             .map(|oca| vec![Body::Oca(oca)])
                     }
                 }

@@ -119,7 +119,7 @@ impl Machine {
             _ if transducer.is_two_way() => return Err(is_for_one_way(&self.0)),
             one_way => one_way,
         };
-        let open = transducer.0.transducer()?;
+        let open = &*transducer.0.transducer(meter)?;
         if open.parts.has_wildcards && matches!(resynchronizer, Resynchronizer::Bound(..)) {
             return Err(transducer.0.error(
                 ErrorKind::Unsupported,
@@ -139,7 +139,7 @@ impl Machine {
     }
 
     fn image_under(&self, regular: &Regular, meter: &mut Meter) -> Result<Machine, Error> {
-        let transducer = self.0.transducer()?;
+        let transducer = &*self.0.transducer(meter)?;
         if transducer.parts.has_wildcards {
             return Err(self.0.error(ErrorKind::Unsupported, NO_WILDCARDS));
         }

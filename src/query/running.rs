@@ -1,13 +1,16 @@
 //! Running one machine on a word.
 
+use std::borrow::Cow;
+
 use itertools::Itertools;
 use resync_machines::counter::{Automaton, Parikh};
 use resync_machines::error::{Error, ErrorKind};
+use resync_machines::explicit::{Flags, Needs, explicit};
 use resync_machines::letter_form::own_letter_form;
 use resync_machines::machine::Body;
 use resync_machines::run::{Distinct, Listing, run};
 use resync_machines::symbol::{Symbol, Symbols};
-use resync_machines::transducer::Transducer;
+use resync_machines::symbolic::Coverage;
 use resync_machines::twoway::TwoWay;
 use resync_machines::wildcard::{FEWEST_FRESH, Universe};
 
@@ -24,8 +27,24 @@ impl Machine {
     pub fn run(&self, input: &[impl AsRef<str>], limit: usize, budget: &Budget) -> Result<Outputs, Error> {
         let meter = &mut budget.meter();
         meter.announce("running the machine".to_owned());
-        let universe = Universe::new(&[self.runnable()?], input.iter().map(AsRef::as_ref), FEWEST_FRESH);
-        let transducer = &*universe.close(self.runnable()?, meter)?;
+        let names = input.iter().map(AsRef::as_ref).collect_vec();
+        let open = match &self.0.body {
+            Body::Rational(transducer) => Cow::Borrowed(transducer),
+            _ => {
+                let flags = Flags::OnInput {
+                    input: &names.iter().map(|&name| name.to_owned()).collect_vec(),
+                    shown: &[],
+                };
+                explicit(
+                    &self.0,
+                    &[&self.0],
+                    Needs { flags, coverage: Coverage::OneForEachClass, named: &names },
+                    meter,
+                )?
+            }
+        };
+        let universe = Universe::new(&[&open], names, FEWEST_FRESH);
+        let transducer = &*universe.close(&open, meter)?;
         let symbols = &transducer.parts.symbols;
         let listing =
             match input.iter().map(|name| symbols.find(name.as_ref())).collect::<Option<Vec<Symbol>>>() {
@@ -56,7 +75,12 @@ impl Machine {
             | Body::Parikh(Parikh { automaton: Automaton { symbols, .. }, .. }) => {
                 (symbols, symbols.letters().collect())
             }
-            _ => self.runnable().map(|transducer| (&transducer.parts.symbols, transducer.input_letters()))?,
+            Body::Symbolic(automaton) => return Ok(automaton.split(text)),
+            Body::Rational(transducer) => (&transducer.parts.symbols, transducer.input_letters()),
+            _ => self
+                .0
+                .as_written()
+                .map(|transducer| (&transducer.parts.symbols, transducer.input_letters()))?,
         };
         let names: hashbrown::HashSet<&str> =
             letters.into_iter().map(|letter| symbols.name(letter)).collect();
@@ -144,12 +168,5 @@ impl Machine {
             _ => return Err(self.0.is_not("a machine with counters")),
         }
         Ok(trace)
-    }
-
-    fn runnable(&self) -> Result<&Transducer, Error> {
-        match &self.0.body {
-            Body::Rational(transducer) => Ok(transducer),
-            _ => self.0.transducer(),
-        }
     }
 }

@@ -26,6 +26,9 @@ const PAIRS_READ_AHEAD: usize = 32;
 /// `ahead` tells what the left machine can do from the state that it has reached. A follower may
 /// drop any configuration that cannot match it.
 pub trait Follower {
+    /// See [`FREE_PAIRS_PER_STATE`].
+    const FREE_STEPS_PER_PAIR: u64 = FREE_STEPS_PER_PAIR;
+
     fn start(&mut self, ahead: Next, into: &mut Vec<u64>, meter: &mut Meter) -> Result<(), Stop>;
 
     /// Loads what following these configurations will need. It changes nothing but the cache.
@@ -120,7 +123,7 @@ impl<F: Follower> Search<'_, F> {
         while let Some((state, parent)) = self.next_open() {
             read_ahead = read_ahead.checked_sub(1).unwrap_or_else(|| self.read_ahead());
             if self.links.len() <= FREE_PAIRS_PER_STATE * machine.graph.states() {
-                let free = meter.steps().min(started + FREE_STEPS_PER_PAIR * self.links.len() as u64);
+                let free = meter.steps().min(started + F::FREE_STEPS_PER_PAIR * self.links.len() as u64);
                 meter.refund(free - std::mem::replace(&mut paid, free));
             }
             if let Some((length, _)) = self.failure {

@@ -3,7 +3,7 @@
 //! For each tape, a state has a mask of the letters that can come next on it, past any arcs that
 //! leave the tape alone. Letters share bits, so a mask errs only towards "possible".
 
-use resync_machines::automata::graph::State;
+use resync_machines::automata::graph::{Graph, State};
 use resync_machines::letters::{LetterMachine, Step};
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::symbol::Symbol;
@@ -41,6 +41,7 @@ pub fn can_agree(queues: &Queues, queue: Queue, left: Mask, right: Mask) -> bool
 }
 
 /// A machine with the tables that the searches use.
+#[derive(Clone)]
 pub struct Indexed {
     pub machine: LetterMachine,
     /// One more than the largest symbol of this machine and of any that it is compared with.
@@ -105,6 +106,27 @@ impl Indexed {
     /// Indexes a machine over the same symbols.
     pub fn sibling(&self, machine: LetterMachine, meter: &mut Meter) -> Result<Self, Stop> {
         Indexed::new(machine, self.symbols, meter)
+    }
+
+    /// The same arcs, with what `output` makes of each and its index. It must keep different letters apart. The
+    /// masks stay those of the letters.
+    pub fn with_outputs_refined(
+        &self,
+        mut output: impl FnMut(usize, Step) -> Result<Symbol, Stop>,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let LetterMachine { graph: own, initial, sink, distance } = &self.machine;
+        let mut graph = Graph::with_capacity(own.states(), own.arcs().len());
+        for state in own.state_ids() {
+            meter.tick(1 + own.from(state).len())?;
+            for (index, &arc) in own.range(state).zip(own.from(state)) {
+                graph.push(Step { write: output(index, arc)?, ..arc });
+            }
+            graph.close_state()?;
+        }
+        let machine =
+            LetterMachine { graph, initial: initial.clone(), sink: *sink, distance: distance.clone() };
+        Ok(Indexed { machine, symbols: self.symbols, outlooks: self.outlooks.clone() })
     }
 
     /// The same states, with no letter written.

@@ -5,13 +5,16 @@
 
 pub mod agreement;
 mod antichain;
+pub mod bisimulation;
 pub mod delay;
 pub mod domain;
 pub mod inclusion;
 pub mod invariant;
+pub mod labels;
 pub mod lag;
 pub mod lookahead;
 pub mod product;
 pub mod pumping;
 pub mod queue;
+pub mod simulation;
 pub mod unrolled;

@@ -10,6 +10,7 @@ use resync_machines::traversal::{Widths, wider};
 
 use super::forms::View;
 use crate::oneway::drifting::Leaving;
+use crate::search::labels::LabelView;
 use crate::search::pumping::Family;
 
 pub enum Decision {
@@ -22,6 +23,10 @@ pub enum Decision {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
+    /// The antichain search on the labels, in this view.
+    SameLabels(LabelView),
+    /// The right machine simulates the left one on the labels, in this view.
+    Simulation(LabelView),
     /// The antichain search within this bound.
     Bounded(View, u32),
     /// All runs on one input agree, and are within this delay of each other.
@@ -43,6 +48,11 @@ pub enum Method {
 impl fmt::Display for Method {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match *self {
+            Method::SameLabels(LabelView { is_backwards: true, .. }) => {
+                f.write_str("search on the labels, backwards")
+            }
+            Method::SameLabels(_) => f.write_str("search on the labels"),
+            Method::Simulation(_) => f.write_str("simulation"),
             Method::Bounded(view, bound) => write!(f, "search within {} {bound}", view.name()),
             Method::Product { .. } => f.write_str("product and domain inclusion"),
             Method::Pumping => f.write_str("pumping"),

@@ -8,6 +8,7 @@ use resync_machines::limits::{Meter, Stop};
 use resync_machines::origin::Measure;
 use resync_machines::twoway::TwoWay;
 
+use crate::search::labels::Weighted;
 use crate::search::lookahead::Indexed;
 
 /// What a bounded search bounds.
@@ -59,6 +60,8 @@ impl<T> Lazy<T> {
 
 pub struct Forms {
     pub plain: Indexed,
+    /// One for each arc, if some is not zero.
+    pub weights: Option<Vec<f32>>,
     inverted: Lazy<Indexed>,
     synchronized: Lazy<Indexed>,
     two_way: Lazy<TwoWay>,
@@ -68,7 +71,16 @@ pub struct Forms {
 impl Forms {
     pub fn new(plain: Indexed) -> Self {
         let (inverted, synchronized, two_way, is_real_time) = Default::default();
-        Forms { plain, inverted, synchronized, two_way, is_real_time }
+        Forms { plain, weights: None, inverted, synchronized, two_way, is_real_time }
+    }
+
+    pub fn weighted(&self) -> Weighted<'_> {
+        Weighted { indexed: &self.plain, weights: self.weights.as_deref() }
+    }
+
+    /// Does it write just what it reads?
+    pub fn is_automaton(&self) -> bool {
+        self.plain.machine.graph.arcs().iter().all(|arc| arc.read == arc.write)
     }
 
     pub fn in_view(&self, view: View, meter: &Meter) -> Result<&Indexed, Stop> {

@@ -92,6 +92,7 @@ pub fn synthesize(problem: &mut Problem, method: Method, context: &mut Context) 
 /// The bound within which `method` proves containment.
 fn bound_of(method: Method) -> Option<(Measure, u64)> {
     match method {
+        Method::SameLabels(_) | Method::Simulation(_) => Some((Measure::Delay, 0)),
         Method::Bounded(view, bound) => Some((view.measure(), bound.into())),
         Method::Product { delay } => Some((Measure::Delay, delay)),
         _ => None,

@@ -11,7 +11,7 @@ use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::symbol::{Symbol, Symbols};
-use resync_machines::transducer::{Guess, Output, Parts, Transducer, Transition};
+use resync_machines::transducer::{Final, Guess, Output, Parts, Transducer, Transition};
 
 use super::behaviour::HeadMove;
 use super::jumps::Jumps;
@@ -93,11 +93,13 @@ pub fn transducer_of(jumps: &Jumps, symbols: Symbols, meter: &mut Meter) -> Resu
             guesses = vec![Guess::ANY];
         }
         transitions.extend(
-            guesses.into_iter().map(|guess| (from, Transition { read, write: write.into(), to, guess })),
+            guesses
+                .into_iter()
+                .map(|guess| (from, Transition { guess, ..Transition::new(read, write.into(), to) })),
         );
     }
     parts.left_reading = useful.arcs.iter().filter(|arc| arc.1.1).map(|arc| arc.2).collect();
-    parts.finals = useful.finals.iter().map(|&state| (state, Output::EMPTY)).collect();
+    parts.finals = useful.finals.iter().map(|&state| Final::new(state, Output::EMPTY)).collect();
     parts.guesses =
         (1..=builder.annotations.len()).map(|number| format!("g{number}").into()).collect::<Interner<_>>();
     Transducer::new(parts, useful.states.max(1), &transitions, meter)

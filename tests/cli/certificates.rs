@@ -27,7 +27,7 @@ fn a_certificate_holds_in_any_format_but_for_no_other_machine() {
         let outcome = folder.run(&format!("verify proof {machines}"));
         assert!(outcome.status == 1 && outcome.stdout.contains(why), "{}", outcome.stdout);
     }
-    let newer = pretty.replace("\"version\": 1", "\"version\": 2, \"more\": 0");
+    let newer = pretty.replace("\"version\": 1", "\"version\": 3, \"more\": 0");
     for (damaged, status) in [
         (&pretty[..pretty.len() / 2], 1),
         ("", 1),

@@ -124,7 +124,7 @@ impl<A: Edge> Graph<A> {
         self.state_ids().flat_map(|from| self.from(from).iter().map(move |&arc| (from, arc)))
     }
 
-    pub fn retain(&mut self, keep: impl Fn(State, &A) -> bool) {
+    pub fn retain(&mut self, mut keep: impl FnMut(State, &A) -> bool) {
         let (mut start, mut kept) = (0, 0);
         for from in self.state_ids() {
             let end = self.offsets[from.index() + 1] as usize;

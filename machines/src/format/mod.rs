@@ -2,6 +2,7 @@
 
 pub mod assembly;
 mod json;
+mod mata;
 mod options;
 mod pattern;
 mod scanner;
@@ -37,18 +38,19 @@ pub enum Format {
 impl Machine {
     /// The machine in `format`, with the same origin graphs.
     pub fn write(&self, format: Format, meter: &mut Meter) -> Result<String, Error> {
+        let machine = &*self.explicit(meter)?;
         match format {
-            Format::Json => json::write(self, meter),
-            Format::Text => Ok(text::write(self, meter)?),
-            Format::Att(dialect) => toolkit::write(self, dialect, meter),
-            Format::SymbolTable => toolkit::write_table(self),
+            Format::Json => json::write(machine, meter),
+            Format::Text => Ok(text::write(machine, meter)?),
+            Format::Att(dialect) => toolkit::write(machine, dialect, meter),
+            Format::SymbolTable => toolkit::write_table(machine),
         }
     }
 }
 
 fn parse(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) -> Result<Machine, Error> {
     let mut machine = parse_by_content(bytes, options, meter)?;
-    if let Ok(transducer) = machine.transducer() {
+    if let Ok(transducer) = machine.as_written() {
         // Some systems save é as e and an accent. That looks the same, and is another symbol or two.
         let symbols = &transducer.parts.symbols;
         let is_decomposed = |name: &&str| !is_nfc(name) || !is_nfc(&format!("e{name}"));
@@ -81,6 +83,9 @@ fn parse_by_content(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) ->
     if !is_transition && (first == "--" || first.bytes().all(|byte| byte.is_ascii_digit())) {
         return toolkit::read_text(&text, options, meter);
     }
+    if !is_transition && mata::has_header(&text) {
+        return mata::read(&text, meter);
+    }
     let is_json = first.starts_with('{') || first.starts_with('[') && !is_transition;
     let mut machine =
         Machine::from(if is_json { json::read(&text, meter)? } else { text::read(&text, meter)? });
@@ -91,7 +96,7 @@ fn parse_by_content(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) ->
         Body::Parikh(parikh) => usefulness::unmentioned(&parikh.automaton),
         Body::Oca(oca) => usefulness::unmentioned(oca),
         Body::Minsky(minsky) => usefulness::unmentioned(minsky),
-        Body::Bound(..) | Body::Regular(_) => None,
+        Body::Bound(..) | Body::Regular(_) | Body::Flagged(_) | Body::Symbolic(_) => None,
     };
     machine.warnings.extend(warning);
     Ok(machine)

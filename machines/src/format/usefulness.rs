@@ -35,7 +35,7 @@ fn isolated(
 }
 
 fn isolated_in(Transducer { parts, graph }: &Transducer) -> Vec<State> {
-    let ends = parts.initial.iter().copied().chain(parts.finals.iter().map(|last| last.0));
+    let ends = parts.initial.iter().copied().chain(parts.finals.iter().map(|last| last.state));
     isolated(graph.states(), ends, graph.edges().map(|(from, arc)| (from, arc.to)))
 }
 
@@ -56,7 +56,7 @@ pub fn looks_sound(transducer: &Transducer) -> bool {
 /// With `name_all`, any state that no accepting run passes is worth a warning.
 pub fn warning(transducer: &Transducer, name_all: bool, meter: &mut Meter) -> Result<Option<String>, Stop> {
     let Transducer { parts, graph } = transducer;
-    let finals = parts.finals.iter().map(|last| last.0).collect_vec();
+    let finals = parts.finals.iter().map(|last| last.state).collect_vec();
     let (before, after) =
         (graph.distances_from(&parts.initial, meter)?, graph.distances_to(graph.states(), &finals, meter)?);
     let useless = graph

@@ -28,6 +28,7 @@ pub struct Piece<T> {
 }
 
 /// A family, and what its members at [`SAMPLES`] need.
+#[derive(Clone)]
 pub struct Family<T> {
     pub pieces: Vec<Piece<T>>,
     pub needs: [u64; 3],

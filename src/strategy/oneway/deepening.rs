@@ -18,7 +18,7 @@ use crate::search::unrolled::{unmatched_run_by_either, unmatched_run_by_solver};
 use crate::strategy::Goal;
 use crate::strategy::decision::{Decision, Method};
 use crate::strategy::forms::View;
-use crate::strategy::scheduler::{Status, Strategy};
+use crate::strategy::scheduler::{Status, Strategy, Worker};
 use crate::tuning::GENEROUS_BOUND;
 
 pub struct Deepening {
@@ -115,5 +115,10 @@ impl Strategy<Problem<'_>> for Deepening {
                 return Ok(status);
             }
         }
+    }
+
+    /// Pumping takes its suspects from the other views.
+    fn worker(&self) -> Worker {
+        if self.view == View::InvertedDelay { Worker::Helper } else { Worker::Main }
     }
 }

@@ -5,12 +5,17 @@ mod deepening;
 mod images;
 mod product;
 mod pumping;
+mod same_labels;
+mod simulation;
 #[cfg(test)]
 mod tests;
+
+use std::sync::Arc;
 
 use as_two_way::AsTwoWay;
 use deepening::Deepening;
 use images::ParikhImages;
+use itertools::iproduct;
 use product::Product;
 use pumping::Pumping;
 use resync_machines::letters::Step;
@@ -19,6 +24,8 @@ use resync_machines::origin::{Measure, OriginGraph};
 use resync_machines::replay::{confirm, nearest};
 use resync_machines::symbol::Symbols;
 use resync_machines::terms::Class;
+use same_labels::SameLabels;
+use simulation::Simulating;
 
 use super::decision::{Counterexample, Decision, Drift, LowerBound, Method};
 use super::forms::{Forms, View};
@@ -26,14 +33,29 @@ use super::scheduler::{Status, Strategy, schedule};
 use super::{Goal, twoway};
 use crate::context::Context;
 use crate::oneway::drifting::Leaving;
+use crate::search::labels::{LabelView, Labelled, has_epsilon};
 use crate::search::pumping::{Family, Tried};
 use crate::tuning::{FIRST_SLICE, FIRST_SLICE_PER_ARC};
 
 type Boxed<'a> = Box<dyn Strategy<Problem<'a>> + 'a>;
 
+/// The cheap proofs come first.
+fn strategies<'a>(problem: &Problem) -> Vec<Boxed<'a>> {
+    let on_labels: Vec<Boxed> = vec![
+        Box::new(SameLabels::FORWARDS),
+        Box::new(Simulating::default()),
+        Box::new(SameLabels::BACKWARDS),
+    ];
+    // For automata, the labels are the whole question.
+    if problem.left.is_automaton() && problem.right.is_automaton() {
+        return on_labels;
+    }
+    on_labels.into_iter().chain(on_pairs(problem.goal)).collect()
+}
+
 /// A tight bound keeps the sets of configurations small, and a generous one saves restarts, so there is a search
 /// of each sort. Plain containment does not care which tape is the input, so it also searches the inverted machines.
-fn strategies<'a>(goal: Goal) -> Vec<Boxed<'a>> {
+fn on_pairs<'a>(goal: Goal) -> Vec<Boxed<'a>> {
     use View::{Delay, InvertedDelay, Lag};
     let tight = |view| -> Boxed { Box::new(Deepening::tight(view)) };
     let generous = |view| -> Boxed { Box::new(Deepening::generous(view)) };
@@ -74,6 +96,7 @@ fn strategies<'a>(goal: Goal) -> Vec<Boxed<'a>> {
 }
 
 /// A left and a right machine, with what has been learned about them.
+#[derive(Clone)]
 pub struct Problem<'a> {
     pub left: &'a Forms,
     pub right: &'a Forms,
@@ -81,7 +104,11 @@ pub struct Problem<'a> {
     goal: Goal<'a>,
     /// Bounds rise no higher than they must, as a proof under a high one would be of less use.
     pub wants_low_bounds: bool,
-    /// For each view.
+    /// The views in which the labels may yet prove containment, the finest first.
+    label_views: Vec<LabelView>,
+    /// The machines in the views that have been asked for.
+    labelled: Vec<(LabelView, Arc<Labelled<'a>>)>,
+    /// For each view of a bounded search.
     lower_bounds: [LowerBound; 3],
     /// Runs that a bounded search failed on, whose loops are yet to be pumped.
     suspects: Vec<Vec<Step>>,
@@ -95,7 +122,22 @@ pub struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     pub fn new([left, right]: [&'a Forms; 2], symbols: &'a Symbols, goal: Goal<'a>) -> Self {
+        let choices = |is_possible: bool, first: bool| {
+            [first, !first].into_iter().filter(move |&choice| is_possible || !choice)
+        };
+        let is_weighted = choices(left.weights.is_some() && right.weights.is_some(), true);
+        let is_without_epsilon =
+            choices([left, right].iter().any(|forms| has_epsilon(&forms.plain.machine)), false);
+        let views = iproduct!(is_weighted, is_without_epsilon);
         Problem {
+            label_views: views
+                .map(|(is_weighted, is_without_epsilon)| LabelView {
+                    is_weighted,
+                    is_without_epsilon,
+                    is_backwards: false,
+                })
+                .collect(),
+            labelled: Vec::new(),
             left,
             right,
             symbols,
@@ -128,7 +170,7 @@ impl<'a> Problem<'a> {
         (self.goal, self.two_way, self.is_comparing_images) = (goal, None, false);
         let arcs = [self.left, self.right].map(|forms| forms.plain.machine.graph.arcs().len() as u64);
         match schedule(
-            strategies(goal),
+            strategies(self),
             self,
             FIRST_SLICE + FIRST_SLICE_PER_ARC * (arcs[0] + arcs[1]),
             context,
@@ -155,6 +197,36 @@ impl<'a> Problem<'a> {
             [Measure::Delay, Measure::Lag].map(|measure| self.lower_bound(measure).describe(measure));
         let two_way = self.two_way.as_ref().map(twoway::Problem::explored).unwrap_or_default();
         format!(", with no counterexample found{delay}{lag}{two_way}{}", self.tried.describe())
+    }
+
+    fn labelled(&mut self, view: LabelView, meter: &mut Meter) -> Result<Arc<Labelled<'a>>, Stop> {
+        if let Some((_, known)) = self.labelled.iter().find(|(own, _)| *own == view) {
+            return Ok(Arc::clone(known));
+        }
+        let started = meter.steps();
+        let labelled = Arc::new(Labelled::new([self.left.weighted(), self.right.weighted()], view, meter)?);
+        meter.refund(meter.steps() - started);
+        self.labelled.push((view, Arc::clone(&labelled)));
+        Ok(labelled)
+    }
+
+    /// Replays a graph whose labels the right machine lacks in `view`, and decides if it refutes the goal.
+    fn rule_out_labels(
+        &mut self,
+        graph: OriginGraph,
+        view: LabelView,
+        meter: &mut Meter,
+    ) -> Result<Option<Status>, Stop> {
+        if let Some(status) = self.refutation(graph.clone(), Method::SameLabels(view), meter)? {
+            return Ok(Some(status));
+        }
+        let delay =
+            nearest(&self.right.plain.machine, &graph, Measure::Delay, meter)?.ok_or(Stop::Fault)?.distance;
+        self.lower_bounds[View::Delay as usize].raise(delay, &graph);
+        // Equal labels have equal origins, and the view that reads backwards is the coarsest.
+        self.label_views.retain(|&other| other != view && delay == 0 && !view.is_backwards);
+        self.labelled.retain(|(own, _)| self.label_views.contains(own));
+        Ok(None)
     }
 
     fn are_real_time(&self, meter: &Meter) -> Result<bool, Stop> {

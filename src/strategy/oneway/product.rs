@@ -11,7 +11,7 @@ use crate::search::domain::run_outside_domain;
 use crate::search::product::{Outputs, compare_outputs};
 use crate::strategy::Goal;
 use crate::strategy::decision::{Decision, Method};
-use crate::strategy::scheduler::{Status, Strategy};
+use crate::strategy::scheduler::{Status, Strategy, Worker};
 
 pub struct Product;
 
@@ -23,6 +23,10 @@ impl Strategy<Problem<'_>> for Product {
         let refuted =
             context.outside_slice(|context| problem.refutation(OriginGraph::of_run(run), method, context))?;
         Ok(refuted.unwrap_or(Status::Finished))
+    }
+
+    fn worker(&self) -> Worker {
+        Worker::Helper
     }
 }
 

@@ -21,7 +21,7 @@ fn outcome_of(
     let context = &mut Context::new(&budget);
     let machines = models.map(|model| {
         let machine = model.machine();
-        let transducer = machine.0.transducer().unwrap();
+        let transducer = machine.0.as_written().unwrap();
         letter_form(transducer, &symbols.absorb(&transducer.parts.symbols, "").unwrap(), context).unwrap()
     });
     let forms =

@@ -13,7 +13,7 @@ mod short_inputs;
 #[cfg(test)]
 mod tests;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use difference::Difference;
 use functions::Functions;
@@ -62,22 +62,23 @@ pub fn on_origins<'a>(goal: Goal) -> Vec<Boxed<'a>> {
 }
 
 /// A left and a right machine, with what has been built and learned.
+#[derive(Clone)]
 pub struct Problem<'a> {
     machines: [&'a TwoWay; 2],
     symbols: &'a Symbols,
     /// A bound in it is on traversal.
     goal: Goal<'a>,
     /// The resynchronizer of the goal, without its weights.
-    given: Option<Numbered>,
+    given: Option<Arc<Numbered>>,
     /// The letters that the left machine reads.
     letters: Vec<Symbol>,
-    crossings: [Option<Rc<Crossings<'a>>>; 2],
+    crossings: [Option<Arc<Crossings<'a>>>; 2],
     /// Does the left machine pass each cell boundedly often, not counting loops that write nothing?
     has_bounded_visits: Option<bool>,
     /// The bound on traversal to try next.
     widths: Widths,
     /// The right machine's jumps, moved within `widths` or by the given resynchronizer.
-    images: Option<Rc<Jumps>>,
+    images: Option<Arc<Jumps>>,
     pub lower_bound: LowerBound,
     /// Up to this length, the shortest outputs of all inputs have been tried.
     length_tried: Option<usize>,
@@ -90,8 +91,11 @@ impl<'a> Problem<'a> {
         goal: Goal<'a>,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
-        let given =
-            if let Goal::UpTo(regular) = goal { Some(Numbered::new(regular, symbols, meter)?) } else { None };
+        let given = if let Goal::UpTo(regular) = goal {
+            Some(Arc::new(Numbered::new(regular, symbols, meter)?))
+        } else {
+            None
+        };
         let read = machines[Side::Left].letters.graph.arcs().iter().map(|arc| arc.read);
         Ok(Problem {
             machines,
@@ -120,17 +124,17 @@ impl<'a> Problem<'a> {
         self.lower_bound.describe(Measure::Traversal) + &length.unwrap_or_default()
     }
 
-    fn crossings(&mut self, side: Side, meter: &mut Meter) -> Result<Rc<Crossings<'a>>, Stop> {
+    fn crossings(&mut self, side: Side, meter: &mut Meter) -> Result<Arc<Crossings<'a>>, Stop> {
         if let Some(crossings) = &self.crossings[side] {
-            return Ok(Rc::clone(crossings));
+            return Ok(Arc::clone(crossings));
         }
         let crossings = Crossings::new(self.machines[side], self.symbols.id_limit(), meter)?;
-        Ok(Rc::clone(self.crossings[side].insert(Rc::new(crossings))))
+        Ok(Arc::clone(self.crossings[side].insert(Arc::new(crossings))))
     }
 
-    fn images(&mut self, meter: &mut Meter) -> Result<Rc<Jumps>, Stop> {
+    fn images(&mut self, meter: &mut Meter) -> Result<Arc<Jumps>, Stop> {
         if let Some(images) = &self.images {
-            return Ok(Rc::clone(images));
+            return Ok(Arc::clone(images));
         }
         let jumps = Jumps::of(self.machines[Side::Right], &self.letters, meter)?;
         let images = match &self.given {
@@ -141,7 +145,7 @@ impl<'a> Problem<'a> {
                 jumps.resynchronized(&within, &self.letters, meter)?
             }
         };
-        Ok(Rc::clone(self.images.insert(Rc::new(images))))
+        Ok(Arc::clone(self.images.insert(Arc::new(images))))
     }
 
     /// How a proof or a refutation on [`Problem::images`] is made.

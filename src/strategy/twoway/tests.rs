@@ -15,7 +15,7 @@ fn outcome_of(
 ) -> &'static str {
     let (budget, sources) = (budget(), [left.machine(), right.machine()]);
     let context = &mut Context::new(&budget);
-    let transducers = sources.each_ref().map(|machine| machine.0.transducer().unwrap());
+    let transducers = sources.each_ref().map(|machine| machine.0.as_written().unwrap());
     let (machines, symbols) = TwoWay::side_by_side(transducers, context).unwrap();
     let goal = Goal::Within(Measure::Traversal, bound);
     let mut problem = Problem::new(machines.each_ref(), &symbols, goal, context).unwrap();

@@ -19,7 +19,7 @@ use crate::machine::{
 use crate::regex::Regex;
 use crate::regular::Regular;
 use crate::symbol::Symbol;
-use crate::transducer::{Guess, Output, Transition};
+use crate::transducer::{Final, Guess, Output, Transition};
 
 #[derive(Deserialize)]
 #[serde(expecting = "a machine: an object with a `kind`")]
@@ -97,7 +97,7 @@ impl Reader<'_, '_, '_> {
         self.each("transitions", &document.transitions, Self::transition)?;
         self.assembly.parts.finals =
             self.each("final", &document.finals, |reader, FinalDocument { state, write }| {
-                Ok((reader.state(state)?, reader.final_output(write)?))
+                Ok(Final::new(reader.state(state)?, reader.final_output(write)?))
             })?;
         self.assembly.parts.left_reading = self.each("left", &document.left, Self::state)?;
         drop(document);

@@ -1,5 +1,6 @@
 //! Writes machines as JSON.
 
+use std::borrow::Cow;
 use std::io;
 
 use serde::{Serialize, Serializer};
@@ -10,10 +11,13 @@ use super::{BoundDocument, FinalDocument, Name, OutputDocument, TransducerDocume
 use crate::automata::graph::State;
 use crate::error::{Error, ErrorKind};
 use crate::format::pattern::Printer;
-use crate::limits::{Meter, MeteredBytes, Stop};
+use crate::limits::{Limits, Meter, Metered, MeteredBytes, Stop};
 use crate::machine::{Body, Machine};
 use crate::symbol::Symbol;
 use crate::transducer::{Output, Transducer, Written};
+
+/// A serializer brings no limits, so multiplying out a machine for it ends after so many steps.
+const STEPS_WITHOUT_LIMITS: u64 = 100_000_000;
 
 /// The machine with one transition a line.
 pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Error> {
@@ -30,6 +34,14 @@ impl Serialize for Machine {
         let Transducer { parts, graph } = match &self.body {
             &Body::Bound(_, bound) => {
                 return BoundDocument { kind, bound }.serialize(serializer);
+            }
+            Body::Flagged(_) | Body::Symbolic(_) => {
+                let explicit = Limits::unlimited()
+                    .meter()
+                    .with_slice(STEPS_WITHOUT_LIMITS, |meter| self.explicit(meter).map(Cow::into_owned));
+                return explicit
+                    .map_err(|error| serde::ser::Error::custom(error.message))?
+                    .serialize(serializer);
             }
             Body::Regular(regular) => return regular.serialize(serializer),
             Body::Parikh(parikh) => return ParikhDocument::of(kind, parikh).serialize(serializer),
@@ -72,7 +84,7 @@ impl Serialize for Machine {
             finals: parts
                 .finals
                 .iter()
-                .map(|(last, write)| FinalDocument { state: state(last), write: output(*write) })
+                .map(|last| FinalDocument { state: state(&last.state), write: output(last.write) })
                 .collect(),
         };
         document.serialize(serializer)

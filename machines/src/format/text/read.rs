@@ -16,7 +16,7 @@ use crate::machine::{
 };
 use crate::regex::Regex;
 use crate::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
-use crate::transducer::{Guess, Output, Transition};
+use crate::transducer::{Final, Guess, Output, Transition};
 
 const A_STATE: &str = "the name of a state";
 
@@ -215,7 +215,7 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
         }
         let regex = self.output(false)?;
         let output = self.assembly.parts.outputs.language(regex)?;
-        self.assembly.parts.finals.extend(states.into_iter().map(|state| (state, output)));
+        self.assembly.parts.finals.extend(states.into_iter().map(|state| Final::new(state, output)));
         Ok(())
     }
 

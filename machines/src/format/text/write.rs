@@ -9,7 +9,7 @@ use crate::format::pattern::Printer;
 use crate::format::scanner::{bare_name_length, with_quotes};
 use crate::limits::{Meter, Stop};
 use crate::machine::{Body, Machine};
-use crate::transducer::{Output, Transducer, Written};
+use crate::transducer::{Final, Output, Transducer, Written};
 
 pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
     let kind = machine.kind();
@@ -19,6 +19,7 @@ pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
         Body::Parikh(parikh) => return Ok(format!("{kind}\n{}", parikh_lines(parikh, meter)?)),
         Body::Oca(oca) => return Ok(format!("{kind}\n{}", oca_lines(oca, meter)?)),
         Body::Minsky(minsky) => return Ok(format!("{kind}\n{}", minsky_lines(minsky, meter)?)),
+        Body::Flagged(_) | Body::Symbolic(_) => return Err(Stop::Fault),
         Body::Transducer(transducer) | Body::Rational(transducer) => transducer,
     };
     let printer =
@@ -41,7 +42,7 @@ pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
             text.push('\n');
         }
     }
-    for &(last, write) in &parts.finals {
+    for &Final { state: last, write, .. } in &parts.finals {
         let suffix = if write == Output::EMPTY { String::new() } else { format!(" | {}", output(write)) };
         meter.tick(8 + suffix.len())?;
         text += &format!("final {}{suffix}\n", state(last));

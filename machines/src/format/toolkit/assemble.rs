@@ -1,17 +1,17 @@
 //! From arcs with numbered labels, and the meanings of those, to a transducer.
 
-use super::flags::{Flag, obey};
 use super::labels::{OPENFST_EPSILONS, TAPES};
 use super::{Dialect, EPSILON, Table};
 use crate::automata::Interner;
 use crate::automata::graph::State;
 use crate::error::{Error, ErrorKind};
+use crate::flags::{Convention, Flag, Flagged};
 use crate::format::sizes::check_symbol;
 use crate::format::{ReadOptions, quoted, usefulness};
 use crate::limits::{Meter, Stop, id};
 use crate::machine::{Body, Machine};
 use crate::symbol::{Symbol, Symbols};
-use crate::transducer::{Output, Parts, Transducer, Transition};
+use crate::transducer::{Final, Parts, Transducer, Transition, Weight};
 use crate::wildcard::{self, Wildcards};
 
 /// One transducer of a file. The letters of its transitions are the numbers of labels.
@@ -20,15 +20,15 @@ pub struct Section {
     /// `None` if it has no line at all.
     pub initial: Option<State>,
     pub transitions: Vec<(State, Transition)>,
-    pub finals: Vec<State>,
+    pub finals: Vec<Final>,
     pub largest_state: u32,
 }
 
 #[derive(Clone, Copy)]
 pub enum Meaning {
     Symbol(Symbol),
-    /// As an output: the input's symbol.
-    Copy,
+    /// As an output: the input's symbol, at this weight.
+    Copy(Weight),
     /// The arc is not there.
     Void,
 }
@@ -41,15 +41,13 @@ pub struct Labels {
     /// For each tape, by the label's number.
     pub meanings: [Vec<Meaning>; 2],
     symbols: Symbols,
-    /// The flag diacritics, which are kept out of `symbols`. Their symbols count down from the top.
+    /// The flag diacritics, which are kept out of `symbols`.
     flags: Interner<Flag>,
     has_special_symbols: bool,
     obeys_flags: bool,
+    has_weights: bool,
     warnings: Interner<String>,
 }
-
-const WEIGHTS_ARE_IGNORED: &str = "its weights are ignored";
-const FIRST_FLAG: u32 = (1 << 31) - 1;
 
 impl Labels {
     pub fn new(options: &ReadOptions, has_weights: bool) -> Self {
@@ -60,7 +58,8 @@ impl Labels {
             flags: Interner::default(),
             has_special_symbols,
             obeys_flags: has_special_symbols && !options.has_plain_flags,
-            warnings: has_weights.then(|| WEIGHTS_ARE_IGNORED.to_owned()).into_iter().collect(),
+            has_weights,
+            warnings: Interner::default(),
         }
     }
 
@@ -70,16 +69,14 @@ impl Labels {
 
     /// The meaning of a weight in the place of an acceptor's output.
     pub fn weighted_copy(&mut self, weight: f64) -> Meaning {
-        if weight != 0.0 && weight != f64::INFINITY {
-            self.warn(WEIGHTS_ARE_IGNORED.to_owned());
-        }
-        if weight == f64::INFINITY { Meaning::Void } else { Meaning::Copy }
+        self.has_weights |= weight != 0.0 && weight != f64::INFINITY;
+        if weight == f64::INFINITY { Meaning::Void } else { Meaning::Copy(Weight::from(weight)) }
     }
 
     pub fn named(&mut self, name: &str) -> Result<Meaning, Error> {
         check_symbol(name)?;
         Ok(Meaning::Symbol(match Flag::parse(name).filter(|_| self.obeys_flags).transpose()? {
-            Some(flag) => Symbol(FIRST_FLAG - id(self.flags.insert_full(flag).0)?),
+            Some(flag) => Flagged::symbol_of_flag(id(self.flags.insert_full(flag).0)?),
             None => self.symbols.intern(name)?,
         }))
     }
@@ -120,9 +117,13 @@ pub fn assemble(
             .ok_or_else(|| Error::new(ErrorKind::Usage, message))?;
         sections = vec![sections.swap_remove(index)];
     }
-    let mut parts = Parts { symbols: std::mem::take(&mut labels.symbols), ..Parts::default() };
+    let mut parts = Parts {
+        symbols: std::mem::take(&mut labels.symbols),
+        has_weights: labels.has_weights,
+        ..Parts::default()
+    };
     // Written twice, the unknown wildcard stands for two different symbols. A copy is the identity wildcard.
-    let has_copies = labels.meanings[1].iter().any(|meaning| matches!(meaning, Meaning::Copy));
+    let has_copies = labels.meanings[1].iter().any(|meaning| matches!(meaning, Meaning::Copy(_)));
     let unknown = parts.symbols.find(wildcard::UNKNOWN).filter(|_| labels.has_special_symbols && has_copies);
     let identity = unknown.map(|_| parts.symbols.intern(wildcard::IDENTITY)).transpose()?;
     let copied = |read: Symbol| identity.filter(|_| Some(read) == unknown).unwrap_or(read);
@@ -134,7 +135,10 @@ pub fn assemble(
             let output = arc.write.short().map_or(Meaning::Void, |label| labels.meanings[1][label.index()]);
             let (read, write) = match (labels.meanings[0][arc.read.index()], output) {
                 (Meaning::Symbol(read), Meaning::Symbol(write)) => (read, write),
-                (Meaning::Symbol(read), Meaning::Copy) => (copied(read), copied(read)),
+                (Meaning::Symbol(read), Meaning::Copy(weight)) => {
+                    arc.weight.0 += weight.0;
+                    (copied(read), copied(read))
+                }
                 _ => return false,
             };
             (arc.read, arc.write) = (read, write.into());
@@ -149,21 +153,35 @@ pub fn assemble(
     }
     let mut transducer = Transducer::new(parts, states, &transitions, meter)?;
     drop(transitions);
-    if !labels.flags.is_empty() {
-        let flag_of = |symbol: Symbol| labels.flags.get_index((FIRST_FLAG - symbol.0) as usize);
-        let warning;
-        (transducer, warning) = obey(transducer, &flag_of, options.dialect, meter)?;
-        labels.warnings.extend(warning);
-    }
     if wildcards.is_some() {
         wildcard::activate(&mut transducer).map_err(|message| Error::new(ErrorKind::Syntax, message))?;
     }
+    let mut warnings = Vec::from_iter(labels.has_weights.then(|| "its weights are ignored".to_owned()));
+    warnings.extend(labels.warnings);
+    let body = if labels.flags.is_empty() {
+        Body::Transducer(transducer)
+    } else {
+        let convention = options
+            .dialect
+            .map(|dialect| if dialect == Dialect::Foma { Convention::Foma } else { Convention::Hfst });
+        Body::Flagged(Box::new(Flagged::new(transducer, labels.flags, convention, meter)?))
+    };
+    let transducer = match &body {
+        Body::Flagged(flagged) => {
+            let dropped =
+                "a flag diacritic on the output side alone is dropped, since a look-up obeys the input side";
+            warnings.extend(flagged.has_flag_on_output_alone().then(|| dropped.to_owned()));
+            flagged.multiplied_out().unwrap_or(flagged.graph_alone())
+        }
+        Body::Transducer(transducer) => transducer,
+        _ => return Err(Stop::Fault.into()),
+    };
     if transducer.parts.initial.is_empty() {
-        labels.warn("it is empty, and is read as a transducer with no pairs".to_owned());
-    } else if !usefulness::looks_sound(&transducer) {
-        labels.warnings.extend(usefulness::warning(&transducer, false, meter)?);
+        warnings.push("it is empty, and is read as a transducer with no pairs".to_owned());
+    } else if !usefulness::looks_sound(transducer) {
+        warnings.extend(usefulness::warning(transducer, false, meter)?);
     }
-    Ok(Machine { warnings: labels.warnings.into_iter().collect(), ..Body::Transducer(transducer).into() })
+    Ok(Machine { warnings, ..body.into() })
 }
 
 impl Section {
@@ -182,7 +200,9 @@ impl Section {
         if is_sparse || states > 0 {
             let mut numbers: Interner<State> = Interner::default();
             let ends = self.transitions.iter_mut().flat_map(|(from, arc)| [from, &mut arc.to]);
-            for state in self.initial.iter_mut().chain(ends).chain(&mut self.finals) {
+            for state in
+                self.initial.iter_mut().chain(ends).chain(self.finals.iter_mut().map(|last| &mut last.state))
+            {
                 meter.tick(1)?;
                 *state = State(id(
                     states + if is_sparse { numbers.insert_full(*state).0 } else { state.index() }
@@ -196,7 +216,7 @@ impl Section {
             }
         }
         parts.initial.extend(self.initial);
-        parts.finals.extend(self.finals.into_iter().map(|state| (state, Output::EMPTY)));
+        parts.finals.append(&mut self.finals);
         if transitions.is_empty() {
             *transitions = self.transitions;
         } else {

@@ -11,7 +11,7 @@ use crate::format::{ReadOptions, quoted};
 use crate::limits::{Meter, id};
 use crate::machine::Machine;
 use crate::symbol::Symbol;
-use crate::transducer::{Guess, Transition};
+use crate::transducer::{Final, Output, Transition, Weight};
 
 pub const MAGIC: [u8; 4] = 2_125_659_606_i32.to_le_bytes();
 const TABLE_MAGIC: [u8; 4] = 2_125_658_996_i32.to_le_bytes();
@@ -114,15 +114,15 @@ impl<'a> Reader<'a> {
         std::str::from_utf8(self.take(length)?).map_err(|_| self.damage("a name is not UTF-8"))
     }
 
-    /// Reads a weight. False if it is infinite, which voids an arc or a final state.
-    fn is_finite(&mut self) -> Result<bool, Error> {
+    /// `None` if it is infinite, which voids an arc or a final state.
+    fn weight(&mut self) -> Result<Option<Weight>, Error> {
         let weight = if self.has_wide_weights {
             f64::from_le_bytes(self.array()?)
         } else {
             f32::from_le_bytes(self.array()?).into()
         };
         self.has_weights |= weight != 0.0 && weight != f64::INFINITY;
-        Ok(weight != f64::INFINITY)
+        Ok((weight != f64::INFINITY).then_some(Weight::from(weight)))
     }
 
     fn table(&mut self) -> Result<Table, Error> {
@@ -140,23 +140,22 @@ impl<'a> Reader<'a> {
 
     fn final_weight(&mut self, state: u64) -> Result<State, Error> {
         let state = State(id(state as usize)?);
-        let is_final = self.is_finite()?;
-        self.section.finals.extend(is_final.then_some(state));
+        let weight = self.weight()?;
+        self.section.finals.extend(weight.map(|weight| Final { state, write: Output::EMPTY, weight }));
         Ok(state)
     }
 
     fn arc(&mut self, from: State, meter: &mut Meter) -> Result<(), Error> {
         meter.tick(1)?;
-        let (input, output, is_finite, to) =
-            (self.u32()?, self.u32()?, self.is_finite()?, State(self.u32()?));
-        if is_finite {
+        let (input, output, weight, to) = (self.u32()?, self.u32()?, self.weight()?, State(self.u32()?));
+        if let Some(weight) = weight {
             let (read, write) = (
                 Symbol(id(self.labels[0].insert_full(input).0)?),
                 Symbol(id(self.labels[1].insert_full(output).0)?),
             );
             self.section
                 .transitions
-                .push((from, Transition { read, write: write.into(), to, guess: Guess::ANY }));
+                .push((from, Transition { weight, ..Transition::new(read, write.into(), to) }));
         }
         Ok(())
     }

@@ -7,6 +7,7 @@ use super::{Dialect, EPSILON, ESCAPES, OPENFST_EPSILON};
 use crate::automata::graph::State;
 use crate::error::{Error, ErrorKind};
 use crate::format::{ReadOptions, quoted};
+use crate::transducer::Weight;
 
 /// The names that OpenFst's users give to label 0.
 pub const OPENFST_EPSILONS: [&str; 2] = [OPENFST_EPSILON, "<epsilon>"];
@@ -108,7 +109,7 @@ impl Interpreter<'_, '_> {
                     Some(_) if number == ABSENT && self.options.dialect == Some(Dialect::Lttoolbox) => {
                         Meaning::EPSILON
                     }
-                    Some(_) if number == ABSENT => Meaning::Copy,
+                    Some(_) if number == ABSENT => Meaning::Copy(Weight::default()),
                     Some(_) if tape == 1 && self.is_acceptor => {
                         labels.weighted_copy(weight(spelling.text).unwrap_or(0.0))
                     }
@@ -209,7 +210,7 @@ impl Interpreter<'_, '_> {
         let Some(first) = section.initial.filter(|&first| first != State(0)) else {
             return Ok(section.initial);
         };
-        let has_zero = section.finals.contains(&State(0))
+        let has_zero = section.finals.iter().any(|last| last.state == State(0))
             || section.transitions.iter().any(|(from, arc)| [*from, arc.to].contains(&State(0)));
         match self.dialect() {
             Some(Dialect::OpenFst) => Ok(Some(first)),

@@ -5,7 +5,6 @@
 
 mod assemble;
 mod binary;
-mod flags;
 mod labels;
 mod rows;
 mod table;

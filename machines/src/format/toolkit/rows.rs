@@ -10,7 +10,7 @@ use crate::error::Error;
 use crate::format::{ReadOptions, quoted, syntax_error};
 use crate::limits::{Meter, id};
 use crate::symbol::Symbol;
-use crate::transducer::{Guess, Transition};
+use crate::transducer::{Final, Output, Transition, Weight};
 
 /// The number of the output label of an arc with three columns.
 pub const ABSENT: usize = 0;
@@ -126,16 +126,17 @@ impl<'a> Reader<'a, '_> {
         match *columns {
             [] => Ok(()),
             ["--"] => self.separator(columns[0]),
-            [state] => self.last_state(state, true),
-            [state, weight] => self.is_finite(weight).and_then(|counts| self.last_state(state, counts)),
+            [state] => self.last_state(state, Some(Weight::default())),
+            [state, weight] => self.weight(weight).and_then(|weight| self.last_state(state, weight)),
             [from, to, read] => self.arc(from, to, read, None),
             [from, to, read, write] => self.arc(from, to, read, Some(write)),
             [from, to, read, write, weight] => {
                 self.rows.has_fifth_column = true;
                 self.arc(from, to, read, Some(write))?;
-                if !self.is_finite(weight)? {
-                    self.section.transitions.pop();
-                }
+                let (weight, arc) = (self.weight(weight)?, self.section.transitions.pop());
+                self.section.transitions.extend(
+                    arc.zip(weight).map(|((from, arc), weight)| (from, Transition { weight, ..arc })),
+                );
                 Ok(())
             }
             [_, _, _, _, _, extra, ..] => Err(self.expected("the end of the line", extra)),
@@ -154,15 +155,13 @@ impl<'a> Reader<'a, '_> {
                 Symbol(ABSENT as u32)
             }
         };
-        self.section
-            .transitions
-            .push((from, Transition { read: input, write: output.into(), to, guess: Guess::ANY }));
+        self.section.transitions.push((from, Transition::new(input, output.into(), to)));
         Ok(())
     }
 
-    fn last_state(&mut self, state: &str, counts: bool) -> Result<(), Error> {
+    fn last_state(&mut self, state: &str, weight: Option<Weight>) -> Result<(), Error> {
         let state = self.source(state)?;
-        self.section.finals.extend(counts.then_some(state));
+        self.section.finals.extend(weight.map(|weight| Final { state, write: Output::EMPTY, weight }));
         Ok(())
     }
 
@@ -182,8 +181,8 @@ impl<'a> Reader<'a, '_> {
         self.rows.sections.push(std::mem::take(&mut self.section));
     }
 
-    /// False if the weight is infinite and voids its line.
-    fn is_finite(&mut self, text: &str) -> Result<bool, Error> {
+    /// `None` if it is infinite and voids its line.
+    fn weight(&mut self, text: &str) -> Result<Option<Weight>, Error> {
         let weight = weight(text).ok_or_else(|| self.expected("a weight or the end of the line", text))?;
         self.rows.has_padded_weights |=
             text.ends_with('0') && text.len() > 7 && text.as_bytes()[text.len() - 7] == b'.';
@@ -192,7 +191,7 @@ impl<'a> Reader<'a, '_> {
             text == "INF" || matches!(self.options.dialect, Some(Dialect::Foma | Dialect::Lttoolbox));
         let is_void = weight == f64::INFINITY && !is_kept;
         self.rows.has_weights |= weight != 0.0 && !is_void;
-        Ok(!is_void)
+        Ok((!is_void).then_some(Weight::from(weight)))
     }
 
     #[inline(always)]

@@ -2,12 +2,12 @@
 
 use std::fmt::Write;
 
-use super::flags::Flag;
 use super::labels::OPENFST_EPSILONS;
 use super::{Dialect, EPSILON, ESCAPES, OPENFST_EPSILON};
 use crate::automata::Interner;
 use crate::automata::graph::State;
 use crate::error::{Error, ErrorKind};
+use crate::flags::Flag;
 use crate::format::quoted;
 use crate::letter_form::own_letter_form;
 use crate::letters::Step;

@@ -1,0 +1,123 @@
+//! Checks that the right machine has every sequence of labels that the left one has, and so every origin graph.
+//!
+//! Each entry says: whatever labels lead the left machine here, they lead the right one to each of these states. That
+//! holds at the start, and each arc keeps it. At the left machine's sink, the right one's must be among them.
+
+use hashbrown::HashSet;
+use itertools::Itertools;
+use resync_machines::limits::{Meter, Stop};
+
+use crate::flaw::{Checked, item, require};
+use crate::format::SameLabels;
+use crate::forms::{Arc, END, Letters, NONE};
+use crate::search::reach;
+use crate::verification::Checker;
+
+fn is_epsilon(arc: &Arc) -> bool {
+    (arc.read, arc.write) == (NONE, NONE)
+}
+
+impl Letters {
+    /// With no arc that neither reads nor writes. Only the states that it can then reach have arcs.
+    fn without_epsilon(&self, meter: &mut Meter) -> Result<Letters, Stop> {
+        let mut free = Letters {
+            arcs: vec![Vec::new(); self.arcs.len()],
+            initial: self.initial.clone(),
+            ..Letters::default()
+        };
+        let (mut open, mut is_reached) = (self.initial.clone(), vec![false; self.arcs.len()]);
+        while let Some(state) = open.pop() {
+            if !std::mem::replace(&mut is_reached[state as usize], true) {
+                let silent = |&from: &u32| {
+                    self.arcs[from as usize]
+                        .iter()
+                        .take_while(|arc| is_epsilon(arc))
+                        .map(|arc| arc.to)
+                        .collect()
+                };
+                let arcs =
+                    reach([state], silent, meter)?.into_iter().flat_map(|from| &self.arcs[from as usize]);
+                let arcs =
+                    arcs.filter(|arc| !is_epsilon(arc)).copied().sorted_unstable().dedup().collect_vec();
+                meter.tick(arcs.len())?;
+                open.extend(arcs.iter().map(|arc| arc.to));
+                free.arcs[state as usize] = arcs;
+            }
+        }
+        Ok(Letters { sink: self.sink, ..free })
+    }
+
+    /// The states that accept become initial, and the initial ones accept.
+    fn reversed(&self, meter: &mut Meter) -> Result<Letters, Stop> {
+        let mut reversed =
+            Letters { arcs: vec![Vec::new(); self.arcs.len()], sink: self.sink, ..Letters::default() };
+        for (from, arc) in self.edges() {
+            if arc.to == self.sink {
+                reversed.initial.push(from);
+            } else {
+                reversed.arcs[arc.to as usize].push(Arc { to: from, ..arc });
+            }
+        }
+        for &state in &self.initial {
+            reversed.arcs[state as usize].push(Arc { read: END, write: END, to: self.sink, guess: None });
+        }
+        reversed.trimmed(meter)
+    }
+
+    fn with_label(&self, state: u32, label: &Arc) -> impl Iterator<Item = &Arc> {
+        let arcs = self.reading(state, label.read);
+        arcs[arcs.partition_point(|arc| arc.write < label.write)..]
+            .iter()
+            .take_while(|arc| arc.write == label.write)
+    }
+}
+
+impl Checker<'_, '_> {
+    pub(crate) fn same_labels(&mut self, machines: [&Letters; 2], proof: &SameLabels) -> Checked {
+        let SameLabels { sets, initial, entries, .. } = proof;
+        let mut transformed = |machine: &Letters| {
+            let free = proof.without_epsilon.then(|| machine.without_epsilon(self.meter)).transpose()?;
+            if proof.backwards {
+                free.as_ref().unwrap_or(machine).reversed(self.meter).map(Some)
+            } else {
+                Ok(free)
+            }
+        };
+        let forms = [transformed(machines[0])?, transformed(machines[1])?];
+        let [left, right] = [0, 1].map(|side| forms[side].as_ref().unwrap_or(machines[side]));
+        sets.iter().flatten().try_for_each(|&state| item(&right.arcs, state).map(drop))?;
+        let set_at = |entry: u32, state: u32| {
+            let (own, set, _) = item(entries, entry)?;
+            require(*own == state, "an entry of its invariant is for another state")
+                .and_then(|()| item(sets, *set))
+        };
+        require(initial.len() == left.initial.len(), "its invariant misses an initial state")?;
+        for (&entry, &state) in initial.iter().zip(&left.initial) {
+            let set = set_at(entry, state)?;
+            self.meter.tick(set.len())?;
+            require(
+                set.iter().all(|own| right.initial.binary_search(own).is_ok()),
+                "its invariant does not hold at the start",
+            )?;
+        }
+        for (state, set, next) in entries {
+            let (arcs, set) = (item(&left.arcs, *state)?, item(sets, *set)?);
+            require(
+                *state != left.sink || set.contains(&right.sink),
+                "its invariant lets the right machine fail at the end",
+            )?;
+            require(next.len() == arcs.len(), "its invariant misses an arc")?;
+            let mut next = next.iter();
+            for alike in arcs.chunk_by(|one, other| (one.read, one.write) == (other.read, other.write)) {
+                let reached: HashSet<u32> =
+                    set.iter().flat_map(|&own| right.with_label(own, &alike[0])).map(|arc| arc.to).collect();
+                for (arc, &entry) in alike.iter().zip(&mut next) {
+                    let wanted = set_at(entry, arc.to)?;
+                    self.meter.tick(2 + set.len() + wanted.len())?;
+                    require(wanted.iter().all(|own| reached.contains(own)), "an arc leaves its invariant")?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,194 @@
+//! Compares machines with flag diacritics, and multiplies out only the features that turn out to matter.
+//!
+//! The flags of all other features are letters of the input. If the right machine has each pair with the same such
+//! flags in it, then it lets the same runs pass, and the containment holds. A counterexample is replayed with all
+//! flags obeyed. If it is none, then a feature blocks it, or the right machine has the pair with other flags. Those
+//! features are multiplied out, and the comparison starts again.
+
+use std::time::Instant;
+
+use itertools::Itertools;
+use resync_machines::error::Error;
+use resync_machines::explicit::{Flags, features, may_keep_flags};
+use resync_machines::flags::{Flag, blocking_feature};
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::origin::{Measure, OriginGraph};
+use resync_machines::replay::{Nearest, has_graph, nearest};
+use resync_machines::symbol::Symbols;
+use resync_machines::terms::{Cause, Side};
+
+use super::comparison::{Comparison, illustrate_one_way};
+use super::directions::Failure;
+use crate::context::Context;
+use crate::outcome::{Compared, Finding, Refutation};
+use crate::strategy::Goal;
+use crate::strategy::decision::{Counterexample, Decision};
+use crate::strategy::forms::Forms;
+
+/// A graph of one machine, with flags among the letters of its input.
+struct Suspect {
+    side: Side,
+    input: Vec<(String, Option<Flag>)>,
+    output: Vec<String>,
+    origins: Vec<usize>,
+    /// Over so many fresh symbols it was found.
+    fresh: usize,
+}
+
+/// The runs of both machines on the input of a suspect, with all flags obeyed, and the suspect among them.
+struct Replay {
+    forms: [Forms; 2],
+    symbols: Symbols,
+    fresh: Vec<String>,
+    graph: OriginGraph,
+}
+
+impl Comparison<'_> {
+    /// Flags as letters lengthen the synchronized words, so they would change a lag. A synthesized resynchronizer,
+    /// or a given one, would have to know them.
+    pub(super) fn should_keep_flags(&self) -> bool {
+        matches!(self.goal, Goal::Pairs | Goal::Within(Measure::Delay, _))
+            && self
+                .machines
+                .iter()
+                .any(|machine| machine.flagged().is_some_and(|flagged| flagged.multiplied_out().is_none()))
+            && may_keep_flags(&self.machines)
+    }
+
+    /// Flags that are not obeyed let more runs pass, which can make the question harder than it is. So if this gets
+    /// nowhere in three quarters of the time, the rest goes to multiplying them all out.
+    pub(super) fn keeping_flags(&self, context: &mut Context) -> Result<Compared, Failure> {
+        let mut budget = context.budget.sibling(context.budget.encoding);
+        let left =
+            context.limits.deadline().map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        budget.limits.timeout =
+            budget.limits.timeout.zip(left).map(|(timeout, left)| timeout.saturating_sub(left / 4));
+        let mut own = Context::new(if context.budget.dump.is_some() { context.budget } else { &budget });
+        let found = self.refining_flags(&mut own);
+        context.usage.absorb(&own.usage);
+        context.advance_to(own.steps());
+        match found {
+            Err(Failure::Unknown(first)) if first.cause != Cause::Fault => {
+                self.one_way(&[], context).map_err(|failure| match failure {
+                    Failure::Unknown(second) => Failure::Unknown(first.beside(second)),
+                    error => error,
+                })
+            }
+            found => found,
+        }
+    }
+
+    pub(super) fn refining_flags(&self, context: &mut Context) -> Result<Compared, Failure> {
+        let mut kept = features(&self.machines);
+        loop {
+            let compared = self.one_way(&kept, context)?;
+            let Finding::Refuted(Refutation { side, method, counterexample, .. }) = &compared.finding else {
+                return Ok(compared);
+            };
+            if kept.is_empty() {
+                return Ok(compared);
+            }
+            let suspect = Suspect::new(*side, &counterexample.graph, &compared)?;
+            let Replay { forms, symbols, fresh, graph } = self.replay(&suspect, &[], context)?;
+            let [own, other] = side.first(forms.each_ref());
+            let mattering = if !has_graph(&own.plain.machine, &graph, context)? {
+                vec![self.blocking(&suspect)?]
+            } else if let Err(nearest) = self.match_of(other, &graph, context)? {
+                let mut finding =
+                    self.finding(*side, Decision::Fails(*method, Counterexample { graph, nearest }));
+                illustrate_one_way(&mut finding, &forms, context);
+                return Ok(Compared { finding, symbols, fresh, kept_flags: features(&self.machines) });
+            } else {
+                self.used_differently(&suspect, &kept, context)?
+            };
+            if kept.extract_if(.., |feature| mattering.contains(feature)).count() == 0 {
+                return Err(Stop::Fault.into());
+            }
+        }
+    }
+
+    /// The flags of the `shown` features stay in the input.
+    fn replay(&self, suspect: &Suspect, shown: &[String], meter: &mut Meter) -> Result<Replay, Error> {
+        let letters = suspect
+            .input
+            .iter()
+            .filter(|(_, flag)| flag.is_none())
+            .map(|(name, _)| name.clone())
+            .collect_vec();
+        let open = self.explicit(Flags::OnInput { input: &letters, shown }, meter)?;
+        let (forms, symbols, fresh) = self.closed([&open[0], &open[1]], suspect.fresh, meter)?;
+        let graph = suspect.graph(shown, &symbols).ok_or(Stop::Fault)?;
+        Ok(Replay { forms, symbols, fresh, graph })
+    }
+
+    /// Whether `other` has `graph` as near as the goal wants it; if not, its nearest run.
+    fn match_of(
+        &self,
+        other: &Forms,
+        graph: &OriginGraph,
+        meter: &mut Meter,
+    ) -> Result<Result<(), Option<Nearest>>, Stop> {
+        let bound = if let Goal::Within(_, bound) = self.goal { bound } else { u64::MAX };
+        let found = nearest(&other.plain.machine, graph, Measure::Delay, meter)?;
+        Ok(if found.as_ref().is_some_and(|run| run.distance <= bound) { Ok(()) } else { Err(found) })
+    }
+
+    fn blocking(&self, suspect: &Suspect) -> Result<String, Error> {
+        let flags = suspect.input.iter().filter_map(|(_, flag)| flag.clone()).collect_vec();
+        let machine = self.machines[suspect.side];
+        let blocking = blocking_feature(&flags, machine.flagged().and_then(|flagged| flagged.convention));
+        Ok(blocking.map_err(|error| machine.blamed_for(error))?.ok_or(Stop::Fault)?.to_owned())
+    }
+
+    /// What is left of `kept` beside a largest set of features whose flags the other machine has in the same places.
+    fn used_differently(
+        &self,
+        suspect: &Suspect,
+        kept: &[String],
+        meter: &mut Meter,
+    ) -> Result<Vec<String>, Error> {
+        let (mut alike, mut different) = (Vec::new(), Vec::new());
+        for feature in kept {
+            alike.push(feature.clone());
+            let Replay { forms, graph, .. } = self.replay(suspect, &alike, meter)?;
+            if self.match_of(&forms[suspect.side.other()], &graph, meter)?.is_err() {
+                different.extend(alike.pop());
+            }
+        }
+        Ok(different)
+    }
+}
+
+impl Suspect {
+    fn new(
+        side: Side,
+        graph: &OriginGraph,
+        Compared { symbols, fresh, .. }: &Compared,
+    ) -> Result<Self, Error> {
+        let input = symbols
+            .spell(&graph.input)
+            .into_iter()
+            .map(|name| Flag::parse(&name).transpose().map(|flag| (name, flag)));
+        Ok(Suspect {
+            side,
+            input: input.try_collect()?,
+            output: symbols.spell(&graph.output),
+            origins: graph.origins.clone(),
+            fresh: fresh.len(),
+        })
+    }
+
+    /// With only the flags of the `shown` features. What another flag writes belongs to the letter before it.
+    fn graph(&self, shown: &[String], symbols: &Symbols) -> Option<OriginGraph> {
+        let (mut graph, mut positions) = (OriginGraph::default(), vec![0]);
+        for (name, flag) in &self.input {
+            if flag.as_ref().is_none_or(|flag| shown.contains(&flag.feature)) {
+                graph.input.push(symbols.find(name)?);
+            }
+            positions.push(graph.input.len());
+        }
+        graph.output = self.output.iter().map(|name| symbols.find(name)).collect::<Option<_>>()?;
+        graph.origins = self.origins.iter().map(|&origin| positions[origin]).collect();
+        Some(graph)
+    }
+}

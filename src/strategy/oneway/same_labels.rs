@@ -1,0 +1,47 @@
+//! The antichain search on the labels. It proves any goal. A run that it cannot match is replayed, and if that refutes
+//! nothing, a coarser view of the labels is tried.
+
+use resync_machines::limits::{Metered, Stop};
+
+use super::Problem;
+use crate::context::Context;
+use crate::search::inclusion::unmatched_run;
+use crate::search::labels::{LabelFollower, LabelView};
+use crate::strategy::decision::{Decision, Method};
+use crate::strategy::scheduler::{Status, Strategy, Worker};
+
+pub struct SameLabels {
+    is_backwards: bool,
+}
+
+impl SameLabels {
+    pub const FORWARDS: Self = SameLabels { is_backwards: false };
+    /// The sets of one direction can be exponentially many where those of the other are few.
+    pub const BACKWARDS: Self = SameLabels { is_backwards: true };
+}
+
+impl Strategy<Problem<'_>> for SameLabels {
+    fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
+        while let Some(&finest) = problem.label_views.first() {
+            let backwards = LabelView { is_without_epsilon: true, is_weighted: false, is_backwards: true };
+            let view = if self.is_backwards { backwards } else { finest };
+            context.announce("searching on the labels".to_owned());
+            let labelled = problem.labelled(view, context)?;
+            let [left, right] = &labelled.machines;
+            let Some(run) = unmatched_run(left, LabelFollower::new(right), context)? else {
+                return Ok(Status::Decided(Decision::Holds(Method::SameLabels(view))));
+            };
+            let graph = labelled.graph_of(run);
+            if let Some(status) =
+                context.outside_slice(|context| problem.rule_out_labels(graph, view, context))?
+            {
+                return Ok(status);
+            }
+        }
+        Ok(Status::Finished)
+    }
+
+    fn worker(&self) -> Worker {
+        if self.is_backwards { Worker::Helper } else { Worker::Main }
+    }
+}
