@@ -7,12 +7,13 @@ from pathlib import Path
 from random import Random
 
 import counters
+import grammars
 import oneway
 import twoway
 
 FAMILIES = {
     family.build.__name__.replace("_", "-"): family
-    for family in [*oneway.FAMILIES, *twoway.FAMILIES, *counters.FAMILIES]
+    for family in [*oneway.FAMILIES, *grammars.FAMILIES, *twoway.FAMILIES, *counters.FAMILIES]
 }
 
 

@@ -15,7 +15,7 @@ VERDICTS = {
     "unknown": result.RESULT_UNKNOWN,
     None: result.RESULT_DONE,
 }
-THREADS = 2
+THREADS = 4
 
 
 def timeout_within(rlimits: BaseTool2.ResourceLimits) -> float:

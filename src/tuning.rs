@@ -33,12 +33,15 @@ pub const LONGEST_SHORT_RUN: usize = 64;
 
 /// Above the delays of real grammars, which stay under 30.
 pub const GENEROUS_BOUND: u32 = 64;
+/// For a glance within delay 0, before any view of the labels is built.
+pub const STEPS_FOR_A_GLANCE: u64 = 40_000;
 /// After a first counterexample, for the search for a shorter one.
 pub const STEPS_FOR_A_SHORTER_ONE: u64 = 20_000;
 /// A search with so few pairs for each left state is getting somewhere, and should not be restarted. So their
 /// steps are not taken from its slice, up to so many a pair on average.
 pub const FREE_PAIRS_PER_STATE: usize = 8;
 pub const FREE_STEPS_PER_PAIR: u64 = 4000;
+/// With larger sets, simulation is the likelier proof.
 pub const FREE_STEPS_PER_PAIR_OF_LABELS: u64 = 40;
 
 // Suspects.

@@ -5,14 +5,18 @@ use std::time::Duration;
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
+use resync_checker::transducers::Pair;
 use serde_json::{Value, json};
 
+use super::invariants::on_labels;
 use super::{Certificate, Proof, Within, fingerprint, verify};
+use crate::search::labels::LabelView;
 use crate::support::counters::Oca;
+use crate::support::grammar::Grammar;
 use crate::support::oracle::Nearness;
 use crate::support::twoway::TwoWay;
 use crate::support::{budget, check, random};
-use crate::{Budget, Class, Format, Machine, Query, Tolerance, Verdict};
+use crate::{Budget, Class, Format, Machine, Query, Side, Tolerance, Verdict};
 
 fn brief() -> Budget {
     Budget::unlimited().with_timeout(Duration::from_millis(300))
@@ -90,7 +94,14 @@ fn each_kind_of_proof_is_accepted_and_its_near_misses_are_not() {
     let blocks = ["p -> q : a | b*\nq -> p : a", "p -> q : a\nq -> p : a | b*"]
         .map(|arcs| read(&format!("initial p\nfinal p\n{arcs}")));
     // Each with a part of the proof in which no change is harmless.
-    let cases: [(Query, &[&Machine], &str); 14] = [
+    let automata = ["p a p\np a q\nq b p", "p a q\nq a q\nq b p"]
+        .map(|arcs| read(&format!("@NFA\n%Initial p\n%Final q\n{arcs}")));
+    let cases: [(Query, &[&Machine], &str); 15] = [
+        (
+            Query::subset(&automata[0], &automata[1], Tolerance::Any),
+            &[&automata[0], &automata[1]],
+            "/proofs/0/same-labels/initial",
+        ),
         (
             Query::synth(&steady, &eager, Class::Rational),
             &[&steady, &eager],
@@ -286,6 +297,54 @@ fn one_way_certificates_prove_only_what_is_true() {
             )
         },
     );
+}
+
+#[test]
+fn certificates_on_the_labels_prove_only_what_is_true() {
+    let proof = (any::<bool>(), any::<[bool; 3]>());
+    let outcomes = ["a miss", "holds for both", "no such proof"];
+    check(
+        400,
+        &outcomes,
+        (Grammar::pair(), proof, any::<Index>()),
+        |((left, right), (by_simulation, view), dropped)| {
+            let [is_without_epsilon, is_weighted, is_backwards] = view;
+            let view =
+                LabelView { is_without_epsilon, is_weighted: is_weighted && !is_backwards, is_backwards };
+            let machines = [left.machine(), right.machine()];
+            let query = Query::subset(&machines[0], &machines[1], Tolerance::Origin);
+            let (mut claim, _) = certificate(query).into_parts();
+            (claim.verdict, claim.fresh_symbols) = (Verdict::Yes, 3);
+            let budget = budget();
+            let pair =
+                Pair::new(&machines.each_ref().map(|machine| &*machine.0), &claim, None, &mut budget.meter())
+                    .unwrap();
+            let Ok(proof) = on_labels(&pair, Side::Left, view, by_simulation, &mut budget.meter()) else {
+                return "no such proof";
+            };
+            let certificate = Certificate::sealed(claim, vec![Proof::SameLabels(proof)]);
+            assert_eq!(forged(&certificate, &machines.each_ref()), Verdict::Yes);
+            assert_eq!(left.short_counterexample(&right), None);
+            let mut smaller = right.clone();
+            smaller.arcs.remove(dropped.index(right.arcs.len()));
+            if forged(&certificate, &[&machines[0], &smaller.machine()]) == Verdict::No {
+                return "a miss";
+            }
+            assert_eq!(left.short_counterexample(&smaller), None);
+            "holds for both"
+        },
+    );
+}
+
+#[test]
+fn a_feature_that_is_kept_needs_the_same_flags_on_both_sides() {
+    let path = |flags: [&str; 2]| {
+        read(&format!("0\t1\t{0}\t{0}\n1\t2\t{1}\t{1}\n2\t3\ta\ta\n3\n", flags[0], flags[1]))
+    };
+    let (open, blocked) = (path(["@P.F.1@", "@R.F.1@"]), path(["@P.F.1@", "@R.F.2@"]));
+    let (mut claim, proofs) = certificate(Query::subset(&open, &open, Tolerance::Any)).into_parts();
+    claim.kept_flags = vec!["F".to_owned()];
+    assert_eq!(forged(&Certificate::sealed(claim, proofs), &[&open, &blocked]), Verdict::No);
 }
 
 #[test]

@@ -5,7 +5,6 @@ use std::borrow::Cow;
 use itertools::Itertools;
 use resync_machines::error::Error;
 use resync_machines::explicit::{Flags, Needs, explicit};
-use resync_machines::letter_form::letter_form;
 use resync_machines::limits::{Meter, Metered, Stop};
 use resync_machines::machine::{Body, Machine};
 use resync_machines::origin::{Measure, OriginGraph};
@@ -23,8 +22,6 @@ use super::resynchronizers::{is_marker, refuse_markers};
 use crate::context::Context;
 use crate::oneway::rational::Rational;
 use crate::outcome::{Compared, Finding, Outcome, Refutation, Unknown};
-use crate::search::labels::weights_of;
-use crate::search::lookahead::Indexed;
 use crate::strategy::decision::{Counterexample, Decision, Method};
 use crate::strategy::forms::{Forms, View};
 use crate::strategy::synthesis::{Synthesis, exact_regular, synthesize};
@@ -109,7 +106,7 @@ impl Comparison<'_> {
     ) -> Result<([Forms; 2], Symbols, Vec<String>), Stop> {
         let universe = Universe::new(&open, self.named_letters(), fresh);
         let closed = [universe.close(open[0], meter)?, universe.close(open[1], meter)?];
-        let (forms, symbols) = side_by_side([&closed[0], &closed[1]], meter)?;
+        let (forms, symbols) = Forms::side_by_side([&closed[0], &closed[1]], meter)?;
         Ok((forms, symbols, universe.fresh))
     }
 
@@ -290,33 +287,4 @@ fn illustrate(
             .with_slice(STEPS_FOR_OTHER_OUTPUTS, |meter| outputs(side.other(), &counterexample.graph, meter))
             .unwrap_or_default(),
     };
-}
-
-/// The two machines in letter form, over one table of symbols.
-pub fn side_by_side(transducers: [&Transducer; 2], meter: &Meter) -> Result<([Forms; 2], Symbols), Stop> {
-    let (mut symbols, limits) = (Symbols::default(), meter.limits);
-    let renamings = [
-        symbols.absorb(&transducers[0].parts.symbols, "")?,
-        symbols.absorb(&transducers[1].parts.symbols, "")?,
-    ];
-    let index = |side: usize| {
-        let meter = &mut limits.meter();
-        meter.announce("indexing the machines".to_owned());
-        let (transducer, renaming) = (transducers[side], &renamings[side]);
-        let mut forms =
-            Forms::new(Indexed::new(letter_form(transducer, renaming, meter)?, symbols.id_limit(), meter)?);
-        if transducers.iter().all(|transducer| transducer.parts.has_weights) {
-            forms.weights = Some(weights_of(
-                &forms.plain.machine,
-                transducer,
-                |state| state,
-                |symbol| renaming.of(symbol),
-                meter,
-            )?);
-        }
-        Ok::<_, Stop>(forms)
-    };
-    let is_small = transducers.iter().any(|transducer| transducer.graph.arcs().len() < ARCS_WORTH_A_THREAD);
-    let [left, right] = if is_small { [0, 1].map(index) } else { on_two_threads(index) };
-    Ok(([left?, right?], symbols))
 }

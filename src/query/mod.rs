@@ -92,7 +92,7 @@ impl<'a> Query<'a> {
         Query(Question::Bounded(oca))
     }
 
-    /// Answers on up to two threads. A spent budget is no error: the verdict is then unknown.
+    /// Answers on up to four threads. A spent budget is no error: the verdict is then unknown.
     pub fn answer(&self, budget: &Budget) -> Result<Answer, Error> {
         let context = &mut Context::new(budget);
         let (outcome, method) = match lowering::lower(self.0, context) {

@@ -6,11 +6,11 @@ use resync_machines::explicit::{Needs, explicit_pair};
 use resync_machines::letters::Step;
 use resync_machines::machine::Body;
 
-use super::comparison::side_by_side;
 use crate::budget::Budget;
 use crate::context::Context;
 use crate::counter::reduction::{minsky_to_oca, oca_to_pair, pair_to_oca};
 use crate::machine::Machine;
+use crate::strategy::forms::Forms;
 
 impl Machine {
     /// Reduces a question to another with the same answer: synthesis for two transducers to boundedness
@@ -32,7 +32,7 @@ impl Machine {
                     if transducers.iter().any(|transducer| transducer.parts.has_wildcards) {
                         Err("an automaton has no wildcards".to_owned())
                     } else {
-                        let ([left, right], symbols) = side_by_side(transducers, context)?;
+                        let ([left, right], symbols) = Forms::side_by_side(transducers, context)?;
                         let describe = |step: Step| {
                             format!("{}:{}", symbols.name(step.read), u8::from(step.write.is_letter()))
                         };

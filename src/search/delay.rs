@@ -105,6 +105,10 @@ impl Follower for DelayFollower<'_> {
         meter.tick(self.right.machine.initial.len())
     }
 
+    fn states(&self) -> usize {
+        self.right.machine.graph.states()
+    }
+
     fn touch(&self, set: &[u64]) {
         self.right.touch_successors(set.iter().map(|&bits| Configuration::unpack(bits).state));
     }

@@ -17,7 +17,7 @@ use super::antichain::{Antichain, SetId};
 use super::lookahead::{Indexed, Next};
 use crate::tuning::{FREE_PAIRS_PER_STATE, FREE_STEPS_PER_PAIR, STEPS_FOR_A_SHORTER_ONE};
 
-/// In a left machine with so many states the search mostly waits for memory, so it reads ahead for so many pairs.
+/// In a machine with so many states the search mostly waits for memory, so it reads ahead for so many pairs.
 const STATES_BEYOND_THE_CACHE: usize = 100_000;
 const PAIRS_READ_AHEAD: usize = 32;
 
@@ -26,10 +26,12 @@ const PAIRS_READ_AHEAD: usize = 32;
 /// `ahead` tells what the left machine can do from the state that it has reached. A follower may
 /// drop any configuration that cannot match it.
 pub trait Follower {
-    /// See [`FREE_PAIRS_PER_STATE`].
-    const FREE_STEPS_PER_PAIR: u64 = FREE_STEPS_PER_PAIR;
-
     fn start(&mut self, ahead: Next, into: &mut Vec<u64>, meter: &mut Meter) -> Result<(), Stop>;
+
+    /// The states whose arcs [`Follower::touch`] loads.
+    fn states(&self) -> usize {
+        0
+    }
 
     /// Loads what following these configurations will need. It changes nothing but the cache.
     fn touch(&self, _set: &[u64]) {}
@@ -67,6 +69,8 @@ struct Link {
 struct Search<'a, F> {
     left: &'a Indexed,
     follower: F,
+    /// See [`FREE_PAIRS_PER_STATE`].
+    free_steps_per_pair: u64,
     sets: Antichain,
     /// One for each of `sets`.
     links: Vec<Link>,
@@ -85,9 +89,20 @@ pub fn unmatched_run(
     follower: impl Follower,
     meter: &mut Meter,
 ) -> Result<Option<Vec<Step>>, Stop> {
+    unmatched_run_with_free_steps(left, follower, FREE_STEPS_PER_PAIR, meter)
+}
+
+/// The same, where so many steps for each pair are not taken from the slice.
+pub fn unmatched_run_with_free_steps(
+    left: &Indexed,
+    follower: impl Follower,
+    free_steps_per_pair: u64,
+    meter: &mut Meter,
+) -> Result<Option<Vec<Step>>, Stop> {
     let mut search = Search {
         left,
         follower,
+        free_steps_per_pair,
         sets: Antichain::new(left.machine.graph.states()),
         links: Vec::new(),
         open: VecDeque::new(),
@@ -119,11 +134,12 @@ impl<F: Follower> Search<'_, F> {
         let mut ready = Vec::new();
         let mut patience_ends = None;
         let (started, mut paid) = (meter.steps(), meter.steps());
-        let mut read_ahead = if machine.graph.states() > STATES_BEYOND_THE_CACHE { 0 } else { usize::MAX };
+        let states = machine.graph.states().max(self.follower.states());
+        let mut read_ahead = if states > STATES_BEYOND_THE_CACHE { 0 } else { usize::MAX };
         while let Some((state, parent)) = self.next_open() {
             read_ahead = read_ahead.checked_sub(1).unwrap_or_else(|| self.read_ahead());
             if self.links.len() <= FREE_PAIRS_PER_STATE * machine.graph.states() {
-                let free = meter.steps().min(started + F::FREE_STEPS_PER_PAIR * self.links.len() as u64);
+                let free = meter.steps().min(started + self.free_steps_per_pair * self.links.len() as u64);
                 meter.refund(free - std::mem::replace(&mut paid, free));
             }
             if let Some((length, _)) = self.failure {

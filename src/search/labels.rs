@@ -243,15 +243,16 @@ impl<'a> LabelFollower<'a> {
 }
 
 impl Follower for LabelFollower<'_> {
-    // With larger sets, simulation is the likelier proof.
-    const FREE_STEPS_PER_PAIR: u64 = crate::tuning::FREE_STEPS_PER_PAIR_OF_LABELS;
-
     fn start(&mut self, ahead: Next, into: &mut Vec<u64>, meter: &mut Meter) -> Result<(), Stop> {
         let initial = &self.right.machine.initial;
         into.extend(
             initial.iter().filter(|&&state| self.is_viable(state, ahead)).map(|state| u64::from(state.0)),
         );
         meter.tick(initial.len())
+    }
+
+    fn states(&self) -> usize {
+        self.right.machine.graph.states()
     }
 
     fn touch(&self, set: &[u64]) {

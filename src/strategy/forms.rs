@@ -3,13 +3,18 @@
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use resync_machines::letter_form::letter_form;
 use resync_machines::letters::Step;
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::origin::Measure;
+use resync_machines::symbol::Symbols;
+use resync_machines::transducer::Transducer;
 use resync_machines::twoway::TwoWay;
 
-use crate::search::labels::Weighted;
+use crate::search::labels::{Weighted, weights_of};
 use crate::search::lookahead::Indexed;
+use crate::threads::on_two_threads;
+use crate::tuning::ARCS_WORTH_A_THREAD;
 
 /// What a bounded search bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,6 +77,39 @@ impl Forms {
     pub fn new(plain: Indexed) -> Self {
         let (inverted, synchronized, two_way, is_real_time) = Default::default();
         Forms { plain, weights: None, inverted, synchronized, two_way, is_real_time }
+    }
+
+    /// The two machines in letter form, over one table of symbols.
+    pub fn side_by_side(transducers: [&Transducer; 2], meter: &Meter) -> Result<([Forms; 2], Symbols), Stop> {
+        let (mut symbols, limits) = (Symbols::default(), meter.limits);
+        let renamings = [
+            symbols.absorb(&transducers[0].parts.symbols, "")?,
+            symbols.absorb(&transducers[1].parts.symbols, "")?,
+        ];
+        let index = |side: usize| {
+            let meter = &mut limits.meter();
+            meter.announce("indexing the machines".to_owned());
+            let (transducer, renaming) = (transducers[side], &renamings[side]);
+            let mut forms = Forms::new(Indexed::new(
+                letter_form(transducer, renaming, meter)?,
+                symbols.id_limit(),
+                meter,
+            )?);
+            if transducers.iter().all(|transducer| transducer.parts.has_weights) {
+                forms.weights = Some(weights_of(
+                    &forms.plain.machine,
+                    transducer,
+                    |state| state,
+                    |symbol| renaming.of(symbol),
+                    meter,
+                )?);
+            }
+            Ok::<_, Stop>(forms)
+        };
+        let is_small =
+            transducers.iter().any(|transducer| transducer.graph.arcs().len() < ARCS_WORTH_A_THREAD);
+        let [left, right] = if is_small { [0, 1].map(index) } else { on_two_threads(index) };
+        Ok(([left?, right?], symbols))
     }
 
     pub fn weighted(&self) -> Weighted<'_> {

@@ -1,6 +1,7 @@
 //! The `resync` binary, driven as its users drive it.
 
 mod answers;
+mod automata;
 mod bench;
 mod certificates;
 mod counters;

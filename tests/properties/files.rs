@@ -80,6 +80,8 @@ fn samples() -> Vec<Vec<u8>> {
         "oca\ninitial p\nfinal p | zero\np -> p : _ | positive -1\n",
         "minsky\ncounters x\ninitial p\np -> p : inc x\n",
         "lag-resynchronizer 2\n",
+        "@NFA-bits\n%Initial p\n%Final !p & \\true\np (a | !b) & c q\nq e p # note\n%Epsilon e\n",
+        "@NFA-intervals\n%Initial p\n%Final \"q\"\np [a-c\\u{e9}] q\n",
         "parikh-resynchronizer\ninput-params x\nipar\ninitial p\nmove a\nfinal p\np -> p : |- / x marks 10 | 1\nnext . b\n",
     ];
     let machines = texts.map(|text| Machine::read(text.as_bytes(), "sample", &budget()).unwrap());

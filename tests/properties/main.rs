@@ -3,9 +3,11 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod automata;
 mod classification;
 mod comparison;
 mod files;
+mod flags;
 mod library;
 mod oca;
 mod origins;

@@ -27,8 +27,9 @@ UNPRIVILEGED = [
     [
         ({}, ["--timeout=inf"]),
         ({"cputime": 60, "cpu_cores": 1, "memory": 4 << 30}, ["--timeout=57", "--memory=2048.0M"]),
-        ({"cputime": 60}, ["--timeout=28.5"]),
-        ({"cputime": 60, "cpu_cores": 8}, ["--timeout=28.5"]),
+        ({"cputime": 60, "cpu_cores": 2}, ["--timeout=28.5"]),
+        ({"cputime": 120}, ["--timeout=28.5"]),
+        ({"cputime": 120, "cpu_cores": 8}, ["--timeout=28.5"]),
         ({"cputime": 60, "walltime": 10}, ["--timeout=9"]),
         ({"walltime": 1}, ["--timeout=0.5"]),
     ],

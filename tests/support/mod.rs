@@ -1,6 +1,7 @@
 //! Random machines, and their meaning by plain enumeration. Nothing here shares code with the product.
 
 pub mod counters;
+pub mod grammar;
 pub mod model;
 pub mod oracle;
 pub mod random;

@@ -15,7 +15,7 @@ const ABOUT: &str =
     "Compare finite-state transducers, with or without origins, and synthesize resynchronizers";
 
 const AFTER_HELP: &str = "\
-Machines are files of JSON, text, AT&T text or OpenFst binaries, gzipped or not; `-` is standard input.
+Machines are files of JSON, text, Mata, AT&T text or OpenFst binaries, gzipped or not; `-` is standard input.
 Exit status: 0 yes or done, 1 no, 2 error, 3 unknown.";
 
 const SERVE_HELP: &str = r#"The flags given here are the defaults of each request.

@@ -11,7 +11,7 @@ use resync_machines::replay::nearest;
 use super::Problem;
 use crate::context::Context;
 use crate::search::delay::DelayFollower;
-use crate::search::inclusion::Follower;
+use crate::search::inclusion::{Follower, unmatched_run_with_free_steps};
 use crate::search::lag::LagFollower;
 use crate::search::lookahead::Indexed;
 use crate::search::unrolled::{unmatched_run_by_either, unmatched_run_by_solver};
@@ -19,7 +19,7 @@ use crate::strategy::Goal;
 use crate::strategy::decision::{Decision, Method};
 use crate::strategy::forms::View;
 use crate::strategy::scheduler::{Status, Strategy, Worker};
-use crate::tuning::GENEROUS_BOUND;
+use crate::tuning::{GENEROUS_BOUND, STEPS_FOR_A_GLANCE};
 
 pub struct Deepening {
     view: View,
@@ -75,9 +75,30 @@ impl Deepening {
         let right = &problem.right.in_view(view, context)?.machine;
         let replayed = nearest(right, &OriginGraph::of_run(run), view.measure(), context)?;
         let need = replayed.map(|run| run.distance).filter(|&need| need > u64::from(bound));
-        problem.lower_bounds[view as usize].raise(need.ok_or(Stop::Fault)?, &graph);
+        problem.raise(view, need.ok_or(Stop::Fault)?, &graph);
         problem.suspects.push(upright);
         Ok(None)
+    }
+}
+
+/// One short search within delay 0. It settles small machines. In realigned ones it soon meets a shifted output, after
+/// which no proof on the labels can succeed.
+pub struct Glance;
+
+impl Strategy<Problem<'_>> for Glance {
+    fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
+        let (left, follower) = (&problem.left.plain, DelayFollower::new(&problem.right.plain, 0));
+        let search = |context: &mut Context| unmatched_run_with_free_steps(left, follower, 0, context);
+        match context.outside_slice(|context| context.with_slice(STEPS_FOR_A_GLANCE, search)) {
+            Ok(None) => Ok(Status::Decided(Decision::Holds(Method::Bounded(View::Delay, 0)))),
+            Ok(Some(run)) => {
+                let replay =
+                    |context: &mut Context| Deepening::tight(View::Delay).replay(run, problem, context);
+                Ok(context.outside_slice(replay)?.unwrap_or(Status::Finished))
+            }
+            Err(Stop::Slice) => Ok(Status::Finished),
+            Err(stop) => Err(stop),
+        }
     }
 }
 

@@ -13,7 +13,7 @@ mod tests;
 use std::sync::Arc;
 
 use as_two_way::AsTwoWay;
-use deepening::Deepening;
+use deepening::{Deepening, Glance};
 use images::ParikhImages;
 use itertools::iproduct;
 use product::Product;
@@ -50,7 +50,9 @@ fn strategies<'a>(problem: &Problem) -> Vec<Boxed<'a>> {
     if problem.left.is_automaton() && problem.right.is_automaton() {
         return on_labels;
     }
-    on_labels.into_iter().chain(on_pairs(problem.goal)).collect()
+    let glance = problem.lower_bounds[View::Delay as usize].value == 0;
+    let glance = glance.then(|| -> Boxed { Box::new(Glance) });
+    glance.into_iter().chain(on_labels).chain(on_pairs(problem.goal)).collect()
 }
 
 /// A tight bound keeps the sets of configurations small, and a generous one saves restarts, so there is a search
@@ -222,11 +224,17 @@ impl<'a> Problem<'a> {
         }
         let delay =
             nearest(&self.right.plain.machine, &graph, Measure::Delay, meter)?.ok_or(Stop::Fault)?.distance;
-        self.lower_bounds[View::Delay as usize].raise(delay, &graph);
-        // Equal labels have equal origins, and the view that reads backwards is the coarsest.
-        self.label_views.retain(|&other| other != view && delay == 0 && !view.is_backwards);
-        self.labelled.retain(|(own, _)| self.label_views.contains(own));
+        // The view that reads backwards is the coarsest.
+        self.label_views.retain(|&other| other != view && !view.is_backwards);
+        self.raise(View::Delay, delay, &graph);
         Ok(None)
+    }
+
+    /// Notes that `graph` needs a bound of `need`. Equal labels need none.
+    fn raise(&mut self, view: View, need: u64, graph: &OriginGraph) {
+        self.lower_bounds[view as usize].raise(need, graph);
+        self.label_views.retain(|_| need == 0);
+        self.labelled.retain(|(own, _)| self.label_views.contains(own));
     }
 
     fn are_real_time(&self, meter: &Meter) -> Result<bool, Stop> {

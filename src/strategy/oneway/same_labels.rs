@@ -5,10 +5,11 @@ use resync_machines::limits::{Metered, Stop};
 
 use super::Problem;
 use crate::context::Context;
-use crate::search::inclusion::unmatched_run;
+use crate::search::inclusion::unmatched_run_with_free_steps;
 use crate::search::labels::{LabelFollower, LabelView};
 use crate::strategy::decision::{Decision, Method};
 use crate::strategy::scheduler::{Status, Strategy, Worker};
+use crate::tuning::FREE_STEPS_PER_PAIR_OF_LABELS;
 
 pub struct SameLabels {
     is_backwards: bool,
@@ -28,7 +29,10 @@ impl Strategy<Problem<'_>> for SameLabels {
             context.announce("searching on the labels".to_owned());
             let labelled = problem.labelled(view, context)?;
             let [left, right] = &labelled.machines;
-            let Some(run) = unmatched_run(left, LabelFollower::new(right), context)? else {
+            let follower = LabelFollower::new(right);
+            let Some(run) =
+                unmatched_run_with_free_steps(left, follower, FREE_STEPS_PER_PAIR_OF_LABELS, context)?
+            else {
                 return Ok(Status::Decided(Decision::Holds(Method::SameLabels(view))));
             };
             let graph = labelled.graph_of(run);

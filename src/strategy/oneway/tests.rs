@@ -1,46 +1,104 @@
 //! The first strategy settles nearly every small pair, so each is tested alone against enumeration.
 
 use proptest::sample::select;
-use resync_machines::letter_form::letter_form;
 use resync_machines::limits::Metered;
+use resync_machines::wildcard::{FEWEST_FRESH, Universe};
 
 use super::*;
-use crate::search::lookahead::Indexed;
+use crate::Machine;
+use crate::support::grammar::{Grammar, word};
 use crate::support::model::{Model, letters, output_letters};
 use crate::support::oracle::{Nearness, graphs_of_pair};
 use crate::support::{budget, check, random};
 
 const SLICE: u64 = 300_000;
 
-fn outcome_of(
+/// What one turn decides; a counterexample is given by the names of its input and output.
+fn turn_of(
     mut strategy: impl for<'a> Strategy<Problem<'a>>,
     slice: u64,
-    models: [&Model; 2],
-) -> &'static str {
-    let (budget, mut symbols) = (budget(), Symbols::default());
+    machines: [Machine; 2],
+) -> Option<Result<(), [Vec<String>; 2]>> {
+    let budget = budget();
     let context = &mut Context::new(&budget);
-    let machines = models.map(|model| {
-        let machine = model.machine();
-        let transducer = machine.0.as_written().unwrap();
-        letter_form(transducer, &symbols.absorb(&transducer.parts.symbols, "").unwrap(), context).unwrap()
-    });
-    let forms =
-        machines.map(|machine| Forms::new(Indexed::new(machine, symbols.id_limit(), context).unwrap()));
+    let open = machines.each_ref().map(|machine| machine.0.transducer(context).unwrap());
+    let universe = Universe::new(&[&open[0], &open[1]], [], FEWEST_FRESH);
+    let closed = open.each_ref().map(|open| universe.close(open, context).unwrap());
+    let (forms, symbols) = Forms::side_by_side([&closed[0], &closed[1]], context).unwrap();
     let mut problem = Problem::new(forms.each_ref(), &symbols, Goal::Pairs);
     match context.with_slice(slice, |context| strategy.turn(&mut problem, context)) {
-        Ok(Status::Decided(Decision::Holds(_))) => {
+        Ok(Status::Decided(Decision::Holds(_))) => Some(Ok(())),
+        Ok(Status::Decided(Decision::Fails(_, Counterexample { graph, .. }))) => {
+            Some(Err([symbols.spell(&graph.input), symbols.spell(&graph.output)]))
+        }
+        Ok(_) | Err(Stop::Slice) => None,
+        Err(stop) => panic!("{stop}"),
+    }
+}
+
+fn outcome_of(strategy: impl for<'a> Strategy<Problem<'a>>, slice: u64, models: [&Model; 2]) -> &'static str {
+    match turn_of(strategy, slice, models.map(Model::machine)) {
+        Some(Ok(())) => {
             assert_eq!(Nearness::Any.short_counterexample(models[0], models[1]), None);
             "yes"
         }
-        Ok(Status::Decided(Decision::Fails(_, Counterexample { graph, .. }))) => {
-            let (input, output) =
-                (letters(&symbols.spell(&graph.input)), output_letters(&symbols.spell(&graph.output)));
+        Some(Err([input, output])) => {
+            let (input, output) = (letters(&input), output_letters(&output));
             assert_eq!(models.map(|model| graphs_of_pair(model, &input, &output).is_empty()), [false, true]);
             "no"
         }
-        Ok(_) | Err(Stop::Slice) => "undecided",
-        Err(stop) => panic!("{stop}"),
+        None => "undecided",
     }
+}
+
+/// A proof on the labels is one of the same origins. Then the same with flags, wildcards and weights.
+fn assert_proves_origins<S: for<'a> Strategy<Problem<'a>>>(strategy: fn() -> S, outcomes: &[&str]) {
+    check(300, outcomes, random::pair(random::transducer()), |(left, right)| {
+        let outcome = outcome_of(strategy(), SLICE, [&left, &right]);
+        assert!(outcome != "yes" || Nearness::Delay(0).short_counterexample(&left, &right).is_none());
+        outcome
+    });
+    check(300, outcomes, Grammar::pair(), |(left, right)| {
+        match turn_of(strategy(), SLICE, [left.machine(), right.machine()]) {
+            Some(Ok(())) => {
+                assert_eq!(left.short_counterexample(&right), None);
+                "yes"
+            }
+            Some(Err([input, output])) => {
+                assert_eq!(
+                    [&left, &right].map(|own| own.weight(&word(&input), &word(&output)).is_some()),
+                    [true, false]
+                );
+                "no"
+            }
+            None => "undecided",
+        }
+    });
+}
+
+#[test]
+fn the_glance_is_sound() {
+    assert_proves_origins(|| Glance, &["yes", "no", "undecided"]);
+}
+
+#[test]
+fn the_search_on_the_labels_is_sound_in_both_directions() {
+    assert_proves_origins(|| SameLabels::FORWARDS, &["yes", "no", "undecided"]);
+    assert_proves_origins(|| SameLabels::BACKWARDS, &["yes", "no", "undecided"]);
+}
+
+#[test]
+fn simulation_is_sound() {
+    assert_proves_origins(Simulating::default, &["yes", "undecided"]);
+}
+
+#[test]
+fn a_machine_that_has_grown_simulates_its_old_self() {
+    check(200, &["yes"], (Grammar::random(), Grammar::random()), |(old, more)| {
+        let grown = Grammar { arcs: [more.arcs, old.arcs.clone()].concat(), ..old.clone() };
+        assert_eq!(turn_of(Simulating::default(), u64::MAX, [old.machine(), grown.machine()]), Some(Ok(())));
+        "yes"
+    });
 }
 
 #[test]
