@@ -41,8 +41,9 @@ mod answer;
 mod query;
 
 mod certificate;
-pub mod draw;
 mod prose;
+
+pub mod draw;
 
 pub mod request;
 
@@ -55,17 +56,20 @@ extern crate self as resync;
 mod support;
 
 pub use answer::{
-    Answer, Classification, Configuration, Cycle, Cycles, Evidence, Family, FamilyPart, InputPart, Mismatch,
-    Output, Outputs, PatternPart, Property, Reason, Run, Size, Stats, Stretch, Trace, Witness, Word,
+    Answer, Classification, Configuration, Counts, Cycle, Cycles, Diff, Difference, Evidence, Family,
+    FamilyPart, InputPart, Mismatch, Output, Outputs, PatternPart, Property, Reason, Run, Size, Stats,
+    Stretch, Trace, Weights, Witness, Word,
 };
 pub use budget::Budget;
 pub use certificate::verify;
-pub use machine::{Machine, ReadOptions, TransducerBuilder};
-pub use query::{Query, Tolerance};
+pub use machine::{Inputs, Machine, ReadOptions, TransducerBuilder};
+pub use outcome::Count;
+pub use query::{DiffOptions, Query, Tolerance};
 pub use resync_checker::format::Certificate;
 pub use resync_checker::verification::Verification;
 pub use resync_encodings::Encoding;
 pub use resync_machines::error::{Error, ErrorKind};
 pub use resync_machines::format::{Dialect, Format};
+pub use resync_machines::labels::Labels;
 pub use resync_machines::limits::Canceller;
 pub use resync_machines::terms::{Cause, Class, Side, Verdict};

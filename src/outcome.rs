@@ -6,10 +6,11 @@ use resync_encodings::{Irregularity, Walk};
 use resync_machines::counter::Parikh;
 use resync_machines::error::Error;
 use resync_machines::limits::Stop;
-use resync_machines::origin::Measure;
+use resync_machines::origin::{Measure, OriginGraph};
 use resync_machines::run::Listing;
 use resync_machines::symbol::Symbols;
 use resync_machines::terms::{Cause, Side};
+use resync_machines::weights::Amount;
 
 use crate::context::Context;
 use crate::counter::boundedness::Boundedness;
@@ -65,6 +66,54 @@ pub struct Refutation {
     pub measure: Option<Measure>,
     /// The other machine's nearest run, or if it lacks the pair, some of its outputs on that input.
     pub other: Listing,
+}
+
+/// The inputs on which two machines are known to differ, and the counts that are proved.
+#[derive(Default)]
+pub struct Listed {
+    pub entries: Vec<Differing>,
+    pub inputs: Option<Count>,
+    /// Those of each side's own.
+    pub pairs: [Option<Count>; 2],
+    /// The names that stand for the symbols that no machine knows.
+    pub fresh: Vec<String>,
+}
+
+impl Listed {
+    /// For machines that are proved not to differ.
+    pub fn nothing() -> Self {
+        Listed { inputs: Some(Count::Exactly(0)), pairs: [Some(Count::Exactly(0)); 2], ..Listed::default() }
+    }
+}
+
+/// The two sides have tables of symbols of their own, so these go by their names.
+pub struct Differing {
+    pub input: Vec<String>,
+    pub only: [Vec<OwnOutput>; 2],
+    /// For each side, whether it has no further outputs of its own.
+    pub is_complete: [bool; 2],
+}
+
+pub struct OwnOutput {
+    pub output: Vec<String>,
+    pub origins: Vec<usize>,
+    /// In its own machine and in the other, if that has it.
+    pub weights: Option<[Amount; 2]>,
+}
+
+impl OwnOutput {
+    pub fn new(graph: OriginGraph, weights: Option<[Amount; 2]>, symbols: &Symbols) -> Self {
+        OwnOutput { output: symbols.spell(&graph.output), origins: graph.origins, weights }
+    }
+}
+
+/// A number, or in JSON `"infinite"`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Count {
+    /// So many.
+    Exactly(u64),
+    /// Infinitely many.
+    Infinite,
 }
 
 pub struct Unknown {

@@ -44,6 +44,30 @@ pub const FREE_STEPS_PER_PAIR: u64 = 4000;
 /// With larger sets, simulation is the likelier proof.
 pub const FREE_STEPS_PER_PAIR_OF_LABELS: u64 = 40;
 
+// Weights, in units of which the heaviest arc has about 2³².
+
+pub const FIRST_EXCESS: i64 = 1 << 22;
+pub const GROWTH_OF_THE_EXCESS: i64 = 4;
+
+// Lists of differences.
+
+/// Once a difference is known, a pass over the unmatched runs gets so many steps for each second of the time limit:
+/// the first figure for the first ten seconds, and then the second, for up to an hour.
+pub const STEPS_OF_PATIENCE: [u64; 2] = [1_500_000, 100_000];
+/// So many changes are replayed, to choose those that are listed and the bounds that serve.
+pub const CHANGES_SAMPLED: usize = 400;
+pub const CHANGES_SAMPLED_WITH_FLAGS: usize = 24;
+/// After so many features have each blocked a counterexample, the runs that obey all flags are searched.
+pub const BLOCKED_BEFORE_OBEYING: usize = 4;
+/// No more inputs than these are listed to be counted.
+pub const MOST_COUNTED: usize = 200_000;
+/// So many outputs of one input are compared.
+pub const OUTPUTS_COMPARED: usize = 32;
+/// What the product of the flags with one input is taken to cost.
+pub const STEPS_TO_PREPARE_AN_INPUT: usize = 20_000;
+pub const LASSOS_TRIED: usize = 8;
+pub const ROUNDS_OF_A_LASSO: usize = 8;
+
 // Suspects.
 
 /// So many graphs of an input with a large traversal are replayed.

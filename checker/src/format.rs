@@ -8,11 +8,13 @@ use std::fmt;
 use resync_machines::origin::Measure;
 use resync_machines::regular::Regular;
 use resync_machines::terms::{Class, Verdict};
+use resync_machines::weights::{Slack, decimal};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 pub const FORMAT: &str = "resync-certificate";
-/// Version 2 adds [`Claim::kept_flags`] and [`Proof::SameLabels`]. A certificate that needs neither is written as 1.
+/// Version 2 adds [`Claim::kept_flags`], [`Proof::SameLabels`] and weights. A certificate that needs none of them is
+/// written as 1.
 pub const VERSION: u32 = 2;
 
 /// The proof of an answer, for `verify` to check once it has been serialized as JSON.
@@ -45,7 +47,10 @@ impl Certificate {
 }
 
 pub fn least_version(claim: &Claim, proofs: &[Proof]) -> u32 {
-    if claim.kept_flags.is_empty() && !proofs.iter().any(|proof| matches!(proof, Proof::SameLabels(_))) {
+    if claim.kept_flags.is_empty()
+        && claim.slack().is_none()
+        && !proofs.iter().any(|proof| matches!(proof, Proof::SameLabels(_)))
+    {
         1
     } else {
         VERSION
@@ -97,6 +102,18 @@ pub enum Within {
     /// The third machine.
     UpTo,
     Counter(u64),
+    /// At a weight that agrees or is less, with this tolerance in units of 2⁻⁴⁸.
+    Weights(u64),
+    /// The same lightest outputs, with such a tolerance.
+    Best(u64),
+}
+
+impl Claim {
+    /// Its tolerance, if it is about weights.
+    pub fn slack(&self) -> Option<Slack> {
+        let (Question::Subset(within) | Question::Equiv(within)) = self.question else { return None };
+        within.slack()
+    }
 }
 
 impl Within {
@@ -108,6 +125,10 @@ impl Within {
         }
     }
 
+    pub fn slack(self) -> Option<Slack> {
+        if let Within::Weights(slack) | Within::Best(slack) = self { Some(Slack(slack)) } else { None }
+    }
+
     /// The next tighter bound, if there is one.
     pub fn tighter(self) -> Option<Within> {
         match self {
@@ -115,7 +136,7 @@ impl Within {
             Within::Lag(bound) => bound.checked_sub(1).map(Within::Lag),
             Within::Traversal(bound) => bound.checked_sub(1).map(Within::Traversal),
             Within::Counter(bound) => bound.checked_sub(1).map(Within::Counter),
-            Within::Any | Within::UpTo => None,
+            Within::Any | Within::UpTo | Within::Weights(_) | Within::Best(_) => None,
         }
     }
 }
@@ -129,6 +150,8 @@ impl fmt::Display for Within {
             Within::Traversal(bound) => write!(f, "traversal {bound}"),
             Within::UpTo => f.write_str("the resynchronizer"),
             Within::Counter(bound) => write!(f, "counter {bound}"),
+            Within::Weights(slack) => write!(f, "--weights --tolerance {}", decimal((*slack).into())),
+            Within::Best(slack) => write!(f, "--best --tolerance {}", decimal((*slack).into())),
         }
     }
 }
@@ -139,6 +162,7 @@ impl fmt::Display for Claim {
             Within::Any => String::new(),
             Within::Traversal(0) => " with the same origins".to_owned(),
             Within::UpTo => format!(" up to {within}"),
+            Within::Weights(_) | Within::Best(_) => format!(" {within}"),
             _ => format!(" within {within}"),
         };
         match self.question {
@@ -214,6 +238,10 @@ pub struct Invariant {
     pub alignment: Alignment,
     pub bound: u64,
     pub configurations: Vec<Configuration>,
+    /// Under a claim about weights, for each configuration the most by which its run outweighs what the left one
+    /// allows: a number, and the power of 2 that turns it into units of 2⁻⁴⁸.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub excesses: Vec<(i64, u8)>,
     /// The entry for each initial state.
     pub initial: Vec<u32>,
     /// A state, its set, and the entry that each of its arcs leads to.

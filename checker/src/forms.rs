@@ -1,6 +1,8 @@
 //! Canonical forms of machines. States and symbols are numbered in the order of their names, so a
 //! certificate holds for a machine in any format, and however its lines are sorted.
 
+use std::borrow::Cow;
+
 use hashbrown::HashMap;
 use itertools::Itertools;
 use resync_machines::automata::graph::State;
@@ -13,8 +15,9 @@ use resync_machines::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
 use resync_machines::symbolic::Letters as Alphabet;
 use resync_machines::transducer::{Final, Output, Transducer, Written};
 
-use crate::format::digest;
+use crate::format::{Claim, digest};
 use crate::search::reach;
+use crate::weights::Weights;
 
 pub const NONE: u32 = Symbol::NONE.0;
 pub const START: u32 = Symbol::LEFT_END.0;
@@ -317,8 +320,26 @@ pub fn sorted_automaton<L: Clone + Ord>(own: &Automaton<L>) -> Result<Automaton<
     Ok(automaton.sorted())
 }
 
+/// The fingerprint of `machine` under `claim`.
+pub fn fingerprint(machine: &Machine, claim: &Claim, meter: &mut Meter) -> Result<String, Error> {
+    let plain = unweighted_fingerprint(machine, &claim.kept_flags, meter)?;
+    if claim.slack().is_none() {
+        return Ok(plain);
+    }
+    machine.check_weights()?;
+    let source = match machine.flagged() {
+        Some(flagged) => flagged.product(&claim.kept_flags, meter)?,
+        None => Cow::Borrowed(machine.as_written()?),
+    };
+    Ok(digest(&(plain, Weights::fingerprint(&*source.with_weights_apart(meter)?)?)))
+}
+
 /// That of a machine with flags is of its form with the `kept_flags`.
-pub fn fingerprint(machine: &Machine, kept_flags: &[String], meter: &mut Meter) -> Result<String, Error> {
+fn unweighted_fingerprint(
+    machine: &Machine,
+    kept_flags: &[String],
+    meter: &mut Meter,
+) -> Result<String, Error> {
     fn names(symbols: &Symbols) -> Vec<&str> {
         symbols.letters().map(|letter| symbols.name(letter)).collect()
     }

@@ -3,16 +3,24 @@
 //! Each entry says: whatever run of the left machine leads here, the right one can be in each of these
 //! configurations, and has kept within the bound. That holds at the start, and each arc keeps it. At the left
 //! machine's sink, the right one must be able to be at its own with nothing in the queues.
+//! Where weights count, each configuration also bounds by how much its run is too heavy; at the sink, by nothing.
 
-use std::collections::BTreeSet;
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, VecDeque};
 
+use hashbrown::{DefaultHashBuilder, HashMap};
+use indexmap::IndexMap;
 use itertools::Itertools;
+use resync_machines::weights::Amount;
 
 use crate::flaw::{Checked, item, require};
 use crate::format::{Alignment, Configuration, Invariant, Queue};
 use crate::forms::{Arc, Letters, NONE};
-use crate::search::Set;
 use crate::verification::Checker;
+use crate::weights::{Weighing, Weights};
+
+/// A configuration with its excess of weight.
+type Member<'a> = (&'a Configuration, Amount);
 
 /// The queue after a machine passes `letter`; `sign` is 1 for the left one. `None` if they disagree.
 fn pass(queue: &[i32], letter: u32, sign: i32) -> Option<Queue> {
@@ -29,7 +37,12 @@ fn lead(queue: &[i32]) -> i64 {
 }
 
 impl Checker<'_, '_> {
-    pub(crate) fn invariant(&mut self, machines: [&Letters; 2], invariant: &Invariant) -> Checked {
+    pub(crate) fn invariant(
+        &mut self,
+        machines: [&Letters; 2],
+        weighing: Weighing,
+        invariant: &Invariant,
+    ) -> Checked {
         let transformed = match invariant.alignment {
             Alignment::Input => None,
             Alignment::Output => Some([machines[0].inverted(self.meter)?, machines[1].inverted(self.meter)?]),
@@ -38,9 +51,15 @@ impl Checker<'_, '_> {
             }
         };
         let [left, right] = transformed.as_ref().map_or(machines, |both| both.each_ref());
-        let Invariant { configurations, initial, entries, .. } = invariant;
-        let members =
-            |set: &[u32]| set.iter().map(|&number| item(configurations, number)).collect::<Checked<Vec<_>>>();
+        let Invariant { configurations, excesses, initial, entries, .. } = invariant;
+        require(excesses.iter().all(|&(_, shift)| shift < 64), "an excess is too large")?;
+        let excess =
+            |number: u32| excesses.get(number as usize).map_or(0, |&(own, shift)| Amount::from(own) << shift);
+        let members = |set: &[u32]| {
+            set.iter()
+                .map(|&number| Ok((item(configurations, number)?, excess(number))))
+                .collect::<Checked<Vec<Member>>>()
+        };
         let entry = |number: u32, state: u32| {
             let (own, set, _) = item(entries, number)?;
             require(*own == state, "an entry of its invariant is for another state")
@@ -55,8 +74,11 @@ impl Checker<'_, '_> {
         }
         require(initial.len() == left.initial.len(), "its invariant misses an initial state")?;
         for (&number, &state) in initial.iter().zip(&left.initial) {
-            let is_initial = |(state, input, output): &&Configuration| {
-                right.initial.binary_search(state).is_ok() && input.is_empty() && output.is_empty()
+            let is_initial = |&((state, input, output), excess): &Member| {
+                right.initial.binary_search(state).is_ok()
+                    && input.is_empty()
+                    && output.is_empty()
+                    && excess >= 0
             };
             require(
                 entry(number, state)?.iter().all(is_initial),
@@ -67,48 +89,66 @@ impl Checker<'_, '_> {
         for (state, set, next) in entries {
             let (arcs, set) = (item(&left.arcs, *state)?, members(set)?);
             require(
-                *state != left.sink || set.contains(&&finished),
+                *state != left.sink || set.iter().any(|&(own, excess)| *own == finished && excess <= 0),
                 "its invariant lets the right machine fail at the end",
             )?;
             require(next.len() == arcs.len(), "its invariant misses an arc")?;
             for (&arc, &number) in arcs.iter().zip(next) {
-                let follows = self.follows(right, invariant, &set, arc, entry(number, arc.to)?)?;
+                let follows = self.follows(
+                    (right, weighing.weights[1]),
+                    invariant,
+                    &set,
+                    (arc, weighing.allowance(*state, arc)),
+                    entry(number, arc.to)?,
+                )?;
                 require(follows, "an arc leaves its invariant")?;
             }
         }
         Ok(())
     }
 
-    /// Can the right machine get from `set` to each of `wanted` while the left one takes `step`?
+    /// Can the right machine get from `set` to each of `wanted` while the left one takes `step`, which allows so
+    /// much weight?
     fn follows(
         &mut self,
-        right: &Letters,
+        (right, weights): (&Letters, &Weights),
         invariant: &Invariant,
-        set: &[&Configuration],
-        step: Arc,
-        wanted: Vec<&Configuration>,
+        set: &[Member],
+        (step, allowance): (Arc, Amount),
+        wanted: Vec<Member>,
     ) -> Checked<bool> {
         let is_lockstep = invariant.alignment == Alignment::Lockstep;
         // What the right machine is ahead can only grow here, so it must start a wanted queue.
-        let ahead: BTreeSet<&[i32]> = wanted.iter().map(|wanted| wanted.2.as_slice()).collect();
+        let ahead: BTreeSet<&[i32]> = wanted.iter().map(|wanted| wanted.0.2.as_slice()).collect();
         let is_useful = |queue: &Queue| {
             lead(queue) >= 0
                 || ahead.range(queue.as_slice()..).next().is_some_and(|whole| whole.starts_with(queue))
         };
         // Each configuration comes with whether it still has to match the step.
         let is_due = step.read != NONE || is_lockstep && step.write != NONE;
-        let passed = |(state, input, output): &&Configuration| {
+        let passed = |&((state, input, output), excess): &Member| {
             let input = pass(input, if is_lockstep { step.read } else { NONE }, 1)?;
-            Some(((*state, input, pass(output, step.write, 1)?), is_due))
+            Some((((*state, input, pass(output, step.write, 1)?), is_due), excess.saturating_sub(allowance)))
         };
-        let mut reached: Set<(Configuration, bool)> = set.iter().filter_map(passed).collect();
-        let mut missing: Set<&Configuration> = wanted.into_iter().collect();
-        let mut done = 0;
-        while let Some((configuration @ (state, input, output), is_due)) =
-            reached.get_index(done).filter(|_| !missing.is_empty())
-        {
-            if !is_due {
-                missing.swap_remove(configuration);
+        let mut found = set.iter().filter_map(passed).collect_vec();
+        let mut reached: IndexMap<(Configuration, bool), Amount, DefaultHashBuilder> = IndexMap::default();
+        // Of a configuration that is wanted twice, the smaller excess counts.
+        let mut missing: HashMap<_, _> =
+            wanted.into_iter().sorted_by_key(|member| Reverse(member.1)).collect();
+        let mut open = VecDeque::new();
+        while !missing.is_empty() {
+            for (own, excess) in found.drain(..) {
+                if reached.get(&own).is_none_or(|&known| excess < known) {
+                    open.push_back(reached.insert_full(own, excess).0);
+                }
+            }
+            let Some(((configuration @ (state, input, output), is_due), &excess)) =
+                open.pop_front().and_then(|index| reached.get_index(index))
+            else {
+                break;
+            };
+            if !is_due && missing.get(configuration).is_some_and(|&most| excess <= most) {
+                missing.remove(configuration);
             }
             let delay = (lead(output) - i64::from(step.write != NONE)).unsigned_abs();
             let others = match (is_lockstep, *is_due && delay <= invariant.bound) {
@@ -121,14 +161,14 @@ impl Checker<'_, '_> {
                 let output =
                     pass(output, arc.write, -1).filter(|queue| is_useful(queue) && (*is_due || !matches))?;
                 let input = pass(input, if is_lockstep { arc.read } else { NONE }, -1)?;
-                (!matches || input.len() as u64 <= invariant.bound)
-                    .then_some(((arc.to, input, output), *is_due && !matches))
+                (!matches || input.len() as u64 <= invariant.bound).then_some((
+                    ((arc.to, input, output), *is_due && !matches),
+                    excess.saturating_add(weights.of(*state, *arc)),
+                ))
             };
             let arcs = right.reading(*state, NONE).iter().chain(others);
             self.meter.tick(4 + arcs.size_hint().0)?;
-            let found = arcs.filter_map(along).collect_vec();
-            reached.extend(found);
-            done += 1;
+            found.extend(arcs.filter_map(along));
         }
         self.meter.tick(4 + set.len())?;
         Ok(missing.is_empty())

@@ -2,6 +2,7 @@
 //!
 //! Each entry says: whatever labels lead the left machine here, they lead the right one to each of these states. That
 //! holds at the start, and each arc keeps it. At the left machine's sink, the right one's must be among them.
+//! Where weights count, no arc of the right machine may be heavier than the one that it answers.
 
 use hashbrown::HashSet;
 use itertools::Itertools;
@@ -12,6 +13,7 @@ use crate::format::SameLabels;
 use crate::forms::{Arc, END, Letters, NONE};
 use crate::search::reach;
 use crate::verification::Checker;
+use crate::weights::Weights;
 
 fn is_epsilon(arc: &Arc) -> bool {
     (arc.read, arc.write) == (NONE, NONE)
@@ -73,7 +75,12 @@ impl Letters {
 }
 
 impl Checker<'_, '_> {
-    pub(crate) fn same_labels(&mut self, machines: [&Letters; 2], proof: &SameLabels) -> Checked {
+    pub(crate) fn same_labels(
+        &mut self,
+        machines: [&Letters; 2],
+        weights: [&Weights; 2],
+        proof: &SameLabels,
+    ) -> Checked {
         let SameLabels { sets, initial, entries, .. } = proof;
         let mut transformed = |machine: &Letters| {
             let free = proof.without_epsilon.then(|| machine.without_epsilon(self.meter)).transpose()?;
@@ -108,9 +115,13 @@ impl Checker<'_, '_> {
             )?;
             require(next.len() == arcs.len(), "its invariant misses an arc")?;
             let mut next = next.iter();
-            for alike in arcs.chunk_by(|one, other| (one.read, one.write) == (other.read, other.write)) {
-                let reached: HashSet<u32> =
-                    set.iter().flat_map(|&own| right.with_label(own, &alike[0])).map(|arc| arc.to).collect();
+            let label = |arc: &Arc| (arc.read, arc.write, weights[0].of(*state, *arc));
+            for alike in arcs.chunk_by(|one, other| label(one) == label(other)) {
+                let answers = |&own| {
+                    let heaviest = label(&alike[0]).2;
+                    right.with_label(own, &alike[0]).filter(move |&&arc| weights[1].of(own, arc) <= heaviest)
+                };
+                let reached: HashSet<u32> = set.iter().flat_map(answers).map(|arc| arc.to).collect();
                 for (arc, &entry) in alike.iter().zip(&mut next) {
                     let wanted = set_at(entry, arc.to)?;
                     self.meter.tick(2 + set.len() + wanted.len())?;

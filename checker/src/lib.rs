@@ -23,3 +23,4 @@ mod patterns;
 mod search;
 pub mod transducers;
 pub mod verification;
+mod weights;

@@ -11,6 +11,7 @@ use resync_machines::symbol::Symbols;
 use resync_machines::symbolic::Coverage;
 use resync_machines::terms::{Class, Side, Verdict};
 use resync_machines::transducer::Transducer;
+use resync_machines::weights::Slack;
 use resync_machines::wildcard::{FEWEST_FRESH, Universe, is_tied};
 
 use crate::counters::as_parikh;
@@ -23,6 +24,7 @@ use crate::graphs::Nearness;
 use crate::patterns::Patterns;
 use crate::search::{components, reach};
 use crate::verification::Checker;
+use crate::weights::{Weighing, Weights};
 
 const MOST_FRESH_SYMBOLS: usize = 10_000;
 
@@ -30,7 +32,9 @@ const MOST_FRESH_SYMBOLS: usize = 10_000;
 pub struct Pair<'a> {
     pub symbols: Symbols,
     pub machines: [Letters; 2],
-    /// What those were made from.
+    /// All zero, unless the claim is about them.
+    pub(crate) weights: [Weights; 2],
+    /// What the machines were made from.
     pub sources: [Cow<'a, Transducer>; 2],
     /// What the given resynchronizer makes of each, if it is a rational one.
     images: Option<[Letters; 2]>,
@@ -66,9 +70,16 @@ impl<'a> Pair<'a> {
         let open = explicit_pair([*item(machines, 0)?, *item(machines, 1)?], needs, meter)?;
         let is_tied = Side::BOTH.map(|side| is_tied(side.first([&open[0], &open[1]])));
         let universe = Universe::new(&[&open[0], &open[1]], named.iter().copied(), fresh);
-        let [left, right] = open.map(|own| match universe.close(&own, meter)? {
-            Cow::Owned(closed) => Ok::<_, Flaw>(Cow::Owned(closed)),
-            Cow::Borrowed(_) => Ok(own),
+        let [left, right] = open.map(|mut own| {
+            if let Cow::Owned(closed) = universe.close(&own, meter)? {
+                own = Cow::Owned(closed);
+            }
+            if claim.slack().is_some()
+                && let Cow::Owned(apart) = own.with_weights_apart(meter)?
+            {
+                own = Cow::Owned(apart);
+            }
+            Ok::<_, Flaw>(own)
         });
         let closed = [left?, right?];
         let symbols = sorted_symbols(closed.iter().map(|machine| &machine.parts.symbols))?;
@@ -81,7 +92,14 @@ impl<'a> Pair<'a> {
             ]),
             _ => None,
         };
-        Ok(Pair { symbols, machines: letters, sources: closed, images, given, is_tied, fresh })
+        let weights = closed
+            .each_ref()
+            .map(|own| claim.slack().map(|_| Weights::new(own, &symbols)).unwrap_or_default());
+        Ok(Pair { symbols, machines: letters, weights, sources: closed, images, given, is_tied, fresh })
+    }
+
+    pub fn has_images(&self) -> bool {
+        self.images.is_some()
     }
 
     pub fn is_one_way(&self) -> bool {
@@ -105,6 +123,9 @@ impl<'a> Pair<'a> {
             (Within::UpTo, Some(Body::Rational(_))) if self.is_one_way() => Within::Traversal(0),
             (Within::UpTo, Some(Body::Regular(_))) => Within::UpTo,
             (Within::Any | Within::Delay(_) | Within::Lag(_) | Within::Traversal(_), None) => within,
+            (Within::Weights(_) | Within::Best(_), None) => {
+                if self.weights.iter().all(Weights::are_all_zero) { Within::Any } else { within }
+            }
             _ => return Err(Flaw::WrongKind),
         })
     }
@@ -154,7 +175,10 @@ impl Checker<'_, '_> {
             _ => None,
         };
         // As letters, flags would change a lag or a resynchronizer.
-        let is_by_delay = |within| matches!(within, Within::Any | Within::Delay(_) | Within::Traversal(0));
+        let is_by_delay = |within: Within| {
+            matches!(within, Within::Any | Within::Delay(_) | Within::Traversal(0))
+                || within.slack().is_some()
+        };
         require(
             claim.kept_flags.is_empty()
                 || input.is_some()
@@ -163,6 +187,7 @@ impl Checker<'_, '_> {
         )?;
         let pair = &Pair::new(machines, claim, input, self.meter)?;
         let (within, sides) = match claim.question {
+            Question::Subset(Within::Best(_)) => return Err(Flaw::WrongKind),
             Question::Subset(within) => (pair.resolved(within)?, 1),
             Question::Equiv(within) => (pair.resolved(within)?, 2),
             Question::Synth(class) => return self.synthesis(pair, class, claim, proofs),
@@ -173,7 +198,10 @@ impl Checker<'_, '_> {
             _ if is_yes => Side::BOTH[..sides]
                 .iter()
                 .try_for_each(|&side| self.containment(pair, side, within, item(proofs, side as usize)?)),
-            Proof::Graph(graph) if graph.side < sides => self.mismatch(pair, graph, within),
+            Proof::Graph(graph) if graph.side < sides => match within.slack() {
+                Some(slack) => self.heavier(pair, graph, within, slack),
+                None => self.mismatch(pair, graph, within),
+            },
             _ => self.note_unchecked(first),
         }
     }
@@ -228,6 +256,11 @@ impl Checker<'_, '_> {
     pub fn containment(&mut self, pair: &Pair, side: Side, within: Within, proof: &Proof) -> Checked {
         // Within delay d an input letter is compared with 2d + 1 output letters, so one more symbol stands for all.
         let mut window = None;
+        let weighing = Weighing {
+            weights: side.first(pair.weights.each_ref()),
+            slack: within.slack().unwrap_or(Slack(0)),
+            symbols: &pair.symbols,
+        };
         match proof {
             Proof::Invariant(invariant) if pair.is_one_way() => {
                 let (alignment, bound) = (invariant.alignment, invariant.bound);
@@ -238,19 +271,24 @@ impl Checker<'_, '_> {
                         alignment == Alignment::Input && bound <= most
                     }
                     Within::Lag(most) => alignment != Alignment::Output && bound <= most,
+                    Within::Weights(_) | Within::Best(_) => alignment == Alignment::Input,
                     Within::UpTo | Within::Counter(_) => false,
                 };
                 require(is_near, "its invariant allows more than the claim")?;
-                self.invariant(pair.direction(side), invariant)?;
+                self.invariant(pair.direction(side), weighing, invariant)?;
                 window = (alignment != Alignment::Lockstep).then(|| 2 * u128::from(bound) + 2);
             }
             Proof::SameLabels(proof)
                 if pair.is_one_way() && !matches!(within, Within::UpTo | Within::Counter(_)) =>
             {
-                self.same_labels(pair.direction(side), proof)?;
+                require(
+                    within.slack().is_none() || !proof.without_epsilon && !proof.backwards,
+                    "its machines have lost their weights",
+                )?;
+                self.same_labels(pair.direction(side), weighing.weights, proof)?;
                 window = Some(2);
             }
-            Proof::Exploration(own) if pair.is_one_way() => {
+            Proof::Exploration(own) if pair.is_one_way() && within.slack().is_none() => {
                 let regular = own.as_ref().map_or_else(|| pair.regular(), Ok)?;
                 require(!regular.has_weights, "it ignores the weights of the resynchronizer")?;
                 self.explore(pair.direction(side), &Patterns::new(regular, &pair.symbols))?;

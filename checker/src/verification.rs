@@ -123,7 +123,7 @@ impl<'m, 'b> Checker<'m, 'b> {
             return Err(Flaw::MachineCount(claim.machines.len()));
         }
         for (index, (machine, expected)) in machines.iter().zip(&claim.machines).enumerate() {
-            if crate::forms::fingerprint(machine, &claim.kept_flags, self.meter)? != *expected {
+            if crate::forms::fingerprint(machine, claim, self.meter)? != *expected {
                 return Err(Flaw::OtherMachine(index));
             }
         }

@@ -79,7 +79,7 @@ pub fn explicit_pair<'m>(
 }
 
 /// The letters that `machines` have one by one.
-fn letter_names<'m>(machines: &[&'m Machine]) -> impl Iterator<Item = &'m str> {
+pub fn letter_names<'m>(machines: &[&'m Machine]) -> impl Iterator<Item = &'m str> {
     let by_name = machines.iter().filter(|machine| !matches!(machine.body, Body::Symbolic(_)));
     let tables =
         by_name.filter_map(|machine| machine.as_written().ok()).map(|transducer| &transducer.parts.symbols);
@@ -112,6 +112,6 @@ impl Machine {
             return Ok(Cow::Borrowed(self));
         }
         let body = Body::Transducer(self.transducer(meter)?.into_owned());
-        Ok(Cow::Owned(Machine { file: self.file.clone(), ..body.into() }))
+        Ok(Cow::Owned(Machine { file: self.file.clone(), labels: self.labels, ..body.into() }))
     }
 }

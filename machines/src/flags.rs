@@ -200,6 +200,11 @@ impl Flagged {
         Ok(flagged)
     }
 
+    /// The same flags on another graph, over the same symbols or more.
+    pub fn with_graph(&self, source: Transducer, meter: &mut Meter) -> Result<Self, Error> {
+        Flagged::new(source, self.flags.clone(), self.convention, meter)
+    }
+
     pub fn features(&self) -> &[String] {
         &self.features
     }
@@ -222,6 +227,10 @@ impl Flagged {
         self.source.graph.arcs().iter().any(is_alone)
     }
 
+    fn feature_of(&self, flag: &Flag) -> usize {
+        self.features.partition_point(|feature| *feature < flag.feature)
+    }
+
     #[inline]
     fn number_of(&self, symbol: Symbol) -> Option<usize> {
         Some((FIRST_FLAG - symbol.0) as usize).filter(|&number| number < self.flags.len())
@@ -236,7 +245,7 @@ impl Flagged {
         }
         meter.announce("multiplying out flag diacritics".to_owned());
         let product = Liveness::new(self, &is_obeyed, meter).map_err(Error::from).and_then(|liveness| {
-            Product::new(self, kept, is_obeyed.clone())?.build(Extent::Whole(&liveness), meter)
+            Product::new(self, kept, &is_obeyed)?.build(Extent::Whole(&liveness), meter)
         });
         product.map(Cow::Owned).map_err(|mut error| {
             if error.kind == ErrorKind::Exhausted {
@@ -263,7 +272,7 @@ impl Flagged {
             _ => wildcards,
         };
         let input = input.iter().map(matching).collect_vec();
-        Product::new(self, shown, vec![true; self.features.len()])?.build(Extent::OnInput(&input), meter)
+        Product::new(self, shown, &vec![true; self.features.len()])?.build(Extent::OnInput(&input), meter)
     }
 }
 
@@ -314,30 +323,61 @@ enum Extent<'a> {
     OnInput(&'a [[Option<Symbol>; 2]]),
 }
 
+/// Numbers the ways in which the features can be set. In number 0, none is.
+pub struct Settings<'f> {
+    flagged: &'f Flagged,
+    /// A setting for each feature.
+    all: Interner<Vec<Setting<'f>>>,
+    after_flag: HashMap<(u32, usize), Option<u32>>,
+}
+
+impl<'f> Settings<'f> {
+    pub fn new(flagged: &'f Flagged) -> Self {
+        let all = [vec![None; flagged.features.len()]].into_iter().collect();
+        Settings { flagged, all, after_flag: HashMap::new() }
+    }
+
+    /// The number of the flag with this name, if the machine has it.
+    pub fn flag_named(&self, name: &str) -> Option<usize> {
+        self.flagged.flags.get_index_of(&Flag::parse(name)?.ok()?)
+    }
+
+    /// `None` if the flag with this number blocks.
+    pub fn after_flag(
+        &mut self,
+        settings: u32,
+        flag: usize,
+        meter: &mut Meter,
+    ) -> Result<Option<u32>, Error> {
+        if let Some(&known) = self.after_flag.get(&(settings, flag)) {
+            return Ok(known);
+        }
+        meter.tick(self.flagged.features.len())?;
+        let (mut changed, own) = (self.all[settings as usize].clone(), &self.flagged.flags[flag]);
+        let passes = own.apply(&mut changed[self.flagged.feature_of(own)], self.flagged.convention)?;
+        let after = passes.then(|| id(self.all.insert_full(changed).0)).transpose()?;
+        self.after_flag.insert((settings, flag), after);
+        Ok(after)
+    }
+}
+
 struct Product<'f> {
     flagged: &'f Flagged,
     parts: Parts,
-    /// For each feature.
-    is_obeyed: Vec<bool>,
-    /// For each flag, the number of its feature, and what an arc with it reads in the product.
-    flags: Vec<(usize, Symbol)>,
-    /// A setting for each feature.
-    settings: Interner<Vec<Setting<'f>>>,
-    after_flag: HashMap<(u32, usize), Option<u32>>,
+    /// For each flag, whether it is obeyed, and what an arc with it reads in the product.
+    flags: Vec<(bool, Symbol)>,
+    settings: Settings<'f>,
     after_forgetting: HashMap<(u32, u32), u32>,
 }
 
 impl<'f> Product<'f> {
-    fn new(flagged: &'f Flagged, as_letters: &[String], is_obeyed: Vec<bool>) -> Result<Self, Stop> {
-        let Parts { symbols, alphabet, has_wildcards, has_weights, .. } = &flagged.source.parts;
-        let (has_wildcards, has_weights) = (*has_wildcards, *has_weights);
-        let mut parts = Parts {
-            symbols: symbols.clone(),
-            alphabet: alphabet.clone(),
-            has_wildcards,
-            has_weights,
-            ..Parts::default()
-        };
+    /// `is_obeyed` tells that for each feature.
+    fn new(flagged: &'f Flagged, as_letters: &[String], is_obeyed: &[bool]) -> Result<Self, Stop> {
+        let Parts { ref symbols, ref alphabet, has_wildcards, has_weights, has_log_weights, .. } =
+            flagged.source.parts;
+        let (symbols, alphabet) = (symbols.clone(), alphabet.clone());
+        let mut parts =
+            Parts { symbols, alphabet, has_wildcards, has_weights, has_log_weights, ..Parts::default() };
         let mut flags = Vec::new();
         for flag in &flagged.flags {
             let letter = as_letters
@@ -345,38 +385,15 @@ impl<'f> Product<'f> {
                 .then(|| parts.symbols.intern(&flag.to_string()))
                 .transpose()?;
             parts.flag_letters.extend(letter);
-            flags.push((
-                flagged.features.partition_point(|feature| *feature < flag.feature),
-                letter.unwrap_or(Symbol::NONE),
-            ));
+            flags.push((is_obeyed[flagged.feature_of(flag)], letter.unwrap_or(Symbol::NONE)));
         }
-        let settings = [vec![None; is_obeyed.len()]].into_iter().collect();
         Ok(Product {
             flagged,
             parts,
-            is_obeyed,
             flags,
-            settings,
-            after_flag: HashMap::new(),
+            settings: Settings::new(flagged),
             after_forgetting: HashMap::new(),
         })
-    }
-
-    /// `None` if the flag with this number blocks.
-    fn after_flag(&mut self, settings: u32, flag: usize, meter: &mut Meter) -> Result<Option<u32>, Error> {
-        let feature = self.flags[flag].0;
-        if !self.is_obeyed[feature] {
-            return Ok(Some(settings));
-        }
-        if let Some(&known) = self.after_flag.get(&(settings, flag)) {
-            return Ok(known);
-        }
-        meter.tick(self.is_obeyed.len())?;
-        let mut changed = self.settings[settings as usize].clone();
-        let passes = self.flagged.flags[flag].apply(&mut changed[feature], self.flagged.convention)?;
-        let after = passes.then(|| id(self.settings.insert_full(changed).0)).transpose()?;
-        self.after_flag.insert((settings, flag), after);
-        Ok(after)
     }
 
     fn after_forgetting(&mut self, settings: u32, state: State, liveness: &Liveness) -> u32 {
@@ -385,9 +402,9 @@ impl<'f> Product<'f> {
         }
         let live = liveness.of_state[state.index()];
         *self.after_forgetting.entry((settings, live)).or_insert_with(|| {
-            let pairs = self.settings[settings as usize].iter().zip(&liveness.sets[live as usize]);
+            let pairs = self.settings.all[settings as usize].iter().zip(&liveness.sets[live as usize]);
             let kept = pairs.map(|(setting, &is_live)| setting.filter(|_| is_live)).collect();
-            self.settings.insert_full(kept).0 as u32
+            self.settings.all.insert_full(kept).0 as u32
         })
     }
 
@@ -410,8 +427,14 @@ impl<'f> Product<'f> {
                 let mut point = Point { state: arc.to, settings, position };
                 match (self.flagged.number_of(arc.read), extent) {
                     (Some(flag), _) => {
-                        let Some(settings) = self.after_flag(settings, flag, meter)? else { continue };
-                        (point.settings, arc.read) = (settings, self.flags[flag].1);
+                        let is_obeyed;
+                        (is_obeyed, arc.read) = self.flags[flag];
+                        if is_obeyed {
+                            let Some(after) = self.settings.after_flag(settings, flag, meter)? else {
+                                continue;
+                            };
+                            point.settings = after;
+                        }
                     }
                     (None, Extent::OnInput(input)) if !arc.read.is_none() => {
                         if !input

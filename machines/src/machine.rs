@@ -3,6 +3,7 @@
 use crate::counter::{Minsky, Oca, Parikh};
 use crate::error::{Error, ErrorKind};
 use crate::flags::Flagged;
+use crate::labels::Labels;
 use crate::origin::Measure;
 use crate::regular::Regular;
 use crate::symbolic::Symbolic;
@@ -29,6 +30,8 @@ pub struct Machine {
     pub file: Option<String>,
     /// What its reader wants a person to know.
     pub warnings: Vec<String>,
+    /// How its numeric symbols are shown.
+    pub labels: Option<Labels>,
 }
 
 #[derive(Clone, Debug)]
@@ -59,7 +62,7 @@ impl Body {
 
 impl From<Body> for Machine {
     fn from(body: Body) -> Self {
-        Machine { body, file: None, warnings: Vec::new() }
+        Machine { body, file: None, warnings: Vec::new(), labels: None }
     }
 }
 

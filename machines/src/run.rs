@@ -48,7 +48,7 @@ pub struct Lattice {
 /// A point, and the last entry of [`Trails`] on a run that reaches it.
 type Place = (State, Option<usize>);
 /// The letters written so far with their origins, as lists that share their beginnings.
-type Trails = Vec<(Symbol, usize, Option<usize>)>;
+pub(crate) type Trails = Vec<(Symbol, usize, Option<usize>)>;
 
 pub fn run(
     machine: &LetterMachine,
@@ -76,7 +76,7 @@ pub fn lattice(machine: &LetterMachine, input: &[Symbol], meter: &mut Meter) -> 
     Lattice::new(graph, machine.initial.len(), points.iter().map(|point| point.1).collect(), end, meter)
 }
 
-fn graph_of(input: &[Symbol], last: Option<usize>, trails: &Trails) -> OriginGraph {
+pub(crate) fn graph_of(input: &[Symbol], last: Option<usize>, trails: &Trails) -> OriginGraph {
     let entries: Vec<usize> = std::iter::successors(last, |&entry| trails[entry].2).collect();
     let (output, origins) = entries.iter().rev().map(|&entry| (trails[entry].0, trails[entry].1)).unzip();
     OriginGraph { input: input.to_vec(), output, origins }

@@ -79,7 +79,7 @@ impl Guess {
     pub const ANY: Guess = Guess(u32::MAX);
 }
 
-/// A tropical weight, as the toolkits keep it. No verdict depends on it; it tells apart arcs that look alike.
+/// A tropical weight, as the toolkits keep it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Weight(pub f32);
 
@@ -168,6 +168,8 @@ pub struct Parts {
     pub has_wildcards: bool,
     /// Whether some weight may be other than zero.
     pub has_weights: bool,
+    /// The weights of a pair's runs add up as probabilities do.
+    pub has_log_weights: bool,
     /// Flag diacritics that stand in the input as letters. No wildcard matches them.
     pub flag_letters: Vec<Symbol>,
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use resync_encodings::{Irregularity, Repeat, Walk};
 use resync_machines::counter::{Oca, Parikh, total};
+use resync_machines::labels::Labels;
 use resync_machines::limits::Stop;
 use resync_machines::machine::Body;
 use resync_machines::origin::Measure;
@@ -12,19 +13,20 @@ use resync_machines::symbol::{Symbol, Symbols};
 use resync_machines::terms::{Side, Verdict};
 
 use super::{
-    Answer, Cycle, Cycles, Family, FamilyPart, Mismatch, Outputs, Reason, Stats, Stretch, Witness, Word,
+    Answer, Cycle, Cycles, Family, FamilyPart, Mismatch, Outputs, Reason, Stats, Stretch, Weights, Witness,
+    Word,
 };
 use crate::counter::boundedness::Boundedness;
 use crate::machine::Machine;
 use crate::oneway::drifting::graph_of;
 use crate::outcome::{Compared, Finding, Outcome, Refutation, Unknown};
 use crate::search::pumping::Piece;
-use crate::strategy::decision::Drift;
+use crate::strategy::decision::{Counterexample, Drift};
 use crate::strategy::synthesis::Bounds;
 
 impl Answer {
     /// `first` is the first machine of the question. A machine that `outcome` has built moves to the answer.
-    pub(crate) fn of(mut outcome: Outcome, first: &Body, stats: Stats) -> Answer {
+    pub(crate) fn of(mut outcome: Outcome, first: &Machine, stats: Stats) -> Answer {
         let built = match &mut outcome {
             Outcome::Compared(Compared { finding: Finding::Synthesized(synthesis), .. }) => {
                 synthesis.exact.take()
@@ -61,13 +63,13 @@ impl Answer {
         }
     }
 
-    fn fill(&mut self, outcome: &Outcome, first: &Body, built: Option<Machine>) -> Result<(), Stop> {
-        match (outcome, first) {
+    fn fill(&mut self, outcome: &Outcome, first: &Machine, built: Option<Machine>) -> Result<(), Stop> {
+        match (outcome, &first.0.body) {
             (Outcome::Unknown(Unknown { cause, reason }), _) => {
                 (self.verdict, self.cause) = (Verdict::Unknown, Some(*cause));
                 self.reason = Some(Reason::Unknown(reason.clone()));
             }
-            (Outcome::Compared(compared), _) => self.compared(compared, built),
+            (Outcome::Compared(compared), _) => self.compared(compared, built, first.0.labels),
             (Outcome::Nonempty(None), _) => self.no(Reason::Empty, None),
             (Outcome::Nonempty(Some(walk)), Body::Parikh(parikh)) => {
                 self.witness = Some(Witness::Word(word_of(parikh, walk)?))
@@ -90,7 +92,12 @@ impl Answer {
         (self.verdict, self.reason, self.witness) = (Verdict::No, Some(reason), witness);
     }
 
-    fn compared(&mut self, Compared { finding, symbols, fresh, .. }: &Compared, exact: Option<Machine>) {
+    fn compared(
+        &mut self,
+        Compared { finding, symbols, fresh, .. }: &Compared,
+        exact: Option<Machine>,
+        labels: Option<Labels>,
+    ) {
         match finding {
             Finding::Contained(_) => {}
             Finding::Synthesized(synthesis) => {
@@ -98,9 +105,12 @@ impl Answer {
                 self.resynchronizer = exact.or_else(|| self.bound_as_resynchronizer());
             }
             Finding::Refuted(refutation) => {
-                let reason =
-                    if refutation.counterexample.nearest.is_some() { Reason::Origin } else { Reason::Pair };
-                self.no(reason, Some(Witness::Mismatch(mismatch_of(refutation, symbols))));
+                let reason = match refutation.counterexample {
+                    Counterexample { weights: Some(_), .. } => Reason::Weight,
+                    Counterexample { nearest: Some(_), .. } => Reason::Origin,
+                    _ => Reason::Pair,
+                };
+                self.no(reason, Some(Witness::Mismatch(mismatch_of(refutation, symbols, labels))));
             }
             Finding::Unbounded(drift) => {
                 self.no(Reason::Unbounded, Some(Witness::Family(Family::of(drift, symbols))))
@@ -154,13 +164,19 @@ impl Answer {
 fn mismatch_of(
     Refutation { side, counterexample, measure, other, .. }: &Refutation,
     symbols: &Symbols,
+    labels: Option<Labels>,
 ) -> Mismatch {
+    let (input, output) =
+        (symbols.spell(&counterexample.graph.input), symbols.spell(&counterexample.graph.output));
     Mismatch {
         side: *side,
-        input: symbols.spell(&counterexample.graph.input),
-        output: symbols.spell(&counterexample.graph.output),
+        input_text: labels.map(|labels| labels.text(&input)),
+        output_text: labels.map(|labels| labels.text(&output)),
+        input,
+        output,
+        weights: counterexample.weights.map(|amounts| Weights::of(*side, amounts)),
         origins: counterexample.graph.origins.clone(),
-        other: Outputs::new(other, symbols),
+        other: Outputs::new(other, symbols, labels),
         needs: measure.and(counterexample.nearest.as_ref()).map(|run| run.distance),
     }
 }

@@ -1,15 +1,18 @@
 //! What a query returns. These types serialize to the JSON that the command line prints.
 
 mod classification;
+mod diff;
 mod from_outcome;
 mod witness;
 
 use std::sync::Arc;
 
 pub use classification::{Classification, Evidence, InputPart, PatternPart, Property, Run};
+pub use diff::{Counts, Diff, Difference};
 pub(crate) use from_outcome::sum_of;
 use resync_encodings::Encoding;
 use resync_machines::counter::Automaton;
+use resync_machines::labels::Labels;
 use resync_machines::machine::Body;
 use resync_machines::origin::OriginGraph;
 use resync_machines::run::Listing;
@@ -18,7 +21,7 @@ use resync_machines::terms::{Cause, Side, Verdict};
 use resync_machines::transducer::Transducer;
 use schemars::JsonSchema;
 use serde::Serialize;
-pub use witness::{Cycle, Cycles, Family, FamilyPart, Mismatch, Stretch, Witness, Word};
+pub use witness::{Cycle, Cycles, Family, FamilyPart, Mismatch, Stretch, Weights, Witness, Word};
 
 use crate::context::Context;
 use crate::machine::Machine;
@@ -41,6 +44,8 @@ pub enum Reason {
     Empty,
     /// The Parikh automaton's language is not regular.
     NotRegular,
+    /// The other machine has the witness's input and output, but at too high a weight.
+    Weight,
     /// What ran out, and how far the search got.
     #[serde(untagged)]
     Unknown(String),
@@ -137,7 +142,7 @@ pub struct Configuration {
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Outputs {
-    /// Shortest first.
+    /// Shortest first, or where weights count, lightest first.
     pub outputs: Vec<Output>,
     /// True if the machine has no others.
     pub complete: bool,
@@ -147,9 +152,9 @@ pub struct Outputs {
 }
 
 impl Outputs {
-    pub(crate) fn new(listing: &Listing, symbols: &Symbols) -> Self {
+    pub(crate) fn new(listing: &Listing, symbols: &Symbols, labels: Option<Labels>) -> Self {
         Outputs {
-            outputs: listing.graphs.iter().map(|graph| Output::new(graph, symbols)).collect(),
+            outputs: listing.graphs.iter().map(|graph| Output::new(graph, symbols, labels)).collect(),
             complete: listing.complete,
             fresh_symbols: Vec::new(),
         }
@@ -157,18 +162,33 @@ impl Outputs {
 }
 
 /// An output with its origins.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Output {
     /// The letters, by name.
     pub output: Vec<String>,
     /// As in [`Mismatch::origins`].
     pub origins: Vec<usize>,
+    /// The output as text, if the machine was read with [`Labels`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub output_text: Option<String>,
+    /// From [`Machine::run_lightest`]: what the pair weighs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight: Option<f64>,
 }
 
+// A weight is never NaN.
+impl Eq for Output {}
+
 impl Output {
-    pub(crate) fn new(graph: &OriginGraph, symbols: &Symbols) -> Self {
-        Output { output: symbols.spell(&graph.output), origins: graph.origins.clone() }
+    pub(crate) fn new(graph: &OriginGraph, symbols: &Symbols, labels: Option<Labels>) -> Self {
+        let output = symbols.spell(&graph.output);
+        Output {
+            output_text: labels.map(|labels| labels.text(&output)),
+            output,
+            origins: graph.origins.clone(),
+            weight: None,
+        }
     }
 }
 
@@ -202,12 +222,12 @@ pub struct Stats {
 }
 
 impl Stats {
-    pub(crate) fn new(method: String, sizes: Vec<Size>, context: &Context) -> Self {
+    pub(crate) fn new(method: String, machines: &[&Machine], context: &Context) -> Self {
         let usage = &context.usage;
         Stats {
             method,
             encoding: usage.encoding.unwrap_or(Encoding::Native).name(),
-            sizes,
+            sizes: machines.iter().take(2).filter_map(|machine| Size::of(&machine.0.body)).collect(),
             solver_calls: usage.calls,
             rounds: usage.rounds,
             variables: usage.variables,

@@ -2,6 +2,7 @@
 
 use resync_machines::origin::OriginGraph;
 use resync_machines::symbol::Symbols;
+use resync_machines::weights::{Amount, decimal};
 use schemars::JsonSchema;
 use serde::{Serialize, Serializer};
 
@@ -16,7 +17,8 @@ const LONGEST_SPELLED: u128 = 50_000_000;
 #[serde(untagged)]
 #[non_exhaustive]
 pub enum Witness {
-    /// For [`Reason::Pair`](crate::Reason::Pair) and [`Reason::Origin`](crate::Reason::Origin).
+    /// For [`Reason::Pair`](crate::Reason::Pair), [`Reason::Origin`](crate::Reason::Origin) and
+    /// [`Reason::Weight`](crate::Reason::Weight).
     Mismatch(Mismatch),
     /// For [`Reason::Unbounded`](crate::Reason::Unbounded).
     Family(Family),
@@ -59,11 +61,38 @@ pub struct Mismatch {
     /// For each output letter, the input position that wrote it, from 1; 0 is before the first.
     pub origins: Vec<usize>,
     /// What the other machine writes on this input: some of its shortest outputs, or if it has this
-    /// one, its nearest origins.
+    /// one, its nearest origins. Where lightest outputs are compared, those.
     pub other: Outputs,
     /// If the other machine has the pair, and a bound was given: the delay, lag or traversal that this graph needs.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub needs: Option<u64>,
+    /// For [`Reason::Weight`](crate::Reason::Weight).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weights: Option<Weights>,
+    /// The input as text, if the machines were read with [`Labels`](crate::Labels).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub input_text: Option<String>,
+    /// The same for the output.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub output_text: Option<String>,
+}
+
+/// What a pair weighs in the two machines.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Weights {
+    /// In the left one.
+    pub left: f64,
+    /// In the right one.
+    pub right: f64,
+}
+
+impl Weights {
+    /// That of `side` comes first in `amounts`.
+    pub(crate) fn of(side: Side, amounts: [Amount; 2]) -> Self {
+        let [left, right] = side.first(amounts.map(decimal));
+        Weights { left, right }
+    }
 }
 
 /// Inputs, or pairs, that need more than any bound as n grows.

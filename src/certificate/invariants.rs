@@ -10,13 +10,15 @@ use resync_machines::letters::{LetterMachine, Step};
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::symbol::Symbol;
 use resync_machines::terms::Side;
+use resync_machines::weights::{Slack, weights_of};
 
 use crate::search::bisimulation::Bisimilarity;
 use crate::search::delay::DelayFollower;
 use crate::search::domain::InputProjection;
+use crate::search::excess::Scaled;
 use crate::search::inclusion::Follower;
 use crate::search::invariant::invariant;
-use crate::search::labels::{LabelFollower, LabelView, Labelled, Weighted, weights_of};
+use crate::search::labels::{LabelFollower, LabelView, Labelled, Weighted};
 use crate::search::lag::LagFollower;
 use crate::search::lookahead::Indexed;
 use crate::search::product::{Outputs, compare_outputs};
@@ -81,22 +83,8 @@ pub fn on_labels(
     by_simulation: bool,
     meter: &mut Meter,
 ) -> Result<SameLabels, Stop> {
-    let [left, right] = pair.direction(side).map(|machine| indexed(machine, pair.symbols.id_limit(), meter));
-    let (machines, mut weights) = ([left?, right?], [None, None]);
-    for (own, source) in
-        side.first([&pair.sources[0], &pair.sources[1]]).into_iter().enumerate().filter(|_| view.is_weighted)
-    {
-        let (ranks, names) = (state_ranks(source), &source.parts.symbols);
-        let renaming = pair.symbols.clone().absorb(names, "")?;
-        let state = |state: State| State(ranks[state.index()]);
-        weights[own] =
-            Some(weights_of(&machines[own].machine, source, state, |symbol| renaming.of(symbol), meter)?);
-    }
-    let labelled = Labelled::new(
-        [0, 1].map(|own| Weighted { indexed: &machines[own], weights: weights[own].as_deref() }),
-        view,
-        meter,
-    )?;
+    let machines = with_weights(pair, side, meter)?;
+    let labelled = Labelled::new(weighted(&machines), view, meter)?;
     let [left, right] = labelled.machines.each_ref().map(|machine| &**machine);
     let found = if by_simulation {
         let bisimilarity = Bisimilarity::new([&left.machine, &right.machine], meter)?;
@@ -112,9 +100,8 @@ pub fn on_labels(
     for entry in found.entries {
         meter.tick(entry.set.len() + entry.next.len())?;
         let set = sets.insert_full(entry.set.iter().map(|&state| state as u32).collect_vec()).0 as u32;
-        // The checker orders the arcs without their weights.
         let arcs = left.machine.graph.from(entry.state).iter().map(|&arc| labelled.unweighted(arc));
-        entries.push((entry.state.0, set, arcs.zip(entry.next).sorted().map(|(_, next)| next).collect()));
+        entries.push((entry.state.0, set, in_checkers_order(arcs, entry.next)));
     }
     Ok(SameLabels {
         without_epsilon: view.is_without_epsilon,
@@ -123,6 +110,64 @@ pub fn on_labels(
         initial: found.initial,
         entries,
     })
+}
+
+/// The invariant of the search with weights.
+pub fn weighed(
+    pair: &Pair,
+    side: Side,
+    slack: Slack,
+    delay: u32,
+    excess: i64,
+    meter: &mut Meter,
+) -> Result<Invariant, Stop> {
+    let machines = with_weights(pair, side, meter)?;
+    let scaled = Scaled::new(weighted(&machines), slack, &pair.symbols, meter)?;
+    let mut follower = scaled.follower(delay, excess);
+    let found = invariant(&scaled.left, &mut follower, meter)?;
+    let (mut members, mut entries) = (Interner::default(), Vec::new());
+    for entry in found.entries {
+        meter.tick(entry.set.len() + entry.next.len())?;
+        let set = entry.set.iter().map(|&member| members.insert_full(member).0 as u32).collect();
+        let arcs = scaled.left.machine.graph.from(entry.state).iter().map(|&arc| scaled.unweighted(arc));
+        entries.push((entry.state.0, set, in_checkers_order(arcs, entry.next)));
+    }
+    Ok(Invariant {
+        alignment: Alignment::Input,
+        bound: delay.into(),
+        configurations: members.iter().map(|&member| follower.describe(member)).collect(),
+        excesses: members.iter().map(|&member| (follower.excess(member), scaled.shift)).collect(),
+        initial: found.initial,
+        entries,
+    })
+}
+
+/// The checker orders the `arcs` of a state without their weights.
+fn in_checkers_order(arcs: impl Iterator<Item = Step>, next: Vec<u32>) -> Vec<u32> {
+    arcs.zip(next).sorted().map(|(_, next)| next).collect()
+}
+
+/// The machines of a direction, with the weight of each arc.
+fn with_weights(pair: &Pair, side: Side, meter: &mut Meter) -> Result<[(Indexed, Vec<f32>); 2], Stop> {
+    let (machines, sources) = (pair.direction(side), side.first(pair.sources.each_ref()));
+    let [left, right] = [0, 1].map(|own| {
+        let (machine, source) = (indexed(machines[own], pair.symbols.id_limit(), meter)?, sources[own]);
+        // The image under a resynchronizer has other states than its source, and no weights.
+        if pair.has_images() {
+            let weights = vec![0.0; machine.machine.graph.arcs().len()];
+            return Ok((machine, weights));
+        }
+        let (ranks, renaming) =
+            (state_ranks(source), pair.symbols.clone().absorb(&source.parts.symbols, "")?);
+        let state = |state: State| State(ranks[state.index()]);
+        let weights = weights_of(&machine.machine, source, state, |symbol| renaming.of(symbol), meter)?;
+        Ok::<_, Stop>((machine, weights))
+    });
+    Ok([left?, right?])
+}
+
+fn weighted(machines: &[(Indexed, Vec<f32>); 2]) -> [Weighted<'_>; 2] {
+    machines.each_ref().map(|(indexed, weights)| Weighted { indexed, weights: Some(weights) })
 }
 
 /// The same machine for the procedures, with the same numbers.
@@ -159,6 +204,7 @@ fn written<F: Follower>(
         alignment,
         bound,
         configurations: configurations.into_iter().collect(),
+        excesses: Vec::new(),
         initial: found.initial,
         entries,
     })

@@ -20,6 +20,7 @@ use resync_machines::error::Error;
 use resync_machines::explicit::features;
 use resync_machines::limits::{Limits, Metered, Stop};
 use resync_machines::machine;
+use resync_machines::weights::Slack;
 
 use crate::answer::Answer;
 use crate::budget::Budget;
@@ -49,14 +50,10 @@ impl Query<'_> {
     /// A part that `budget` does not suffice for is marked as unproved.
     pub fn certify(&self, answer: &Answer, budget: &Budget) -> Result<Certificate, Error> {
         let machines: Vec<_> = self.machines().into_iter().map(|machine| &*machine.0).collect();
-        // They take time in proportion to the files, and a certificate is of no use without them.
-        let unlimited = Limits::unlimited();
         let kept_flags = match &*answer.outcome {
             Outcome::Compared(compared) => compared.kept_flags.clone(),
             _ => features(&machines),
         };
-        let fingerprints =
-            machines.iter().map(|machine| fingerprint(machine, &kept_flags, &mut unlimited.meter()));
         let least = match (&*answer.outcome, answer.bounds()) {
             (&Outcome::Bounded(Boundedness::Bounded { cap, is_least: true }), _) => {
                 Some(Within::Counter(cap))
@@ -65,14 +62,19 @@ impl Query<'_> {
                 .filter(|bounds| bounds.is_least())
                 .map(|least| Within::bound(least.measure, least.upper)),
         };
-        let claim = Claim {
-            question: question_of(self.0),
+        let mut claim = Claim {
+            question: question_of(self.0)?,
             verdict: answer.verdict,
             least,
-            machines: fingerprints.collect::<Result<_, _>>()?,
+            machines: Vec::new(),
             fresh_symbols: 0,
             kept_flags,
         };
+        // They take time in proportion to the files, and a certificate is of no use without them.
+        let unlimited = Limits::unlimited();
+        let fingerprints =
+            machines.iter().map(|machine| fingerprint(machine, &claim, &mut unlimited.meter()));
+        claim.machines = fingerprints.collect::<Result<_, _>>()?;
         let has_called_a_solver = answer.stats.solver_calls > 0;
         let mut issuer =
             Issuer { query: self, machines, has_called_a_solver, claim, context: Context::new(budget) };
@@ -90,23 +92,27 @@ impl Query<'_> {
     }
 }
 
-fn question_of(question: Question) -> format::Question {
-    let within = |tolerance| match tolerance {
-        Tolerance::Any => Within::Any,
-        Tolerance::Origin => Within::Traversal(0),
-        Tolerance::Delay(bound) => Within::Delay(bound),
-        Tolerance::Lag(bound) => Within::Lag(bound),
-        Tolerance::Traversal(bound) => Within::Traversal(bound),
-        Tolerance::UpTo(_) => Within::UpTo,
+fn question_of(question: Question) -> Result<format::Question, Error> {
+    let within = |tolerance| {
+        Ok::<_, Error>(match tolerance {
+            Tolerance::Any => Within::Any,
+            Tolerance::Origin => Within::Traversal(0),
+            Tolerance::Delay(bound) => Within::Delay(bound),
+            Tolerance::Lag(bound) => Within::Lag(bound),
+            Tolerance::Traversal(bound) => Within::Traversal(bound),
+            Tolerance::UpTo(_) => Within::UpTo,
+            Tolerance::Weights(tolerance) => Within::Weights(Slack::new(tolerance)?.0),
+            Tolerance::Best(tolerance) => Within::Best(Slack::new(tolerance)?.0),
+        })
     };
-    match question {
-        Question::Subset(_, tolerance) => format::Question::Subset(within(tolerance)),
-        Question::Equiv(_, tolerance) => format::Question::Equiv(within(tolerance)),
+    Ok(match question {
+        Question::Subset(_, tolerance) => format::Question::Subset(within(tolerance)?),
+        Question::Equiv(_, tolerance) => format::Question::Equiv(within(tolerance)?),
         Question::Synth(_, class) => format::Question::Synth(class),
         Question::Nonempty(_) => format::Question::Nonempty,
         Question::Regular(_) => format::Question::Regular,
         Question::Bounded(_) => format::Question::Bounded,
-    }
+    })
 }
 
 fn unchecked(why: &str) -> Proof {

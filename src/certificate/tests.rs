@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use super::invariants::on_labels;
 use super::{Certificate, Proof, Within, fingerprint, verify};
-use crate::search::labels::LabelView;
+use crate::search::labels::{LabelView, LabelWeights};
 use crate::support::counters::Oca;
 use crate::support::grammar::Grammar;
 use crate::support::oracle::Nearness;
@@ -39,7 +39,7 @@ fn forged(certificate: &Certificate, machines: &[&Machine]) -> Verdict {
     let (mut claim, proofs) = certificate.clone().into_parts();
     claim.machines = machines
         .iter()
-        .map(|machine| fingerprint(&machine.0, &claim.kept_flags, &mut budget().meter()).unwrap())
+        .map(|machine| fingerprint(&machine.0, &claim, &mut budget().meter()).unwrap())
         .collect();
     let json = serde_json::to_vec(&Certificate::sealed(claim, proofs)).unwrap();
     verify(&json, machines, &budget()).unwrap().verdict
@@ -309,8 +309,9 @@ fn certificates_on_the_labels_prove_only_what_is_true() {
         (Grammar::pair(), proof, any::<Index>()),
         |((left, right), (by_simulation, view), dropped)| {
             let [is_without_epsilon, is_weighted, is_backwards] = view;
-            let view =
-                LabelView { is_without_epsilon, is_weighted: is_weighted && !is_backwards, is_backwards };
+            let weights =
+                if is_weighted && !is_backwards { LabelWeights::Rounded } else { LabelWeights::Ignored };
+            let view = LabelView { is_without_epsilon, weights, is_backwards };
             let machines = [left.machine(), right.machine()];
             let query = Query::subset(&machines[0], &machines[1], Tolerance::Origin);
             let (mut claim, _) = certificate(query).into_parts();

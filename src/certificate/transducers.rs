@@ -46,7 +46,7 @@ impl<'a> Issuer<'a> {
                 Ok(proofs)
             }
             Finding::Refuted(Refutation { side, counterexample, .. }) => {
-                Ok(vec![graph_proof(*side, &counterexample.graph, counterexample.nearest.is_none(), symbols)])
+                Ok(vec![graph_proof(*side, &counterexample.graph, counterexample.lacks_pair(), symbols)])
             }
             Finding::Unbounded(drift @ Drift::Lag(_)) => Ok(vec![self.family(Family::of(drift, symbols))?]),
             Finding::Unbounded(Drift::Traversal(_)) => self.crossing_family(),
@@ -83,6 +83,13 @@ impl<'a> Issuer<'a> {
             Method::Bounded(view, bound) => {
                 Ok(Proof::Invariant(invariants::bounded(machines, symbols, view, bound, context)?))
             }
+            Method::Weighed { delay, excess } => {
+                let slack = self.claim.slack().ok_or(Stop::Fault)?;
+                Ok(Proof::Invariant(invariants::weighed(pair, side, slack, delay, excess, context)?))
+            }
+            Method::Listing | Method::OneFunction => Ok(unchecked(
+                "that the lightest outputs are the same where the weights are not, for which the checker knows no proof",
+            )),
             Method::Product { delay } => {
                 Ok(Proof::Invariant(invariants::labelled(machines, symbols, delay, context)?))
             }

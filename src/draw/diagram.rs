@@ -5,6 +5,7 @@ use itertools::Itertools;
 use resync_machines::automata::Interner;
 use resync_machines::counter::{Automaton, Parikh, Rule, Test, Update};
 use resync_machines::error::{Error, ErrorKind};
+use resync_machines::labels::Labels;
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::machine::{Body, Machine};
 use resync_machines::regular::{Marks, NamedNfa, Regular};
@@ -34,8 +35,10 @@ pub fn panels(machine: &Machine, most_states: usize, meter: &mut Meter) -> Resul
     let advice = if fits(MOST_LISTED).is_ok() { DOT_TAKES_MORE } else { "" };
     fits(most_states).map_err(|error| machine.error(error.kind, error.message + advice))?;
     Ok(match &machine.body {
-        Body::Transducer(transducer) | Body::Rational(transducer) => of_transducer(transducer, meter),
-        Body::Symbolic(symbolic) => of_transducer(&symbolic.labelled, meter),
+        Body::Transducer(transducer) | Body::Rational(transducer) => {
+            of_transducer(transducer, machine.labels, meter)
+        }
+        Body::Symbolic(symbolic) => of_transducer(&symbolic.labelled, machine.labels, meter),
         Body::Flagged(_) => return panels(&*machine.explicit(meter)?, most_states, meter),
         Body::Regular(regular) => of_regular(regular, meter),
         Body::Parikh(parikh) => of_parikh(parikh, meter),
@@ -125,13 +128,19 @@ impl Diagram {
     }
 }
 
-fn of_transducer(transducer: &Transducer, meter: &mut Meter) -> Result<Vec<Panel>, Stop> {
+fn of_transducer(
+    transducer: &Transducer,
+    labels: Option<Labels>,
+    meter: &mut Meter,
+) -> Result<Vec<Panel>, Stop> {
     let Transducer { parts, graph } = transducer;
     let states = graph.state_ids().map(|state| {
         Node::state(short_name(&parts.state_name(state)), parts.left_reading.binary_search(&state).is_ok())
     });
     let mut diagram = Diagram::new(states, parts.initial.iter().map(|state| state.index()));
-    let speller = Speller { symbols: &parts.symbols, has_wildcards: parts.has_wildcards };
+    let renamed = labels.and_then(|labels| labels.renamed(&parts.symbols));
+    let speller =
+        Speller { symbols: renamed.as_ref().unwrap_or(&parts.symbols), has_wildcards: parts.has_wildcards };
     let output = |output: Output, meter: &mut Meter| {
         let written = parts.outputs.get(output);
         let size = if let Written::Language(regex) = &*written { regex.size() } else { 1 };

@@ -1,6 +1,7 @@
 //! Names and symbols as a picture shows them: on one line, with nothing hidden, and not too long.
 
 use itertools::Itertools;
+use resync_machines::labels::Labels;
 use resync_machines::text::{LONGEST_NAME, clipped, printable, short_name};
 
 pub const EMPTY_WORD: &str = "ε";
@@ -27,4 +28,9 @@ pub fn spaced(letters: impl Iterator<Item = String>) -> String {
 
 pub fn word(letters: &[String]) -> String {
     spaced(letters.iter().map(|text| letter(text)))
+}
+
+/// The letters of a word, as text if they are `labels`.
+pub fn pieces(letters: &[String], labels: Option<Labels>) -> Vec<String> {
+    labels.map_or_else(|| letters.to_vec(), |labels| labels.pieces(letters))
 }

@@ -12,6 +12,7 @@
 //! ```
 
 mod diagram;
+mod diff_page;
 mod dot;
 mod labels;
 mod layers;
@@ -27,6 +28,7 @@ mod svg;
 mod tikz;
 mod zigzag;
 
+pub use diff_page::diff_page;
 use operands::Operands;
 pub use page::page;
 use resync_machines::error::{Error, ErrorKind};

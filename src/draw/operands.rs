@@ -6,6 +6,7 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 use resync_machines::error::{Error, ErrorKind};
 use resync_machines::explicit::{Needs, explicit};
+use resync_machines::labels::Labels;
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::machine::Machine;
 use resync_machines::origin::{Measure, OriginGraph};
@@ -63,6 +64,7 @@ pub struct Operands<'a> {
     pub machines: Vec<Operand<'a>>,
     pub symbols: Symbols,
     pub universe: Universe,
+    labels: Option<Labels>,
 }
 
 /// What a picture calls the machine on this side.
@@ -90,12 +92,16 @@ impl<'a> Operands<'a> {
             operands.push(Operand { name: title(machines[side], side), source, form });
         }
         letters.iter().try_for_each(|letter| symbols.intern(letter).map(drop))?;
-        Ok(Operands { machines: operands, symbols, universe })
+        Ok(Operands { machines: operands, symbols, universe, labels: machines[0].labels })
     }
 
     /// The letters must be among those given to [`Operands::new`].
     pub fn word(&self, letters: &[String]) -> Vec<Symbol> {
         letters.iter().filter_map(|letter| self.symbols.find(letter)).collect()
+    }
+
+    pub fn shown(&self, word: &[Symbol]) -> Vec<String> {
+        lettering::pieces(&self.symbols.spell(word), self.labels)
     }
 
     /// The graph that is nearest to `graph` among those of the machine on `side`, if there is such a machine.

@@ -75,11 +75,7 @@ pub fn of_pair(
         name: &operands.machines[side].name,
         origins: &graph.origins,
     });
-    panel(
-        &operands.symbols.spell(&graph.input),
-        &operands.symbols.spell(&graph.output),
-        &strands.collect_vec(),
-    )
+    panel(&operands.shown(&graph.input), &operands.shown(&graph.output), &strands.collect_vec())
 }
 
 pub fn panel(input: &[String], output: &[String], strands: &[Strand]) -> Result<Panel, Error> {

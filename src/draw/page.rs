@@ -79,8 +79,13 @@ pub fn page(
         });
     }
 
+    document(summary, answer.verdict, &body)
+}
+
+/// The first line of `summary` is the heading.
+pub(super) fn document(summary: &str, verdict: Verdict, body: &str) -> String {
     let (heading, details) = summary.split_once('\n').unwrap_or((summary, ""));
-    let (heading, verdict) = (escaped(&printable(heading)), answer.verdict.name());
+    let (heading, verdict) = (escaped(&printable(heading)), verdict.name());
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -96,7 +101,7 @@ fn preformatted(text: &str) -> String {
 }
 
 /// Sentences may wrap, but the indented lines are tables.
-fn paragraphs(text: &str) -> String {
+pub(super) fn paragraphs(text: &str) -> String {
     let lines = text.lines().collect_vec();
     let blocks = lines.chunk_by(|a, b| a.starts_with(' ') && b.starts_with(' '));
     let block = |lines: &[&str]| match lines[0] {
@@ -146,13 +151,21 @@ fn counterexample(machines: [&Machine; 2], witness: &Mismatch, meter: &mut Meter
     let mut strands = vec![strand(side, &witness.origins)];
     let same = witness.other.outputs.iter().find(|found| found.output == witness.output);
     strands.extend(same.map(|found| strand(1 - side, &found.origins)));
-    let mut panels = vec![origins::panel(&witness.input, &witness.output, &strands)?];
+    let shown = |word: &[String]| lettering::pieces(word, machines[0].labels);
+    let mut panels = vec![origins::panel(&shown(&witness.input), &shown(&witness.output), &strands)?];
     let caption = match (same, witness.other.outputs.first()) {
+        (Some(_), _) if witness.weights.is_some() => {
+            format!("Both machines have this pair, but it is heavier in {other}.")
+        }
         (Some(_), _) => {
             format!("Both machines have this pair, but no origins of {other} will do for those of {owner}.")
         }
         (None, Some(found)) => {
-            let panel = origins::panel(&witness.input, &found.output, &[strand(1 - side, &found.origins)]);
+            let panel = origins::panel(
+                &shown(&witness.input),
+                &shown(&found.output),
+                &[strand(1 - side, &found.origins)],
+            );
             panels.push(panel.unwrap_or_else(|error| Panel::of_caption(Ink::Faint, error.message)));
             format!(
                 "First the graph of {owner} that {other} cannot match, and then one of {other} on the same input."

@@ -47,7 +47,7 @@ fn moves(operands: &Operands, side: usize, run: &Run, tape: &mut [String]) -> Ve
     let mut guesses = vec![None; tape.len()];
     for &(step, cell) in &run.steps {
         next.cell = next.cell.or((!step.read.is_none()).then_some(cell));
-        next.written.extend(step.write.is_letter().then(|| operands.symbols.name(step.write).to_owned()));
+        next.written.extend(step.write.is_letter().then(|| operands.shown(&[step.write]).concat()));
         guesses[cell] = guesses[cell]
             .or(operand.form.guess_for(&step).and_then(|guess| operand.source.parts.guess_name(guess)));
         if step.to.index() < operand.source.graph.states() {
@@ -62,7 +62,7 @@ fn moves(operands: &Operands, side: usize, run: &Run, tape: &mut [String]) -> Ve
 }
 
 pub fn panel(operands: &Operands, side: usize, input: &[Symbol], run: &Run) -> Result<Panel, Error> {
-    let (operand, letters) = (&operands.machines[side], operands.symbols.spell(input));
+    let (operand, letters) = (&operands.machines[side], operands.shown(input));
     let mut tape = (0..input.len() + 2).map(|position| cell_text(&letters, position)).collect_vec();
     let moves = moves(operands, side, run, &mut tape);
     at_most(MOST_TRANSITIONS, moves.len(), "the run", "transitions")?;

@@ -1,6 +1,7 @@
 //! Machines as programs hold them, and the ways to get one. `query` gives them their other methods.
 
 mod builder;
+mod inputs;
 mod options;
 
 use std::borrow::Cow;
@@ -9,6 +10,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use builder::TransducerBuilder;
+pub use inputs::Inputs;
 pub use options::ReadOptions;
 use resync_machines::error::Error;
 use resync_machines::format::Format;
@@ -37,9 +39,15 @@ impl Machine {
         ReadOptions::default().read(reader, name, budget)
     }
 
-    /// The machine in `format`, with the same origin graphs.
+    /// The machine in `format`, with the same origin graphs and no weights.
     pub fn write(&self, format: Format, budget: &Budget) -> Result<String, Error> {
         self.0.write(format, &mut budget.meter())
+    }
+
+    /// The same with its tropical weights. It must be a one-way transducer.
+    pub fn write_with_weights(&self, format: Format, budget: &Budget) -> Result<String, Error> {
+        self.0.check_weights()?;
+        self.0.write_with_weights(format, &mut budget.meter())
     }
 
     /// The `kind` that its JSON form has, such as `transducer` or `delay-resynchronizer`.

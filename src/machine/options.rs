@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use resync_machines::error::Error;
 use resync_machines::format::{self, Dialect, Table, open};
+use resync_machines::labels::Labels;
+use resync_machines::machine;
 
 use super::Machine;
 use crate::budget::Budget;
@@ -24,6 +26,8 @@ pub struct ReadOptions {
     pub has_ragged_columns: bool,
     /// Flag diacritics are symbols like any other.
     pub has_plain_flags: bool,
+    /// Numeric labels are shown as text, and words are read so.
+    pub labels: Option<Labels>,
     tables: [Option<Table>; 2],
 }
 
@@ -61,17 +65,21 @@ impl ReadOptions {
 
     /// As [`ReadOptions::load`], from any reader. Messages call the machine `name`.
     pub fn read(&self, reader: impl Read, name: &str, budget: &Budget) -> Result<Machine, Error> {
-        let &ReadOptions { dialect, section, is_acceptor, has_ragged_columns, has_plain_flags, ref tables } =
-            self;
-        let tables = tables.each_ref().map(Option::as_ref);
-        let options = format::ReadOptions {
+        let machine = self.borrowed().read(reader, name, &mut budget.meter())?;
+        Ok(Machine(Arc::new(machine::Machine { labels: self.labels, ..machine })))
+    }
+
+    pub(super) fn borrowed(&self) -> format::ReadOptions<'_> {
+        let &ReadOptions {
             dialect,
             section,
             is_acceptor,
             has_ragged_columns,
             has_plain_flags,
-            tables,
-        };
-        options.read(reader, name, &mut budget.meter()).map(|machine| Machine(Arc::new(machine)))
+            ref tables,
+            ..
+        } = self;
+        let tables = tables.each_ref().map(Option::as_ref);
+        format::ReadOptions { dialect, section, is_acceptor, has_ragged_columns, has_plain_flags, tables }
     }
 }

@@ -1,5 +1,6 @@
 //! The procedures for one-way transducers.
 
+pub mod differences;
 pub mod drifting;
 pub mod rational;
 pub mod synthesis;

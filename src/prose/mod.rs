@@ -2,16 +2,18 @@
 
 mod classification;
 pub mod counters;
+pub mod diff;
 mod words;
 
 pub use classification::classification;
 use itertools::Itertools;
 use resync_checker::verification::Verification;
-use resync_machines::terms::{Cause, Class, Verdict};
+use resync_machines::labels::Labels;
+use resync_machines::terms::{Cause, Class, Side, Verdict};
 use resync_machines::text::printable;
-use words::{Row, labelled, origin_table, repeated, word};
+use words::{Row, as_text, labelled, labelled_table, repeated, word};
 
-use crate::answer::{Answer, Family, FamilyPart, Mismatch, Outputs, Reason, Witness};
+use crate::answer::{Answer, Family, FamilyPart, Mismatch, Outputs, Reason, Weights, Witness};
 use crate::machine::Machine;
 use crate::outcome::{Compared, Finding, Outcome, Refutation};
 use crate::query::{Query, Question, Tolerance};
@@ -22,13 +24,11 @@ impl Query<'_> {
     /// The `answer` to this query in sentences, with its witness laid out for a terminal. Machines go by the names
     /// that they were read under.
     pub fn describe(&self, answer: &Answer) -> String {
-        let names =
-            |[left, right]: [&Machine; 2]| [printable(left.name("left")), printable(right.name("right"))];
         let name = |machine: &Machine| printable(machine.name("the automaton"));
         let text = match self.0 {
-            Question::Subset(pair, tolerance) => comparison(&names(pair), "contained in", tolerance, answer),
-            Question::Equiv(pair, tolerance) => comparison(&names(pair), "equivalent to", tolerance, answer),
-            Question::Synth(pair, class) => synthesis(&names(pair), class, answer),
+            Question::Subset(pair, tolerance) => comparison(pair, "contained in", tolerance, answer),
+            Question::Equiv(pair, tolerance) => comparison(pair, "equivalent to", tolerance, answer),
+            Question::Synth(pair, class) => synthesis(pair, class, answer),
             Question::Nonempty(machine) => counters::nonempty(&name(machine), answer),
             Question::Regular(machine) => counters::regular(&name(machine), answer),
             Question::Bounded(machine) => counters::bounded(&name(machine), answer),
@@ -37,24 +37,34 @@ impl Query<'_> {
     }
 }
 
-fn comparison(
-    names @ [left, right]: &[String; 2],
-    relation: &str,
-    tolerance: Tolerance,
-    answer: &Answer,
-) -> String {
+fn names([left, right]: [&Machine; 2]) -> [String; 2] {
+    [printable(left.name("left")), printable(right.name("right"))]
+}
+
+/// A clause on what has become of the weights.
+fn weighing(pair: [&Machine; 2], tolerance: Tolerance) -> &'static str {
+    match tolerance {
+        Tolerance::Weights(_) => ", weights included",
+        Tolerance::Best(_) => " in the lightest outputs",
+        _ if pair.iter().any(|machine| machine.0.has_weights()) => ", ignoring weights",
+        _ => "",
+    }
+}
+
+fn comparison(pair: [&Machine; 2], relation: &str, tolerance: Tolerance, answer: &Answer) -> String {
+    let [left, right] = names(pair);
     let manner = match tolerance {
-        Tolerance::Any => String::new(),
+        Tolerance::Any | Tolerance::Weights(_) | Tolerance::Best(_) => String::new(),
         Tolerance::Origin => " with the same origins".to_owned(),
         Tolerance::Delay(bound) => format!(" within delay {bound}"),
         Tolerance::Lag(bound) => format!(" within lag {bound}"),
         Tolerance::Traversal(bound) => format!(" within traversal {bound}"),
         Tolerance::UpTo(given) => format!(" up to {}", printable(given.name("the resynchronizer"))),
-    };
+    } + weighing(pair, tolerance);
     match (answer.verdict, &answer.witness) {
         (Verdict::Yes, _) => format!("Yes: {left} is {relation} {right}{manner}.\n"),
         (_, Some(Witness::Mismatch(witness))) => {
-            let details = counterexample(names, witness, answer);
+            let details = counterexample(pair, witness, tolerance, answer);
             format!("No: {left} is not {relation} {right}{manner}.\n{details}")
         }
         _ => format!(
@@ -64,9 +74,15 @@ fn comparison(
     }
 }
 
-fn synthesis(names: &[String; 2], class: Class, answer: &Answer) -> String {
+fn synthesis(pair: [&Machine; 2], class: Class, answer: &Answer) -> String {
+    let names = names(pair);
     let class = if class == Class::Parikh { "Parikh" } else { class.name() };
-    let takes = format!("{class} resynchronizer takes the origins of {} to those of {}", names[1], names[0]);
+    let takes = format!(
+        "{class} resynchronizer takes the origins of {} to those of {}{}",
+        names[1],
+        names[0],
+        weighing(pair, Tolerance::Any)
+    );
     match (answer.verdict, &answer.witness) {
         (Verdict::Yes, _) => {
             let bounds = [
@@ -83,7 +99,7 @@ fn synthesis(names: &[String; 2], class: Class, answer: &Answer) -> String {
             format!("Yes: a {takes}.\n{}", bound.unwrap_or_default())
         }
         (_, Some(Witness::Mismatch(witness))) => {
-            format!("No: no {takes}.\n{}", counterexample(names, witness, answer))
+            format!("No: no {takes}.\n{}", counterexample(pair, witness, Tolerance::Any, answer))
         }
         (_, Some(Witness::Family(family))) => format!("No: no {takes}.\n\n{}", growth(family)),
         _ => format!("Unknown whether a {takes}.\n{}", why_unknown(answer.reason.as_ref(), answer.cause)),
@@ -139,7 +155,11 @@ pub fn advice(cause: Option<Cause>) -> &'static str {
     }
 }
 
-fn counterexample(names: &[String; 2], witness: &Mismatch, answer: &Answer) -> String {
+fn counterexample(pair: [&Machine; 2], witness: &Mismatch, tolerance: Tolerance, answer: &Answer) -> String {
+    let (names, labels) = (names(pair), pair[0].0.labels);
+    let word = |letters: &[String]| as_text(letters, labels);
+    let is_best = matches!(tolerance, Tolerance::Best(_));
+    let writes = |side: Side| format!("{}{}", side.name(), if is_best { "'s lightest" } else { " writes" });
     let (mine, theirs) = (witness.side, witness.side.other());
     let (owner, other) = (&names[mine], &names[theirs]);
     let others = &witness.other.outputs;
@@ -159,8 +179,15 @@ fn counterexample(names: &[String; 2], witness: &Mismatch, answer: &Answer) -> S
             _ => String::new(),
         };
         format!("Both have this pair, but {other} cannot match the origins that {owner} gives it.{needs}")
+    } else if let Some(Weights { left, right }) = witness.weights.filter(|_| !is_best) {
+        rows.push(("both write".to_owned(), word(&witness.output)));
+        rows.extend([
+            ("left weight".to_owned(), left.to_string()),
+            ("right weight".to_owned(), right.to_string()),
+        ]);
+        format!("Both have this pair, but it is lighter in {owner} ({}).", mine.name())
     } else {
-        rows.push((format!("{} writes", mine.name()), word(&witness.output)));
+        rows.push((writes(mine), word(&witness.output)));
         let mut written: Vec<String> = others.iter().map(|output| word(&output.output)).collect();
         match (written.is_empty(), witness.other.complete) {
             (true, true) => written.push("nothing: it rejects this input".to_owned()),
@@ -168,19 +195,25 @@ fn counterexample(names: &[String; 2], witness: &Mismatch, answer: &Answer) -> S
             (false, false) => written.push("… and more".to_owned()),
             (false, true) => {}
         }
-        let labels =
-            [format!("{} writes", theirs.name())].into_iter().chain(std::iter::repeat(String::new()));
-        rows.extend(labels.zip(written));
-        format!("Only {owner} ({}) has this pair.", mine.name())
+        let headings = [writes(theirs)].into_iter().chain(std::iter::repeat(String::new()));
+        rows.extend(headings.zip(written));
+        match witness.weights {
+            Some(Weights { left, right }) => format!(
+                "This output is a lightest one only in {owner} ({}). It weighs {left} on the left, and {right} on the right.",
+                mine.name()
+            ),
+            None => format!("Only {owner} ({}) has this pair.", mine.name()),
+        }
     };
     let mut table: Vec<Row> = vec![(mine.name(), &witness.output, &witness.origins)];
     table.extend(
         others.first().map(|output| (theirs.name(), output.output.as_slice(), output.origins.as_slice())),
     );
-    format!("{sentence}\n\n{}{}", labelled(&rows, 2), origin_table(&witness.input, &table, 2))
+    format!("{sentence}\n\n{}{}", labelled(&rows, 2), labelled_table(&witness.input, &table, labels))
 }
 
-pub fn run(name: &str, input: &[String], outputs: &Outputs) -> String {
+pub fn run(name: &str, input: &[String], outputs: &Outputs, labels: Option<Labels>) -> String {
+    let word = |letters: &[String]| as_text(letters, labels);
     let count = outputs.outputs.len();
     let mut text = match (count, outputs.complete) {
         (0, true) => format!("{name} rejects the input {}.\n", word(input)),
@@ -191,17 +224,21 @@ pub fn run(name: &str, input: &[String], outputs: &Outputs) -> String {
             word(input)
         ),
     };
-    let labels: Vec<String> = (1..=count).map(|number| format!("#{number}")).collect();
-    let numbered = || labels.iter().zip(&outputs.outputs);
+    let numbers: Vec<String> = (1..=count).map(|number| format!("#{number}")).collect();
+    let numbered = || numbers.iter().zip(&outputs.outputs);
+    let weight =
+        |weight: Option<f64>| weight.map(|weight| format!("  (weight {weight})")).unwrap_or_default();
     if count > 0 {
         text += "\n";
         text += &labelled(
-            &numbered().map(|(label, output)| (label.clone(), word(&output.output))).collect_vec(),
+            &numbered()
+                .map(|(label, output)| (label.clone(), word(&output.output) + &weight(output.weight)))
+                .collect_vec(),
             2,
         );
         let rows = numbered()
             .map(|(label, output)| (label.as_str(), output.output.as_slice(), output.origins.as_slice()));
-        text += &origin_table(input, &rows.collect_vec(), 2);
+        text += &labelled_table(input, &rows.collect_vec(), labels);
     }
     text + &fresh_symbols(&outputs.fresh_symbols)
 }

@@ -1,6 +1,7 @@
 //! Words and origins laid out for a terminal.
 
 use itertools::Itertools;
+use resync_machines::labels::Labels;
 use resync_machines::text::printable;
 use unicode_width::UnicodeWidthStr;
 
@@ -29,6 +30,22 @@ pub fn word(letters: &[String]) -> String {
     }
     abridged(letters.len(), |index| symbol(&letters[index]), |hidden| format!("… ({hidden} more) …"))
         .join(" ")
+}
+
+/// A word as its text, if its symbols are `labels`.
+pub fn as_text(letters: &[String], labels: Option<Labels>) -> String {
+    match labels.filter(|_| !letters.is_empty()).map(|labels| printable(&labels.text(letters))) {
+        Some(text) if text.trim() != text || text == "ε" => format!("'{text}'"),
+        text => text.unwrap_or_else(|| word(letters)),
+    }
+}
+
+/// [`origin_table`], with the text of each of `labels` in its place.
+pub fn labelled_table(input: &[String], rows: &[Row], labels: Option<Labels>) -> String {
+    let Some(labels) = labels else { return origin_table(input, rows, 2) };
+    let outputs = rows.iter().map(|row| labels.pieces(row.1)).collect_vec();
+    let rows = rows.iter().zip(&outputs).map(|(row, output)| (row.0, output.as_slice(), row.2));
+    origin_table(&labels.pieces(input), &rows.collect_vec(), 2)
 }
 
 /// A word, under an exponent of digits or `n` if there is one.

@@ -91,7 +91,7 @@ impl Machine {
         if let Err(stop) = outcome {
             result.unknown(stop.cause(), format!("{stop} after {} steps", context.steps()));
         }
-        result.stats = Stats::new(method.to_owned(), result.size.into_iter().collect(), context);
+        result.stats = Stats::new(method.to_owned(), &[self], context);
         result
     }
 }
@@ -337,7 +337,7 @@ fn runs_of(transducer: &Transducer, runs: [(OriginGraph, Vec<State>); 2]) -> Evi
         let own_states = states.into_iter().filter(|state| state.index() < transducer.graph.states());
         Run {
             states: own_states.map(|state| parts.state_name(state).into_owned()).collect(),
-            written: Output::new(&graph, &parts.symbols),
+            written: Output::new(&graph, &parts.symbols, None),
         }
     });
     Evidence::Runs { input, runs }

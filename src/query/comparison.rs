@@ -30,7 +30,7 @@ use crate::threads::on_two_threads;
 use crate::tuning::{ARCS_WORTH_A_THREAD, STEPS_FOR_OTHER_OUTPUTS};
 
 /// How many of the other machine's outputs a witness shows.
-const OTHER_OUTPUTS: usize = 5;
+pub const OTHER_OUTPUTS: usize = 5;
 
 pub struct Comparison<'a> {
     pub machines: [&'a Machine; 2],
@@ -38,6 +38,18 @@ pub struct Comparison<'a> {
     pub directions: &'static [Side],
     pub goal: Goal<'a>,
     pub route: Route<'a>,
+}
+
+/// One-way machines in the forms that the procedures take.
+pub struct Prepared {
+    pub forms: [Forms; 2],
+    pub symbols: Symbols,
+    /// The symbols that stand for those that no machine knows.
+    pub fresh: Vec<String>,
+    /// The features whose flags are letters, and are not obeyed.
+    pub kept: Vec<String>,
+    /// For each side, whether the number of fresh symbols bears on its containment in the other.
+    pub is_tied: [bool; 2],
 }
 
 pub enum Route<'a> {
@@ -79,7 +91,7 @@ impl Comparison<'_> {
     }
 
     /// The machines in the form that the procedures take, but for their wildcards.
-    pub fn explicit(&self, flags: Flags, meter: &Meter) -> Result<[Cow<'_, Transducer>; 2], Error> {
+    fn explicit(&self, flags: Flags, meter: &Meter) -> Result<[Cow<'_, Transducer>; 2], Error> {
         let coverage =
             if let Route::OneWay(_) = self.route { Coverage::OneForEachClass } else { Coverage::All };
         let (needs, limits) = (Needs { flags, coverage, named: &self.named_letters() }, meter.limits);
@@ -97,30 +109,44 @@ impl Comparison<'_> {
         Ok([left?, right?])
     }
 
-    /// The letter forms, with the wildcards instantiated over so many `fresh` symbols, and the names of those.
-    pub fn closed(
-        &self,
-        open: [&Transducer; 2],
-        fresh: usize,
-        meter: &mut Meter,
-    ) -> Result<([Forms; 2], Symbols, Vec<String>), Stop> {
+    /// With the wildcards instantiated over so many `fresh` symbols.
+    pub fn prepared(&self, flags: Flags, fresh: usize, meter: &mut Meter) -> Result<Prepared, Error> {
+        let open = self.explicit(flags, meter)?;
+        let open = [&*open[0], &*open[1]];
         let universe = Universe::new(&open, self.named_letters(), fresh);
-        let closed = [universe.close(open[0], meter)?, universe.close(open[1], meter)?];
-        let (forms, symbols) = Forms::side_by_side([&closed[0], &closed[1]], meter)?;
-        Ok((forms, symbols, universe.fresh))
+        let mut closed = || {
+            let closed = [universe.close(open[0], meter)?, universe.close(open[1], meter)?];
+            Forms::side_by_side([&closed[0], &closed[1]], self.goal, meter)
+        };
+        let (forms, symbols) = closed().map_err(|stop| {
+            Error::exhausted(stop.cause(), format!("{stop} while the machines were being prepared"))
+        })?;
+        if let Goal::Weights(_) = self.goal {
+            Side::BOTH.into_iter().try_for_each(|side| {
+                forms[side].weighed()?.refuse_negative_cycles(self.machines[side], meter)
+            })?;
+        }
+        let kept = if let Flags::Kept(kept) = flags { kept.to_vec() } else { Vec::new() };
+        Ok(Prepared {
+            forms,
+            symbols,
+            fresh: universe.fresh,
+            kept,
+            is_tied: Side::BOTH.map(|side| is_tied(side.first(open))),
+        })
     }
 
     /// Compares the machines with the flags of the `kept` features as letters. A no holds for the wildcards too; a
     /// yes may need more fresh symbols.
     pub fn one_way(&self, kept: &[String], context: &mut Context) -> Result<Compared, Failure> {
-        let open = self.explicit(Flags::Kept(kept), context)?;
-        let (open, mut count) = ([&*open[0], &*open[1]], FEWEST_FRESH);
+        let mut count = FEWEST_FRESH;
         loop {
-            let (forms, symbols, fresh) = self.closed(open, count, context)?;
+            let Prepared { forms, symbols, fresh, is_tied, .. } =
+                self.prepared(Flags::Kept(kept), count, context)?;
             let mut finding = race(self.directions, context, |side, context| {
                 self.direction(side, &forms, &symbols, context)
             })?;
-            match self.fresh_symbols_for(&finding, open) {
+            match self.fresh_symbols_for(&finding, is_tied) {
                 Some(needed) if needed > count => count = needed,
                 Some(_) => {
                     if kept.is_empty() {
@@ -139,16 +165,16 @@ impl Comparison<'_> {
     }
 
     /// With so many fresh symbols, `finding` carries over to all unknown ones; `None` if no number is known to do.
-    fn fresh_symbols_for(&self, finding: &Finding, open: [&Transducer; 2]) -> Option<usize> {
+    fn fresh_symbols_for(&self, finding: &Finding, is_tied: [bool; 2]) -> Option<usize> {
         let methods = match finding {
             Finding::Contained(methods) => methods.as_slice(),
             Finding::Synthesized(synthesis) => std::slice::from_ref(&synthesis.method),
             Finding::Refuted(_) | Finding::Unbounded(_) => &[],
         };
-        let tied = self.directions.iter().zip(methods).filter(|(side, _)| is_tied(side.first(open)));
+        let tied = self.directions.iter().zip(methods).filter(|(side, _)| is_tied[**side]);
         let mut needed = tied.map(|(_, method)| match *method {
             Method::Bounded(View::Lag, _) | Method::Traversal(_) => None,
-            Method::Bounded(_, bound) => fresh_within_delay(bound.into()),
+            Method::Bounded(_, delay) | Method::Weighed { delay, .. } => fresh_within_delay(delay.into()),
             Method::Product { delay } if matches!(self.goal, Goal::Resynchronizer(_)) => {
                 fresh_within_delay(delay)
             }
@@ -181,7 +207,7 @@ impl Comparison<'_> {
             }
             (Decision::Fails(method, Counterexample { graph, .. }), _) if image.is_some() => {
                 let nearest = nearest(&right.plain.machine, &graph, Measure::Delay, context)?;
-                Ok(self.finding(side, Decision::Fails(method, Counterexample { graph, nearest })))
+                Ok(self.finding(side, Decision::Fails(method, Counterexample::new(graph, nearest))))
             }
             (decision, _) => Ok(self.finding(side, decision)),
         });

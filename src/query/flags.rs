@@ -3,8 +3,10 @@
 //! The flags of all other features are letters of the input. If the right machine has each pair with the same such
 //! flags in it, then it lets the same runs pass, and the containment holds. A counterexample is replayed with all
 //! flags obeyed. If it is none, then a feature blocks it, or the right machine has the pair with other flags. Those
-//! features are multiplied out, and the comparison starts again.
+//! features are multiplied out, and the comparison starts again. If one feature after another blocks, a counterexample
+//! is looked for among the unmatched runs that obey them all.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use itertools::Itertools;
@@ -13,17 +15,19 @@ use resync_machines::explicit::{Flags, features, may_keep_flags};
 use resync_machines::flags::{Flag, blocking_feature};
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::origin::{Measure, OriginGraph};
-use resync_machines::replay::{Nearest, has_graph, nearest};
+use resync_machines::replay::has_graph;
 use resync_machines::symbol::Symbols;
 use resync_machines::terms::{Cause, Side};
 
-use super::comparison::{Comparison, illustrate_one_way};
+use super::comparison::{Comparison, Prepared, illustrate_one_way};
+use super::diff::patience;
 use super::directions::Failure;
 use crate::context::Context;
 use crate::outcome::{Compared, Finding, Refutation};
 use crate::strategy::Goal;
-use crate::strategy::decision::{Counterexample, Decision};
-use crate::strategy::forms::Forms;
+use crate::strategy::decision::{Decision, Method};
+use crate::strategy::oneway::counterexample;
+use crate::tuning::BLOCKED_BEFORE_OBEYING;
 
 /// A graph of one machine, with flags among the letters of its input.
 struct Suspect {
@@ -35,19 +39,20 @@ struct Suspect {
     fresh: usize,
 }
 
-/// The runs of both machines on the input of a suspect, with all flags obeyed, and the suspect among them.
-struct Replay {
-    forms: [Forms; 2],
-    symbols: Symbols,
-    fresh: Vec<String>,
-    graph: OriginGraph,
+/// What a counterexample with flags as letters is, once they are obeyed.
+pub enum Examined {
+    Refutes(Box<Compared>),
+    /// By this feature.
+    Blocked(String),
+    /// The other machine has its pair, with the flags of these features elsewhere.
+    UsedDifferently(Vec<String>),
 }
 
 impl Comparison<'_> {
     /// Flags as letters lengthen the synchronized words, so they would change a lag. A synthesized resynchronizer,
     /// or a given one, would have to know them.
     pub(super) fn should_keep_flags(&self) -> bool {
-        matches!(self.goal, Goal::Pairs | Goal::Within(Measure::Delay, _))
+        matches!(self.goal, Goal::Pairs | Goal::Weights(_) | Goal::Within(Measure::Delay, _))
             && self
                 .machines
                 .iter()
@@ -78,59 +83,88 @@ impl Comparison<'_> {
         }
     }
 
-    pub(super) fn refining_flags(&self, context: &mut Context) -> Result<Compared, Failure> {
-        let mut kept = features(&self.machines);
+    fn refining_flags(&self, context: &mut Context) -> Result<Compared, Failure> {
+        let (mut kept, mut blocked) = (features(&self.machines), 0);
         loop {
             let compared = self.one_way(&kept, context)?;
-            let Finding::Refuted(Refutation { side, method, counterexample, .. }) = &compared.finding else {
+            let Finding::Refuted(Refutation { side, method, counterexample: found, .. }) = &compared.finding
+            else {
                 return Ok(compared);
             };
             if kept.is_empty() {
                 return Ok(compared);
             }
-            let suspect = Suspect::new(*side, &counterexample.graph, &compared)?;
-            let Replay { forms, symbols, fresh, graph } = self.replay(&suspect, &[], context)?;
-            let [own, other] = side.first(forms.each_ref());
-            let mattering = if !has_graph(&own.plain.machine, &graph, context)? {
-                vec![self.blocking(&suspect)?]
-            } else if let Err(nearest) = self.match_of(other, &graph, context)? {
-                let mut finding =
-                    self.finding(*side, Decision::Fails(*method, Counterexample { graph, nearest }));
-                illustrate_one_way(&mut finding, &forms, context);
-                return Ok(Compared { finding, symbols, fresh, kept_flags: features(&self.machines) });
-            } else {
-                self.used_differently(&suspect, &kept, context)?
-            };
+            let (table, fresh) = (&compared.symbols, compared.fresh.len());
+            let mattering =
+                match self.examine(*side, *method, &found.graph, (table, fresh), &kept, context)? {
+                    Examined::Refutes(compared) => return Ok(*compared),
+                    Examined::UsedDifferently(features) => features,
+                    Examined::Blocked(feature) => {
+                        blocked += 1;
+                        if blocked == BLOCKED_BEFORE_OBEYING {
+                            let prepared = Arc::new(self.prepared(Flags::Kept(&kept), fresh, context)?);
+                            if let Some(compared) = self
+                                .candidates(*side, prepared, patience(context.budget) / 4, context)?
+                                .confirmed
+                            {
+                                return Ok(compared);
+                            }
+                        }
+                        vec![feature]
+                    }
+                };
             if kept.extract_if(.., |feature| mattering.contains(feature)).count() == 0 {
                 return Err(Stop::Fault.into());
             }
         }
     }
 
-    /// The flags of the `shown` features stay in the input.
-    fn replay(&self, suspect: &Suspect, shown: &[String], meter: &mut Meter) -> Result<Replay, Error> {
+    /// `graph` is a counterexample of `side` with the flags of the `kept` features as letters. It is over this table,
+    /// with so many fresh symbols.
+    pub(super) fn examine(
+        &self,
+        side: Side,
+        method: Method,
+        graph: &OriginGraph,
+        (table, fresh): (&Symbols, usize),
+        kept: &[String],
+        meter: &mut Meter,
+    ) -> Result<Examined, Error> {
+        let suspect = Suspect::new(side, graph, table, fresh)?;
+        let (Prepared { forms, symbols, fresh, .. }, graph) = self.replay(&suspect, &[], meter)?;
+        if !has_graph(&forms[side].plain.machine, &graph, meter)? {
+            return self.blocking(&suspect).map(Examined::Blocked);
+        }
+        let Some(found) = counterexample(side.first(forms.each_ref()), graph, self.goal, meter)? else {
+            return self.used_differently(&suspect, kept, meter).map(Examined::UsedDifferently);
+        };
+        let mut finding = self.finding(side, Decision::Fails(method, found));
+        illustrate_one_way(&mut finding, &forms, meter);
+        Ok(Examined::Refutes(Box::new(Compared {
+            finding,
+            symbols,
+            fresh,
+            kept_flags: features(&self.machines),
+        })))
+    }
+
+    /// The runs of both machines on the input of `suspect` with all flags obeyed, and its graph among them. The flags of
+    /// the `shown` features stay in the input.
+    fn replay(
+        &self,
+        suspect: &Suspect,
+        shown: &[String],
+        meter: &mut Meter,
+    ) -> Result<(Prepared, OriginGraph), Error> {
         let letters = suspect
             .input
             .iter()
             .filter(|(_, flag)| flag.is_none())
             .map(|(name, _)| name.clone())
             .collect_vec();
-        let open = self.explicit(Flags::OnInput { input: &letters, shown }, meter)?;
-        let (forms, symbols, fresh) = self.closed([&open[0], &open[1]], suspect.fresh, meter)?;
-        let graph = suspect.graph(shown, &symbols).ok_or(Stop::Fault)?;
-        Ok(Replay { forms, symbols, fresh, graph })
-    }
-
-    /// Whether `other` has `graph` as near as the goal wants it; if not, its nearest run.
-    fn match_of(
-        &self,
-        other: &Forms,
-        graph: &OriginGraph,
-        meter: &mut Meter,
-    ) -> Result<Result<(), Option<Nearest>>, Stop> {
-        let bound = if let Goal::Within(_, bound) = self.goal { bound } else { u64::MAX };
-        let found = nearest(&other.plain.machine, graph, Measure::Delay, meter)?;
-        Ok(if found.as_ref().is_some_and(|run| run.distance <= bound) { Ok(()) } else { Err(found) })
+        let prepared = self.prepared(Flags::OnInput { input: &letters, shown }, suspect.fresh, meter)?;
+        let graph = suspect.graph(shown, &prepared.symbols).ok_or(Stop::Fault)?;
+        Ok((prepared, graph))
     }
 
     fn blocking(&self, suspect: &Suspect) -> Result<String, Error> {
@@ -150,21 +184,21 @@ impl Comparison<'_> {
         let (mut alike, mut different) = (Vec::new(), Vec::new());
         for feature in kept {
             alike.push(feature.clone());
-            let Replay { forms, graph, .. } = self.replay(suspect, &alike, meter)?;
-            if self.match_of(&forms[suspect.side.other()], &graph, meter)?.is_err() {
+            let (Prepared { forms, .. }, graph) = self.replay(suspect, &alike, meter)?;
+            let machines = suspect.side.first(forms.each_ref());
+            // Where the suspect itself is blocked, and another run has its graph, a feature does not show how it is used.
+            if has_graph(&machines[0].plain.machine, &graph, meter)?
+                && counterexample(machines, graph, self.goal, meter)?.is_some()
+            {
                 different.extend(alike.pop());
             }
         }
-        Ok(different)
+        if different.is_empty() { self.blocking(suspect).map(|feature| vec![feature]) } else { Ok(different) }
     }
 }
 
 impl Suspect {
-    fn new(
-        side: Side,
-        graph: &OriginGraph,
-        Compared { symbols, fresh, .. }: &Compared,
-    ) -> Result<Self, Error> {
+    fn new(side: Side, graph: &OriginGraph, symbols: &Symbols, fresh: usize) -> Result<Self, Error> {
         let input = symbols
             .spell(&graph.input)
             .into_iter()
@@ -174,7 +208,7 @@ impl Suspect {
             input: input.try_collect()?,
             output: symbols.spell(&graph.output),
             origins: graph.origins.clone(),
-            fresh: fresh.len(),
+            fresh,
         })
     }
 

@@ -6,6 +6,7 @@ use resync_machines::limits::Meter;
 use resync_machines::machine::{Body, Machine};
 use resync_machines::origin::Measure;
 use resync_machines::terms::{Class, Side};
+use resync_machines::weights::Slack;
 
 use super::comparison::{Comparison, Route};
 use super::resynchronizers::{NO_WILDCARDS, Resynchronizer, is_for_one_way};
@@ -15,6 +16,8 @@ use crate::strategy::Goal;
 
 pub enum Lowered<'a> {
     Comparison(Comparison<'a>),
+    /// Of the lightest outputs, which are the same if this comparison of the weights holds.
+    Best(Comparison<'a>),
     Nonempty(&'a Parikh),
     /// It is unambiguous.
     Regular(&'a Parikh),
@@ -29,6 +32,12 @@ enum Demand<'a> {
 
 pub fn lower<'a>(question: Question<'a>, meter: &mut Meter) -> Result<Lowered<'a>, Error> {
     let (pair, directions, demand) = match question {
+        Question::Subset(_, Tolerance::Best(_)) => {
+            return Err(Error::new(
+                ErrorKind::Usage,
+                "lightest outputs are compared in both directions; ask for equivalence",
+            ));
+        }
         Question::Subset(pair, tolerance) => (pair, &[Side::Left][..], Demand::Within(tolerance)),
         Question::Equiv(pair, tolerance) => (pair, &Side::BOTH[..], Demand::Within(tolerance)),
         Question::Synth(pair, class) => (pair, &[Side::Left][..], Demand::Resynchronizer(class)),
@@ -41,7 +50,13 @@ pub fn lower<'a>(question: Question<'a>, meter: &mut Meter) -> Result<Lowered<'a
             return Ok(Lowered::Bounded(oca));
         }
     };
-    comparison(pair.map(|machine| &*machine.0), directions, demand, meter).map(Lowered::Comparison)
+    let is_best = matches!(demand, Demand::Within(Tolerance::Best(_)));
+    let comparison = comparison(pair.map(|machine| &*machine.0), directions, demand, meter)?;
+    Ok(if is_best && matches!(comparison.goal, Goal::Weights(_)) {
+        Lowered::Best(comparison)
+    } else {
+        Lowered::Comparison(comparison)
+    })
 }
 
 fn comparison<'a>(
@@ -65,6 +80,11 @@ fn comparison<'a>(
         }
         Demand::Resynchronizer(class) => Goal::Resynchronizer(class),
         Demand::Within(Tolerance::Any) => Goal::Pairs,
+        Demand::Within(Tolerance::Weights(tolerance) | Tolerance::Best(tolerance)) => {
+            let slack = Slack::new(tolerance)?;
+            machines.into_iter().try_for_each(Machine::check_weights)?;
+            if machines.into_iter().any(Machine::has_weights) { Goal::Weights(slack) } else { Goal::Pairs }
+        }
         Demand::Within(Tolerance::Origin) if two_way.is_some() => Goal::Within(Measure::Traversal, 0),
         Demand::Within(Tolerance::Origin) => Goal::Within(Measure::Delay, 0),
         Demand::Within(Tolerance::Delay(bound)) => for_one_way(Measure::Delay, bound)?,

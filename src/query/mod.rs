@@ -6,6 +6,7 @@
 mod classify;
 mod comparison;
 mod counters;
+mod diff;
 mod directions;
 mod flags;
 mod lowering;
@@ -13,21 +14,23 @@ mod reduction;
 mod resynchronizers;
 mod running;
 
+pub use diff::DiffOptions;
+use diff::{Lister, Sought};
 use lowering::Lowered;
 use resync_machines::error::{Error, ErrorKind};
 use resync_machines::terms::{Cause, Class};
 
-use crate::answer::{Answer, Size, Stats};
+use crate::answer::{Answer, Stats};
 use crate::budget::Budget;
 use crate::context::Context;
 use crate::machine::Machine;
 use crate::outcome::{Outcome, Unknown};
 
-/// How far the origins of two machines may differ.
+/// How far the origins of two machines may differ, or their weights.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Tolerance<'a> {
-    /// Origins are ignored.
+    /// Origins and weights are ignored.
     Any,
     /// Origins must be the same.
     Origin,
@@ -39,6 +42,11 @@ pub enum Tolerance<'a> {
     Traversal(u64),
     /// This resynchronizer takes the containing machine's origins to the contained one's.
     UpTo(&'a Machine),
+    /// Origins are ignored, and the containing machine has each pair at a tropical weight that is less or *agrees*:
+    /// it differs by at most this, times one more than the letters of the pair. The command line's default is 0.00001.
+    Weights(f64),
+    /// For equivalence: each input has the same lightest outputs, among which are those whose weights agree.
+    Best(f64),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -97,6 +105,11 @@ impl<'a> Query<'a> {
         let context = &mut Context::new(budget);
         let (outcome, method) = match lowering::lower(self.0, context) {
             Ok(Lowered::Comparison(comparison)) => comparison.decide(context)?,
+            Ok(Lowered::Best(comparison)) => {
+                let (outcome, method, _) =
+                    Lister::new(&comparison, Sought::Lightest, 0, budget).lightest(context)?;
+                (outcome, method)
+            }
             Ok(Lowered::Nonempty(parikh)) => counters::nonempty(parikh, context)?,
             Ok(Lowered::Regular(parikh)) => counters::regular(parikh, context)?,
             Ok(Lowered::Bounded(oca)) => counters::bounded(oca, context)?,
@@ -107,8 +120,7 @@ impl<'a> Query<'a> {
             Err(error) => return Err(error),
         };
         let machines = self.machines();
-        let sizes = machines.iter().take(2).filter_map(|machine| Size::of(&machine.0.body)).collect();
-        Ok(Answer::of(outcome, &machines[0].0.body, Stats::new(method, sizes, context)))
+        Ok(Answer::of(outcome, machines[0], Stats::new(method, &machines, context)))
     }
 
     /// In the order of the question, with a given resynchronizer last.

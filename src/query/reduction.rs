@@ -10,6 +10,7 @@ use crate::budget::Budget;
 use crate::context::Context;
 use crate::counter::reduction::{minsky_to_oca, oca_to_pair, pair_to_oca};
 use crate::machine::Machine;
+use crate::strategy::Goal;
 use crate::strategy::forms::Forms;
 
 impl Machine {
@@ -32,7 +33,8 @@ impl Machine {
                     if transducers.iter().any(|transducer| transducer.parts.has_wildcards) {
                         Err("an automaton has no wildcards".to_owned())
                     } else {
-                        let ([left, right], symbols) = Forms::side_by_side(transducers, context)?;
+                        let ([left, right], symbols) =
+                            Forms::side_by_side(transducers, Goal::Pairs, context)?;
                         let describe = |step: Step| {
                             format!("{}:{}", symbols.name(step.read), u8::from(step.write.is_letter()))
                         };

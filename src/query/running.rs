@@ -7,13 +7,18 @@ use resync_machines::counter::{Automaton, Parikh};
 use resync_machines::error::{Error, ErrorKind};
 use resync_machines::explicit::{Flags, Needs, explicit};
 use resync_machines::letter_form::own_letter_form;
+use resync_machines::lightest::Runs;
+use resync_machines::limits::Meter;
 use resync_machines::machine::Body;
 use resync_machines::run::{Distinct, Listing, run};
 use resync_machines::symbol::{Symbol, Symbols};
 use resync_machines::symbolic::Coverage;
+use resync_machines::transducer::Transducer;
 use resync_machines::twoway::TwoWay;
+use resync_machines::weights::{Amount, Weighed, decimal, weighted_letter_form};
 use resync_machines::wildcard::{FEWEST_FRESH, Universe};
 
+use super::diff::NO_LIGHTEST;
 use crate::answer::{Configuration, Outputs, Trace, sum_of};
 use crate::budget::Budget;
 use crate::context::Context;
@@ -25,6 +30,42 @@ impl Machine {
     /// Up to `limit` outputs on `input`, shortest first. An output comes once for each of its origin graphs.
     /// A rational resynchronizer runs on a synchronized word.
     pub fn run(&self, input: &[impl AsRef<str>], limit: usize, budget: &Budget) -> Result<Outputs, Error> {
+        self.list_outputs(input, budget, |transducer, input, meter| {
+            let listing = if self.is_two_way() {
+                TwoWay::alone(transducer, meter)?.run(input, Distinct::OriginGraphs, limit, meter)?
+            } else {
+                run(&own_letter_form(transducer, meter)?, input, Distinct::OriginGraphs, limit, meter)?
+            };
+            Ok((listing, Vec::new()))
+        })
+    }
+
+    /// Up to `limit` outputs of a one-way transducer on `input`, lightest first, with their tropical weights. Each comes
+    /// once, with the origins of a lightest run.
+    pub fn run_lightest(
+        &self,
+        input: &[impl AsRef<str>],
+        limit: usize,
+        budget: &Budget,
+    ) -> Result<Outputs, Error> {
+        self.0.check_weights()?;
+        self.list_outputs(input, budget, |transducer, input, meter| {
+            let (machine, weights) = weighted_letter_form(transducer, meter)?;
+            let weighed = Weighed { machine: &machine, weights: &weights };
+            weighed.refuse_negative_cycles(&self.0, meter)?;
+            let runs = Runs::new(weighed, input, meter)?
+                .ok_or_else(|| self.0.error(ErrorKind::Unsupported, NO_LIGHTEST))?;
+            Ok(runs.list(limit, Amount::MAX, meter)?)
+        })
+    }
+
+    /// `list` gets the explicit machine, and gives the outputs with their weights, if it has any.
+    fn list_outputs(
+        &self,
+        input: &[impl AsRef<str>],
+        budget: &Budget,
+        list: impl FnOnce(&Transducer, &[Symbol], &mut Meter) -> Result<(Listing, Vec<Amount>), Error>,
+    ) -> Result<Outputs, Error> {
         let meter = &mut budget.meter();
         meter.announce("running the machine".to_owned());
         let names = input.iter().map(AsRef::as_ref).collect_vec();
@@ -46,17 +87,17 @@ impl Machine {
         let universe = Universe::new(&[&open], names, FEWEST_FRESH);
         let transducer = &*universe.close(&open, meter)?;
         let symbols = &transducer.parts.symbols;
-        let listing =
+        let (listing, weights) =
             match input.iter().map(|name| symbols.find(name.as_ref())).collect::<Option<Vec<Symbol>>>() {
-                Some(input) if self.is_two_way() => {
-                    TwoWay::alone(transducer, meter)?.run(&input, Distinct::OriginGraphs, limit, meter)?
-                }
-                Some(input) => {
-                    run(&own_letter_form(transducer, meter)?, &input, Distinct::OriginGraphs, limit, meter)?
-                }
-                None => Listing { graphs: Vec::new(), complete: true },
+                Some(input) => list(transducer, &input, meter)?,
+                None => (Listing { graphs: Vec::new(), complete: true }, Vec::new()),
             };
-        let mut outputs = Outputs::new(&listing, symbols);
+        let mut outputs = Outputs::new(&listing, symbols, self.0.labels);
+        outputs
+            .outputs
+            .iter_mut()
+            .zip(weights)
+            .for_each(|(output, weight)| output.weight = Some(decimal(weight)));
         outputs.fresh_symbols =
             universe.fresh_among(outputs.outputs.iter().flat_map(|output| &output.output));
         Ok(outputs)
@@ -65,8 +106,12 @@ impl Machine {
     /// Splits `text` into this machine's input letters, the longest first among those that let the
     /// rest be split too. White space that is no letter separates letters, and `ε` or `_` alone is the
     /// empty word. Any other character that starts no letter stands for itself.
-    /// For a Minsky machine, white space and commas separate the values of the counters.
+    /// For a Minsky machine, white space and commas separate the values of the counters. For a machine that was read
+    /// with [`Labels`](crate::Labels), the letters are the numbers of the text.
     pub fn split(&self, text: &str) -> Result<Vec<String>, Error> {
+        if let Some(labels) = self.0.labels.filter(|_| self.0.as_written().is_ok()) {
+            return Ok(labels.word(text));
+        }
         let (symbols, letters) = match &self.0.body {
             Body::Minsky(_) => {
                 return Ok(text.replace(',', " ").split_whitespace().map(str::to_owned).collect());

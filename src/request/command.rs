@@ -24,6 +24,7 @@ pub enum Command {
     Convert,
     Verify,
     Draw,
+    Diff,
 }
 
 #[doc(hidden)]
@@ -241,6 +242,16 @@ const COMMANDS: &[(Command, Syntax)] = &[
                     ..machine("other", "A second transducer, drawn in another colour")
                 },
             ],
+        },
+    ),
+    (
+        Command::Diff,
+        Syntax {
+            group: None,
+            name: "diff",
+            about: "List the inputs on which LEFT and RIGHT have different outputs",
+            after_help: "Example:\n  resync diff original.resync faulty.resync",
+            operands: PAIR,
         },
     ),
 ];

@@ -9,6 +9,7 @@ use resync_machines::error::{Error, ErrorKind};
 use resync_machines::format::{Dialect, Format};
 use resync_machines::limits::{Meter, Metered, MeteredBytes};
 use resync_machines::text::printable;
+use resync_machines::weights;
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
@@ -16,13 +17,13 @@ use serde_json::json;
 use super::response::{Noted, Printer, Response, Status, as_json, as_text};
 use super::source::load_all;
 use super::{Command, Options, Request, Source, Target, pictures, usage};
-use crate::answer::Answer;
+use crate::answer::{Answer, Witness};
 use crate::budget::Budget;
 use crate::certificate::verify;
-use crate::draw::page;
+use crate::draw::{diff_page, page};
 use crate::machine::Machine;
 use crate::prose;
-use crate::query::{Query, Tolerance};
+use crate::query::{DiffOptions, Query, Tolerance};
 
 const LARGEST_CERTIFICATE: u64 = 1 << 32;
 const DEFAULT_LIMIT: usize = 100;
@@ -44,28 +45,33 @@ struct Job<'a> {
 pub struct OnInput<T> {
     /// The word, as it was split into letters.
     input: Vec<String>,
+    /// The same as text, with `--labels`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    input_text: Option<String>,
     #[serde(flatten)]
     result: T,
 }
 
 pub fn execute(Request { command, machines, options }: &Request, budget: &Budget) -> Result<Response, Error> {
-    let ways = [
-        options.origin,
-        options.delay.is_some(),
-        options.lag.is_some(),
-        options.traversal.is_some(),
-        options.up_to.is_some(),
-    ];
-    if ways.into_iter().filter(|&is_given| is_given).count() > 1 {
-        return Err(usage("only one of --origin, --delay, --lag, --traversal and --up-to can be used"));
-    }
+    options.check(*command)?;
     let given = options.up_to.as_ref().filter(|_| matches!(command, Command::Subset | Command::Equiv));
-    let machines =
-        load_all(&machines.iter().chain(given).collect_vec(), &options.read_options(budget)?, budget)?;
-    let notes = machines.iter().flat_map(|machine| {
-        machine.warnings().iter().map(|warning| format!("{}: {warning}", machine.name("a machine")))
+    let (sources, reading) = (machines.iter().chain(given).collect_vec(), options.read_options(budget)?);
+    let sets = [&options.domain, &options.except].into_iter().flatten();
+    if sources.iter().copied().chain(sets).filter(|source| source.is_standard_input()).count() > 1 {
+        return Err(usage("only one machine can come from standard input"));
+    }
+    let mut machines = load_all(&sources, &reading, budget)?;
+    let uses_weights = options.uses_weights() || *command == Command::Verify;
+    let warnings = machines.iter().flat_map(|machine| {
+        let warnings =
+            machine.warnings().iter().filter(|warning| !uses_weights || *warning != weights::IGNORED);
+        warnings.map(|warning| format!("{}: {warning}", machine.name("a machine")))
     });
-    let mut job = Job { options, budget, notes: notes.collect(), response: Response::default() };
+    let mut notes = warnings.collect_vec();
+    if matches!(command, Command::Subset | Command::Equiv | Command::Diff | Command::Verify) {
+        notes.extend(options.restrict(&mut machines, &reading, budget)?);
+    }
+    let mut job = Job { options, budget, notes, response: Response::default() };
     let output = job.carry_out(*command, &machines)?;
     let messages = job.notes.iter().map(|note| format!("note: {}\n", printable(note))).collect();
     Ok(Response { output: Some(output), messages, ..job.response })
@@ -74,16 +80,11 @@ pub fn execute(Request { command, machines, options }: &Request, budget: &Budget
 impl Job<'_> {
     fn carry_out(&mut self, command: Command, machines: &[Machine]) -> Result<Printer, Error> {
         let (options, budget, first) = (self.options, self.budget, &machines[0]);
-        let tolerance = match *options {
-            Options { delay: Some(bound), .. } => Tolerance::Delay(bound),
-            Options { lag: Some(bound), .. } => Tolerance::Lag(bound),
-            Options { traversal: Some(bound), .. } => Tolerance::Traversal(bound),
-            Options { origin: true, .. } => Tolerance::Origin,
-            _ => machines.get(2).map_or(Tolerance::Any, Tolerance::UpTo),
-        };
+        let tolerance = options.tolerance(machines.get(2));
         match command {
             Command::Subset => self.ask(Query::subset(first, &machines[1], tolerance), tolerance),
             Command::Equiv => self.ask(Query::equiv(first, &machines[1], tolerance), tolerance),
+            Command::Diff => self.diff([first, &machines[1]]),
             Command::Synth => {
                 let by_class = options.class.map(|class| Query::synth(first, &machines[1], class));
                 self.ask(by_class.unwrap_or(Query::synth_by_default(first, &machines[1])), Tolerance::Any)
@@ -97,8 +98,8 @@ impl Job<'_> {
                 Ok(self.printed(result, move |result| prose::classification(&name, result)))
             }
             Command::Run => self.run(first),
-            Command::Apply => self.written(&first.apply(&machines[1], budget)?, None),
-            Command::Translate => self.written(&first.translate(budget)?, None),
+            Command::Apply => self.written(&first.apply(&machines[1], budget)?, None, Machine::write),
+            Command::Translate => self.written(&first.translate(budget)?, None, Machine::write),
             Command::Reduce => self.reduce(machines),
             Command::Convert => {
                 let format = options.format.map(|target| match target {
@@ -109,7 +110,11 @@ impl Job<'_> {
                     }
                     Target::Symbols => Format::SymbolTable,
                 });
-                self.written(first, format)
+                self.written(
+                    first,
+                    format,
+                    if options.weights { Machine::write_with_weights } else { Machine::write },
+                )
             }
             Command::Verify => self.verify(machines),
             Command::Draw => {
@@ -153,9 +158,14 @@ impl Job<'_> {
         }
     }
 
-    fn written(&self, machine: &Machine, format: Option<Format>) -> Result<Printer, Error> {
+    fn written(
+        &self,
+        machine: &Machine,
+        format: Option<Format>,
+        write: fn(&Machine, Format, &Budget) -> Result<String, Error>,
+    ) -> Result<Printer, Error> {
         let format = format.unwrap_or(if self.options.json { Format::Json } else { Format::Text });
-        let text = machine.write(format, self.budget)?;
+        let text = write(machine, format, self.budget)?;
         Ok(if format == Format::Json { as_text(|| text) } else { self.text(text) })
     }
 
@@ -166,6 +176,9 @@ impl Job<'_> {
         }
         let mut answer = query.answer(self.budget)?;
         self.response.status = answer.verdict.into();
+        if let Some(Witness::Mismatch(_)) = answer.witness {
+            self.suggest_labels(query.machines()[0]);
+        }
         if let Some(path) = certificate {
             self.response.files.push((path.clone(), as_json(query.certify(&answer, self.budget)?)));
         }
@@ -180,6 +193,50 @@ impl Job<'_> {
             }
             printer => printer,
         }
+    }
+
+    /// Call this where words are shown.
+    fn suggest_labels(&mut self, machine: &Machine) {
+        if machine.0.labels.is_none() && machine.0.has_labels_like_bytes() {
+            let name = machine.name("a machine");
+            self.notes.push(format!("{name}: its labels look like bytes; --labels bytes shows them as text"));
+        }
+    }
+
+    fn diff(&mut self, pair @ [left, right]: [&Machine; 2]) -> Result<Printer, Error> {
+        let (options, defaults) = (self.options, DiffOptions::default());
+        let (tolerance, limit) = (options.weighing(), options.limit.unwrap_or(defaults.limit));
+        let [builds_left_only, builds_right_only] =
+            [&options.left_only, &options.right_only].map(Option::is_some);
+        let diff = left.diff(
+            right,
+            DiffOptions { tolerance, limit, builds_left_only, builds_right_only },
+            self.budget,
+        )?;
+        self.response.status = diff.verdict.into();
+        if !diff.differences.is_empty() {
+            self.suggest_labels(left);
+        }
+        for (path, own) in [(&options.left_only, &diff.left_only), (&options.right_only, &diff.right_only)] {
+            match (path, own) {
+                (Some(path), Some(own)) => {
+                    let text = own.write(format_for(path), &Budget::unlimited())?;
+                    self.response.files.push((path.clone(), as_text(|| text)));
+                }
+                (Some(path), None) => self.notes.push(format!(
+                    "{} is not written, since those pairs are not known exactly",
+                    Source::name_of(path)
+                )),
+                (None, _) => {}
+            }
+        }
+        if let Some(path) = &options.report {
+            let page = diff_page(&diff, pair, tolerance);
+            self.response.files.push((path.clone(), as_text(|| page)));
+        }
+        let text =
+            if options.json { String::new() } else { diff.describe(pair, tolerance, options.is_coloured) };
+        Ok(self.printed(diff, |_| text))
     }
 
     /// Prints `answer`. A machine in it is shown, or saved; only that takes steps of `meter`.
@@ -229,7 +286,7 @@ impl Job<'_> {
         let (results, paths) =
             (Machine::reduce(&machines.iter().collect_vec(), self.budget)?, &self.options.output);
         match (results.as_slice(), paths.len()) {
-            ([only], 0) => self.written(only, None),
+            ([only], 0) => self.written(only, None, Machine::write),
             ([left, right], 0) => {
                 let format = if self.options.json { Format::Json } else { Format::Text };
                 let [left, right] = [left.write(format, self.budget)?, right.write(format, self.budget)?];
@@ -251,18 +308,23 @@ impl Job<'_> {
         }
     }
 
-    fn run(&self, machine: &Machine) -> Result<Printer, Error> {
+    fn run(&mut self, machine: &Machine) -> Result<Printer, Error> {
         let input =
             pictures::letters(self.options.word.as_deref().unwrap_or(""), std::slice::from_ref(machine))?;
         let (limit, name) = (self.options.limit.unwrap_or(DEFAULT_LIMIT), name_of(machine));
         Ok(if machine.has_counters() {
             let result = machine.trace(&input, limit, self.budget)?;
-            self.printed(OnInput { input, result }, move |run| {
+            self.printed(OnInput { input, input_text: None, result }, move |run| {
                 prose::counters::trace(&name, &run.input, &run.result)
             })
         } else {
-            let result = machine.run(&input, limit, self.budget)?;
-            self.printed(OnInput { input, result }, move |run| prose::run(&name, &run.input, &run.result))
+            self.suggest_labels(machine);
+            let run = if self.options.weights { Machine::run_lightest } else { Machine::run };
+            let (result, labels) = (run(machine, &input, limit, self.budget)?, machine.0.labels);
+            let input_text = labels.map(|labels| labels.text(&input));
+            self.printed(OnInput { input, input_text, result }, move |run| {
+                prose::run(&name, &run.input, &run.result, labels)
+            })
         })
     }
 }

@@ -7,10 +7,12 @@ use std::time::Duration;
 use resync_encodings::Encoding;
 use resync_machines::error::Error;
 use resync_machines::format::Dialect;
+use resync_machines::labels::Labels;
 use resync_machines::terms::Class;
 
 use super::Command::{
-    self, Convert, Draw, Equiv, OcaBounded, ParikhNonempty, ParikhRegular, Reduce, Run, Subset, Synth, Verify,
+    self, Convert, Diff, Draw, Equiv, OcaBounded, ParikhNonempty, ParikhRegular, Reduce, Run, Subset, Synth,
+    Verify,
 };
 use super::{Options, Source, Target, usage};
 use crate::draw::Notation;
@@ -58,6 +60,8 @@ const TARGETS: [(&str, Target); 4] =
 const NOTATIONS: [(&str, Notation); 3] =
     [("svg", Notation::Svg), ("dot", Notation::Dot), ("tikz", Notation::Tikz)];
 
+const LABELS: [(&str, Labels); 2] = [("bytes", Labels::Bytes), ("unicode", Labels::Unicode)];
+
 pub const FLAGS: &[Flag] = &[
     Flag {
         name: "json",
@@ -98,6 +102,16 @@ pub const FLAGS: &[Flag] = &[
         scope: Scope::Reading,
         value: Value::Choice("DIALECT", dialects, |to, index| to.reading.dialect = Some(Dialect::ALL[index])),
         help: "The toolkit that wrote the AT&T text, where the text does not tell",
+    },
+    Flag {
+        name: "labels",
+        scope: Scope::Reading,
+        value: Value::Choice(
+            "KIND",
+            || names(&LABELS, |labels| labels.0),
+            |to, index| to.reading.labels = Some(LABELS[index].1),
+        ),
+        help: "Show numeric labels as text, and read a word so: they are bytes of UTF-8, or code points",
     },
     Flag {
         name: "isymbols",
@@ -164,6 +178,72 @@ pub const FLAGS: &[Flag] = &[
         scope: COMPARISONS,
         value: Value::Machine(|to, source| to.up_to = Some(source)),
         help: "With the origins that this resynchronizer gives the containing machine",
+    },
+    Flag {
+        name: "weights",
+        scope: Scope::Commands(&[Subset, Equiv, Diff]),
+        value: Value::Switch(|to| to.weights = true),
+        help: "Compare the tropical weights of the pairs too",
+    },
+    Flag {
+        name: "weights",
+        scope: Scope::Commands(&[Run]),
+        value: Value::Switch(|to| to.weights = true),
+        help: "List the lightest outputs first, with their weights",
+    },
+    Flag {
+        name: "weights",
+        scope: Scope::Commands(&[Convert]),
+        value: Value::Switch(|to| to.weights = true),
+        help: "Keep the weights",
+    },
+    Flag {
+        name: "best",
+        scope: Scope::Commands(&[Equiv, Diff]),
+        value: Value::Switch(|to| to.best = true),
+        help: "Compare only the lightest outputs of each input",
+    },
+    Flag {
+        name: "tolerance",
+        scope: Scope::Commands(&[Subset, Equiv, Diff]),
+        value: Value::Text("T", |to, text| store(&mut to.tolerance, parsed(text).ok_or("a number"))),
+        help: "Two weights agree within this, times one more than the letters of their pair [default: 0.00001]",
+    },
+    Flag {
+        name: "domain",
+        scope: Scope::Commands(&[Subset, Equiv, Diff, Verify]),
+        value: Value::Machine(|to, source| to.domain = Some(source)),
+        help: "Only the inputs that this machine accepts, or that this file lists, one word on a line",
+    },
+    Flag {
+        name: "except",
+        scope: Scope::Commands(&[Subset, Equiv, Diff, Verify]),
+        value: Value::Machine(|to, source| to.except = Some(source)),
+        help: "Not the inputs that this machine accepts, or that this file lists",
+    },
+    Flag {
+        name: "left-only",
+        scope: Scope::Commands(&[Diff]),
+        value: Value::Text("FILE", |to, path| store(&mut to.left_only, Ok(path.into()))),
+        help: "Save the pairs that only LEFT has as a transducer, if they are known exactly",
+    },
+    Flag {
+        name: "right-only",
+        scope: Scope::Commands(&[Diff]),
+        value: Value::Text("FILE", |to, path| store(&mut to.right_only, Ok(path.into()))),
+        help: "The same for RIGHT",
+    },
+    Flag {
+        name: "limit",
+        scope: Scope::Commands(&[Diff]),
+        value: Value::Text("N", |to, text| store(&mut to.limit, number(text))),
+        help: "The most inputs to list [default: 20]",
+    },
+    Flag {
+        name: "report",
+        scope: Scope::Commands(&[Diff]),
+        value: Value::Text("FILE", |to, path| store(&mut to.report, Ok(path.into()))),
+        help: "Write the differences as one HTML page",
     },
     Flag {
         name: "class",

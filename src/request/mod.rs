@@ -13,6 +13,7 @@
 //! ```
 
 mod command;
+mod comparing;
 mod execute;
 #[doc(hidden)]
 pub mod flags;

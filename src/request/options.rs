@@ -47,6 +47,15 @@ pub struct Options {
     /// `--to` of `draw`.
     pub notation: Option<Notation>,
     pub run: bool,
+    pub weights: bool,
+    pub best: bool,
+    pub tolerance: Option<f64>,
+    pub domain: Option<Source>,
+    pub except: Option<Source>,
+    pub left_only: Option<PathBuf>,
+    pub right_only: Option<PathBuf>,
+    /// No flag: the output goes to a terminal that shows colours.
+    pub is_coloured: bool,
 }
 
 /// What `convert` prints.

@@ -8,7 +8,7 @@ use schemars::{Schema, json_schema, schema_for};
 use super::execute::OnInput;
 use super::json::Document;
 use super::response::{Exhausted, Noted};
-use crate::answer::{Answer, Classification, Outputs, Trace};
+use crate::answer::{Answer, Classification, Diff, Outputs, Trace};
 use crate::machine::Machine;
 
 pub fn machine() -> Schema {
@@ -25,6 +25,7 @@ pub fn answer() -> Schema {
     let machine = generator.subschema_for::<Machine>();
     let kinds = [
         generator.subschema_for::<Noted<Answer>>(),
+        generator.subschema_for::<Noted<Diff>>(),
         generator.subschema_for::<Noted<Classification>>(),
         generator.subschema_for::<Noted<OnInput<Outputs>>>(),
         generator.subschema_for::<Noted<OnInput<Trace>>>(),

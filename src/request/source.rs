@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use resync_machines::error::Error;
 
-use super::usage;
 use crate::budget::Budget;
 use crate::machine::{Machine, ReadOptions};
 use crate::threads::on_two_threads;
@@ -70,9 +69,6 @@ impl Source {
 
 /// Reads the first two side by side.
 pub fn load_all(sources: &[&Source], options: &ReadOptions, budget: &Budget) -> Result<Vec<Machine>, Error> {
-    if sources.iter().filter(|source| source.is_standard_input()).count() > 1 {
-        return Err(usage("only one machine can come from standard input"));
-    }
     let load = |index: usize| sources[index].load(options, budget);
     match sources {
         [_, second, ..] if !second.is_small() => {

@@ -4,6 +4,8 @@
 //! the one with the shortest list, since a subset of S must be under a member of S. A 64-bit
 //! signature rejects most candidates without a look at their members.
 //!
+//! A member may be a key with a weight in its low bits. Then it stands in for the same key at any lower weight.
+//!
 //! Supersets are never removed. The search asks again, when a set's turn comes, whether a smaller
 //! one has arrived, so one index serves both purposes.
 
@@ -53,6 +55,7 @@ struct Entry {
 
 /// Sets are sorted, non-empty slices. Each has a rank, and stands in only for sets of its rank or above.
 pub struct Antichain {
+    key_bits: u64,
     members: Vec<u64>,
     entries: Vec<Entry>,
     by_state: Vec<Bucket>,
@@ -60,8 +63,9 @@ pub struct Antichain {
 }
 
 impl Antichain {
-    pub fn new(states: usize) -> Self {
+    pub fn with_keys(states: usize, key_bits: u64) -> Self {
         Antichain {
+            key_bits,
             members: Vec::new(),
             entries: Vec::new(),
             by_state: vec![
@@ -93,7 +97,7 @@ impl Antichain {
         if bucket.single_rank <= rank && set.binary_search(&bucket.single).is_ok() {
             return meter.tick(1).map(|()| (bucket.single_set, false));
         }
-        let signature = signature(set);
+        let signature = self.signature(set);
         if let Some(subset) = self.subset(state, set, signature, rank, END, meter)? {
             return Ok((subset, false));
         }
@@ -104,15 +108,21 @@ impl Antichain {
         }
         let mut list = &mut self.by_state[state.index()].list;
         if list.len >= UNINDEXED {
-            let load = |member: &&u64| self.by_member.get(&(state, **member)).map_or(0, |list| list.len);
+            let load = |member: &&u64| {
+                self.by_member.get(&(state, **member & self.key_bits)).map_or(0, |list| list.len)
+            };
             if let Some(&rarest) = set.iter().min_by_key(load) {
-                list = self.by_member.entry((state, rarest)).or_insert(EMPTY);
+                list = self.by_member.entry((state, rarest & self.key_bits)).or_insert(EMPTY);
             }
         }
         self.entries.push(Entry { signature, start, len: id(set.len())?, rank, next: list.head });
         *list = List { head: new, len: list.len + 1 };
         self.members.extend_from_slice(set);
         Ok((SetId(new), true))
+    }
+
+    pub fn has_subset(&self, state: State, set: &[u64], meter: &mut Meter) -> Result<bool, Stop> {
+        Ok(self.subset(state, set, self.signature(set), END, END, meter)?.is_some())
     }
 
     /// A subset of `set` that has been filed under its `state` since.
@@ -152,7 +162,7 @@ impl Antichain {
                 meter.tick(1)?;
                 if entry.signature & !signature == 0 && entry.rank <= rank && at != except {
                     meter.tick(set.len() / 8)?;
-                    if is_subset(self.members_of(entry), set) {
+                    if self.is_subset(self.members_of(entry), set) {
                         return Ok(Some(SetId(at)));
                     }
                 }
@@ -166,7 +176,7 @@ impl Antichain {
         }
         if first.len >= UNINDEXED {
             for &member in set {
-                if let Some(&list) = self.by_member.get(&(state, member))
+                if let Some(&list) = self.by_member.get(&(state, member & self.key_bits))
                     && let found @ Some(_) = search(list)?
                 {
                     return Ok(found);
@@ -175,16 +185,21 @@ impl Antichain {
         }
         Ok(None)
     }
-}
 
-#[inline]
-fn signature(set: &[u64]) -> u64 {
-    set.iter().fold(0, |bits, member| bits | 1 << (member.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 58))
-}
+    #[inline]
+    fn signature(&self, set: &[u64]) -> u64 {
+        let bit = |member: u64| {
+            (member >> self.key_bits.trailing_zeros()).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 58
+        };
+        set.iter().fold(0, |bits, &member| bits | 1 << bit(member))
+    }
 
-#[inline]
-fn is_subset(small: &[u64], large: &[u64]) -> bool {
-    let mut rest = large.iter();
-    small.len() <= large.len()
-        && small.iter().all(|member| rest.find(|other| *other >= member) == Some(member))
+    #[inline]
+    fn is_subset(&self, small: &[u64], large: &[u64]) -> bool {
+        let mut rest = large.iter();
+        let is_matched = |&member: &u64| {
+            rest.find(|&&other| other >= member & self.key_bits).is_some_and(|&other| other <= member)
+        };
+        small.len() <= large.len() && small.iter().all(is_matched)
+    }
 }

@@ -41,30 +41,97 @@ impl Configuration {
     }
 }
 
-pub struct DelayFollower<'a> {
+/// How a configuration keeps the excess of its weight.
+pub trait Weighing {
+    const KEY_BITS: u64;
+
+    /// An arc of the left machine with its true letters, and the weight that it allows.
+    fn allowance(&self, step: Step) -> (Step, i64);
+
+    /// `arc` is borrowed from the right machine.
+    fn after(&self, excess: i64, arc: &Step) -> i64;
+
+    /// Makes a member of a set of a configuration in `state`, unless it is too heavy.
+    fn keep(&mut self, configuration: u64, state: State, excess: i64, into: &mut Vec<u64>);
+
+    fn unpack(&self, member: u64) -> (u64, i64);
+
+    /// Must the silent arcs from here still be followed in this step?
+    fn is_new(&mut self, right: &Indexed, state: State, queue: Queue, excess: i64) -> bool;
+
+    /// Ends a step, which has made `set`.
+    fn finish(&mut self, set: &mut Vec<u64>);
+}
+
+/// Without weights, all that is needed is a record of the silent moves.
+impl Weighing for Visited {
+    const KEY_BITS: u64 = u64::MAX;
+
+    #[inline(always)]
+    fn allowance(&self, step: Step) -> (Step, i64) {
+        (step, 0)
+    }
+
+    #[inline(always)]
+    fn after(&self, _: i64, _: &Step) -> i64 {
+        0
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, configuration: u64, _: State, _: i64, into: &mut Vec<u64>) {
+        into.push(configuration);
+    }
+
+    #[inline(always)]
+    fn unpack(&self, member: u64) -> (u64, i64) {
+        (member, 0)
+    }
+
+    #[inline(always)]
+    fn is_new(&mut self, right: &Indexed, state: State, queue: Queue, _: i64) -> bool {
+        Visited::is_new(self, right, state, queue)
+    }
+
+    #[inline(always)]
+    fn finish(&mut self, _: &mut Vec<u64>) {
+        self.clear();
+    }
+}
+
+pub struct DelayFollower<'a, W = Visited> {
     right: &'a Indexed,
     bound: u32,
     queues: Queues,
-    /// The configurations whose silent arcs are yet to be followed.
-    stack: Vec<(State, Queue)>,
-    visited: Visited,
+    /// The configurations whose silent arcs are yet to be followed, with their excesses.
+    stack: Vec<(State, Queue, i64)>,
+    weighing: W,
 }
 
 impl<'a> DelayFollower<'a> {
     pub fn new(right: &'a Indexed, bound: u32) -> Self {
-        DelayFollower {
-            right,
-            bound,
-            queues: Queues::new(right.symbols),
-            stack: Vec::new(),
-            visited: Visited::default(),
-        }
+        DelayFollower::weighing(right, bound, Visited::default())
+    }
+}
+
+impl<'a, W: Weighing> DelayFollower<'a, W> {
+    pub fn weighing(right: &'a Indexed, bound: u32, weighing: W) -> Self {
+        DelayFollower { right, bound, queues: Queues::new(right.symbols), stack: Vec::new(), weighing }
     }
 
     /// The right state, and the queues on the input and the output.
-    pub fn describe(&self, bits: u64) -> (u32, Vec<i32>, Vec<i32>) {
-        let Configuration { state, queue, .. } = Configuration::unpack(bits);
+    pub fn describe(&self, member: u64) -> (u32, Vec<i32>, Vec<i32>) {
+        let Configuration { state, queue, .. } = self.unpack(member).0;
         (state.0, Vec::new(), self.queues.signed(queue))
+    }
+
+    pub fn excess(&self, member: u64) -> i64 {
+        self.unpack(member).1
+    }
+
+    #[inline(always)]
+    fn unpack(&self, member: u64) -> (Configuration, i64) {
+        let (bits, excess) = self.weighing.unpack(member);
+        (Configuration::unpack(bits), excess)
     }
 
     #[inline(always)]
@@ -75,32 +142,34 @@ impl<'a> DelayFollower<'a> {
 
     /// Keeps a configuration, or stacks it if its silent arcs can catch up with the left machine.
     #[inline(always)]
-    fn settle(&mut self, state: State, queue: Queue, ahead: Next, into: &mut Vec<u64>) {
+    fn settle(&mut self, state: State, queue: Queue, excess: i64, ahead: Next, into: &mut Vec<u64>) {
         if !self.is_viable(state, queue, ahead) {
             return;
         }
         if queue.is_ahead(Side::Left) && self.right.outlook(state).has_silent {
-            if self.visited.is_new(self.right, state, queue) {
-                self.stack.push((state, queue));
+            if self.weighing.is_new(self.right, state, queue, excess) {
+                self.stack.push((state, queue, excess));
             }
         } else if queue.is_ahead(Side::Right) || self.queues.len(queue) <= self.bound {
-            into.push(Configuration { state, parked: false, queue }.pack());
+            self.weighing.keep(Configuration { state, parked: false, queue }.pack(), state, excess, into);
         }
     }
 
     /// Keeps a configuration that has been stacked, for the runs that read next.
     #[inline(always)]
-    fn park(&self, state: State, queue: Queue, into: &mut Vec<u64>) {
+    fn park(&mut self, state: State, queue: Queue, excess: i64, into: &mut Vec<u64>) {
         if self.right.machine.can_read(state) && self.queues.len(queue) <= self.bound {
-            into.push(Configuration { state, parked: true, queue }.pack());
+            self.weighing.keep(Configuration { state, parked: true, queue }.pack(), state, excess, into);
         }
     }
 }
 
-impl Follower for DelayFollower<'_> {
+impl<W: Weighing> Follower for DelayFollower<'_, W> {
+    const KEY_BITS: u64 = W::KEY_BITS;
+
     fn start(&mut self, ahead: Next, into: &mut Vec<u64>, meter: &mut Meter) -> Result<(), Stop> {
         for &state in &self.right.machine.initial {
-            self.settle(state, Queue::EMPTY, ahead, into);
+            self.settle(state, Queue::EMPTY, 0, ahead, into);
         }
         meter.tick(self.right.machine.initial.len())
     }
@@ -110,7 +179,7 @@ impl Follower for DelayFollower<'_> {
     }
 
     fn touch(&self, set: &[u64]) {
-        self.right.touch_successors(set.iter().map(|&bits| Configuration::unpack(bits).state));
+        self.right.touch_successors(set.iter().map(|&member| self.unpack(member).0.state));
     }
 
     #[inline]
@@ -122,30 +191,31 @@ impl Follower for DelayFollower<'_> {
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         let right = self.right;
-        for &bits in set {
-            let Configuration { state, parked, queue } = Configuration::unpack(bits);
+        for &member in set {
+            let (Configuration { state, parked, queue }, excess) = self.unpack(member);
             if parked || !right.machine.has_silent(state) {
-                self.park(state, queue, into);
+                self.park(state, queue, excess, into);
             } else if self.queues.len(queue) <= self.bound {
-                self.stack.push((state, queue));
+                self.stack.push((state, queue, excess));
             }
         }
-        while let Some((state, queue)) = self.stack.pop() {
-            self.park(state, queue, into);
+        while let Some((state, queue, excess)) = self.stack.pop() {
+            self.park(state, queue, excess, into);
             let at_bound = self.queues.len(queue) == self.bound;
             for arc in right.machine.silent(state) {
                 meter.tick(1)?;
+                let excess = self.weighing.after(excess, arc);
                 if (arc.write.is_none() || !at_bound)
                     && ahead.input & right.next(arc.to).input != 0
                     && let Some(queue) = self.queues.pass(queue, Side::Right, arc.write, meter)?
                     && self.is_viable(arc.to, queue, ahead)
-                    && self.visited.is_new(right, arc.to, queue)
+                    && self.weighing.is_new(right, arc.to, queue, excess)
                 {
-                    self.stack.push((arc.to, queue));
+                    self.stack.push((arc.to, queue, excess));
                 }
             }
         }
-        self.visited.clear();
+        self.weighing.finish(into);
         Ok(())
     }
 
@@ -158,37 +228,38 @@ impl Follower for DelayFollower<'_> {
         into: &mut Vec<u64>,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
-        let right = self.right;
-        for &bits in set {
-            let Configuration { state, parked, queue } = Configuration::unpack(bits);
+        let (right, (step, allowance)) = (self.right, self.weighing.allowance(step));
+        for &member in set {
+            let (Configuration { state, parked, queue }, excess) = self.unpack(member);
+            let excess = excess - allowance;
             if !step.read.is_none() {
                 for arc in right.machine.reading(state, step.read) {
                     meter.tick(1)?;
                     if ahead.input & right.next(arc.to).input != 0
                         && let Some(queue) = self.queues.pass_both(queue, step.write, arc.write, meter)?
                     {
-                        self.settle(arc.to, queue, ahead, into);
+                        self.settle(arc.to, queue, self.weighing.after(excess, arc), ahead, into);
                     }
                 }
             } else if let Some(queue) = self.queues.pass(queue, Side::Left, step.write, meter)? {
                 if !parked {
-                    self.settle(state, queue, ahead, into);
+                    self.settle(state, queue, excess, ahead, into);
                 } else if self.is_viable(state, queue, ahead) {
-                    self.park(state, queue, into);
+                    self.park(state, queue, excess, into);
                 }
             }
         }
-        while let Some((state, queue)) = self.stack.pop() {
-            self.park(state, queue, into);
+        while let Some((state, queue, excess)) = self.stack.pop() {
+            self.park(state, queue, excess, into);
             let writing = |letter| right.machine.with_letters(state, Symbol::NONE, letter);
             for arc in writing(Symbol::NONE).chain(writing(self.queues.first(queue))) {
                 meter.tick(1)?;
                 if let Some(queue) = self.queues.pass(queue, Side::Right, arc.write, meter)? {
-                    self.settle(arc.to, queue, ahead, into);
+                    self.settle(arc.to, queue, self.weighing.after(excess, arc), ahead, into);
                 }
             }
         }
-        self.visited.clear();
+        self.weighing.finish(into);
         Ok(())
     }
 }

@@ -26,6 +26,9 @@ const PAIRS_READ_AHEAD: usize = 32;
 /// `ahead` tells what the left machine can do from the state that it has reached. A follower may
 /// drop any configuration that cannot match it.
 pub trait Follower {
+    /// Those that tell configurations apart. The others are a weight, and a set has one member for a key.
+    const KEY_BITS: u64 = u64::MAX;
+
     fn start(&mut self, ahead: Next, into: &mut Vec<u64>, meter: &mut Meter) -> Result<(), Stop>;
 
     /// The states whose arcs [`Follower::touch`] loads.
@@ -93,9 +96,9 @@ pub fn unmatched_run(
 }
 
 /// The same, where so many steps for each pair are not taken from the slice.
-pub fn unmatched_run_with_free_steps(
+pub fn unmatched_run_with_free_steps<F: Follower>(
     left: &Indexed,
-    follower: impl Follower,
+    follower: F,
     free_steps_per_pair: u64,
     meter: &mut Meter,
 ) -> Result<Option<Vec<Step>>, Stop> {
@@ -103,7 +106,7 @@ pub fn unmatched_run_with_free_steps(
         left,
         follower,
         free_steps_per_pair,
-        sets: Antichain::new(left.machine.graph.states()),
+        sets: Antichain::with_keys(left.machine.graph.states(), F::KEY_BITS),
         links: Vec::new(),
         open: VecDeque::new(),
         shortest: left
@@ -242,6 +245,27 @@ impl<F: Follower> Search<'_, F> {
         run.extend(self.left.machine.finish(end));
         run
     }
+}
+
+/// What is left of `set` after `steps`. `ahead` tells what the left machine can do from each state on the way.
+pub fn advance(
+    follower: &mut impl Follower,
+    mut set: Vec<u64>,
+    steps: &[Step],
+    ahead: impl Fn(State) -> Next,
+    meter: &mut Meter,
+) -> Result<Vec<u64>, Stop> {
+    let mut from = None;
+    for &step in steps {
+        meter.tick(1 + set.len())?;
+        if !step.read.is_none() {
+            follower.get_ready(&std::mem::take(&mut set), from.map_or(Next::ANY, &ahead), &mut set, meter)?;
+        }
+        follower.follow(&std::mem::take(&mut set), step, ahead(step.to), &mut set, meter)?;
+        make_set(&mut set);
+        from = Some(step.to);
+    }
+    Ok(set)
 }
 
 #[inline]

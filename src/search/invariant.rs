@@ -21,10 +21,15 @@ pub struct Invariant {
     pub entries: Vec<Entry>,
 }
 
-pub fn invariant(left: &Indexed, follower: &mut impl Follower, meter: &mut Meter) -> Result<Invariant, Stop> {
+pub fn invariant<F: Follower>(
+    left: &Indexed,
+    follower: &mut F,
+    meter: &mut Meter,
+) -> Result<Invariant, Stop> {
     let machine = &left.machine;
     // Each set with its state, in order of arrival.
-    let (mut sets, mut filed) = (Antichain::new(machine.graph.states()), Vec::<(State, SetId)>::new());
+    let (mut sets, mut filed) =
+        (Antichain::with_keys(machine.graph.states(), F::KEY_BITS), Vec::<(State, SetId)>::new());
     let file = |state, mut set, sets: &mut Antichain, filed: &mut Vec<_>, meter: &mut Meter| {
         make_set(&mut set);
         let (number, is_new) =

@@ -14,7 +14,6 @@ use resync_machines::letters::{LetterMachine, Step};
 use resync_machines::limits::{Meter, Stop, id};
 use resync_machines::origin::OriginGraph;
 use resync_machines::symbol::Symbol;
-use resync_machines::transducer::Transducer;
 
 use super::inclusion::Follower;
 use super::lookahead::{Indexed, Next};
@@ -28,10 +27,25 @@ const ROUNDING_OFFSET: f32 = 0.37;
 pub struct LabelView {
     /// Arcs that neither read nor write are removed. Otherwise they have a label like any other.
     pub is_without_epsilon: bool,
-    /// The weight is a part of the label. A weighted grammar is often deterministic only so.
-    pub is_weighted: bool,
+    pub weights: LabelWeights,
     /// The sequences are read from the end. Such a view has no weights.
     pub is_backwards: bool,
+}
+
+/// Whether the weight is a part of the label. A weighted grammar is often deterministic only so.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum LabelWeights {
+    #[default]
+    Ignored,
+    Rounded,
+    /// With the epsilon arcs in place, this proves that the weights are the same too.
+    Exact,
+}
+
+impl LabelView {
+    pub fn is_weighted(self) -> bool {
+        self.weights != LabelWeights::Ignored
+    }
 }
 
 /// A machine with the weight of each of its arcs, if it has any.
@@ -39,37 +53,6 @@ pub struct LabelView {
 pub struct Weighted<'a> {
     pub indexed: &'a Indexed,
     pub weights: Option<&'a [f32]>,
-}
-
-/// The weight of each arc of `machine`, which is a letter form of `transducer` with its states and symbols renamed.
-/// An output of several letters is taken to weigh nothing.
-pub fn weights_of(
-    machine: &LetterMachine,
-    transducer: &Transducer,
-    state: impl Fn(State) -> State,
-    symbol: impl Fn(Symbol) -> Symbol,
-    meter: &mut Meter,
-) -> Result<Vec<f32>, Stop> {
-    let arcs = transducer.graph.edges().filter_map(|(from, arc)| {
-        Some((
-            from,
-            Step { read: symbol(arc.read), write: symbol(arc.write.short()?), to: state(arc.to) },
-            arc.weight,
-        ))
-    });
-    let plain_finals = transducer.parts.finals.iter().filter(|last| last.write.short() == Some(Symbol::NONE));
-    let mut weights = vec![0.0; machine.graph.arcs().len()];
-    for (from, step, weight) in
-        arcs.chain(plain_finals.map(|last| (last.state, Step::accept(machine.sink), last.weight)))
-    {
-        meter.tick(1)?;
-        if weight.0 != 0.0
-            && let Ok(place) = machine.graph.from(state(from)).binary_search(&step)
-        {
-            weights[machine.graph.range(state(from)).start + place] = weight.0;
-        }
-    }
-    Ok(weights)
 }
 
 /// Two machines in one view. Their states keep their numbers.
@@ -85,17 +68,20 @@ impl<'a> Labelled<'a> {
         let mut written = Interner::default();
         let mut in_view = |Weighted { indexed, weights }: Weighted<'a>| {
             let (mut machine, mut weights) =
-                (Cow::Borrowed(indexed), weights.filter(|_| view.is_weighted).map(Cow::Borrowed));
+                (Cow::Borrowed(indexed), weights.filter(|_| view.is_weighted()).map(Cow::Borrowed));
             if view.is_without_epsilon && has_epsilon(&indexed.machine) {
                 let (free, own) = without_epsilon(&indexed.machine, weights.as_deref(), meter)?;
                 (machine, weights) = (Cow::Owned(indexed.sibling(free, meter)?), own.map(Cow::Owned));
             }
             if view.is_backwards {
                 machine = Cow::Owned(indexed.sibling(reversed(&machine.machine, meter)?, meter)?);
-            } else if view.is_weighted {
+            } else if view.is_weighted() {
                 let label = |index: usize, arc: Step| {
                     let weight = weights.as_ref().map_or(0.0, |weights| weights[index]);
-                    let rounded = (weight * PARTS_OF_A_WEIGHT + ROUNDING_OFFSET).floor() as i32;
+                    let rounded = match view.weights {
+                        LabelWeights::Exact => weight.to_bits().cast_signed(),
+                        _ => (weight * PARTS_OF_A_WEIGHT + ROUNDING_OFFSET).floor() as i32,
+                    };
                     Ok(Symbol(id(written.insert_full((arc.write, rounded)).0)?))
                 };
                 machine = Cow::Owned(machine.with_outputs_refined(label, meter)?);
@@ -107,7 +93,7 @@ impl<'a> Labelled<'a> {
 
     /// `arc` with the letter that it really writes.
     pub fn unweighted(&self, arc: Step) -> Step {
-        if self.view.is_weighted { Step { write: self.written[arc.write.index()].0, ..arc } } else { arc }
+        if self.view.is_weighted() { Step { write: self.written[arc.write.index()].0, ..arc } } else { arc }
     }
 
     /// The origin graph of a run of the left machine that the search has found.

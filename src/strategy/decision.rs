@@ -7,6 +7,7 @@ use resync_machines::regular::Regular;
 use resync_machines::replay::Nearest;
 use resync_machines::symbol::Symbol;
 use resync_machines::traversal::{Widths, wider};
+use resync_machines::weights::Amount;
 
 use super::forms::View;
 use crate::oneway::drifting::Leaving;
@@ -29,6 +30,15 @@ pub enum Method {
     Simulation(LabelView),
     /// The antichain search within this bound.
     Bounded(View, u32),
+    /// The antichain search with weights, within these bounds.
+    Weighed {
+        delay: u32,
+        excess: i64,
+    },
+    /// The inputs on which the pairs or their weights differ have been listed and replayed.
+    Listing,
+    /// The machines have the same pairs, and one output for an input, so that is the lightest.
+    OneFunction,
     /// All runs on one input agree, and are within this delay of each other.
     Product {
         delay: u64,
@@ -54,6 +64,9 @@ impl fmt::Display for Method {
             Method::SameLabels(_) => f.write_str("search on the labels"),
             Method::Simulation(_) => f.write_str("simulation"),
             Method::Bounded(view, bound) => write!(f, "search within {} {bound}", view.name()),
+            Method::Weighed { delay, .. } => write!(f, "search with weights within delay {delay}"),
+            Method::OneFunction => f.write_str("one function"),
+            Method::Listing => f.write_str("listing the differences"),
             Method::Product { .. } => f.write_str("product and domain inclusion"),
             Method::Pumping => f.write_str("pumping"),
             Method::Images => f.write_str("Parikh images"),
@@ -71,6 +84,18 @@ pub struct Counterexample {
     pub graph: OriginGraph,
     /// The right machine's nearest run, if it has the pair.
     pub nearest: Option<Nearest>,
+    /// What the pair weighs in the left machine and in the right one, if that is what refutes.
+    pub weights: Option<[Amount; 2]>,
+}
+
+impl Counterexample {
+    pub fn new(graph: OriginGraph, nearest: Option<Nearest>) -> Self {
+        Counterexample { graph, nearest, weights: None }
+    }
+
+    pub fn lacks_pair(&self) -> bool {
+        self.nearest.is_none() && self.weights.is_none()
+    }
 }
 
 /// A family on which no bound works.

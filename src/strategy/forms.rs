@@ -1,6 +1,7 @@
 //! A one-way machine in the forms that the strategies need. Each is made when it is first asked for, and then
 //! serves both threads.
 
+use std::borrow::Cow;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use resync_machines::letter_form::letter_form;
@@ -10,8 +11,10 @@ use resync_machines::origin::Measure;
 use resync_machines::symbol::Symbols;
 use resync_machines::transducer::Transducer;
 use resync_machines::twoway::TwoWay;
+use resync_machines::weights::{Weighed, weights_of};
 
-use crate::search::labels::{Weighted, weights_of};
+use super::Goal;
+use crate::search::labels::Weighted;
 use crate::search::lookahead::Indexed;
 use crate::threads::on_two_threads;
 use crate::tuning::ARCS_WORTH_A_THREAD;
@@ -65,7 +68,7 @@ impl<T> Lazy<T> {
 
 pub struct Forms {
     pub plain: Indexed,
-    /// One for each arc, if some is not zero.
+    /// One for each arc, if they count or both machines have some.
     pub weights: Option<Vec<f32>>,
     inverted: Lazy<Indexed>,
     synchronized: Lazy<Indexed>,
@@ -80,22 +83,31 @@ impl Forms {
     }
 
     /// The two machines in letter form, over one table of symbols.
-    pub fn side_by_side(transducers: [&Transducer; 2], meter: &Meter) -> Result<([Forms; 2], Symbols), Stop> {
+    pub fn side_by_side(
+        transducers: [&Transducer; 2],
+        goal: Goal,
+        meter: &Meter,
+    ) -> Result<([Forms; 2], Symbols), Stop> {
         let (mut symbols, limits) = (Symbols::default(), meter.limits);
         let renamings = [
             symbols.absorb(&transducers[0].parts.symbols, "")?,
             symbols.absorb(&transducers[1].parts.symbols, "")?,
         ];
+        let do_weights_count = matches!(goal, Goal::Weights(_));
         let index = |side: usize| {
             let meter = &mut limits.meter();
             meter.announce("indexing the machines".to_owned());
-            let (transducer, renaming) = (transducers[side], &renamings[side]);
+            let (mut transducer, renaming) = (Cow::Borrowed(transducers[side]), &renamings[side]);
+            if do_weights_count {
+                transducer = transducers[side].with_weights_apart(meter)?;
+            }
+            let transducer = &*transducer;
             let mut forms = Forms::new(Indexed::new(
                 letter_form(transducer, renaming, meter)?,
                 symbols.id_limit(),
                 meter,
             )?);
-            if transducers.iter().all(|transducer| transducer.parts.has_weights) {
+            if do_weights_count || transducers.iter().all(|transducer| transducer.parts.has_weights) {
                 forms.weights = Some(weights_of(
                     &forms.plain.machine,
                     transducer,
@@ -114,6 +126,11 @@ impl Forms {
 
     pub fn weighted(&self) -> Weighted<'_> {
         Weighted { indexed: &self.plain, weights: self.weights.as_deref() }
+    }
+
+    /// Only where the weights count.
+    pub fn weighed(&self) -> Result<Weighed<'_>, Stop> {
+        Ok(Weighed { machine: &self.plain.machine, weights: self.weights.as_deref().ok_or(Stop::Fault)? })
     }
 
     /// Does it write just what it reads?

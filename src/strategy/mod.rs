@@ -14,12 +14,15 @@ pub mod twoway;
 use resync_machines::origin::Measure;
 use resync_machines::regular::Regular;
 use resync_machines::terms::Class;
+use resync_machines::weights::Slack;
 
 /// What is to be shown of a left and a right machine.
 #[derive(Clone, Copy)]
 pub enum Goal<'a> {
     /// Every pair of the left machine is one of the right.
     Pairs,
+    /// The same, at a weight that is less or agrees within this slack.
+    Weights(Slack),
     /// The same, with origins within this bound.
     Within(Measure, u64),
     /// The same, with origins that this resynchronizer gives the right machine.

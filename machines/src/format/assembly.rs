@@ -9,7 +9,7 @@ use crate::limits::Meter;
 use crate::machine::Body;
 use crate::regex::Regex;
 use crate::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
-use crate::transducer::{Parts, Transducer, Transition};
+use crate::transducer::{Parts, Transducer, Transition, Weight};
 use crate::wildcard;
 
 pub const A_NUMBER: &str = "a whole number that fits in 64 bits";
@@ -121,6 +121,15 @@ impl Assembly {
             let (arc, identity) =
                 (&mut self.transitions[*index].1, self.parts.symbols.intern(wildcard::IDENTITY)?);
             (arc.read, arc.write) = (identity, self.parts.outputs.language(regex.on_reading(identity))?);
+        }
+        let weights = self
+            .transitions
+            .iter()
+            .map(|(_, arc)| arc.weight)
+            .chain(self.parts.finals.iter().map(|last| last.weight));
+        self.parts.has_weights = weights.into_iter().any(|weight| weight != Weight::default());
+        if self.parts.has_weights && (self.is_resynchronizer || !self.parts.left_reading.is_empty()) {
+            return Err(Error::new(ErrorKind::Syntax, "only a one-way transducer may have weights"));
         }
         let states = self.parts.state_names.len();
         let mut transducer = Transducer::new(self.parts, states, &self.transitions, meter)?;

@@ -11,10 +11,12 @@ mod source;
 mod text;
 mod toolkit;
 mod usefulness;
+mod words;
 
 pub use options::{ReadOptions, open};
 pub use toolkit::{Dialect, Table};
 use unicode_normalization::is_nfc;
+pub use words::MachineOrWords;
 
 use crate::error::{Error, ErrorKind};
 use crate::limits::Meter;
@@ -36,8 +38,16 @@ pub enum Format {
 }
 
 impl Machine {
-    /// The machine in `format`, with the same origin graphs.
+    /// The machine in `format`, with the same origin graphs and no weights.
     pub fn write(&self, format: Format, meter: &mut Meter) -> Result<String, Error> {
+        if !self.has_weights() {
+            return self.write_with_weights(format, meter);
+        }
+        let body = Body::Transducer(self.transducer(meter)?.without_weights(meter)?);
+        Machine { file: self.file.clone(), ..body.into() }.write_with_weights(format, meter)
+    }
+
+    pub fn write_with_weights(&self, format: Format, meter: &mut Meter) -> Result<String, Error> {
         let machine = &*self.explicit(meter)?;
         match format {
             Format::Json => json::write(machine, meter),
@@ -98,6 +108,7 @@ fn parse_by_content(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) ->
         Body::Minsky(minsky) => usefulness::unmentioned(minsky),
         Body::Bound(..) | Body::Regular(_) | Body::Flagged(_) | Body::Symbolic(_) => None,
     };
+    machine.warnings.extend(machine.has_weights().then(|| crate::weights::IGNORED.to_owned()));
     machine.warnings.extend(warning);
     Ok(machine)
 }

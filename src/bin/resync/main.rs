@@ -5,7 +5,7 @@ mod bench;
 mod serve;
 mod supervisor;
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::process::ExitCode;
 
 use arguments::{Document, Invocation, Tool, command_line, invocation, usage_error};
@@ -22,7 +22,12 @@ fn main() -> ExitCode {
         Err(error) => error.exit(),
     };
     let (json, result) = match invoked {
-        Ok(Invocation::Request(request)) => (request.options.json, supervisor::supervise(request)),
+        Ok(Invocation::Request(mut request)) => {
+            let is_plain = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+                || std::env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
+            request.options.is_coloured = !is_plain && io::stdout().is_terminal();
+            (request.options.json, supervisor::supervise(request))
+        }
         Ok(Invocation::Tool(tool, options)) => (options.json, run(tool, &options)),
         Err(error) => (asks_for_json(), Err(error)),
     };

@@ -9,6 +9,7 @@ mod same_labels;
 mod simulation;
 #[cfg(test)]
 mod tests;
+mod weighing;
 
 use std::sync::Arc;
 
@@ -26,6 +27,7 @@ use resync_machines::symbol::Symbols;
 use resync_machines::terms::Class;
 use same_labels::SameLabels;
 use simulation::Simulating;
+use weighing::Weighing;
 
 use super::decision::{Counterexample, Decision, Drift, LowerBound, Method};
 use super::forms::{Forms, View};
@@ -33,7 +35,7 @@ use super::scheduler::{Status, Strategy, schedule};
 use super::{Goal, twoway};
 use crate::context::Context;
 use crate::oneway::drifting::Leaving;
-use crate::search::labels::{LabelView, Labelled, has_epsilon};
+use crate::search::labels::{LabelView, LabelWeights, Labelled, has_epsilon};
 use crate::search::pumping::{Family, Tried};
 use crate::tuning::{FIRST_SLICE, FIRST_SLICE_PER_ARC};
 
@@ -41,6 +43,13 @@ type Boxed<'a> = Box<dyn Strategy<Problem<'a>> + 'a>;
 
 /// The cheap proofs come first.
 fn strategies<'a>(problem: &Problem) -> Vec<Boxed<'a>> {
+    if let Goal::Weights(slack) = problem.goal {
+        return vec![
+            Box::new(SameLabels::FORWARDS),
+            Box::new(Simulating::default()),
+            Box::new(Weighing::new(slack)),
+        ];
+    }
     let on_labels: Vec<Boxed> = vec![
         Box::new(SameLabels::FORWARDS),
         Box::new(Simulating::default()),
@@ -90,11 +99,27 @@ fn on_pairs<'a>(goal: Goal) -> Vec<Boxed<'a>> {
                 Box::new(Pumping),
             ];
         }
-        Goal::UpTo(_) => Vec::new(),
+        Goal::UpTo(_) | Goal::Weights(_) => Vec::new(),
     };
     let two_way =
         twoway::on_origins(goal).into_iter().map(|strategy| -> Boxed { Box::new(AsTwoWay(strategy)) });
     one_way.into_iter().chain(two_way).collect()
+}
+
+/// The finest comes first.
+fn label_views(machines: [&Forms; 2], goal: Goal) -> Vec<LabelView> {
+    if let Goal::Weights(_) = goal {
+        return vec![LabelView { weights: LabelWeights::Exact, ..LabelView::default() }];
+    }
+    let rounded = machines.iter().all(|forms| forms.weights.is_some()).then_some(LabelWeights::Rounded);
+    let without_epsilon = machines.iter().any(|forms| has_epsilon(&forms.plain.machine)).then_some(true);
+    let views = iproduct!(
+        rounded.into_iter().chain([LabelWeights::Ignored]),
+        [false].into_iter().chain(without_epsilon)
+    );
+    views
+        .map(|(weights, is_without_epsilon)| LabelView { weights, is_without_epsilon, is_backwards: false })
+        .collect()
 }
 
 /// A left and a right machine, with what has been learned about them.
@@ -124,21 +149,8 @@ pub struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     pub fn new([left, right]: [&'a Forms; 2], symbols: &'a Symbols, goal: Goal<'a>) -> Self {
-        let choices = |is_possible: bool, first: bool| {
-            [first, !first].into_iter().filter(move |&choice| is_possible || !choice)
-        };
-        let is_weighted = choices(left.weights.is_some() && right.weights.is_some(), true);
-        let is_without_epsilon =
-            choices([left, right].iter().any(|forms| has_epsilon(&forms.plain.machine)), false);
-        let views = iproduct!(is_weighted, is_without_epsilon);
         Problem {
-            label_views: views
-                .map(|(is_weighted, is_without_epsilon)| LabelView {
-                    is_weighted,
-                    is_without_epsilon,
-                    is_backwards: false,
-                })
-                .collect(),
+            label_views: label_views([left, right], goal),
             labelled: Vec::new(),
             left,
             right,
@@ -256,20 +268,38 @@ impl<'a> Problem<'a> {
         method: Method,
         meter: &mut Meter,
     ) -> Result<Option<Status>, Stop> {
-        let (measure, bound) = match self.goal {
-            Goal::Within(measure, bound) => (measure, bound),
-            _ => (Measure::Delay, u64::MAX),
-        };
-        let right = &self.right.plain.machine;
-        // A bound on traversal is costly to replay, and one on delay may do.
-        let mut found = nearest(right, &graph, View::bounding(measure).measure(), meter)?;
-        if measure == Measure::Traversal && found.as_ref().is_some_and(|run| run.distance > bound) {
-            found = nearest(right, &graph, measure, meter)?;
-        }
-        if found.as_ref().is_some_and(|run| run.distance <= bound) {
-            return Ok(None);
-        }
-        confirm(&self.left.plain.machine, &graph, meter)?;
-        Ok(Some(Status::Decided(Decision::Fails(method, Counterexample { graph, nearest: found }))))
+        let found = counterexample([self.left, self.right], graph, self.goal, meter)?;
+        Ok(found.map(|found| Status::Decided(Decision::Fails(method, found))))
     }
+}
+
+/// Replays a graph of the left machine on both. `None` if the right one matches it as `goal` asks.
+pub fn counterexample(
+    [left, right]: [&Forms; 2],
+    graph: OriginGraph,
+    goal: Goal,
+    meter: &mut Meter,
+) -> Result<Option<Counterexample>, Stop> {
+    let (measure, bound) = match goal {
+        Goal::Within(measure, bound) => (measure, bound),
+        _ => (Measure::Delay, u64::MAX),
+    };
+    // A bound on traversal is costly to replay, and one on delay may do.
+    let mut found = nearest(&right.plain.machine, &graph, View::bounding(measure).measure(), meter)?;
+    if measure == Measure::Traversal && found.as_ref().is_some_and(|run| run.distance > bound) {
+        found = nearest(&right.plain.machine, &graph, measure, meter)?;
+    }
+    let mut weights = None;
+    if let (Goal::Weights(slack), Some(_)) = (goal, &found) {
+        let mut weight = |forms: &Forms| {
+            forms.weighed()?.weight_of(&graph.input, &graph.output, meter)?.ok_or(Stop::Fault)
+        };
+        weights = Some([weight(left)?, weight(right)?])
+            .filter(|[own, other]| *other > own + slack.of_pair(&graph.input, &graph.output));
+    }
+    if weights.is_none() && found.as_ref().is_some_and(|run| run.distance <= bound) {
+        return Ok(None);
+    }
+    confirm(&left.plain.machine, &graph, meter)?;
+    Ok(Some(Counterexample { graph, nearest: found, weights }))
 }

@@ -6,7 +6,7 @@ use resync_machines::limits::{Metered, Stop};
 use super::Problem;
 use crate::context::Context;
 use crate::search::inclusion::unmatched_run_with_free_steps;
-use crate::search::labels::{LabelFollower, LabelView};
+use crate::search::labels::{LabelFollower, LabelView, LabelWeights};
 use crate::strategy::decision::{Decision, Method};
 use crate::strategy::scheduler::{Status, Strategy, Worker};
 use crate::tuning::FREE_STEPS_PER_PAIR_OF_LABELS;
@@ -24,7 +24,8 @@ impl SameLabels {
 impl Strategy<Problem<'_>> for SameLabels {
     fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
         while let Some(&finest) = problem.label_views.first() {
-            let backwards = LabelView { is_without_epsilon: true, is_weighted: false, is_backwards: true };
+            let backwards =
+                LabelView { is_without_epsilon: true, weights: LabelWeights::Ignored, is_backwards: true };
             let view = if self.is_backwards { backwards } else { finest };
             context.announce("searching on the labels".to_owned());
             let labelled = problem.labelled(view, context)?;

@@ -24,7 +24,7 @@ fn turn_of(
     let open = machines.each_ref().map(|machine| machine.0.transducer(context).unwrap());
     let universe = Universe::new(&[&open[0], &open[1]], [], FEWEST_FRESH);
     let closed = open.each_ref().map(|open| universe.close(open, context).unwrap());
-    let (forms, symbols) = Forms::side_by_side([&closed[0], &closed[1]], context).unwrap();
+    let (forms, symbols) = Forms::side_by_side([&closed[0], &closed[1]], Goal::Pairs, context).unwrap();
     let mut problem = Problem::new(forms.each_ref(), &symbols, Goal::Pairs);
     match context.with_slice(slice, |context| strategy.turn(&mut problem, context)) {
         Ok(Status::Decided(Decision::Holds(_))) => Some(Ok(())),

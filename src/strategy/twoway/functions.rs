@@ -28,7 +28,7 @@ fn decide(problem: &mut Problem, context: &mut Context) -> Result<Option<Decisio
     let class = match (compare([&left, &right], context)?, problem.goal) {
         (Comparison::Open, _) => return Ok(None),
         (Comparison::Refuted(graph), _) => {
-            return Ok(Some(Decision::Fails(Method::Crossings, Counterexample { graph, nearest: None })));
+            return Ok(Some(Decision::Fails(Method::Crossings, Counterexample::new(graph, None))));
         }
         (Comparison::Contained, Goal::Resynchronizer(class)) => class,
         (Comparison::Contained, _) => return Ok(Some(Decision::Holds(Method::Crossings))),

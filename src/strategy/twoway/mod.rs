@@ -179,7 +179,7 @@ impl<'a> Problem<'a> {
             },
         };
         left.confirm(&graph, meter)?;
-        Ok(Some(Status::Decided(Decision::Fails(method, Counterexample { graph, nearest }))))
+        Ok(Some(Status::Decided(Decision::Fails(method, Counterexample::new(graph, nearest)))))
     }
 
     fn widen(&mut self, needed: Widths, witness: &OriginGraph) {

@@ -21,7 +21,7 @@ pub struct ShortInputs;
 impl Strategy<Problem<'_>> for ShortInputs {
     fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
         let (distinct, share) = match problem.goal {
-            Goal::Pairs | Goal::Resynchronizer(_) => (Distinct::Outputs, context.slice()),
+            Goal::Pairs | Goal::Weights(_) | Goal::Resynchronizer(_) => (Distinct::Outputs, context.slice()),
             // The strategies on jumps find what has the wrong origins.
             Goal::Within(..) | Goal::UpTo(_) => (Distinct::OriginGraphs, context.slice() / UNLIKELY_SHARE),
         };

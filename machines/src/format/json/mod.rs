@@ -55,6 +55,12 @@ struct TransitionDocument<'a> {
     write: OutputDocument<'a>,
     #[serde(borrow)]
     to: Name<'a>,
+    #[serde(default, skip_serializing_if = "is_zero")]
+    weight: f32,
+}
+
+fn is_zero(weight: &f32) -> bool {
+    *weight == 0.0
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -64,6 +70,8 @@ struct FinalDocument<'a> {
     state: Name<'a>,
     #[serde(borrow, default)]
     write: OutputDocument<'a>,
+    #[serde(default, skip_serializing_if = "is_zero")]
+    weight: f32,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]

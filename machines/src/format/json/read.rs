@@ -96,8 +96,12 @@ impl Reader<'_, '_, '_> {
         self.start(&document.initial, "alphabet", &document.alphabet)?;
         self.each("transitions", &document.transitions, Self::transition)?;
         self.assembly.parts.finals =
-            self.each("final", &document.finals, |reader, FinalDocument { state, write }| {
-                Ok(Final::new(reader.state(state)?, reader.final_output(write)?))
+            self.each("final", &document.finals, |reader, FinalDocument { state, write, weight }| {
+                Ok(Final {
+                    state: reader.state(state)?,
+                    write: reader.final_output(write)?,
+                    weight: f64::from(*weight).into(),
+                })
             })?;
         self.assembly.parts.left_reading = self.each("left", &document.left, Self::state)?;
         drop(document);
@@ -165,7 +169,8 @@ impl Reader<'_, '_, '_> {
                 Guess(id(self.assembly.parts.guesses.get_index_of(&**name).ok_or_else(unknown)?)?)
             }
         };
-        let arc = Transition { guess, ..Transition::new(read, Output::EMPTY, to) };
+        let arc =
+            Transition { read, write: Output::EMPTY, to, guess, weight: f64::from(document.weight).into() };
         match &document.write {
             OutputDocument::Word(names) => {
                 let write = self.word(names)?;

@@ -71,6 +71,7 @@ impl Serialize for Machine {
                 guess: parts.guess_name(arc.guess).map(|guess| Name(guess.into())),
                 write: output(arc.write),
                 to: state(&arc.to),
+                weight: arc.weight.0,
             })
         };
         let document = TransducerDocument {
@@ -84,7 +85,11 @@ impl Serialize for Machine {
             finals: parts
                 .finals
                 .iter()
-                .map(|last| FinalDocument { state: state(&last.state), write: output(last.write) })
+                .map(|last| FinalDocument {
+                    state: state(&last.state),
+                    write: output(last.write),
+                    weight: last.weight.0,
+                })
                 .collect(),
         };
         document.serialize(serializer)

@@ -2,7 +2,7 @@
 
 use super::counter::Counting;
 use super::regular::{KEYWORDS, Sections};
-use super::{END_MARKERS, STATE_LISTS};
+use super::{END_MARKERS, STATE_LISTS, WEIGHT};
 use crate::automata::Interner;
 use crate::automata::graph::State;
 use crate::error::Error;
@@ -16,7 +16,7 @@ use crate::machine::{
 };
 use crate::regex::Regex;
 use crate::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
-use crate::transducer::{Final, Guess, Output, Transition};
+use crate::transducer::{Final, Guess, Output, Transition, Weight};
 
 const A_STATE: &str = "the name of a state";
 
@@ -195,7 +195,7 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
 
     fn states(&mut self) -> Result<Vec<State>, Error> {
         let mut states = Vec::new();
-        while !matches!(self.scanner.peek(), None | Some('|')) {
+        while !matches!(self.scanner.peek(), None | Some('|')) && !self.scanner.rest().starts_with(WEIGHT) {
             let mut start = self.scanner;
             if STATE_LISTS.iter().any(|keyword| start.rest().split_whitespace().next() == Some(keyword)) {
                 return Err(
@@ -213,10 +213,20 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
         if self.has_counters() {
             return self.counting_finals(states);
         }
-        let regex = self.output(false)?;
-        let output = self.assembly.parts.outputs.language(regex)?;
-        self.assembly.parts.finals.extend(states.into_iter().map(|state| Final::new(state, output)));
+        let (weight, regex) = (self.weight()?, self.output(false)?);
+        let write = self.assembly.parts.outputs.language(regex)?;
+        self.assembly.parts.finals.extend(states.into_iter().map(|state| Final { state, write, weight }));
         Ok(())
+    }
+
+    fn weight(&mut self) -> Result<Weight, Error> {
+        const EXPECTED: &str = "a weight such as 1.5";
+        if self.has_counters() || !self.scanner.eat(WEIGHT) {
+            return Ok(Weight::default());
+        }
+        let mut start = self.scanner;
+        let weight = self.scanner.name(EXPECTED)?.parse().ok().filter(|weight: &f32| weight.is_finite());
+        weight.map(|weight| f64::from(weight).into()).ok_or_else(|| start.expected(EXPECTED))
     }
 
     /// One item of a list of letters. White space must follow, or `a-z` and `foo` would pass as three letters.
@@ -256,7 +266,7 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
     }
 
     fn transition(&mut self, from: State, offset: usize) -> Result<(), Error> {
-        let to = self.state()?;
+        let (to, weight) = (self.state()?, self.weight()?);
         self.scanner.expect(":", "`:` and the letter read")?;
         if self.has_counters() {
             return self.counting_rule(from, to);
@@ -280,7 +290,7 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
             self.meter.tick(regex.size())?;
             self.assembly.add_expression(
                 from,
-                Transition { guess, ..Transition::new(read, Output::EMPTY, to) },
+                Transition { read, write: Output::EMPTY, to, guess, weight },
                 &regex,
             )?;
             self.offsets.push(offset);

@@ -3,13 +3,13 @@
 use itertools::Itertools;
 
 use super::counter::{minsky_lines, oca_lines, parikh_lines};
-use super::{END_MARKERS, STATE_LISTS};
+use super::{END_MARKERS, STATE_LISTS, WEIGHT};
 use crate::automata::graph::State;
 use crate::format::pattern::Printer;
 use crate::format::scanner::{bare_name_length, with_quotes};
 use crate::limits::{Meter, Stop};
 use crate::machine::{Body, Machine};
-use crate::transducer::{Final, Output, Transducer, Written};
+use crate::transducer::{Final, Output, Transducer, Weight, Written};
 
 pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
     let kind = machine.kind();
@@ -30,6 +30,8 @@ pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
         Written::Language(regex) => printer.regex(regex),
     };
 
+    let weighing = |Weight(weight)| if weight == 0.0 { String::new() } else { format!(" {WEIGHT}{weight}") };
+
     let mut text = format!("{kind}\n{}", if parts.has_wildcards { "wildcards\n" } else { "" });
     for (keyword, items) in [
         ("alphabet", parts.alphabet.iter().map(|&letter| printer.letter(letter)).join(" ")),
@@ -42,10 +44,10 @@ pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
             text.push('\n');
         }
     }
-    for &Final { state: last, write, .. } in &parts.finals {
+    for &Final { state: last, write, weight } in &parts.finals {
         let suffix = if write == Output::EMPTY { String::new() } else { format!(" | {}", output(write)) };
         meter.tick(8 + suffix.len())?;
-        text += &format!("final {}{suffix}\n", state(last));
+        text += &format!("final {}{}{suffix}\n", state(last), weighing(weight));
     }
     for (from, arc) in graph.edges() {
         let read = match END_MARKERS.iter().find(|(marker, _)| *marker == arc.read) {
@@ -54,7 +56,13 @@ pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
         };
         let guess =
             parts.guess_name(arc.guess).map_or_else(String::new, |guess| format!(" / {}", name(guess)));
-        let line = format!("{} -> {} : {read}{guess} | {}\n", state(from), state(arc.to), output(arc.write));
+        let line = format!(
+            "{} -> {}{} : {read}{guess} | {}\n",
+            state(from),
+            state(arc.to),
+            weighing(arc.weight),
+            output(arc.write)
+        );
         meter.tick(line.len())?;
         text += &line;
     }

@@ -1,0 +1,255 @@
+//! Restricts a transducer to a set of inputs, or to all others.
+//!
+//! The result is the product with an automaton for the set, which is determinized only as far as the transducer leads
+//! it. Flags stay flags, and wildcards stay wildcards, once the letters of the set have become known.
+
+use std::borrow::Cow;
+
+use hashbrown::HashMap;
+use itertools::Itertools;
+
+use crate::automata::graph::{Graph, State};
+use crate::automata::{Interner, closure};
+use crate::error::{Error, ErrorKind};
+use crate::explicit::{Needs, explicit, letter_names};
+use crate::labels::Labels;
+use crate::letter_form::own_letter_form;
+use crate::letters::LetterMachine;
+use crate::limits::{Meter, Stop, id};
+use crate::machine::{Body, Machine};
+use crate::symbol::{Symbol, Symbols};
+use crate::symbolic::Coverage;
+use crate::transducer::{Final, Parts, Transducer, Transition};
+use crate::wildcard::{self, Universe, Wildcards};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Keep {
+    Inside,
+    Outside,
+}
+
+#[derive(Clone, Copy)]
+pub enum InputSet<'a> {
+    /// Sorted. An input is in the set if its symbols spell one of these.
+    Words(&'a [String]),
+    AcceptedBy(&'a Machine),
+}
+
+/// An automaton over the symbols of the transducer.
+enum Recognizer<'a> {
+    /// A state is a prefix: the first word that has it, and its length.
+    Words { words: &'a [String], spellings: Vec<Cow<'a, [u8]>> },
+    /// With its own symbol for each of those.
+    Machine { machine: LetterMachine, letters: Vec<Option<Symbol>> },
+}
+
+/// States of a recognizer; empty once the input has left the set.
+type Place = Vec<u32>;
+
+impl Recognizer<'_> {
+    /// With `is_split`, the states of a nondeterministic recognizer each get a place of their own.
+    fn places(
+        &self,
+        from: Option<(&Place, Symbol)>,
+        is_split: bool,
+        meter: &mut Meter,
+    ) -> Result<Vec<Place>, Stop> {
+        let place = match (self, from) {
+            (Recognizer::Words { words, .. }, None) => {
+                if words.is_empty() {
+                    Vec::new()
+                } else {
+                    vec![0, 0]
+                }
+            }
+            (Recognizer::Words { words, spellings }, Some((place, letter))) => {
+                let &[first, length] = place.as_slice() else { return Ok(vec![Vec::new()]) };
+                let prefix =
+                    [&words[first as usize].as_bytes()[..length as usize], &spellings[letter.index()]]
+                        .concat();
+                let first = words.partition_point(|word| word.as_bytes() < prefix.as_slice());
+                let is_prefix = !spellings[letter.index()].is_empty()
+                    && words.get(first).is_some_and(|word| word.as_bytes().starts_with(&prefix));
+                meter.tick(16)?;
+                if is_prefix { vec![id(first)?, id(prefix.len())?] } else { Vec::new() }
+            }
+            (Recognizer::Machine { machine, letters }, _) => {
+                let states = match from {
+                    None => machine.initial.clone(),
+                    Some((place, letter)) => {
+                        let (sources, letter) = (Recognizer::closed(machine, place), letters[letter.index()]);
+                        meter.tick(4 * sources.len())?;
+                        let arcs = sources
+                            .iter()
+                            .cartesian_product(letter)
+                            .flat_map(|(&state, letter)| machine.reading(state, letter));
+                        arcs.map(|arc| arc.to).collect()
+                    }
+                };
+                let states = states.into_iter().map(|state| state.0).sorted_unstable().dedup();
+                if is_split {
+                    return Ok(states.map(|state| vec![state]).collect());
+                }
+                states.collect()
+            }
+        };
+        Ok(vec![place])
+    }
+
+    fn closed(machine: &LetterMachine, place: &Place) -> Interner<State> {
+        closure(place.iter().copied().map(State), |&state| machine.silent(state).iter().map(|arc| arc.to))
+    }
+
+    fn accepts(&self, place: &Place) -> bool {
+        match self {
+            Recognizer::Words { words, .. } => {
+                matches!(place[..], [first, length] if words[first as usize].len() == length as usize)
+            }
+            Recognizer::Machine { machine, .. } => Recognizer::closed(machine, place)
+                .iter()
+                .any(|&state| !machine.reading(state, Symbol::RIGHT_END).is_empty()),
+        }
+    }
+}
+
+impl Machine {
+    /// This transducer on the inputs that are in `set`, or on those that are not. It is among the `compared` ones.
+    pub fn restricted(
+        &self,
+        compared: &[&Machine],
+        set: InputSet,
+        keep: Keep,
+        meter: &mut Meter,
+    ) -> Result<Machine, Error> {
+        meter.announce("restricting the inputs".to_owned());
+        let other = if let InputSet::AcceptedBy(other) = set { Some(other) } else { None };
+        if let Some(two_way) = [self].into_iter().chain(other).find(|machine| machine.is_two_way()) {
+            return Err(two_way.error(
+                ErrorKind::Unsupported,
+                "--domain and --except are for one-way machines, and this one is two-way",
+            ));
+        }
+        let all = compared.iter().copied().chain(other).collect_vec();
+        let source = match &self.body {
+            Body::Flagged(flagged) => Cow::Borrowed(flagged.graph_alone()),
+            _ => explicit(self, &all, Needs::EVERYTHING, meter)?,
+        };
+        let coverage = if self.has_wildcards() { Coverage::All } else { Coverage::OneForEachClass };
+        let own_letters = source.parts.symbols.spell(&source.parts.symbols.letters().collect_vec());
+        let named = own_letters.iter().map(String::as_str).collect_vec();
+        let other = other
+            .map(|other| explicit(other, &all, Needs { coverage, named: &named, ..Needs::EVERYTHING }, meter))
+            .transpose()?;
+        let letters = match (set, &other) {
+            (InputSet::Words(words), _) => {
+                let characters = words.iter().flat_map(|word| word.chars()).unique().map(String::from);
+                characters
+                    .flat_map(|own| self.labels.map_or_else(|| vec![own.clone()], |labels| labels.word(&own)))
+                    .chain(letter_names(compared).map(str::to_owned))
+                    .collect()
+            }
+            (_, other) => other
+                .iter()
+                .flat_map(|other| other.parts.symbols.spell(&other.parts.symbols.letters().collect_vec()))
+                .collect_vec(),
+        };
+        let source = knowing(&source, &letters, meter)?;
+        let recognizer = match (set, &other) {
+            (InputSet::Words(words), _) => {
+                Recognizer::Words { words, spellings: spellings(&source.parts, self.labels) }
+            }
+            (_, other) => of_machine(other.as_deref().ok_or(Stop::Fault)?, &source.parts, meter)?,
+        };
+        let product = product(&source, &recognizer, keep, meter)?;
+        let body = match &self.body {
+            Body::Flagged(flagged) => Body::Flagged(Box::new(flagged.with_graph(product, meter)?)),
+            _ => Body::Transducer(product),
+        };
+        Ok(Machine { body, file: self.file.clone(), labels: self.labels, warnings: self.warnings.clone() })
+    }
+}
+
+/// The same machine, whose wildcards no longer stand for `letters`.
+fn knowing<'t>(
+    source: &'t Transducer,
+    letters: &[String],
+    meter: &mut Meter,
+) -> Result<Cow<'t, Transducer>, Stop> {
+    let Some(wildcards) = Wildcards::of(source) else { return Ok(Cow::Borrowed(source)) };
+    let (mut parts, mut transitions) = (source.parts.clone(), source.graph.edges().collect_vec());
+    let foreign = letters.iter().unique().filter(|name| {
+        source.parts.symbols.find(name).is_none() && !wildcard::NAMES.contains(&name.as_str())
+    });
+    let foreign: Vec<Symbol> = foreign.map(|name| parts.symbols.intern(name)).try_collect()?;
+    wildcards.instantiate(&mut transitions, &foreign, meter)?;
+    parts.alphabet.extend(foreign);
+    Transducer::new(parts, source.graph.states(), &transitions, meter).map(Cow::Owned)
+}
+
+/// The name of each symbol; `None` for a wildcard.
+fn names(parts: &Parts) -> impl Iterator<Item = Option<&str>> {
+    let name = |symbol| {
+        Some(parts.symbols.name(Symbol(symbol)))
+            .filter(|name| !parts.has_wildcards || !wildcard::NAMES.contains(name))
+    };
+    (0..parts.symbols.id_limit() as u32).map(name)
+}
+
+fn spellings(parts: &Parts, labels: Option<Labels>) -> Vec<Cow<'_, [u8]>> {
+    let names = names(parts).map(Option::unwrap_or_default);
+    names.map(|name| labels.map_or(name.as_bytes().into(), |labels| labels.bytes_of(name))).collect()
+}
+
+fn of_machine(other: &Transducer, parts: &Parts, meter: &mut Meter) -> Result<Recognizer<'static>, Stop> {
+    let universe = Universe::new(&[other], names(parts).flatten(), wildcard::FEWEST_FRESH);
+    let closed = universe.close(other, meter)?;
+    let symbols: &Symbols = &closed.parts.symbols;
+    let letters =
+        names(parts).map(|name| symbols.find(name.or(universe.fresh.first().map(String::as_str))?)).collect();
+    Ok(Recognizer::Machine { machine: own_letter_form(&closed, meter)?, letters })
+}
+
+fn product(
+    source: &Transducer,
+    recognizer: &Recognizer,
+    keep: Keep,
+    meter: &mut Meter,
+) -> Result<Transducer, Stop> {
+    let (mut places, mut after) = (Interner::<Place>::default(), HashMap::<_, Vec<usize>>::new());
+    let numbered = |from: Option<(usize, Symbol)>, places: &mut Interner<Place>, meter: &mut Meter| {
+        let found = recognizer.places(
+            from.map(|(place, letter)| (&places[place], letter)),
+            keep == Keep::Inside,
+            meter,
+        )?;
+        let live = found.into_iter().filter(|place| keep == Keep::Outside || !place.is_empty());
+        Ok::<_, Stop>(live.map(|place| places.insert_full(place).0).collect_vec())
+    };
+    let starts = numbered(None, &mut places, meter)?;
+    let mut states: Interner<_> = source.parts.initial.iter().copied().cartesian_product(starts).collect();
+    let initial = (0..id(states.len())?).map(State).collect();
+    let mut parts =
+        Parts { initial, finals: Vec::new(), state_names: Interner::default(), ..source.parts.clone() };
+    let mut graph = Graph::with_capacity(0, 0);
+    while let Some(&(state, place)) = states.get_index(graph.states()) {
+        let finals = source.parts.finals_of(state);
+        if !finals.is_empty() && recognizer.accepts(&places[place]) == (keep == Keep::Inside) {
+            parts
+                .finals
+                .extend(finals.iter().map(|&last| Final { state: State(graph.states() as u32), ..last }));
+        }
+        for &arc in source.graph.from(state) {
+            meter.tick(6)?;
+            // A flag diacritic is in no table, and is as silent as epsilon.
+            let is_letter = arc.read.is_letter() && arc.read.index() < source.parts.symbols.id_limit();
+            if is_letter && !after.contains_key(&(place, arc.read)) {
+                after.insert((place, arc.read), numbered(Some((place, arc.read)), &mut places, meter)?);
+            }
+            for &next in after.get(&(place, arc.read)).map_or(&[place][..], Vec::as_slice) {
+                graph.push(Transition { to: State(id(states.insert_full((arc.to, next)).0)?), ..arc });
+            }
+        }
+        graph.close_state()?;
+    }
+    Ok(Transducer::of_graph(parts, graph))
+}

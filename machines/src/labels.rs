@@ -1,0 +1,90 @@
+//! Numeric labels as text. Pynini, for one, numbers the symbols of a string by its bytes.
+
+use std::borrow::Cow;
+
+use itertools::Itertools;
+
+use crate::machine::Machine;
+use crate::symbol::Symbols;
+
+/// Stands for each byte of a character but the first.
+const CONTINUATION: &str = "…";
+
+/// What the numbers of a file without symbol tables stand for. A symbol that is no such number stays as it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Labels {
+    /// The bytes of UTF-8.
+    Bytes,
+    /// Code points.
+    Unicode,
+}
+
+impl Labels {
+    /// The part of a text that the symbol `name` is.
+    #[doc(hidden)]
+    pub fn bytes_of(self, name: &str) -> Cow<'_, [u8]> {
+        let Some(number) = name.parse::<u32>().ok().filter(|number| number.to_string() == name) else {
+            return name.as_bytes().into();
+        };
+        let bytes = match self {
+            Labels::Bytes => u8::try_from(number).ok().map(|byte| vec![byte]),
+            Labels::Unicode => char::from_u32(number).map(|character| character.to_string().into_bytes()),
+        };
+        bytes.unwrap_or_else(|| format!("[{number}]").into_bytes()).into()
+    }
+
+    /// A word as text. A byte that is no part of a character is written like `\xE5`.
+    pub fn text(self, word: &[String]) -> String {
+        let bytes = word.iter().map(|name| self.bytes_of(name)).collect_vec().concat();
+        let escaped = |bytes: &[u8]| bytes.iter().map(|byte| format!("\\x{byte:02X}")).join("");
+        bytes.utf8_chunks().map(|chunk| chunk.valid().to_owned() + &escaped(chunk.invalid())).collect()
+    }
+
+    /// The word that is `text`.
+    pub fn word(self, text: &str) -> Vec<String> {
+        match self {
+            Labels::Bytes => text.bytes().map(|byte| byte.to_string()).collect(),
+            Labels::Unicode => text.chars().map(|character| u32::from(character).to_string()).collect(),
+        }
+    }
+
+    /// A piece of text for each symbol.
+    #[doc(hidden)]
+    pub fn pieces(self, word: &[String]) -> Vec<String> {
+        let mut pieces = Vec::with_capacity(word.len());
+        while let rest @ [first, ..] = &word[pieces.len()..] {
+            let is_character = |&length: &usize| {
+                rest.get(..length).is_some_and(|start| self.text(start).chars().count() == 1)
+            };
+            match (1..=4).find(is_character) {
+                Some(length) => {
+                    pieces.push(self.text(&rest[..length]));
+                    pieces.extend(std::iter::repeat_n(CONTINUATION.to_owned(), length - 1));
+                }
+                None => pieces.push(self.text(std::slice::from_ref(first))),
+            }
+        }
+        pieces
+    }
+
+    /// The same table with each symbol as text, unless two would then have one name.
+    #[doc(hidden)]
+    pub fn renamed(self, symbols: &Symbols) -> Option<Symbols> {
+        let mut renamed = Symbols::default();
+        let is_kept =
+            |letter| renamed.intern(&self.text(&symbols.spell(&[letter]))).is_ok_and(|new| new == letter);
+        symbols.letters().all(is_kept).then_some(renamed)
+    }
+}
+
+impl Machine {
+    /// Are its symbols all numbers of bytes, and not just counted from 1?
+    pub fn has_labels_like_bytes(&self) -> bool {
+        let Ok(symbols) = self.as_written().map(|transducer| &transducer.parts.symbols) else { return false };
+        let bytes: Option<Vec<u8>> =
+            symbols.letters().map(|letter| symbols.name(letter).parse().ok()).collect();
+        let is_text = |byte: &u8| !byte.is_ascii_control() || byte.is_ascii_whitespace();
+        bytes.is_some_and(|bytes| bytes.len() > 127 || !bytes.is_empty() && bytes.iter().all(is_text))
+    }
+}

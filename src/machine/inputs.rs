@@ -1,0 +1,74 @@
+//! Sets of inputs, to which a comparison is confined or which it leaves out.
+
+use std::io::Read;
+use std::sync::Arc;
+
+use itertools::Itertools;
+use resync_machines::error::Error;
+use resync_machines::format::MachineOrWords;
+use resync_machines::inputs::{InputSet, Keep};
+
+use super::{Machine, ReadOptions};
+use crate::budget::Budget;
+
+/// The inputs that a one-way machine accepts, or those that spell a word of a list.
+#[derive(Clone, Debug)]
+pub struct Inputs(Members);
+
+#[derive(Clone, Debug)]
+enum Members {
+    AcceptedBy(Machine),
+    /// Sorted and distinct.
+    Words(Vec<String>),
+}
+
+impl From<Machine> for Inputs {
+    fn from(machine: Machine) -> Self {
+        Inputs(Members::AcceptedBy(machine))
+    }
+}
+
+impl<T: Into<String>> FromIterator<T> for Inputs {
+    fn from_iter<I: IntoIterator<Item = T>>(words: I) -> Self {
+        Inputs(Members::Words(words.into_iter().map(Into::into).sorted_unstable().dedup().collect()))
+    }
+}
+
+impl Inputs {
+    /// The one-way transducers of a comparison, on these inputs alone.
+    pub fn only(&self, pair: [&Machine; 2], budget: &Budget) -> Result<[Machine; 2], Error> {
+        self.restrict(pair, Keep::Inside, budget)
+    }
+
+    /// The same, on all other inputs.
+    pub fn except(&self, pair: [&Machine; 2], budget: &Budget) -> Result<[Machine; 2], Error> {
+        self.restrict(pair, Keep::Outside, budget)
+    }
+
+    /// How many words it lists, unless it is a machine.
+    pub(crate) fn words(&self) -> Option<usize> {
+        if let Members::Words(words) = &self.0 { Some(words.len()) } else { None }
+    }
+
+    fn restrict(&self, pair: [&Machine; 2], keep: Keep, budget: &Budget) -> Result<[Machine; 2], Error> {
+        let set = match &self.0 {
+            Members::AcceptedBy(machine) => InputSet::AcceptedBy(&machine.0),
+            Members::Words(words) => InputSet::Words(words),
+        };
+        let pair = pair.map(|machine| &*machine.0);
+        let [left, right] = crate::threads::on_two_threads(|side| {
+            pair[side].restricted(&pair, set, keep, &mut budget.meter())
+        });
+        Ok([left?, right?].map(|machine| Machine(Arc::new(machine))))
+    }
+}
+
+impl ReadOptions {
+    /// Reads a machine, or else a list with a word on each line. Messages call it `name`.
+    pub fn read_inputs(&self, reader: impl Read, name: &str, budget: &Budget) -> Result<Inputs, Error> {
+        Ok(Inputs(match self.borrowed().read_machine_or_words(reader, name, &mut budget.meter())? {
+            MachineOrWords::Machine(machine) => Members::AcceptedBy(Machine(machine.into())),
+            MachineOrWords::Words(words) => Members::Words(words),
+        }))
+    }
+}

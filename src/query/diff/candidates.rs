@@ -1,0 +1,184 @@
+//! The pairs that one side may have alone: its runs that the other machine cannot match within some bounds.
+//!
+//! A sample of them is replayed. If one is merely realigned, or has its flags elsewhere, then the bounds rise or the
+//! features are multiplied out, and the search starts again.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use resync_machines::error::Error;
+use resync_machines::explicit::Flags;
+use resync_machines::flags::Flag;
+use resync_machines::letters::{LetterMachine, Step};
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::origin::Measure;
+use resync_machines::replay::nearest;
+use resync_machines::symbol::{Symbol, Symbols};
+use resync_machines::terms::Side;
+use resync_machines::wildcard::fresh_within_delay;
+
+use crate::outcome::Compared;
+use crate::query::comparison::{Comparison, Prepared};
+use crate::query::flags::Examined;
+use crate::search::delay::DelayFollower;
+use crate::search::difference::{Difference, difference};
+use crate::search::excess::{HEAVIEST_ARC, LARGEST_BOUND, Scaled};
+use crate::strategy::Goal;
+use crate::strategy::decision::Method;
+use crate::strategy::oneway::counterexample;
+use crate::tuning::{CHANGES_SAMPLED, CHANGES_SAMPLED_WITH_FLAGS, GROWTH_OF_THE_EXCESS};
+
+pub struct Candidates {
+    pub prepared: Arc<Prepared>,
+    /// They obey their flags, and no longer read them.
+    pub runs: Difference,
+    /// The input of each change, with the names of the letters at which it is lost.
+    pub changes: Vec<(Vec<String>, Vec<String>)>,
+    /// With flags: the first counterexample that a replay has confirmed.
+    pub confirmed: Option<Compared>,
+    /// Some pair is this side's alone.
+    pub has_counterexample: bool,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+struct Bounds {
+    delay: u32,
+    excess: i64,
+    kept: Vec<String>,
+}
+
+/// `machine` with its flags as silent moves.
+pub fn without_flags(
+    machine: &LetterMachine,
+    symbols: &Symbols,
+    meter: &mut Meter,
+) -> Result<LetterMachine, Stop> {
+    let is_flag = (0..symbols.id_limit() as u32)
+        .map(|symbol| Flag::parse(symbols.name(Symbol(symbol))).is_some())
+        .collect_vec();
+    machine.relabelled(
+        |arc| if is_flag[arc.read.index()] { Step { read: Symbol::NONE, ..arc } } else { arc },
+        meter,
+    )
+}
+
+impl Comparison<'_> {
+    /// Each pass gets so many `steps`. The result is that of the highest bounds at which it is whole, if any is.
+    pub fn candidates(
+        &self,
+        side: Side,
+        mut prepared: Arc<Prepared>,
+        steps: u64,
+        meter: &mut Meter,
+    ) -> Result<Candidates, Error> {
+        let (mut bounds, mut whole) =
+            (Bounds { delay: 0, excess: HEAVIEST_ARC, kept: prepared.kept.clone() }, None);
+        let ends = meter.steps().saturating_add(2 * steps);
+        loop {
+            let tried = bounds.clone();
+            let found = self.sampled(side, &prepared, &mut bounds, steps, meter)?;
+            match whole.take() {
+                Some(earlier) if !found.runs.is_whole => return Ok(earlier),
+                _ if bounds == tried || meter.steps() > ends => return Ok(found),
+                _ => whole = Some(found).filter(|found| found.runs.is_whole),
+            }
+            let needed =
+                fresh_within_delay(bounds.delay.into()).filter(|_| prepared.is_tied[side]).unwrap_or(0);
+            if bounds.kept != tried.kept || needed > prepared.fresh.len() {
+                prepared = Arc::new(self.prepared(
+                    Flags::Kept(&bounds.kept),
+                    needed.max(prepared.fresh.len()),
+                    meter,
+                )?);
+                meter.tick(
+                    prepared.forms.iter().map(|forms| 8 * forms.plain.machine.graph.arcs().len()).sum(),
+                )?;
+            }
+        }
+    }
+
+    /// The runs that `bounds` leave unmatched. Those then become what the sample asks for.
+    fn sampled(
+        &self,
+        side: Side,
+        prepared: &Arc<Prepared>,
+        bounds: &mut Bounds,
+        steps: u64,
+        meter: &mut Meter,
+    ) -> Result<Candidates, Error> {
+        meter.announce(format!("listing what only the {} machine has", side.name()));
+        let (symbols, [own, other]) = (&prepared.symbols, side.first(prepared.forms.each_ref()));
+        let mut runs = if let Goal::Weights(slack) = self.goal {
+            let scaled = Scaled::new([own.weighted(), other.weighted()], slack, symbols, meter)?;
+            difference(
+                &scaled.left,
+                scaled.follower(bounds.delay, bounds.excess),
+                |arc| scaled.unweighted(arc),
+                steps,
+                meter,
+            )?
+        } else {
+            difference(&own.plain, DelayFollower::new(&other.plain, bounds.delay), |arc| arc, steps, meter)?
+        };
+        let has_flags = !prepared.kept.is_empty();
+        if let Some(flagged) = self.machines[side].flagged().filter(|_| has_flags) {
+            runs = runs.obeying(flagged, symbols, steps / 2, meter)?;
+        }
+        let (mut changes, mut confirmed, mut has_counterexample) = (Vec::new(), None, false);
+        let (tried, ends) = (bounds.clone(), meter.steps().saturating_add(steps / 4));
+        for (number, change) in runs.changes(CHANGES_SAMPLED, meter)?.into_iter().enumerate() {
+            let graph = change.graph();
+            let mut input = symbols.spell(&graph.input);
+            input.retain(|name| !has_flags || Flag::parse(name).is_none());
+            changes.push((input, symbols.spell(&change.label)));
+            if meter.steps() > ends
+                || bounds.kept != tried.kept
+                || has_flags && number >= CHANGES_SAMPLED_WITH_FLAGS
+            {
+                continue;
+            }
+            if counterexample([own, other], graph.clone(), self.goal, meter)?.is_none() {
+                let need = nearest(&other.plain.machine, &graph, Measure::Delay, meter)?
+                    .ok_or(Stop::Fault)?
+                    .distance as u32;
+                match self.goal {
+                    _ if need > tried.delay => bounds.delay = bounds.delay.max(need).max(2 * tried.delay),
+                    Goal::Weights(_) if tried.excess < LARGEST_BOUND => {
+                        bounds.excess = GROWTH_OF_THE_EXCESS * tried.excess
+                    }
+                    Goal::Weights(_) if (tried.delay as usize) < graph.output.len() => {
+                        bounds.delay = bounds.delay.max(2 * tried.delay + 1)
+                    }
+                    _ => {}
+                }
+            } else if has_flags {
+                match self.examine(
+                    side,
+                    Method::Listing,
+                    &graph,
+                    (symbols, prepared.fresh.len()),
+                    &tried.kept,
+                    meter,
+                )? {
+                    Examined::Refutes(compared) => confirmed = confirmed.or(Some(*compared)),
+                    Examined::Blocked(_) => return Err(Stop::Fault.into()),
+                    Examined::UsedDifferently(features) => {
+                        bounds.kept.retain(|feature| !features.contains(feature))
+                    }
+                }
+            } else {
+                has_counterexample = true;
+            }
+        }
+        if has_flags {
+            runs.machine = without_flags(&runs.machine, symbols, meter)?;
+        }
+        Ok(Candidates {
+            prepared: Arc::clone(prepared),
+            runs,
+            changes,
+            has_counterexample: has_counterexample || confirmed.is_some(),
+            confirmed,
+        })
+    }
+}

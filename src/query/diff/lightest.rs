@@ -1,0 +1,122 @@
+//! Has each input the same lightest outputs in both machines?
+//!
+//! It has if all pairs weigh the same. Otherwise only an input with a difference of weights can have other lightest
+//! outputs, so those inputs are replayed, ever more of them. If they are finitely many, that decides it.
+
+use std::time::Duration;
+
+use resync_machines::error::Error;
+use resync_machines::explicit::{Flags, features};
+use resync_machines::lightest::Runs;
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::origin::OriginGraph;
+use resync_machines::terms::{Cause, Side};
+use resync_machines::weights::Amount;
+use resync_machines::wildcard::FEWEST_FRESH;
+
+use super::{Lister, unless_exhausted, within};
+use crate::context::Context;
+use crate::outcome::{Compared, Count, Differing, Finding, Listed, Outcome, Refutation, Unknown};
+use crate::query::comparison::{Comparison, OTHER_OUTPUTS, Prepared, Route};
+use crate::search::product::{Outputs, compare_outputs};
+use crate::strategy::Goal;
+use crate::strategy::decision::{Counterexample, Method};
+
+/// Each is four times as thorough as the last.
+const MOST_ROUNDS: usize = 12;
+
+impl Lister<'_> {
+    /// The outcome, its method in words, and the differences.
+    pub fn lightest(mut self, context: &mut Context) -> Result<(Outcome, String, Listed), Error> {
+        let (outcome, method) = self.comparison.decide(context)?;
+        let Outcome::Compared(Compared { finding: Finding::Refuted(refutation), symbols, fresh, .. }) =
+            &outcome
+        else {
+            let listed = self.after(&outcome, context)?;
+            return Ok((outcome, method, listed));
+        };
+        let holds = |method: Method| {
+            let (finding, kept_flags) =
+                (Finding::Contained(vec![method; 2]), features(&self.comparison.machines));
+            let compared = Compared { finding, symbols: symbols.clone(), fresh: fresh.clone(), kept_flags };
+            Ok((Outcome::Compared(compared), method.to_string(), Listed::nothing()))
+        };
+        let suspect = symbols.spell(&refutation.counterexample.graph.input);
+        for round in 0..MOST_ROUNDS {
+            let listed = self.list(&suspect, fresh.len(), context)?;
+            if let Some(first) = listed.entries.first() {
+                let compared = self.refuted(
+                    first,
+                    listed.fresh.len(),
+                    &mut context.limits.extended(Duration::MAX).meter(),
+                )?;
+                return Ok((Outcome::Compared(compared), Method::Listing.to_string(), listed));
+            }
+            if listed.inputs == Some(Count::Exactly(0)) {
+                return holds(Method::Listing);
+            }
+            if round == 0 && self.are_one_function(context)? {
+                return holds(Method::OneFunction);
+            }
+            if let Err(stop) = context.limits.check() {
+                let explored = ", with the same lightest outputs on each input that was tried";
+                return Ok((
+                    Outcome::Unknown(Unknown::new(stop, "", explored, context)?),
+                    String::new(),
+                    Listed::default(),
+                ));
+            }
+            (self.effort, self.patience) = (4 * self.effort, self.patience.saturating_mul(2));
+        }
+        let reason = "the weights differ on inputs that cannot all be tried; the others have the same lightest outputs".to_owned();
+        Ok((Outcome::Unknown(Unknown { cause: Cause::Encoding, reason }), String::new(), Listed::default()))
+    }
+
+    /// Where each input has one output, that is the lightest.
+    fn are_one_function(&self, context: &mut Context) -> Result<bool, Error> {
+        if self.comparison.should_keep_flags() {
+            return Ok(false);
+        }
+        let Some(Prepared { forms: [left, right], .. }) =
+            unless_exhausted(self.comparison.prepared(Flags::Kept(&[]), FEWEST_FRESH, context))?
+        else {
+            return Ok(false);
+        };
+        let agree = |meter: &mut Meter| {
+            Ok(matches!(compare_outputs(&left.plain, &right.plain, meter)?, Outputs::Agree(_)))
+        };
+        if within(self.patience, context, agree)? != Some(true) {
+            return Ok(false);
+        }
+        let (outcome, _) = Comparison { goal: Goal::Pairs, route: Route::OneWay(None), ..*self.comparison }
+            .decide(context)?;
+        Ok(matches!(outcome, Outcome::Compared(Compared { finding: Finding::Contained(_), .. })))
+    }
+
+    /// The witness that `differing` is, beside the other machine's lightest outputs.
+    fn refuted(&self, differing: &Differing, fresh: usize, meter: &mut Meter) -> Result<Compared, Error> {
+        let side = if differing.only[Side::Left].is_empty() { Side::Right } else { Side::Left };
+        let flags = Flags::OnInput { input: &differing.input, shown: &[] };
+        let Prepared { forms, symbols, fresh, .. } = self.comparison.prepared(flags, fresh, meter)?;
+        let word = |names: &[String]| {
+            names.iter().map(|name| symbols.find(name)).collect::<Option<Vec<_>>>().ok_or(Stop::Fault)
+        };
+        let own = &differing.only[side][0];
+        let graph = OriginGraph {
+            input: word(&differing.input)?,
+            output: word(&own.output)?,
+            origins: own.origins.clone(),
+        };
+        let runs = Runs::new(forms[side.other()].weighed()?, &graph.input, meter)?.ok_or(Stop::Fault)?;
+        let (other, _) = runs.list(OTHER_OUTPUTS, runs.least().unwrap_or(Amount::MIN), meter)?;
+        let counterexample = Counterexample { graph, nearest: None, weights: own.weights };
+        let finding = Finding::Refuted(Refutation {
+            side,
+            method: Method::Listing,
+            counterexample,
+            measure: None,
+            other,
+        });
+        Ok(Compared { finding, symbols, fresh, kept_flags: features(&self.comparison.machines) })
+    }
+}

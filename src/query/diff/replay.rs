@@ -1,0 +1,142 @@
+//! What the two machines write on one input, and what only one of them does.
+
+use itertools::Itertools;
+use resync_machines::error::{Error, ErrorKind};
+use resync_machines::explicit::Flags;
+use resync_machines::lightest::Runs;
+use resync_machines::limits::{Meter, Stop};
+use resync_machines::origin::OriginGraph;
+use resync_machines::run::{Distinct, run};
+use resync_machines::symbol::{Symbol, Symbols};
+use resync_machines::terms::Side;
+use resync_machines::weights::{Amount, Slack};
+
+use super::{Lister, Sought, Suspects};
+use crate::outcome::{Differing, OwnOutput};
+use crate::query::comparison::Prepared;
+use crate::strategy::Goal;
+use crate::strategy::oneway::counterexample;
+use crate::tuning::{MOST_COUNTED, OUTPUTS_COMPARED, STEPS_TO_PREPARE_AN_INPUT};
+
+pub const NO_LIGHTEST: &str =
+    "on some input its outputs get ever lighter as they get longer, so none is the lightest";
+
+fn word(names: &[String], symbols: &Symbols) -> Option<Vec<Symbol>> {
+    names.iter().map(|name| symbols.find(name)).collect()
+}
+
+impl Lister<'_> {
+    /// `shared` are the machines, unless they have flags.
+    pub(super) fn replay(
+        &self,
+        names: &[String],
+        sides: &[Suspects; 2],
+        shared: &Prepared,
+        meter: &mut Meter,
+    ) -> Result<Differing, Error> {
+        let on_input = (!shared.kept.is_empty() || sides.iter().any(Suspects::has_flags))
+            .then(|| {
+                self.comparison.prepared(
+                    Flags::OnInput { input: names, shown: &[] },
+                    shared.fresh.len(),
+                    meter,
+                )
+            })
+            .transpose()?;
+        meter.tick(on_input.as_ref().map_or(0, |_| STEPS_TO_PREPARE_AN_INPUT))?;
+        let prepared = on_input.as_ref().unwrap_or(shared);
+        let input = word(names, &prepared.symbols).ok_or(Stop::Fault)?;
+        let mut differing =
+            Differing { input: names.to_vec(), only: Default::default(), is_complete: [false; 2] };
+        for side in Side::BOTH {
+            (differing.only[side], differing.is_complete[side]) = match (self.sought, self.comparison.goal) {
+                (Sought::Lightest, Goal::Weights(slack)) => {
+                    self.lightest_alone(side, &input, prepared, slack, meter)?
+                }
+                _ => self.outputs_alone(side, (names, &input), prepared, &sides[side], meter)?,
+            };
+        }
+        Ok(differing)
+    }
+
+    /// With whether they are all.
+    fn outputs_alone(
+        &self,
+        side: Side,
+        (names, input): (&[String], &[Symbol]),
+        Prepared { forms, symbols, .. }: &Prepared,
+        suspects: &Suspects,
+        meter: &mut Meter,
+    ) -> Result<(Vec<OwnOutput>, bool), Stop> {
+        let Some(candidates) = &suspects.candidates else { return Ok((Vec::new(), true)) };
+        let (theirs, [own, other]) = (&candidates.prepared.symbols, side.first(forms.each_ref()));
+        let limit = if suspects.is_finite { MOST_COUNTED } else { OUTPUTS_COMPARED };
+        let listing = word(names, theirs)
+            .map(|input| run(&candidates.runs.machine, &input, Distinct::Outputs, limit, meter))
+            .transpose()?;
+        let mut is_complete =
+            candidates.runs.is_whole && listing.as_ref().is_some_and(|listing| listing.complete);
+        let renamed = |graph: OriginGraph| {
+            Some(OriginGraph {
+                input: input.to_vec(),
+                output: word(&theirs.spell(&graph.output), symbols)?,
+                ..graph
+            })
+        };
+        let mut graphs: Vec<_> = listing
+            .into_iter()
+            .flat_map(|listing| listing.graphs)
+            .map(renamed)
+            .collect::<Option<_>>()
+            .ok_or(Stop::Fault)?;
+        if !is_complete {
+            let all = run(&own.plain.machine, input, Distinct::Outputs, OUTPUTS_COMPARED, meter)?;
+            is_complete = all.complete;
+            graphs.extend(all.graphs);
+        }
+        let mut alone = Vec::new();
+        for graph in graphs
+            .into_iter()
+            .unique_by(|graph| graph.output.clone())
+            .sorted_by_key(|graph| graph.output.len())
+        {
+            let found = counterexample([own, other], graph, self.comparison.goal, meter)?;
+            alone.extend(found.map(|found| OwnOutput::new(found.graph, found.weights, symbols)));
+        }
+        Ok((alone, is_complete))
+    }
+
+    /// The lightest outputs of `side` that are not among the other machine's, and whether they are all.
+    fn lightest_alone(
+        &self,
+        side: Side,
+        input: &[Symbol],
+        prepared: &Prepared,
+        slack: Slack,
+        meter: &mut Meter,
+    ) -> Result<(Vec<OwnOutput>, bool), Error> {
+        let mut runs = |side: Side| {
+            let runs = Runs::new(prepared.forms[side].weighed()?, input, meter)?;
+            runs.ok_or_else(|| self.comparison.machines[side].error(ErrorKind::Unsupported, NO_LIGHTEST))
+        };
+        let (own, standard) = (runs(side)?, runs(side.other())?.least());
+        let least = own.least().unwrap_or(Amount::MIN);
+        let (listing, _) = own.list(OUTPUTS_COMPARED.saturating_mul(self.effort), least, meter)?;
+        let mut alone = Vec::new();
+        for graph in listing.graphs {
+            let mut weight =
+                |side: Side| prepared.forms[side].weighed()?.weight_of(input, &graph.output, meter);
+            if weight(side)? != Some(least) {
+                return Err(Stop::Fault.into());
+            }
+            let other = weight(side.other())?;
+            if other
+                .zip(standard)
+                .is_none_or(|(other, standard)| other > standard + slack.of_pair(input, &graph.output))
+            {
+                alone.push(OwnOutput::new(graph, other.map(|other| [least, other]), &prepared.symbols));
+            }
+        }
+        Ok((alone, listing.complete))
+    }
+}

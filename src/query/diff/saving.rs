@@ -1,0 +1,76 @@
+//! A side's own pairs as a transducer.
+
+use resync_machines::automata::graph::State;
+use resync_machines::error::Error;
+use resync_machines::explicit::Flags;
+use resync_machines::letter_form::fold;
+use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::machine::Body;
+use resync_machines::terms::Side;
+use resync_machines::transducer::{Final, Output, Parts, Transducer, Transition};
+use resync_machines::wildcard::FEWEST_FRESH;
+
+use super::{Lister, unless_exhausted};
+use crate::outcome::{Count, Listed};
+use crate::search::delay::DelayFollower;
+use crate::search::difference::exact_difference;
+use crate::strategy::Goal;
+
+impl Lister<'_> {
+    /// `None` if they are not known exactly.
+    pub(super) fn own_pairs(
+        &self,
+        side: Side,
+        listed: &Listed,
+        meter: &mut Meter,
+    ) -> Result<Option<Transducer>, Error> {
+        if let Some(Count::Exactly(_)) = listed.pairs[side] {
+            return unless_exhausted(of_list(side, listed, meter));
+        }
+        let has_classes =
+            self.comparison.machines.iter().any(|machine| matches!(machine.body, Body::Symbolic(_)));
+        if has_classes || !matches!(self.comparison.goal, Goal::Pairs) || self.comparison.should_keep_flags()
+        {
+            return Ok(None);
+        }
+        let Some(prepared) =
+            unless_exhausted(self.comparison.prepared(Flags::Kept(&[]), FEWEST_FRESH, meter))?
+        else {
+            return Ok(None);
+        };
+        // With no bound on the delay, a run that is unmatched is lacking.
+        let [own, other] = side.first(prepared.forms.each_ref());
+        let runs = unless_exhausted(exact_difference(
+            &own.plain,
+            DelayFollower::new(&other.plain, u32::MAX),
+            self.patience,
+            meter,
+        ))?;
+        let Some(runs) = runs.flatten().filter(|_| prepared.fresh.is_empty()) else { return Ok(None) };
+        unless_exhausted(fold(&runs.machine, prepared.symbols, meter))
+    }
+}
+
+/// A tree of the inputs, which writes at its ends.
+fn of_list(side: Side, listed: &Listed, meter: &mut Meter) -> Result<Transducer, Stop> {
+    let (mut parts, mut children) =
+        (Parts { initial: vec![State(0)], ..Parts::default() }, hashbrown::HashMap::new());
+    for entry in listed.entries.iter().filter(|entry| !entry.only[side].is_empty()) {
+        let mut state = State(0);
+        for name in &entry.input {
+            let next = State(id(children.len() + 1)?);
+            state = *children.entry((state, parts.symbols.intern(name)?)).or_insert(next);
+        }
+        for own in &entry.only[side] {
+            meter.tick(entry.input.len() + own.output.len())?;
+            let word: Vec<_> =
+                own.output.iter().map(|name| parts.symbols.intern(name)).collect::<Result<_, _>>()?;
+            parts.finals.push(Final::new(state, parts.outputs.word(&word)?));
+        }
+    }
+    let transitions: Vec<_> = children
+        .iter()
+        .map(|(&(from, read), &to)| (from, Transition::new(read, Output::EMPTY, to)))
+        .collect();
+    Transducer::new(parts, children.len() + 1, &transitions, meter)
+}

@@ -1,0 +1,114 @@
+//! The flags that say what a comparison is about.
+
+use resync_machines::error::Error;
+use resync_machines::format::open;
+
+use super::{Command, Options, Source, usage};
+use crate::budget::Budget;
+use crate::machine::{Inputs, Machine, ReadOptions};
+use crate::query::Tolerance;
+
+const DEFAULT_TOLERANCE: f64 = 1e-5;
+
+impl Options {
+    /// Fails if the flags of `command` contradict each other.
+    pub(super) fn check(&self, command: Command) -> Result<(), Error> {
+        let origins = [
+            self.origin,
+            self.delay.is_some(),
+            self.lag.is_some(),
+            self.traversal.is_some(),
+            self.up_to.is_some(),
+        ];
+        let ways = origins.into_iter().filter(|&is_given| is_given).count();
+        let message = match command {
+            _ if ways > 1 => "only one of --origin, --delay, --lag, --traversal and --up-to can be used",
+            Command::Subset | Command::Equiv if ways > 0 && self.uses_weights() => {
+                "weights are compared without origins"
+            }
+            Command::Subset | Command::Equiv | Command::Diff
+                if self.tolerance.is_some() && !self.uses_weights() =>
+            {
+                "--tolerance needs --weights or --best"
+            }
+            _ => return Ok(()),
+        };
+        Err(usage(message))
+    }
+
+    pub(super) fn uses_weights(&self) -> bool {
+        self.weights || self.best
+    }
+
+    /// What is compared where origins are not.
+    pub(super) fn weighing(&self) -> Tolerance<'static> {
+        let tolerance = self.tolerance.unwrap_or(DEFAULT_TOLERANCE);
+        match *self {
+            Options { best: true, .. } => Tolerance::Best(tolerance),
+            Options { weights: true, .. } => Tolerance::Weights(tolerance),
+            _ => Tolerance::Any,
+        }
+    }
+
+    /// `given` is the machine of `--up-to`.
+    pub(super) fn tolerance<'a>(&self, given: Option<&'a Machine>) -> Tolerance<'a> {
+        match *self {
+            Options { delay: Some(bound), .. } => Tolerance::Delay(bound),
+            Options { lag: Some(bound), .. } => Tolerance::Lag(bound),
+            Options { traversal: Some(bound), .. } => Tolerance::Traversal(bound),
+            Options { origin: true, .. } => Tolerance::Origin,
+            _ => given.map_or(self.weighing(), Tolerance::UpTo),
+        }
+    }
+
+    /// Applies `--domain` and `--except` to the first two `machines`, and gives a note on each.
+    pub(super) fn restrict(
+        &self,
+        machines: &mut [Machine],
+        reading: &ReadOptions,
+        budget: &Budget,
+    ) -> Result<Vec<String>, Error> {
+        let mut notes = Vec::new();
+        for (source, is_kept) in [(&self.domain, true), (&self.except, false)] {
+            let Some(source) = source else { continue };
+            let [left, right, ..] = machines else {
+                return Err(usage("--domain and --except need two transducers"));
+            };
+            let (name, inputs) = source.load_inputs(reading, budget)?;
+            [*left, *right] = if is_kept {
+                inputs.only([left, right], budget)
+            } else {
+                inputs.except([left, right], budget)
+            }?;
+            let what = inputs
+                .words()
+                .map_or_else(|| format!("inputs of {name}"), |count| format!("{count} words of {name}"));
+            notes.push(if is_kept {
+                format!("only the {what} are compared")
+            } else {
+                format!("the {what} are left out")
+            });
+        }
+        Ok(notes)
+    }
+}
+
+impl Source {
+    /// With its name.
+    fn load_inputs(&self, reading: &ReadOptions, budget: &Budget) -> Result<(String, Inputs), Error> {
+        let name = match self {
+            Source::File(path) => Source::name_of(path),
+            Source::Text { name, .. } => name.clone(),
+            Source::Machine(machine) => machine.name("the machine").to_owned(),
+        };
+        let inputs = match self {
+            Source::File(_) if self.is_standard_input() => {
+                reading.read_inputs(std::io::stdin().lock(), &name, budget)?
+            }
+            Source::File(path) => reading.read_inputs(open(path)?, &name, budget)?,
+            Source::Text { text, .. } => reading.read_inputs(text.as_bytes(), &name, budget)?,
+            Source::Machine(machine) => machine.clone().into(),
+        };
+        Ok((name, inputs))
+    }
+}
