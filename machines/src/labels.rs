@@ -14,7 +14,7 @@ const CONTINUATION: &str = "…";
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Labels {
-    /// The bytes of UTF-8.
+    /// The bytes of UTF-8, which may also be named like `<0xE5>`.
     Bytes,
     /// Code points.
     Unicode,
@@ -24,6 +24,9 @@ impl Labels {
     /// The part of a text that the symbol `name` is.
     #[doc(hidden)]
     pub fn bytes_of(self, name: &str) -> Cow<'_, [u8]> {
+        if let Some(byte) = named_byte(name).filter(|_| self == Labels::Bytes) {
+            return vec![byte].into();
+        }
         let Some(number) = name.parse::<u32>().ok().filter(|number| number.to_string() == name) else {
             return name.as_bytes().into();
         };
@@ -78,13 +81,33 @@ impl Labels {
     }
 }
 
+fn named_byte(name: &str) -> Option<u8> {
+    u8::from_str_radix(name.strip_prefix("<0x")?.strip_suffix('>')?, 16).ok()
+}
+
 impl Machine {
-    /// Are its symbols all numbers of bytes, and not just counted from 1?
+    /// `text` as its numeric labels, if it has such. Where it knows one only under another name, by that name.
+    pub fn labelled_word(&self, text: &str) -> Option<Vec<String>> {
+        let (labels, symbols) = (self.labels?, &self.as_written().ok()?.parts.symbols);
+        let names = symbols.letters().map(|letter| symbols.name(letter));
+        let by_text: hashbrown::HashMap<_, _> = names.map(|name| (labels.bytes_of(name), name)).collect();
+        let known = |number: String| {
+            let other = by_text.get(&*labels.bytes_of(&number)).filter(|_| symbols.find(&number).is_none());
+            other.map_or(number, |&name| name.to_owned())
+        };
+        Some(labels.word(text).into_iter().map(known).collect())
+    }
+
+    /// Are its symbols named like bytes; or all numbers of bytes, and not just counted from 1?
     pub fn has_labels_like_bytes(&self) -> bool {
         let Ok(symbols) = self.as_written().map(|transducer| &transducer.parts.symbols) else { return false };
         let bytes: Option<Vec<u8>> =
             symbols.letters().map(|letter| symbols.name(letter).parse().ok()).collect();
+        let has_named_byte = symbols
+            .letters()
+            .any(|letter| named_byte(symbols.name(letter)).is_some_and(|byte| !byte.is_ascii()));
         let is_text = |byte: &u8| !byte.is_ascii_control() || byte.is_ascii_whitespace();
-        bytes.is_some_and(|bytes| bytes.len() > 127 || !bytes.is_empty() && bytes.iter().all(is_text))
+        has_named_byte
+            || bytes.is_some_and(|bytes| bytes.len() > 127 || !bytes.is_empty() && bytes.iter().all(is_text))
     }
 }

@@ -338,6 +338,28 @@ fn certificates_on_the_labels_prove_only_what_is_true() {
 }
 
 #[test]
+fn certificates_of_weights_prove_only_what_is_true() {
+    let tolerances = select(&[Tolerance::Weights(0.0), Tolerance::Weights(0.2), Tolerance::Best(0.0)][..]);
+    check(
+        400,
+        &OUTCOMES,
+        (Grammar::pair(), tolerances, any::<Index>(), 0..4u32),
+        |((left, right), tolerance, which, weight)| {
+            let mut other = right.clone();
+            other.arcs[which.index(right.arcs.len())].weight = weight;
+            let [left, right, other] = [left, right, other].map(|grammar| grammar.machine());
+            let is_whole = matches!(tolerance, Tolerance::Weights(_));
+            judged(
+                |pair| Query::equiv(pair[0], pair[1], tolerance),
+                &[&left, &right],
+                &[&left, &other],
+                is_whole,
+            )
+        },
+    );
+}
+
+#[test]
 fn a_feature_that_is_kept_needs_the_same_flags_on_both_sides() {
     let path = |flags: [&str; 2]| {
         read(&format!("0\t1\t{0}\t{0}\n1\t2\t{1}\t{1}\n2\t3\ta\ta\n3\n", flags[0], flags[1]))

@@ -11,10 +11,12 @@ use resync_machines::automata::graph::{Graph, SearchTree, State};
 use resync_machines::error::Error;
 use resync_machines::flags::{Flagged, Settings};
 use resync_machines::letters::{LetterMachine, Step};
+use resync_machines::lightest::Runs;
 use resync_machines::limits::{Meter, Stop, id};
 use resync_machines::origin::OriginGraph;
 use resync_machines::run::{Distinct, Lattice};
 use resync_machines::symbol::{Symbol, Symbols};
+use resync_machines::weights::{Amount, Weighed};
 
 use crate::search::delay::DelayFollower;
 use crate::search::difference::Difference;
@@ -120,6 +122,57 @@ impl Difference {
         let lattice = Lattice::new(inverted.graph, starts, origins, Some(inverted.sink.index()), meter)?;
         let listing = lattice.list(&[], Distinct::Outputs, limit, meter)?;
         Ok((listing.graphs.into_iter().map(|graph| graph.output).collect(), listing.complete))
+    }
+
+    /// Up to `limit` inputs, by the weights of their lightest runs here. `left` is the machine that has those.
+    pub fn lightest_inputs(
+        &self,
+        left: Weighed,
+        limit: usize,
+        meter: &mut Meter,
+    ) -> Result<Vec<Vec<Symbol>>, Stop> {
+        let (machine, mut edges) = (&self.machine, Vec::new());
+        for (from, arc) in machine.graph.edges() {
+            let [source, target] = [from, arc.to].map(|state| self.standings[state.index()].state);
+            // An arc that reads nothing here may read a flag there.
+            let indices = if arc.read.is_none() {
+                left.machine.graph.range(source)
+            } else {
+                left.machine.range_reading(source, arc.read)
+            };
+            meter.tick(1 + indices.len())?;
+            let is_it = |&index: &usize| matches!(left.machine.graph.arcs()[index], Step { write, to, .. } if (write, to) == (arc.write, target));
+            let weight =
+                indices.filter(is_it).map(|index| left.weights[index]).reduce(f32::min).unwrap_or(0.0);
+            edges.push((
+                from,
+                if arc.to == machine.sink {
+                    arc
+                } else {
+                    Step { read: Symbol::NONE, write: arc.read, ..arc }
+                },
+                weight,
+            ));
+        }
+        edges.sort_unstable_by(|one, other| {
+            (one.0, one.1).cmp(&(other.0, other.1)).then(one.2.total_cmp(&other.2))
+        });
+        edges.dedup_by_key(|edge| (edge.0, edge.1));
+        let graph = Graph::from_edges(
+            machine.graph.states(),
+            &edges.iter().map(|edge| (edge.0, edge.1)).collect_vec(),
+            meter,
+        )?;
+        let writing = LetterMachine {
+            graph,
+            initial: machine.initial.clone(),
+            sink: machine.sink,
+            distance: machine.distance.clone(),
+        };
+        let weighed = Weighed { machine: &writing, weights: &edges.iter().map(|edge| edge.2).collect_vec() };
+        let listing =
+            Runs::new(weighed, &[], meter)?.map(|runs| runs.list(limit, Amount::MAX, meter)).transpose()?;
+        Ok(listing.into_iter().flat_map(|(listing, _)| listing.graphs).map(|graph| graph.output).collect())
     }
 
     /// A few short runs through a cycle that has an arc which `counts`.

@@ -109,8 +109,8 @@ impl Machine {
     /// For a Minsky machine, white space and commas separate the values of the counters. For a machine that was read
     /// with [`Labels`](crate::Labels), the letters are the numbers of the text.
     pub fn split(&self, text: &str) -> Result<Vec<String>, Error> {
-        if let Some(labels) = self.0.labels.filter(|_| self.0.as_written().is_ok()) {
-            return Ok(labels.word(text));
+        if let Some(word) = self.0.labelled_word(text) {
+            return Ok(word);
         }
         let (symbols, letters) = match &self.0.body {
             Body::Minsky(_) => {

@@ -5,6 +5,7 @@ mod automata;
 mod bench;
 mod certificates;
 mod counters;
+mod diff;
 mod formats;
 mod limits;
 mod pictures;

@@ -29,6 +29,12 @@ pub struct Arc {
     pub weight: u32,
 }
 
+impl Arc {
+    pub fn muted(self) -> Arc {
+        Arc { read: if self.read == IDENTITY { UNKNOWN } else { self.read }, write: NOTHING, ..self }
+    }
+}
+
 /// State 0 is initial.
 #[derive(Clone)]
 pub struct Grammar {
@@ -60,7 +66,7 @@ fn obeyed(flag: &'static str, mut settings: Settings) -> Option<Settings> {
 /// A word of the product's, with its fresh symbols renamed to letters that no machine knows.
 pub fn word(names: &[String]) -> String {
     let letter = |name: &String| match name.strip_prefix("<other") {
-        Some(number) => char::from(b'y' - number.trim_end_matches('>').parse::<u8>().unwrap() + 1),
+        Some(number) => char::from(b'w' - number.trim_end_matches('>').parse::<u8>().unwrap()),
         None => name.chars().exactly_one().unwrap(),
     };
     names.iter().map(letter).collect()

@@ -126,7 +126,6 @@ pub struct Lister<'a> {
 struct Suspects {
     /// `None` if the side is contained in the other.
     candidates: Option<Candidates>,
-    /// Shortest first.
     inputs: Vec<Vec<String>>,
     /// Every input on which this side has a pair of its own is among those.
     is_all: bool,
@@ -332,7 +331,13 @@ impl<'a> Lister<'a> {
         let mut inputs = |limit| within(self.patience, context, |meter| runs.inputs(limit, meter));
         let all = if runs.is_whole && reading.is_none() { inputs(MOST_COUNTED)? } else { None };
         let few = self.limit.saturating_add(32).saturating_mul(4 * self.effort);
-        let (inputs, is_all) = all.map_or_else(|| inputs(few), |all| Ok(Some(all)))?.unwrap_or_default();
+        let (mut inputs, is_all) = all.map_or_else(|| inputs(few), |all| Ok(Some(all)))?.unwrap_or_default();
+        if self.sought == Sought::Lightest && !is_all {
+            // A light run is the likelier to be the lightest on its input.
+            let lightest = |meter: &mut Meter| runs.lightest_inputs(forms[side].weighed()?, few, meter);
+            inputs =
+                within(self.patience, context, lightest)?.into_iter().flatten().interleave(inputs).collect();
+        }
         // A few fresh symbols do not show all that a machine does which compares many.
         let has_fresh = |arc: &Step| {
             [arc.read, arc.write].iter().any(|&letter| fresh.iter().any(|name| name == symbols.name(letter)))

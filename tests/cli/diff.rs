@@ -1,0 +1,187 @@
+//! `diff`, weights and labels on the command line.
+
+use std::process::Command;
+
+use itertools::Itertools;
+use resync::{Budget, DiffOptions, Machine, Tolerance};
+use serde_json::json;
+
+use crate::{Folder, is_installed};
+
+const MANUAL: &str = include_str!("../../docs/grammars.md");
+
+/// The block of the manual that has `text` in it, without its fences.
+fn block(text: &str) -> &'static str {
+    MANUAL
+        .split("```")
+        .skip(1)
+        .step_by(2)
+        .find(|block| block.contains(text))
+        .unwrap()
+        .split_once('\n')
+        .unwrap()
+        .1
+}
+
+fn shell(folder: &Folder, script: &str) -> (Option<i32>, String) {
+    let binaries = std::path::Path::new(env!("CARGO_BIN_EXE_resync")).parent().unwrap();
+    let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
+    let mut command = Command::new("sh");
+    let output = command
+        .args(["-ec", script])
+        .current_dir(folder.0.path())
+        .env("PATH", path)
+        .env("HOME", folder.0.path())
+        .output()
+        .unwrap();
+    (output.status.code(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
+}
+
+/// With the bundled dictionaries and taggers under the names that the manual uses.
+fn examples() -> Folder {
+    let folder = Folder::new();
+    shell(&folder, "for name in original faulty tagger reweighed; do cp $name $name.resync; done");
+    folder
+}
+
+#[test]
+fn the_manual_shows_what_the_commands_print() {
+    for session in MANUAL.split("```console\n").skip(1).map(|rest| rest.split_once("```").unwrap().0) {
+        let (command, shown) = session.strip_prefix("$ ").unwrap().split_once('\n').unwrap();
+        assert_eq!(shell(&examples(), command).1, shown, "{command}");
+    }
+}
+
+#[test]
+fn it_serves_as_a_git_driver_and_as_a_step_of_ci() {
+    if !is_installed("git") {
+        return;
+    }
+    let (folder, commit) =
+        (examples(), "git add -A; git -c user.name=a -c user.email=a@example.org commit -qm edit");
+    assert_eq!(
+        shell(
+            &folder,
+            &format!(
+                "git init -q; cp original grammar.att; {}{commit}; cp faulty grammar.att",
+                block("gitattributes")
+            )
+        )
+        .0,
+        Some(0)
+    );
+    let (status, output) = shell(&folder, "git diff");
+    assert!(status == Some(0) && output.contains("- flies → fly<v><p3>\n"), "{output}");
+    let step = block("git show");
+    assert_eq!(shell(&folder, &format!("{commit}; : > accepted.txt; {step}")).0, Some(1));
+    assert_eq!(shell(&folder, &format!("echo flies > accepted.txt; {step}")).0, Some(0));
+}
+
+#[test]
+fn each_change_shows_before_the_variants_of_one() {
+    let with = |more: &str| format!("initial p\nfinal q\np -> q : [a-e] | @\nq -> q : [a-e] | @\n{more}");
+    let long = (0..9).map(|state| format!("{state} -> {} : z | z\n", state + 1)).join("");
+    let folder = Folder::new()
+        .with("old", with(""))
+        .with("new", with(&format!("p -> q : x | x\np -> 0 : y | y\n{long}final 9")));
+    let answer = folder.json("diff old new --limit 2 --right-only added --report page");
+    assert_eq!(answer["differences"][1]["input"].as_array().unwrap().len(), 10);
+    assert_eq!(answer["counts"], json!({"inputs": "infinite", "left_only": 0, "right_only": "infinite"}));
+    assert_eq!(
+        [folder.run("equiv added new --except old").status, folder.run("equiv added old").status],
+        [0, 1]
+    );
+    assert!(
+        std::fs::read_to_string(folder.path("page")).unwrap().contains("<td dir=\"auto\">yzzzzzzzzz</td>")
+    );
+}
+
+#[test]
+fn a_page_keeps_symbols_as_text_and_a_terminal_gets_colours() {
+    let read = |tag: &str| {
+        Machine::read(
+            format!("initial p\nfinal q\np -> q : a | {tag}").as_bytes(),
+            "<m>",
+            &Budget::unlimited(),
+        )
+        .unwrap()
+    };
+    let pair = [&read("<b>"), &read("'<i>\\u{1b}'")];
+    let diff = pair[0].diff(pair[1], DiffOptions::default(), &Budget::unlimited()).unwrap();
+    let page = resync::draw::diff_page(&diff, pair, Tolerance::Any);
+    assert!(
+        page.contains("&lt;<mark>b&gt;</mark>")
+            && !["<b>", "<i>", "<m>", "\x1b"].iter().any(|raw| page.contains(raw))
+    );
+    assert!(diff.describe(pair, Tolerance::Any, true).contains("\x1b[31m- a → <b>\x1b[0m"));
+    assert!(!diff.describe(pair, Tolerance::Any, false).contains('\x1b'));
+}
+
+#[test]
+fn a_list_of_words_is_told_from_a_machine_with_a_fault() {
+    let folder = Folder::new()
+        .with("words", "\u{feff}flies\r\n\r\n12\r\n")
+        .with("broken", "initial p\np -> p : a | (");
+    assert_eq!(
+        folder.json("diff original faulty --domain words")["notes"],
+        json!(["only the 2 words of words are compared"])
+    );
+    assert_eq!(folder.run("equiv original faulty --except words --certificate proof").status, 0);
+    assert_eq!(
+        [
+            folder.run("verify proof original faulty --except words").status,
+            folder.run("verify proof original faulty").status
+        ],
+        [0, 1]
+    );
+    assert_eq!(folder.run("subset original faulty --domain broken").status, 2);
+}
+
+#[test]
+fn weights_that_cannot_be_compared_are_refused() {
+    let folder = Folder::new()
+        .with("sinking", "initial p\nfinal p\np -> q weight=1 : _\nq -> p weight=-2 : _")
+        .with("endless", "initial p\nfinal p\np -> p weight=-1 : _ | a")
+        .with("huge", "0\t1\ta\ta\t1e30\n1\n");
+    for (line, message) in [
+        ("equiv sinking tagger --weights", "sinking: it has a cycle of negative weight"),
+        ("run endless --weights", "ever lighter"),
+        ("subset huge huge --weights", "no number between"),
+        ("equiv forwards backwards --best", "this one is two-way"),
+        ("equiv tagger tagger --weights --origin", "without origins"),
+        ("equiv tagger tagger --tolerance 1", "needs --weights"),
+        ("equiv tagger tagger --weights --tolerance NaN", "a tolerance is a number"),
+    ] {
+        let outcome = folder.run(line);
+        assert!(outcome.status == 2 && outcome.stderr.contains(message), "{line}: {}", outcome.stderr);
+    }
+    assert_eq!(folder.run("equiv sinking sinking").status, 0);
+    if is_installed("fstcompile") {
+        shell(&folder, "printf '0 1 1 1 0.5\\n1\\n' | fstcompile --arc_type=log > log");
+        assert!(folder.run("equiv log log --weights").stderr.contains("log semiring"));
+    }
+}
+
+#[test]
+fn labels_show_as_text() {
+    let chain = |bytes: &[u8]| {
+        bytes
+            .iter()
+            .enumerate()
+            .map(|(state, byte)| format!("{state}\t{}\t{byte}\t{byte}\n", state + 1))
+            .join("")
+            + &bytes.len().to_string()
+    };
+    let folder =
+        Folder::new().with("whole", chain("0平".as_bytes())).with("cut", chain(&"0平".as_bytes()[..2]));
+    assert!(folder.run("subset whole cut").stderr.contains("--labels bytes"));
+    let witness = &folder.json("subset whole cut --labels bytes")["witness"];
+    assert_eq!(
+        (&witness["input"], &witness["output_text"]),
+        (&json!(["48", "229", "185", "179"]), &json!("0平"))
+    );
+    assert!(folder.run("diff whole cut --labels bytes").stdout.contains("+ 0\\xE5 → 0\\xE5\n"));
+    assert_eq!(folder.json("run whole 0平 --labels bytes")["outputs"][0]["output_text"], "0平");
+    assert_eq!(folder.json("run cut 0å --labels unicode")["outputs"][0]["output"], json!(["48", "229"]));
+    assert!(folder.run("draw whole --word 0平 --labels bytes").stdout.contains(">平<"));
+}
