@@ -8,6 +8,7 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::limits::Stop;
 use crate::terms::Cause;
+use crate::text::printable;
 
 /// What sort of thing went wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
@@ -119,13 +120,13 @@ impl From<Stop> for Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(file) = &self.file {
-            write!(f, "{file}:")?;
+            write!(f, "{}:", printable(file))?;
             if let (Some(line), Some(column)) = (self.line, self.column) {
                 write!(f, "{line}:{column}:")?;
             }
             f.write_str(" ")?;
         }
-        f.write_str(&self.message)?;
+        f.write_str(&printable(&self.message))?;
         if let Some([head, tail]) = self.excerpt.as_deref() {
             write!(f, "\n    {head}{tail}\n    {}^", " ".repeat(head.width()))?;
         }

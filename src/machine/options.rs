@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use resync_machines::error::Error;
-use resync_machines::format::{self, Dialect, Table, open};
+use resync_machines::format::{self, Dialect, Table, file_and_member, open};
 
 use super::Machine;
 use crate::budget::Budget;
@@ -24,6 +24,12 @@ pub struct ReadOptions {
     pub has_ragged_columns: bool,
     /// Flag diacritics are symbols like any other.
     pub has_plain_flags: bool,
+    /// Further names of epsilon.
+    pub epsilons: Vec<String>,
+    /// Symbols to erase from both tapes, also where a wildcard stands for them.
+    pub ignored: Vec<String>,
+    /// A symbol of several characters is read as those characters.
+    pub splits_symbols: bool,
     tables: [Option<Table>; 2],
 }
 
@@ -54,23 +60,36 @@ impl ReadOptions {
         Ok(self)
     }
 
-    /// Reads a machine from a file in any format, gzipped or not.
+    /// Reads a machine from a file in any format, gzipped or not. `FILE:NAME` is a member of an archive, unless a
+    /// file has that whole name.
     pub fn load(&self, path: impl AsRef<Path>, budget: &Budget) -> Result<Machine, Error> {
-        self.read(open(path.as_ref())?, &path.as_ref().display().to_string(), budget)
+        let (file, member) = file_and_member(path.as_ref());
+        self.read_member(open(file)?, member, &path.as_ref().display().to_string(), budget)
     }
 
     /// As [`ReadOptions::load`], from any reader. Messages call the machine `name`.
     pub fn read(&self, reader: impl Read, name: &str, budget: &Budget) -> Result<Machine, Error> {
-        let &ReadOptions { dialect, section, is_acceptor, has_ragged_columns, has_plain_flags, ref tables } =
-            self;
-        let tables = tables.each_ref().map(Option::as_ref);
+        self.read_member(reader, None, name, budget)
+    }
+
+    fn read_member(
+        &self,
+        reader: impl Read,
+        member: Option<&str>,
+        name: &str,
+        budget: &Budget,
+    ) -> Result<Machine, Error> {
         let options = format::ReadOptions {
-            dialect,
-            section,
-            is_acceptor,
-            has_ragged_columns,
-            has_plain_flags,
-            tables,
+            dialect: self.dialect,
+            section: self.section,
+            is_acceptor: self.is_acceptor,
+            has_ragged_columns: self.has_ragged_columns,
+            has_plain_flags: self.has_plain_flags,
+            epsilons: &self.epsilons,
+            ignored: &self.ignored,
+            splits_symbols: self.splits_symbols,
+            member,
+            tables: self.tables.each_ref().map(Option::as_ref),
         };
         options.read(reader, name, &mut budget.meter()).map(|machine| Machine(Arc::new(machine)))
     }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use itertools::Itertools;
 use resync_machines::error::{Error, ErrorKind};
-use resync_machines::format::{Dialect, Format};
+use resync_machines::format::{Dialect, Format, spelling_note};
 use resync_machines::limits::{Meter, Metered, MeteredBytes};
 use resync_machines::text::printable;
 use schemars::JsonSchema;
@@ -149,7 +149,7 @@ impl Job<'_> {
         if self.options.json {
             as_json(json!({"files": names}))
         } else {
-            as_text(move || format!("Wrote {}.\n", names.join(" and ")))
+            as_text(move || format!("Wrote {}.\n", printable(&names.join(" and "))))
         }
     }
 
@@ -166,6 +166,9 @@ impl Job<'_> {
         }
         let mut answer = query.answer(self.budget)?;
         self.response.status = answer.verdict.into();
+        if let (Status::No, &[left, right, ..]) = (self.response.status, query.machines().as_slice()) {
+            self.notes.extend(spelling_note([&left.0, &right.0], &mut self.budget.meter()));
+        }
         if let Some(path) = certificate {
             self.response.files.push((path.clone(), as_json(query.certify(&answer, self.budget)?)));
         }
@@ -191,7 +194,7 @@ impl Job<'_> {
             (Some(machine), Some(path)) => {
                 let text = machine.0.write(format_for(path), meter)?;
                 self.response.files.push((path.to_owned(), as_text(|| text)));
-                about_machine = format!("The {noun} is in {}.\n", Source::name_of(path));
+                about_machine = format!("The {noun} is in {}.\n", printable(&Source::name_of(path)));
                 (answer.nfa, answer.resynchronizer) = (None, None);
             }
             (Some(_), None) if self.options.json => {

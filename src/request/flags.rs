@@ -40,6 +40,8 @@ pub enum Scope {
 pub enum Value {
     Switch(fn(&mut Options)),
     Text(&'static str, Setter),
+    /// It may be repeated, and in JSON it may be a list.
+    Symbols(&'static str, fn(&mut Options) -> &mut Vec<String>),
     /// One of these names, stored by its index.
     Choice(&'static str, fn() -> Vec<&'static str>, fn(&mut Options, usize)),
     /// In JSON it may be a list of symbols.
@@ -103,19 +105,19 @@ pub const FLAGS: &[Flag] = &[
         name: "isymbols",
         scope: Scope::Reading,
         value: Value::Text("FILE", |to, path| store(&mut to.isymbols, Ok(path.into()))),
-        help: "A symbol table for numeric input labels",
+        help: "The symbol table of input labels",
     },
     Flag {
         name: "osymbols",
         scope: Scope::Reading,
         value: Value::Text("FILE", |to, path| store(&mut to.osymbols, Ok(path.into()))),
-        help: "A symbol table for numeric output labels",
+        help: "The symbol table of output labels",
     },
     Flag {
         name: "section",
         scope: Scope::Reading,
         value: Value::Text("N", |to, text| store(&mut to.reading.section, number(text))),
-        help: "Of a file with `--` sections, read only this one, from 1, and not their union",
+        help: "Of a file with several sections, read only this one, from 1, and not their union",
     },
     Flag {
         name: "acceptor",
@@ -134,6 +136,24 @@ pub const FLAGS: &[Flag] = &[
         scope: Scope::Reading,
         value: Value::Switch(|to| to.reading.has_plain_flags = true),
         help: "Read flag diacritics as symbols like any other",
+    },
+    Flag {
+        name: "epsilon",
+        scope: Scope::Reading,
+        value: Value::Symbols("NAME", |to| &mut to.reading.epsilons),
+        help: "Read this name as epsilon; may be repeated",
+    },
+    Flag {
+        name: "ignore",
+        scope: Scope::Reading,
+        value: Value::Symbols("SYMBOL", |to| &mut to.reading.ignored),
+        help: "Erase this symbol from both tapes, also where a wildcard matches it; may be repeated",
+    },
+    Flag {
+        name: "split",
+        scope: Scope::Reading,
+        value: Value::Switch(|to| to.reading.splits_symbols = true),
+        help: "Read a symbol of several characters as those characters",
     },
     Flag {
         name: "origin",
@@ -289,6 +309,10 @@ impl Flag {
             (Value::Choice(_, names, set), Some(text)) => {
                 let index = names().iter().position(|name| text == *name);
                 set(options, index.ok_or_else(|| invalid(text, &format!("one of {}", names().join(", "))))?);
+            }
+            (Value::Symbols(_, list), Some(text)) => {
+                let symbol = text.to_str().filter(|symbol| !symbol.is_empty());
+                list(options).push(symbol.ok_or_else(|| invalid(text, "a symbol"))?.to_owned())
             }
             (Value::Word, Some(text)) => {
                 options.word = Some(text.to_str().ok_or_else(|| invalid(text, "UTF-8"))?.to_owned())

@@ -52,6 +52,7 @@ fn options_schema(_: &mut SchemaGenerator) -> Schema {
         let kinds: &[&str] = match flags[0].value {
             flags::Value::Switch(_) => &["boolean", "null"],
             flags::Value::Word | flags::Value::Output { .. } => &["string", "array", "null"],
+            flags::Value::Symbols(..) => &["string", "number", "array", "null"],
             flags::Value::Machine(_) => &["string", "object", "null"],
             flags::Value::Text(..) | flags::Value::Choice(..) => &["string", "number", "null"],
         };
@@ -102,12 +103,18 @@ fn set_option(request: &mut Request, name: &str, raw: &RawValue) -> Result<(), E
     let (name, options) = (name.replace('_', "-"), &mut request.options);
     let flag = FLAGS.iter().find(|flag| flag.name == name && flag.belongs_to(request.command));
     let flag = flag.ok_or_else(|| usage(format!("`{}` has no option {name:?}", request.command.name())))?;
+    if let flags::Value::Symbols(_, list) = flag.value {
+        // The request's own list takes the place of the default one.
+        list(options).clear();
+    }
     let mut set = |value: &Value| {
         flag.set(options, Some(value.as_str().map_or_else(|| value.to_string(), str::to_owned).as_ref()))
     };
     match (flag.value, &value) {
         (_, Value::Bool(_)) => flag.set(options, None),
-        (flags::Value::Output { .. }, Value::Array(paths)) => paths.iter().try_for_each(set),
+        (flags::Value::Output { .. } | flags::Value::Symbols(..), Value::Array(items)) => {
+            items.iter().try_for_each(set)
+        }
         (flags::Value::Machine(store), Value::Object(_)) => {
             source_of(raw, format!("options.{name}")).map(|source| store(options, source))
         }

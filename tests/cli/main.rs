@@ -3,6 +3,7 @@
 mod answers;
 mod bench;
 mod certificates;
+mod compiled;
 mod counters;
 mod formats;
 mod limits;
@@ -10,6 +11,7 @@ mod pictures;
 mod prose;
 mod resynchronizers;
 mod serve;
+mod symbols;
 mod toolkits;
 mod twoway;
 

@@ -8,12 +8,12 @@ use serde_json::json;
 use crate::{Folder, is_installed};
 
 /// Tabs are written `|`, and line ends `;`.
-fn att(text: &str) -> String {
+pub fn att(text: &str) -> String {
     text.replace('|', "\t").replace(';', "\n")
 }
 
 /// A machine in the text format whose transitions, from `p`, are `rules`, and which accepts in `q`.
-fn text(rules: &str) -> String {
+pub fn text(rules: &str) -> String {
     format!("initial p\nfinal q\n{}", rules.replace(';', "\n"))
 }
 
@@ -25,7 +25,8 @@ fn each_dialect_means_what_its_toolkit_means() {
         ("0|1|ε|a|0.000000|;1|0.000000", "", "p -> q : _ | a"),
         ("0|1|ε|@0@|0.000000|;1|0.000000", "", "p -> q : 'ε'"),
         ("0|1|<eps>|a|0.5|;1|", "", "p -> q : _ | a"),
-        ("0|1|ε|α;1", "", "p -> q : 'ε' | α"),
+        ("0|1|ε|α;0|1|β|γ;1", "", "p -> q : 'ε' | α;p -> q : β | γ"),
+        ("0|1|ε|@_SPACE_@|0.000000|;1|0.000000", "", "p -> q : 'ε' | ' '"),
         ("0|1|ε|a;1", "--from lttoolbox", "p -> q : _ | a"),
         ("0|1|ε|a;1", "--from foma", "p -> q : 'ε' | a"),
         ("0|1|@_SPACE_@|a@_COLON_@b;1", "", "p -> q : ' ' | 'a:b'"),
@@ -47,16 +48,37 @@ fn each_dialect_means_what_its_toolkit_means() {
         ("0|1|a|b;1;--;0|1|c|d;1", "--section 2", "p -> q : c | d"),
         ("0|1|0|7;1", "--from openfst", "p -> q : _ | 7"),
         ("0|1|0|7;1", "--from foma", "p -> q : 0 | 7"),
-        ("0|1|0|7|0.000000;1", "", "p -> q : 0 | 7"),
+        ("0|1|0|7|0.000000;1|0.000000", "", "p -> q : 0 | 7"),
         ("0|1|0|7;0|1|7|90;1", "--isymbols table --osymbols table", "p -> q : _ | ' ';p -> q : ' ' | x"),
         ("0|1|nothing|x;1", "--isymbols table", "p -> q : _ | x"),
+        ("0|1|7|x;1", "--isymbols digits --osymbols digits", "p -> q : 7 | x"),
+        ("0|1|7|9;1", "--isymbols digits --osymbols digits", "p -> q : 1 | x"),
+        ("0|1|<eps>|X;1", "--isymbols digits --osymbols digits", "p -> q : <eps> | x"),
+        ("0|1|x |-3;1", "--isymbols digits --osymbols digits", r"p -> q : x | '\u{3000}'"),
+        ("0|1|0|-1;1", "--from openfst", "p -> q : _ | '-1'"),
+        ("0|1|a|b 0.5;1", "--from hfst", "p -> q : a | b"),
+        ("0|1|a|b 0.5;1", "--from openfst", "p -> q : a | b"),
+        ("0|1|a|b 0.5;1", "--from foma", "p -> q : a | 'b 0.5'"),
+        ("0|1|a|b 0.5;0|1|x y|c;1", "", "p -> q : a | 'b 0.5';p -> q : 'x y' | c"),
+        ("0|1|;|a;0|1|a|;;0|1|;|;|1;1", "", r"p -> q : '\n' | a;p -> q : a | '\n';p -> q : '\n' | '\n'"),
+        ("0|1|\r;|a\r;0|1|a|\r\r;1\r;", "", r"p -> q : '\n' | a;p -> q : a | '\r'"),
+        ("0|1|;;1", "", r"p -> q : '\n' | '\n'"),
+        ("0|1|\r|\r;1;", "", r"p -> q : '\r' | '\r'"),
+        ("0|1|a|b\r;1;", "--from foma", r"p -> q : a | 'b\r'"),
+        ("0|1|a|b\r;0|1|c|d;1\r;", "", "p -> q : a | b;p -> q : c | d"),
+        ("0|1|ng|<n>;1", "--from lttoolbox", "p -> r : n | <n>;r -> q : g"),
+        ("0|1|a|b;0|2|c|d;1;2;2|Infinity", "", "p -> q : a | b"),
+        ("0|1|a|b|nan;0|1|c|d|1e39;1", "", "p -> q : a | b"),
+        ("0|1|@C.F.V@|a;1", "--from hfst", "p -> q : _ | a"),
+        ("0|1|@C.F.V@|a;1", "--from foma", "p -> q : '@C.F.V@' | a"),
         ("0|1|@P.F.V@|@P.F.V@;1", "--plain-flags", "p -> q : '@P.F.V@' | @"),
         ("0|1|@N.F.V@|@0@;1|2|@D.F.W@|a;2", "--from hfst", "p -> q : _ | a"),
     ] {
         let folder = Folder::new()
             .with("file", att(file))
             .with("meaning", text(meaning))
-            .with("table", att("nothing|0; |7;x 90"));
+            .with("table", att("nothing|0; |7;x 90"))
+            .with("digits", att("<blk> 0;<eps> 1;1||7;7 8;x 9;X 9;\u{3000} -3"));
         let outcome = folder.run(format!("equiv file meaning --origin {flags}").trim());
         assert_eq!(outcome.status, 0, "{file} {flags}: {}{}", outcome.stdout, outcome.stderr);
     }
@@ -78,9 +100,14 @@ fn what_the_dialects_read_differently_is_refused_with_the_flag_that_settles_it()
         ("0;--;0", "--from foma", "no sections"),
         ("0;--;0", "--section 3", "sections 1 to 2"),
         ("0|1|5|5;1", "--isymbols table", "label 5 is not in the symbol table"),
-        ("##foma-net 1.0##", "", "write att"),
-        ("HFST\0", "", "hfst-fst2txt"),
-        ("LTTB", "", "lt-print"),
+        ("0|1|a|b;1", "--isymbols table", "`a` is not in the input symbol table"),
+        ("0|1|ε|μ;1", "", "--from"),
+        ("0|1|ε|ν|0.000000|;1|0.000000", "", "--from"),
+        ("0|1|0|7|0.500000;1|0.000000", "", "--from"),
+        ("0|1|0|-1;1", "", "--from"),
+        ("0|1|a|b 0.5;1", "", "--from"),
+        ("0|1|a|b\r;1;", "", "--from"),
+        ("0|1|@C.F.V@|a;1", "", "--from"),
     ] {
         let outcome = Folder::new()
             .with("file", att(file))
@@ -101,6 +128,14 @@ fn doubtful_files_get_one_note() {
         ("0|1|a|@P.F.V@;1", "", "output side"),
         ("0|1|e\u{301}|b;1", "", "composed form"),
         ("", "", "empty"),
+        ("0|1|a|<>;1", "", "--epsilon"),
+        ("0|1|a|eps;1", "", "--epsilon"),
+        ("0|1|ε|a|0.000000|;1|0.000000", "", "read as epsilon"),
+        ("0|1|0|7|0.000000;1|0.000000", "", "read as a digit"),
+        ("0|1|@_IDENTITY_SYMBOL_@|@_IDENTITY_SYMBOL_@;1", "", "alphabet"),
+        ("0|1|<ANY_TAG>|a;1", "", "wildcard to lttoolbox"),
+        ("0|1|a|b;1;--;0|1|a|c;1", "", "sections are united"),
+        ("0|1|c|x;1|2|h|y;0|2|ch|z;2", "", "`ch` shadows the inputs `c` `h`"),
     ] {
         let outcome = Folder::new()
             .with("file", att(file))
@@ -114,7 +149,7 @@ fn doubtful_files_get_one_note() {
     }
 }
 
-fn wild(text: &str) -> String {
+pub fn wild(text: &str) -> String {
     att(text).replace('=', "@_IDENTITY_SYMBOL_@").replace('?', "@_UNKNOWN_SYMBOL_@")
 }
 
@@ -177,7 +212,7 @@ fn a_counterexample_may_need_many_different_unknown_symbols() {
 const SAMPLE: &str = "initial p r\nfinal q | <n>\np -> p : [é 0 :] | @ x?\np -> q : ' ' | _\nr -> q : _ | 1 ' '\nq -> q : <pl> | yy";
 
 /// Runs a shell command in the folder.
-fn shell(folder: &Folder, line: &str) -> String {
+pub fn shell(folder: &Folder, line: &str) -> String {
     let output = Command::new("sh")
         .args(["-ec", line])
         .env("LC_ALL", "C.UTF-8")
@@ -195,7 +230,7 @@ fn assert_survives(source: &str, dialect: &str, line: &str) -> Folder {
     let table = folder.run("convert source --to symbols").stdout;
     let folder = folder.with("in.att", written).with("table", table);
     shell(&folder, line);
-    for file in ["in.att", "out"] {
+    for file in ["in.att", "out", "compiled"].into_iter().filter(|file| line.contains(file)) {
         let outcome = folder.run(&format!("equiv source {file}"));
         assert_eq!(outcome.status, 0, "{line}: {}{}", outcome.stdout, outcome.stderr);
     }
@@ -237,12 +272,7 @@ fn foma_reads_ours_and_we_read_its() {
     if is_installed("foma") {
         let line =
             "foma -q -e 'read att in.att' -e 'minimize net' -e 'write att out' -e 'save stack compiled' -s";
-        assert!(
-            assert_survives(SAMPLE, "foma", line)
-                .run("classify compiled")
-                .stderr
-                .contains("compiled foma file")
-        );
+        assert_survives(SAMPLE, "foma", line);
         let folder = Folder::new().with("source", wild(BUT_Z));
         let written = folder.run("convert source --to att --for foma").stdout;
         let found = shell(
@@ -257,12 +287,7 @@ fn foma_reads_ours_and_we_read_its() {
 fn hfst_reads_ours_and_we_read_its() {
     if is_installed("hfst-txt2fst") {
         let line = "hfst-txt2fst in.att -o compiled; hfst-fst2txt compiled > out";
-        assert!(
-            assert_survives(&format!("{SAMPLE}\np -> q : '\\t' | 'a b'"), "hfst", line)
-                .run("classify compiled")
-                .stderr
-                .contains("hfst-fst2txt")
-        );
+        assert_survives(&format!("{SAMPLE}\np -> q : '\\t' | 'a b'"), "hfst", line);
         assert_survives(&wild(BUT_Z), "hfst", line);
     }
 }
@@ -272,9 +297,7 @@ fn lttoolbox_reads_ours_and_we_read_its() {
     if is_installed("lt-comp") {
         let source = "initial p r\nfinal q | <n>\np -> p : [é 0] | @ x?\np -> s : a\ns -> q : ' ' | _\nr -> q : b | 1 ' '\nq -> q : <pl> | yy";
         assert_survives(source, "lttoolbox", "lt-comp lr in.att compiled; lt-print -H compiled > out");
-        let folder =
-            assert_survives(source, "lttoolbox", "lt-comp lr in.att compiled; lt-print compiled > out");
-        assert!(folder.run("classify compiled").stderr.contains("lt-print"));
+        assert_survives(source, "lttoolbox", "lt-comp lr in.att compiled; lt-print compiled > out");
     }
 }
 

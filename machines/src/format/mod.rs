@@ -2,9 +2,11 @@
 
 pub mod assembly;
 mod json;
+mod lookalikes;
 mod mata;
 mod options;
 mod pattern;
+mod respelling;
 mod scanner;
 mod sizes;
 mod source;
@@ -12,10 +14,13 @@ mod text;
 mod toolkit;
 mod usefulness;
 
-pub use options::{ReadOptions, open};
+pub use lookalikes::spelling_note;
+pub use options::{ReadOptions, file_and_member, open, read_text};
 pub use toolkit::{Dialect, Table};
 use unicode_normalization::is_nfc;
 
+use self::respelling::Respelling;
+use self::toolkit::compiled;
 use crate::error::{Error, ErrorKind};
 use crate::limits::Meter;
 use crate::machine::{Body, Machine};
@@ -49,7 +54,13 @@ impl Machine {
 }
 
 fn parse(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) -> Result<Machine, Error> {
-    let mut machine = parse_by_content(bytes, options, meter)?;
+    let mut machine = if compiled::zip::is_archive(&bytes) {
+        let member = source::ungzipped(compiled::zip::member(&bytes, options.member, meter)?, meter)?;
+        drop(bytes);
+        parse_by_content(member, &ReadOptions { member: None, ..*options }, meter)?
+    } else {
+        parse_by_content(bytes, options, meter)?
+    };
     if let Ok(transducer) = machine.as_written() {
         // Some systems save é as e and an accent. That looks the same, and is another symbol or two.
         let symbols = &transducer.parts.symbols;
@@ -70,12 +81,10 @@ fn parse(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) -> Result<Mac
 }
 
 fn parse_by_content(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) -> Result<Machine, Error> {
-    if bytes.starts_with(&toolkit::BINARY_MAGIC) {
-        return toolkit::read_binary(&bytes, options, meter);
+    if let Some(machine) = compiled::read(&bytes, options, meter) {
+        return machine;
     }
-    if let Some(advice) = toolkit::export_advice(&bytes) {
-        return Err(Error::new(ErrorKind::Unsupported, advice));
-    }
+    compiled::refuse_member(options)?;
     let text = source::decoded(bytes)?;
     let mut words = text.split_whitespace();
     let (first, second) = (words.next().unwrap_or(""), words.next().unwrap_or(""));
@@ -83,8 +92,12 @@ fn parse_by_content(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) ->
     if !is_transition && (first == "--" || first.bytes().all(|byte| byte.is_ascii_digit())) {
         return toolkit::read_text(&text, options, meter);
     }
+    let respelled = |mut machine: Machine, meter: &mut Meter| {
+        machine.body = Respelling::new(options).of_body(machine.body, &mut machine.warnings, meter)?;
+        Ok(machine)
+    };
     if !is_transition && mata::has_header(&text) {
-        return mata::read(&text, meter);
+        return respelled(mata::read(&text, meter)?, meter);
     }
     let is_json = first.starts_with('{') || first.starts_with('[') && !is_transition;
     let mut machine =
@@ -99,7 +112,7 @@ fn parse_by_content(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) ->
         Body::Bound(..) | Body::Regular(_) | Body::Flagged(_) | Body::Symbolic(_) => None,
     };
     machine.warnings.extend(warning);
-    Ok(machine)
+    respelled(machine, meter)
 }
 
 fn syntax_error(text: &str, offset: usize, message: impl Into<String>) -> Error {

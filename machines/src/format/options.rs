@@ -19,6 +19,11 @@ pub struct ReadOptions<'a> {
     pub is_acceptor: bool,
     pub has_ragged_columns: bool,
     pub has_plain_flags: bool,
+    pub epsilons: &'a [String],
+    pub ignored: &'a [String],
+    pub splits_symbols: bool,
+    /// The one to read, of the machines in an archive.
+    pub member: Option<&'a str>,
     /// For input labels, and for output labels.
     pub tables: [Option<&'a Table>; 2],
 }
@@ -36,9 +41,20 @@ impl ReadOptions<'_> {
 
 impl Table {
     pub fn read(reader: impl Read, name: &str, meter: &mut Meter) -> Result<Table, Error> {
-        let text = source::unpacked(reader, meter).and_then(source::decoded);
-        text.and_then(|text| Table::parse(&text)).map_err(|error| error.in_file(name))
+        Table::parse(&read_text(reader, name, meter)?).map_err(|error| error.in_file(name))
     }
+}
+
+/// The text of a file, unpacked and decoded as that of a machine is.
+pub fn read_text(reader: impl Read, name: &str, meter: &mut Meter) -> Result<String, Error> {
+    source::unpacked(reader, meter).and_then(source::decoded).map_err(|error| error.in_file(name))
+}
+
+/// `FILE:NAME` is a member of an archive, unless a file has that whole name. Either part may hold colons.
+pub fn file_and_member(path: &Path) -> (&Path, Option<&str>) {
+    let text = path.to_str().filter(|text| text.contains(':') && !path.exists()).unwrap_or("");
+    let mut splits = text.rmatch_indices(':').map(|(at, _)| (Path::new(&text[..at]), Some(&text[at + 1..])));
+    splits.find(|(file, _)| file.exists() && !file.is_dir()).unwrap_or((path, None))
 }
 
 pub fn open(path: &Path) -> Result<File, Error> {

@@ -13,14 +13,18 @@ const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 const CHUNK: u64 = 1 << 20;
 
 pub fn unpacked(reader: impl Read, meter: &mut Meter) -> Result<Vec<u8>, Error> {
-    let bytes = read_all(reader, "", meter)?;
+    ungzipped(read_all(reader, "", meter)?, meter)
+}
+
+pub fn ungzipped(bytes: Vec<u8>, meter: &mut Meter) -> Result<Vec<u8>, Error> {
     if !bytes.starts_with(&GZIP_MAGIC) {
         return Ok(bytes);
     }
     read_all(MultiGzDecoder::new(bytes.as_slice()), "damaged gzip data: ", meter)
 }
 
-fn read_all(mut reader: impl Read, context: &str, meter: &mut Meter) -> Result<Vec<u8>, Error> {
+/// `context` starts the message of a failure.
+pub fn read_all(mut reader: impl Read, context: &str, meter: &mut Meter) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     loop {
         let read = reader.by_ref().take(CHUNK).read_to_end(&mut bytes);
@@ -66,7 +70,7 @@ fn wide<const WIDTH: usize>(bytes: &[u8], is_big_endian: bool) -> Result<String,
 
 fn not_utf8(bytes: &[u8], offset: usize) -> Error {
     if bytes.iter().take(4096).filter(|&&byte| byte < b'\t').count() > 8 {
-        let message = "this is a binary file of a kind that resync does not read; if lttoolbox made it, export it with `lt-print -H FILE`";
+        let message = "this is a binary file of a kind that resync does not read, or a damaged one; export it as AT&T text";
         return Error::new(ErrorKind::Unsupported, message);
     }
     let message = format!(

@@ -15,7 +15,8 @@ const ABOUT: &str =
     "Compare finite-state transducers, with or without origins, and synthesize resynchronizers";
 
 const AFTER_HELP: &str = "\
-Machines are files of JSON, text, AT&T text or OpenFst binaries, gzipped or not; `-` is standard input.
+Machines are files of JSON, text, AT&T text, or compiled by OpenFst, foma, HFST or lttoolbox, gzipped or not.
+FILE:NAME is a member of an archive, and `-` is standard input.
 Exit status: 0 yes or done, 1 no, 2 error, 3 unknown.";
 
 const SERVE_HELP: &str = r#"The flags given here are the defaults of each request.
@@ -124,6 +125,7 @@ fn flag_argument(flag: &Flag) -> Arg {
         Value::Choice(name, names, _) => {
             with_value(name).value_parser(PossibleValuesParser::new(names()).map(OsString::from))
         }
+        Value::Symbols(name, _) => with_value(name).action(ArgAction::Append),
         Value::Word => with_value("WORD").allow_hyphen_values(true),
         Value::Output { may_repeat } => {
             with_file().short('o').action(if may_repeat { ArgAction::Append } else { ArgAction::Set })

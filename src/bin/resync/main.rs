@@ -4,6 +4,7 @@ mod arguments;
 mod bench;
 mod serve;
 mod supervisor;
+mod terminal;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
@@ -19,6 +20,7 @@ fn main() -> ExitCode {
     let invoked = match command_line().try_get_matches() {
         Ok(matches) => invocation(&matches),
         Err(error) if error.use_stderr() && asks_for_json() => Err(usage_error(&error)),
+        Err(error) if error.use_stderr() && terminal::has_control_in_arguments() => Err(usage_error(&error)),
         Err(error) => error.exit(),
     };
     let (json, result) = match invoked {
@@ -54,7 +56,8 @@ fn run(tool: Tool, options: &Options) -> Result<Response, Error> {
 fn print(response: Response) -> ExitCode {
     // A reader that has gone away wants no more output, and no complaint.
     let _ = io::stderr().write_all(response.messages.as_bytes());
-    let (status, mut stdout) = (response.status, BufWriter::with_capacity(1 << 16, io::stdout().lock()));
+    let (status, mut stdout) =
+        (response.status, BufWriter::with_capacity(1 << 16, terminal::standard_output()));
     match response.write(&mut stdout).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             let _ = writeln!(io::stderr(), "error: standard output: {error}");

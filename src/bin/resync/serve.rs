@@ -40,7 +40,7 @@ fn next_line(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
 }
 
 fn relay() -> io::Result<()> {
-    let (mut input, mut output, mut worker) = (io::stdin().lock(), io::stdout().lock(), None);
+    let (mut input, mut output, mut worker) = (io::stdin().lock(), crate::terminal::standard_output(), None);
     while let Some(line) = next_line(&mut input)? {
         let mut busy = worker.take().map_or_else(Worker::start, Ok)?;
         let answer = busy.ask(&line).unwrap_or_default();

@@ -1,20 +1,19 @@
-//! From arcs with numbered labels, and the meanings of those, to a transducer.
+//! From a file's sections, and the symbols that their arcs carry, to a transducer.
 
-use super::labels::{OPENFST_EPSILONS, TAPES};
-use super::{Dialect, EPSILON, Table};
+use super::Dialect;
+use super::lexicon::{Lexicon, Meaning, Meanings};
 use crate::automata::Interner;
 use crate::automata::graph::State;
 use crate::error::{Error, ErrorKind};
-use crate::flags::{Convention, Flag, Flagged};
-use crate::format::sizes::check_symbol;
-use crate::format::{ReadOptions, quoted, usefulness};
+use crate::flags::{Convention, Flagged};
+use crate::format::{lookalikes, usefulness};
 use crate::limits::{Meter, Stop, id};
 use crate::machine::{Body, Machine};
-use crate::symbol::{Symbol, Symbols};
+use crate::symbol::Symbol;
 use crate::transducer::{Final, Parts, Transducer, Transition, Weight};
 use crate::wildcard::{self, Wildcards};
 
-/// One transducer of a file. The letters of its transitions are the numbers of labels.
+/// One transducer of a file. Until [`Section::relabel`], the letters of its transitions are the numbers of labels.
 #[derive(Default)]
 pub struct Section {
     /// `None` if it has no line at all.
@@ -22,131 +21,49 @@ pub struct Section {
     pub transitions: Vec<(State, Transition)>,
     pub finals: Vec<Final>,
     pub largest_state: u32,
+    /// Sorted. Its wildcards match none of these, though no arc may have them.
+    pub alphabet: Vec<Symbol>,
 }
 
-#[derive(Clone, Copy)]
-pub enum Meaning {
-    Symbol(Symbol),
-    /// As an output: the input's symbol, at this weight.
-    Copy(Weight),
-    /// The arc is not there.
-    Void,
-}
-
-impl Meaning {
-    pub const EPSILON: Meaning = Meaning::Symbol(Symbol::NONE);
-}
-
-pub struct Labels {
-    /// For each tape, by the label's number.
-    pub meanings: [Vec<Meaning>; 2],
-    symbols: Symbols,
-    /// The flag diacritics, which are kept out of `symbols`.
-    flags: Interner<Flag>,
-    has_special_symbols: bool,
-    obeys_flags: bool,
-    has_weights: bool,
-    warnings: Interner<String>,
-}
-
-impl Labels {
-    pub fn new(options: &ReadOptions, has_weights: bool) -> Self {
-        let has_special_symbols = options.dialect.is_none_or(Dialect::has_special_symbols);
-        Labels {
-            meanings: Default::default(),
-            symbols: Symbols::default(),
-            flags: Interner::default(),
-            has_special_symbols,
-            obeys_flags: has_special_symbols && !options.has_plain_flags,
-            has_weights,
-            warnings: Interner::default(),
-        }
-    }
-
-    pub fn warn(&mut self, warning: String) {
-        self.warnings.insert(warning);
-    }
-
-    /// The meaning of a weight in the place of an acceptor's output.
-    pub fn weighted_copy(&mut self, weight: f64) -> Meaning {
-        self.has_weights |= weight != 0.0 && weight != f64::INFINITY;
-        if weight == f64::INFINITY { Meaning::Void } else { Meaning::Copy(Weight::from(weight)) }
-    }
-
-    pub fn named(&mut self, name: &str) -> Result<Meaning, Error> {
-        check_symbol(name)?;
-        Ok(Meaning::Symbol(match Flag::parse(name).filter(|_| self.obeys_flags).transpose()? {
-            Some(flag) => Flagged::symbol_of_flag(id(self.flags.insert_full(flag).0)?),
-            None => self.symbols.intern(name)?,
-        }))
-    }
-
-    /// The meaning of one of OpenFst's numeric labels.
-    pub fn numbered(&mut self, number: u64, table: Option<&Table>, tape: usize) -> Result<Meaning, Error> {
-        match (number, table.map(|table| table.name(number))) {
-            (0, Some(Some(name)))
-                if !OPENFST_EPSILONS.contains(&name)
-                    && ![EPSILON, "@_EPSILON_SYMBOL_@", "ε"].contains(&name) =>
-            {
-                self.warn(format!("label 0 is epsilon, though the symbol table calls it {}", quoted(name)));
-                Ok(Meaning::EPSILON)
-            }
-            (0, _) => Ok(Meaning::EPSILON),
-            (_, None) => self.named(&number.to_string()),
-            (_, Some(Some(name))) => self.named(name),
-            (_, Some(None)) => Err(Error::new(
-                ErrorKind::Syntax,
-                format!("the {} label {number} is not in the symbol table", TAPES[tape].0),
-            )),
-        }
-    }
+/// `None` if `weight` is infinite as a float of 32 bits, which voids an arc or a final state.
+#[inline]
+pub fn finite(weight: f64) -> Option<Weight> {
+    Some(Weight::from(weight)).filter(|weight| weight.0 != f32::INFINITY)
 }
 
 pub fn assemble(
     mut sections: Vec<Section>,
-    mut labels: Labels,
-    options: &ReadOptions,
+    mut lexicon: Lexicon,
     meter: &mut Meter,
 ) -> Result<Machine, Error> {
-    let is_picked = options.section.is_some() && sections.len() > 1;
-    if let Some(number) = options.section.filter(|_| is_picked) {
-        let message = format!("there is no section {number}: the file has sections 1 to {}", sections.len());
-        let index = number
-            .checked_sub(1)
-            .filter(|&index| index < sections.len())
-            .ok_or_else(|| Error::new(ErrorKind::Usage, message))?;
-        sections = vec![sections.swap_remove(index)];
+    if let Some(number) = lexicon.options.section.filter(|_| sections.len() > 1) {
+        sections = vec![sections.swap_remove(section_index(number, sections.len())?)];
     }
-    let mut parts = Parts {
-        symbols: std::mem::take(&mut labels.symbols),
-        has_weights: labels.has_weights,
-        ..Parts::default()
-    };
-    // Written twice, the unknown wildcard stands for two different symbols. A copy is the identity wildcard.
-    let has_copies = labels.meanings[1].iter().any(|meaning| matches!(meaning, Meaning::Copy(_)));
-    let unknown = parts.symbols.find(wildcard::UNKNOWN).filter(|_| labels.has_special_symbols && has_copies);
-    let identity = unknown.map(|_| parts.symbols.intern(wildcard::IDENTITY)).transpose()?;
-    let copied = |read: Symbol| identity.filter(|_| Some(read) == unknown).unwrap_or(read);
-    let wildcards = Wildcards::among(&parts.symbols).filter(|_| labels.has_special_symbols);
+    if sections.iter().filter(|section| section.initial.is_some()).count() > 1 {
+        let why = match lexicon.likely_dialect {
+            Some(Dialect::Lttoolbox) => "as in a look-up",
+            _ => "which is wrong for rules that apply together or in turn",
+        };
+        lexicon.warn(format!("its {} sections are united, {why}; --section N picks one", sections.len()));
+    }
+    let mut parts = Parts { symbols: std::mem::take(&mut lexicon.symbols), ..Parts::default() };
+    let wildcards = Wildcards::among(&parts.symbols).filter(|_| lexicon.has_special_symbols());
     let (mut transitions, mut states, is_whole) = (Vec::new(), 0, sections.len() == 1);
     for mut section in sections {
         meter.tick(section.transitions.len())?;
-        section.transitions.retain_mut(|(_, arc)| {
-            let output = arc.write.short().map_or(Meaning::Void, |label| labels.meanings[1][label.index()]);
-            let (read, write) = match (labels.meanings[0][arc.read.index()], output) {
-                (Meaning::Symbol(read), Meaning::Symbol(write)) => (read, write),
-                (Meaning::Symbol(read), Meaning::Copy(weight)) => {
-                    arc.weight.0 += weight.0;
-                    (copied(read), copied(read))
-                }
-                _ => return false,
-            };
-            (arc.read, arc.write) = (read, write.into());
-            true
-        });
+        let arcs = section.transitions.iter_mut().map(|(_, arc)| &mut arc.weight);
+        for weight in arcs.chain(section.finals.iter_mut().map(|last| &mut last.weight)) {
+            if weight.0.is_nan() {
+                *weight = Weight::default();
+                lexicon.warn("a weight that is not a number is read as 0");
+            }
+            parts.has_weights |= weight.0 != 0.0;
+        }
         if let Some(wildcards) = wildcards {
             // Each section has its own alphabet, and the machine has that of the file.
-            let foreign = wildcards.letters_missing_from(&section.transitions, &parts.symbols);
+            meter.tick(parts.symbols.id_limit())?;
+            let mut foreign = wildcards.letters_missing_from(&section.transitions, &parts.symbols);
+            foreign.retain(|letter| section.alphabet.binary_search(letter).is_err());
             wildcards.instantiate(&mut section.transitions, &foreign, meter)?;
         }
         states = section.append_to(&mut parts, &mut transitions, states, is_whole, meter)?;
@@ -156,15 +73,18 @@ pub fn assemble(
     if wildcards.is_some() {
         wildcard::activate(&mut transducer).map_err(|message| Error::new(ErrorKind::Syntax, message))?;
     }
-    let mut warnings = Vec::from_iter(labels.has_weights.then(|| "its weights are ignored".to_owned()));
-    warnings.extend(labels.warnings);
-    let body = if labels.flags.is_empty() {
+    let mut warnings =
+        Vec::from_iter(transducer.parts.has_weights.then(|| "its weights are ignored".to_owned()));
+    warnings.extend(lexicon.warnings);
+    let transducer = lexicon.respelling.of(transducer, &mut warnings, meter)?;
+    warnings.extend(lookalikes::notes(&transducer, lexicon.likely_dialect, meter)?);
+    let body = if lexicon.flags.is_empty() {
         Body::Transducer(transducer)
     } else {
-        let convention = options
+        let convention = lexicon
             .dialect
             .map(|dialect| if dialect == Dialect::Foma { Convention::Foma } else { Convention::Hfst });
-        Body::Flagged(Box::new(Flagged::new(transducer, labels.flags, convention, meter)?))
+        Body::Flagged(Box::new(Flagged::new(transducer, lexicon.flags, convention, meter)?))
     };
     let transducer = match &body {
         Body::Flagged(flagged) => {
@@ -184,7 +104,45 @@ pub fn assemble(
     Ok(Machine { warnings, ..body.into() })
 }
 
+/// The index of the section that `--section` calls `number`.
+pub fn section_index(number: usize, count: usize) -> Result<usize, Error> {
+    number.checked_sub(1).filter(|&index| index < count).ok_or_else(|| {
+        Error::new(
+            ErrorKind::Usage,
+            format!("there is no section {number}: the file has sections 1 to {count}"),
+        )
+    })
+}
+
 impl Section {
+    /// Puts symbols for the numbers of labels.
+    pub fn relabel(&mut self, meanings: &Meanings, lexicon: &mut Lexicon) -> Result<(), Stop> {
+        // Written twice, the unknown wildcard stands for two different symbols. A copy is the identity wildcard.
+        let unknown = lexicon.symbols.find(wildcard::UNKNOWN).filter(|_| lexicon.has_special_symbols());
+        let mut copies_unknown = Vec::new();
+        let mut kept = 0;
+        self.transitions.retain_mut(|(_, arc)| {
+            let output = arc.write.short().map_or(Meaning::Void, |label| meanings[1][label.index()]);
+            let (read, write) = match (meanings[0][arc.read.index()], output) {
+                (Meaning::Symbol(read), Meaning::Symbol(write)) => (read, write),
+                (Meaning::Symbol(read), Meaning::Copy(weight)) => {
+                    arc.weight.0 += weight.0;
+                    copies_unknown.extend((Some(read) == unknown).then_some(kept));
+                    (read, read)
+                }
+                _ => return false,
+            };
+            (arc.read, arc.write, kept) = (read, write.into(), kept + 1);
+            true
+        });
+        for index in copies_unknown {
+            let (arc, identity) =
+                (&mut self.transitions[index].1, lexicon.symbols.intern(wildcard::IDENTITY)?);
+            (arc.read, arc.write) = (identity, identity.into());
+        }
+        Ok(())
+    }
+
     /// Numbers this section's states after the `states` so far, and returns the new count.
     fn append_to(
         mut self,

@@ -1,28 +1,34 @@
-//! The files of finite-state toolkits: AT&T text in four dialects, and OpenFst's binaries.
+//! The files of finite-state toolkits: AT&T text in four dialects, and what the toolkits compile.
 //!
-//! Reading has three stages. `rows` or `binary` yields arcs with their labels as spelled, `labels` says
-//! what each spelling means, and `assemble` makes the transducer.
+//! `rows` splits text into arcs, and `labels` says what each spelling stands for; `compiled` does both for the other
+//! files. All ask the `lexicon` what a name means, and `assemble` makes the transducer.
 
 mod assemble;
-mod binary;
+pub mod compiled;
 mod labels;
+mod lexicon;
 mod rows;
 mod table;
 mod write;
 
-pub use binary::{MAGIC as BINARY_MAGIC, read as read_binary};
 pub use table::Table;
 pub use write::{write, write_table};
 
+use self::lexicon::Lexicon;
 use super::ReadOptions;
 use crate::error::Error;
 use crate::limits::Meter;
 use crate::machine::Machine;
 
 const EPSILON: &str = "@0@";
+const EPSILONS: [&str; 2] = [EPSILON, "@_EPSILON_SYMBOL_@"];
 const OPENFST_EPSILON: &str = "<eps>";
+/// The names that OpenFst's users give to label 0.
+const OPENFST_EPSILONS: [&str; 2] = [OPENFST_EPSILON, "<epsilon>"];
+const TAPES: [(&str, &str); 2] = [("input", "--isymbols"), ("output", "--osymbols")];
 /// HFST's spellings of the characters that would break its columns.
 const ESCAPES: [(&str, &str); 2] = [(" ", "@_SPACE_@"), ("\t", "@_TAB_@")];
+const COLON: (&str, &str) = (":", "@_COLON_@");
 
 /// A toolkit's way of spelling AT&T text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,27 +66,10 @@ impl Dialect {
 
 pub fn read_text(text: &str, options: &ReadOptions, meter: &mut Meter) -> Result<Machine, Error> {
     let mut rows = rows::read(text, options, meter)?;
-    let labels = labels::interpret(text, &mut rows, options)?;
-    assemble::assemble(rows.sections, labels, options, meter)
-}
-
-/// If `bytes` are a toolkit's compiled file that resync does not read, how to export it.
-pub fn export_advice(bytes: &[u8]) -> Option<&'static str> {
-    const ADVICE: [(&[u8], &str); 5] = [
-        (
-            b"##foma-net",
-            "this is a compiled foma file; export it with `foma -e 'load stack FILE' -e 'write att FILE.att' -s`",
-        ),
-        (b"HFST\0", "this is a compiled HFST file; export it with `hfst-fst2txt FILE`"),
-        (b"LTTB", "this is a compiled lttoolbox file; export it with `lt-print -H FILE`"),
-        (
-            &2_125_656_924_i32.to_le_bytes(),
-            "this is an OpenFst archive; take its machines out with `farextract FILE`",
-        ),
-        (
-            &5_656_924_i32.to_le_bytes(),
-            "this is an OpenFst archive; take its machines out with `farextract FILE`",
-        ),
-    ];
-    ADVICE.into_iter().find(|(magic, _)| bytes.starts_with(magic)).map(|(_, advice)| advice)
+    let mut lexicon = Lexicon::new(options, options.dialect);
+    if options.dialect == Some(Dialect::Lttoolbox) {
+        lexicon.respelling = lexicon.respelling.splitting_all_but_tags();
+    }
+    labels::interpret(text, &mut rows, &mut lexicon)?;
+    assemble::assemble(rows.sections, lexicon, meter)
 }

@@ -1,10 +1,14 @@
-//! Splits AT&T text into arcs in one pass over its bytes, with no allocation for a line.
+//! Splits AT&T text into arcs in one pass over its bytes, with no allocation for a usual line.
 //! What a label means can depend on the whole file, so here labels are only numbered.
+//!
+//! The toolkits print a label as it is, even a space, a tab, a newline or a carriage return. So where a label is
+//! due, such a character is one, unless the named toolkit splits at it.
 
 use hashbrown::HashMap;
+use itertools::Itertools;
 
 use super::Dialect;
-use super::assemble::Section;
+use super::assemble::{Section, finite};
 use crate::automata::graph::State;
 use crate::error::Error;
 use crate::format::{ReadOptions, quoted, syntax_error};
@@ -15,8 +19,10 @@ use crate::transducer::{Final, Output, Transition, Weight};
 /// The number of the output label of an arc with three columns.
 pub const ABSENT: usize = 0;
 const UNSEEN: u32 = u32::MAX;
-/// Two states, two raw tabs of two columns each, a weight, a trailing tab, and one too many.
-const MOST_COLUMNS: usize = 9;
+/// Two states, two labels, a weight, a trailing tab, and one too many.
+const MOST_COLUMNS: usize = 7;
+const BLANKS: &[char] = &[' ', '\t'];
+const HFST_BLANKS: &[char] = &[' ', '\t', '\r', '\u{b}', '\u{c}'];
 
 pub struct Spelling<'a> {
     pub text: &'a str,
@@ -32,97 +38,198 @@ pub struct Rows<'a> {
     pub spellings: Vec<Spelling<'a>>,
     pub has_weights: bool,
     pub has_fifth_column: bool,
-    /// Only lttoolbox, or a spreadsheet, ends an arc in a weight and a tab.
-    pub has_trailing_tabs: bool,
-    /// Only HFST and lttoolbox write weights with six decimals, zeros and all.
-    pub has_padded_weights: bool,
+    /// Only lttoolbox ends an arc in six decimals and a tab.
+    pub has_lttoolbox_arcs: bool,
+    /// Every line ends in six decimals, as those of HFST and lttoolbox do, and those of a script may.
+    pub is_padded: bool,
     /// Only OpenFst writes `Infinity`.
     pub has_infinity: bool,
+    /// The first label with a space, on a line that would be an arc too if spaces separated its columns.
+    doubtful_label: Option<&'a str>,
+    /// Some line is an arc only if its spaces belong to its labels.
+    needs_tabs: bool,
+}
+
+/// What separates the columns of a line that has tabs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Separators {
+    Tabs,
+    Blanks,
 }
 
 struct Reader<'a, 'o> {
     text: &'a str,
     options: &'o ReadOptions<'o>,
+    separators: Separators,
+    blanks: &'static [char],
+    returns_end_lines: bool,
     rows: Rows<'a>,
     section: Section,
+    /// The section's lines for final states.
+    finals: Vec<(State, Option<Weight>)>,
+    lines: usize,
+    padded_lines: usize,
     /// The numbers of the labels of one byte, and of the others.
     short_labels: [u32; 256],
     long_labels: HashMap<&'a str, u32>,
 }
 
 pub fn read<'a>(text: &'a str, options: &ReadOptions, meter: &mut Meter) -> Result<Rows<'a>, Error> {
-    let rows = Rows { spellings: vec![Spelling { text: "", first_use: [None; 2] }], ..Rows::default() };
-    let section = Section { transitions: Vec::with_capacity(text.len() / 14), ..Section::default() };
-    let mut reader =
-        Reader { text, options, rows, section, short_labels: [UNSEEN; 256], long_labels: HashMap::new() };
-    let (bytes, mut at) = (text.as_bytes(), 0);
-    while at < bytes.len() {
-        meter.tick(1)?;
-        let (mut columns, mut count, mut start) = ([""; MOST_COLUMNS], 0, at);
-        loop {
-            while bytes.get(at).is_some_and(|&byte| !matches!(byte, b'\t' | b'\n')) {
-                at += 1;
-            }
-            let is_last = bytes.get(at) != Some(&b'\t');
-            let end = at - usize::from(is_last && at > start && bytes[at - 1] == b'\r');
-            if count < MOST_COLUMNS || columns[MOST_COLUMNS - 1].is_empty() {
-                columns[count.min(MOST_COLUMNS - 1)] = &text[start..end];
-            }
-            (count, at, start) = (count + 1, at + 1, at + 1);
-            if is_last {
-                break;
-            }
+    let separators =
+        if options.dialect == Some(Dialect::Hfst) { Separators::Blanks } else { Separators::Tabs };
+    let rows = Reader::new(text, options, separators).read(meter)?;
+    let Some(label) = rows.doubtful_label.filter(|_| !rows.needs_tabs) else { return Ok(rows) };
+    match options.dialect {
+        Some(Dialect::Foma | Dialect::Lttoolbox) => Ok(rows),
+        None if options.tables.iter().all(Option::is_none) => {
+            let message = "has a space, which is part of the symbol in foma, and separates columns in HFST and OpenFst; say which with --from";
+            let offset = label.as_ptr().addr() - text.as_ptr().addr();
+            Err(syntax_error(text, offset, format!("{} {message}", quoted(label))))
         }
-        match columns[..count.min(MOST_COLUMNS)] {
-            [from, to, read, write] if !read.is_empty() && !write.is_empty() => {
-                reader.arc(from, to, read, Some(write))?
-            }
-            ref columns => reader.other_line(columns)?,
+        _ => {
+            drop(rows);
+            Reader::new(text, options, Separators::Blanks).read(meter)
         }
     }
-    reader.end_section();
-    Ok(reader.rows)
 }
 
-/// A weight as any of the toolkits, or a spreadsheet with decimal commas, writes it.
-pub fn weight(text: &str) -> Option<f64> {
+/// A number as any of the toolkits, or a spreadsheet with decimal commas, writes it.
+fn number(text: &str) -> Option<f64> {
     let text = text.trim();
-    text.parse().ok().or_else(|| text.replace(',', ".").parse().ok()).filter(|weight: &f64| !weight.is_nan())
+    text.parse().ok().or_else(|| text.replace(',', ".").parse().ok())
 }
 
-impl<'a> Reader<'a, '_> {
-    fn other_line(&mut self, raw: &[&'a str]) -> Result<(), Error> {
-        let (mut columns, mut count) = ([""; MOST_COLUMNS], 0);
-        let mut push = |column| {
-            columns[count.min(MOST_COLUMNS - 1)] = column;
-            count += 1;
-        };
-        let is_blank = |column: &&str| column.trim().is_empty();
-        if raw.len() == 1 || raw.iter().take(2).any(|column| is_blank(column) || column.trim().contains(' '))
-        {
-            // Spaces separate these columns, so none is a symbol.
-            raw.iter().flat_map(|column| column.split_ascii_whitespace()).for_each(push);
-        } else {
-            let mut index = 0;
-            while let Some(&column) = raw.get(index) {
-                // A raw tab as a label makes two empty columns.
-                let is_tab = column.is_empty()
-                    && raw.get(index + 1) == Some(&"")
-                    && !self.options.has_ragged_columns
-                    && count_labels(raw, index) < 2;
-                push(if is_tab { &self.text[self.offset(column)..][..1] } else { column });
-                index += 1 + usize::from(is_tab);
+/// The weight that a column could be, which could be a label too.
+pub fn weight(text: &str) -> Option<f64> {
+    number(text).filter(|weight| !weight.is_nan())
+}
+
+fn has_six_decimals(text: &str) -> bool {
+    text.len() > 7 && text.as_bytes()[text.len() - 7] == b'.'
+}
+
+/// Is a carriage return before a newline part of the line's end? It is if all lines end so, or one does that cannot
+/// end in a label.
+fn returns_end_lines(text: &str) -> bool {
+    let lines = text.split_inclusive('\n').filter_map(|line| line.strip_suffix('\n'));
+    let ends_in_label = |line: &str| line.ends_with("\t\r") || matches!(line.matches('\t').count(), 2 | 3);
+    text.contains('\r')
+        && (lines.clone().all(|line| line.ends_with('\r'))
+            || lines.clone().any(|line| line.ends_with('\r') && !ends_in_label(line)))
+}
+
+impl<'a, 'o> Reader<'a, 'o> {
+    fn new(text: &'a str, options: &'o ReadOptions, separators: Separators) -> Self {
+        Reader {
+            text,
+            options,
+            separators,
+            blanks: if options.dialect == Some(Dialect::Hfst) { HFST_BLANKS } else { BLANKS },
+            returns_end_lines: returns_end_lines(text),
+            rows: Rows { spellings: vec![Spelling { text: "", first_use: [None; 2] }], ..Rows::default() },
+            section: Section { transitions: Vec::with_capacity(text.len() / 14), ..Section::default() },
+            finals: Vec::new(),
+            lines: 0,
+            padded_lines: 0,
+            short_labels: [UNSEEN; 256],
+            long_labels: HashMap::new(),
+        }
+    }
+
+    fn read(mut self, meter: &mut Meter) -> Result<Rows<'a>, Error> {
+        let (text, bytes, mut at) = (self.text, self.text.as_bytes(), 0);
+        while at < bytes.len() {
+            meter.tick(1)?;
+            let (mut columns, mut count, mut has_blanks) = ([""; MOST_COLUMNS], 0, false);
+            loop {
+                let start = at;
+                while let Some(&byte) = bytes.get(at).filter(|&&byte| !matches!(byte, b'\t' | b'\n')) {
+                    (at, has_blanks) = (at + 1, has_blanks | (byte <= b' '));
+                }
+                let has_return = self.returns_end_lines && at > start && self.is_return_at_end(at - 1);
+                let mut column = &text[start..at - usize::from(has_return)];
+                if column.is_empty()
+                    && matches!(count, 2 | 3)
+                    && let Some(end) = self.raw_label_end(at, &columns)
+                {
+                    (column, at, has_blanks) = (&text[at..=at], end, true);
+                }
+                if count < MOST_COLUMNS || columns[MOST_COLUMNS - 1].is_empty() {
+                    columns[count.min(MOST_COLUMNS - 1)] = column;
+                }
+                (count, at) = (count + 1, at + 1);
+                if bytes.get(at - 1) != Some(&b'\t') {
+                    break;
+                }
+            }
+            match columns[..count.min(MOST_COLUMNS)] {
+                [from, to, read, write] if !has_blanks && ![from, to, read, write].contains(&"") => {
+                    self.arc(from, to, read, Some(write))?
+                }
+                ref columns if has_blanks || columns.len() > 1 && columns[..2].contains(&"") => {
+                    self.line_with_blanks(columns)?
+                }
+                ref columns => self.line(columns)?,
             }
         }
-        let mut columns = &columns[..count.min(MOST_COLUMNS)];
-        let has_trailing_tab = columns.len() == 6 && columns[5].is_empty();
+        self.end_section();
+        self.rows.is_padded = self.padded_lines == self.lines;
+        Ok(self.rows)
+    }
+
+    fn is_return_at_end(&self, at: usize) -> bool {
+        matches!(self.text.as_bytes().get(at..), Some([b'\r'] | [b'\r', b'\n', ..]))
+    }
+
+    /// If the tab or newline at `at` is itself a label, where its column ends.
+    #[cold]
+    fn raw_label_end(&self, at: usize, columns: &[&str]) -> Option<usize> {
+        let end = at + 1 + usize::from(self.returns_end_lines && self.is_return_at_end(at + 1));
+        let is_label = match (self.text.as_bytes().get(at)?, self.text.as_bytes().get(end)) {
+            (b'\n', Some(b'\t')) => true,
+            (b'\t', Some(b'\t') | None) | (_, Some(b'\n')) => !self.options.has_ragged_columns,
+            _ => false,
+        };
+        (is_label && columns[..2].iter().all(|state| state.trim().parse::<u32>().is_ok())).then_some(end)
+    }
+
+    fn line_with_blanks(&mut self, columns: &[&'a str]) -> Result<(), Error> {
+        let blanks = self.blanks;
+        let words = columns.iter().flat_map(|column| column.split(blanks)).filter(|word| !word.is_empty());
+        let words = words.take(MOST_COLUMNS);
+        let is_state = |column: &&str| !column.trim().is_empty() && !column.trim().contains(' ');
+        if columns.len() == 1 || !columns.iter().take(2).all(is_state) {
+            // Spaces separate these columns, so none is a symbol.
+            let words = words.collect_vec();
+            return if words.iter().all(|word| word.trim().is_empty()) { Ok(()) } else { self.line(&words) };
+        }
+        let labels = columns.iter().skip(2).take(2).zip(self.options.tables);
+        let mut spaced = labels.filter(|(label, _)| label.contains(blanks)).peekable();
+        let Some(&(&first, _)) = spaced.peek() else { return self.line(columns) };
+        let is_certain = spaced.any(|(label, table)| {
+            label.trim_matches(blanks).is_empty() || table.is_some_and(|table| table.number(label).is_some())
+        });
+        let words = words.collect_vec();
+        if !is_certain && self.separators == Separators::Blanks {
+            return self.line(&words);
+        }
+        if !is_certain && words.len() <= 5 && words.get(4).is_none_or(|last| weight(last).is_some()) {
+            self.rows.doubtful_label.get_or_insert(first);
+        } else {
+            self.rows.needs_tabs = true;
+        }
+        self.line(columns)
+    }
+
+    fn line(&mut self, mut columns: &[&'a str]) -> Result<(), Error> {
+        self.rows.has_lttoolbox_arcs |=
+            matches!(columns, [_, _, _, _, weight, ""] if has_six_decimals(weight));
         while let [rest @ .., last] = columns
-            && (rest.len() >= 4 && is_blank(last)
+            && (rest.len() >= 4 && last.trim().is_empty()
                 || last.is_empty() && (rest.len() < 3 || !self.options.has_ragged_columns))
         {
             columns = rest;
         }
-        self.rows.has_trailing_tabs |= has_trailing_tab && columns.len() == 5;
         match *columns {
             [] => Ok(()),
             ["--"] => self.separator(columns[0]),
@@ -161,7 +268,7 @@ impl<'a> Reader<'a, '_> {
 
     fn last_state(&mut self, state: &str, weight: Option<Weight>) -> Result<(), Error> {
         let state = self.source(state)?;
-        self.section.finals.extend(weight.map(|weight| Final { state, write: Output::EMPTY, weight }));
+        self.finals.push((state, weight));
         Ok(())
     }
 
@@ -177,26 +284,35 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn end_section(&mut self) {
+        // Of several lines for one final state, lttoolbox keeps the first, and the others the last.
+        if self.options.dialect != Some(Dialect::Lttoolbox) {
+            self.finals.reverse();
+        }
+        self.finals.sort_by_key(|last| last.0);
+        self.finals.dedup_by_key(|last| last.0);
+        let finals = self.finals.drain(..);
+        self.section.finals = finals
+            .filter_map(|(state, weight)| Some(Final { state, write: Output::EMPTY, weight: weight? }))
+            .collect();
         self.rows.starts.resize(self.rows.sections.len() + 1, 0);
         self.rows.sections.push(std::mem::take(&mut self.section));
     }
 
     /// `None` if it is infinite and voids its line.
     fn weight(&mut self, text: &str) -> Result<Option<Weight>, Error> {
-        let weight = weight(text).ok_or_else(|| self.expected("a weight or the end of the line", text))?;
-        self.rows.has_padded_weights |=
-            text.ends_with('0') && text.len() > 7 && text.as_bytes()[text.len() - 7] == b'.';
+        let weight = number(text).ok_or_else(|| self.expected("a weight or the end of the line", text))?;
+        self.padded_lines += usize::from(has_six_decimals(text));
+        self.rows.has_weights |= weight != 0.0;
         self.rows.has_infinity |= text == "Infinity";
         let is_kept =
             text == "INF" || matches!(self.options.dialect, Some(Dialect::Foma | Dialect::Lttoolbox));
-        let is_void = weight == f64::INFINITY && !is_kept;
-        self.rows.has_weights |= weight != 0.0 && !is_void;
-        Ok((!is_void).then_some(Weight::from(weight)))
+        Ok(if is_kept { Some(Weight::from(weight)) } else { finite(weight) })
     }
 
     #[inline(always)]
     fn source(&mut self, text: &str) -> Result<State, Error> {
         let state = self.state(text)?;
+        self.lines += 1;
         if self.section.initial.is_none() {
             self.section.initial = Some(state);
             self.rows.starts.push(self.offset(text));
@@ -238,9 +354,4 @@ impl<'a> Reader<'a, '_> {
         let shown = if found.is_empty() { "an empty column".to_owned() } else { quoted(found) };
         syntax_error(self.text, self.offset(found), format!("expected {what}, found {shown}"))
     }
-}
-
-/// How many labels stand between the states and the column at `index`, a raw tab counting as one.
-fn count_labels(raw: &[&str], index: usize) -> usize {
-    raw[2.min(index)..index].iter().map(|column| if column.is_empty() { 1 } else { 2 }).sum::<usize>() / 2
 }

@@ -2,13 +2,14 @@
 
 use std::fmt::Write;
 
-use super::labels::OPENFST_EPSILONS;
-use super::{Dialect, EPSILON, ESCAPES, OPENFST_EPSILON};
+use super::rows::weight;
+use super::{COLON, Dialect, EPSILON, EPSILONS, ESCAPES, OPENFST_EPSILON, OPENFST_EPSILONS};
 use crate::automata::Interner;
 use crate::automata::graph::State;
 use crate::error::{Error, ErrorKind};
 use crate::flags::Flag;
 use crate::format::quoted;
+use crate::format::respelling::is_tag;
 use crate::letter_form::own_letter_form;
 use crate::letters::Step;
 use crate::limits::Meter;
@@ -48,14 +49,16 @@ fn label(
         .fold(name.to_owned(), |label, (raw, escaped)| label.replace(raw, escaped));
     let is_special =
         Flag::parse(name).is_some() || WILDCARDS.contains(&name) && !transducer.parts.has_wildcards;
-    let is_tag = name.len() > 2 && name.starts_with('<') && name.ends_with('>') && label == name;
     let is_misread = label.contains(['\t', '\n', '\r', '\0'])
-        || [EPSILON, "@_EPSILON_SYMBOL_@"].contains(&name)
-        || has_escapes && ["@_SPACE_@", "@_TAB_@", "@_COLON_@"].iter().any(|escaped| name.contains(escaped))
+        || EPSILONS.contains(&name)
+        || has_escapes && ESCAPES.iter().chain([&COLON]).any(|escape| name.contains(escape.1))
         || match dialect {
-            Dialect::OpenFst => OPENFST_EPSILONS.contains(&name),
-            Dialect::Foma | Dialect::Hfst => is_special,
-            Dialect::Lttoolbox => name == "ε" || name.chars().count() > 1 && !is_tag,
+            Dialect::OpenFst => {
+                OPENFST_EPSILONS.contains(&name) || name != " " && name.trim_matches(' ') != name
+            }
+            Dialect::Foma => is_special,
+            Dialect::Hfst => is_special || name.contains(['\u{b}', '\u{c}']) || name.contains(EPSILON),
+            Dialect::Lttoolbox => name == "ε" || name.chars().count() > 1 && !(is_tag(name) && label == name),
         };
     if is_misread {
         return Err(source.error(
@@ -89,13 +92,14 @@ pub fn write(source: &Machine, dialect: Dialect, meter: &mut Meter) -> Result<St
     let mut numbers: Interner<Option<State>> = Interner::default();
     numbers.insert(machine.initial.first().copied().filter(|_| entrances.len() == 1));
     let mut is_used = vec![false; symbols.id_limit()];
-    let mut from = 0;
+    let (mut has_epsilon, mut from) = ([false; 2], 0);
     while let Some(&state) = numbers.get_index(from) {
         let arcs = state.map_or(entrances.as_slice(), |state| machine.graph.from(state));
         for arc in arcs.iter().filter(|arc| arc.to != machine.sink) {
             meter.tick(8)?;
             write_arc(&mut text, from, numbers.insert_full(Some(arc.to)).0, *arc)?;
             (is_used[arc.read.index()], is_used[arc.write.index()]) = (true, true);
+            has_epsilon = [has_epsilon[0] || arc.read.is_none(), has_epsilon[1] || arc.write.is_none()];
         }
         if arcs.iter().any(|arc| arc.to == machine.sink) {
             let _ = writeln!(text, "{from}");
@@ -103,20 +107,25 @@ pub fn write(source: &Machine, dialect: Dialect, meter: &mut Meter) -> Result<St
         from += 1;
     }
 
-    // Arcs into a dead end keep what the text would lose: the letters that a wildcard must not match,
-    // and an epsilon that shows the dialect where digits or names of epsilon could be mistaken.
-    let used =
-        || symbols.letters().filter(|letter| is_used[letter.index()]).map(|letter| symbols.name(letter));
-    let is_unclear =
-        used().any(|name| name == "ε" || OPENFST_EPSILONS.contains(&name) || name.parse::<f64>().is_ok());
-    let epsilon = (text.is_empty() || is_unclear && !is_used[Symbol::NONE.index()]).then_some(Symbol::NONE);
+    // Arcs into a dead end keep what the text would lose: the letters that a wildcard must not match, an epsilon
+    // that shows the dialect where digits or names of epsilon could be mistaken, and a line that only tabs can split.
+    let used = || symbols.letters().filter(|letter| is_used[letter.index()]);
+    let is_unclear = used()
+        .map(|letter| symbols.name(letter))
+        .any(|name| name == "ε" || OPENFST_EPSILONS.contains(&name) || weight(name).is_some());
+    let epsilon = (text.is_empty() || is_unclear && has_epsilon != [true; 2]).then_some(Symbol::NONE);
+    let spaced = used()
+        .find(|&letter| dialect != Dialect::Hfst && symbols.name(letter).trim_matches(' ').contains(' '));
     let known = symbols.letters().filter(|letter| {
         transducer.parts.has_wildcards
             && !is_used[letter.index()]
             && !WILDCARDS.contains(&symbols.name(*letter))
     });
-    for letter in known.chain(epsilon.filter(|_| dialect != Dialect::Lttoolbox)) {
-        write_arc(&mut text, 0, numbers.len(), Step { read: letter, write: letter, to: machine.sink })?;
+    // lt-comp refuses some silent moves from the start, and ignores what it cannot reach.
+    let (from, is_empty) =
+        (if dialect == Dialect::Lttoolbox { numbers.len() + 1 } else { 0 }, text.is_empty());
+    for letter in known.chain(spaced).chain(epsilon.filter(|_| from == 0 || !is_empty)) {
+        write_arc(&mut text, from, numbers.len(), Step { read: letter, write: letter, to: machine.sink })?;
     }
     Ok(text)
 }

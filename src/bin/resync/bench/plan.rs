@@ -10,6 +10,7 @@ use std::time::Duration;
 use itertools::Itertools;
 use resync::request::Options;
 use resync::{Budget, Encoding, Error, ErrorKind, ReadOptions};
+use resync_machines::format::file_and_member;
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
@@ -91,6 +92,9 @@ fn reading_flags(Options { reading, isymbols, osymbols, .. }: &Options) -> Resul
         is_acceptor: acceptor,
         has_ragged_columns: ragged,
         has_plain_flags: plain_flags,
+        epsilons,
+        ignored,
+        splits_symbols: split,
         ..
     } = reading;
     let table =
@@ -101,9 +105,16 @@ fn reading_flags(Options { reading, isymbols, osymbols, .. }: &Options) -> Resul
         ("--osymbols", table(osymbols)?),
         ("--section", section.map(|number| number.to_string().into())),
     ];
-    let switches = [("--acceptor", acceptor), ("--ragged", ragged), ("--plain-flags", plain_flags)];
+    let switches =
+        [("--acceptor", acceptor), ("--ragged", ragged), ("--plain-flags", plain_flags), ("--split", split)];
     let values = values.into_iter().filter_map(|(flag, value)| Some([flag.into(), value?])).flatten();
-    Ok(values.chain(switches.iter().filter(|(_, is_set)| **is_set).map(|(flag, _)| flag.into())).collect())
+    let lists = [("--epsilon", epsilons), ("--ignore", ignored)].into_iter();
+    let symbols =
+        lists.flat_map(|(flag, names)| names.iter().map(move |name| format!("{flag}={name}").into()));
+    Ok(values
+        .chain(symbols)
+        .chain(switches.iter().filter(|(_, is_set)| **is_set).map(|(flag, _)| flag.into()))
+        .collect())
 }
 
 fn absolute(path: &Path) -> Result<PathBuf, Error> {
@@ -120,8 +131,11 @@ fn build() -> Result<String, Error> {
 /// A word of a command line that names a file counts by the file's content.
 fn content_or_text(folder: &Path, word: &Path) -> String {
     let path = folder.join(word);
-    let content = path.is_file().then(|| digest_of_file(&path).ok()).flatten();
-    content.unwrap_or_else(|| word.to_string_lossy().into_owned())
+    let (file, member) = file_and_member(&path);
+    match file.is_file().then(|| digest_of_file(file).ok()).flatten() {
+        Some(content) => [content.as_str()].into_iter().chain(member).join(":"),
+        None => word.to_string_lossy().into_owned(),
+    }
 }
 
 fn digest_of_file(path: &Path) -> io::Result<String> {

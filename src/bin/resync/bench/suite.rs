@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use hashbrown::HashSet;
 use resync::request::Source;
 use resync::{Error, ErrorKind};
+use resync_machines::format::read_text;
+use resync_machines::limits::Limits;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
@@ -61,7 +63,8 @@ impl Suite {
 
 fn read_manifest(path: &Path, source: impl Read) -> Result<Vec<Query>, Error> {
     let (mut queries, mut names) = (Vec::new(), HashSet::new());
-    lines::for_each(path, source, |line| {
+    let text = read_text(source, &Source::name_of(path), &mut Limits::unlimited().meter())?;
+    lines::for_each(path, text.as_bytes(), |line| {
         if line.is_blank() || line.declares(FORMAT)? {
             return Ok(());
         }
