@@ -373,11 +373,11 @@ struct Product<'f> {
 impl<'f> Product<'f> {
     /// `is_obeyed` tells that for each feature.
     fn new(flagged: &'f Flagged, as_letters: &[String], is_obeyed: &[bool]) -> Result<Self, Stop> {
-        let Parts { ref symbols, ref alphabet, has_wildcards, has_weights, has_log_weights, .. } =
+        let Parts { ref symbols, ref alphabet, has_wildcards, has_weights, weight_fault, .. } =
             flagged.source.parts;
         let (symbols, alphabet) = (symbols.clone(), alphabet.clone());
         let mut parts =
-            Parts { symbols, alphabet, has_wildcards, has_weights, has_log_weights, ..Parts::default() };
+            Parts { symbols, alphabet, has_wildcards, has_weights, weight_fault, ..Parts::default() };
         let mut flags = Vec::new();
         for flag in &flagged.flags {
             let letter = as_letters

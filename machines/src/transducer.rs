@@ -150,6 +150,15 @@ impl Edge for Transition {
     }
 }
 
+/// Why the weights that were read are not those of the file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WeightFault {
+    /// Those of a pair's runs add up as probabilities do.
+    LogSemiring,
+    /// It has been read as 0.
+    NotANumber,
+}
+
 /// Everything about a transducer but its transitions.
 #[derive(Clone, Debug, Default)]
 pub struct Parts {
@@ -168,8 +177,7 @@ pub struct Parts {
     pub has_wildcards: bool,
     /// Whether some weight may be other than zero.
     pub has_weights: bool,
-    /// The weights of a pair's runs add up as probabilities do.
-    pub has_log_weights: bool,
+    pub weight_fault: Option<WeightFault>,
     /// Flag diacritics that stand in the input as letters. No wildcard matches them.
     pub flag_letters: Vec<Symbol>,
 }

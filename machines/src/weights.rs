@@ -16,7 +16,7 @@ use crate::letters::{LetterMachine, Step};
 use crate::limits::{Meter, Stop, id};
 use crate::machine::Machine;
 use crate::symbol::Symbol;
-use crate::transducer::{Final, Output, Transducer, Transition, Weight};
+use crate::transducer::{Final, Output, Transducer, Transition, Weight, WeightFault};
 
 /// The warning of a machine with weights.
 pub const IGNORED: &str = "its weights are ignored";
@@ -75,8 +75,14 @@ impl Machine {
     pub fn check_weights(&self) -> Result<(), Error> {
         let message = if self.is_two_way() {
             "weights are for one-way machines, and this one is two-way".to_owned()
-        } else if self.as_written()?.parts.has_log_weights {
-            "its weights are in the log semiring, and only tropical ones can be used".to_owned()
+        } else if let Some(fault) = self.as_written()?.parts.weight_fault {
+            match fault {
+                WeightFault::LogSemiring => {
+                    "its weights are in the log semiring, and only tropical ones can be used"
+                }
+                WeightFault::NotANumber => "one of its weights is NaN, which is no number",
+            }
+            .to_owned()
         } else if let Some(weight) = self.weights().find(|weight| !(-HEAVIEST..=HEAVIEST).contains(weight)) {
             format!("it has the weight {weight}, which is no number between -{HEAVIEST:e} and {HEAVIEST:e}")
         } else {
@@ -117,7 +123,7 @@ impl Transducer {
 
     pub fn without_weights(&self, meter: &mut Meter) -> Result<Transducer, Stop> {
         let mut parts = self.parts.clone();
-        (parts.has_weights, parts.has_log_weights) = (false, false);
+        (parts.has_weights, parts.weight_fault) = (false, None);
         parts.finals.iter_mut().for_each(|last| last.weight = Weight::default());
         let transitions =
             self.graph.edges().map(|(from, arc)| (from, Transition { weight: Weight::default(), ..arc }));

@@ -66,7 +66,7 @@ impl Inputs {
 impl ReadOptions {
     /// Reads a machine, or else a list with a word on each line. Messages call it `name`.
     pub fn read_inputs(&self, reader: impl Read, name: &str, budget: &Budget) -> Result<Inputs, Error> {
-        Ok(Inputs(match self.borrowed().read_machine_or_words(reader, name, &mut budget.meter())? {
+        Ok(Inputs(match self.borrowed(None).read_machine_or_words(reader, name, &mut budget.meter())? {
             MachineOrWords::Machine(machine) => Members::AcceptedBy(Machine(machine.into())),
             MachineOrWords::Words(words) => Members::Words(words),
         }))

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use resync_machines::error::Error;
-use resync_machines::format::{self, Dialect, Table, open};
+use resync_machines::format::{self, Dialect, Table, file_and_member, open};
 use resync_machines::labels::Labels;
 use resync_machines::machine;
 
@@ -26,6 +26,12 @@ pub struct ReadOptions {
     pub has_ragged_columns: bool,
     /// Flag diacritics are symbols like any other.
     pub has_plain_flags: bool,
+    /// Further names of epsilon.
+    pub epsilons: Vec<String>,
+    /// Symbols to erase from both tapes, also where a wildcard stands for them.
+    pub ignored: Vec<String>,
+    /// A symbol of several characters is read as those characters.
+    pub splits_symbols: bool,
     /// Numeric labels are shown as text, and words are read so.
     pub labels: Option<Labels>,
     tables: [Option<Table>; 2],
@@ -58,28 +64,41 @@ impl ReadOptions {
         Ok(self)
     }
 
-    /// Reads a machine from a file in any format, gzipped or not.
+    /// Reads a machine from a file in any format, gzipped or not. `FILE:NAME` is a member of an archive, unless a
+    /// file has that whole name.
     pub fn load(&self, path: impl AsRef<Path>, budget: &Budget) -> Result<Machine, Error> {
-        self.read(open(path.as_ref())?, &path.as_ref().display().to_string(), budget)
+        let (file, member) = file_and_member(path.as_ref());
+        self.read_member(open(file)?, member, &path.as_ref().display().to_string(), budget)
     }
 
     /// As [`ReadOptions::load`], from any reader. Messages call the machine `name`.
     pub fn read(&self, reader: impl Read, name: &str, budget: &Budget) -> Result<Machine, Error> {
-        let machine = self.borrowed().read(reader, name, &mut budget.meter())?;
+        self.read_member(reader, None, name, budget)
+    }
+
+    fn read_member(
+        &self,
+        reader: impl Read,
+        member: Option<&str>,
+        name: &str,
+        budget: &Budget,
+    ) -> Result<Machine, Error> {
+        let machine = self.borrowed(member).read(reader, name, &mut budget.meter())?;
         Ok(Machine(Arc::new(machine::Machine { labels: self.labels, ..machine })))
     }
 
-    pub(super) fn borrowed(&self) -> format::ReadOptions<'_> {
-        let &ReadOptions {
-            dialect,
-            section,
-            is_acceptor,
-            has_ragged_columns,
-            has_plain_flags,
-            ref tables,
-            ..
-        } = self;
-        let tables = tables.each_ref().map(Option::as_ref);
-        format::ReadOptions { dialect, section, is_acceptor, has_ragged_columns, has_plain_flags, tables }
+    pub(super) fn borrowed<'a>(&'a self, member: Option<&'a str>) -> format::ReadOptions<'a> {
+        format::ReadOptions {
+            dialect: self.dialect,
+            section: self.section,
+            is_acceptor: self.is_acceptor,
+            has_ragged_columns: self.has_ragged_columns,
+            has_plain_flags: self.has_plain_flags,
+            epsilons: &self.epsilons,
+            ignored: &self.ignored,
+            splits_symbols: self.splits_symbols,
+            member,
+            tables: self.tables.each_ref().map(Option::as_ref),
+        }
     }
 }

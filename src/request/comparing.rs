@@ -1,7 +1,7 @@
 //! The flags that say what a comparison is about.
 
 use resync_machines::error::Error;
-use resync_machines::format::open;
+use resync_machines::format::{file_and_member, open};
 
 use super::{Command, Options, Source, usage};
 use crate::budget::Budget;
@@ -105,6 +105,7 @@ impl Source {
             Source::File(_) if self.is_standard_input() => {
                 reading.read_inputs(std::io::stdin().lock(), &name, budget)?
             }
+            Source::File(path) if file_and_member(path).1.is_some() => reading.load(path, budget)?.into(),
             Source::File(path) => reading.read_inputs(open(path)?, &name, budget)?,
             Source::Text { text, .. } => reading.read_inputs(text.as_bytes(), &name, budget)?,
             Source::Machine(machine) => machine.clone().into(),

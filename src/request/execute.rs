@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use itertools::Itertools;
 use resync_machines::error::{Error, ErrorKind};
-use resync_machines::format::{Dialect, Format};
+use resync_machines::format::{Dialect, Format, spelling_note};
 use resync_machines::limits::{Meter, Metered, MeteredBytes};
 use resync_machines::text::printable;
 use resync_machines::weights;
@@ -154,7 +154,7 @@ impl Job<'_> {
         if self.options.json {
             as_json(json!({"files": names}))
         } else {
-            as_text(move || format!("Wrote {}.\n", names.join(" and ")))
+            as_text(move || format!("Wrote {}.\n", printable(&names.join(" and "))))
         }
     }
 
@@ -176,8 +176,10 @@ impl Job<'_> {
         }
         let mut answer = query.answer(self.budget)?;
         self.response.status = answer.verdict.into();
-        if let Some(Witness::Mismatch(_)) = answer.witness {
-            self.suggest_labels(query.machines()[0]);
+        if let (Some(Witness::Mismatch(_)), &[left, right, ..]) =
+            (&answer.witness, query.machines().as_slice())
+        {
+            self.note_spellings([left, right]);
         }
         if let Some(path) = certificate {
             self.response.files.push((path.clone(), as_json(query.certify(&answer, self.budget)?)));
@@ -195,7 +197,12 @@ impl Job<'_> {
         }
     }
 
-    /// Call this where words are shown.
+    /// For machines that differ.
+    fn note_spellings(&mut self, [left, right]: [&Machine; 2]) {
+        self.suggest_labels(left);
+        self.notes.extend(spelling_note([&left.0, &right.0], &mut self.budget.meter()));
+    }
+
     fn suggest_labels(&mut self, machine: &Machine) {
         if machine.0.labels.is_none() && machine.0.has_labels_like_bytes() {
             let name = machine.name("a machine");
@@ -215,7 +222,7 @@ impl Job<'_> {
         )?;
         self.response.status = diff.verdict.into();
         if !diff.differences.is_empty() {
-            self.suggest_labels(left);
+            self.note_spellings(pair);
         }
         for (path, own) in [(&options.left_only, &diff.left_only), (&options.right_only, &diff.right_only)] {
             match (path, own) {
@@ -248,7 +255,7 @@ impl Job<'_> {
             (Some(machine), Some(path)) => {
                 let text = machine.0.write(format_for(path), meter)?;
                 self.response.files.push((path.to_owned(), as_text(|| text)));
-                about_machine = format!("The {noun} is in {}.\n", Source::name_of(path));
+                about_machine = format!("The {noun} is in {}.\n", printable(&Source::name_of(path)));
                 (answer.nfa, answer.resynchronizer) = (None, None);
             }
             (Some(_), None) if self.options.json => {

@@ -4,6 +4,7 @@ mod answers;
 mod automata;
 mod bench;
 mod certificates;
+mod compiled;
 mod counters;
 mod diff;
 mod formats;
@@ -12,6 +13,7 @@ mod pictures;
 mod prose;
 mod resynchronizers;
 mod serve;
+mod symbols;
 mod toolkits;
 mod twoway;
 
