@@ -25,6 +25,9 @@ pub struct Verification {
     /// Why a part was not checked: a limit, or `encoding` if the certificate has no proof of it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cause: Option<Cause>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub is_about_weights: bool,
 }
 
 pub struct Checker<'m, 'b> {
@@ -42,7 +45,7 @@ pub fn verify(json: &[u8], machines: &[&Machine], meter: &mut Meter) -> Result<V
         version: u32,
     }
     let rejected =
-        |claim, why| Ok(Verification { verdict: Verdict::No, claim, reason: Some(why), cause: None });
+        |claim, why| Ok(Verification { verdict: Verdict::No, claim, reason: Some(why), cause: None, is_about_weights: false });
     let certificate: Certificate = match serde_json::from_slice(json) {
         Ok(certificate) => certificate,
         Err(error) => {
@@ -57,12 +60,12 @@ pub fn verify(json: &[u8], machines: &[&Machine], meter: &mut Meter) -> Result<V
             };
         }
     };
-    let claim = Some(certificate.claim.to_string());
+    let (claim, is_about_weights) = (Some(certificate.claim.to_string()), certificate.claim.slack().is_some());
     meter.announce("checking the certificate".to_owned());
     let mut checker = Checker::new(meter);
     let cause = match checker.certificate(&certificate, machines) {
         Ok(()) if checker.unchecked.is_empty() => {
-            return Ok(Verification { verdict: Verdict::Yes, claim, reason: None, cause: None });
+            return Ok(Verification { verdict: Verdict::Yes, claim, reason: None, cause: None, is_about_weights });
         }
         Ok(()) => Cause::Encoding,
         Err(Flaw::Stopped(stop)) => {
@@ -90,7 +93,7 @@ pub fn verify(json: &[u8], machines: &[&Machine], meter: &mut Meter) -> Result<V
     };
     checker.unchecked.dedup();
     let reason = Some(format!("not checked: {}", checker.unchecked.join("; ")));
-    Ok(Verification { verdict: Verdict::Unknown, claim, reason, cause: Some(cause) })
+    Ok(Verification { verdict: Verdict::Unknown, claim, reason, cause: Some(cause), is_about_weights })
 }
 
 impl<'m, 'b> Checker<'m, 'b> {

@@ -61,17 +61,15 @@ pub fn execute(Request { command, machines, options }: &Request, budget: &Budget
         return Err(usage("only one machine can come from standard input"));
     }
     let mut machines = load_all(&sources, &reading, budget)?;
-    let uses_weights = options.uses_weights() || *command == Command::Verify;
-    let warnings = machines.iter().flat_map(|machine| {
-        let warnings =
-            machine.warnings().iter().filter(|warning| !uses_weights || *warning != weights::IGNORED);
-        warnings.map(|warning| format!("{}: {warning}", machine.name("a machine")))
-    });
-    let mut notes = warnings.collect_vec();
+    let notes = machines.iter().flat_map(|machine| machine.warnings().iter().map(|warning| note_on(machine, warning)));
+    let mut notes = notes.collect_vec();
     if matches!(command, Command::Subset | Command::Equiv | Command::Diff | Command::Verify) {
         notes.extend(options.restrict(&mut machines, &reading, budget)?);
     }
     let mut job = Job { options, budget, notes, response: Response::default() };
+    if options.uses_weights() {
+        job.uses_weights_of(&machines);
+    }
     let output = job.carry_out(*command, &machines)?;
     let messages = job.notes.iter().map(|note| format!("note: {}\n", printable(note))).collect();
     Ok(Response { output: Some(output), messages, ..job.response })
@@ -197,6 +195,10 @@ impl Job<'_> {
         }
     }
 
+    fn uses_weights_of(&mut self, machines: &[Machine]) {
+        self.notes.retain(|note| machines.iter().all(|machine| *note != note_on(machine, weights::IGNORED)));
+    }
+
     /// For machines that differ.
     fn note_spellings(&mut self, [left, right]: [&Machine; 2]) {
         self.suggest_labels(left);
@@ -205,8 +207,7 @@ impl Job<'_> {
 
     fn suggest_labels(&mut self, machine: &Machine) {
         if machine.0.labels.is_none() && machine.0.has_labels_like_bytes() {
-            let name = machine.name("a machine");
-            self.notes.push(format!("{name}: its labels look like bytes; --labels bytes shows them as text"));
+            self.notes.push(note_on(machine, "its labels look like bytes; --labels bytes shows them as text"));
         }
     }
 
@@ -286,6 +287,9 @@ impl Job<'_> {
         let result = verify(&json, &machines.iter().collect_vec(), self.budget)
             .map_err(|error| error.in_file(&name))?;
         self.response.status = result.verdict.into();
+        if result.is_about_weights {
+            self.uses_weights_of(machines);
+        }
         Ok(self.printed(result, move |result| prose::verification(&printable(&name), result)))
     }
 
@@ -345,6 +349,10 @@ fn without_its_machine(answer: &mut Answer, why: &str) -> String {
     answer.resynchronizer = answer.bound_as_resynchronizer();
     let instead = if answer.resynchronizer.is_some() { "its bound stands for it" } else { "it is left out" };
     format!("{why} while the exact resynchronizer was being written, so {instead}")
+}
+
+fn note_on(machine: &Machine, text: &str) -> String {
+    format!("{}: {text}", machine.name("a machine"))
 }
 
 fn name_of(machine: &Machine) -> String {

@@ -12,6 +12,8 @@ use resync_machines::terms::Side;
 
 use super::queue::{Queue, Queues};
 
+// A search returns one, so its size is of no account.
+#[allow(clippy::large_enum_variant)]
 pub enum Agreement<A> {
     Holds(Labels<A>),
     /// An accepting path whose words differ, and the state that it starts in.

@@ -23,7 +23,7 @@ use super::queue::Queue;
 const EXCESS_BITS: u32 = 40;
 const NO_EXCESS: i64 = 1 << (EXCESS_BITS - 1);
 /// The heaviest arc weighs less than so many units.
-pub const HEAVIEST_ARC: i64 = 1 << 32;
+const HEAVIEST_ARC: i64 = 1 << 32;
 pub const LARGEST_BOUND: i64 = 64 * HEAVIEST_ARC;
 
 /// Two machines with their weights in one unit.

@@ -39,6 +39,8 @@ pub enum Worker {
     Helper,
 }
 
+// A turn returns one, so its size is of no account.
+#[allow(clippy::large_enum_variant)]
 pub enum Status {
     Decided(Decision),
     /// It has nothing to do until another strategy has got further.

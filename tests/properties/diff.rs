@@ -11,7 +11,7 @@ use resync::{Budget, Count, Diff, DiffOptions, Inputs, Machine, Tolerance, Verdi
 
 use crate::support::grammar::{Grammar, LETTERS, word};
 use crate::support::model::output_letters;
-use crate::support::oracle::{graphs, graphs_of_pair, words};
+use crate::support::oracle::{graphs, has_pair, words};
 use crate::support::{budget, check, random};
 
 const LIMIT: usize = 12;
@@ -103,8 +103,7 @@ fn differences_of_realigned_machines_and_the_machine_that_is_saved() {
         let (models, diff) = ([&left, &right], diff([left.machine(), right.machine()], Tolerance::Any));
         let is_own = |side: usize, input: &str, output: &str| {
             [side, 1 - side]
-                .map(|side| graphs_of_pair(models[side], input, &output.to_uppercase()).is_empty())
-                == [false, true]
+                .map(|side| has_pair(models[side], input, &output.to_uppercase())) == [true, false]
         };
         let short = |side: usize, input: &str| {
             graphs(models[side], input, 4)

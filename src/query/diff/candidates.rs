@@ -22,11 +22,11 @@ use crate::query::comparison::{Comparison, Prepared};
 use crate::query::flags::Examined;
 use crate::search::delay::DelayFollower;
 use crate::search::difference::{Difference, difference};
-use crate::search::excess::{HEAVIEST_ARC, LARGEST_BOUND, Scaled};
+use crate::search::excess::{LARGEST_BOUND, Scaled};
 use crate::strategy::Goal;
 use crate::strategy::decision::Method;
 use crate::strategy::oneway::counterexample;
-use crate::tuning::{CHANGES_SAMPLED, CHANGES_SAMPLED_WITH_FLAGS, GROWTH_OF_THE_EXCESS};
+use crate::tuning::{CHANGES_SAMPLED, CHANGES_SAMPLED_WITH_FLAGS, FIRST_EXCESS, GROWTH_OF_THE_EXCESS};
 
 pub struct Candidates {
     pub prepared: Arc<Prepared>,
@@ -72,7 +72,7 @@ impl Comparison<'_> {
         meter: &mut Meter,
     ) -> Result<Candidates, Error> {
         let (mut bounds, mut whole) =
-            (Bounds { delay: 0, excess: HEAVIEST_ARC, kept: prepared.kept.clone() }, None);
+            (Bounds { delay: 0, excess: FIRST_EXCESS, kept: prepared.kept.clone() }, None);
         let ends = meter.steps().saturating_add(2 * steps);
         loop {
             let tried = bounds.clone();

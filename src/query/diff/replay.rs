@@ -46,17 +46,19 @@ impl Lister<'_> {
         meter.tick(on_input.as_ref().map_or(0, |_| STEPS_TO_PREPARE_AN_INPUT))?;
         let prepared = on_input.as_ref().unwrap_or(shared);
         let input = word(names, &prepared.symbols).ok_or(Stop::Fault)?;
-        let mut differing =
-            Differing { input: names.to_vec(), only: Default::default(), is_complete: [false; 2] };
-        for side in Side::BOTH {
-            (differing.only[side], differing.is_complete[side]) = match (self.sought, self.comparison.goal) {
-                (Sought::Lightest, Goal::Weights(slack)) => {
-                    self.lightest_alone(side, &input, prepared, slack, meter)?
-                }
-                _ => self.outputs_alone(side, (names, &input), prepared, &sides[side], meter)?,
-            };
-        }
-        Ok(differing)
+        let [left, right] = match (self.sought, self.comparison.goal) {
+            (Sought::Lightest, Goal::Weights(slack)) => {
+                let [left, right] = Side::BOTH.map(|side| {
+                    let runs = Runs::new(prepared.forms[side].weighed()?, &input, meter)?;
+                    runs.ok_or_else(|| self.comparison.machines[side].error(ErrorKind::Unsupported, NO_LIGHTEST))
+                });
+                let runs = [left?, right?];
+                Side::BOTH.map(|side| self.lightest_alone(side, &runs, prepared, slack, meter))
+            }
+            _ => Side::BOTH.map(|side| self.outputs_alone(side, (names, &input), prepared, &sides[side], meter)),
+        };
+        let (left, right) = (left?, right?);
+        Ok(Differing { input: names.to_vec(), only: [left.0, right.0], is_complete: [left.1, right.1] })
     }
 
     /// With whether they are all.
@@ -107,32 +109,21 @@ impl Lister<'_> {
     }
 
     /// The lightest outputs of `side` that are not among the other machine's, and whether they are all.
-    fn lightest_alone(
-        &self,
-        side: Side,
-        input: &[Symbol],
-        prepared: &Prepared,
-        slack: Slack,
-        meter: &mut Meter,
-    ) -> Result<(Vec<OwnOutput>, bool), Error> {
-        let mut runs = |side: Side| {
-            let runs = Runs::new(prepared.forms[side].weighed()?, input, meter)?;
-            runs.ok_or_else(|| self.comparison.machines[side].error(ErrorKind::Unsupported, NO_LIGHTEST))
-        };
-        let (own, standard) = (runs(side)?, runs(side.other())?.least());
+    fn lightest_alone(&self, side: Side, runs: &[Runs; 2], prepared: &Prepared, slack: Slack, meter: &mut Meter) -> Result<(Vec<OwnOutput>, bool), Stop> {
+        let (own, standard) = (&runs[side], runs[side.other()].least());
         let least = own.least().unwrap_or(Amount::MIN);
         let (listing, _) = own.list(OUTPUTS_COMPARED.saturating_mul(self.effort), least, meter)?;
         let mut alone = Vec::new();
         for graph in listing.graphs {
             let mut weight =
-                |side: Side| prepared.forms[side].weighed()?.weight_of(input, &graph.output, meter);
+                |side: Side| prepared.forms[side].weighed()?.weight_of(&graph.input, &graph.output, meter);
             if weight(side)? != Some(least) {
-                return Err(Stop::Fault.into());
+                return Err(Stop::Fault);
             }
             let other = weight(side.other())?;
             if other
                 .zip(standard)
-                .is_none_or(|(other, standard)| other > standard + slack.of_pair(input, &graph.output))
+                .is_none_or(|(other, standard)| other > standard + slack.of_pair(&graph.input, &graph.output))
             {
                 alone.push(OwnOutput::new(graph, other.map(|other| [least, other]), &prepared.symbols));
             }
