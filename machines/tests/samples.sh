@@ -5,7 +5,7 @@ samples=$(realpath "$(dirname "$0")")/samples
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
-# Debian keeps OpenFst's further types where its tools do not look.
+# Debian's libfst22-plugins-base keeps OpenFst's further types where its tools do not look.
 LD_LIBRARY_PATH=$(dirname /usr/lib/*/fst/*/const8-fst.so)
 export LC_ALL=C.UTF-8 LD_LIBRARY_PATH
 

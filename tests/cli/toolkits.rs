@@ -66,6 +66,7 @@ fn each_dialect_means_what_its_toolkit_means() {
         ("0|1|\r|\r;1;", "", r"p -> q : '\r' | '\r'"),
         ("0|1|a|b\r;1;", "--from foma", r"p -> q : a | 'b\r'"),
         ("0|1|a|b\r;0|1|c|d;1\r;", "", "p -> q : a | b;p -> q : c | d"),
+        ("0|1|a|b\r;0|1|c|d\r;1;", "", "p -> q : a | b;p -> q : c | d"),
         ("0|1|ng|<n>;1", "--from lttoolbox", "p -> r : n | <n>;r -> q : g"),
         ("0|1|a|b;0|2|c|d;1;2;2|Infinity", "", "p -> q : a | b"),
         ("0|1|a|b|nan;0|1|c|d|1e39;1", "", "p -> q : a | b"),

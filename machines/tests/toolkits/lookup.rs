@@ -20,7 +20,8 @@ fn cases(tool: &str) -> u64 {
         return CASES;
     }
     assert!(std::env::var_os("CI").is_none(), "CI must install {tool}");
-    writeln!(std::io::stderr(), "skipped: {tool} is not installed").unwrap();
+    // Written directly, since the test harness hides what a passing test prints.
+    std::io::stderr().write_all(format!("skipped: {tool} is not installed\n").as_bytes()).unwrap();
     0
 }
 

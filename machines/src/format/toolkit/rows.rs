@@ -108,14 +108,22 @@ fn has_six_decimals(text: &str) -> bool {
     text.len() > 7 && text.as_bytes()[text.len() - 7] == b'.'
 }
 
-/// Is a carriage return before a newline part of the line's end? It is if all lines end so, or one does that cannot
-/// end in a label.
+/// Is a carriage return before a newline part of the line's end? It is if all lines end so. In a file with mixed ends
+/// it is if it follows what is no label, a label that stands beside it without one, or two different labels.
 fn returns_end_lines(text: &str) -> bool {
+    if !text.contains('\r') {
+        return false;
+    }
     let lines = text.split_inclusive('\n').filter_map(|line| line.strip_suffix('\n'));
-    let ends_in_label = |line: &str| line.ends_with("\t\r") || matches!(line.matches('\t').count(), 2 | 3);
-    text.contains('\r')
-        && (lines.clone().all(|line| line.ends_with('\r'))
-            || lines.clone().any(|line| line.ends_with('\r') && !ends_in_label(line)))
+    let mut first_label = None;
+    let shows_it = |line: &str| match line.split('\t').take(MOST_COLUMNS).collect_vec()[..] {
+        [_, .., ""] => false,
+        [_, _, input, output] if input == output => true,
+        [_, _, label] | [_, _, _, label] => *first_label.get_or_insert_with(|| label.to_owned()) != label,
+        _ => true,
+    };
+    lines.clone().all(|line| line.ends_with('\r'))
+        || lines.filter_map(|line| line.strip_suffix('\r')).any(shows_it)
 }
 
 impl<'a, 'o> Reader<'a, 'o> {

@@ -23,7 +23,7 @@ fn transducer_of(source: &Machine, dialect: Dialect) -> Result<&Transducer, Erro
         Body::Transducer(transducer) if transducer.parts.has_wildcards && !dialect.has_special_symbols() => {
             Err(source.error(
                 ErrorKind::Unsupported,
-                format!("{} has no wildcards, and this machine has", dialect.name()),
+                format!("this machine has wildcards, which the AT&T text of {} cannot spell", dialect.name()),
             ))
         }
         Body::Transducer(transducer) if transducer.is_one_way() => Ok(transducer),
