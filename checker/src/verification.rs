@@ -44,8 +44,15 @@ pub fn verify(json: &[u8], machines: &[&Machine], meter: &mut Meter) -> Result<V
         format: String,
         version: u32,
     }
-    let rejected =
-        |claim, why| Ok(Verification { verdict: Verdict::No, claim, reason: Some(why), cause: None, is_about_weights: false });
+    let rejected = |claim, why| {
+        Ok(Verification {
+            verdict: Verdict::No,
+            claim,
+            reason: Some(why),
+            cause: None,
+            is_about_weights: false,
+        })
+    };
     let certificate: Certificate = match serde_json::from_slice(json) {
         Ok(certificate) => certificate,
         Err(error) => {
@@ -60,12 +67,19 @@ pub fn verify(json: &[u8], machines: &[&Machine], meter: &mut Meter) -> Result<V
             };
         }
     };
-    let (claim, is_about_weights) = (Some(certificate.claim.to_string()), certificate.claim.slack().is_some());
+    let (claim, is_about_weights) =
+        (Some(certificate.claim.to_string()), certificate.claim.slack().is_some());
     meter.announce("checking the certificate".to_owned());
     let mut checker = Checker::new(meter);
     let cause = match checker.certificate(&certificate, machines) {
         Ok(()) if checker.unchecked.is_empty() => {
-            return Ok(Verification { verdict: Verdict::Yes, claim, reason: None, cause: None, is_about_weights });
+            return Ok(Verification {
+                verdict: Verdict::Yes,
+                claim,
+                reason: None,
+                cause: None,
+                is_about_weights,
+            });
         }
         Ok(()) => Cause::Encoding,
         Err(Flaw::Stopped(stop)) => {

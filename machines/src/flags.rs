@@ -376,8 +376,15 @@ impl<'f> Product<'f> {
         let Parts { ref symbols, ref alphabet, has_wildcards, has_weights, weight_fault, .. } =
             flagged.source.parts;
         let (symbols, alphabet) = (symbols.clone(), alphabet.clone());
-        let mut parts =
-            Parts { symbols, alphabet, outputs: flagged.source.parts.outputs.clone(), has_wildcards, has_weights, weight_fault, ..Parts::default() };
+        let mut parts = Parts {
+            symbols,
+            alphabet,
+            outputs: flagged.source.parts.outputs.clone(),
+            has_wildcards,
+            has_weights,
+            weight_fault,
+            ..Parts::default()
+        };
         let mut flags = Vec::new();
         for flag in &flagged.flags {
             let letter = as_letters

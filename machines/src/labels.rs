@@ -81,7 +81,8 @@ impl Labels {
     }
 }
 
-fn named_byte(name: &str) -> Option<u8> {
+/// The byte that a symbol like `<0xE5>` stands for.
+pub(crate) fn named_byte(name: &str) -> Option<u8> {
     u8::from_str_radix(name.strip_prefix("<0x")?.strip_suffix('>')?, 16).ok()
 }
 

@@ -61,7 +61,9 @@ pub fn execute(Request { command, machines, options }: &Request, budget: &Budget
         return Err(usage("only one machine can come from standard input"));
     }
     let mut machines = load_all(&sources, &reading, budget)?;
-    let notes = machines.iter().flat_map(|machine| machine.warnings().iter().map(|warning| note_on(machine, warning)));
+    let notes = machines
+        .iter()
+        .flat_map(|machine| machine.warnings().iter().map(|warning| note_on(machine, warning)));
     let mut notes = notes.collect_vec();
     if matches!(command, Command::Subset | Command::Equiv | Command::Diff | Command::Verify) {
         notes.extend(options.restrict(&mut machines, &reading, budget)?);
@@ -207,7 +209,8 @@ impl Job<'_> {
 
     fn suggest_labels(&mut self, machine: &Machine) {
         if machine.0.labels.is_none() && machine.0.has_labels_like_bytes() {
-            self.notes.push(note_on(machine, "its labels look like bytes; --labels bytes shows them as text"));
+            self.notes
+                .push(note_on(machine, "its labels look like bytes; --labels bytes shows them as text"));
         }
     }
 

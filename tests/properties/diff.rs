@@ -102,8 +102,8 @@ fn differences_of_realigned_machines_and_the_machine_that_is_saved() {
     check(200, &["none", "all", "infinite"], random::pair(random::with_words()), |(left, right)| {
         let (models, diff) = ([&left, &right], diff([left.machine(), right.machine()], Tolerance::Any));
         let is_own = |side: usize, input: &str, output: &str| {
-            [side, 1 - side]
-                .map(|side| has_pair(models[side], input, &output.to_uppercase())) == [true, false]
+            [side, 1 - side].map(|side| has_pair(models[side], input, &output.to_uppercase()))
+                == [true, false]
         };
         let short = |side: usize, input: &str| {
             graphs(models[side], input, 4)

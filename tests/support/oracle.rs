@@ -69,18 +69,26 @@ pub fn graphs_of_pair(model: &Model, input: &str, output: &str) -> BTreeSet<Grap
 
 /// As [`graphs_of_pair`], for words too long to list their origins.
 pub fn has_pair(model: &Model, input: &str, output: &str) -> bool {
-    let (mut open, mut seen) = (model.initial.iter().map(|&state| (state, 0, 0)).collect_vec(), BTreeSet::new());
+    let (mut open, mut seen) =
+        (model.initial.iter().map(|&state| (state, 0, 0)).collect_vec(), BTreeSet::new());
     while let Some((state, read, written)) = open.pop() {
         let next = input.chars().nth(read);
         if seen.insert((state, read, written)) {
-            for rule in model.rules.iter().filter(|rule| rule.from == state && [None, next].contains(&rule.read)) {
+            for rule in
+                model.rules.iter().filter(|rule| rule.from == state && [None, next].contains(&rule.read))
+            {
                 let lengths = rule.write.prefixes_of(&output[written..]).into_iter();
-                open.extend(lengths.map(|length| (rule.to, read + usize::from(rule.read.is_some()), written + length)));
+                open.extend(
+                    lengths
+                        .map(|length| (rule.to, read + usize::from(rule.read.is_some()), written + length)),
+                );
             }
         }
     }
     let ends = seen.iter().filter(|point| point.1 == input.len()).cartesian_product(&model.finals);
-    ends.into_iter().any(|(&(state, _, written), (last, write))| state == *last && write.prefixes_of(&output[written..]).contains(&(output.len() - written)))
+    ends.into_iter().any(|(&(state, _, written), (last, write))| {
+        state == *last && write.prefixes_of(&output[written..]).contains(&(output.len() - written))
+    })
 }
 
 pub fn synchronized(input: &str, (output, origins): &Graph) -> String {

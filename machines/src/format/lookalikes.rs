@@ -5,6 +5,7 @@ use hashbrown::HashSet;
 use itertools::Itertools;
 
 use super::{Dialect, quoted};
+use crate::labels::named_byte;
 use crate::limits::{Meter, Stop};
 use crate::machine::Machine;
 use crate::transducer::Transducer;
@@ -82,7 +83,7 @@ fn is_numbered(transducer: &Transducer) -> bool {
 /// The first of `names` that several of `pieces` spell, and those, for a message.
 fn spelled(names: &[&str], pieces: &[&str], meter: &mut Meter) -> Result<Option<(String, String)>, Stop> {
     let pieces: HashSet<&str> = pieces.iter().copied().collect();
-    for name in names.iter().filter(|name| name.len() <= LONGEST_SPELLED) {
+    for name in names.iter().filter(|name| name.len() <= LONGEST_SPELLED && named_byte(name).is_none()) {
         // For each offset that some pieces reach, where the last of them starts.
         let mut starts = [None; LONGEST_SPELLED + 1];
         for start in 0..name.len() {

@@ -50,12 +50,15 @@ impl Lister<'_> {
             (Sought::Lightest, Goal::Weights(slack)) => {
                 let [left, right] = Side::BOTH.map(|side| {
                     let runs = Runs::new(prepared.forms[side].weighed()?, &input, meter)?;
-                    runs.ok_or_else(|| self.comparison.machines[side].error(ErrorKind::Unsupported, NO_LIGHTEST))
+                    runs.ok_or_else(|| {
+                        self.comparison.machines[side].error(ErrorKind::Unsupported, NO_LIGHTEST)
+                    })
                 });
                 let runs = [left?, right?];
                 Side::BOTH.map(|side| self.lightest_alone(side, &runs, prepared, slack, meter))
             }
-            _ => Side::BOTH.map(|side| self.outputs_alone(side, (names, &input), prepared, &sides[side], meter)),
+            _ => Side::BOTH
+                .map(|side| self.outputs_alone(side, (names, &input), prepared, &sides[side], meter)),
         };
         let (left, right) = (left?, right?);
         Ok(Differing { input: names.to_vec(), only: [left.0, right.0], is_complete: [left.1, right.1] })
@@ -109,7 +112,14 @@ impl Lister<'_> {
     }
 
     /// The lightest outputs of `side` that are not among the other machine's, and whether they are all.
-    fn lightest_alone(&self, side: Side, runs: &[Runs; 2], prepared: &Prepared, slack: Slack, meter: &mut Meter) -> Result<(Vec<OwnOutput>, bool), Stop> {
+    fn lightest_alone(
+        &self,
+        side: Side,
+        runs: &[Runs; 2],
+        prepared: &Prepared,
+        slack: Slack,
+        meter: &mut Meter,
+    ) -> Result<(Vec<OwnOutput>, bool), Stop> {
         let (own, standard) = (&runs[side], runs[side.other()].least());
         let least = own.least().unwrap_or(Amount::MIN);
         let (listing, _) = own.list(OUTPUTS_COMPARED.saturating_mul(self.effort), least, meter)?;
