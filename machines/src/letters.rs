@@ -86,7 +86,7 @@ impl LetterMachine {
         all.start + skipped..all.start + skipped + count
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn reading(&self, state: State, letter: Symbol) -> &[Step] {
         &self.graph.arcs()[self.range_reading(state, letter)]
     }
@@ -99,7 +99,7 @@ impl LetterMachine {
         arcs[skipped..].iter().take_while(move |arc| (arc.read, arc.write) == (read, write))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn silent(&self, state: State) -> &[Step] {
         self.reading(state, Symbol::NONE)
     }

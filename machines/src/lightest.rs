@@ -56,8 +56,10 @@ impl<'a> Runs<'a> {
         }
         let mut remaining = vec![None; points.len()];
         let end = points.get_index_of(&(weighed.machine.sink, input.len() + 1));
-        let mut open = VecDeque::from_iter(end.map(|end| (end, *remaining[end].insert((0, 0)), 0)));
-        while let Some((point, cost, length)) = open.pop_front() {
+        // Dijkstra's algorithm, in which a negative weight can make a point come again.
+        let mut open =
+            BinaryHeap::from_iter(end.map(|end| (Reverse(*remaining[end].insert((0, 0))), end, 0)));
+        while let Some((Reverse(cost), point, length)) = open.pop() {
             if length >= points.len() {
                 return Ok(None);
             }
@@ -68,7 +70,7 @@ impl<'a> Runs<'a> {
                 meter.tick(2)?;
                 let longer = (cost.0 + weight, cost.1 + letters);
                 if remaining[from].is_none_or(|known| longer < known) {
-                    open.push_back((from, *remaining[from].insert(longer), length + 1));
+                    open.push((Reverse(*remaining[from].insert(longer)), from, length + 1));
                 }
             }
         }

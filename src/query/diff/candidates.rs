@@ -73,7 +73,7 @@ impl Comparison<'_> {
     ) -> Result<Candidates, Error> {
         let (mut bounds, mut whole) =
             (Bounds { delay: 0, excess: FIRST_EXCESS, kept: prepared.kept.clone() }, None);
-        let ends = meter.steps().saturating_add(2 * steps);
+        let ends = meter.steps().saturating_add(steps.saturating_mul(2));
         loop {
             let tried = bounds.clone();
             let found = self.sampled(side, &prepared, &mut bounds, steps, meter)?;

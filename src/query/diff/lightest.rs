@@ -22,7 +22,8 @@ use crate::search::product::{Outputs, compare_outputs};
 use crate::strategy::Goal;
 use crate::strategy::decision::{Counterexample, Method};
 
-/// Each is four times as thorough as the last.
+/// Each round is so many times as thorough as the last. The third has the usual patience.
+const GROWTH: usize = 4;
 const MOST_ROUNDS: usize = 12;
 
 impl Lister<'_> {
@@ -42,6 +43,8 @@ impl Lister<'_> {
             Ok((Outcome::Compared(compared), method.to_string(), Listed::nothing()))
         };
         let suspect = symbols.spell(&refutation.counterexample.graph.input);
+        let whole_patience = self.patience;
+        self.patience /= GROWTH.pow(2) as u64;
         for round in 0..MOST_ROUNDS {
             let listed = self.list(&suspect, fresh.len(), context)?;
             if let Some(first) = listed.entries.first() {
@@ -55,7 +58,7 @@ impl Lister<'_> {
             if listed.inputs == Some(Count::Exactly(0)) {
                 return holds(Method::Listing);
             }
-            if round == 0 && self.are_one_function(context)? {
+            if round == 0 && self.are_one_function(whole_patience, context)? {
                 return holds(Method::OneFunction);
             }
             if let Err(stop) = context.limits.check() {
@@ -66,14 +69,15 @@ impl Lister<'_> {
                     Listed::default(),
                 ));
             }
-            (self.effort, self.patience) = (4 * self.effort, self.patience.saturating_mul(2));
+            (self.effort, self.patience) =
+                (GROWTH * self.effort, self.patience.saturating_mul(GROWTH as u64));
         }
         let reason = "the weights differ on inputs that cannot all be tried; the others have the same lightest outputs".to_owned();
         Ok((Outcome::Unknown(Unknown { cause: Cause::Encoding, reason }), String::new(), Listed::default()))
     }
 
     /// Where each input has one output, that is the lightest.
-    fn are_one_function(&self, context: &mut Context) -> Result<bool, Error> {
+    fn are_one_function(&self, steps: u64, context: &mut Context) -> Result<bool, Error> {
         if self.comparison.should_keep_flags() {
             return Ok(false);
         }
@@ -85,7 +89,7 @@ impl Lister<'_> {
         let agree = |meter: &mut Meter| {
             Ok(matches!(compare_outputs(&left.plain, &right.plain, meter)?, Outputs::Agree(_)))
         };
-        if within(self.patience, context, agree)? != Some(true) {
+        if within(steps, context, agree)? != Some(true) {
             return Ok(false);
         }
         let (outcome, _) = Comparison { goal: Goal::Pairs, route: Route::OneWay(None), ..*self.comparison }

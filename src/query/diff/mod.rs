@@ -35,6 +35,9 @@ use crate::outcome::{Compared, Count, Differing, Finding, Listed, Outcome, OwnOu
 use crate::threads::on_two_threads;
 use crate::tuning::{MOST_COUNTED, NANOSECONDS_PER_STEP, STEPS_OF_PATIENCE};
 
+/// Sorting the candidates by weight, and replaying them, may each take so many times the steps of a pass.
+const LATER_STAGES: u64 = 6;
+
 /// What [`Machine::diff`] compares, and how much it lists.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -239,8 +242,10 @@ impl<'a> Lister<'a> {
             Listed { fresh: shared.fresh.clone(), ..Listed::default() },
             sides.each_ref().map(|side| side.is_all),
         );
-        let (mut are_inputs_settled, ends) =
-            (is_settled == [true; 2], context.steps().saturating_add(4 * self.patience));
+        let (mut are_inputs_settled, ends) = (
+            is_settled == [true; 2],
+            context.steps().saturating_add(self.patience.saturating_mul(LATER_STAGES)),
+        );
         context.announce("replaying the differences".to_owned());
         for input in changes
             .filter(is_first_of_its_kind)
@@ -335,8 +340,11 @@ impl<'a> Lister<'a> {
         if self.sought == Sought::Lightest && !is_all {
             // A light run is the likelier to be the lightest on its input.
             let lightest = |meter: &mut Meter| runs.lightest_inputs(forms[side].weighed()?, few, meter);
-            inputs =
-                within(self.patience, context, lightest)?.into_iter().flatten().interleave(inputs).collect();
+            inputs = within(self.patience.saturating_mul(LATER_STAGES), context, lightest)?
+                .into_iter()
+                .flatten()
+                .interleave(inputs)
+                .collect();
         }
         // A few fresh symbols do not show all that a machine does which compares many.
         let has_fresh = |arc: &Step| {
