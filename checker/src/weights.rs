@@ -134,7 +134,8 @@ impl Checker<'_, '_> {
         )?;
         let mut standard = own;
         if let Within::Best(_) = within {
-            require(own == weight(graph.side, None)?, "the counterexample is no lightest output")?;
+            let least = weight(graph.side, None)?.map(|least| least + slack.of_pair(&input, &output));
+            require(own <= least, "the counterexample is no lightest output")?;
             standard = other.map_or(Ok(None), |_| weight(1 - graph.side, None))?;
         }
         let is_heavier = |(other, standard)| other > standard + slack.of_pair(&input, &output);

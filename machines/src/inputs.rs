@@ -18,7 +18,7 @@ use crate::letters::LetterMachine;
 use crate::limits::{Meter, Stop, id};
 use crate::machine::{Body, Machine};
 use crate::symbol::{Symbol, Symbols};
-use crate::symbolic::Coverage;
+use crate::symbolic::{Coverage, Letters};
 use crate::transducer::{Final, Parts, Transducer, Transition};
 use crate::wildcard::{self, Universe, Wildcards};
 
@@ -130,28 +130,46 @@ impl Machine {
             ));
         }
         let all = compared.iter().copied().chain(other).collect_vec();
+        let words = if let InputSet::Words(words) = set { words } else { &[] };
+        let characters = words.iter().flat_map(|word| word.chars()).unique().map(String::from).collect_vec();
         let source = match &self.body {
+            // No other character is in a word of the list.
+            Body::Symbolic(own)
+                if matches!(own.letters, Letters::Characters)
+                    && other.is_none()
+                    && keep == Keep::Inside
+                    && self.labels.is_none() =>
+            {
+                let named = characters.iter().map(String::as_str).collect_vec();
+                explicit(
+                    self,
+                    &all,
+                    Needs { coverage: Coverage::OneForEachClass, named: &named, ..Needs::EVERYTHING },
+                    meter,
+                )?
+            }
             Body::Flagged(flagged) => Cow::Borrowed(flagged.graph_alone()),
             _ => explicit(self, &all, Needs::EVERYTHING, meter)?,
         };
         let coverage = if self.has_wildcards() { Coverage::All } else { Coverage::OneForEachClass };
-        let own_letters = source.parts.symbols.spell(&source.parts.symbols.letters().collect_vec());
+        let own_letters = letters_of(&source);
         let named = own_letters.iter().map(String::as_str).collect_vec();
         let other = other
             .map(|other| explicit(other, &all, Needs { coverage, named: &named, ..Needs::EVERYTHING }, meter))
             .transpose()?;
-        let letters = match (set, &other) {
-            (InputSet::Words(words), _) => {
-                let characters = words.iter().flat_map(|word| word.chars()).unique().map(String::from);
-                characters
-                    .flat_map(|own| self.labels.map_or_else(|| vec![own.clone()], |labels| labels.word(&own)))
-                    .chain(letter_names(compared).map(str::to_owned))
-                    .collect()
+        let letters = match &other {
+            Some(other) => letters_of(other),
+            None if self.has_wildcards() => {
+                // A symbol of several characters may spell a word too.
+                let mut letters = letter_names(compared).map(str::to_owned).collect_vec();
+                for automaton in compared.iter().filter(|machine| matches!(machine.body, Body::Symbolic(_))) {
+                    letters.extend(letters_of(&*explicit(automaton, compared, Needs::EVERYTHING, meter)?));
+                }
+                let spelled =
+                    |own: String| self.labels.map_or_else(|| vec![own.clone()], |labels| labels.word(&own));
+                letters.into_iter().chain(characters.into_iter().flat_map(spelled)).collect()
             }
-            (_, other) => other
-                .iter()
-                .flat_map(|other| other.parts.symbols.spell(&other.parts.symbols.letters().collect_vec()))
-                .collect_vec(),
+            None => Vec::new(),
         };
         let source = knowing(&source, &letters, meter)?;
         let recognizer = match (set, &other) {
@@ -167,6 +185,10 @@ impl Machine {
         };
         Ok(Machine { body, file: self.file.clone(), labels: self.labels, warnings: self.warnings.clone() })
     }
+}
+
+fn letters_of(Transducer { parts, .. }: &Transducer) -> Vec<String> {
+    parts.symbols.spell(&parts.symbols.letters().collect_vec())
 }
 
 /// The same machine, whose wildcards no longer stand for `letters`.

@@ -35,7 +35,8 @@ impl<T: Into<String>> FromIterator<T> for Inputs {
 }
 
 impl Inputs {
-    /// The one-way transducers of a comparison, on these inputs alone.
+    /// The one-way transducers of a comparison, on these inputs alone. Formulas over bits are spelled out, over the
+    /// bits of the pair and of these inputs.
     pub fn only(&self, pair: [&Machine; 2], budget: &Budget) -> Result<[Machine; 2], Error> {
         self.restrict(pair, Keep::Inside, budget)
     }
@@ -48,6 +49,10 @@ impl Inputs {
     /// How many words it lists, unless it is a machine.
     pub(crate) fn words(&self) -> Option<usize> {
         if let Members::Words(words) = &self.0 { Some(words.len()) } else { None }
+    }
+
+    pub(crate) fn has_sets_of_letters(&self) -> bool {
+        matches!(&self.0, Members::AcceptedBy(machine) if machine.has_sets_of_letters())
     }
 
     fn restrict(&self, pair: [&Machine; 2], keep: Keep, budget: &Budget) -> Result<[Machine; 2], Error> {

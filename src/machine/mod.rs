@@ -70,6 +70,10 @@ impl Machine {
         matches!(self.0.body, Body::Parikh(_) | Body::Oca(_) | Body::Minsky(_))
     }
 
+    pub(crate) fn has_sets_of_letters(&self) -> bool {
+        matches!(self.0.body, Body::Symbolic(_))
+    }
+
     /// The name that it was read under, or else `otherwise`.
     pub(crate) fn name<'a>(&'a self, otherwise: &'a str) -> &'a str {
         self.0.file.as_deref().unwrap_or(otherwise)

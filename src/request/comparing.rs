@@ -69,12 +69,19 @@ impl Options {
         budget: &Budget,
     ) -> Result<Vec<String>, Error> {
         let mut notes = Vec::new();
+        let has_sets_of_letters = machines.iter().any(Machine::has_sets_of_letters);
         for (source, is_kept) in [(&self.domain, true), (&self.except, false)] {
             let Some(source) = source else { continue };
             let [left, right, ..] = machines else {
                 return Err(usage("--domain and --except need two transducers"));
             };
             let (name, inputs) = source.load_inputs(reading, budget)?;
+            // The letters have been spelled out by then, and without the bits that only this automaton has.
+            if has_sets_of_letters && !notes.is_empty() && inputs.has_sets_of_letters() {
+                return Err(usage(
+                    "where all labels are sets of letters, --domain and --except cannot be used together",
+                ));
+            }
             [*left, *right] = if is_kept {
                 inputs.only([left, right], budget)
             } else {

@@ -22,8 +22,9 @@ use super::queue::Queue;
 /// A member of a set has the number of its configuration above so many bits of excess.
 const EXCESS_BITS: u32 = 40;
 const NO_EXCESS: i64 = 1 << (EXCESS_BITS - 1);
-/// The heaviest arc weighs less than so many units.
+/// The heaviest arc weighs less than so many units, unless the unit is refined; by at most so many bits.
 const HEAVIEST_ARC: i64 = 1 << 32;
+const MOST_REFINEMENT: u32 = 20;
 pub const LARGEST_BOUND: i64 = 64 * HEAVIEST_ARC;
 
 /// Two machines with their weights in one unit.
@@ -49,7 +50,12 @@ impl<'a> Scaled<'a> {
         let slack = Amount::from(slack.0);
         let heaviest =
             own.iter().chain(other).map(|&weight| amount(weight).abs()).fold(0, Amount::max) + 2 * slack;
-        let shift = (heaviest.max(1).ilog2() + 1).saturating_sub(HEAVIEST_ARC.ilog2()) as u8;
+        let coarsest = (heaviest.max(1).ilog2() + 1).saturating_sub(HEAVIEST_ARC.ilog2());
+        // Beside one huge weight, that unit would lose more by rounding than the slack makes up for.
+        let exact = own.iter().chain(other).fold(0, |bits, &weight| bits | amount(weight)).trailing_zeros();
+        let shift = exact
+            .max((slack / 4).max(1).ilog2())
+            .clamp(coarsest.saturating_sub(MOST_REFINEMENT), coarsest) as u8;
         // A flag that is kept as a letter is no letter of the pair.
         let earns =
             |symbol| Symbol(symbol).is_letter() && Flag::parse(symbols.name(Symbol(symbol))).is_none();
@@ -100,7 +106,7 @@ impl Weighing for Excesses<'_> {
 
     fn after(&self, excess: i64, arc: &Step) -> i64 {
         let offset = std::ptr::from_ref(arc).addr() - self.scaled.right.machine.graph.arcs().as_ptr().addr();
-        excess + self.scaled.right_weights[offset / size_of::<Step>()]
+        excess.saturating_add(self.scaled.right_weights[offset / size_of::<Step>()])
     }
 
     fn keep(&mut self, configuration: u64, state: State, excess: i64, into: &mut Vec<u64>) {

@@ -163,6 +163,83 @@ fn weights_that_cannot_be_compared_are_refused() {
 }
 
 #[test]
+fn rounding_parts_no_tie_and_a_huge_weight_hides_no_small_one() {
+    let with = |arcs: &str| format!("initial p\nfinal q\n{arcs}");
+    let in_two_steps = "p -> r weight=0.1 : a | y\nr -> q weight=0.2 : _\n";
+    let folder = Folder::new()
+        .with("tie", with(&format!("{in_two_steps}p -> q weight=0.3 : a | x")))
+        .with("one", with(in_two_steps))
+        .with("early", with("p -> q weight=0.1 : a | x\np -> q weight=1e6 : b"))
+        .with("late", with("p -> r weight=0.1 : a\nr -> q : _ | x\np -> q weight=1e6 : b"));
+    assert_eq!(folder.json("equiv tie one --best --certificate proof")["witness"]["output"], json!(["x"]));
+    assert_eq!(
+        [folder.run("verify proof tie one").status, folder.run("equiv early late --weights").status],
+        [0, 0]
+    );
+}
+
+#[test]
+fn a_lightest_output_is_found_among_endless_differences_of_weight() {
+    // Only the longest listed word has another reading that is light enough to win.
+    let tagger = |weight: u32| {
+        format!(
+            "initial p\nfinal p\np -> p weight=100 : [a-z] | @\np -> w weight={weight} : _ | <word>\nw -> v : [a-c] | @\nv -> p : [a-c] | @\n{}",
+            [("w", "x"), ("p", "y")]
+                .map(|(start, name)| {
+                    let state = |place: usize| {
+                        if place == 0 {
+                            start.to_owned()
+                        } else if place == 9 {
+                            "p".to_owned()
+                        } else {
+                            format!("{name}{place}")
+                        }
+                    };
+                    (0..9)
+                        .map(|place| {
+                            format!(
+                                "{} -> {} weight={} : z\n",
+                                state(place),
+                                state(place + 1),
+                                u8::from(start == "p")
+                            )
+                        })
+                        .join("")
+                })
+                .join("")
+        )
+    };
+    let folder = Folder::new().with("old", tagger(1)).with("new", tagger(101));
+    assert_eq!(folder.json("equiv old new --best")["witness"]["input"], json!(vec!["z"; 9]));
+}
+
+#[test]
+fn sets_of_inputs_keep_the_meaning_of_sets_of_letters() {
+    let bits =
+        |last: &str, label: &str| format!("@NFA-bits\n%Initial q0\n%Final {last}\nq0 {label} {last}\n");
+    let range = |class: &str| format!("@NFA-intervals\n%Initial p\n%Final q\np {class} q\n");
+    let folder = Folder::new()
+        .with("one", bits("q1", "a1"))
+        .with("any", bits("q1", "\\true"))
+        .with("all", bits("q0", "\\true"))
+        .with("low", bits("q0", "!a2"))
+        .with("copy", "0\t1\t@_IDENTITY_SYMBOL_@\t@_IDENTITY_SYMBOL_@\n1\n")
+        .with("wide", range("[^a]"))
+        .with("narrow", range("[^ab]"))
+        .with("words", "{a1}\nb\nc\n")
+        .with("empty.att", "0\n");
+    for (line, status) in [
+        ("equiv one any --except low", 1),
+        ("equiv one any --domain all --except low", 2),
+        ("subset one copy --domain words", 0),
+        ("equiv wide narrow --domain words", 1),
+        ("equiv empty.att copy --domain empty.att", 1),
+    ] {
+        assert_eq!(folder.run(line).status, status, "{line}");
+    }
+}
+
+#[test]
 fn labels_show_as_text() {
     let chain = |bytes: &[u8]| {
         bytes

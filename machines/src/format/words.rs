@@ -25,7 +25,7 @@ impl ReadOptions<'_> {
     ) -> Result<MachineOrWords, Error> {
         meter.announce(format!("reading {name}"));
         let read = source::unpacked(reader, meter).and_then(|bytes| match source::decoded(bytes.clone()) {
-            Ok(text) if !looks_like_a_machine(&text) => {
+            Ok(text) if !is_named_like_a_machine(name) && !looks_like_a_machine(&text) => {
                 let words = text.lines().map(str::trim).filter(|word| !word.is_empty());
                 Ok(MachineOrWords::Words(words.sorted_unstable().dedup().map(str::to_owned).collect()))
             }
@@ -36,6 +36,13 @@ impl ReadOptions<'_> {
         });
         read.map_err(|error| error.in_file(name))
     }
+}
+
+/// A machine without transitions, such as the line `0`, cannot be told by its content.
+fn is_named_like_a_machine(name: &str) -> bool {
+    [".att", ".resync", ".mata", ".json"]
+        .iter()
+        .any(|extension| name.trim_end_matches(".gz").ends_with(extension))
 }
 
 fn looks_like_a_machine(text: &str) -> bool {

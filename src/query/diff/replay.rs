@@ -9,7 +9,7 @@ use resync_machines::origin::OriginGraph;
 use resync_machines::run::{Distinct, run};
 use resync_machines::symbol::{Symbol, Symbols};
 use resync_machines::terms::Side;
-use resync_machines::weights::{Amount, Slack};
+use resync_machines::weights::Slack;
 
 use super::{Lister, Sought, Suspects};
 use crate::outcome::{Differing, OwnOutput};
@@ -121,21 +121,22 @@ impl Lister<'_> {
         meter: &mut Meter,
     ) -> Result<(Vec<OwnOutput>, bool), Stop> {
         let (own, standard) = (&runs[side], runs[side.other()].least());
-        let least = own.least().unwrap_or(Amount::MIN);
-        let (listing, _) = own.list(OUTPUTS_COMPARED.saturating_mul(self.effort), least, meter)?;
+        let Some(least) = own.least() else { return Ok((Vec::new(), true)) };
+        // Rounding can part a tie. How far depends on the length of an output, for which the first one is a guide.
+        let first = own.list(1, least, meter)?.0.graphs.pop().ok_or(Stop::Fault)?;
+        let heaviest = least + 2 * slack.of_pair(&first.input, &first.output);
+        let (listing, weights) = own.list(OUTPUTS_COMPARED.saturating_mul(self.effort), heaviest, meter)?;
         let mut alone = Vec::new();
-        for graph in listing.graphs {
+        for (graph, own) in listing.graphs.into_iter().zip(weights) {
             let mut weight =
                 |side: Side| prepared.forms[side].weighed()?.weight_of(&graph.input, &graph.output, meter);
-            if weight(side)? != Some(least) {
+            if weight(side)? != Some(own) {
                 return Err(Stop::Fault);
             }
-            let other = weight(side.other())?;
-            if other
-                .zip(standard)
-                .is_none_or(|(other, standard)| other > standard + slack.of_pair(&graph.input, &graph.output))
-            {
-                alone.push(OwnOutput::new(graph, other.map(|other| [least, other]), &prepared.symbols));
+            let (other, slack) = (weight(side.other())?, slack.of_pair(&graph.input, &graph.output));
+            let is_beaten = |(other, standard)| other - standard > slack + (own - least);
+            if own - least <= slack && other.zip(standard).is_none_or(is_beaten) {
+                alone.push(OwnOutput::new(graph, other.map(|other| [own, other]), &prepared.symbols));
             }
         }
         Ok((alone, listing.complete))
