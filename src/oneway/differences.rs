@@ -124,7 +124,8 @@ impl Difference {
         Ok((listing.graphs.into_iter().map(|graph| graph.output).collect(), listing.complete))
     }
 
-    /// Up to `limit` inputs, by the weights of their lightest runs here. `left` is the machine that has those.
+    /// Up to `limit` inputs, by the weights of their lightest runs here. `left` is the machine that has those. A
+    /// negative weight counts as none, since a cycle of them would leave no first input.
     pub fn lightest_inputs(
         &self,
         left: Weighed,
@@ -142,8 +143,8 @@ impl Difference {
             };
             meter.tick(1 + indices.len())?;
             let is_it = |&index: &usize| matches!(left.machine.graph.arcs()[index], Step { write, to, .. } if (write, to) == (arc.write, target));
-            let weight =
-                indices.filter(is_it).map(|index| left.weights[index]).reduce(f32::min).unwrap_or(0.0);
+            let weight = indices.filter(is_it).map(|index| left.weights[index]).reduce(f32::min);
+            let weight = weight.map_or(0.0, |weight| weight.max(0.0));
             edges.push((
                 from,
                 if arc.to == machine.sink {

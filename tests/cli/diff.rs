@@ -183,7 +183,7 @@ fn a_lightest_output_is_found_among_endless_differences_of_weight() {
     // Only the longest listed word has another reading that is light enough to win.
     let tagger = |weight: u32| {
         format!(
-            "initial p\nfinal p\np -> p weight=100 : [a-z] | @\np -> w weight={weight} : _ | <word>\nw -> v : [a-c] | @\nv -> p : [a-c] | @\n{}",
+            "initial p\nfinal p\np -> p weight=100 : [a-z] | @\np -> n weight=50 : 1\nn -> n weight=-1 : 0\nn -> p : 1\np -> w weight={weight} : _ | <word>\nw -> v : [a-c] | @\nv -> p : [a-c] | @\n{}",
             [("w", "x"), ("p", "y")]
                 .map(|(start, name)| {
                     let state = |place: usize| {
