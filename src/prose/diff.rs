@@ -4,6 +4,7 @@ use itertools::Itertools;
 use resync_machines::terms::{Side, Verdict};
 use resync_machines::text::{clipped, printable};
 
+use super::words::with_visible_ends;
 use super::{advice, counted, fresh_symbols, weighing};
 use crate::answer::{Diff, Difference};
 use crate::machine::Machine;
@@ -114,8 +115,8 @@ impl Difference {
         let is_ambiguous = !outputs.iter().copied().flatten().unique().map(|word| word.concat()).all_unique();
         let shown = |word: &[String], text: Option<&String>| {
             let text = text.cloned().unwrap_or_else(|| word.join(if is_ambiguous { " " } else { "" }));
-            let is_unclear = text == "ε" || text == "…" || text.trim() != text;
-            let text = printable(&clipped(&text, LONGEST_WORD));
+            let is_unclear = text == "ε" || text == "…";
+            let text = with_visible_ends(&printable(&clipped(&text, LONGEST_WORD)));
             if word.is_empty() {
                 "ε".to_owned()
             } else if is_unclear {

@@ -35,9 +35,15 @@ pub fn word(letters: &[String]) -> String {
 /// A word as its text, if its symbols are `labels`.
 pub fn as_text(letters: &[String], labels: Option<Labels>) -> String {
     match labels.filter(|_| !letters.is_empty()).map(|labels| printable(&labels.text(letters))) {
-        Some(text) if text.trim() != text || text == "ε" => format!("'{text}'"),
-        text => text.unwrap_or_else(|| word(letters)),
+        Some(text) if text == "ε" => format!("'{text}'"),
+        text => text.map_or_else(|| word(letters), |text| with_visible_ends(&text)),
     }
+}
+
+/// A space at either end would not be seen.
+pub fn with_visible_ends(text: &str) -> String {
+    let (rest, inside) = (text.trim_start_matches(' '), text.trim_matches(' '));
+    ["␣".repeat(text.len() - rest.len()), "␣".repeat(rest.len() - inside.len())].join(inside)
 }
 
 /// [`origin_table`], with the text of each of `labels` in its place.

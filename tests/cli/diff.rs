@@ -46,8 +46,8 @@ fn examples() -> Folder {
 
 #[test]
 fn the_manual_shows_what_the_commands_print() {
-    for session in MANUAL.split("```console\n").skip(1).map(|rest| rest.split_once("```").unwrap().0) {
-        let (command, shown) = session.strip_prefix("$ ").unwrap().split_once('\n').unwrap();
+    for example in MANUAL.split("```console\n").skip(1).map(|rest| rest.split_once("```").unwrap().0) {
+        let (command, shown) = example.strip_prefix("$ ").unwrap().split_once('\n').unwrap();
         assert_eq!(shell(&examples(), command).1, shown, "{command}");
     }
 }

@@ -10,7 +10,7 @@ use proptest::sample::select;
 use resync::{Budget, Count, Diff, DiffOptions, Inputs, Machine, Tolerance, Verdict};
 
 use crate::support::grammar::{Grammar, LETTERS, word};
-use crate::support::model::output_letters;
+use crate::support::model::{Language, output_letters};
 use crate::support::oracle::{graphs, has_pair, words};
 use crate::support::{budget, check, random};
 
@@ -99,7 +99,14 @@ fn differences_with_flags_wildcards_and_weights() {
 
 #[test]
 fn differences_of_realigned_machines_and_the_machine_that_is_saved() {
-    check(200, &["none", "all", "infinite"], random::pair(random::with_words()), |(left, right)| {
+    let base = (random::with_words(), any::<bool>()).prop_map(|(mut model, is_acyclic)| {
+        for rule in model.rules.iter_mut().filter(|_| is_acyclic) {
+            rule.to = rule.to.max(rule.from + 1);
+            model.finals.push((rule.to, Language::word("")));
+        }
+        model
+    });
+    check(400, &["none", "all", "infinite"], random::pair(base), |(left, right)| {
         let (models, diff) = ([&left, &right], diff([left.machine(), right.machine()], Tolerance::Any));
         let is_own = |side: usize, input: &str, output: &str| {
             [side, 1 - side].map(|side| has_pair(models[side], input, &output.to_uppercase()))
