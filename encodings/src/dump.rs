@@ -120,46 +120,8 @@ impl Saved<'_> {
     }
 }
 
-#[cfg(feature = "z3")]
-pub fn smtlib(problem: &Problem, assumptions: &[Literal]) -> Query {
-    fn number(value: i128) -> String {
-        if value < 0 { format!("(- {})", value.unsigned_abs()) } else { value.to_string() }
-    }
-    /// SMT-LIB wants at least two arguments.
-    fn apply(operator: &str, neutral: &str, arguments: impl Iterator<Item = String>) -> String {
-        match arguments.collect_vec().as_slice() {
-            [] => neutral.to_owned(),
-            [only] => only.clone(),
-            all => format!("({operator} {})", all.join(" ")),
-        }
-    }
-    fn compare(relation: &str, sum: &Sum) -> String {
-        let terms = sum.terms.iter().map(|&(variable, coefficient)| match coefficient {
-            1 => format!("x{}", variable.0),
-            _ => format!("(* {} x{})", number(coefficient), variable.0),
-        });
-        format!("({relation} {} {})", apply("+", "0", terms), number(-sum.constant))
-    }
-    fn literal(&Literal(variable, wanted): &Literal) -> String {
-        if wanted { format!("x{}", variable.0) } else { format!("(not x{})", variable.0) }
-    }
-    fn term(formula: &Formula) -> String {
-        match formula {
-            Formula::NonNegative(sum) => compare(">=", sum),
-            Formula::Zero(sum) => compare("=", sum),
-            Formula::Clause(literals) => apply("or", "false", literals.iter().map(literal)),
-            Formula::All(parts) => apply("and", "true", parts.iter().map(term)),
-            Formula::Any(parts) => apply("or", "false", parts.iter().map(term)),
-        }
-    }
-    let declarations = problem.domains().iter().enumerate().map(|(index, domain)| match domain {
-        Domain::Boolean => format!("(declare-const x{index} Bool)\n"),
-        Domain::Natural => format!("(declare-const x{index} Int)\n(assert (>= x{index} 0))\n"),
-        Domain::Integer => format!("(declare-const x{index} Int)\n"),
-    });
-    let assertions = problem.constraints().iter().map(term).chain(assumptions.iter().map(literal));
-    let body: String = declarations.chain(assertions.map(|term| format!("(assert {term})\n"))).collect();
-    Query { format: Format::SmtLib, text: format!("(set-logic QF_LIA)\n{body}(check-sat)\n") }
+pub fn smtlib(text: String) -> Query {
+    Query { format: Format::SmtLib, text }
 }
 
 /// `problem` must hold clauses only.

@@ -14,6 +14,7 @@ mod linear;
 mod semilinear;
 mod solvers;
 mod unrolling;
+pub mod z3;
 
 pub use dump::Dump;
 pub use flow::drift::{potentials, steady_states};

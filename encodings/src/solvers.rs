@@ -55,7 +55,7 @@ impl Encoding {
 pub enum Halt {
     /// The deadline passed, or the caller asked to stop.
     Interrupted,
-    /// Only Z3 could go on, and this build lacks it.
+    /// Only Z3 could go on, and there is none: see [`crate::z3`].
     NeedsZ3,
     /// The native encoding was asked about several counters.
     NeedsSolver,

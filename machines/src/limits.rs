@@ -177,7 +177,7 @@ impl Stop {
             }
             Stop::Unable(Inability::SeveralCounters) => "the native encoding handles one counter only",
             Stop::Unable(Inability::Z3IsMissing) => {
-                "the question needs Z3, and this build lacks the feature `z3`"
+                "the question needs Z3, and its library was not found, or this build lacks the feature `z3`"
             }
             Stop::Unable(Inability::Z3GaveUp) => "Z3 gave up",
             Stop::Dump(_) => "a query could not be saved",

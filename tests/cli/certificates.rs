@@ -59,8 +59,10 @@ fn what_is_not_checked_is_named() {
 }
 
 #[test]
-#[cfg(feature = "z3")]
 fn a_proof_by_solver_holds_its_queries() {
+    if !crate::has_z3() {
+        return;
+    }
     let folder = Folder::new();
     folder.run("parikh regular held-back --certificate proof");
     assert!(folder.run("verify proof held-back").stdout.contains("SMT-LIB queries"));

@@ -2,11 +2,12 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-use crate::{Folder, is_installed};
+use crate::{Folder, has_z3, is_installed};
 
-const HAS_Z3: bool = cfg!(feature = "z3");
 /// A family is held back while the Parikh images may yet show a missing pair, which without Z3 takes all the time.
-const SYNTH: &str = if HAS_Z3 { "synth left right" } else { "synth left right --timeout 4" };
+fn synth() -> &'static str {
+    if has_z3() { "synth left right" } else { "synth left right --timeout 4" }
+}
 
 #[test]
 fn the_bundled_examples_have_their_known_answers() {
@@ -54,7 +55,7 @@ fn the_bundled_automata_are_what_reduce_makes() {
 fn a_reduction_keeps_the_answer_or_says_why_not() {
     let folder = Folder::new();
     assert_eq!(folder.run("reduce hill -o left -o right").status, 0);
-    assert_eq!(folder.json(SYNTH)["reason"], "unbounded");
+    assert_eq!(folder.json(synth())["reason"], "unbounded");
     assert_eq!(folder.json("reduce hill")["right"]["kind"], "transducer");
     assert_eq!(folder.piped("oca bounded -", &folder.run("reduce steady eager").stdout).status, 0);
     for (line, why) in [
@@ -102,7 +103,7 @@ fn weights_at_the_edge_of_64_bits_are_exact() {
         )
     };
     for encoding in
-        ["auto", "native", "ilp", "lazy"].into_iter().filter(|&encoding| HAS_Z3 || encoding != "lazy")
+        ["auto", "native", "ilp", "lazy"].into_iter().filter(|&encoding| has_z3() || encoding != "lazy")
     {
         // The sum is 2^64, which wraps to zero.
         assert_eq!(
@@ -142,7 +143,7 @@ fn each_encoding_reports_itself_or_what_it_lacks() {
     let folder = Folder::new();
     for encoding in ["eager", "lazy", "ilp", "sat"] {
         let answer = folder.json(&format!("parikh nonempty held-back --encoding {encoding}"));
-        if HAS_Z3 || ["ilp", "sat"].contains(&encoding) {
+        if has_z3() || ["ilp", "sat"].contains(&encoding) {
             assert_eq!([&answer["verdict"], &answer["stats"]["encoding"]], ["yes", encoding]);
             assert!(
                 ["variables", "constraints", "rounds", "solver_calls", "solver_seconds"]
@@ -168,8 +169,11 @@ fn each_encoding_reports_itself_or_what_it_lacks() {
 
     let beyond_floats = "parikh\ninitial p\nfinal q\np -> p : a | 9007199254740993\np -> q : b | -9007199254740993\np -> q : c | 1";
     let answer = folder.piped("parikh nonempty - --encoding ilp --json", beyond_floats).json();
-    assert_eq!((answer["verdict"] == "yes", answer["stats"]["handed_over"].is_string()), (HAS_Z3, HAS_Z3));
-    assert_eq!(answer["stats"]["encoding"], if HAS_Z3 { "lazy" } else { "native" });
+    assert_eq!(
+        (answer["verdict"] == "yes", answer["stats"]["handed_over"].is_string()),
+        (has_z3(), has_z3())
+    );
+    assert_eq!(answer["stats"]["encoding"], if has_z3() { "lazy" } else { "native" });
 }
 
 #[test]
@@ -232,8 +236,10 @@ fn first_of(output: &str, no: &[&str], yes: &[&str]) -> Option<bool> {
 }
 
 #[test]
-#[cfg(feature = "z3")]
 fn cvc5_agrees_on_dumped_smt_queries() {
+    if !has_z3() {
+        return;
+    }
     assert_outside_solver_agrees(&["eager", "lazy"], &["cvc5", "--strict-parsing"], |output| {
         first_of(output, &["unsat"], &["sat"])
     });
@@ -258,7 +264,7 @@ fn families_may_have_long_loops_and_any_stride() {
     let folder = Folder::new()
         .with("left", wide("initial p\nfinal p\np -> p : a | b"))
         .with("right", wide("initial p\nfinal p q\np -> p : a | bb\np -> q : a | b\np -> q : a\nq -> q : a"));
-    assert_eq!(folder.json(SYNTH)["reason"], "unbounded");
+    assert_eq!(folder.json(synth())["reason"], "unbounded");
 
     // Only the multiples of seven must be counted.
     let cycle: String = (0..7).map(|state| format!("{state} -> {} : a\n", (state + 1) % 7)).collect();

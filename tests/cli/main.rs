@@ -103,3 +103,7 @@ impl Folder {
         self.run(&format!("{line} --json")).json()
     }
 }
+
+fn has_z3() -> bool {
+    resync_encodings::z3::version().is_some()
+}

@@ -148,7 +148,7 @@ fn an_automaton_reduces_to_transducers() {
             Err(error) => {
                 assert!(
                     error.kind == ErrorKind::Unsupported
-                        || error.kind == ErrorKind::Exhausted && !cfg!(feature = "z3"),
+                        || error.kind == ErrorKind::Exhausted && !crate::support::has_z3(),
                     "{error}"
                 );
                 "refused"

@@ -133,7 +133,7 @@ fn regularity_for_the_zero_vector() {
                 outcome = if answer.verdict == Verdict::No {
                     assert_offends(&model, &answer);
                     "not"
-                } else if answer.nfa_missing.is_some() && !cfg!(feature = "z3") {
+                } else if answer.nfa_missing.is_some() && !crate::support::has_z3() {
                     "excused"
                 } else {
                     assert_same_language(

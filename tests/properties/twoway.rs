@@ -176,7 +176,7 @@ fn assert_exact(answer: &Answer, left: &TwoWay, right: &TwoWay) {
 
 #[test]
 fn resynchronizers_are_exact_and_the_two_routes_agree() {
-    let outcomes = if cfg!(feature = "z3") {
+    let outcomes = if crate::support::has_z3() {
         ["regular both ways", "unbounded both ways", "no"]
     } else {
         ["regular", "unbounded", "no"]

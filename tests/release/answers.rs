@@ -25,7 +25,9 @@ struct Case {
 fn cases(name: &str) -> Vec<Case> {
     let all = saved_text(name).lines().map(|line| serde_json::from_str(line).unwrap()).collect_vec();
     assert!(!all.is_empty());
-    all.into_iter().filter(|case: &Case| cfg!(feature = "z3") || !case.needs_z3).collect()
+    all.into_iter()
+        .filter(|case: &Case| resync_encodings::z3::version().is_some() || !case.needs_z3)
+        .collect()
 }
 
 impl Case {

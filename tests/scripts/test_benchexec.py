@@ -73,4 +73,4 @@ def test_benchexec_judges_the_tasks_of_a_suite(resync: Path, monkeypatch: pytest
         ("done", "missing"),
     ]
     assert runs[0]["method"]
-    assert run(resync, "--version").stdout.split() == ["resync", results.get("version")]
+    assert run(resync, "-V").stdout.split() == ["resync", results.get("version")]

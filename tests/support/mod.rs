@@ -21,14 +21,18 @@ pub fn budget() -> Budget {
     Budget::unlimited().with_timeout(Duration::from_secs(120))
 }
 
+pub fn has_z3() -> bool {
+    resync_encodings::z3::version().is_some()
+}
+
 /// For questions that may need Z3. Without it, the ILP would use all the time on some.
 pub fn solver_budget() -> Budget {
-    if cfg!(feature = "z3") { budget() } else { Budget::unlimited().with_timeout(Duration::from_secs(1)) }
+    if has_z3() { budget() } else { Budget::unlimited().with_timeout(Duration::from_secs(1)) }
 }
 
 /// Is this an unknown that a build without Z3 may give?
 pub fn is_excused(answer: &Answer) -> bool {
-    !cfg!(feature = "z3") && matches!(answer.cause, Some(Cause::Solver | Cause::Time))
+    !has_z3() && matches!(answer.cause, Some(Cause::Solver | Cause::Time))
 }
 
 /// Runs `test` on seeded random values, and shrinks a failure. The test names the outcome of each

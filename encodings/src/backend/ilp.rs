@@ -9,12 +9,15 @@ use std::time::{Duration, Instant};
 
 use super::exact::{branches, fails_by_divisibility, pinned, refute};
 use super::lp::{Program, Suggestion};
-use super::{Backend, HAS_Z3, z3};
+use super::{Backend, z3};
 use crate::linear::{Formula, Literal, Model, Problem, split};
 use crate::solvers::{Encoding, Halt, Solvers};
 
 /// The time for one problem with all its refinements. Without Z3 there is nothing to save time for.
-const CAP: Duration = Duration::from_secs(if HAS_Z3 { 2 } else { 30 });
+fn cap() -> Duration {
+    Duration::from_secs(if crate::z3::is_available() { 2 } else { 30 })
+}
+
 const PATIENCE_PER_VARIABLE: Duration = Duration::from_micros(500);
 
 pub struct Ilp {
@@ -48,7 +51,7 @@ impl Backend for Ilp {
         let started = Instant::now();
         let mut assumed = vec![assumptions.iter().map(|&literal| Formula::Clause(vec![literal])).collect()];
         let open = if assumptions.is_empty() { &mut self.open } else { &mut assumed };
-        let outcome = search(problem, open, started + CAP.saturating_sub(self.spent), solvers)?;
+        let outcome = search(problem, open, started + cap().saturating_sub(self.spent), solvers)?;
         self.spent += started.elapsed();
         match outcome {
             Outcome::Decided(model) => Ok(model),

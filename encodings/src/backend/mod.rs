@@ -4,7 +4,6 @@ pub mod exact;
 mod ilp;
 pub mod lp;
 mod sat;
-#[cfg(feature = "z3")]
 mod smt;
 
 use crate::linear::{Literal, Model, Problem, is_true};
@@ -51,14 +50,6 @@ impl<'a> Solver<'a> {
     }
 }
 
-pub const HAS_Z3: bool = cfg!(feature = "z3");
-
-#[cfg(feature = "z3")]
 fn z3(encoding: Encoding) -> Result<Box<dyn Backend>, Halt> {
-    Ok(Box::new(smt::Smt::new(encoding)))
-}
-
-#[cfg(not(feature = "z3"))]
-fn z3(_: Encoding) -> Result<Box<dyn Backend>, Halt> {
-    Err(Halt::NeedsZ3)
+    Ok(Box::new(smt::Smt::new(encoding)?))
 }

@@ -24,10 +24,10 @@ use units::Units;
 use walk::{Flow, Walk, flow_along};
 
 use crate::arithmetic::narrowed;
-use crate::backend::HAS_Z3;
 use crate::backend::exact::fails_by_divisibility;
 use crate::linear::{Formula, Model, Problem, split};
 use crate::solvers::{Encoding, Halt, Solvers};
+use crate::z3;
 
 /// How many pairs of a state and a sum `auto` lets a native search visit, for each arc and in any case.
 const PAIRS_PER_ARC: usize = 100;
@@ -129,12 +129,12 @@ fn by_solver(network: &Network, solvers: &mut Solvers) -> Result<Option<Flow>, H
 
 /// A model of `problem` in which the flow `run` is connected, and so a run.
 fn connected_model(problem: Problem, run: &Uses, solvers: &mut Solvers) -> Result<Option<Model>, Halt> {
-    let default = if HAS_Z3 { Encoding::Lazy } else { Encoding::Ilp };
+    let default = if z3::is_available() { Encoding::Lazy } else { Encoding::Ilp };
     match solvers.encoding {
         Encoding::Eager => eager::connected_model(problem, run, solvers),
         encoding @ (Encoding::Lazy | Encoding::Ilp) => lazy::connected_model(problem, run, encoding, solvers),
         // Z3 is erratic on integers, and often quick on one encoding where it is stuck on the other.
-        Encoding::Auto if HAS_Z3 => {
+        Encoding::Auto if z3::is_available() => {
             let mut turn = FIRST_TURN;
             loop {
                 for is_lazy in [true, false] {

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use resync_encodings::{Dump, Encoding, Network, Solvers, Unrolling, zero_run};
 
-use crate::{HAS_Z3, flower, unlimited};
+use crate::{flower, has_z3, unlimited};
 
 /// The encoding named, and whether a solver was called.
 fn account(network: &Network, mut solvers: Solvers) -> (Option<Encoding>, bool) {
@@ -30,11 +30,14 @@ fn a_solver_that_was_not_called_is_not_named() {
 fn the_solver_that_was_called_is_named() {
     let easy = flower(&[[2]], [-2]);
     for &encoding in Encoding::ALL.iter().filter(|encoding| encoding.is_solver()) {
-        let is_built = HAS_Z3 || matches!(encoding, Encoding::Ilp | Encoding::Sat);
+        let is_built = has_z3() || matches!(encoding, Encoding::Ilp | Encoding::Sat);
         assert_eq!(account(&easy, unlimited(encoding)), (is_built.then_some(encoding), is_built));
     }
     let beyond_floats = flower(&[[1 << 40], [-1]], [-1]);
-    assert_eq!(account(&beyond_floats, unlimited(Encoding::Ilp)), (HAS_Z3.then_some(Encoding::Lazy), HAS_Z3));
+    assert_eq!(
+        account(&beyond_floats, unlimited(Encoding::Ilp)),
+        (has_z3().then_some(Encoding::Lazy), has_z3())
+    );
 
     // `auto` prunes with a linear program, and native work after it does not hide that.
     let mut solvers = unlimited(Encoding::Auto);
@@ -51,7 +54,7 @@ fn a_dump_in_memory_keeps_the_unsatisfiable_smt_queries_as_files_have_them() {
     }
     let file =
         |number| std::fs::read_to_string(folder.path().join(format!("query-0000{number}.smt2"))).unwrap();
-    let expected = if HAS_Z3 { vec![file(1), file(3)] } else { Vec::new() };
+    let expected = if has_z3() { vec![file(1), file(3)] } else { Vec::new() };
     assert!(expected.iter().all(|query| query.ends_with("(check-sat)\n; answer: unsat\n")));
     assert_eq!(dumps.map(|dump| dump.unsatisfiable()), [expected, Vec::new()]);
 }

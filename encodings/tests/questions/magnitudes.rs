@@ -7,7 +7,7 @@ use resync_encodings::{
     sum_outside, zero_run,
 };
 
-use crate::{HAS_Z3, Random, flower, unlimited};
+use crate::{Random, flower, has_z3, unlimited};
 
 /// Pairwise coprime, but for the powers of two.
 const FACTORS: [i64; 7] =
@@ -83,7 +83,7 @@ fn assert_verdicts_survive(change: impl Fn(&mut Automaton), may_halt: impl Fn(Ha
         let factors: Vec<i64> = (0..counters).map(|_| FACTORS[random.below(FACTORS.len())]).collect();
         let mut large = small.scaled(&factors);
         change(&mut large);
-        let patience = Duration::from_secs(if HAS_Z3 { 60 } else { 1 });
+        let patience = Duration::from_secs(if has_z3() { 60 } else { 1 });
         let expected = small.verdicts(Encoding::Auto, patience);
         for &encoding in Encoding::ALL {
             // Some encodings would search for ever.
@@ -100,7 +100,7 @@ fn assert_verdicts_survive(change: impl Fn(&mut Automaton), may_halt: impl Fn(Ha
                     (Err(halt), Ok(_)) => {
                         assert!(encoding != Encoding::Auto || may_halt(halt), "{halt:?}: {place}")
                     }
-                    (_, Err(halt)) if HAS_Z3 => panic!("{halt:?} on the small automaton: {place}"),
+                    (_, Err(halt)) if has_z3() => panic!("{halt:?} on the small automaton: {place}"),
                     (_, Err(_)) => {}
                 }
             }
@@ -111,7 +111,7 @@ fn assert_verdicts_survive(change: impl Fn(&mut Automaton), may_halt: impl Fn(Ha
 
 #[test]
 fn scaling_each_counter_keeps_the_verdicts() {
-    assert_verdicts_survive(|_| {}, |_| !HAS_Z3);
+    assert_verdicts_survive(|_| {}, |_| !has_z3());
 }
 
 #[test]
@@ -120,12 +120,14 @@ fn so_does_scaling_that_no_common_factor_undoes() {
     let add_run = |automaton: &mut Automaton| {
         automaton.arcs.push((SOURCE, GOAL, vec![1; automaton.set[0].base.len()]));
     };
-    assert_verdicts_survive(add_run, |halt| !HAS_Z3 || matches!(halt, Halt::Interrupted | Halt::Overflow));
+    assert_verdicts_survive(add_run, |halt| !has_z3() || matches!(halt, Halt::Interrupted | Halt::Overflow));
 }
 
 #[test]
-#[cfg(feature = "z3")]
 fn a_model_is_checked_however_large_its_sums() {
+    if !has_z3() {
+        return;
+    }
     for [first, second] in [[10_000_000_000_037, 10_000_000_000_051], [i64::MAX, i64::MAX - 1]] {
         let mut network = flower(&[[first.into(), 0], [0, second.into()]], [0, 0]);
         network.add(SOURCE, GOAL, [1, 1]);

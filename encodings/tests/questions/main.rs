@@ -6,7 +6,9 @@ mod stopping;
 
 use resync_encodings::{Encoding, GOAL, Network, SOURCE, Solvers};
 
-const HAS_Z3: bool = cfg!(feature = "z3");
+fn has_z3() -> bool {
+    resync_encodings::z3::version().is_some()
+}
 
 fn unlimited(encoding: Encoding) -> Solvers<'static> {
     Solvers::new(encoding, None, None, &|| false)

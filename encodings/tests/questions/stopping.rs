@@ -9,7 +9,7 @@ use resync_encodings::{
     sum_outside, zero_run,
 };
 
-use crate::{HAS_Z3, Random, flower};
+use crate::{Random, flower, has_z3};
 
 /// Items to take or leave so as to halve each counter's total: a market split, hard for every solver.
 /// The idle arcs make the ILP more patient.
@@ -31,7 +31,7 @@ fn market_split(idle_arcs: usize) -> Network {
 
 #[test]
 fn a_single_request_stops_a_solver_at_work() {
-    let smt = [Encoding::Lazy, Encoding::Eager].into_iter().filter(|_| HAS_Z3);
+    let smt = [Encoding::Lazy, Encoding::Eager].into_iter().filter(|_| has_z3());
     for encoding in smt.chain([Encoding::Ilp]) {
         let folder = tempfile::tempdir().unwrap();
         let dump = Dump::new(folder.path().to_owned()).unwrap();

@@ -69,6 +69,12 @@ pub enum Invocation {
 pub fn command_line() -> clap::Command {
     let mut root = clap::Command::new("resync")
         .version(env!("CARGO_PKG_VERSION"))
+        .long_version(
+            std::env::args_os()
+                .any(|argument| argument == "--version")
+                .then(long_version)
+                .unwrap_or_default(),
+        )
         .subcommand_required(true)
         .arg_required_else_help(true)
         .args(FLAGS.iter().filter(|flag| flag.is_global()).map(|flag| flag_argument(flag).global(true)));
@@ -83,6 +89,13 @@ pub fn command_line() -> clap::Command {
         };
     }
     Tool::augment_subcommands(root).about(ABOUT).long_about(None).after_help(AFTER_HELP)
+}
+
+/// This loads Z3, which takes milliseconds.
+fn long_version() -> String {
+    let z3 = resync_encodings::z3::version()
+        .map_or("without Z3".to_owned(), |version| format!("with Z3 {version}"));
+    format!("{}\n{z3}", env!("CARGO_PKG_VERSION"))
 }
 
 /// Only the command that is called gets its arguments built, which shortens the start.

@@ -126,8 +126,10 @@ fn the_product_decides_functional_pairs() {
 }
 
 #[test]
-#[cfg(feature = "z3")]
 fn images_decide_unary_pairs() {
+    if !crate::support::has_z3() {
+        return;
+    }
     check(60, &["yes", "no"], (random::unary(), random::unary()), |(left, right)| {
         outcome_of(ParikhImages::default(), u64::MAX, [&left, &right])
     });
