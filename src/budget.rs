@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use resync_encodings::{Dump, Encoding};
 use resync_machines::error::{Error, ErrorKind};
-use resync_machines::limits::{Canceller, Limits, Meter};
+use resync_machines::limits::{Canceller, Limits, Meter, resident_memory};
 
 /// The time, memory and solvers that a piece of work may use. The clock starts when the budget is made.
 #[derive(Debug)]
@@ -40,6 +40,12 @@ impl Budget {
     /// Limits the resident memory of the whole process, in bytes.
     pub fn with_memory(mut self, bytes: u64) -> Self {
         self.limits.memory = Some(bytes);
+        self
+    }
+
+    /// Counts against the limit on memory only what the process takes from now on.
+    pub fn beyond_present_memory(mut self) -> Self {
+        self.limits.memory_baseline = resident_memory();
         self
     }
 

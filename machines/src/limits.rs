@@ -20,6 +20,8 @@ pub struct Limits {
     pub timeout: Option<Duration>,
     /// For the resident memory of the whole process, in bytes.
     pub memory: Option<u64>,
+    /// So many bytes do not count against that.
+    pub memory_baseline: u64,
     /// When the memory was last looked at, in nanoseconds since the start.
     memory_checked: AtomicU64,
     is_cancelled: Arc<AtomicBool>,
@@ -45,6 +47,7 @@ impl Limits {
             started: Instant::now(),
             timeout: None,
             memory: None,
+            memory_baseline: 0,
             memory_checked: AtomicU64::new(0),
             is_cancelled: Arc::default(),
             steps: AtomicU64::new(0),
@@ -58,6 +61,7 @@ impl Limits {
             started: self.started,
             timeout: self.timeout.map(|timeout| timeout.saturating_add(overtime)),
             memory: self.memory,
+            memory_baseline: self.memory_baseline,
             is_cancelled: Arc::clone(&self.is_cancelled),
             ..Limits::unlimited()
         }
@@ -93,7 +97,7 @@ impl Limits {
             && now >= Duration::from_nanos(self.memory_checked.load(Relaxed)) + TIME_BETWEEN_MEMORY_CHECKS
         {
             // An excess is looked at again on every check, so that all threads see it, and see it end.
-            if memory_stats::memory_stats().is_some_and(|used| used.physical_mem as u64 > limit) {
+            if resident_memory().saturating_sub(self.memory_baseline) > limit {
                 return Err(Stop::Memory { mebibytes: u32::try_from(limit >> 20).unwrap_or(u32::MAX) });
             }
             self.memory_checked.store(now.as_nanos() as u64, Relaxed);
@@ -104,6 +108,11 @@ impl Limits {
     pub fn meter(&self) -> Meter<'_> {
         Meter { limits: self, steps: 0, checked_at: 0, next_check: 0, slice_ends: u64::MAX, race: None }
     }
+}
+
+/// That of the whole process, in bytes, or 0 if the system does not tell.
+pub fn resident_memory() -> u64 {
+    memory_stats::memory_stats().map_or(0, |used| used.physical_mem as u64)
 }
 
 /// Why a procedure ended without a result.

@@ -51,6 +51,10 @@ impl Inputs {
         if let Members::Words(words) = &self.0 { Some(words.len()) } else { None }
     }
 
+    pub(crate) fn machine_mut(&mut self) -> Option<&mut Machine> {
+        if let Members::AcceptedBy(machine) = &mut self.0 { Some(machine) } else { None }
+    }
+
     pub(crate) fn has_sets_of_letters(&self) -> bool {
         matches!(&self.0, Members::AcceptedBy(machine) if machine.has_sets_of_letters())
     }

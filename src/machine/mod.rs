@@ -70,6 +70,11 @@ impl Machine {
         matches!(self.0.body, Body::Parikh(_) | Body::Oca(_) | Body::Minsky(_))
     }
 
+    #[doc(hidden)]
+    pub fn has_tropical_weights(&self) -> bool {
+        self.0.has_weights() && self.0.check_weights().is_ok()
+    }
+
     pub(crate) fn has_sets_of_letters(&self) -> bool {
         matches!(self.0.body, Body::Symbolic(_))
     }

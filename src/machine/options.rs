@@ -34,6 +34,8 @@ pub struct ReadOptions {
     pub splits_symbols: bool,
     /// Numeric labels are shown as text, and words are read so.
     pub labels: Option<Labels>,
+    /// A binary without symbol tables gets no note.
+    expects_numbers: bool,
     tables: [Option<Table>; 2],
 }
 
@@ -76,6 +78,10 @@ impl ReadOptions {
         self.read_member(reader, None, name, budget)
     }
 
+    pub(crate) fn expecting_numbers(&self, expects_numbers: bool) -> Self {
+        ReadOptions { expects_numbers, ..self.clone() }
+    }
+
     fn read_member(
         &self,
         reader: impl Read,
@@ -97,6 +103,7 @@ impl ReadOptions {
             epsilons: &self.epsilons,
             ignored: &self.ignored,
             splits_symbols: self.splits_symbols,
+            expects_numbers: self.expects_numbers,
             member,
             tables: self.tables.each_ref().map(Option::as_ref),
         }

@@ -202,6 +202,7 @@ fn counterexample(pair: [&Machine; 2], witness: &Mismatch, tolerance: Tolerance,
                 "This output is a lightest one only in {owner} ({}). It weighs {left} on the left, and {right} on the right.",
                 mine.name()
             ),
+            None if owner == mine.name() => format!("Only {owner} has this pair."),
             None => format!("Only {owner} ({}) has this pair.", mine.name()),
         }
     };

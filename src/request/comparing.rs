@@ -3,7 +3,7 @@
 use resync_machines::error::Error;
 use resync_machines::format::{file_and_member, open};
 
-use super::{Command, Options, Source, usage};
+use super::{Command, Options, Source, numbering, usage};
 use crate::budget::Budget;
 use crate::machine::{Inputs, Machine, ReadOptions};
 use crate::query::Tolerance;
@@ -75,7 +75,10 @@ impl Options {
             let [left, right, ..] = machines else {
                 return Err(usage("--domain and --except need two transducers"));
             };
-            let (name, inputs) = source.load_inputs(reading, budget)?;
+            let (name, mut inputs) = source.load_inputs(reading, budget)?;
+            if let Some(acceptor) = inputs.machine_mut().filter(|_| self.retains) {
+                numbering::align(&mut [left, right, acceptor])?;
+            }
             // The letters have been spelled out by then, and without the bits that only this automaton has.
             if has_sets_of_letters && !notes.is_empty() && inputs.has_sets_of_letters() {
                 return Err(usage(
@@ -105,7 +108,9 @@ impl Source {
     fn load_inputs(&self, reading: &ReadOptions, budget: &Budget) -> Result<(String, Inputs), Error> {
         let name = match self {
             Source::File(path) => Source::name_of(path),
-            Source::Text { name, .. } => name.clone(),
+            Source::Text { name, .. } | Source::Bytes { name, .. } | Source::Words { name, .. } => {
+                name.clone()
+            }
             Source::Machine(machine) => machine.name("the machine").to_owned(),
         };
         let inputs = match self {
@@ -115,7 +120,11 @@ impl Source {
             Source::File(path) if file_and_member(path).1.is_some() => reading.load(path, budget)?.into(),
             Source::File(path) => reading.read_inputs(open(path)?, &name, budget)?,
             Source::Text { text, .. } => reading.read_inputs(text.as_bytes(), &name, budget)?,
-            Source::Machine(machine) => machine.clone().into(),
+            Source::Bytes { bytes, guesses_labels: false, .. } => {
+                reading.read_inputs(&**bytes, &name, budget)?
+            }
+            Source::Bytes { .. } | Source::Machine(_) => self.load(reading, budget)?.into(),
+            Source::Words { words, .. } => words.iter().collect(),
         };
         Ok((name, inputs))
     }

@@ -16,7 +16,7 @@ use serde_json::json;
 
 use super::response::{Noted, Printer, Response, Status, as_json, as_text};
 use super::source::load_all;
-use super::{Command, Options, Request, Source, Target, pictures, usage};
+use super::{Command, Options, Request, Source, Target, numbering, pictures, usage};
 use crate::answer::{Answer, Witness};
 use crate::budget::Budget;
 use crate::certificate::verify;
@@ -61,6 +61,9 @@ pub fn execute(Request { command, machines, options }: &Request, budget: &Budget
         return Err(usage("only one machine can come from standard input"));
     }
     let mut machines = load_all(&sources, &reading, budget)?;
+    if options.retains {
+        numbering::align(&mut machines.iter_mut().collect_vec())?;
+    }
     let notes = machines
         .iter()
         .flat_map(|machine| machine.warnings().iter().map(|warning| note_on(machine, warning)));
@@ -74,6 +77,12 @@ pub fn execute(Request { command, machines, options }: &Request, budget: &Budget
     }
     let output = job.carry_out(*command, &machines)?;
     let messages = job.notes.iter().map(|note| format!("note: {}\n", printable(note))).collect();
+    if options.retains {
+        let (retained, labels) =
+            (&mut job.response.retained, machines.iter().find_map(|machine| machine.0.labels));
+        retained.machines.iter_mut().for_each(|(_, made)| numbering::set_labels(made, labels));
+        retained.notes = job.notes;
+    }
     Ok(Response { output: Some(output), messages, ..job.response })
 }
 
@@ -112,7 +121,7 @@ impl Job<'_> {
                 });
                 self.written(
                     first,
-                    format,
+                    format.or(options.retains.then_some(Format::Text)),
                     if options.weights { Machine::write_with_weights } else { Machine::write },
                 )
             }
@@ -120,6 +129,10 @@ impl Job<'_> {
             Command::Draw => {
                 let text = pictures::draw(machines, options, output_file(options), budget)?;
                 Ok(match output_file(options) {
+                    Some(file) if options.retains => {
+                        drop(self.saved([(file, text.clone())]));
+                        self.text(text)
+                    }
                     Some(file) => self.saved([(file, text)]),
                     None => self.text(text),
                 })
@@ -129,10 +142,14 @@ impl Job<'_> {
 
     /// `answer` as JSON with the notes, or in prose.
     fn printed<T: Serialize + Send + 'static>(
-        &self,
+        &mut self,
         answer: T,
         describe: impl FnOnce(&T) -> String + Send + 'static,
     ) -> Printer {
+        if self.options.retains {
+            let noted = Noted { answer: &answer, notes: self.notes.clone() };
+            self.response.retained.answer = serde_json::to_string(&noted).ok();
+        }
         if self.options.json {
             as_json(Noted { answer, notes: self.notes.clone() })
         } else {
@@ -159,11 +176,15 @@ impl Job<'_> {
     }
 
     fn written(
-        &self,
+        &mut self,
         machine: &Machine,
         format: Option<Format>,
         write: fn(&Machine, Format, &Budget) -> Result<String, Error>,
     ) -> Result<Printer, Error> {
+        if self.options.retains && format.is_none() {
+            self.response.retained.machines.push((None, machine.clone()));
+            return Ok(as_text(String::new));
+        }
         let format = format.unwrap_or(if self.options.json { Format::Json } else { Format::Text });
         let text = write(machine, format, self.budget)?;
         Ok(if format == Format::Json { as_text(|| text) } else { self.text(text) })
@@ -187,6 +208,14 @@ impl Job<'_> {
         if let (Some(path), &[left, right, ..]) = (report, query.machines().as_slice()) {
             let page = page(&query.describe(&answer), [left, right], tolerance, &answer, self.budget);
             self.response.files.push((path.clone(), as_text(|| page)));
+        }
+        if self.options.retains && query.machines().len() > 1 {
+            let machines = query.machines().into_iter().cloned().collect_vec();
+            let (summary, answer, options) = (query.describe(&answer), answer.clone(), self.options.clone());
+            self.response.retained.page = Some(Box::new(move |budget| {
+                let tolerance = options.tolerance(machines.get(2));
+                page(&summary, [&machines[0], &machines[1]], tolerance, &answer, budget)
+            }));
         }
         match self.answered(query, &answer, &mut self.budget.limits.extended(OVERTIME).meter()) {
             Err(Error { kind: ErrorKind::Exhausted, message, .. }) => {
@@ -245,6 +274,10 @@ impl Job<'_> {
             let page = diff_page(&diff, pair, tolerance);
             self.response.files.push((path.clone(), as_text(|| page)));
         }
+        if options.retains {
+            let page = diff_page(&diff, pair, tolerance);
+            self.response.retained.page = Some(Box::new(move |_| page.clone()));
+        }
         let text =
             if options.json { String::new() } else { diff.describe(pair, tolerance, options.is_coloured) };
         Ok(self.printed(diff, |_| text))
@@ -254,6 +287,11 @@ impl Job<'_> {
     fn answered(&mut self, query: Query, answer: &Answer, meter: &mut Meter) -> Result<Printer, Error> {
         let noun = if answer.nfa.is_some() { "NFA" } else { "resynchronizer" };
         let (mut answer, mut about_machine) = (answer.clone(), String::new());
+        if self.options.retains {
+            let fields = [("nfa", answer.nfa.clone()), ("resynchronizer", answer.resynchronizer.clone())];
+            self.response.retained.machines =
+                fields.into_iter().filter_map(|(field, machine)| Some((Some(field), machine?))).collect();
+        }
         match (answer.nfa.as_ref().or(answer.resynchronizer.as_ref()), output_file(self.options)) {
             (None, _) => {}
             (Some(machine), Some(path)) => {
@@ -274,6 +312,7 @@ impl Job<'_> {
             }
         }
         let text = if self.options.json { String::new() } else { query.describe(&answer) + &about_machine };
+        (answer.nfa, answer.resynchronizer) = (None, None);
         Ok(self.printed(answer, |_| text))
     }
 
@@ -299,7 +338,11 @@ impl Job<'_> {
     fn reduce(&mut self, machines: &[Machine]) -> Result<Printer, Error> {
         let (results, paths) =
             (Machine::reduce(&machines.iter().collect_vec(), self.budget)?, &self.options.output);
+        if self.options.retains {
+            self.response.retained.machines = results.iter().map(|made| (None, made.clone())).collect();
+        }
         match (results.as_slice(), paths.len()) {
+            (_, 0) if self.options.retains => Ok(as_text(String::new)),
             ([only], 0) => self.written(only, None, Machine::write),
             ([left, right], 0) => {
                 let format = if self.options.json { Format::Json } else { Format::Text };

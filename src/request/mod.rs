@@ -18,13 +18,17 @@ mod execute;
 #[doc(hidden)]
 pub mod flags;
 mod json;
+mod numbering;
 mod options;
 mod pictures;
 #[doc(hidden)]
 pub mod response;
 #[doc(hidden)]
+pub mod retained;
+#[doc(hidden)]
 pub mod schema;
 mod source;
+mod supervisor;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -39,6 +43,8 @@ use resync_machines::terms::Cause;
 #[doc(hidden)]
 pub use resync_machines::text::printable;
 pub use source::Source;
+#[doc(hidden)]
+pub use supervisor::supervise;
 
 use crate::budget::Budget;
 

@@ -56,6 +56,9 @@ pub struct Options {
     pub right_only: Option<PathBuf>,
     /// No flag: the output goes to a terminal that shows colours.
     pub is_coloured: bool,
+    /// No flag: a host program asks, and the response retains values for it.
+    #[doc(hidden)]
+    pub retains: bool,
 }
 
 /// What `convert` prints.

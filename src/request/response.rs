@@ -11,6 +11,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::json::id_of;
+use super::retained::Retained;
 use crate::prose::advice;
 
 /// The exit status of the command.
@@ -83,6 +84,8 @@ pub struct Response {
     pub output: Option<Printer>,
     #[doc(hidden)]
     pub files: Vec<(PathBuf, Printer)>,
+    #[doc(hidden)]
+    pub retained: Retained,
 }
 
 impl Response {
@@ -120,10 +123,11 @@ impl Response {
             (_, true) => (Some(as_json(json!({"error": error}))), String::new()),
             (_, false) => (None, format!("error: {error}\n")),
         };
-        Response { status, messages, output, files: Vec::new() }
+        Response { status, messages, output, ..Response::default() }
     }
 
-    fn save_files(mut self) -> Result<Response, Error> {
+    #[doc(hidden)]
+    pub fn save_files(mut self) -> Result<Response, Error> {
         for (path, print) in self.files.drain(..) {
             write_whole(&path, print).map_err(|error| {
                 Error::new(ErrorKind::Io, error.to_string()).in_file(&path.display().to_string())

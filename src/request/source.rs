@@ -1,9 +1,12 @@
 //! Where the machines of a request come from.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use resync_machines::error::Error;
 
+use super::numbering::{guessed_labels, set_labels};
+use super::{Options, usage};
 use crate::budget::Budget;
 use crate::machine::{Machine, ReadOptions};
 use crate::threads::on_two_threads;
@@ -26,12 +29,27 @@ pub enum Source {
     },
     /// A machine that has been read before.
     Machine(Machine),
+    /// What a file of any format would hold. With `guesses_labels`, numeric labels are taken for text if they can be.
+    #[doc(hidden)]
+    Bytes { name: String, bytes: Arc<[u8]>, guesses_labels: bool },
+    /// For `--domain` and `--except`.
+    #[doc(hidden)]
+    Words { name: String, words: Vec<String> },
 }
 
 #[doc(hidden)]
 impl Source {
     pub fn is_standard_stream(path: &Path) -> bool {
         path.as_os_str() == "-"
+    }
+
+    /// Reads the machine for later requests. Unless it `keeps_name`, messages call it by its place in those.
+    pub fn preload(&self, options: &Options, keeps_name: bool, budget: &Budget) -> Result<Machine, Error> {
+        let mut machine = self.load(&options.read_options(budget)?, budget)?;
+        if !keeps_name {
+            Arc::make_mut(&mut machine.0).file = None;
+        }
+        Ok(machine)
     }
 
     /// What messages call a file.
@@ -51,18 +69,31 @@ impl Source {
                 path.metadata().is_ok_and(|file| file.is_file() && file.len() < BYTES_WORTH_A_THREAD)
             }
             Source::Text { text, .. } => (text.len() as u64) < BYTES_WORTH_A_THREAD,
-            Source::Machine(_) => true,
+            Source::Bytes { bytes, .. } => (bytes.len() as u64) < BYTES_WORTH_A_THREAD,
+            Source::Machine(_) | Source::Words { .. } => true,
         }
     }
 
-    fn load(&self, options: &ReadOptions, budget: &Budget) -> Result<Machine, Error> {
+    pub(super) fn load(&self, options: &ReadOptions, budget: &Budget) -> Result<Machine, Error> {
         match self {
             Source::File(path) if self.is_standard_input() => {
                 options.read(std::io::stdin().lock(), &Source::name_of(path), budget)
             }
             Source::File(path) => options.load(path, budget),
             Source::Text { name, text } => options.read(text.as_bytes(), name, budget),
-            Source::Machine(machine) => Ok(machine.clone()),
+            Source::Bytes { name, bytes, guesses_labels } => {
+                let mut machine = options.expecting_numbers(*guesses_labels).read(&**bytes, name, budget)?;
+                let labels = options.labels.or_else(|| guesses_labels.then(|| guessed_labels(&machine))?);
+                set_labels(&mut machine, labels);
+                Ok(machine)
+            }
+            Source::Machine(machine) => {
+                let mut machine = machine.clone();
+                let labels = options.labels.or(machine.0.labels);
+                set_labels(&mut machine, labels);
+                Ok(machine)
+            }
+            Source::Words { name, .. } => Err(usage(format!("expected a machine as {name}, found words"))),
         }
     }
 }

@@ -22,6 +22,7 @@ pub struct ReadOptions<'a> {
     pub epsilons: &'a [String],
     pub ignored: &'a [String],
     pub splits_symbols: bool,
+    pub expects_numbers: bool,
     /// The one to read, of the machines in an archive.
     pub member: Option<&'a str>,
     /// For input labels, and for output labels.

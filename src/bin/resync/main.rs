@@ -2,8 +2,8 @@
 
 mod arguments;
 mod bench;
+mod progress;
 mod serve;
-mod supervisor;
 mod terminal;
 
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -28,7 +28,7 @@ fn main() -> ExitCode {
             let is_plain = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
                 || std::env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
             request.options.is_coloured = !is_plain && io::stdout().is_terminal();
-            (request.options.json, supervisor::supervise(request))
+            (request.options.json, progress::answer(request))
         }
         Ok(Invocation::Tool(tool, options)) => (options.json, run(tool, &options)),
         Err(error) => (asks_for_json(), Err(error)),

@@ -9,7 +9,7 @@ use std::process::{Child, Command, Stdio};
 use resync::request::{Options, Request, Response, Status};
 use resync::{Cause, Error, ErrorKind};
 
-use crate::supervisor::supervise;
+use crate::progress;
 
 const LONGEST_LINE: u64 = 1 << 30;
 /// The worker starts each answer with one of these: whether it stays for the next request.
@@ -105,7 +105,7 @@ impl Drop for Worker {
 fn work(defaults: &Options) -> io::Result<()> {
     let (mut input, mut output) = (io::stdin().lock(), io::stdout().lock());
     while let Some(line) = next_line(&mut input)? {
-        let response = Response::delivered(Request::parse(&line, defaults).and_then(supervise), true);
+        let response = Response::delivered(Request::parse(&line, defaults).and_then(progress::answer), true);
         let _ = io::stderr().write_all(response.messages.as_bytes());
         let is_unknown = response.status == Status::Unknown;
         let answer = response.into_line(&line);

@@ -197,7 +197,8 @@ impl<'a> Fst<'a> {
         }
         for (tape, (noun, flag)) in TAPES.into_iter().enumerate() {
             let has_labels = self.network.labels(tape).any(|label| label != 0);
-            if has_labels && namings[tape].is_none() && self.renumbered_tape != Some(tape) {
+            let is_expected = lexicon.options.expects_numbers || self.renumbered_tape == Some(tape);
+            if has_labels && namings[tape].is_none() && !is_expected {
                 lexicon.warn(format!(
                     "it has no {noun} symbol table, so those labels go by their numbers; {flag} names them"
                 ));

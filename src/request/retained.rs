@@ -1,0 +1,17 @@
+//! What a response keeps for a host program, such as the Python module, which hands out values and not just text.
+
+use crate::budget::Budget;
+use crate::machine::Machine;
+
+/// Makes the page of `--report`.
+pub type Page = Box<dyn Fn(&Budget) -> String + Send + Sync>;
+
+#[derive(Default)]
+pub struct Retained {
+    /// The answer as JSON, less its machines. A command that only prints machines or text has none.
+    pub answer: Option<String>,
+    /// The machines that were made, each with its field in the JSON if it has one.
+    pub machines: Vec<(Option<&'static str>, Machine)>,
+    pub notes: Vec<String>,
+    pub page: Option<Page>,
+}
