@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from resynchronizer import _native, _results
+from resynchronizer import Machine, _native, _results
 from resynchronizer._functions import RETURNS
 from resynchronizer._table import COMMANDS, COMMON_FLAGS, Command, Flag, Kind, Scope, Takes
 
@@ -35,7 +35,7 @@ HEAD = """\
 # Written by scripts/python_stubs.py.
 from collections.abc import Collection, Mapping, Sequence
 from os import PathLike
-from typing import Any, Literal, Protocol, TypeAlias, TypedDict, type_check_only
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict, overload, type_check_only
 
 from typing_extensions import Unpack
 
@@ -158,6 +158,16 @@ def function(name: str, command: Command, returns: str, *more: str) -> str:
     return f'def {name}({listed}) -> {returns}:\n    """{command.about}"""\n'
 
 
+def overloads(name: str, command: Command) -> str:
+    """A command that makes a machine returns text if `to` names a format."""
+    returns = RETURNS.get(name, _results.Answer)
+    if returns is not Machine or "to" not in command.flags:
+        return function(name, command, "tuple[Machine, ...]" if returns is tuple else returns.__name__)
+    others = command._replace(flags={own: flag for own, flag in command.flags.items() if own != "to"})
+    cases = {"Machine": "to: None = None", "Text": f"to: Literal{command.flags['to'].choices}"}
+    return "".join(f"@overload\n{function(name, others, *case)}" for case in cases.items())
+
+
 def stub() -> str:
     records = Records()
     results = [
@@ -166,8 +176,7 @@ def stub() -> str:
         for name, definitions in RESULTS.items()
     ]
     flags = "".join(f"    {name}: {flag_type(flag)}\n" for name, flag in COMMON_FLAGS.items())
-    returns = {name: "tuple[Machine, ...]" if own is tuple else own.__name__ for name, own in RETURNS.items()}
-    functions = [function(name, command, returns.get(name, "Answer")) for name, command in COMMANDS.items()]
+    functions = [overloads(name, command) for name, command in COMMANDS.items()]
     assertion = COMMANDS["equiv"]._replace(
         about="Raises AssertionError, with the diff, unless `equiv` says yes"
     )

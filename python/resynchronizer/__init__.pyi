@@ -1,7 +1,7 @@
 # Written by scripts/python_stubs.py.
 from collections.abc import Collection, Mapping, Sequence
 from os import PathLike
-from typing import Any, Literal, Protocol, TypeAlias, TypedDict, type_check_only
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict, overload, type_check_only
 
 from typing_extensions import Unpack
 

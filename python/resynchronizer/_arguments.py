@@ -63,9 +63,9 @@ def _texts(flag: Flag, name: str, value: object) -> list[str | _native.Operand |
     items = list(value) if isinstance(value, list | tuple | set | frozenset) else None
     match flag.kind:
         case Kind.MACHINE if items is not None:
-            return [_native.Operand.words(name, items)]
+            return [_native.Operand.words(f"`{name}`", items)]
         case Kind.MACHINE:
-            return [operand_of(value, name)]
+            return [operand_of(value, f"`{name}`")]
         case Kind.WORD if items is not None:
             return [json.dumps([_text(name, item) for item in items])]
         case Kind.SYMBOLS | Kind.OUTPUT if items is not None:

@@ -34,7 +34,7 @@ pub struct ReadOptions {
     pub splits_symbols: bool,
     /// Numeric labels are shown as text, and words are read so.
     pub labels: Option<Labels>,
-    /// A binary without symbol tables gets no note.
+    /// As with `labels`, a binary without symbol tables gets no note.
     expects_numbers: bool,
     tables: [Option<Table>; 2],
 }
@@ -103,7 +103,7 @@ impl ReadOptions {
             epsilons: &self.epsilons,
             ignored: &self.ignored,
             splits_symbols: self.splits_symbols,
-            expects_numbers: self.expects_numbers,
+            expects_numbers: self.expects_numbers || self.labels.is_some(),
             member,
             tables: self.tables.each_ref().map(Option::as_ref),
         }

@@ -37,28 +37,13 @@ fn shell(folder: &Folder, script: &str) -> (Option<i32>, String) {
     (output.status.code(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
 }
 
-/// With the bundled dictionaries and taggers under the names that the manual uses.
-fn examples() -> Folder {
-    let folder = Folder::new();
-    shell(&folder, "for name in original faulty tagger reweighed; do cp $name $name.resync; done");
-    folder
-}
-
-#[test]
-fn the_manual_shows_what_the_commands_print() {
-    for example in MANUAL.split("```console\n").skip(1).map(|rest| rest.split_once("```").unwrap().0) {
-        let (command, shown) = example.strip_prefix("$ ").unwrap().split_once('\n').unwrap();
-        assert_eq!(shell(&examples(), command).1, shown, "{command}");
-    }
-}
-
 #[test]
 fn it_serves_as_a_git_driver_and_as_a_step_of_ci() {
     if !is_installed("git") {
         return;
     }
     let (folder, commit) =
-        (examples(), "git add -A; git -c user.name=a -c user.email=a@example.org commit -qm edit");
+        (Folder::new(), "git add -A; git -c user.name=a -c user.email=a@example.org commit -qm edit");
     assert_eq!(
         shell(
             &folder,

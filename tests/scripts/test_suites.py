@@ -1,6 +1,7 @@
 """The generated families, and the pairs from Apertium's dictionaries."""
 
 import json
+import struct
 from pathlib import Path
 
 import pytest
@@ -63,3 +64,18 @@ def test_a_compiled_dictionary_gives_pairs_with_known_answers(resync: Path) -> N
 def test_a_folder_without_dictionaries_is_reported() -> None:
     need("lt-print", "fstcompile")
     assert "found no dictionary" in script("benchmarks/apertium.py", "pairs", ".", status=1).stderr
+
+
+def test_a_morphology_of_voikko_becomes_a_pair(resync: Path) -> None:
+    need("hfst-minimize")
+    head = struct.pack("<II8xH", 0x13A6E, 0x351FA, 4) + b"\0@P.F.V@\0a\0[N]\0"
+    # A flag, and then a state with 300 arcs, whose number takes a cell of its own.
+    arcs = [(2, 3, 302 | 255 << 24), (299, 0, 0), *[(2, 2, 302)] * 298, (2, 0, 302)]
+    cells = b"".join(struct.pack("<HHI", *cell) for cell in [(1, 1, 1), *arcs, (0xFFFF, 0, 0)])
+    Path("toy.vfst").write_bytes(head + bytes(-len(head) % 8) + cells)
+    script("benchmarks/voikko.py", "pairs", "toy.vfst")
+    left, right = sorted(Path("pairs").glob("*/*"))
+    run(resync, "equiv", left, right)
+    found = json.loads(run(resync, "run", right, "a", "--json").stdout)["outputs"]
+    assert sorted(own["output"] for own in found) == [[], ["[N]"], ["a"]]
+    assert "no unweighted transducer" in script("benchmarks/voikko.py", "pairs", left, status=2).stderr
