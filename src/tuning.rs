@@ -25,7 +25,11 @@ pub const ARCS_WORTH_A_THREAD: usize = 2000;
 pub const NANOSECONDS_PER_STEP: u64 = 50;
 /// For SAT to find a witness, before a question that must be decided is handed over.
 pub const STEPS_FOR_SAT: u64 = 6_000_000;
-/// Where a proof is wanted too, a solver gets runs of so many arcs, and two more for each unit of the bound.
+/// The first turn of a search that is left to a solver.
+pub const FIRST_SLICE_FOR_A_SOLVER: u64 = 4_000_000;
+/// For making the transition system, where the native search may stand in for an unrolling.
+pub const STEPS_FOR_A_SMALL_SYSTEM: u64 = 2_000_000;
+/// There, the solver gets runs of so many arcs, and two more for each unit of the bound.
 pub const SHORT_RUN: usize = 16;
 pub const LONGEST_SHORT_RUN: usize = 64;
 

@@ -111,7 +111,7 @@ impl Checker<'_, '_> {
     }
 
     /// What `letter` and then silent moves make of `set`, under `cap`.
-    fn capped(
+    pub(crate) fn capped(
         &mut self,
         oca: &Oca,
         cap: u64,
@@ -168,6 +168,11 @@ impl Checker<'_, '_> {
                         )?;
                     }
                 }
+            }
+            (Verdict::Yes, Proof::CappedClauses { cap, clauses })
+                if claim.least.is_none_or(|least| least == Within::Counter(*cap)) =>
+            {
+                self.capped_clauses(oca, *cap, clauses)?
             }
             (Verdict::No, Proof::Family { parts, precision, potentials }) => {
                 is_unbounded(parts, *precision, potentials)?

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 pub const FORMAT: &str = "resync-certificate";
-/// Version 2 adds [`Claim::kept_flags`], [`Proof::SameLabels`] and weights. A certificate that needs none of them is
+/// Version 2 adds [`Claim::kept_flags`], [`Proof::SameLabels`], the proofs by clauses, and weights. A certificate that needs none of them is
 /// written as 1.
 pub const VERSION: u32 = 2;
 
@@ -49,7 +49,9 @@ impl Certificate {
 pub fn least_version(claim: &Claim, proofs: &[Proof]) -> u32 {
     if claim.kept_flags.is_empty()
         && claim.slack().is_none()
-        && !proofs.iter().any(|proof| matches!(proof, Proof::SameLabels(_)))
+        && !proofs.iter().any(|proof| {
+            matches!(proof, Proof::SameLabels(_) | Proof::Clauses(_) | Proof::CappedClauses { .. })
+        })
     {
         1
     } else {
@@ -183,6 +185,7 @@ impl fmt::Display for Claim {
 pub enum Proof {
     Invariant(Invariant),
     SameLabels(SameLabels),
+    Clauses(Clauses),
     /// The checker follows the left machine itself; under this resynchronizer, unless the question gives one.
     Exploration(Option<Regular>),
     Graph(Graph),
@@ -196,6 +199,11 @@ pub enum Proof {
     Capped {
         cap: u64,
         sets: Vec<CappedSet>,
+    },
+    /// Sets of a one-counter automaton's configurations. After any word, it can be in one of each.
+    CappedClauses {
+        cap: u64,
+        clauses: Vec<Vec<(u32, u64)>>,
     },
     /// A word that has no run within `cap`; or with none, no run at all, as `precision` shows.
     Word {
@@ -246,6 +254,18 @@ pub struct Invariant {
     pub initial: Vec<u32>,
     /// A state, its set, and the entry that each of its arcs leads to.
     pub entries: Vec<(u32, Vec<u32>, Vec<u32>)>,
+}
+
+/// An invariant as a solver finds it. Whatever run leads to a left state, the right machine can be in some
+/// configuration of each of that state's clauses.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Clauses {
+    #[serde(rename = "pace")]
+    pub alignment: Alignment,
+    pub bound: u64,
+    pub configurations: Vec<Configuration>,
+    pub clauses: Vec<Vec<Vec<u32>>>,
 }
 
 /// Pairs of a left state and a set of right states, closed under the left machine's arcs, label for label.

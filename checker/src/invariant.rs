@@ -11,6 +11,7 @@ use std::collections::{BTreeSet, VecDeque};
 use hashbrown::{DefaultHashBuilder, HashMap};
 use indexmap::IndexMap;
 use itertools::Itertools;
+use resync_machines::limits::Meter;
 use resync_machines::weights::Amount;
 
 use crate::flaw::{Checked, item, require};
@@ -36,6 +37,29 @@ fn lead(queue: &[i32]) -> i64 {
     queue.iter().map(|letter| i64::from(letter.signum())).sum()
 }
 
+/// The machines in the form whose arcs are passed together, unless that is their own.
+pub(crate) fn aligned(
+    machines: [&Letters; 2],
+    alignment: Alignment,
+    meter: &mut Meter,
+) -> Checked<Option<[Letters; 2]>> {
+    Ok(match alignment {
+        Alignment::Input => None,
+        Alignment::Output => Some([machines[0].inverted(meter)?, machines[1].inverted(meter)?]),
+        Alignment::Lockstep => Some([machines[0].synchronized(meter)?, machines[1].synchronized(meter)?]),
+    })
+}
+
+pub(crate) fn are_well_formed(configurations: &[Configuration], right: &Letters) -> Checked {
+    configurations.iter().try_for_each(|(state, input, output)| {
+        item(&right.arcs, *state)?;
+        require(
+            [input, output].iter().all(|queue| lead(queue).unsigned_abs() == queue.len() as u64),
+            "a queue has letters of both machines",
+        )
+    })
+}
+
 impl Checker<'_, '_> {
     pub(crate) fn invariant(
         &mut self,
@@ -43,13 +67,7 @@ impl Checker<'_, '_> {
         weighing: Weighing,
         invariant: &Invariant,
     ) -> Checked {
-        let transformed = match invariant.alignment {
-            Alignment::Input => None,
-            Alignment::Output => Some([machines[0].inverted(self.meter)?, machines[1].inverted(self.meter)?]),
-            Alignment::Lockstep => {
-                Some([machines[0].synchronized(self.meter)?, machines[1].synchronized(self.meter)?])
-            }
-        };
+        let transformed = aligned(machines, invariant.alignment, self.meter)?;
         let [left, right] = transformed.as_ref().map_or(machines, |both| both.each_ref());
         let Invariant { configurations, excesses, initial, entries, .. } = invariant;
         require(excesses.iter().all(|&(_, shift)| shift < 64), "an excess is too large")?;
@@ -65,13 +83,7 @@ impl Checker<'_, '_> {
             require(*own == state, "an entry of its invariant is for another state")
                 .and_then(|()| members(set))
         };
-        for (state, input, output) in configurations {
-            item(&right.arcs, *state)?;
-            require(
-                [input, output].iter().all(|queue| lead(queue).unsigned_abs() == queue.len() as u64),
-                "a queue has letters of both machines",
-            )?;
-        }
+        are_well_formed(configurations, right)?;
         require(initial.len() == left.initial.len(), "its invariant misses an initial state")?;
         for (&number, &state) in initial.iter().zip(&left.initial) {
             let is_initial = |&((state, input, output), excess): &Member| {
@@ -94,30 +106,30 @@ impl Checker<'_, '_> {
             )?;
             require(next.len() == arcs.len(), "its invariant misses an arc")?;
             for (&arc, &number) in arcs.iter().zip(next) {
-                let follows = self.follows(
+                let missing = self.out_of_reach(
                     (right, weighing.weights[1]),
-                    invariant,
+                    (invariant.alignment, invariant.bound),
                     &set,
                     (arc, weighing.allowance(*state, arc)),
                     entry(number, arc.to)?,
                 )?;
-                require(follows, "an arc leaves its invariant")?;
+                require(missing.is_empty(), "an arc leaves its invariant")?;
             }
         }
         Ok(())
     }
 
-    /// Can the right machine get from `set` to each of `wanted` while the left one takes `step`, which allows so
-    /// much weight?
-    fn follows(
+    /// Those of `wanted` that the right machine cannot get to from `set` while the left one takes `step`, which
+    /// allows so much weight.
+    pub(crate) fn out_of_reach<'c>(
         &mut self,
         (right, weights): (&Letters, &Weights),
-        invariant: &Invariant,
+        (alignment, bound): (Alignment, u64),
         set: &[Member],
         (step, allowance): (Arc, Amount),
-        wanted: Vec<Member>,
-    ) -> Checked<bool> {
-        let is_lockstep = invariant.alignment == Alignment::Lockstep;
+        wanted: Vec<Member<'c>>,
+    ) -> Checked<HashMap<&'c Configuration, Amount>> {
+        let is_lockstep = alignment == Alignment::Lockstep;
         // What the right machine is ahead can only grow here, so it must start a wanted queue.
         let ahead: BTreeSet<&[i32]> = wanted.iter().map(|wanted| wanted.0.2.as_slice()).collect();
         let is_useful = |queue: &Queue| {
@@ -151,7 +163,7 @@ impl Checker<'_, '_> {
                 missing.remove(configuration);
             }
             let delay = (lead(output) - i64::from(step.write != NONE)).unsigned_abs();
-            let others = match (is_lockstep, *is_due && delay <= invariant.bound) {
+            let others = match (is_lockstep, *is_due && delay <= bound) {
                 (true, _) => &right.arcs[*state as usize][right.reading(*state, NONE).len()..],
                 (false, true) => right.reading(*state, step.read),
                 (false, false) => &[],
@@ -161,7 +173,7 @@ impl Checker<'_, '_> {
                 let output =
                     pass(output, arc.write, -1).filter(|queue| is_useful(queue) && (*is_due || !matches))?;
                 let input = pass(input, if is_lockstep { arc.read } else { NONE }, -1)?;
-                (!matches || input.len() as u64 <= invariant.bound).then_some((
+                (!matches || input.len() as u64 <= bound).then_some((
                     ((arc.to, input, output), *is_due && !matches),
                     excess.saturating_add(weights.of(*state, *arc)),
                 ))
@@ -171,6 +183,6 @@ impl Checker<'_, '_> {
             found.extend(arcs.filter_map(along));
         }
         self.meter.tick(4 + set.len())?;
-        Ok(missing.is_empty())
+        Ok(missing)
     }
 }

@@ -8,6 +8,7 @@
 
 #![allow(missing_docs)]
 
+mod clauses;
 pub mod counters;
 pub mod counting;
 pub mod crossings;

@@ -18,7 +18,7 @@ use crate::counters::as_parikh;
 use crate::counting::{misses_zero, stays_near};
 use crate::crossings::Crossings;
 use crate::flaw::{Checked, Flaw, item, require};
-use crate::format::{Alignment, Claim, Graph, Precision, Proof, Question, Within};
+use crate::format::{Alignment, Claim, Clauses, Graph, Invariant, Precision, Proof, Question, Within};
 use crate::forms::{Letters, NONE, sorted_symbols};
 use crate::graphs::Nearness;
 use crate::patterns::Patterns;
@@ -210,7 +210,11 @@ impl Checker<'_, '_> {
         let first = item(proofs, 0)?;
         pair.resolved(Within::Any)?;
         match (claim.verdict, first) {
-            (Verdict::Yes, Proof::Invariant(invariant)) if invariant.alignment == Alignment::Output => {
+            (
+                Verdict::Yes,
+                Proof::Invariant(Invariant { alignment: Alignment::Output, .. })
+                | Proof::Clauses(Clauses { alignment: Alignment::Output, .. }),
+            ) => {
                 return Err(Flaw::WrongKind);
             }
             (Verdict::Yes, Proof::Crossings { near: None, .. }) if class != Class::Parikh => {
@@ -262,8 +266,10 @@ impl Checker<'_, '_> {
             symbols: &pair.symbols,
         };
         match proof {
-            Proof::Invariant(invariant) if pair.is_one_way() => {
-                let (alignment, bound) = (invariant.alignment, invariant.bound);
+            &Proof::Invariant(Invariant { alignment, bound, .. })
+            | &Proof::Clauses(Clauses { alignment, bound, .. })
+                if pair.is_one_way() =>
+            {
                 // Neither lag nor traversal exceeds delay.
                 let is_near = match within {
                     Within::Any => true,
@@ -275,7 +281,13 @@ impl Checker<'_, '_> {
                     Within::UpTo | Within::Counter(_) => false,
                 };
                 require(is_near, "its invariant allows more than the claim")?;
-                self.invariant(pair.direction(side), weighing, invariant)?;
+                match proof {
+                    Proof::Invariant(invariant) => self.invariant(pair.direction(side), weighing, invariant),
+                    Proof::Clauses(clauses) if within.slack().is_none() => {
+                        self.clauses(pair.direction(side), clauses)
+                    }
+                    _ => Err(Flaw::WrongKind),
+                }?;
                 window = (alignment != Alignment::Lockstep).then(|| 2 * u128::from(bound) + 2);
             }
             Proof::SameLabels(proof)

@@ -1,4 +1,4 @@
-//! Saves queries as SMT-LIB 2, LP or DIMACS. Variables are numbered, so no user's text gets into a file.
+//! Saves queries as SMT-LIB 2, LP, DIMACS or AIGER. Variables are numbered, so no user's text gets into a file.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -27,6 +27,7 @@ pub enum Format {
     SmtLib,
     Dimacs,
     Lp,
+    Aiger,
 }
 
 impl Format {
@@ -35,24 +36,32 @@ impl Format {
             Format::SmtLib => "smt2",
             Format::Dimacs => "cnf",
             Format::Lp => "lp",
+            Format::Aiger => "aig",
         }
     }
 
     /// The comment that ends a saved query.
     fn answer(self, is_satisfiable: Option<bool>) -> String {
         let comment = match self {
-            Format::SmtLib => ";",
-            Format::Dimacs => "c",
-            Format::Lp => "\\",
+            Format::SmtLib => "; ",
+            Format::Dimacs => "c ",
+            Format::Aiger => "c\n",
+            Format::Lp => "\\ ",
         };
         let answer = is_satisfiable.map_or("unknown", |yes| if yes { "sat" } else { "unsat" });
-        format!("{comment} answer: {answer}\n")
+        format!("{comment}answer: {answer}\n")
     }
 }
 
 pub struct Query {
-    format: Format,
-    text: String,
+    pub format: Format,
+    pub bytes: Vec<u8>,
+}
+
+impl Query {
+    pub fn smtlib(text: String) -> Query {
+        Query { format: Format::SmtLib, bytes: text.into() }
+    }
 }
 
 /// A query that still lacks its answer.
@@ -97,7 +106,7 @@ impl Dump {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
                 created => {
                     let mut file = created?;
-                    file.write_all(query.text.as_bytes())?;
+                    file.write_all(&query.bytes)?;
                     return Ok(Saved::File(file, query.format));
                 }
             }
@@ -109,19 +118,15 @@ impl Saved<'_> {
     pub fn note(self, is_satisfiable: Option<bool>) -> io::Result<()> {
         match self {
             Saved::File(mut file, format) => file.write_all(format.answer(is_satisfiable).as_bytes()),
-            Saved::Memory(kept, Query { format, text }) => {
+            Saved::Memory(kept, Query { format, bytes }) => {
                 if format == Format::SmtLib && is_satisfiable == Some(false) {
-                    let query = text + &format.answer(is_satisfiable);
+                    let query = String::from_utf8_lossy(&bytes).into_owned() + &format.answer(is_satisfiable);
                     kept.lock().unwrap_or_else(PoisonError::into_inner).push(query);
                 }
                 Ok(())
             }
         }
     }
-}
-
-pub fn smtlib(text: String) -> Query {
-    Query { format: Format::SmtLib, text }
 }
 
 /// `problem` must hold clauses only.
@@ -139,7 +144,7 @@ pub fn dimacs(problem: &Problem, assumptions: &[Literal]) -> Query {
     let lines = clauses.chain(assumptions.chunks(1)).map(line).collect_vec();
     Query {
         format: Format::Dimacs,
-        text: format!("p cnf {} {}\n{}", problem.domains().len(), lines.len(), lines.concat()),
+        bytes: format!("p cnf {} {}\n{}", problem.domains().len(), lines.len(), lines.concat()).into(),
     }
 }
 
@@ -179,5 +184,5 @@ pub fn lp(program: &Program) -> Query {
                 .map(|index| format!(" x{index}\n")),
         );
     }
-    Query { format: Format::Lp, text: text + "End\n" }
+    Query { format: Format::Lp, bytes: (text + "End\n").into() }
 }

@@ -4,6 +4,8 @@
 //! problem of linear integer constraints, in the way that an [`Encoding`] picks, and go to Z3, good_lp
 //! or varisat. Every model is checked in exact integers, and every "infeasible" is exact too.
 //!
+//! A [`System`] is a transition system, which the same solvers show to be safe or not.
+//!
 //! This is a part of resync, whose version it follows.
 
 mod arithmetic;
@@ -13,6 +15,7 @@ mod flow;
 mod linear;
 mod semilinear;
 mod solvers;
+mod system;
 mod unrolling;
 pub mod z3;
 
@@ -25,6 +28,7 @@ pub use flow::walk::{Repeat, Walk};
 pub use flow::zero_run;
 pub use semilinear::Linear;
 pub use solvers::{Encoding, Halt, Solvers, Usage};
+pub use system::{Safety, System};
 pub use unrolling::{Move, Unrolling};
 
 type Interner<T> = indexmap::IndexSet<T, hashbrown::DefaultHashBuilder>;

@@ -23,18 +23,35 @@ pub enum Encoding {
     Lazy,
     /// The same cuts, by integer linear programming.
     Ilp,
-    /// Runs of growing length, by SAT. It finds witnesses, and proves no absence.
+    /// Runs of growing length, by SAT. For counting questions it finds witnesses, and proves no absence.
     Sat,
+    /// IC3 on the SAT solver. It hands counting questions to `auto`.
+    Pdr,
+    /// Horn clauses for Z3. It hands counting questions to `auto`.
+    Horn,
 }
 
 impl Encoding {
     /// Every encoding.
-    pub const ALL: &[Encoding] =
-        &[Encoding::Auto, Encoding::Native, Encoding::Eager, Encoding::Lazy, Encoding::Ilp, Encoding::Sat];
+    pub const ALL: &[Encoding] = &[
+        Encoding::Auto,
+        Encoding::Native,
+        Encoding::Eager,
+        Encoding::Lazy,
+        Encoding::Ilp,
+        Encoding::Sat,
+        Encoding::Pdr,
+        Encoding::Horn,
+    ];
 
-    /// Does it name a solver, for a bounded search to be unrolled into?
+    /// Does it name a solver, for a bounded search to be put to?
     pub fn is_solver(self) -> bool {
         !matches!(self, Encoding::Auto | Encoding::Native)
+    }
+
+    /// Does it prove a [`System`](crate::System) safe by an invariant?
+    pub fn finds_invariants(self) -> bool {
+        matches!(self, Encoding::Pdr | Encoding::Horn)
     }
 
     /// Its name in lower case.
@@ -46,6 +63,8 @@ impl Encoding {
             Encoding::Lazy => "lazy",
             Encoding::Ilp => "ilp",
             Encoding::Sat => "sat",
+            Encoding::Pdr => "pdr",
+            Encoding::Horn => "horn",
         }
     }
 }
@@ -171,6 +190,19 @@ impl<'a> Solvers<'a> {
     ) -> Result<T, Halt> {
         let answer = ask(self);
         if self.limit.was_stopped.load(Relaxed) { Err(Halt::Interrupted) } else { answer }
+    }
+
+    /// Asks a public question about counting, which an encoding for transition systems hands to `auto`.
+    pub(crate) fn counting<T>(&mut self, ask: impl FnOnce(&mut Self) -> Result<T, Halt>) -> Result<T, Halt> {
+        let chosen = self.encoding;
+        if chosen.finds_invariants() {
+            self.encoding = Encoding::Auto;
+            self.usage.handed_over =
+                Some("`pdr` and `horn` do not count, so `auto` took the counting questions");
+        }
+        let answer = self.unless_stopped(ask);
+        self.encoding = chosen;
+        answer
     }
 
     /// Asks questions under an earlier deadline.

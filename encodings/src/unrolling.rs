@@ -10,6 +10,7 @@ use hashbrown::HashMap;
 use crate::backend::Solver;
 use crate::linear::{Literal, Problem, is_true};
 use crate::solvers::{Encoding, Halt, Solvers};
+use crate::system::for_unrolling;
 
 /// One way to go on from the last layer.
 pub struct Move<L> {
@@ -42,7 +43,8 @@ pub struct Unrolling<'a, L> {
 impl<'a, L: Copy> Unrolling<'a, L> {
     /// Uses the solver of the chosen encoding, which must not be `auto` or `native`.
     pub fn new(solvers: &mut Solvers<'a>) -> Result<Self, Halt> {
-        let solver = solvers.unless_stopped(|solvers| Solver::new(solvers.encoding, solvers))?;
+        let solver =
+            solvers.unless_stopped(|solvers| Solver::new(for_unrolling(solvers.encoding), solvers))?;
         Ok(Unrolling {
             problem: Problem::default(),
             solver,

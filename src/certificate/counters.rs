@@ -22,6 +22,8 @@ use crate::counter::parikh::{accepting_run, offending_cycles};
 use crate::outcome::Outcome;
 use crate::search::inclusion::unmatched_run;
 use crate::search::invariant::invariant;
+use crate::search::lookahead::Indexed;
+use crate::search::system::clauses;
 use crate::tuning::{STEPS_FOR_A_PRECISION, STEPS_FOR_AN_EXTRA};
 
 impl Issuer<'_> {
@@ -52,26 +54,8 @@ impl Issuer<'_> {
 
     fn bound(&mut self, oca: &Oca, cap: u64, is_least: bool) -> Checked<Vec<Proof>> {
         let meter = &mut self.context;
-        let (words, mut follower) = (all_words(oca, meter)?, Capped::new(oca, cap));
-        let found = invariant(&words, &mut follower, meter)?;
-        // The entry at the sink goes, and so does each entry's first arc, which leads there.
-        let kept = found.entries.iter().positions(|entry| entry.state != words.machine.sink).collect_vec();
-        let set = |&index: &usize| {
-            let entry = &found.entries[index];
-            let members = entry
-                .set
-                .iter()
-                .map(|&number| follower.configuration(number))
-                .map(|(state, counter)| (state.0, counter));
-            (
-                members.collect(),
-                entry.next[1..]
-                    .iter()
-                    .map(|&next| kept.partition_point(|&own| own < next as usize) as u32)
-                    .collect(),
-            )
-        };
-        let mut proofs = vec![Proof::Capped { cap, sets: kept.iter().map(set).collect() }];
+        let words = all_words(oca, meter)?;
+        let mut proofs = vec![within_cap(&words, Capped::new(oca, cap), cap, meter)?];
         if let Some(cap) = cap.checked_sub(1).filter(|_| is_least) {
             let run =
                 unmatched_run(&words, Capped::new(oca, cap), meter).and_then(|run| run.ok_or(Stop::Fault));
@@ -114,6 +98,34 @@ impl Issuer<'_> {
             Proof::Empty,
         ))
     }
+}
+
+/// The solver's invariant if the chosen encoding finds one, or else that of the antichain search.
+fn within_cap(words: &Indexed, mut follower: Capped, cap: u64, context: &mut Context) -> Result<Proof, Stop> {
+    let solved = clauses(words, &mut follower, context)?;
+    let members = |set: &[u64], follower: &Capped| {
+        set.iter()
+            .map(|&number| follower.configuration(number))
+            .map(|(state, counter)| (state.0, counter))
+            .collect()
+    };
+    if let Some(solved) = solved {
+        let own = &solved[words.machine.initial[0].index()];
+        return Ok(Proof::CappedClauses {
+            cap,
+            clauses: own.iter().map(|clause| members(clause, &follower)).collect(),
+        });
+    }
+    let found = invariant(words, &mut follower, context)?;
+    // The entry at the sink goes, and so does each entry's first arc, which leads there.
+    let kept = found.entries.iter().positions(|entry| entry.state != words.machine.sink).collect_vec();
+    let set = |&index: &usize| {
+        let entry = &found.entries[index];
+        let next =
+            entry.next[1..].iter().map(|&next| kept.partition_point(|&own| own < next as usize) as u32);
+        (members(&entry.set, &follower), next.collect())
+    };
+    Ok(Proof::Capped { cap, sets: kept.iter().map(set).collect() })
 }
 
 /// A network's first arcs are the rules.

@@ -1,7 +1,7 @@
 //! The invariants of one-way containment, in the numbers of the checker's forms.
 
 use itertools::Itertools;
-use resync_checker::format::{Alignment, Configuration, Invariant, SameLabels};
+use resync_checker::format::{Alignment, Clauses, Configuration, Invariant, Proof, SameLabels};
 use resync_checker::forms::{Arc, Letters, state_ranks};
 use resync_checker::transducers::Pair;
 use resync_machines::automata::Interner;
@@ -12,6 +12,7 @@ use resync_machines::symbol::Symbol;
 use resync_machines::terms::Side;
 use resync_machines::weights::{Slack, weights_of};
 
+use crate::context::Context;
 use crate::search::bisimulation::Bisimilarity;
 use crate::search::delay::DelayFollower;
 use crate::search::domain::InputProjection;
@@ -23,39 +24,64 @@ use crate::search::lag::LagFollower;
 use crate::search::lookahead::Indexed;
 use crate::search::product::{Outputs, compare_outputs};
 use crate::search::simulation::Simulation;
+use crate::search::system::clauses;
 use crate::strategy::forms::View;
 
-/// The invariant of the antichain search within `bound`.
+/// The invariant of the search within `bound`.
 pub fn bounded(
     machines: [&Letters; 2],
     symbols: usize,
     view: View,
     bound: u32,
-    meter: &mut Meter,
-) -> Result<Invariant, Stop> {
+    context: &mut Context,
+) -> Result<Proof, Stop> {
     let mut in_view = |machine: &Letters| match view {
-        View::Delay => indexed(machine, symbols, meter),
-        View::InvertedDelay => indexed(&machine.inverted(meter)?, symbols, meter),
-        View::Lag => indexed(&machine.synchronized(meter)?, symbols, meter),
+        View::Delay => indexed(machine, symbols, context),
+        View::InvertedDelay => indexed(&machine.inverted(context)?, symbols, context),
+        View::Lag => indexed(&machine.synchronized(context)?, symbols, context),
     };
     let (left, right) = (in_view(machines[0])?, in_view(machines[1])?);
-    let alignment = match view {
-        View::Delay => Alignment::Input,
-        View::InvertedDelay => Alignment::Output,
-        View::Lag => {
-            let describe = |own: &LagFollower, _, bits| Some(own.describe(bits));
-            return written(
-                &left,
-                LagFollower::new(&right, bound),
-                Alignment::Lockstep,
-                bound.into(),
-                describe,
-                meter,
-            );
+    let within_delay = || DelayFollower::new(&right, bound);
+    match view {
+        View::Delay => {
+            by_encoding(&left, within_delay(), Alignment::Input, bound, DelayFollower::describe, context)
         }
+        View::InvertedDelay => {
+            by_encoding(&left, within_delay(), Alignment::Output, bound, DelayFollower::describe, context)
+        }
+        View::Lag => by_encoding(
+            &left,
+            LagFollower::new(&right, bound),
+            Alignment::Lockstep,
+            bound,
+            LagFollower::describe,
+            context,
+        ),
+    }
+}
+
+/// The solver's invariant if the chosen encoding finds one, or else that of the antichain search.
+fn by_encoding<F: Follower>(
+    left: &Indexed,
+    mut follower: F,
+    alignment: Alignment,
+    bound: u32,
+    describe: impl Fn(&F, u64) -> Configuration,
+    context: &mut Context,
+) -> Result<Proof, Stop> {
+    let Some(found) = clauses(left, &mut follower, context)? else {
+        let describe = |follower: &F, _, bits| Some(describe(follower, bits));
+        return written(left, follower, alignment, bound.into(), describe, context).map(Proof::Invariant);
     };
-    let describe = |own: &DelayFollower, _, bits| Some(own.describe(bits));
-    written(&left, DelayFollower::new(&right, bound), alignment, bound.into(), describe, meter)
+    let mut configurations = Interner::default();
+    let mut numbered = |clause: Vec<u64>| {
+        let numbers =
+            clause.into_iter().map(|bits| configurations.insert_full(describe(&follower, bits)).0 as u32);
+        numbers.sorted().dedup().collect()
+    };
+    let clauses = found.into_iter().map(|own| own.into_iter().map(&mut numbered).collect()).collect();
+    let configurations = configurations.into_iter().collect();
+    Ok(Proof::Clauses(Clauses { alignment, bound: bound.into(), configurations, clauses }))
 }
 
 /// The invariant of domain inclusion, in which each right state gets its queue from the labelled product.

@@ -80,9 +80,7 @@ impl<'a> Issuer<'a> {
             Method::Simulation(view) => {
                 Ok(Proof::SameLabels(invariants::on_labels(pair, side, view, true, context)?))
             }
-            Method::Bounded(view, bound) => {
-                Ok(Proof::Invariant(invariants::bounded(machines, symbols, view, bound, context)?))
-            }
+            Method::Bounded(view, bound) => Ok(invariants::bounded(machines, symbols, view, bound, context)?),
             Method::Weighed { delay, excess } => {
                 let slack = self.claim.slack().ok_or(Stop::Fault)?;
                 Ok(Proof::Invariant(invariants::weighed(pair, side, slack, delay, excess, context)?))

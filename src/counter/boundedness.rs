@@ -16,7 +16,7 @@ use super::coarse::Coarse;
 use crate::context::Context;
 use crate::search::lookahead::Indexed;
 use crate::search::pumping::{Family, Measured, Piece, Tried, candidates, measured, unpumped};
-use crate::search::unrolled::unmatched_run_by_either;
+use crate::search::system::unmatched_run_by_either;
 use crate::tuning::{CAPS_BEFORE_FAMILIES, STEPS_FOR_FAMILIES};
 
 pub enum Boundedness {

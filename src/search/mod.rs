@@ -19,4 +19,4 @@ pub mod product;
 pub mod pumping;
 pub mod queue;
 pub mod simulation;
-pub mod unrolled;
+pub mod system;

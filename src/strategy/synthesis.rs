@@ -14,6 +14,7 @@ use resync_machines::traversal::wider;
 
 use super::Goal;
 use super::decision::{Decision, LowerBound, Method};
+use super::forms::View;
 use super::oneway::Problem;
 use crate::context::Context;
 use crate::oneway::synthesis::resynchronizer_of;
@@ -60,6 +61,13 @@ pub fn synthesize(problem: &mut Problem, method: Method, context: &mut Context) 
     }
     context.announce("building the product resynchronizer".to_owned());
     let (exact, lower, mut method) = match from_product(problem, context) {
+        // A solver's proof is not replaced by a native one.
+        Ok(Some((exact, lower, _)))
+            if context.budget.encoding.finds_invariants()
+                && matches!(method, Method::Bounded(View::Delay, _)) =>
+        {
+            (Some(Body::Rational(exact)), lower, method)
+        }
         Ok(Some((exact, lower, delay))) => (Some(Body::Rational(exact)), lower, Method::Product { delay }),
         Err(stop) if stop.is_failure() => return Err(stop),
         Ok(None) | Err(_) => (None, LowerBound::default(), method),

@@ -28,7 +28,7 @@ impl<'a> Solver<'a> {
         Ok(Solver(match encoding {
             Encoding::Sat => Box::new(sat::Sat::new(solvers.limit.clone())),
             Encoding::Ilp => Box::new(ilp::Ilp::default()),
-            Encoding::Eager => z3(Encoding::Eager)?,
+            Encoding::Eager | Encoding::Horn => z3(encoding)?,
             _ => z3(Encoding::Lazy)?,
         }))
     }

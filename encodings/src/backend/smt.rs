@@ -4,7 +4,7 @@ use itertools::Itertools;
 use num_bigint::BigInt;
 
 use super::Backend;
-use crate::dump;
+use crate::dump::Query;
 use crate::linear::{Literal, Model, Problem};
 use crate::solvers::{Encoding, Halt, Solvers};
 use crate::z3::term::Term;
@@ -45,7 +45,7 @@ impl Backend for Smt {
         let is_satisfiable = solvers.call(
             self.encoding,
             problem.size(),
-            || dump::smtlib(smtlib::query(problem, assumptions)),
+            || Query::smtlib(smtlib::query(problem, assumptions)),
             |limit| self.session.check(&assumed, limit),
             |answer| *answer,
         )?;

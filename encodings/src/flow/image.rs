@@ -24,7 +24,7 @@ pub fn sum_outside(
     known: &mut Vec<Linear>,
     solvers: &mut Solvers,
 ) -> Result<Option<Walk>, Halt> {
-    solvers.unless_stopped(|solvers| find_sum_outside(first, second, known, solvers))
+    solvers.counting(|solvers| find_sum_outside(first, second, known, solvers))
 }
 
 fn find_sum_outside(

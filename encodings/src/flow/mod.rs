@@ -40,7 +40,7 @@ const TIME_FOR_A_SHORTER_RUN: Duration = Duration::from_millis(200);
 
 /// A run whose sum is zero in every counter, or `None` if there is none.
 pub fn zero_run(network: &Network, solvers: &mut Solvers) -> Result<Option<Walk>, Halt> {
-    solvers.unless_stopped(|solvers| find_zero_run(network, solvers))
+    solvers.counting(|solvers| find_zero_run(network, solvers))
 }
 
 fn find_zero_run(network: &Network, solvers: &mut Solvers) -> Result<Option<Walk>, Halt> {
@@ -151,7 +151,7 @@ fn connected_model(problem: Problem, run: &Uses, solvers: &mut Solvers) -> Resul
             }
         }
         Encoding::Auto => lazy::connected_model(problem, run, default, solvers),
-        Encoding::Native | Encoding::Sat => {
+        Encoding::Native | Encoding::Sat | Encoding::Pdr | Encoding::Horn => {
             solvers.usage.handed_over =
                 Some("the chosen encoding cannot say that a sum is outside a semilinear set");
             lazy::connected_model(problem, run, default, solvers)

@@ -42,7 +42,7 @@ pub fn irregularity(
     set: &[Linear],
     solvers: &mut Solvers,
 ) -> Result<Option<Irregularity>, Halt> {
-    solvers.unless_stopped(|solvers| find_irregularity(network, set, solvers))
+    solvers.counting(|solvers| find_irregularity(network, set, solvers))
 }
 
 fn find_irregularity(

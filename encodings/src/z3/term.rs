@@ -11,6 +11,7 @@ pub enum Term {
 /// `(define-fun name ((parameter sort)…) sort body)`
 pub struct Definition<'t> {
     pub name: &'t str,
+    pub parameters: &'t [Term],
     pub body: &'t Term,
 }
 
@@ -51,8 +52,8 @@ impl Term {
     }
 
     pub fn definition(&self) -> Option<Definition<'_>> {
-        let ("define-fun", [name, _, _, body]) = self.application()? else { return None };
-        Some(Definition { name: name.atom()?, body })
+        let ("define-fun", [name, parameters, _, body]) = self.application()? else { return None };
+        Some(Definition { name: name.atom()?, parameters: parameters.list()?, body })
     }
 
     /// A constant, with 0 and 1 for the truth values.

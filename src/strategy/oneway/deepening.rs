@@ -14,7 +14,7 @@ use crate::search::delay::DelayFollower;
 use crate::search::inclusion::{Follower, unmatched_run_with_free_steps};
 use crate::search::lag::LagFollower;
 use crate::search::lookahead::Indexed;
-use crate::search::unrolled::{unmatched_run_by_either, unmatched_run_by_solver};
+use crate::search::system::{unmatched_run_by_either, unmatched_run_by_solver};
 use crate::strategy::Goal;
 use crate::strategy::decision::{Decision, Method};
 use crate::strategy::forms::View;
@@ -26,7 +26,7 @@ pub struct Deepening {
     bound: u32,
     /// When the bound rises, it goes at least this far.
     floor: u32,
-    /// The search is left to the chosen solver, which only refutes.
+    /// The search is left to the chosen solver.
     is_by_solver: bool,
 }
 
@@ -50,7 +50,7 @@ impl Deepening {
         context: &mut Context,
     ) -> Result<Option<Vec<Step>>, Stop> {
         if self.is_by_solver {
-            unmatched_run_by_solver(left, follower(), context).map(Some)
+            unmatched_run_by_solver(left, follower(), context)
         } else {
             unmatched_run_by_either(left, follower, self.bound.into(), context)
         }

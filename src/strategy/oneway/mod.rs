@@ -19,6 +19,7 @@ use images::ParikhImages;
 use itertools::iproduct;
 use product::Product;
 use pumping::Pumping;
+use resync_encodings::Encoding;
 use resync_machines::letters::Step;
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::origin::{Measure, OriginGraph};
@@ -37,7 +38,7 @@ use crate::context::Context;
 use crate::oneway::drifting::Leaving;
 use crate::search::labels::{LabelView, LabelWeights, Labelled, has_epsilon};
 use crate::search::pumping::{Family, Tried};
-use crate::tuning::{FIRST_SLICE, FIRST_SLICE_PER_ARC};
+use crate::tuning::{FIRST_SLICE, FIRST_SLICE_FOR_A_SOLVER, FIRST_SLICE_PER_ARC};
 
 type Boxed<'a> = Box<dyn Strategy<Problem<'a>> + 'a>;
 
@@ -106,6 +107,22 @@ fn on_pairs<'a>(goal: Goal) -> Vec<Boxed<'a>> {
     one_way.into_iter().chain(two_way).collect()
 }
 
+/// The strategies under an encoding that takes the whole question: no native search may say yes in the solver's place.
+fn by_solver<'a>(goal: Goal, encoding: Encoding) -> Option<Vec<Boxed<'a>>> {
+    let within = |view| -> Boxed { Box::new(Deepening::by_solver(view)) };
+    let images = || -> Boxed { Box::new(ParikhImages::default()) };
+    Some(match goal {
+        _ if !encoding.is_solver() => return None,
+        Goal::Pairs => vec![within(View::Delay), within(View::InvertedDelay), within(View::Lag), images()],
+        Goal::Within(_, 0) => vec![within(View::Delay)],
+        Goal::Within(measure @ (Measure::Delay | Measure::Lag), _) => vec![within(View::bounding(measure))],
+        Goal::Resynchronizer(Class::Rational) if encoding.finds_invariants() => {
+            vec![within(View::Delay), within(View::Lag), images(), Box::new(Pumping)]
+        }
+        _ => return None,
+    })
+}
+
 /// The finest comes first.
 fn label_views(machines: [&Forms; 2], goal: Goal) -> Vec<LabelView> {
     if let Goal::Weights(_) = goal {
@@ -166,29 +183,26 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// Under an encoding that names a solver, a plain or a bounded containment is left to that solver.
     pub fn decide(&mut self, context: &mut Context) -> Result<Decision, Stop> {
-        let view = match self.goal {
-            Goal::Pairs | Goal::Within(_, 0) => Some(View::Delay),
-            Goal::Within(measure @ (Measure::Delay | Measure::Lag), _) => Some(View::bounding(measure)),
-            _ => None,
-        };
-        match view.filter(|_| context.budget.encoding.is_solver()) {
-            Some(view) => schedule(vec![Box::new(Deepening::by_solver(view))], self, u64::MAX, context),
-            None => self.decide_for(self.goal, context),
-        }
+        self.decide_for(self.goal, context)
     }
 
     /// Changes the goal, and keeps what has been learned.
     pub fn decide_for(&mut self, goal: Goal<'a>, context: &mut Context) -> Result<Decision, Stop> {
         (self.goal, self.two_way, self.is_comparing_images) = (goal, None, false);
         let arcs = [self.left, self.right].map(|forms| forms.plain.machine.graph.arcs().len() as u64);
-        match schedule(
-            strategies(self),
-            self,
-            FIRST_SLICE + FIRST_SLICE_PER_ARC * (arcs[0] + arcs[1]),
-            context,
-        ) {
+        let (strategies, slice) = match by_solver(goal, context.budget.encoding) {
+            Some(strategies) if strategies.len() == 1 => (strategies, u64::MAX),
+            Some(strategies) => (strategies, FIRST_SLICE_FOR_A_SOLVER),
+            None => {
+                if context.budget.encoding.finds_invariants() {
+                    context.usage.handed_over =
+                        Some("`pdr` and `horn` cannot express this question, so all strategies took part");
+                }
+                (strategies(self), FIRST_SLICE + FIRST_SLICE_PER_ARC * (arcs[0] + arcs[1]))
+            }
+        };
+        match schedule(strategies, self, slice, context) {
             Err(stop) if !stop.is_failure() => {
                 self.family.take().map(|family| Decision::Unbounded(Drift::Lag(family))).ok_or(stop)
             }
