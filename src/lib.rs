@@ -58,7 +58,7 @@ mod support;
 pub use answer::{
     Answer, Classification, Configuration, Counts, Cycle, Cycles, Diff, Difference, Evidence, Family,
     FamilyPart, InputPart, Mismatch, Output, Outputs, PatternPart, Property, Reason, Run, Size, Stats,
-    Stretch, Trace, Weights, Witness, Word,
+    Stretch, Trace, Weights, Witness, Word, Words,
 };
 pub use budget::Budget;
 pub use certificate::verify;

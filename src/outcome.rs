@@ -14,6 +14,7 @@ use resync_machines::weights::Amount;
 
 use crate::context::Context;
 use crate::counter::boundedness::Boundedness;
+use crate::counter::intersection::Intersected;
 use crate::strategy::decision::{Counterexample, Drift, Method};
 use crate::strategy::synthesis::Synthesis;
 
@@ -23,6 +24,7 @@ pub enum Outcome {
     Compared(Compared),
     /// An accepting run of a Parikh automaton, if it has one.
     Nonempty(Option<Walk>),
+    Intersected(Intersected),
     /// With its NFA, if it accepts the zero vector alone; or with what kept that from being built.
     Regular(Option<Result<Parikh, Stop>>),
     Irregular(Irregularity),

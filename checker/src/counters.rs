@@ -3,6 +3,7 @@
 use itertools::{Itertools, iproduct};
 use resync_machines::automata::graph::State;
 use resync_machines::counter::{Automaton, Oca, Parikh, Rule};
+use resync_machines::intersection::{self, Intersection};
 use resync_machines::machine::{Body, Machine};
 use resync_machines::symbol::Symbol;
 use resync_machines::terms::Verdict;
@@ -10,8 +11,10 @@ use resync_machines::terms::Verdict;
 use crate::counting::{Weighted, misses_zero};
 use crate::family::Runs;
 use crate::flaw::{Checked, Flaw, item, require};
+use crate::flows::Flows;
 use crate::format::{Claim, Part, Proof, Question, Repeat, Within};
 use crate::forms::sorted_automaton;
+use crate::linear::refutes;
 use crate::search::{Set, reach};
 use crate::verification::Checker;
 
@@ -106,7 +109,29 @@ impl Checker<'_, '_> {
                     claim.verdict,
                     item(proofs, 0)?,
                 ),
+            (Question::Nonempty, Body::Intersection(own)) if claim.least.is_none() => {
+                self.intersection(own, claim.verdict, item(proofs, 0)?)
+            }
             _ => Err(Flaw::WrongKind),
+        }
+    }
+
+    fn intersection(&mut self, own: &Intersection, verdict: Verdict, proof: &Proof) -> Checked {
+        match (verdict, proof) {
+            (Verdict::Yes, Proof::Runs { words, runs, values }) => {
+                let witness =
+                    intersection::Runs { words: words.clone(), runs: runs.clone(), values: values.clone() };
+                require(
+                    own.accepts(&witness, self.meter)?,
+                    "its runs do not accept their words with those values",
+                )
+            }
+            (Verdict::No, Proof::Flows { products, tautologies, lemmas }) => {
+                let mut flows = Flows::new(own, products, self.meter)?;
+                tautologies.iter().try_for_each(|tautology| flows.add(tautology, self.meter))?;
+                refutes(lemmas, &flows.formulas, own.counters.len(), self.meter)
+            }
+            _ => self.note_unchecked(proof),
         }
     }
 

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 pub const FORMAT: &str = "resync-certificate";
-/// Version 2 adds [`Claim::kept_flags`], [`Proof::SameLabels`], the proofs by clauses, and weights. A certificate that needs none of them is
+/// Version 2 adds [`Claim::kept_flags`], [`Proof::SameLabels`], the proofs by clauses, intersections and weights. A certificate that needs none of them is
 /// written as 1.
 pub const VERSION: u32 = 2;
 
@@ -50,7 +50,14 @@ pub fn least_version(claim: &Claim, proofs: &[Proof]) -> u32 {
     if claim.kept_flags.is_empty()
         && claim.slack().is_none()
         && !proofs.iter().any(|proof| {
-            matches!(proof, Proof::SameLabels(_) | Proof::Clauses(_) | Proof::CappedClauses { .. })
+            matches!(
+                proof,
+                Proof::SameLabels(_)
+                    | Proof::Clauses(_)
+                    | Proof::CappedClauses { .. }
+                    | Proof::Runs { .. }
+                    | Proof::Flows { .. }
+            )
         })
     {
         1
@@ -225,6 +232,19 @@ pub enum Proof {
     },
     /// At this precision, no run of the Parikh automaton has an accepted sum.
     Empty(Precision),
+    /// The witness of an intersection.
+    Runs {
+        words: Vec<Vec<u32>>,
+        runs: Vec<Vec<usize>>,
+        values: Vec<i128>,
+    },
+    /// An intersection is empty: the flows of its automata and of these products, each a group and some of its
+    /// automata, have no solution.
+    Flows {
+        products: Vec<(usize, Vec<usize>)>,
+        tautologies: Vec<Tautology>,
+        lemmas: Vec<Inference>,
+    },
     /// In the marked product of the machines' crossing sequences, no outputs clash. With `near`, the letters at
     /// one place of the two outputs are joined by no path whose counter passes its threshold.
     Crossings {
@@ -281,6 +301,26 @@ pub struct SameLabels {
     pub initial: Vec<u32>,
     /// A state, the number of its set, and the entry that each of its arcs leads to.
     pub entries: Vec<(u32, u32, Vec<u32>)>,
+}
+
+/// A disjunction that holds for all runs.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Tautology {
+    /// This variable is at most this number, or more.
+    Between(usize, i64),
+    /// In this graph, these nodes are entered from outside, or not used.
+    Entered(usize, Vec<usize>),
+}
+
+/// How a lemma on linear constraints follows. The parts of the formulas are numbered, each before its own parts.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Inference {
+    /// Rows, each with a multiple.
+    Farkas(Vec<(usize, i128)>),
+    /// A disjunction, with an earlier lemma for each of its alternatives.
+    Cases(usize, Vec<usize>),
 }
 
 /// What the two machines pass together.

@@ -8,6 +8,7 @@ use itertools::Itertools;
 use resync_machines::automata::graph::State;
 use resync_machines::counter::{Automaton, Rule};
 use resync_machines::error::Error;
+use resync_machines::intersection::Member;
 use resync_machines::limits::{Meter, Stop, id};
 use resync_machines::machine::{Body, Machine};
 use resync_machines::regex::Regex;
@@ -366,6 +367,22 @@ fn unweighted_fingerprint(
         }
         Body::Bound(_, bound) => digest(bound),
         Body::Regular(regular) => digest(regular),
+        Body::Intersection(own) => {
+            // A witness names transitions by their order, so that counts too. States go by their names.
+            fn of_member(own: &Member) -> impl serde::Serialize {
+                let state = |&state: &usize| &own.states[state];
+                let transitions = own
+                    .transitions
+                    .iter()
+                    .map(|own| (state(&own.from), &own.letters, &own.adds, state(&own.to)));
+                (
+                    [&own.initial, &own.finals].map(|states| states.iter().map(state).collect_vec()),
+                    transitions.collect_vec(),
+                )
+            }
+            let groups = own.groups.iter().map(|group| group.iter().map(of_member).collect_vec());
+            digest(&(own.counters.len(), groups.collect_vec(), &own.constraints))
+        }
         Body::Oca(oca) => of_automaton(oca, |update| (update.test, update.add))?,
         Body::Minsky(minsky) => of_automaton(minsky, |&operation| operation)?,
         Body::Parikh(parikh) => {

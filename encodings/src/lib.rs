@@ -12,6 +12,10 @@ mod arithmetic;
 mod backend;
 mod dump;
 mod flow;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod intersection;
+#[allow(missing_docs)]
 mod linear;
 mod semilinear;
 mod solvers;
@@ -30,5 +34,12 @@ pub use semilinear::Linear;
 pub use solvers::{Encoding, Halt, Solvers, Usage};
 pub use system::{Safety, System};
 pub use unrolling::{Move, Unrolling};
+
+/// What resync needs to state a constraint and to have one refuted. It may change in any release.
+#[doc(hidden)]
+pub mod constraints {
+    pub use crate::backend::cases::{Cases, Ending, Inference};
+    pub use crate::linear::{Domain, Formula, Literal, Sum, Variable};
+}
 
 type Interner<T> = indexmap::IndexSet<T, hashbrown::DefaultHashBuilder>;

@@ -14,6 +14,7 @@ pub mod explicit;
 pub mod flags;
 pub mod format;
 pub mod inputs;
+pub mod intersection;
 pub mod labels;
 pub mod letter_form;
 pub mod letters;

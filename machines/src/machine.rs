@@ -3,6 +3,7 @@
 use crate::counter::{Minsky, Oca, Parikh};
 use crate::error::{Error, ErrorKind};
 use crate::flags::Flagged;
+use crate::intersection::Intersection;
 use crate::labels::Labels;
 use crate::origin::Measure;
 use crate::regular::Regular;
@@ -17,10 +18,22 @@ pub const TRAVERSAL: &str = "traversal-resynchronizer";
 pub const REGULAR: &str = "regular-resynchronizer";
 pub const PARIKH_RESYNCHRONIZER: &str = "parikh-resynchronizer";
 pub const PARIKH: &str = "parikh";
+pub const INTERSECTION: &str = "parikh-intersection";
 pub const OCA: &str = "oca";
 pub const MINSKY: &str = "minsky";
-pub const KINDS: [&str; 10] =
-    [TRANSDUCER, RATIONAL, DELAY, LAG, TRAVERSAL, REGULAR, PARIKH_RESYNCHRONIZER, PARIKH, OCA, MINSKY];
+pub const KINDS: [&str; 11] = [
+    TRANSDUCER,
+    RATIONAL,
+    DELAY,
+    LAG,
+    TRAVERSAL,
+    REGULAR,
+    PARIKH_RESYNCHRONIZER,
+    PARIKH,
+    INTERSECTION,
+    OCA,
+    MINSKY,
+];
 
 /// A transducer, a resynchronizer or a machine with counters.
 #[derive(Clone, Debug)]
@@ -44,6 +57,7 @@ pub enum Body {
     Bound(Measure, u64),
     Regular(Regular),
     Parikh(Parikh),
+    Intersection(Box<Intersection>),
     Oca(Oca),
     Minsky(Minsky),
 }
@@ -78,6 +92,7 @@ impl Machine {
             Body::Regular(Regular { has_weights: false, .. }) => REGULAR,
             Body::Regular(_) => PARIKH_RESYNCHRONIZER,
             Body::Parikh(_) => PARIKH,
+            Body::Intersection(_) => INTERSECTION,
             Body::Oca(_) => OCA,
             Body::Minsky(_) => MINSKY,
         }

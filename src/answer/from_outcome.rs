@@ -14,9 +14,10 @@ use resync_machines::terms::{Side, Verdict};
 
 use super::{
     Answer, Cycle, Cycles, Family, FamilyPart, Mismatch, Outputs, Reason, Stats, Stretch, Weights, Witness,
-    Word,
+    Word, Words,
 };
 use crate::counter::boundedness::Boundedness;
+use crate::counter::intersection::Intersected;
 use crate::machine::Machine;
 use crate::oneway::drifting::graph_of;
 use crate::outcome::{Compared, Finding, Outcome, Refutation, Unknown};
@@ -70,7 +71,22 @@ impl Answer {
                 self.reason = Some(Reason::Unknown(reason.clone()));
             }
             (Outcome::Compared(compared), _) => self.compared(compared, built, first.0.labels),
-            (Outcome::Nonempty(None), _) => self.no(Reason::Empty, None),
+            (Outcome::Intersected(Intersected::Accepts(found)), Body::Intersection(own)) => {
+                let values = own
+                    .counters
+                    .iter()
+                    .map(|name| name.to_string())
+                    .zip(found.values.iter().copied())
+                    .collect();
+                self.witness = Some(Witness::Words(Words {
+                    words: found.words.clone(),
+                    runs: found.runs.clone(),
+                    values,
+                }));
+            }
+            (Outcome::Nonempty(None) | Outcome::Intersected(Intersected::Empty(_)), _) => {
+                self.no(Reason::Empty, None)
+            }
             (Outcome::Nonempty(Some(walk)), Body::Parikh(parikh)) => {
                 self.witness = Some(Witness::Word(word_of(parikh, walk)?))
             }

@@ -21,7 +21,7 @@ use resync_machines::terms::{Cause, Side, Verdict};
 use resync_machines::transducer::Transducer;
 use schemars::JsonSchema;
 use serde::Serialize;
-pub use witness::{Cycle, Cycles, Family, FamilyPart, Mismatch, Stretch, Weights, Witness, Word};
+pub use witness::{Cycle, Cycles, Family, FamilyPart, Mismatch, Stretch, Weights, Witness, Word, Words};
 
 use crate::context::Context;
 use crate::machine::Machine;
@@ -248,7 +248,7 @@ pub struct Size {
     pub states: usize,
     /// Distinct transitions.
     pub transitions: usize,
-    /// Distinct letters, read or written; for a Minsky machine, its counters.
+    /// Distinct letters, read or written; for a Minsky machine or an intersection, its counters.
     pub symbols: usize,
 }
 
@@ -262,6 +262,11 @@ impl Size {
             }
             Body::Symbolic(automaton) => Some(Size::of_transducer(&automaton.labelled)),
             Body::Parikh(parikh) => Some(Size::of_automaton(&parikh.automaton)),
+            Body::Intersection(own) => Some(Size {
+                states: own.members().map(|member| member.states.len()).sum(),
+                transitions: own.transitions().count(),
+                symbols: own.counters.len(),
+            }),
             Body::Oca(oca) => Some(Size::of_automaton(oca)),
             Body::Minsky(minsky) => Some(Size::of_automaton(minsky)),
             Body::Bound(..) | Body::Regular(_) => None,

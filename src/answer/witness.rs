@@ -26,6 +26,8 @@ pub enum Witness {
     Word(Word),
     /// For [`Reason::NotRegular`](crate::Reason::NotRegular).
     Cycles(Cycles),
+    /// What an intersection of Parikh automata accepts.
+    Words(Words),
 }
 
 impl Witness {
@@ -43,7 +45,7 @@ impl Witness {
                 .iter()
                 .flat_map(|part| part.input.iter().chain(part.output.iter().flatten()))
                 .collect(),
-            Witness::Word(_) | Witness::Cycles(_) => Vec::new(),
+            Witness::Word(_) | Witness::Cycles(_) | Witness::Words(_) => Vec::new(),
         }
     }
 }
@@ -207,6 +209,24 @@ impl Serialize for Word {
         };
         document.serialize(serializer)
     }
+}
+
+/// Words that an intersection of Parikh automata accepts. Each list is in the order of the file.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Words {
+    /// The code points of each word.
+    pub words: Vec<Vec<u32>>,
+    /// For each automaton, the transitions that it takes, counted from 0.
+    pub runs: Vec<Vec<usize>>,
+    /// Each counter with its value.
+    #[serde(serialize_with = "as_object")]
+    #[schemars(with = "std::collections::BTreeMap<String, i128>")]
+    pub values: Vec<(String, i128)>,
+}
+
+fn as_object<S: Serializer>(values: &[(String, i128)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(values.iter().map(|(name, value)| (name, value)))
 }
 
 /// Why a Parikh automaton is not regular. For every n, the run with n rounds of `cycles` is accepted,

@@ -4,6 +4,7 @@
 //! machines, and this time keeps what it finds. Where a proof has a parameter, the checker tells which value will do.
 
 mod counters;
+mod intersection;
 mod invariants;
 #[cfg(test)]
 mod tests;
@@ -82,6 +83,7 @@ impl Query<'_> {
         let proofs = match &*answer.outcome {
             Outcome::Unknown(_) => Ok(vec![unchecked("anything, since the answer was unknown")]),
             Outcome::Compared(compared) => issuer.comparison(compared),
+            Outcome::Intersected(found) => issuer.intersection(found).map(|proof| vec![proof]),
             Outcome::Bounded(boundedness) => issuer.boundedness(boundedness),
             outcome @ (Outcome::Nonempty(_) | Outcome::Regular(_) | Outcome::Irregular(_)) => {
                 issuer.parikh(outcome).map(|proof| vec![proof])

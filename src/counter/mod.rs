@@ -3,6 +3,7 @@
 pub mod boundedness;
 pub mod capped;
 pub mod coarse;
+pub mod intersection;
 pub mod parikh;
 pub mod reduction;
 pub mod unfolding;

@@ -5,11 +5,12 @@ use itertools::Itertools;
 use resync_machines::automata::Interner;
 use resync_machines::counter::{Automaton, Parikh, Rule, Test, Update};
 use resync_machines::error::{Error, ErrorKind};
+use resync_machines::intersection::{Intersection, letters_text};
 use resync_machines::labels::Labels;
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::machine::{Body, Machine};
 use resync_machines::regular::{Marks, NamedNfa, Regular};
-use resync_machines::text::{clipped, short_name};
+use resync_machines::text::{clipped, printable, short_name};
 use resync_machines::transducer::{Final, Output, Transducer, Written};
 
 use super::at_most;
@@ -42,6 +43,7 @@ pub fn panels(machine: &Machine, most_states: usize, meter: &mut Meter) -> Resul
         Body::Flagged(_) => return panels(&*machine.explicit(meter)?, most_states, meter),
         Body::Regular(regular) => of_regular(regular, meter),
         Body::Parikh(parikh) => of_parikh(parikh, meter),
+        Body::Intersection(own) => of_intersection(own, meter),
         Body::Oca(oca) => {
             let effect = |rule: &Rule<Update>| {
                 let test = rule.label.test.map(test_name);
@@ -77,6 +79,10 @@ fn size(body: &Body) -> (usize, usize) {
             (states + state_names(checker).len().max(1), transitions + checker.transitions.len())
         }),
         Body::Parikh(parikh) => of(&parikh.automaton),
+        Body::Intersection(own) => (
+            own.members().map(|member| member.states.len().max(1)).sum::<usize>() + own.constraints.len(),
+            own.transitions().count(),
+        ),
         Body::Oca(oca) => of(oca),
         Body::Minsky(minsky) => of(minsky),
         _ => (0, 0),
@@ -217,6 +223,39 @@ fn of_parikh(parikh: &Parikh, meter: &mut Meter) -> Result<Vec<Panel>, Stop> {
     if parikh.counters > 0 || sets.is_empty() {
         panels[0].captions.push((Ink::Faint, format!("accept {}", clipped(&sums, LONGEST_LINE))));
     }
+    Ok(panels)
+}
+
+fn of_intersection(own: &Intersection, meter: &mut Meter) -> Result<Vec<Panel>, Stop> {
+    let shown = |text: String| printable(&clipped(&text, LONGEST_LINE));
+    let mut panels = Vec::new();
+    for (number, member) in
+        (1..).zip(&own.groups).flat_map(|(number, group)| group.iter().map(move |member| (number, member)))
+    {
+        let states = member.states.iter().map(|state| Node::state(short_name(state), false));
+        let mut diagram = Diagram::new(states, member.initial.iter().copied());
+        for transition in &member.transitions {
+            let effect = if transition.adds.is_empty() {
+                String::new()
+            } else {
+                format!(" | {}", own.effect_text(transition))
+            };
+            diagram.transition(
+                transition.from,
+                transition.to,
+                Action::new(shown(letters_text(&transition.letters)), shown(effect)),
+                meter,
+            )?;
+        }
+        member.finals.iter().for_each(|&state| diagram.accept(state, None));
+        let title = format!("{}, on word {number}", short_name(&member.name));
+        panels.push(Panel { captions: vec![(Ink::Plain, title)], ..diagram.finish() });
+    }
+    let constraints = own
+        .constraints
+        .iter()
+        .map(|constraint| shown(format!("constraint {}", own.constraint_text(constraint))));
+    panels.extend(constraints.map(|text| Panel::of_caption(Ink::Faint, text)));
     Ok(panels)
 }
 

@@ -65,9 +65,10 @@ impl Machine {
         self.0.is_two_way()
     }
 
-    /// Is it a Parikh automaton, a one-counter automaton or a Minsky machine? Those are run by [`Machine::trace`].
+    /// Is it a Parikh automaton, an intersection of them, a one-counter automaton or a Minsky machine? Those are run
+    /// by [`Machine::trace`].
     pub fn has_counters(&self) -> bool {
-        matches!(self.0.body, Body::Parikh(_) | Body::Oca(_) | Body::Minsky(_))
+        matches!(self.0.body, Body::Parikh(_) | Body::Intersection(_) | Body::Oca(_) | Body::Minsky(_))
     }
 
     #[doc(hidden)]

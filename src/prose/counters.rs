@@ -1,17 +1,22 @@
 //! Answers about machines with counters.
 
 use itertools::Itertools;
+use resync_machines::intersection::letter_text;
 use resync_machines::terms::Verdict;
 use resync_machines::text::printable;
 
 use super::words::{labelled, repeated, word};
 use super::{counted, growth, why_unknown};
-use crate::answer::{Answer, Cycle, Trace, Witness, Word};
+use crate::answer::{Answer, Cycle, Trace, Witness, Word, Words};
 
 pub(super) fn nonempty(name: &str, answer: &Answer) -> String {
     match (answer.verdict, &answer.witness) {
         (_, Some(Witness::Word(found))) => {
             format!("Yes: {name} accepts a word.\n\n{}", labelled(&word_rows("input", found), 2))
+        }
+        (_, Some(Witness::Words(found))) => {
+            let what = if found.words.len() == 1 { "a word" } else { "these words" };
+            format!("Yes: {name} accepts {what}.\n\n{}", labelled(&words_rows(found), 2))
         }
         (Verdict::No, _) => format!("No: {name} accepts no word.\n"),
         _ => format!(
@@ -103,6 +108,25 @@ fn word_rows(label: &str, found: &Word) -> Vec<(String, String)> {
         .join(" ");
     let input = (label.to_owned(), if stretches.is_empty() { word(&[]) } else { stretches });
     [input].into_iter().chain(found.sum.as_ref().map(|sum| ("its sum".to_owned(), vector(sum)))).collect()
+}
+
+fn words_rows(Words { words, values, .. }: &Words) -> Vec<(String, String)> {
+    const VALUES_A_LINE: usize = 6;
+    let shown = |&letter: &u32| match char::from_u32(letter) {
+        Some(c @ ('"' | '\\')) => format!("\\{c}"),
+        Some(c) => printable(&c.to_string()),
+        None => letter_text(letter),
+    };
+    let label = |number: usize| if words.len() == 1 { "word".to_owned() } else { format!("word {number}") };
+    let texts = (1..)
+        .zip(words)
+        .map(|(number, word)| (label(number), format!("\"{}\"", word.iter().map(shown).join(""))));
+    let lines = values
+        .chunks(VALUES_A_LINE)
+        .map(|line| line.iter().map(|(name, value)| format!("{} = {value}", printable(name))).join(", "));
+    texts
+        .chain(["counters".to_owned()].into_iter().chain(std::iter::repeat(String::new())).zip(lines))
+        .collect()
 }
 
 fn cycle(cycle: &Cycle) -> String {

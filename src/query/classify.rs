@@ -80,7 +80,7 @@ impl Machine {
             Body::Rational(machine) => ("labelling", result.of_resynchronizer(machine, context)),
             Body::Parikh(parikh) => ("product with itself", result.of_parikh(parikh, context)),
             Body::Regular(regular) => ("ambiguity of `move`", result.of_regular(regular, context)),
-            Body::Oca(_) | Body::Minsky(_) => ("sizes only", Ok(())),
+            Body::Intersection(_) | Body::Oca(_) | Body::Minsky(_) => ("sizes only", Ok(())),
             &Body::Bound(_, bound) => {
                 result.bound = Some(bound);
                 result

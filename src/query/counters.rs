@@ -2,10 +2,12 @@
 
 use resync_machines::counter::{Oca, Parikh};
 use resync_machines::error::Error;
+use resync_machines::intersection::Intersection;
 use resync_machines::limits::Stop;
 
 use crate::context::Context;
 use crate::counter::boundedness::Search;
+use crate::counter::intersection::intersect;
 use crate::counter::parikh::{accepting_run, offending_cycles};
 use crate::counter::unfolding::unfold;
 use crate::outcome::{Outcome, Unknown};
@@ -22,6 +24,10 @@ fn finished(
 
 pub fn nonempty(parikh: &Parikh, context: &mut Context) -> Result<(Outcome, String), Error> {
     finished(accepting_run(parikh, context).map(Outcome::Nonempty), "connected flow", "", context)
+}
+
+pub fn intersection(own: &Intersection, context: &mut Context) -> Result<(Outcome, String), Error> {
+    finished(intersect(own, context).map(Outcome::Intersected), "flows, refined by products", "", context)
 }
 
 pub fn regular(parikh: &Parikh, context: &mut Context) -> Result<(Outcome, String), Error> {

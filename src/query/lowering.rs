@@ -2,6 +2,7 @@
 
 use resync_machines::counter::{Oca, Parikh};
 use resync_machines::error::{Error, ErrorKind};
+use resync_machines::intersection::Intersection;
 use resync_machines::limits::Meter;
 use resync_machines::machine::{Body, Machine};
 use resync_machines::origin::Measure;
@@ -19,6 +20,7 @@ pub enum Lowered<'a> {
     /// Of the lightest outputs, which are the same if this comparison of the weights holds.
     Best(Comparison<'a>),
     Nonempty(&'a Parikh),
+    Intersection(&'a Intersection),
     /// It is unambiguous.
     Regular(&'a Parikh),
     Bounded(&'a Oca),
@@ -41,7 +43,12 @@ pub fn lower<'a>(question: Question<'a>, meter: &mut Meter) -> Result<Lowered<'a
         Question::Subset(pair, tolerance) => (pair, &[Side::Left][..], Demand::Within(tolerance)),
         Question::Equiv(pair, tolerance) => (pair, &Side::BOTH[..], Demand::Within(tolerance)),
         Question::Synth(pair, class) => (pair, &[Side::Left][..], Demand::Resynchronizer(class)),
-        Question::Nonempty(machine) => return parikh_of(&machine.0).map(Lowered::Nonempty),
+        Question::Nonempty(machine) => {
+            if let Body::Intersection(own) = &machine.0.body {
+                return Ok(Lowered::Intersection(own));
+            }
+            return parikh_of(&machine.0).map(Lowered::Nonempty);
+        }
         Question::Regular(machine) => return unambiguous(&machine.0, meter).map(Lowered::Regular),
         Question::Bounded(machine) => {
             let Body::Oca(oca) = &machine.0.body else {

@@ -85,7 +85,7 @@ impl<'a> Query<'a> {
         Query::synth(left, right, if is_two_way { Class::Regular } else { Class::Rational })
     }
 
-    /// Does the Parikh automaton accept some word?
+    /// Does the Parikh automaton accept some word, or the intersection of such automata some words?
     pub fn nonempty(parikh: &'a Machine) -> Self {
         Query(Question::Nonempty(parikh))
     }
@@ -111,6 +111,7 @@ impl<'a> Query<'a> {
                 (outcome, method)
             }
             Ok(Lowered::Nonempty(parikh)) => counters::nonempty(parikh, context)?,
+            Ok(Lowered::Intersection(own)) => counters::intersection(own, context)?,
             Ok(Lowered::Regular(parikh)) => counters::regular(parikh, context)?,
             Ok(Lowered::Bounded(oca)) => counters::bounded(oca, context)?,
             Err(Error { kind: ErrorKind::Exhausted, cause, message, .. }) => {

@@ -22,6 +22,7 @@ use super::diff::NO_LIGHTEST;
 use crate::answer::{Configuration, Outputs, Trace, sum_of};
 use crate::budget::Budget;
 use crate::context::Context;
+use crate::counter::intersection::{self, Intersected, intersect};
 use crate::counter::parikh::{accepting_run, on_word};
 use crate::counter::{least_run, reachable};
 use crate::machine::Machine;
@@ -120,6 +121,7 @@ impl Machine {
             | Body::Parikh(Parikh { automaton: Automaton { symbols, .. }, .. }) => {
                 (symbols, symbols.letters().collect())
             }
+            Body::Intersection(_) => return Ok(text.chars().map(String::from).collect()),
             Body::Symbolic(automaton) => return Ok(automaton.split(text)),
             Body::Rational(transducer) => (&transducer.parts.symbols, transducer.input_letters()),
             _ => self
@@ -185,6 +187,21 @@ impl Machine {
                     trace.sum =
                         accepting_run(&runs, context)?.map(|walk| sum_of(&runs, walk.uses())).transpose()?;
                     trace.accepted = Some(trace.sum.is_some());
+                }
+            }
+            Body::Intersection(own) if own.groups.len() != 1 => {
+                return Err(self.0.error(
+                    ErrorKind::Usage,
+                    format!("one word is run, and its automata read {}", own.groups.len()),
+                ));
+            }
+            Body::Intersection(own) => {
+                let letters =
+                    input.iter().flat_map(|text| text.as_ref().chars()).map(u32::from).collect_vec();
+                if let Intersected::Accepts(found) =
+                    intersect(&intersection::on_word(own, &letters), context)?
+                {
+                    (trace.accepted, trace.sum) = (Some(true), Some(found.values));
                 }
             }
             Body::Minsky(minsky) => {

@@ -1,9 +1,12 @@
-//! The three solvers behind one interface.
+//! The solvers behind one interface.
 
+pub mod bits;
+pub mod cases;
 pub mod exact;
 mod ilp;
 pub mod lp;
 mod sat;
+mod simplex;
 mod smt;
 
 use crate::linear::{Literal, Model, Problem, is_true};
@@ -27,6 +30,7 @@ impl<'a> Solver<'a> {
     pub fn new(encoding: Encoding, solvers: &Solvers<'a>) -> Result<Self, Halt> {
         Ok(Solver(match encoding {
             Encoding::Sat => Box::new(sat::Sat::new(solvers.limit.clone())),
+            Encoding::Native => Box::new(cases::Cases::default()),
             Encoding::Ilp => Box::new(ilp::Ilp::default()),
             Encoding::Eager | Encoding::Horn => z3(encoding)?,
             _ => z3(Encoding::Lazy)?,

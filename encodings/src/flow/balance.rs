@@ -21,6 +21,16 @@ impl<'n> Uses<'n> {
         Uses::new(network, 1, |_| true, problem)
     }
 
+    /// The same flow again, from what [`Uses::variables`] gave.
+    pub fn of_variables(network: &'n Network, variables: &[Variable]) -> Self {
+        Uses { network, counts: variables.iter().copied().map(Some).collect() }
+    }
+
+    /// One for each arc of a run.
+    pub fn variables(&self) -> Vec<Variable> {
+        self.counts.iter().flatten().copied().collect()
+    }
+
     /// A circulation that uses no arc more often than this flow does.
     pub fn circulation_within(&self, problem: &mut Problem) -> Self {
         let (arcs, component) = (&self.network.arcs, self.network.component_numbers(|_| true));

@@ -11,6 +11,11 @@ pub fn connected_model(
     run: &Uses,
     solvers: &mut Solvers,
 ) -> Result<Option<Model>, Halt> {
+    require_connected(&mut problem, run, solvers)?;
+    Solver::new(Encoding::Eager, solvers)?.solve(&problem, &[], solvers)
+}
+
+pub fn require_connected(problem: &mut Problem, run: &Uses, solvers: &mut Solvers) -> Result<(), Halt> {
     let network = run.network;
     let depths: Vec<_> = (0..network.states()).map(|_| problem.variable(Domain::Integer)).collect();
     for (state, entering) in network.entering.iter().enumerate() {
@@ -23,5 +28,5 @@ pub fn connected_model(
         let unused = run.count(entering.iter().copied()).at_most(0);
         problem.require(Formula::Any([unused].into_iter().chain(from_above).collect()));
     }
-    Solver::new(Encoding::Eager, solvers)?.solve(&problem, &[], solvers)
+    Ok(())
 }

@@ -1,7 +1,7 @@
 //! Connectivity by cuts: solve the bare flow, and for each island in the solution demand that its
 //! states are unused or entered from outside. Z3 and the ILP solver get the same cuts.
 
-use hashbrown::HashSet;
+use std::collections::BTreeSet;
 
 use super::balance::Uses;
 use super::network::{Direction, SOURCE};
@@ -15,23 +15,30 @@ pub fn connected_model(
     encoding: Encoding,
     solvers: &mut Solvers,
 ) -> Result<Option<Model>, Halt> {
-    let network = run.network;
     let mut solver = Solver::new(encoding, solvers)?;
     while let Some(model) = solver.solve(&problem, &[], solvers)? {
-        let is_used = |position: usize| run.is_used(position, &model);
-        let mainland = network.tree(SOURCE, Direction::Forward, is_used);
-        let islands = network
-            .components(|position| is_used(position) && mainland[network.arcs[position].from].is_none());
+        let islands = islands(run, &model);
         if islands.is_empty() {
             return Ok(Some(model));
         }
-        for island in islands {
-            let states: HashSet<usize> = island.iter().map(|&position| network.arcs[position].from).collect();
-            let entering = states.iter().flat_map(|&state| network.entering[state].iter().copied());
-            let (inner, bridges): (Vec<_>, Vec<_>) =
-                entering.partition(|&position| states.contains(&network.arcs[position].from));
-            problem.require(Formula::Any(vec![run.count(bridges).at_least(1), run.count(inner).at_most(0)]));
-        }
+        islands.iter().for_each(|island| problem.require(cut(run, island)));
     }
     Ok(None)
+}
+
+/// The arcs of each strongly connected part of the flow that the source does not lead to.
+pub fn islands(run: &Uses, model: &Model) -> Vec<Vec<usize>> {
+    let (network, is_used) = (run.network, |position: usize| run.is_used(position, model));
+    let mainland = network.tree(SOURCE, Direction::Forward, is_used);
+    network.components(|position| is_used(position) && mainland[network.arcs[position].from].is_none())
+}
+
+/// That the states of these arcs are entered from outside, or not used.
+pub fn cut(run: &Uses, island: &[usize]) -> Formula {
+    let network = run.network;
+    let states: BTreeSet<usize> = island.iter().map(|&position| network.arcs[position].from).collect();
+    let entering = states.iter().flat_map(|&state| network.entering[state].iter().copied());
+    let (inner, bridges): (Vec<_>, Vec<_>) =
+        entering.partition(|&position| states.contains(&network.arcs[position].from));
+    Formula::Any(vec![run.count(bridges).at_least(1), run.count(inner).at_most(0)])
 }

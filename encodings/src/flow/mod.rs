@@ -1,10 +1,10 @@
 //! Questions about the sums of a network's runs, and the choice among the encodings.
 
-mod balance;
+pub mod balance;
 pub mod drift;
-mod eager;
+pub mod eager;
 pub mod image;
-mod lazy;
+pub mod lazy;
 mod meeting;
 mod native;
 pub mod network;

@@ -6,6 +6,7 @@
 use super::network::{Direction, GOAL, Network, SOURCE};
 use crate::arithmetic::product;
 use crate::backend::Solver;
+use crate::backend::bits::full_adder;
 use crate::linear::{Literal, Problem, is_true};
 use crate::solvers::{Encoding, Halt, Solvers};
 
@@ -89,19 +90,10 @@ fn run_within(network: &Network, length: usize, solvers: &mut Solvers) -> Result
 }
 
 fn add(first: &[Literal], second: &[Literal], mut carry: Literal, problem: &mut Problem) -> Vec<Literal> {
-    let full_adder = |(&x, &y): (&Literal, &Literal)| {
-        let (inputs, sum) = ([x, y, carry], problem.literal());
-        carry = problem.literal();
-        for values in 0..8u32 {
-            let differs =
-                (0..3).map(|index| if values >> index & 1 == 1 { !inputs[index] } else { inputs[index] });
-            problem.clause(differs.chain([if values.count_ones() % 2 == 1 { sum } else { !sum }]));
-        }
-        for (one, other) in [(0, 1), (0, 2), (1, 2)].map(|(i, j)| (inputs[i], inputs[j])) {
-            problem.clause([!one, !other, carry]);
-            problem.clause([one, other, !carry]);
-        }
+    let add_bits = |(&x, &y): (&Literal, &Literal)| {
+        let sum;
+        [sum, carry] = full_adder([x, y, carry], problem);
         sum
     };
-    first.iter().zip(second).map(full_adder).collect()
+    first.iter().zip(second).map(add_bits).collect()
 }

@@ -188,14 +188,18 @@ impl<'s, 'l> Search<'s, 'l> {
         let slot = &mut self.entrances[place];
         slot.take_if(|entrance| entrance.spent > MOST_SPENT);
         let entrance = slot.get_or_insert_with(|| Entrance::new(self.system, place, &self.frames));
-        let mut step = entrance.step(place, clause, level, &self.frames)?;
-        if let (Step::Keeps(part), Some(start)) = (&mut step, &self.system.places[place].start)
-            && !meets(part, start)
-        {
+        let mut part = match entrance.step(place, clause, level, &self.frames)? {
+            Step::Keeps(part) => part,
+            breaks => return Ok(breaks),
+        };
+        if let Some(start) = self.system.places[place].start.as_ref().filter(|start| !meets(&part, start)) {
             part.extend(clause.iter().find(|token| start.binary_search(token).is_ok()));
             part.sort_unstable();
         }
-        Ok(step)
+        // varisat can leave a needed assumption out of a core, once it has simplified a unit clause away.
+        let is_enough =
+            part == clause || matches!(entrance.step(place, &part, level, &self.frames)?, Step::Keeps(_));
+        Ok(Step::Keeps(if is_enough { part } else { clause.to_vec() }))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Reading and writing machines. A file's format is recognized by its content.
 
 pub mod assembly;
+mod intersection;
 mod json;
 mod lookalikes;
 mod mata;
@@ -109,6 +110,9 @@ fn parse_by_content(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) ->
     if !is_transition && mata::has_header(&text) {
         return respelled(mata::read(&text, meter)?, meter);
     }
+    if intersection::catra::is_recognized(&text) {
+        return respelled(intersection::catra::read(&text, meter)?.into(), meter);
+    }
     let is_json = first.starts_with('{') || first.starts_with('[') && !is_transition;
     let mut machine =
         Machine::from(if is_json { json::read(&text, meter)? } else { text::read(&text, meter)? });
@@ -119,6 +123,7 @@ fn parse_by_content(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) ->
         Body::Parikh(parikh) => usefulness::unmentioned(&parikh.automaton),
         Body::Oca(oca) => usefulness::unmentioned(oca),
         Body::Minsky(minsky) => usefulness::unmentioned(minsky),
+        Body::Intersection(own) => usefulness::without_initial_state(own),
         Body::Bound(..) | Body::Regular(_) | Body::Flagged(_) | Body::Symbolic(_) => None,
     };
     machine.warnings.extend(machine.has_weights().then(|| crate::weights::IGNORED.to_owned()));

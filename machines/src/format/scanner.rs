@@ -46,6 +46,11 @@ impl<'a> Scanner<'a> {
         self.at = self.end - self.rest().trim_start().len();
     }
 
+    /// `offset`, less any white space before it.
+    pub fn end_of_last_token(&self, offset: usize) -> usize {
+        self.text[..offset].trim_end().len()
+    }
+
     /// Is this a line that a person typed, and not an expression in JSON?
     pub fn is_line(&self) -> bool {
         self.has_comments

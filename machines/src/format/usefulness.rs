@@ -70,3 +70,11 @@ pub fn warning(transducer: &Transducer, name_all: bool, meter: &mut Meter) -> Re
     let emptiness = (useless.len() == graph.states()).then(|| "the machine accepts nothing".to_owned());
     Ok(Some(emptiness.into_iter().chain(states).join("; ")).filter(|warning| !warning.is_empty()))
 }
+
+pub fn without_initial_state(own: &crate::intersection::Intersection) -> Option<String> {
+    let idle = own.members().find(|member| member.initial.is_empty() || member.finals.is_empty())?;
+    Some(format!(
+        "the automaton {} lacks an initial or a final state, so nothing is accepted",
+        super::quoted(&idle.name)
+    ))
+}

@@ -1,6 +1,7 @@
 //! Machines as JSON. The types here are the documents, for reading and for writing.
 
 mod counter;
+mod intersection;
 mod read;
 mod schema;
 mod write;

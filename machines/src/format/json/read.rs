@@ -14,7 +14,7 @@ use crate::format::scanner::Scanner;
 use crate::format::{quoted, syntax_error};
 use crate::limits::{Meter, id};
 use crate::machine::{
-    Body, KINDS, MINSKY, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, TRANSDUCER,
+    Body, INTERSECTION, KINDS, MINSKY, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, TRANSDUCER,
 };
 use crate::regex::Regex;
 use crate::regular::Regular;
@@ -48,6 +48,7 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
             Ok(Body::Regular(regular))
         }
         PARIKH => reader.parikh(),
+        INTERSECTION => reader.intersection(),
         OCA => reader.oca(),
         MINSKY => reader.minsky(),
         _ => {
@@ -85,7 +86,7 @@ fn locate(text: &str, key: &str, index: Option<usize>) -> usize {
 pub struct Reader<'t, 'r, 'm> {
     pub text: &'t str,
     pub assembly: Assembly,
-    meter: &'r mut Meter<'m>,
+    pub meter: &'r mut Meter<'m>,
     word: Vec<Symbol>,
 }
 

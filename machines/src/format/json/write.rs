@@ -7,6 +7,7 @@ use serde::{Serialize, Serializer};
 use serde_json::ser::Formatter;
 
 use super::counter::{MinskyDocument, OcaDocument, ParikhDocument};
+use super::intersection::IntersectionDocument;
 use super::{BoundDocument, FinalDocument, Name, OutputDocument, TransducerDocument, TransitionDocument};
 use crate::automata::graph::State;
 use crate::error::{Error, ErrorKind};
@@ -45,6 +46,7 @@ impl Serialize for Machine {
             }
             Body::Regular(regular) => return regular.serialize(serializer),
             Body::Parikh(parikh) => return ParikhDocument::of(kind, parikh).serialize(serializer),
+            Body::Intersection(own) => return IntersectionDocument::of(kind, own).serialize(serializer),
             Body::Oca(oca) => return OcaDocument::of(kind, oca).serialize(serializer),
             Body::Minsky(minsky) => return MinskyDocument::of(kind, minsky).serialize(serializer),
             Body::Transducer(transducer) | Body::Rational(transducer) => transducer,

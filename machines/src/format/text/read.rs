@@ -9,10 +9,10 @@ use crate::error::Error;
 use crate::format::assembly::{Assembly, Fault};
 use crate::format::pattern::{Declarations, Parser};
 use crate::format::scanner::Scanner;
-use crate::format::{quoted, syntax_error};
+use crate::format::{intersection, quoted, syntax_error};
 use crate::limits::{Meter, id};
 use crate::machine::{
-    Body, KINDS, MINSKY, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, TRANSDUCER,
+    Body, INTERSECTION, KINDS, MINSKY, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, TRANSDUCER,
 };
 use crate::regex::Regex;
 use crate::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
@@ -59,6 +59,9 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
             let is_first = first.is_none();
             first.get_or_insert(reader.scanner.offset());
             reader.line(is_first)?;
+            if reader.kind == INTERSECTION {
+                return intersection::text::read(text, start, reader.meter);
+            }
         }
     }
     if let Some(bound) = reader.bound {

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::counter::{minsky_lines, oca_lines, parikh_lines};
 use super::{END_MARKERS, STATE_LISTS, WEIGHT};
 use crate::automata::graph::State;
+use crate::format::intersection;
 use crate::format::pattern::Printer;
 use crate::format::scanner::{bare_name_length, with_quotes};
 use crate::limits::{Meter, Stop};
@@ -17,6 +18,7 @@ pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
         Body::Bound(_, bound) => return Ok(format!("{kind} {bound}\n")),
         Body::Regular(regular) => return Ok(format!("{kind}\n{}", super::regular::regular_lines(regular))),
         Body::Parikh(parikh) => return Ok(format!("{kind}\n{}", parikh_lines(parikh, meter)?)),
+        Body::Intersection(own) => return Ok(format!("{kind}\n{}", intersection::text::lines(own, meter)?)),
         Body::Oca(oca) => return Ok(format!("{kind}\n{}", oca_lines(oca, meter)?)),
         Body::Minsky(minsky) => return Ok(format!("{kind}\n{}", minsky_lines(minsky, meter)?)),
         Body::Flagged(_) | Body::Symbolic(_) => return Err(Stop::Fault),

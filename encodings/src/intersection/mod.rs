@@ -1,0 +1,221 @@
+//! Have several Parikh automata, some on one word, runs whose counters meet a constraint?
+//!
+//! The product is not built. Each automaton gets a flow of its own, and those on one word agree only on its length.
+//! If that has no solution, there is no witness. A solution tells the length and what each automaton adds to the
+//! counters, which leaves each a finite language. A word in all of them is a witness. Otherwise a few automata are
+//! enough to have none in common, and their product gets a flow too, so that this conflict cannot recur. At worst that
+//! ends with the whole product, so the question is decided; as a rule, some pairs are enough.
+
+mod graph;
+mod relaxation;
+mod words;
+
+use std::time::{Duration, Instant};
+
+use graph::Graph;
+use relaxation::Relaxation;
+use words::Joint;
+
+use crate::arithmetic::narrowed;
+use crate::backend::Solver;
+use crate::backend::bits::small_model;
+use crate::linear::{Formula, Literal, Model, Row, Sum, split};
+use crate::solvers::{Encoding, Halt, Solvers};
+use crate::z3;
+
+const FIRST_LENGTH: i128 = 16;
+const FIRST_TURN: Duration = Duration::from_millis(500);
+
+/// Its states are numbered.
+pub struct Automaton {
+    pub initial: Vec<usize>,
+    pub finals: Vec<usize>,
+    pub transitions: Vec<Transition>,
+}
+
+pub struct Transition {
+    pub from: usize,
+    pub to: usize,
+    /// In increasing order. The letters of a word are numbered from 0.
+    pub letters: Vec<u32>,
+    /// A counter, and what is added to it. In increasing order of the counters.
+    pub adds: Vec<(usize, i64)>,
+}
+
+pub struct Intersection {
+    /// The automata that read each word.
+    pub groups: Vec<Vec<Automaton>>,
+    /// They are the variables of `constraint`. One that no transition names is any integer.
+    pub counters: usize,
+    pub constraint: Formula,
+}
+
+/// A group, and some of its automata.
+pub type Members = (usize, Vec<usize>);
+
+pub enum Emptiness {
+    /// The flows have no solution, with those of these products.
+    Empty(Vec<Members>),
+    /// For each group and each of its automata, the numbers of its transitions; and the values of the counters.
+    Accepts(Vec<Vec<Vec<usize>>>, Vec<i128>),
+}
+
+impl Intersection {
+    /// The caller replays the witness.
+    pub fn emptiness(&self, solvers: &mut Solvers) -> Result<Emptiness, Halt> {
+        solvers.counting(|solvers| {
+            let forbidden = self.forbidden_counters();
+            let graph = |automaton| Graph::of(automaton, &forbidden);
+            let graphs: Vec<Vec<Graph>> =
+                self.groups.iter().map(|group| group.iter().map(graph).collect()).collect();
+            let mut products = Vec::new();
+            if solvers.encoding != Encoding::Auto {
+                return self.refine(&graphs, &mut products, solvers.encoding, solvers);
+            }
+            if let Ok(name) = std::env::var("TRY") {
+                return self.refine(
+                    &graphs,
+                    &mut products,
+                    *Encoding::ALL.iter().find(|e| e.name() == name).unwrap(),
+                    solvers,
+                );
+            }
+            // Each is quick on some instances where the other is stuck, and goes on with the other's products.
+            let mut encodings = [Encoding::Native]
+                .into_iter()
+                .chain(z3::is_available().then_some(Encoding::Lazy))
+                .collect::<Vec<_>>();
+            let mut turn = FIRST_TURN;
+            while let [first, _, ..] = *encodings {
+                match solvers.until(Instant::now() + turn, |solvers| {
+                    self.refine(&graphs, &mut products, first, solvers)
+                }) {
+                    Err(Halt::Interrupted) => encodings.rotate_left(1),
+                    Err(Halt::Overflow | Halt::GaveUp) => _ = encodings.remove(0),
+                    answer => return answer,
+                }
+                solvers.check_limit()?;
+                turn *= 2;
+            }
+            self.refine(&graphs, &mut products, encodings[0], solvers)
+        })
+    }
+
+    /// For each counter, whether the constraint lets no transition change it: all changes have one sign, and a row
+    /// that must hold fails for every value of that sign.
+    fn forbidden_counters(&self) -> Vec<bool> {
+        let mut signs = vec![[false; 2]; self.counters];
+        for &(counter, add) in
+            self.groups.iter().flatten().flat_map(|own| &own.transitions).flat_map(|own| &own.adds)
+        {
+            signs[counter][usize::from(add > 0)] |= add != 0;
+        }
+        let mut forbidden = vec![false; self.counters];
+        for Row { sum: Sum { terms, constant }, is_equation } in split([&self.constraint]).0 {
+            let &[(counter, factor)] = terms.as_slice() else { continue };
+            let step = match signs[counter.0] {
+                [false, true] => factor,
+                [true, false] => -factor,
+                _ => continue,
+            };
+            forbidden[counter.0] |=
+                step < 0 && step + constant < 0 || is_equation && step > 0 && step + constant > 0;
+        }
+        forbidden
+    }
+
+    fn refine(
+        &self,
+        graphs: &[Vec<Graph>],
+        products: &mut Vec<Members>,
+        encoding: Encoding,
+        solvers: &mut Solvers,
+    ) -> Result<Emptiness, Halt> {
+        let mut relaxation = Relaxation::new(self, graphs, encoding == Encoding::Eager, solvers)?;
+        products.iter().try_for_each(|members| relaxation.add(members, solvers))?;
+        let mut models = Models { solver: None, encoding, longest: FIRST_LENGTH, is_short: None };
+        while let Some(model) = models.next(&mut relaxation, solvers)? {
+            if relaxation.cut_islands(&model) {
+                continue;
+            }
+            let (mut runs, known) = (Vec::new(), products.len());
+            for (group, own) in graphs.iter().enumerate() {
+                let joint = match relaxation.whole_product(group, &model, solvers)? {
+                    Some(steps) => Joint::Runs(steps),
+                    None => words::joint(
+                        own,
+                        relaxation.length(group, &model)?,
+                        &relaxation.sums(group, &model)?,
+                        solvers,
+                    )?,
+                };
+                match joint {
+                    Joint::Runs(steps) => {
+                        runs.push(graph::transitions_along(&self.groups[group], own, &steps)?)
+                    }
+                    Joint::Conflict(members) => products.push((group, members)),
+                }
+            }
+            if runs.len() == graphs.len() {
+                return Ok(Emptiness::Accepts(
+                    runs,
+                    model[..self.counters].iter().map(narrowed).collect::<Result<_, _>>()?,
+                ));
+            }
+            products[known..].iter().try_for_each(|members| relaxation.add(members, solvers))?;
+            if std::env::var("TRACE").is_ok() {
+                eprintln!(
+                    "{:?} {:?} longest {} {:?}",
+                    &products[known..],
+                    relaxation.problem.size(),
+                    models.longest,
+                    solvers.usage.time
+                );
+            }
+        }
+        Ok(Emptiness::Empty(std::mem::take(products)))
+    }
+}
+
+/// Solutions of a growing relaxation. Short words come first, since they are cheap to try and plain to read.
+struct Models<'a> {
+    solver: Option<Solver<'a>>,
+    encoding: Encoding,
+    longest: i128,
+    /// Makes all words that short.
+    is_short: Option<Literal>,
+}
+
+impl<'a> Models<'a> {
+    fn next(
+        &mut self,
+        relaxation: &mut Relaxation,
+        solvers: &mut Solvers<'a>,
+    ) -> Result<Option<Model>, Halt> {
+        while self.encoding == Encoding::Sat {
+            if let Some(model) = small_model(&relaxation.problem, self.longest.ilog2() as usize, solvers)? {
+                return Ok(Some(model));
+            }
+            self.longest = self.longest.checked_mul(2).ok_or(Halt::Inconclusive)?;
+        }
+        let solver = match self.solver.take().filter(|_| self.encoding != Encoding::Eager) {
+            Some(solver) => solver,
+            None => Solver::new(self.encoding, solvers)?,
+        };
+        let solver = self.solver.insert(solver);
+        let mut long = None;
+        loop {
+            let is_short = *self.is_short.get_or_insert_with(|| relaxation.switch_for_length(self.longest));
+            if let Some(model) = solver.solve(&relaxation.problem, &[is_short], solvers)? {
+                return Ok(Some(model));
+            }
+            if long.is_none() {
+                long = solver.solve(&relaxation.problem, &[], solvers)?;
+            }
+            match (&long, self.longest.checked_mul(4)) {
+                (Some(_), Some(longer)) => (self.longest, self.is_short) = (longer, None),
+                _ => return Ok(long),
+            }
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! The proofs about intersections of Parikh automata. For a no, the native solver refutes the checker's constraints.
+
+use itertools::Itertools;
+use resync_checker::flaw::{Checked, Flaw};
+use resync_checker::flows::Flows;
+use resync_checker::format::{self, Proof, Tautology};
+use resync_checker::linear;
+use resync_encodings::Encoding;
+use resync_encodings::constraints::{Cases, Domain, Ending, Formula, Inference, Sum, Variable};
+use resync_encodings::intersection::Members;
+use resync_machines::intersection::{Intersection, Runs};
+use resync_machines::limits::Stop;
+use resync_machines::machine::Body;
+
+use super::Issuer;
+use crate::context::Context;
+use crate::counter::intersection::Intersected;
+
+/// Splitting ranges need not end: it cannot show that 2x = 2y + z has no solution with z = 1.
+const MOST_TAUTOLOGIES: usize = 2000;
+
+impl Issuer<'_> {
+    pub(super) fn intersection(&mut self, found: &Intersected) -> Checked<Proof> {
+        let Body::Intersection(own) = &self.machines[0].body else { return Err(Flaw::WrongKind) };
+        Ok(match found {
+            Intersected::Accepts(witness) => {
+                let Runs { words, runs, values } = witness.clone();
+                Proof::Runs { words, runs, values }
+            }
+            Intersected::Empty(products) => match refutation(own, products, &mut self.context) {
+                Ok(Some(proof)) => proof,
+                Ok(None) | Err(Flaw::Stopped(Stop::Overflow)) => {
+                    self.resting_on_solver("that no runs meet the constraints", Encoding::Lazy)
+                }
+                Err(flaw) => return Err(flaw),
+            },
+        })
+    }
+}
+
+fn refutation(own: &Intersection, products: &[Members], context: &mut Context) -> Checked<Option<Proof>> {
+    let (mut flows, mut cases) = (Flows::new(own, products, context)?, Cases::default());
+    (0..flows.variables).for_each(|variable| {
+        cases.declare(if variable < own.counters.len() { Domain::Integer } else { Domain::Natural })
+    });
+    let (mut tautologies, mut known) = (Vec::new(), 0);
+    while tautologies.len() < MOST_TAUTOLOGIES {
+        let ending = context.solve(|solvers, meter| {
+            for formula in &flows.formulas[known..] {
+                meter.tick(64)?;
+                cases.require(&for_the_solver(formula))?;
+            }
+            Ok(cases.search(solvers)?)
+        })?;
+        known = flows.formulas.len();
+        let more = match ending {
+            Ending::Refuted(lemmas) => {
+                let lemmas = lemmas.into_iter().map(for_the_checker).collect();
+                return Ok(Some(Proof::Flows { products: products.to_vec(), tautologies, lemmas }));
+            }
+            Ending::Fractional(variable, floor) => {
+                vec![Tautology::Between(variable.0, floor.try_into().map_err(|_| Stop::Overflow)?)]
+            }
+            Ending::Integral(point) => flows.islands(&point, context)?,
+        };
+        if more.is_empty() {
+            return Err(Stop::Fault.into());
+        }
+        more.iter().try_for_each(|tautology| flows.add(tautology, context))?;
+        tautologies.extend(more);
+    }
+    Ok(None)
+}
+
+fn for_the_solver(formula: &linear::Formula) -> Formula {
+    match formula {
+        linear::Formula::All(parts) => Formula::All(parts.iter().map(for_the_solver).collect()),
+        linear::Formula::Any(parts) => Formula::Any(parts.iter().map(for_the_solver).collect()),
+        &linear::Formula::Row { ref terms, constant, is_equation } => {
+            let sum = Sum {
+                terms: terms.iter().map(|&(variable, factor)| (Variable(variable), factor)).collect_vec(),
+                constant,
+            };
+            if is_equation { Formula::Zero(sum) } else { Formula::NonNegative(sum) }
+        }
+    }
+}
+
+fn for_the_checker(inference: Inference) -> format::Inference {
+    match inference {
+        Inference::Farkas(multiples) => format::Inference::Farkas(multiples),
+        Inference::Cases(disjunction, lemmas) => format::Inference::Cases(disjunction, lemmas),
+    }
+}
