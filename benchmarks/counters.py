@@ -1,6 +1,7 @@
 """Families of one-counter and Parikh automata."""
 
 from collections.abc import Callable, Iterable
+from itertools import pairwise
 from random import Random
 
 from cases import NO, UNBOUNDED, YES, Expectation, Family, Instance, ring, text
@@ -132,6 +133,30 @@ def parikh_cycles(states: int, rng: Random) -> Instance:
     return Instance(files, queries)
 
 
+def parikh_positions(k: int, rng: Random) -> Instance:
+    """Not empty: the product of k automata, each of which counts the letters before its own comes first."""
+    arcs: list[Arc] = []
+    for seen in range(2**k):
+        for after in sorted({seen, *(seen | 1 << i for i in range(k))}):
+            arcs.append((seen, tuple(1 - (after >> i & 1) for i in range(k)), after))
+    return emptiness([*arcs, (2**k - 1, tuple(-p for p in rng.sample(range(12 * k), k)), "end")], YES)
+
+
+def parikh_intersection(k: int, rng: Random) -> Instance:
+    """Those k automata on one word, with no product. They can come in any order, but no two at one place."""
+    lines = ["parikh-intersection", "counters " + " ".join(f"p{i}" for i in range(k))]
+    for i in range(k):
+        own = chr(0x4E00 + i)
+        lines += [f"automaton first{i}", "initial before", "final after", "after -> after : any"]
+        lines += [f"before -> before : [^{own}] | p{i} += 1", f"before -> after : {own}"]
+    order = rng.sample(range(k), k)
+    gaps = [f"constraint p{i} < p{j} && (p{j} - p{i} = 1 || p{j} - p{i} = 3)" for i, j in pairwise(order)]
+    clash = f"constraint p{order[0]} = p{order[-1]}"
+    files = {"apart.resync": text(lines, gaps), "clash.resync": text(lines, gaps[:-1], clash)}
+    queries = {"apart": ("parikh nonempty apart.resync", YES), "clash": ("parikh nonempty clash.resync", NO)}
+    return Instance(files, queries)
+
+
 STATES = (10, 100, 1000, 30_000)
 FAMILIES = [
     Family(oca_terrain, (4, 30, 300, 30_000)),
@@ -144,4 +169,6 @@ FAMILIES = [
     Family(parikh_parity, STATES),
     Family(parikh_islands, STATES),
     Family(parikh_cycles, STATES),
+    Family(parikh_positions, (4, 6, 8, 14)),
+    Family(parikh_intersection, (4, 16, 64, 1000)),
 ]

@@ -31,6 +31,7 @@ from suites import (
 from tables import printable, table
 
 Groups = dict[str, list[Json]]
+ENCODINGS = "auto,native,eager,lazy,ilp,sat,pdr,horn"
 COLUMNS = {
     "Solved": SOLVED,
     "Unknown": ("unknown", "killed"),
@@ -115,7 +116,7 @@ def main() -> None:
     parser = parser_with_binary(__doc__)
     parser.add_argument("suite", type=Path)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--encodings", default="auto,native,eager,lazy,ilp,sat", help="default: %(default)s")
+    parser.add_argument("--encodings", default=ENCODINGS, help="default: %(default)s")
     parser.add_argument("--solvers", type=solver_names, default=[], help=f"some of {','.join(SOLVERS)}")
     parser.add_argument("--timeout", type=seconds, default=10, help="default: %(default)s")
     parser.add_argument("--jobs", "-j", type=positive, default=1)

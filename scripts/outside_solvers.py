@@ -16,6 +16,8 @@ class Solver:
     suffix: str
     says_sat: str
     says_unsat: str
+    # The last argument, around the name of the file.
+    argument: str = "{}"
 
 
 SOLVERS = {
@@ -24,6 +26,7 @@ SOLVERS = {
     # Without the exact check, rounding makes it find some infeasible programs feasible.
     "glpsol": Solver(("--xcheck", "--lp"), ".lp", "OPTIMAL", "NO (PRIMAL |INTEGER )?FEASIBLE"),
     "minisat": Solver((), ".cnf", "^SATISFIABLE", "^UNSATISFIABLE"),
+    "berkeley-abc": Solver(("-q",), ".aig", "was asserted in frame", "^Property proved", "read {}; pdr"),
 }
 
 
@@ -40,7 +43,7 @@ def files_for(name: str, dump: Path) -> list[Path]:
 
 def noted_answer(file: Path) -> str | None:
     """What resync's own solver found, if it finished."""
-    last_words = file.read_bytes()[-20:].decode().split()
+    last_words = file.read_bytes()[-20:].decode(errors="replace").split()
     return last_words[-1] if last_words[-2:] in (["answer:", "sat"], ["answer:", "unsat"]) else None
 
 
@@ -54,7 +57,7 @@ def replay(name: str, files: list[Path], limit: float) -> tuple[str, float, str 
     """The outcome, seconds and detail of solving all files in turn within one time limit."""
     solver, spent = SOLVERS[name], 0.0
     for file in files:
-        ending = timed([name, *solver.flags, file.name], file.parent, limit - spent)
+        ending = timed([name, *solver.flags, solver.argument.format(file.name)], file.parent, limit - spent)
         spent += ending.seconds
         answer, noted = answer_in(ending.output, solver), noted_answer(file)
         if ending.status < 0 or answer is None:

@@ -13,10 +13,11 @@ use super::{Certificate, Proof, Within, fingerprint, verify};
 use crate::search::labels::{LabelView, LabelWeights};
 use crate::support::counters::Oca;
 use crate::support::grammar::Grammar;
+use crate::support::intersection::Intersection;
 use crate::support::oracle::Nearness;
 use crate::support::twoway::TwoWay;
 use crate::support::{budget, check, random};
-use crate::{Budget, Class, Format, Machine, Query, Side, Tolerance, Verdict};
+use crate::{Budget, Class, Encoding, Format, Machine, Query, Side, Tolerance, Verdict};
 
 fn brief() -> Budget {
     Budget::unlimited().with_timeout(Duration::from_millis(300))
@@ -230,11 +231,21 @@ fn judged(
     others: &[&Machine],
     is_whole: bool,
 ) -> &'static str {
-    let Ok(answer) = pose(machines).answer(&brief()) else { return "refused" };
+    judged_under(Encoding::Auto, pose, machines, others, is_whole)
+}
+
+fn judged_under(
+    encoding: Encoding,
+    pose: impl for<'m> Fn(&[&'m Machine]) -> Query<'m>,
+    machines: &[&Machine],
+    others: &[&Machine],
+    is_whole: bool,
+) -> &'static str {
+    let Ok(answer) = pose(machines).answer(&brief().with_encoding(encoding)) else { return "refused" };
     if answer.verdict == Verdict::Unknown {
         return "unknown";
     }
-    let certificate = pose(machines).certify(&answer, &budget()).unwrap();
+    let certificate = pose(machines).certify(&answer, &budget().with_encoding(encoding)).unwrap();
     let verdict = forged(&certificate, machines);
     let is_excused =
         !is_whole || answer.stats.method.contains("Parikh") || answer.stats.method.contains("jumps");
@@ -452,4 +463,82 @@ fn certificates_of_counters_prove_only_what_is_true() {
             judged(|one| Query::nonempty(one[0]), &[&machine], &[&other], false)
         },
     );
+}
+
+#[test]
+fn clauses_prove_only_what_is_true() {
+    let tolerances = (0..3u64, any::<bool>());
+    check(
+        300,
+        &OUTCOMES,
+        (random::pair(random::transducer()), tolerances, change(), 0..2usize),
+        |((left, right), (bound, is_lag), change, side)| {
+            let machines = [left.machine(), right.machine()];
+            let mut others = machines.clone();
+            let Some(other) = near(&machines[side], change) else { return "no change" };
+            others[side] = other;
+            let tolerance = if is_lag { Tolerance::Lag(bound) } else { Tolerance::Delay(bound) };
+            judged_under(
+                Encoding::Pdr,
+                |pair| Query::subset(pair[0], pair[1], tolerance),
+                &machines.each_ref(),
+                &others.each_ref(),
+                true,
+            )
+        },
+    );
+    check(150, &OUTCOMES, (Oca::random(true), change()), |(oca, change)| {
+        let machine = oca.machine();
+        let Some(other) = near(&machine, change) else { return "no change" };
+        judged_under(Encoding::Pdr, |own| Query::bounded(own[0]), &[&machine], &[&other], true)
+    });
+}
+
+#[test]
+fn certificates_of_intersections_prove_only_what_is_true() {
+    check(
+        1000,
+        &OUTCOMES,
+        (Intersection::random(), any::<Index>(), any::<Index>()),
+        |(model, place, way)| {
+            let machine = model.machine();
+            let mut json: Value =
+                serde_json::from_str(&machine.write(Format::Json, &budget()).unwrap()).unwrap();
+            let leaves = places(&json, "")
+                .into_iter()
+                .filter(|own| own.starts_with("/words") || own.starts_with("/constraints/"));
+            let value = json.pointer_mut(place.get::<String>(&leaves.collect::<Vec<_>>())).unwrap();
+            *value = match value.take() {
+                Value::Number(number) => json!(number.as_i64().unwrap() + way.get(&[-1, 1])),
+                Value::String(text) if text.contains('*') => json!(format!("!({text})")),
+                Value::String(_) => json!(way.get(&["s0", "s1", "s2"])),
+                list => list,
+            };
+            let Ok(other) = Machine::read(json.to_string().as_bytes(), "near", &budget()) else {
+                return "no change";
+            };
+            judged(|own| Query::nonempty(own[0]), &[&machine], &[&other], false)
+        },
+    );
+}
+
+#[test]
+fn a_refutation_of_flows_does_not_survive_its_near_misses() {
+    let first = |letter| {
+        format!(
+            "automaton A\ninitial p\nfinal q\np -> p : [^{letter}] | {letter} += 1\np -> q : {letter}\nq -> q : any\n"
+        )
+    };
+    let clash =
+        read(&format!("parikh-intersection\ncounters a b\n{}{}constraint a = b", first('a'), first('b')));
+    let certificate = certificate(Query::nonempty(&clash));
+    assert_eq!(forged(&certificate, &[&clash]), Verdict::Yes);
+    let all = places(&serde_json::to_value(&certificate).unwrap(), "");
+    let numbers = all
+        .iter()
+        .filter(|pointer| pointer.starts_with("/proofs/0/flows/") && !all.contains(&format!("{pointer}/0")));
+    let misses: Vec<_> = numbers.flat_map(|pointer| changed(&certificate, pointer)).collect();
+    let accepted = misses.iter().filter(|miss| forged(miss, &[&clash]) != Verdict::No).count();
+    // A larger multiple of an inequality may do as well.
+    assert!(misses.len() > 50 && accepted < misses.len() / 10, "{accepted} of {}", misses.len());
 }

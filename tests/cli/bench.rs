@@ -40,7 +40,7 @@ fn each_kind_of_outcome_is_told_apart() {
     let suite = [
         query("right", "synth steady eager", json!({"verdict": "yes", "delay": 1})),
         query("open", "equiv steady eager", json!({})),
-        query("stuck", "subset steady eager --encoding sat --timeout 0.05", json!({"verdict": "yes"})),
+        query("stuck", "parikh nonempty island --encoding sat --timeout 0.05", json!({"verdict": "yes"})),
         query("verdict", "equiv steady eager", json!({"verdict": "no", "reason": "pair"})),
         query("delay", "synth steady eager", json!({"delay": 2})),
         query("absent", "equiv steady eager", json!({"bound": 2})),

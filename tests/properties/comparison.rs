@@ -78,13 +78,23 @@ fn equivalence_is_containment_both_ways() {
 }
 
 #[test]
-fn solvers_find_every_counterexample_and_never_say_yes() {
-    let encodings =
-        select(&[Encoding::Sat, Encoding::Sat, Encoding::Lazy, Encoding::Eager, Encoding::Ilp][..]);
+fn solvers_find_every_counterexample_and_prove_only_what_is_true() {
+    let encodings = select(
+        &[
+            Encoding::Sat,
+            Encoding::Sat,
+            Encoding::Lazy,
+            Encoding::Eager,
+            Encoding::Ilp,
+            Encoding::Pdr,
+            Encoding::Pdr,
+            Encoding::Horn,
+        ][..],
+    );
     let bounds = select(vec![Nearness::Any, Nearness::Delay(0), Nearness::Delay(1), Nearness::Lag(1)]);
     check(
         200,
-        &["pair", "origin", "unknown"],
+        &["pair", "origin", "yes"],
         (random::pair(random::transducer()), encodings, bounds),
         |((left, right), encoding, nearness)| {
             let tolerance = match nearness {
@@ -98,12 +108,11 @@ fn solvers_find_every_counterexample_and_never_say_yes() {
             };
             let brief = |milliseconds| Budget::unlimited().with_timeout(Duration::from_millis(milliseconds));
             let is_refuted = ask(brief(200)).verdict == Verdict::No;
-            let answer = ask(if is_refuted { solver_budget() } else { brief(20) }.with_encoding(encoding));
-            assert!(
-                answer.verdict == Verdict::No
-                    || answer.verdict == Verdict::Unknown && (!is_refuted || is_excused(&answer)),
-                "{answer:?}"
-            );
+            let is_decided =
+                is_refuted || encoding.finds_invariants() && !matches!(tolerance, Tolerance::Any);
+            let answer = ask(if is_decided { solver_budget() } else { brief(100) }.with_encoding(encoding));
+            assert!(answer.verdict != Verdict::Unknown || !is_decided || is_excused(&answer), "{answer:?}");
+            assert!(answer.verdict != Verdict::Yes || !is_refuted, "{answer:?}");
             nearness.judge(&answer, &left, &right)
         },
     );

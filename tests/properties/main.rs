@@ -9,6 +9,7 @@ mod comparison;
 mod diff;
 mod files;
 mod flags;
+mod intersection;
 mod library;
 mod oca;
 mod origins;

@@ -67,9 +67,9 @@ fn boundedness() {
 #[test]
 fn boundedness_through_solvers() {
     check(
-        40,
+        80,
         &["bounded", "rejects"],
-        (Oca::random(true), select(&[Encoding::Sat, Encoding::Lazy][..])),
+        (Oca::random(true), select(&[Encoding::Sat, Encoding::Lazy, Encoding::Pdr, Encoding::Horn][..])),
         |(model, encoding)| {
             let answer = briefly(Query::bounded(&model.machine()), encoding);
             assert!(is_excused(&answer) || answer.stats.solver_calls > 0);

@@ -15,7 +15,7 @@ fn answers(counters: usize, ask: impl Fn(&Budget) -> Answer, has_witness: Verdic
     let can_answer = |encoding: &&Encoding| match encoding {
         Encoding::Native => counters == 1,
         Encoding::Sat => answers[0].verdict == has_witness,
-        _ => **encoding != Encoding::Auto,
+        _ => **encoding != Encoding::Auto && !encoding.finds_invariants(),
     };
     for &encoding in Encoding::ALL.iter().filter(can_answer).collect_vec() {
         // SAT may need a run far longer than it can reach.

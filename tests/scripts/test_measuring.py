@@ -54,10 +54,10 @@ def test_a_wrong_answer_fails_the_comparison(resync: Path) -> None:
 
 
 def test_outside_solvers_agree_on_the_dumped_queries(resync: Path) -> None:
-    need("cvc5", "z3", "glpsol", "minisat")
-    flags = ["--encodings=lazy,ilp,sat", "--solvers=cvc5,z3,glpsol,minisat"]
+    need("cvc5", "z3", "glpsol", "minisat", "berkeley-abc")
+    flags = ["--encodings=lazy,ilp,sat,pdr", "--solvers=cvc5,z3,glpsol,minisat,berkeley-abc"]
     rows = rows_of(script(COMPARE, resync, write_suite(PAIR), "out", *flags).stdout)
-    for contender in ("cvc5 on lazy", "z3 on lazy", "glpsol on ilp", "minisat on sat"):
+    for contender in ("cvc5 on lazy", "z3 on lazy", "glpsol on ilp", "minisat on sat", "berkeley-abc on pdr"):
         assert rows[contender][:2] == ["1", "1"]
         assert f"{contender} (1)" in texts_in("out/solvers.svg")
 

@@ -2,6 +2,7 @@
 
 pub mod counters;
 pub mod grammar;
+pub mod intersection;
 pub mod model;
 pub mod oracle;
 pub mod random;

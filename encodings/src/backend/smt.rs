@@ -8,7 +8,7 @@ use crate::dump::Query;
 use crate::linear::{Literal, Model, Problem};
 use crate::solvers::{Encoding, Halt, Solvers};
 use crate::z3::term::Term;
-use crate::z3::{Logic, Session, smtlib};
+use crate::z3::{Session, smtlib};
 
 /// Z3 cannot be interrupted while it reads.
 const FORMULAS_AT_ONCE: usize = 4000;
@@ -23,7 +23,7 @@ pub struct Smt {
 
 impl Smt {
     pub fn new(encoding: Encoding) -> Result<Self, Halt> {
-        Ok(Smt { encoding, session: Session::new(Logic::Ground)?, variables: 0, constraints: 0 })
+        Ok(Smt { encoding, session: Session::new()?, variables: 0, constraints: 0 })
     }
 }
 
@@ -47,18 +47,16 @@ impl Backend for Smt {
             problem.size(),
             || Query::smtlib(smtlib::query(problem, assumptions)),
             |limit| self.session.check(&assumed, limit),
-            |answer| *answer,
+            |answer| answer.ok(),
         )?;
-        if !is_satisfiable.ok_or_else(|| solvers.check_limit().err().unwrap_or(Halt::GaveUp))? {
+        if !is_satisfiable? {
             return Ok(None);
         }
         // Z3 leaves out the variables whose values do not matter.
         let mut model = vec![BigInt::ZERO; problem.domains().len()];
-        for definition in self.session.model()?.iter().filter_map(Term::definition) {
-            if let Some(value) =
-                smtlib::variable(definition.name).and_then(|variable| model.get_mut(variable.0))
-            {
-                *value = definition.body.number().ok_or(Halt::GaveUp)?;
+        for (name, body) in self.session.model()?.iter().filter_map(Term::definition) {
+            if let Some(value) = smtlib::variable(name).and_then(|variable| model.get_mut(variable.0)) {
+                *value = body.number().ok_or(Halt::GaveUp)?;
             }
         }
         Ok(Some(model))

@@ -33,7 +33,9 @@ use crate::z3;
 const PAIRS_PER_ARC: usize = 100;
 const PAIRS: usize = 20_000;
 
-const PAIRS_FOR_A_SHORT_RUN: usize = 300_000;
+/// With several counters: the pairs for a search from both ends, and then the time for the native solver.
+const NATIVE_TURNS: [(usize, Duration); 2] =
+    [(PAIRS, Duration::from_millis(60)), (300_000, Duration::from_millis(200))];
 const FIRST_TURN: Duration = Duration::from_millis(200);
 /// The least time that goes into shortening a solver's run.
 const TIME_FOR_A_SHORTER_RUN: Duration = Duration::from_millis(200);
@@ -80,12 +82,22 @@ fn by_the_fastest_route(network: &mut Network, solvers: &mut Solvers) -> Result<
     if fails_by_divisibility(&split(zero_sum_problem(network).0.constraints()).0, solvers)? {
         return Ok(None);
     }
-    // Most networks with a run have a short one.
-    match short_run(network, PAIRS_FOR_A_SHORT_RUN, solvers)? {
-        Found::One(ids) => flow_along(ids).map(Some),
-        Found::Nothing => Ok(None),
-        Found::TooMany => by_solver(network, solvers),
+    // Most networks with a run have a short one. Where many counters hide it, the flow is quickly solved as a rule.
+    for (most_pairs, turn) in NATIVE_TURNS {
+        match short_run(network, most_pairs, solvers)? {
+            Found::One(ids) => return flow_along(ids).map(Some),
+            Found::Nothing => return Ok(None),
+            Found::TooMany => {}
+        }
+        let by_cases = |problem, run: &Uses, solvers: &mut Solvers| {
+            lazy::connected_model(problem, run, Encoding::Native, solvers)
+        };
+        match solvers.until(Instant::now() + turn, |solvers| shortened(network, by_cases, solvers)) {
+            Err(Halt::Interrupted | Halt::Overflow) => solvers.check_limit()?,
+            answer => return answer,
+        }
     }
+    by_solver(network, solvers)
 }
 
 fn natively(network: &Network, solvers: &mut Solvers) -> Result<Option<Flow>, Halt> {
@@ -105,6 +117,14 @@ fn zero_sum_problem(network: &Network) -> (Problem, Uses<'_>) {
 }
 
 fn by_solver(network: &Network, solvers: &mut Solvers) -> Result<Option<Flow>, Halt> {
+    shortened(network, connected_model, solvers)
+}
+
+fn shortened(
+    network: &Network,
+    connected_model: impl Fn(Problem, &Uses, &mut Solvers) -> Result<Option<Model>, Halt>,
+    solvers: &mut Solvers,
+) -> Result<Option<Flow>, Halt> {
     let started = Instant::now();
     let (mut problem, run) = zero_sum_problem(network);
     let Some(mut model) = connected_model(problem.clone(), &run, solvers)? else { return Ok(None) };

@@ -21,7 +21,6 @@ use crate::backend::Solver;
 use crate::backend::bits::small_model;
 use crate::linear::{Formula, Literal, Model, Row, Sum, split};
 use crate::solvers::{Encoding, Halt, Solvers};
-use crate::z3;
 
 const FIRST_LENGTH: i128 = 16;
 const FIRST_TURN: Duration = Duration::from_millis(500);
@@ -72,26 +71,15 @@ impl Intersection {
             if solvers.encoding != Encoding::Auto {
                 return self.refine(&graphs, &mut products, solvers.encoding, solvers);
             }
-            if let Ok(name) = std::env::var("TRY") {
-                return self.refine(
-                    &graphs,
-                    &mut products,
-                    *Encoding::ALL.iter().find(|e| e.name() == name).unwrap(),
-                    solvers,
-                );
-            }
-            // Each is quick on some instances where the other is stuck, and goes on with the other's products.
-            let mut encodings = [Encoding::Native]
-                .into_iter()
-                .chain(z3::is_available().then_some(Encoding::Lazy))
-                .collect::<Vec<_>>();
+            // The native solver is the faster as a rule, but lacks Z3's cuts. Each goes on with the other's products.
+            let mut encodings = vec![Encoding::Native, Encoding::Lazy];
             let mut turn = FIRST_TURN;
             while let [first, _, ..] = *encodings {
                 match solvers.until(Instant::now() + turn, |solvers| {
                     self.refine(&graphs, &mut products, first, solvers)
                 }) {
                     Err(Halt::Interrupted) => encodings.rotate_left(1),
-                    Err(Halt::Overflow | Halt::GaveUp) => _ = encodings.remove(0),
+                    Err(Halt::Overflow | Halt::GaveUp | Halt::NeedsZ3) => _ = encodings.remove(0),
                     answer => return answer,
                 }
                 solvers.check_limit()?;
@@ -163,15 +151,6 @@ impl Intersection {
                 ));
             }
             products[known..].iter().try_for_each(|members| relaxation.add(members, solvers))?;
-            if std::env::var("TRACE").is_ok() {
-                eprintln!(
-                    "{:?} {:?} longest {} {:?}",
-                    &products[known..],
-                    relaxation.problem.size(),
-                    models.longest,
-                    solvers.usage.time
-                );
-            }
         }
         Ok(Emptiness::Empty(std::mem::take(products)))
     }

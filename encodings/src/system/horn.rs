@@ -1,7 +1,8 @@
 //! A system as constrained Horn clauses for Z3, with a predicate for each place and an argument for each token.
+//! An argument is true if its token is *absent*: Z3 guesses false first, and states with many tokens give better lemmas.
 //!
 //! A step may add tokens at will, which cannot make a system unsafe. The states reached are then closed upwards, so
-//! each clause of Z3's invariant holds without its negated tokens too. That is the form which can be checked.
+//! each clause of Z3's invariant holds with only the literals that ask for a token. That is the form which can be checked.
 //! Z3 is not trusted: a path is found by unrolling, and if the invariant fails its check, IC3 takes over.
 
 use hashbrown::HashMap;
@@ -11,45 +12,57 @@ use super::{Safety, System, Tokens, bounded, invariant, is_subset, pdr};
 use crate::dump::Query;
 use crate::solvers::{Encoding, Halt, Solvers};
 use crate::z3::smtlib::apply;
-use crate::z3::term::{Definition, Term};
-use crate::z3::{Logic, Session};
+use crate::z3::term::Term;
+use crate::z3::{Fixpoint, Session};
 
 /// For the work of bringing one predicate into clauses.
 const MOST_STEPS: usize = 2_000_000;
 
 pub fn safety(system: &System, solvers: &mut Solvers) -> Result<Safety, Halt> {
-    let (mut session, script) = (Session::new(Logic::Horn)?, script(system, solvers)?);
-    session.assert(&script)?;
+    let (session, script) = (Session::new()?, script(system, Dialect::Rules, solvers)?);
+    let standard = solvers.dump.map(|_| self::script(system, Dialect::Standard, solvers)).transpose()?;
     solvers.usage.rounds += 1;
-    let is_safe = solvers.call(
+    let answer = solvers.call(
         Encoding::Horn,
         system.size(),
-        || Query::smtlib(format!("(set-logic HORN)\n{script}(check-sat)\n")),
-        |limit| session.check("", limit),
-        |is_safe| *is_safe,
+        || Query::smtlib(standard.unwrap_or_default()),
+        |limit| session.query(&script, limit),
+        |answer| answer.as_ref().ok().map(|answer| matches!(answer, Fixpoint::Excluded(_))),
     )?;
-    solvers.check_limit()?;
-    match is_safe {
-        Some(false) => {
+    match answer {
+        Ok(Fixpoint::Derivable) => {
             if let loss @ Safety::Unsafe { .. } = bounded::safety(system, usize::MAX, solvers)? {
                 return Ok(loss);
             }
         }
-        Some(true) => {
-            if let Some(clauses) = session.model().ok().and_then(|model| clauses_of(system, &model))
+        Ok(Fixpoint::Excluded(answer)) => {
+            if let Some(clauses) = clauses_of(system, &answer)
                 && invariant::holds(system, &clauses, solvers)?
             {
                 return Ok(Safety::Safe(Some(clauses)));
             }
         }
-        None => {}
+        Err(Halt::GaveUp) => {}
+        Err(halt) => return Err(halt),
     }
     solvers.usage.handed_over =
         Some("Z3 gave no answer to the Horn clauses that passed its check, so IC3 went on");
     pdr::safety(system, solvers)
 }
 
-fn script(system: &System, solvers: &mut Solvers) -> Result<String, Halt> {
+#[derive(Clone, Copy)]
+enum Dialect {
+    /// For any solver. `sat` means safe.
+    Standard,
+    /// For Z3's fixed-point engine.
+    Rules,
+}
+
+fn script(system: &System, dialect: Dialect, solvers: &mut Solvers) -> Result<String, Halt> {
+    let (start, [declare, sort], assert, lost, end) = match dialect {
+        Dialect::Standard => ("(set-logic HORN)", ["declare-fun", " Bool"], "assert", "false", "(check-sat)"),
+        Dialect::Rules => ("(declare-rel lost ())", ["declare-rel", ""], "rule", "lost", "(query lost)"),
+    };
     let names = |prefix: char, place: usize| {
         (0..system.places[place].tokens).map(|token| format!("{prefix}{token}")).collect_vec()
     };
@@ -60,55 +73,67 @@ fn script(system: &System, solvers: &mut Solvers) -> Result<String, Halt> {
     let rule = |variables: &[String], body: Vec<String>, head: String| {
         let implication = format!("(=> {} {head})", apply("and", "true", body));
         match variables.iter().map(|name| format!("({name} Bool)")).join(" ").as_str() {
-            "" => format!("(assert {implication})\n"),
-            bound => format!("(assert (forall ({bound}) {implication}))\n"),
+            "" => format!("({assert} {implication})\n"),
+            bound => format!("({assert} (forall ({bound}) {implication}))\n"),
         }
     };
-    let mut text = String::new();
+    let mut text = format!("{start}\n");
     for (place, own) in system.places.iter().enumerate() {
         solvers.tick(16 * own.tokens as usize)?;
         let tokens = names('x', place);
-        text += &format!("(declare-fun p{place} ({}) Bool)\n", tokens.iter().map(|_| "Bool").join(" "));
+        text += &format!("({declare} p{place} ({}){sort})\n", tokens.iter().map(|_| "Bool").join(" "));
         if let Some(start) = &own.start {
-            text +=
-                &rule(&tokens, start.iter().map(|token| format!("x{token}")).collect(), at(place, &tokens));
+            text += &rule(
+                &tokens,
+                start.iter().map(|token| format!("(not x{token})")).collect(),
+                at(place, &tokens),
+            );
         }
     }
     for transition in &system.transitions {
         let (before, after) = (names('x', transition.from), names('y', transition.to));
         solvers.tick(16 * (before.len() + after.len() + transition.sources.len()))?;
-        let carries = transition.sources.iter().map(|(after, before)| format!("(=> x{before} y{after})"));
+        let carries = transition.sources.iter().map(|(after, before)| format!("(=> y{after} x{before})"));
         let body = [at(transition.from, &before)].into_iter().chain(carries).collect();
         text += &rule(&[before, after.clone()].concat(), body, at(transition.to, &after));
     }
     for place in 0..system.places.len() {
         let tokens = names('x', place);
-        let body =
-            [at(place, &tokens)].into_iter().chain(tokens.iter().map(|token| format!("(not {token})")));
-        text += &rule(&tokens, body.collect(), "false".to_owned());
+        let body = [at(place, &tokens)].into_iter().chain(tokens.iter().cloned());
+        text += &rule(&tokens, body.collect(), lost.to_owned());
     }
-    Ok(text)
+    Ok(text + end + "\n")
 }
 
-/// A place that the model leaves out is taken to be unreachable.
-fn clauses_of(system: &System, model: &[Term]) -> Option<Vec<Vec<Tokens>>> {
+/// The two sides of each equation that defines a predicate.
+fn definitions(answer: &[Term]) -> Vec<[&Term; 2]> {
+    let (mut open, mut found) = (answer.iter().collect_vec(), Vec::new());
+    while let Some(term) = open.pop() {
+        match term.application() {
+            Some(("=", [head, body])) => found.push([head, body]),
+            _ => open.extend(term.list().unwrap_or_default()),
+        }
+    }
+    found
+}
+
+/// A place that the answer leaves out is taken to be unreachable.
+fn clauses_of(system: &System, answer: &[Term]) -> Option<Vec<Vec<Tokens>>> {
     let mut clauses = vec![vec![Tokens::new()]; system.places.len()];
-    for Definition { name, parameters, body } in model.iter().filter_map(Term::definition) {
+    for [head, body] in definitions(answer) {
+        let (name, parameters) = head.application().or(head.atom().map(|name| (name, &[][..])))?;
         let Some(place) = name.strip_prefix('p').and_then(|number| number.parse::<usize>().ok()) else {
             continue;
         };
-        let names = parameters
-            .iter()
-            .map(|parameter| Some(parameter.application()?.0))
-            .collect::<Option<Vec<_>>>()?;
+        let names = parameters.iter().map(Term::atom).collect::<Option<Vec<_>>>()?;
         let meanings = names.into_iter().zip((0..).map(Meaning::Token)).collect();
         let mixed = Conversion { meanings, steps: 0 }.clauses(body, true)?;
-        let positive = |clause: Clause| {
-            clause.into_iter().filter(|literal| literal.1).map(|literal| literal.0).collect()
+        let asked_for = |clause: Clause| {
+            clause.into_iter().filter(|literal| !literal.1).map(|literal| literal.0).collect()
         };
         let own = clauses.get_mut(place)?;
         own.clear();
-        for clause in mixed.into_iter().map(positive).sorted_by_key(Tokens::len) {
+        for clause in mixed.into_iter().map(asked_for).sorted_by_key(Tokens::len) {
             if !own.iter().any(|known| is_subset(known, &clause)) {
                 own.push(clause);
             }
@@ -117,7 +142,7 @@ fn clauses_of(system: &System, model: &[Term]) -> Option<Vec<Vec<Tokens>>> {
     Some(clauses)
 }
 
-/// Tokens in order, each with the value that makes the clause true.
+/// Arguments in order, each with the value that makes the clause true.
 type Clause = Vec<(u32, bool)>;
 
 #[derive(Clone)]

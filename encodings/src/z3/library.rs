@@ -16,7 +16,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use super::term::Term;
-use super::{Logic, search_path};
+use super::{Fixpoint, search_path};
 use crate::solvers::{Halt, Limit};
 
 type Object = NonNull<c_void>;
@@ -24,6 +24,26 @@ type Object = NonNull<c_void>;
 const OLDEST: [c_uint; 3] = [4, 8, 12];
 const PRINT_SMTLIB: c_int = 2;
 const WATCH_EVERY: Duration = Duration::from_millis(20);
+
+#[derive(Clone, Copy)]
+enum Setting {
+    Switch(bool),
+    Choice(&'static CStr),
+}
+
+const LEAVE_CTRL_C: (&CStr, Setting) = (c"ctrl_c", Setting::Switch(false));
+const FOR_HORN_CLAUSES: [(&CStr, Setting); 7] = [
+    LEAVE_CTRL_C,
+    (c"engine", Setting::Choice(c"spacer")),
+    // With slicing, Z3 4.8.12 gives wrong answers.
+    (c"xform.slice", Setting::Switch(false)),
+    // Inlining leaves quantifiers in the invariants.
+    (c"xform.inline_linear", Setting::Switch(false)),
+    (c"xform.inline_eager", Setting::Switch(false)),
+    // With these two, systems of one place and thirty tokens take under a second, where they took more than ten.
+    (c"spacer.push_pob", Setting::Switch(true)),
+    (c"spacer.use_inductive_generalizer", Setting::Switch(false)),
+];
 
 macro_rules! functions {
     ($(fn $name:ident($($argument:ty),*) $(-> $result:ty)?;)*) => {
@@ -57,8 +77,8 @@ functions! {
     fn params_inc_ref(Object, Object);
     fn params_dec_ref(Object, Object);
     fn params_set_bool(Object, Object, *const c_void, bool);
+    fn params_set_symbol(Object, Object, *const c_void, *const c_void);
     fn mk_solver(Object) -> Option<Object>;
-    fn mk_solver_for_logic(Object, *const c_void) -> Option<Object>;
     fn solver_inc_ref(Object, Object);
     fn solver_dec_ref(Object, Object);
     fn solver_set_params(Object, Object, Object);
@@ -72,6 +92,14 @@ functions! {
     fn parse_smtlib2_string(
         Object, *const c_char, c_uint, *const c_void, *const c_void, c_uint, *const c_void, *const c_void
     ) -> Option<Object>;
+    fn mk_fixedpoint(Object) -> Option<Object>;
+    fn fixedpoint_inc_ref(Object, Object);
+    fn fixedpoint_dec_ref(Object, Object);
+    fn fixedpoint_set_params(Object, Object, Object);
+    fn fixedpoint_from_string(Object, Object, *const c_char) -> Option<Object>;
+    fn fixedpoint_query(Object, Object, Object) -> c_int;
+    fn fixedpoint_get_answer(Object, Object) -> Option<Object>;
+    fn ast_to_string(Object, Object) -> *const c_char;
     fn ast_vector_inc_ref(Object, Object);
     fn ast_vector_dec_ref(Object, Object);
     fn ast_vector_size(Object, Object) -> c_uint;
@@ -125,7 +153,7 @@ impl Drop for Context {
 
 struct Interrupter(&'static Functions, Object);
 
-// SAFETY: `Z3_interrupt` is made to be called from another thread. `Session::check` joins that thread.
+// SAFETY: `Z3_interrupt` is made to be called from another thread. `Session::watched` joins that thread.
 unsafe impl Send for Interrupter {}
 
 impl Interrupter {
@@ -142,7 +170,7 @@ pub struct Session {
     solver: Object,
     owner: Option<Context>,
     /// An interrupt may linger in the context, and hit a later question.
-    may_be_interrupted: bool,
+    may_be_interrupted: Cell<bool>,
 }
 
 impl Session {
@@ -150,36 +178,18 @@ impl Session {
         loaded().map(|(_, version)| version.as_str())
     }
 
-    pub fn new(logic: Logic) -> Result<Session, Halt> {
+    pub fn new() -> Result<Session, Halt> {
         let (z3, _) = loaded().ok_or(Halt::NeedsZ3)?;
         let owner =
             IDLE.try_with(Cell::take).ok().flatten().or_else(|| Context::new(z3)).ok_or(Halt::GaveUp)?;
         let context = owner.raw;
-        let switched_off: &[&CStr] = match logic {
-            // Otherwise Z3 takes Ctrl-C for itself.
-            Logic::Ground => &[c"ctrl_c"],
-            // Slicing makes Z3 4.8.12 answer wrongly. Inlining leaves quantifiers in the invariants.
-            Logic::Horn => &[c"ctrl_c", c"xform.slice", c"xform.inline_linear", c"xform.inline_eager"],
-        };
         // SAFETY: see the top of this file.
         unsafe {
-            let symbol = |name: &CStr| (z3.mk_string_symbol)(context, name.as_ptr());
-            let solver = match logic {
-                Logic::Ground => (z3.mk_solver)(context),
-                Logic::Horn => (z3.mk_solver_for_logic)(context, symbol(c"HORN")),
-            };
-            let solver = solver.ok_or(Halt::GaveUp)?;
+            let solver = (z3.mk_solver)(context).ok_or(Halt::GaveUp)?;
             (z3.solver_inc_ref)(context, solver);
-            let session = Session { z3, context, solver, owner: Some(owner), may_be_interrupted: false };
-            let parameters = (z3.mk_params)(context).ok_or(Halt::GaveUp)?;
-            (z3.params_inc_ref)(context, parameters);
-            for name in switched_off {
-                (z3.params_set_bool)(context, parameters, symbol(name), false);
-            }
-            (z3.solver_set_params)(context, solver, parameters);
-            let outcome = session.last_call();
-            (z3.params_dec_ref)(context, parameters);
-            outcome.map(|()| session)
+            let session =
+                Session { z3, context, solver, owner: Some(owner), may_be_interrupted: Cell::new(false) };
+            session.configure(solver, z3.solver_set_params, &[LEAVE_CTRL_C]).map(|()| session)
         }
     }
 
@@ -188,22 +198,44 @@ impl Session {
         if unsafe { (self.z3.get_error_code)(self.context) } == 0 { Ok(()) } else { Err(Halt::GaveUp) }
     }
 
-    /// Lends `work` the formulas that `script` asserts.
-    fn with_parsed<T>(
+    /// `set` must be the function for the kind of `engine`.
+    unsafe fn configure(
         &self,
-        script: &str,
+        engine: Object,
+        set: unsafe extern "C" fn(Object, Object, Object),
+        settings: &[(&CStr, Setting)],
+    ) -> Result<(), Halt> {
+        let (z3, context) = (self.z3, self.context);
+        // SAFETY: see the top of this file.
+        unsafe {
+            let symbol = |name: &CStr| (z3.mk_string_symbol)(context, name.as_ptr());
+            let parameters = (z3.mk_params)(context).ok_or(Halt::GaveUp)?;
+            (z3.params_inc_ref)(context, parameters);
+            for &(name, setting) in settings {
+                match setting {
+                    Setting::Switch(is_on) => (z3.params_set_bool)(context, parameters, symbol(name), is_on),
+                    Setting::Choice(choice) => {
+                        (z3.params_set_symbol)(context, parameters, symbol(name), symbol(choice))
+                    }
+                }
+            }
+            set(context, engine, parameters);
+            let outcome = self.last_call();
+            (z3.params_dec_ref)(context, parameters);
+            outcome
+        }
+    }
+
+    /// Lends `work` the formulas of a `vector` that the last call returned.
+    unsafe fn with_formulas<T>(
+        &self,
+        vector: Option<Object>,
         work: impl FnOnce(&[Object]) -> Result<T, Halt>,
     ) -> Result<T, Halt> {
-        let (z3, context) = (self.z3, self.context);
-        if script.is_empty() {
-            return work(&[]);
-        }
-        let script = CString::new(script).map_err(|_| Halt::Fault)?;
+        let (z3, context, vector) =
+            (self.z3, self.context, self.last_call().and(vector.ok_or(Halt::GaveUp))?);
         // SAFETY: see the top of this file. The vector keeps its formulas alive.
         unsafe {
-            let vector =
-                (z3.parse_smtlib2_string)(context, script.as_ptr(), 0, null(), null(), 0, null(), null());
-            let vector = self.last_call().and(vector.ok_or(Halt::GaveUp))?;
             (z3.ast_vector_inc_ref)(context, vector);
             let formulas: Option<Vec<Object>> = (0..(z3.ast_vector_size)(context, vector))
                 .map(|index| (z3.ast_vector_get)(context, vector, index))
@@ -214,9 +246,54 @@ impl Session {
         }
     }
 
+    /// Lends `work` the formulas that `script` asserts.
+    fn with_asserted<T>(
+        &self,
+        script: &str,
+        work: impl FnOnce(&[Object]) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
+        if script.is_empty() {
+            return work(&[]);
+        }
+        let (script, none) = (CString::new(script).map_err(|_| Halt::Fault)?, null());
+        // SAFETY: see the top of this file.
+        unsafe {
+            self.with_formulas(
+                (self.z3.parse_smtlib2_string)(self.context, script.as_ptr(), 0, none, none, 0, none, none),
+                work,
+            )
+        }
+    }
+
+    /// The yes or no of `solve`. Some versions overrun their own time-out, so a watchdog thread interrupts Z3 instead.
+    fn watched(&self, limit: &Limit, solve: impl FnOnce() -> c_int) -> Result<bool, Halt> {
+        let ((done, wait), interrupter) = (mpsc::channel::<()>(), Interrupter(self.z3, self.context));
+        let watch = move || {
+            let mut has_interrupted = false;
+            while wait.recv_timeout(WATCH_EVERY) == Err(RecvTimeoutError::Timeout) {
+                if limit.is_reached() {
+                    interrupter.interrupt();
+                    has_interrupted = true;
+                }
+            }
+            has_interrupted
+        };
+        std::thread::scope(|scope| {
+            let watchdog =
+                std::thread::Builder::new().spawn_scoped(scope, watch).map_err(|_| Halt::GaveUp)?;
+            let (answer, outcome) = (solve(), self.last_call());
+            drop(done);
+            if watchdog.join().unwrap_or(true) {
+                self.may_be_interrupted.set(true);
+                return Err(Halt::Interrupted);
+            }
+            outcome.and(if answer == 0 { Err(Halt::GaveUp) } else { Ok(answer > 0) })
+        })
+    }
+
     /// Adds the assertions of `script`, which declares all that it uses. Equal names are one constant.
     pub fn assert(&mut self, script: &str) -> Result<(), Halt> {
-        self.with_parsed(script, |formulas| {
+        self.with_asserted(script, |formulas| {
             formulas.iter().try_for_each(|&formula| {
                 // SAFETY: see the top of this file.
                 unsafe { (self.z3.solver_assert)(self.context, self.solver, formula) };
@@ -225,60 +302,78 @@ impl Session {
         })
     }
 
-    /// Is all satisfiable together with the literals that `assumptions` asserts? `None` is unknown.
-    /// Some versions overrun their own time-out, so a watchdog thread interrupts Z3 instead.
-    pub fn check(&mut self, assumptions: &str, limit: &Limit) -> Option<bool> {
+    /// Is all satisfiable together with the literals that `assumptions` asserts?
+    pub fn check(&mut self, assumptions: &str, limit: &Limit) -> Result<bool, Halt> {
         let (z3, context, solver) = (self.z3, self.context, self.solver);
-        let watched = |literals: &[Object]| {
-            let (done, wait) = mpsc::channel::<()>();
-            let interrupter = Interrupter(z3, context);
+        self.with_asserted(assumptions, |literals| {
             let count = c_uint::try_from(literals.len()).map_err(|_| Halt::Overflow)?;
-            std::thread::scope(|scope| {
-                let watch = move || {
-                    while wait.recv_timeout(WATCH_EVERY) == Err(RecvTimeoutError::Timeout) {
-                        if limit.is_reached() {
-                            interrupter.interrupt();
-                        }
-                    }
-                };
-                std::thread::Builder::new().spawn_scoped(scope, watch).map_err(|_| Halt::GaveUp)?;
-                // SAFETY: see the top of this file.
-                let answer = unsafe {
-                    match count {
-                        0 => (z3.solver_check)(context, solver),
-                        _ => (z3.solver_check_assumptions)(context, solver, count, literals.as_ptr()),
-                    }
-                };
-                drop(done);
-                self.last_call().map(|()| answer)
+            // SAFETY: see the top of this file.
+            self.watched(limit, || unsafe {
+                match count {
+                    0 => (z3.solver_check)(context, solver),
+                    _ => (z3.solver_check_assumptions)(context, solver, count, literals.as_ptr()),
+                }
             })
-        };
-        let answer = self.with_parsed(assumptions, watched);
-        self.may_be_interrupted |= limit.is_reached();
-        answer.ok().filter(|&answer| answer != 0 && !self.may_be_interrupted).map(|answer| answer > 0)
+        })
     }
 
     /// The definitions in the model of the last check.
     pub fn model(&mut self) -> Result<Vec<Term>, Halt> {
         let (z3, context) = (self.z3, self.context);
-        // SAFETY: see the top of this file. The text is copied before the next call.
-        let text = unsafe {
+        // SAFETY: see the top of this file.
+        unsafe {
             let model = (z3.solver_get_model)(context, self.solver).ok_or(Halt::GaveUp)?;
             (z3.model_inc_ref)(context, model);
-            let text = (z3.model_to_string)(context, model);
-            let text = (!text.is_null()).then(|| CStr::from_ptr(text).to_string_lossy().into_owned());
+            let terms = parsed((z3.model_to_string)(context, model));
             (z3.model_dec_ref)(context, model);
-            text
-        };
-        text.as_deref().and_then(Term::parse_all).ok_or(Halt::GaveUp)
+            terms
+        }
     }
+
+    /// Answers the one `query` of a script of `rule`s.
+    ///
+    /// A solver for the logic HORN would be less work. But it takes its engine down within the check, and in Z3 4.8.12
+    /// an interrupt at that moment aborts the process.
+    pub fn query(self, script: &str, limit: &Limit) -> Result<Fixpoint, Halt> {
+        let (z3, context, script) = (self.z3, self.context, CString::new(script).map_err(|_| Halt::Fault)?);
+        // SAFETY: see the top of this file.
+        unsafe {
+            let engine = (z3.mk_fixedpoint)(context).ok_or(Halt::GaveUp)?;
+            (z3.fixedpoint_inc_ref)(context, engine);
+            let ask = |queries: &[Object]| {
+                let &[query] = queries else { return Err(Halt::Fault) };
+                if self.watched(limit, || (z3.fixedpoint_query)(context, engine, query))? {
+                    return Ok(Fixpoint::Derivable);
+                }
+                let answer = (z3.fixedpoint_get_answer)(context, engine).ok_or(Halt::GaveUp)?;
+                parsed((z3.ast_to_string)(context, answer)).map(Fixpoint::Excluded)
+            };
+            let answer =
+                (self.configure(engine, z3.fixedpoint_set_params, &FOR_HORN_CLAUSES)).and_then(|()| {
+                    self.with_formulas((z3.fixedpoint_from_string)(context, engine, script.as_ptr()), ask)
+                });
+            if self.may_be_interrupted.get() {
+                // A check clears the interrupt.
+                (z3.solver_check)(context, self.solver);
+            }
+            (z3.fixedpoint_dec_ref)(context, engine);
+            answer
+        }
+    }
+}
+
+/// `text` must be null, or what Z3's last call returned.
+unsafe fn parsed(text: *const c_char) -> Result<Vec<Term>, Halt> {
+    // SAFETY: as the caller promises.
+    let text = (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_string_lossy());
+    text.as_deref().and_then(Term::parse_all).ok_or(Halt::GaveUp)
 }
 
 impl Drop for Session {
     fn drop(&mut self) {
         // SAFETY: see the top of this file.
         unsafe { (self.z3.solver_dec_ref)(self.context, self.solver) };
-        if !self.may_be_interrupted {
+        if !self.may_be_interrupted.get() {
             // A thread that is ending keeps nothing.
             let _ = IDLE.try_with(|idle| idle.set(self.owner.take()));
         }

@@ -36,17 +36,17 @@ pub(crate) fn is_available() -> bool {
     version().is_some()
 }
 
-/// What a [`Session`] solves.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Logic {
-    /// Formulas without quantifiers.
-    Ground,
-    Horn,
+/// What Horn clauses make of a query.
+#[cfg_attr(not(feature = "z3"), expect(dead_code))]
+pub(crate) enum Fixpoint {
+    Derivable,
+    /// By this interpretation of the predicates.
+    Excluded(Vec<term::Term>),
 }
 
 #[cfg(not(feature = "z3"))]
 mod without_z3 {
-    use super::Logic;
+    use super::Fixpoint;
     use super::term::Term;
     use crate::solvers::{Halt, Limit};
 
@@ -57,7 +57,7 @@ mod without_z3 {
             None
         }
 
-        pub fn new(_: Logic) -> Result<Session, Halt> {
+        pub fn new() -> Result<Session, Halt> {
             Err(Halt::NeedsZ3)
         }
 
@@ -65,8 +65,12 @@ mod without_z3 {
             match *self {}
         }
 
-        pub fn check(&mut self, _: &str, _: &Limit) -> Option<bool> {
+        pub fn check(&mut self, _: &str, _: &Limit) -> Result<bool, Halt> {
             match *self {}
+        }
+
+        pub fn query(self, _: &str, _: &Limit) -> Result<Fixpoint, Halt> {
+            match self {}
         }
 
         pub fn model(&mut self) -> Result<Vec<Term>, Halt> {

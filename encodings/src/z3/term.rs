@@ -2,17 +2,10 @@
 
 use num_bigint::BigInt;
 
-#[derive(Debug, PartialEq)]
+#[cfg_attr(not(feature = "z3"), expect(dead_code))]
 pub enum Term {
     Atom(String),
     List(Vec<Term>),
-}
-
-/// `(define-fun name ((parameter sort)…) sort body)`
-pub struct Definition<'t> {
-    pub name: &'t str,
-    pub parameters: &'t [Term],
-    pub body: &'t Term,
 }
 
 impl Term {
@@ -51,9 +44,10 @@ impl Term {
         Some((operator.atom()?, arguments))
     }
 
-    pub fn definition(&self) -> Option<Definition<'_>> {
-        let ("define-fun", [name, parameters, _, body]) = self.application()? else { return None };
-        Some(Definition { name: name.atom()?, parameters: parameters.list()?, body })
+    /// The name and the body of a `define-fun`.
+    pub fn definition(&self) -> Option<(&str, &Term)> {
+        let ("define-fun", [name, _, _, body]) = self.application()? else { return None };
+        Some((name.atom()?, body))
     }
 
     /// A constant, with 0 and 1 for the truth values.

@@ -19,7 +19,11 @@ fn a_solver_that_was_not_called_is_not_named() {
     assert_eq!(account(&odd, unlimited(Encoding::Auto)), (Some(Encoding::Native), false));
     for &encoding in Encoding::ALL.iter().filter(|encoding| encoding.is_solver()) {
         let too_late = Solvers::new(encoding, None, Some(Instant::now()), &|| false);
-        assert_eq!(account(&odd, too_late), (None, false), "{encoding:?}");
+        assert_eq!(
+            account(&odd, too_late),
+            (encoding.finds_invariants().then_some(Encoding::Native), false),
+            "{encoding:?}"
+        );
         let mut solvers = unlimited(encoding);
         drop(Unrolling::<()>::new(&mut solvers));
         assert_eq!(solvers.usage.encoding, None, "{encoding:?}");
@@ -29,7 +33,7 @@ fn a_solver_that_was_not_called_is_not_named() {
 #[test]
 fn the_solver_that_was_called_is_named() {
     let easy = flower(&[[2]], [-2]);
-    for &encoding in Encoding::ALL.iter().filter(|encoding| encoding.is_solver()) {
+    for encoding in [Encoding::Eager, Encoding::Lazy, Encoding::Ilp, Encoding::Sat] {
         let is_built = has_z3() || matches!(encoding, Encoding::Ilp | Encoding::Sat);
         assert_eq!(account(&easy, unlimited(encoding)), (is_built.then_some(encoding), is_built));
     }

@@ -1,8 +1,10 @@
 //! The questions, asked through the public interface.
 
 mod accounts;
+mod constraints;
 mod magnitudes;
 mod stopping;
+mod systems;
 
 use resync_encodings::{Encoding, GOAL, Network, SOURCE, Solvers};
 
