@@ -15,7 +15,7 @@ const ABOUT: &str =
     "Compare finite-state transducers, with or without origins, and synthesize resynchronizers";
 
 const AFTER_HELP: &str = "\
-Machines are files of JSON, text, Mata, AT&T text, or compiled by OpenFst, foma, HFST or lttoolbox, gzipped or not.
+Machines are files of JSON, text, Mata, Catra, AT&T text, or compiled by OpenFst, foma, HFST or lttoolbox, gzipped or not.
 FILE:NAME is a member of an archive, and `-` is standard input.
 Exit status: 0 yes or done, 1 no, 2 error, 3 unknown.";
 
