@@ -105,13 +105,22 @@ fn script(system: &System, dialect: Dialect, solvers: &mut Solvers) -> Result<St
     Ok(text + end + "\n")
 }
 
-/// The two sides of each equation that defines a predicate.
-fn definitions(answer: &[Term]) -> Vec<[&Term; 2]> {
-    let (mut open, mut found) = (answer.iter().collect_vec(), Vec::new());
-    while let Some(term) = open.pop() {
+/// Each equation that defines a predicate: the names that a `let` around it gives, and its two sides.
+fn definitions(answer: &[Term]) -> Vec<(Vec<(&str, Meaning<'_>)>, [&Term; 2])> {
+    let (mut open, mut found) = (answer.iter().map(|term| (term, Vec::new())).collect_vec(), Vec::new());
+    while let Some((term, mut names)) = open.pop() {
         match term.application() {
-            Some(("=", [head, body])) => found.push([head, body]),
-            _ => open.extend(term.list().unwrap_or_default()),
+            Some(("=", [head, body])) => found.push((names, [head, body])),
+            Some(("let", [bindings, body])) => {
+                for (name, meaning) in bindings.list().unwrap_or_default().iter().filter_map(Term::binding) {
+                    match meaning.application() {
+                        Some(("forall", _)) => open.push((meaning, Vec::new())),
+                        _ => names.push((name, Meaning::Term(meaning))),
+                    }
+                }
+                open.push((body, names));
+            }
+            _ => open.extend(term.list().unwrap_or_default().iter().map(|inner| (inner, names.clone()))),
         }
     }
     found
@@ -120,13 +129,13 @@ fn definitions(answer: &[Term]) -> Vec<[&Term; 2]> {
 /// A place that the answer leaves out is taken to be unreachable.
 fn clauses_of(system: &System, answer: &[Term]) -> Option<Vec<Vec<Tokens>>> {
     let mut clauses = vec![vec![Tokens::new()]; system.places.len()];
-    for [head, body] in definitions(answer) {
+    for (abbreviations, [head, body]) in definitions(answer) {
         let (name, parameters) = head.application().or(head.atom().map(|name| (name, &[][..])))?;
         let Some(place) = name.strip_prefix('p').and_then(|number| number.parse::<usize>().ok()) else {
             continue;
         };
         let names = parameters.iter().map(Term::atom).collect::<Option<Vec<_>>>()?;
-        let meanings = names.into_iter().zip((0..).map(Meaning::Token)).collect();
+        let meanings = names.into_iter().zip((0..).map(Meaning::Token)).chain(abbreviations).collect();
         let mixed = Conversion { meanings, steps: 0 }.clauses(body, true)?;
         let asked_for = |clause: Clause| {
             clause.into_iter().filter(|literal| !literal.1).map(|literal| literal.0).collect()
@@ -178,7 +187,7 @@ impl<'t> Conversion<'t> {
         let cases = match (term.application()?, value) {
             (("let", [bindings, body]), _) => {
                 for binding in bindings.list()? {
-                    let (name, [meaning]) = binding.application()? else { return None };
+                    let (name, meaning) = binding.binding()?;
                     self.meanings.insert(name, Meaning::Term(meaning));
                 }
                 vec![vec![(body, value)]]

@@ -44,6 +44,12 @@ impl Term {
         Some((operator.atom()?, arguments))
     }
 
+    /// The name and the meaning of an item of a `let`.
+    pub fn binding(&self) -> Option<(&str, &Term)> {
+        let (name, [meaning]) = self.application()? else { return None };
+        Some((name, meaning))
+    }
+
     /// The name and the body of a `define-fun`.
     pub fn definition(&self) -> Option<(&str, &Term)> {
         let ("define-fun", [name, _, _, body]) = self.application()? else { return None };

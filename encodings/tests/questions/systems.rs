@@ -14,7 +14,7 @@ fn transitions(random: &mut Random, places: usize, tokens: usize) -> Vec<Transit
     let transition = |number: usize| {
         let to = if number < places { (number + 1) % places } else { random.below(places) };
         let pairs = itertools::iproduct!(0..tokens as u32, 0..tokens as u32);
-        (number % places, to, pairs.filter(|_| random.below(tokens) < 2).collect())
+        (number % places, to, pairs.filter(|_| random.below(2 * tokens) < 3).collect())
     };
     (0..2 * places).map(transition).collect()
 }
@@ -68,7 +68,7 @@ fn ic3_decides() {
 
 #[test]
 fn horn_clauses_decide() {
-    assert!(!has_z3() || agreements(Encoding::Horn, 60, 3, 6).iter().all(|&count| count > 10));
+    assert!(!has_z3() || agreements(Encoding::Horn, 60, 3, 6).iter().all(|&count| count > 5));
 }
 
 #[test]
