@@ -2,7 +2,9 @@
 
 import json
 import os
+import re
 from collections.abc import Iterable, Mapping
+from collections.abc import Set as AbstractSet
 
 from . import _native, _toolkits
 from ._errors import Error
@@ -21,7 +23,7 @@ def path_of(source: object) -> str | None:
     """A string is a path, unless it has a line break or starts like JSON."""
     if isinstance(source, os.PathLike):
         return os.fsdecode(source)
-    is_path = isinstance(source, str) and "\n" not in source and not source.lstrip().startswith('{"')
+    is_path = isinstance(source, str) and "\n" not in source and not re.match(r'\s*\{\s*"', source)
     return str(source) if is_path else None
 
 
@@ -60,7 +62,7 @@ def settings_of(
 
 
 def _texts(flag: Flag, name: str, value: object) -> list[str | _native.Operand | None]:
-    items = list(value) if isinstance(value, list | tuple | set | frozenset) else None
+    items = list(value) if isinstance(value, list | tuple | AbstractSet) else None
     match flag.kind:
         case Kind.MACHINE if items is not None:
             return [_native.Operand.words(f"`{name}`", items)]

@@ -80,6 +80,10 @@ class Result(Record):
         super().__init__(fields)
         self._text, self._page = text, page
 
+    def __getstate__(self) -> dict[str, object]:
+        """Another process gets it without its pictures, which need the machines."""
+        return vars(self) | {"_page": None}
+
     def __bool__(self) -> bool:
         """False for no. An unknown raises, since `if` would take it for a yes or a no."""
         verdict = self._fields.get("verdict")

@@ -1,6 +1,7 @@
 //! Pynini numbers the letters of its strings, where other toolkits name them. A program may hand over both sorts at
 //! once, and then the letter 97 must be the letter `a`.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use resync_machines::error::{Error, ErrorKind};
@@ -18,14 +19,13 @@ fn numbers(machine: &Machine) -> Option<Vec<u32>> {
     symbols.letters().map(|letter| symbols.name(letter).parse().ok()).collect()
 }
 
-/// What the labels of a Pynini object most likely stand for. Those that are just counted from 1 are no text.
+/// What the labels of a Pynini object stand for: bytes, unless they cannot be those of UTF-8.
 pub fn guessed_labels(machine: &Machine) -> Option<Labels> {
-    let mut numbers = numbers(machine).filter(|numbers| !numbers.is_empty())?;
-    numbers.retain(|&number| number < FIRST_GENERATED);
-    let is_control = |&number: &u32| char::from_u32(number).is_some_and(|c| c < ' ' && !c.is_whitespace());
-    let counts_from_one = numbers.len() < 127 && numbers.iter().any(is_control);
-    let is_wide = numbers.iter().any(|&number| number > u8::MAX.into());
-    (!counts_from_one).then_some(if is_wide { Labels::Unicode } else { Labels::Bytes })
+    let numbers = numbers(machine)?;
+    let has = |range: Range<u32>| numbers.iter().any(|number| range.contains(number));
+    let (has_continuation, has_lead) = (has(0x80..0xC0), has(0xC0..0x100));
+    let is_unicode = has(0x100..FIRST_GENERATED) || has_lead != has_continuation;
+    Some(if is_unicode { Labels::Unicode } else { Labels::Bytes })
 }
 
 pub fn set_labels(machine: &mut Machine, labels: Option<Labels>) {

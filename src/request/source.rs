@@ -29,7 +29,7 @@ pub enum Source {
     },
     /// A machine that has been read before.
     Machine(Machine),
-    /// What a file of any format would hold. With `guesses_labels`, numeric labels are taken for text if they can be.
+    /// What a file of any format would hold. With `guesses_labels`, numeric labels are taken for text.
     #[doc(hidden)]
     Bytes { name: String, bytes: Arc<[u8]>, guesses_labels: bool },
     /// For `--domain` and `--except`.

@@ -73,7 +73,7 @@ def test_fields_are_attributes():
         ["a"] * 2,
         ["b"] * 2,
     )
-    assert "witness=Record(side=" in repr(no)
+    assert "witness=Record(side=" in repr(no) and pickle.loads(pickle.dumps(no)) == no
     with pytest.raises(AttributeError, match="witnes"):
         _ = no.witnes
     properties = rs.classify(ORIGINAL)

@@ -86,7 +86,7 @@ def test_pynini_with_tables_files_and_other_classes():
     for name in ("<eps>", "cat", "+Pl"):
         table.add_symbol(name)
     tagged = pynini.accep("cat +Pl", token_type=table)
-    assert rs.subset(tagged, pynini.Fst()).witness.input_text is None
+    assert rs.subset(tagged, pynini.Fst()).witness.input == ["1", "2"]
     tagged.set_input_symbols(table).set_output_symbols(table)
     assert rs.subset(tagged, pynini.Fst()).witness.input == ["cat", "+Pl"]
     with pytest.raises(rs.Error, match="log semiring"):
@@ -106,7 +106,10 @@ def test_pyninis_numbers_meet_the_names_of_others():
         assert not rs.equiv(named("a", "b"), named("a", "c"), domain=left)
     with pynini.default_token_type("utf8"):
         assert rs.equiv(pynini.cross("é", "平"), named("é", "平"))
-        assert rs.equiv(pynini.cross("é", "e"), named("é", "e"), labels="unicode")
+        assert rs.equiv(pynini.cross("é", "e"), named("é", "e"))
+        assert not rs.equiv(pynini.cross("é", "e"), pynini.accep("é"), domain=["é"])
+        assert rs.equiv(pynini.cross("é", "«"), named("é", "«"), labels="unicode")
+    assert rs.equiv(pynini.cross("a", "\a"), named("a", "\\u{7}"))
     for unclear, other in [("é", named("é", "é")), ("[tag]", named("a", "a")), ("1", named("1", "1"))]:
         with pytest.raises(rs.Error, match="symbol tables"):
             rs.equiv(pynini.accep(unclear), other)
