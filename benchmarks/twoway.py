@@ -3,7 +3,7 @@
 from itertools import product
 from random import Random
 
-from cases import NO_ORIGIN, NO_PAIR, UNBOUNDED, YES, Family, Instance, text, tight
+from cases import NO_ORIGIN, NO_PAIR, UNBOUNDED, YES, Family, Instance, ring, text, tight
 
 
 def sweeps(outputs: list[str], last: list[str]) -> str:
@@ -82,7 +82,42 @@ def windows(k: int, rng: Random) -> Instance:
     return Instance(files, {**queries, **tight("traversal", pair, k - 1)})
 
 
+def random_sweeps(states: int, rng: Random) -> Instance:
+    """Three sweeps, each a random automaton of so many states. One machine writes each letter a step later."""
+    targets = [[target for _, _, target in ring(states, 2, rng)] for _ in range(3)]
+    written = [[rng.choice("xy") for _ in range(2 * states)] for _ in range(3)]
+
+    def machine(is_late: bool, faulty: int | None = None) -> str:
+        held = ["", "x", "y"] if is_late else [""]
+        lines = ["initial 0.0."]
+        for sweep, state, letter in product(range(3), range(states), held):
+            name = f"{sweep}.{state}.{letter}"
+            for number, read in enumerate("ab"):
+                arc = 2 * state + number
+                own = "xy".replace(written[sweep][arc], "") if (sweep, arc) == (2, faulty) else written[sweep][arc]
+                kept, output = (own, letter) if is_late else ("", own)
+                lines.append(f"{name} -> {sweep}.{targets[sweep][arc]}.{kept} : {read} | {output or '_'}")
+            if sweep == 2:
+                lines.append(f"final {name} | {letter or '_'}")
+            else:
+                lines.append(f"{name} -> {sweep + 1}.0. : {'|-' if sweep else '-|'} | {letter or '_'}")
+        return text(lines, (f"left 1.{state}.{letter}" for state, letter in product(range(states), held)))
+
+    files = {"plain.resync": machine(False), "late.resync": machine(True)}
+    files["faulty.resync"] = machine(True, rng.randrange(2 * states))
+    pair = "late.resync plain.resync"
+    queries = {
+        "equiv": (f"equiv {pair}", YES),
+        "fault": ("equiv faulty.resync plain.resync", NO_PAIR),
+        "synth": (f"synth {pair}", YES),
+        "synth-back": ("synth plain.resync late.resync", YES),
+        "origin": (f"subset {pair} --origin", NO_ORIGIN),
+    }
+    return Instance(files, {**queries, **tight("traversal", pair, 2)})
+
+
 FAMILIES = [
+    Family(random_sweeps, (6, 25, 100, 1000)),
     Family(copies, (2, 4, 12, 100)),
     Family(mirror, (2, 10, 100, 5000)),
     Family(windows, (2, 4, 8, 15)),

@@ -32,6 +32,8 @@ mod regular;
 
 mod twoway;
 
+mod operations;
+
 mod strategy;
 
 mod outcome;
@@ -63,6 +65,7 @@ pub use answer::{
 pub use budget::Budget;
 pub use certificate::verify;
 pub use machine::{Inputs, Machine, ReadOptions, TransducerBuilder};
+pub use operations::Tape;
 pub use outcome::Count;
 pub use query::{DiffOptions, Query, Tolerance};
 pub use resync_checker::format::Certificate;

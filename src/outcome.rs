@@ -10,6 +10,7 @@ use resync_machines::origin::{Measure, OriginGraph};
 use resync_machines::run::Listing;
 use resync_machines::symbol::Symbols;
 use resync_machines::terms::{Cause, Side};
+use resync_machines::universe::{Sample, Universe};
 use resync_machines::weights::Amount;
 
 use crate::context::Context;
@@ -42,8 +43,10 @@ pub struct Compared {
     pub finding: Finding,
     /// The symbols of the finding.
     pub symbols: Symbols,
-    /// Those among them that stand for the symbols that no machine knows.
-    pub fresh: Vec<String>,
+    /// Those among them that stand for others.
+    pub universe: Universe,
+    /// How many those were to be.
+    pub sample: Sample,
     /// The features of flag diacritics that were not multiplied out.
     pub kept_flags: Vec<String>,
 }
@@ -77,6 +80,8 @@ pub struct Listed {
     pub pairs: [Option<Count>; 2],
     /// The names that stand for the symbols that no machine knows.
     pub fresh: Vec<String>,
+    /// How many letters of each class the entries were found over.
+    pub representatives: usize,
 }
 
 impl Listed {

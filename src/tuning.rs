@@ -19,6 +19,18 @@ pub const UNLIKELY_SHARE: u64 = 16;
 /// With fewer arcs, a machine is indexed in less time than a thread takes to start.
 pub const ARCS_WORTH_A_THREAD: usize = 2000;
 
+/// For so many rounds, the procedures for two-way functions keep to their slices, so that the cheap proofs get theirs.
+pub const ROUNDS_BEFORE_PRODUCTS: u32 = 3;
+/// Two-way machines with fewer states in all are not made smaller before a synthesis.
+pub const STATES_WORTH_MERGING: usize = 24;
+
+// Letters.
+
+/// Of each class of a large alphabet, once the fewest have led nowhere.
+pub const REPRESENTATIVES_OF_A_SECOND_TRY: usize = 16;
+/// Larger machines have Parikh images that no solver compares, so their letters are not merged.
+pub const MOST_STATES_WITH_MERGED_LETTERS: usize = 1000;
+
 // Solvers.
 
 /// A solver's time is counted as steps at about the rate of the native searches.

@@ -20,18 +20,22 @@ const BEGIN: u32 = u32::MAX;
 /// A letter or a marker, and its annotation.
 type Content = (u32, u32);
 
-/// One stay in a cell. Two of the words that it may write stand for all.
+/// One stay in a cell. Where only lengths and clashes matter, two of the words that it may write stand for all.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Visit {
-    comes_from_the_left: bool,
-    word: Vec<u32>,
+pub(crate) struct Visit {
+    pub comes_from_the_left: bool,
+    pub word: Vec<u32>,
     exit: u32,
-    leaves_to_the_left: bool,
+    pub leaves_to_the_left: bool,
 }
 
-/// For each state its arcs: a letter or a marker, the visits to it, and the next state. Every arc is useful.
-/// State 0 is before ⊢, and state 1 after ⊣.
-pub struct Crossings(Vec<Vec<(u32, Vec<Visit>, usize)>>);
+pub struct Crossings {
+    /// For each state its arcs: a letter or a marker, the visits to it, and the next state. Every arc is useful.
+    /// State 0 is before ⊢, and state 1 after ⊣.
+    pub(crate) rows: Vec<Vec<(u32, Vec<Visit>, usize)>>,
+    /// One of its runs repeats a configuration.
+    pub(crate) has_loops: bool,
+}
 
 type Visits = HashMap<u32, Vec<(Content, Vec<Visit>)>>;
 
@@ -39,6 +43,7 @@ fn visits(
     machine: &Letters,
     from: u32,
     (letter, guess): Content,
+    most_words: usize,
     meter: &mut Meter,
 ) -> Result<Vec<Visit>, Stop> {
     let reads_left = |state: u32| machine.left_reading.binary_search(&state).is_ok();
@@ -57,7 +62,7 @@ fn visits(
         meter.tick(8 + word.len())?;
         word.extend(Some(write).filter(|&write| write != NONE));
         let words = seen.entry((state, is_final)).or_default();
-        if words.len() == 2 || !words.insert(word.clone()) {
+        if words.len() == most_words || !words.insert(word.clone()) {
             continue;
         }
         let silent = machine.reading(state, NONE).iter().filter(|_| letter == END || !reads_left(state));
@@ -114,6 +119,16 @@ fn returns(all: &Visits, sink: u32, meter: &mut Meter) -> Result<HashMap<u32, BT
 impl Crossings {
     /// Unless `with_loops`, it has just the runs that repeat no configuration.
     pub fn new(machine: &Letters, with_loops: bool, meter: &mut Meter) -> Result<Crossings, Stop> {
+        Crossings::with_words(machine, with_loops, 2, meter)
+    }
+
+    /// With up to `most_words` of the words of each visit.
+    pub(crate) fn with_words(
+        machine: &Letters,
+        with_loops: bool,
+        most_words: usize,
+        meter: &mut Meter,
+    ) -> Result<Crossings, Stop> {
         let guesses = machine.edges().filter_map(|(_, arc)| arc.guess).chain([0]).unique().collect_vec();
         let mut all = Visits::new();
         for (state, letter) in machine
@@ -126,7 +141,7 @@ impl Crossings {
             for &guess in guesses.iter().filter(|&&guess| guess == 0 || letter > END) {
                 all.entry(state)
                     .or_default()
-                    .push(((letter, guess), visits(machine, state, (letter, guess), meter)?));
+                    .push(((letter, guess), visits(machine, state, (letter, guess), most_words, meter)?));
             }
         }
         let component = components(
@@ -197,7 +212,8 @@ impl Crossings {
             meter,
         )?;
         rows.iter_mut().for_each(|row| row.retain(|arc| useful.contains(&arc.2)));
-        Ok(Crossings(rows))
+        let has_loops = useful.iter().any(|&state| !sequences[state].iter().all_unique());
+        Ok(Crossings { rows, has_loops })
     }
 
     /// The pairs of arcs with one letter.
@@ -206,19 +222,21 @@ impl Crossings {
         other: &'a Crossings,
         [own, theirs]: [usize; 2],
     ) -> impl Iterator<Item = [&'a (u32, Vec<Visit>, usize); 2]> {
-        iproduct!(&self.0[own], &other.0[theirs]).filter(|(one, other)| one.0 == other.0).map(<[_; 2]>::from)
+        iproduct!(&self.rows[own], &other.rows[theirs])
+            .filter(|(one, other)| one.0 == other.0)
+            .map(<[_; 2]>::from)
     }
 
     pub fn has_domain_within(&self, other: &Crossings, meter: &mut Meter) -> Result<bool, Stop> {
         let next = |(own, set): &(usize, BTreeSet<usize>)| {
             let after = |letter| {
                 set.iter()
-                    .flat_map(|&theirs| &other.0[theirs])
+                    .flat_map(|&theirs| &other.rows[theirs])
                     .filter(|arc| arc.0 == letter)
                     .map(|arc| arc.2)
                     .collect()
             };
-            self.0[*own].iter().map(|arc| (arc.2, after(arc.0))).collect()
+            self.rows[*own].iter().map(|arc| (arc.2, after(arc.0))).collect()
         };
         Ok(reach([(0, BTreeSet::from([0]))], next, meter)?
             .iter()

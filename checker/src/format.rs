@@ -13,9 +13,9 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 pub const FORMAT: &str = "resync-certificate";
-/// Version 2 adds [`Claim::kept_flags`], [`Proof::SameLabels`] and weights. A certificate that needs none of them is
-/// written as 1.
-pub const VERSION: u32 = 2;
+/// Version 2 adds [`Claim::kept_flags`], [`Proof::SameLabels`] and weights. Version 3 adds [`Claim::representatives`],
+/// [`Proof::Traces`] and [`Proof::Interleaving`]. A certificate has the least version that holds it.
+pub const VERSION: u32 = 3;
 
 /// The proof of an answer, for `verify` to check once it has been serialized as JSON.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -47,14 +47,17 @@ impl Certificate {
 }
 
 pub fn least_version(claim: &Claim, proofs: &[Proof]) -> u32 {
-    if claim.kept_flags.is_empty()
-        && claim.slack().is_none()
-        && !proofs.iter().any(|proof| matches!(proof, Proof::SameLabels(_)))
-    {
-        1
-    } else {
-        VERSION
-    }
+    let of_proof = |proof: &Proof| match proof {
+        Proof::SameLabels(_) => 2,
+        Proof::Traces(_) | Proof::Interleaving { .. } => 3,
+        _ => 1,
+    };
+    let of_claim = match claim {
+        Claim { representatives: Some(_), .. } => 3,
+        _ if !claim.kept_flags.is_empty() || claim.slack().is_some() => 2,
+        _ => 1,
+    };
+    proofs.iter().map(of_proof).fold(of_claim, u32::max)
 }
 
 pub fn digest(value: &impl Serialize) -> String {
@@ -79,6 +82,9 @@ pub struct Claim {
     /// a counterexample is replayed with all flags obeyed.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub kept_flags: Vec<String>,
+    /// How many letters stand for each finite class of letters. Without it, all do.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub representatives: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -185,6 +191,13 @@ pub enum Proof {
     SameLabels(SameLabels),
     /// The checker follows the left machine itself; under this resynchronizer, unless the question gives one.
     Exploration(Option<Regular>),
+    /// For two-way machines: an invariant of the one-way ones that read what their heads do.
+    Traces(Invariant),
+    /// The checker follows the runs of the left machine, with at most so many sources moved across a cut to the right,
+    /// and to the left.
+    Interleaving {
+        widths: [u64; 2],
+    },
     Graph(Graph),
     /// With the potentials of the right machine's runs along the family, for each loop.
     Family {

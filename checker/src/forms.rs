@@ -10,9 +10,10 @@ use resync_machines::counter::{Automaton, Rule};
 use resync_machines::error::Error;
 use resync_machines::limits::{Meter, Stop, id};
 use resync_machines::machine::{Body, Machine};
+use resync_machines::ranges::Ranges;
 use resync_machines::regex::Regex;
+use resync_machines::sets::MOST_IN_PLAIN_JSON;
 use resync_machines::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
-use resync_machines::symbolic::Letters as Alphabet;
 use resync_machines::transducer::{Final, Output, Transducer, Written};
 
 use crate::format::{Claim, digest};
@@ -192,7 +193,11 @@ impl Letters {
                 letters.iter().for_each(|&own| self.add(start, arc(NONE, letter(own), to)));
                 Vec::new()
             }
-            Regex::Copy => Vec::new(),
+            // Only a fingerprint is taken of a machine with copies, and no other arc writes ⊢.
+            Regex::Copy => {
+                self.add(start, arc(NONE, START, to));
+                Vec::new()
+            }
             Regex::Sequence(parts) => vec![parts.iter().rfold(to, |to, part| self.writing(part, letter, to))],
             Regex::Choice(parts) => parts.iter().map(|part| self.writing(part, letter, to)).collect(),
             Regex::Repeat { body, optional, many } => {
@@ -322,24 +327,30 @@ pub fn sorted_automaton<L: Clone + Ord>(own: &Automaton<L>) -> Result<Automaton<
 
 /// The fingerprint of `machine` under `claim`.
 pub fn fingerprint(machine: &Machine, claim: &Claim, meter: &mut Meter) -> Result<String, Error> {
-    let plain = unweighted_fingerprint(machine, &claim.kept_flags, meter)?;
+    let plain = unweighted_fingerprint(machine, claim, meter)?;
     if claim.slack().is_none() {
         return Ok(plain);
     }
     machine.check_weights()?;
     let source = match machine.flagged() {
         Some(flagged) => flagged.product(&claim.kept_flags, meter)?,
-        None => Cow::Borrowed(machine.as_written()?),
+        None => as_fingerprinted(machine.as_written()?, claim, meter)?,
     };
     Ok(digest(&(plain, Weights::fingerprint(&*source.with_weights_apart(meter)?)?)))
 }
 
-/// That of a machine with flags is of its form with the `kept_flags`.
-fn unweighted_fingerprint(
-    machine: &Machine,
-    kept_flags: &[String],
+/// Sets of characters are spelled out, unless they are large, and the claim is about their classes.
+fn as_fingerprinted<'t>(
+    own: &'t Transducer,
+    claim: &Claim,
     meter: &mut Meter,
-) -> Result<String, Error> {
+) -> Result<Cow<'t, Transducer>, Stop> {
+    let is_large = Ranges::union(own.parts.symbols.sets()).len() > MOST_IN_PLAIN_JSON;
+    if is_large && claim.representatives.is_some() { Ok(Cow::Borrowed(own)) } else { own.spelled_out(meter) }
+}
+
+/// That of a machine with flags is of its form with the kept ones.
+fn unweighted_fingerprint(machine: &Machine, claim: &Claim, meter: &mut Meter) -> Result<String, Error> {
     fn names(symbols: &Symbols) -> Vec<&str> {
         symbols.letters().map(|letter| symbols.name(letter)).collect()
     }
@@ -359,11 +370,12 @@ fn unweighted_fingerprint(
         Ok(digest(&(names(&symbols), own.parts.has_wildcards, Letters::whole(own, &symbols, meter)?)))
     }
     let content = match &machine.body {
-        Body::Transducer(own) | Body::Rational(own) => of_transducer(own, meter)?,
-        Body::Flagged(own) => of_transducer(&*own.product(kept_flags, meter)?, meter)?,
-        Body::Symbolic(own) => {
-            digest(&(matches!(own.letters, Alphabet::Bits(_)), of_transducer(&own.labelled, meter)?))
+        Body::Transducer(own) | Body::Rational(own) => {
+            of_transducer(&*as_fingerprinted(own, claim, meter)?, meter)?
         }
+        Body::Streaming(own) => of_transducer(&*as_fingerprinted(&own.two_way, claim, meter)?, meter)?,
+        Body::Flagged(own) => of_transducer(&*own.product(&claim.kept_flags, meter)?, meter)?,
+        Body::Symbolic(own) => digest(&(true, of_transducer(&own.labelled, meter)?)),
         Body::Bound(_, bound) => digest(bound),
         Body::Regular(regular) => digest(regular),
         Body::Oca(oca) => of_automaton(oca, |update| (update.test, update.add))?,

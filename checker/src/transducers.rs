@@ -6,13 +6,14 @@ use itertools::Itertools;
 use resync_machines::explicit::{Flags, Needs, explicit_pair, may_keep_flags};
 use resync_machines::limits::Meter;
 use resync_machines::machine::{Body, Machine};
+use resync_machines::ranges::character;
 use resync_machines::regular::Regular;
 use resync_machines::symbol::Symbols;
 use resync_machines::symbolic::Coverage;
 use resync_machines::terms::{Class, Side, Verdict};
 use resync_machines::transducer::Transducer;
+use resync_machines::universe::{FEWEST, Sample, Ties, Universe};
 use resync_machines::weights::Slack;
-use resync_machines::wildcard::{FEWEST_FRESH, Universe, is_tied};
 
 use crate::counters::as_parikh;
 use crate::counting::{misses_zero, stays_near};
@@ -23,12 +24,13 @@ use crate::forms::{Letters, NONE, sorted_symbols};
 use crate::graphs::Nearness;
 use crate::patterns::Patterns;
 use crate::search::{components, reach};
+use crate::traces::traces;
 use crate::verification::Checker;
 use crate::weights::{Weighing, Weights};
 
 const MOST_FRESH_SYMBOLS: usize = 10_000;
 
-/// The machines of a comparison, with wildcards spelled out.
+/// The machines of a comparison, over the representatives of the classes of letters.
 pub struct Pair<'a> {
     pub symbols: Symbols,
     pub machines: [Letters; 2],
@@ -39,41 +41,50 @@ pub struct Pair<'a> {
     /// What the given resynchronizer makes of each, if it is a rational one.
     images: Option<[Letters; 2]>,
     given: Option<&'a Body>,
-    /// For each direction, whether the containing machine ties what it writes to unknown symbols of the other.
-    pub is_tied: [bool; 2],
-    fresh: usize,
+    /// For each machine, the classes of letters that it ties its output to.
+    ties: Vec<Ties>,
+    sample: Sample,
 }
 
 impl<'a> Pair<'a> {
-    /// For a counterexample, only the runs on its `input` matter.
+    /// `graph` is the counterexample of a no. Of machines with flags, only the runs on its input matter.
     pub fn new(
         machines: &[&'a Machine],
         claim: &Claim,
-        input: Option<&[String]>,
+        graph: Option<&Graph>,
         meter: &mut Meter,
     ) -> Checked<Self> {
         let fresh = claim.fresh_symbols;
         require(
-            (FEWEST_FRESH..=MOST_FRESH_SYMBOLS).contains(&fresh),
+            [fresh]
+                .into_iter()
+                .chain(claim.representatives)
+                .all(|count| (FEWEST..=MOST_FRESH_SYMBOLS).contains(&count)),
             "it has too few unknown symbols, or too many",
         )?;
         let given = machines.get(2).map(|given| &given.body);
-        let named = machines.iter().skip(2).flat_map(|given| given.untagged_letters()).collect_vec();
+        let named = machines.iter().skip(2).flat_map(|given| given.named_letters()).collect_vec();
         // A regular resynchronizer may tell any letters apart.
         let needs_all = matches!(given, Some(Body::Regular(_)))
             || matches!(claim.question, Question::Synth(Class::Parikh));
+        let input = graph.filter(|_| !claim.kept_flags.is_empty()).map(|graph| graph.input.as_slice());
         let needs = Needs {
             flags: input.map_or(Flags::Kept(&claim.kept_flags), |input| Flags::OnInput { input, shown: &[] }),
             coverage: if needs_all { Coverage::All } else { Coverage::OneForEachClass },
             named: &named,
         };
         let open = explicit_pair([*item(machines, 0)?, *item(machines, 1)?], needs, meter)?;
-        let is_tied = Side::BOTH.map(|side| is_tied(side.first([&open[0], &open[1]])));
-        let universe = Universe::new(&[&open[0], &open[1]], named.iter().copied(), fresh);
-        let [left, right] = open.map(|mut own| {
-            if let Cow::Owned(closed) = universe.close(&own, meter)? {
-                own = Cow::Owned(closed);
-            }
+        let gathers = machines.iter().all(|machine| machine.flagged().is_none());
+        let sample = Sample { unknown: fresh, finite: claim.representatives, gathers };
+        // The characters of a counterexample are classes of their own.
+        let shown =
+            graph.into_iter().flat_map(|graph| graph.input.iter().chain(&graph.output)).map(String::as_str);
+        let named = named
+            .iter()
+            .copied()
+            .chain(shown.filter(|name| sample.finite.is_some() && character(name).is_some()));
+        let (universe, closed) = Universe::close_each(open, &named.collect_vec(), sample, meter)?;
+        let [left, right] = closed.map(|mut own| {
             if claim.slack().is_some()
                 && let Cow::Owned(apart) = own.with_weights_apart(meter)?
             {
@@ -95,7 +106,16 @@ impl<'a> Pair<'a> {
         let weights = closed
             .each_ref()
             .map(|own| claim.slack().map(|_| Weights::new(own, &symbols)).unwrap_or_default());
-        Ok(Pair { symbols, machines: letters, weights, sources: closed, images, given, is_tied, fresh })
+        Ok(Pair {
+            symbols,
+            machines: letters,
+            weights,
+            sources: closed,
+            images,
+            given,
+            ties: universe.ties,
+            sample,
+        })
     }
 
     pub fn has_images(&self) -> bool {
@@ -155,7 +175,7 @@ fn within_of(claim: &Claim, machines: &[&Machine]) -> Option<Within> {
     }
 }
 
-fn is_real_time(machine: &Letters, meter: &mut Meter) -> Checked<bool> {
+pub(crate) fn is_real_time(machine: &Letters, meter: &mut Meter) -> Checked<bool> {
     let next = |&state: &u32| machine.arcs[state as usize].iter().map(|arc| arc.to).collect();
     let reached = reach(machine.initial.iter().copied(), next, meter)?;
     let silent =
@@ -170,8 +190,8 @@ fn is_real_time(machine: &Letters, meter: &mut Meter) -> Checked<bool> {
 impl Checker<'_, '_> {
     pub(crate) fn comparison(&mut self, claim: &Claim, proofs: &[Proof], machines: &[&Machine]) -> Checked {
         let (first, is_yes) = (item(proofs, 0)?, claim.verdict == Verdict::Yes);
-        let input = match first {
-            Proof::Graph(graph) if !is_yes && !claim.kept_flags.is_empty() => Some(graph.input.as_slice()),
+        let counterexample = match first {
+            Proof::Graph(graph) if !is_yes => Some(graph),
             _ => None,
         };
         // As letters, flags would change a lag or a resynchronizer.
@@ -181,11 +201,11 @@ impl Checker<'_, '_> {
         };
         require(
             claim.kept_flags.is_empty()
-                || input.is_some()
+                || counterexample.is_some()
                 || may_keep_flags(machines) && within_of(claim, machines).is_some_and(is_by_delay),
             "its claim does not allow flags to be taken as letters",
         )?;
-        let pair = &Pair::new(machines, claim, input, self.meter)?;
+        let pair = &Pair::new(machines, claim, counterexample, self.meter)?;
         let (within, sides) = match claim.question {
             Question::Subset(Within::Best(_)) => return Err(Flaw::WrongKind),
             Question::Subset(within) => (pair.resolved(within)?, 1),
@@ -216,7 +236,14 @@ impl Checker<'_, '_> {
             (Verdict::Yes, Proof::Crossings { near: None, .. }) if class != Class::Parikh => {
                 return Err(Flaw::WrongKind);
             }
-            (Verdict::Yes, Proof::Exploration(_) | Proof::Crossings { .. }) if class == Class::Rational => {
+            (Verdict::Yes, Proof::Traces(invariant)) if invariant.bound > 0 => return Err(Flaw::WrongKind),
+            (
+                Verdict::Yes,
+                Proof::Exploration(_)
+                | Proof::Crossings { .. }
+                | Proof::Traces(_)
+                | Proof::Interleaving { .. },
+            ) if class == Class::Rational => {
                 return Err(Flaw::WrongKind);
             }
             (Verdict::Yes, _) => {
@@ -255,7 +282,7 @@ impl Checker<'_, '_> {
 
     pub fn containment(&mut self, pair: &Pair, side: Side, within: Within, proof: &Proof) -> Checked {
         // Within delay d an input letter is compared with 2d + 1 output letters, so one more symbol stands for all.
-        let mut window = None;
+        let (mut window, ties) = (None, pair.ties[side.other() as usize]);
         let weighing = Weighing {
             weights: side.first(pair.weights.each_ref()),
             slack: within.slack().unwrap_or(Slack(0)),
@@ -276,7 +303,26 @@ impl Checker<'_, '_> {
                 };
                 require(is_near, "its invariant allows more than the claim")?;
                 self.invariant(pair.direction(side), weighing, invariant)?;
-                window = (alignment != Alignment::Lockstep).then(|| 2 * u128::from(bound) + 2);
+                // With the tapes swapped, a second copy of a letter looks one further back.
+                let further = u128::from(alignment == Alignment::Output && ties.finite);
+                window = (alignment != Alignment::Lockstep).then(|| 2 * u128::from(bound) + 2 + further);
+            }
+            Proof::Traces(invariant) if invariant.alignment == Alignment::Input => {
+                let is_near =
+                    within == Within::Any || matches!(within, Within::Traversal(_)) && invariant.bound == 0;
+                require(is_near, "its invariant allows more than the claim")?;
+                let ([left, right], _) = traces(pair.direction(side), pair.symbols.id_limit(), self.meter)?;
+                let none = Weights::default();
+                self.invariant([&left, &right], Weighing { weights: [&none; 2], ..weighing }, invariant)?;
+                window = Some(2 * u128::from(invariant.bound) + 2);
+            }
+            &Proof::Interleaving { widths } => {
+                let is_near = |width: u64| {
+                    within == Within::Any || matches!(within, Within::Traversal(most) if width <= most)
+                };
+                require(widths.into_iter().all(is_near), "its traversal is more than the claim allows")?;
+                self.interleaving(pair.direction(side), widths)?;
+                window = (widths == [0; 2]).then_some(2);
             }
             Proof::SameLabels(proof)
                 if pair.is_one_way() && !matches!(within, Within::UpTo | Within::Counter(_)) =>
@@ -302,11 +348,20 @@ impl Checker<'_, '_> {
                     let product = left.marked_product(&right, false, self.meter)?;
                     require(stays_near(&product, near, self.meter)?, "the origins may drift apart")?;
                 }
+                // Two outputs that differ do so over two letters of a class.
+                window = Some(FEWEST as u128);
             }
             _ => return self.note_unchecked(proof),
         }
-        if pair.is_tied[side] && window.is_none_or(|window| window > pair.fresh as u128) {
-            self.trust(format!("that what holds over {} unknown symbols holds over all", pair.fresh));
+        let is_short = |count: usize| window.is_none_or(|window| window > count as u128);
+        if ties.unknown && is_short(pair.sample.unknown) {
+            self.trust(format!(
+                "that what holds over {} unknown symbols holds over all",
+                pair.sample.unknown
+            ));
+        }
+        if let Some(count) = pair.sample.finite.filter(|&count| ties.finite && is_short(count)) {
+            self.trust(format!("that what holds over {count} letters of each class holds over all"));
         }
         Ok(())
     }

@@ -1,12 +1,10 @@
 //! Splits sets of letters into the classes that they tell apart.
 //!
-//! A letter is an assignment of bits, and a character is the bits of its code point. So a formula and a range are both
-//! binary decision diagrams (Bryant, IEEE Trans. Computers 1986). The classes come from one descent through all the
+//! A letter is an assignment of bits, and a formula over those is a
+//! binary decision diagram (Bryant, IEEE Trans. Computers 1986). The classes come from one descent through all the
 //! diagrams at once, which never takes the same list of nodes twice. Its cost follows the classes, not the letters.
 //!
 //! The diagrams are made here, and not by a crate, since each operation on them must observe the limits.
-
-use std::ops::RangeInclusive;
 
 use hashbrown::{HashMap, HashSet};
 
@@ -83,17 +81,6 @@ impl Diagrams {
         })
     }
 
-    /// The letters whose numbers are in `range`. They have at most 32 bits.
-    pub fn range(&mut self, range: RangeInclusive<u32>, meter: &mut Meter) -> Result<Set, Stop> {
-        let (mut at_least, mut at_most) = (Set::ALL, Set::ALL);
-        for (place, bit) in (0..self.bits).rev().enumerate() {
-            let [low, high] = [range.start(), range.end()].map(|end| end >> place & 1 == 1);
-            at_least = self.node(bit, if low { [Set::EMPTY, at_least] } else { [at_least, Set::ALL] })?;
-            at_most = self.node(bit, if high { [Set::ALL, at_most] } else { [at_most, Set::EMPTY] })?;
-        }
-        self.intersection(at_least, at_most, meter)
-    }
-
     pub fn intersection(&mut self, one: Set, other: Set, meter: &mut Meter) -> Result<Set, Stop> {
         self.choice([one, other, Set::EMPTY], meter)
     }
@@ -128,10 +115,6 @@ impl Diagrams {
         let result = self.node(bit, branches)?;
         self.choices.insert(sets, result);
         Ok(result)
-    }
-
-    pub fn contains(&self, set: Set, letter: &[bool]) -> bool {
-        letter.iter().enumerate().fold(set, |rest, (bit, &value)| self.given(rest, bit, value)) == Set::ALL
     }
 
     /// The classes of the letters that are in some of `sets`. With `is_each_alone`, each letter is a class.

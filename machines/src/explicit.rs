@@ -1,5 +1,6 @@
-//! The procedures know neither flag diacritics nor sets of letters. They get *explicit* transducers, in which those
-//! are multiplied out as far as the question needs.
+//! The procedures know neither flag diacritics, nor formulas over bits, nor registers. In an *explicit* transducer those
+//! are multiplied out as far as the question needs. It may still have sets of characters and wildcards, which a
+//! [`Universe`](crate::universe::Universe) closes.
 
 use std::borrow::Cow;
 
@@ -9,6 +10,7 @@ use crate::error::{Error, ErrorKind};
 use crate::flags::Flag;
 use crate::limits::Meter;
 use crate::machine::{Body, Machine};
+use crate::symbol::Symbols;
 use crate::symbolic::Coverage;
 use crate::transducer::Transducer;
 
@@ -45,6 +47,7 @@ pub fn explicit<'m>(
 ) -> Result<Cow<'m, Transducer>, Error> {
     let result = match (&machine.body, needs.flags) {
         (Body::Transducer(transducer), _) => return Ok(Cow::Borrowed(transducer)),
+        (Body::Streaming(streaming), _) => return Ok(Cow::Borrowed(&streaming.two_way)),
         (Body::Flagged(flagged), Flags::Kept(kept)) => flagged.product(kept, meter),
         (Body::Flagged(flagged), Flags::OnInput { input, shown }) => {
             flagged.on_input(input, shown, meter).map(Cow::Owned)
@@ -83,7 +86,7 @@ pub fn letter_names<'m>(machines: &[&'m Machine]) -> impl Iterator<Item = &'m st
     let by_name = machines.iter().filter(|machine| !matches!(machine.body, Body::Symbolic(_)));
     let tables =
         by_name.filter_map(|machine| machine.as_written().ok()).map(|transducer| &transducer.parts.symbols);
-    tables.flat_map(|symbols| symbols.letters().map(|letter| symbols.name(letter)))
+    tables.flat_map(Symbols::plain_names)
 }
 
 /// The features of `machines`, sorted.
@@ -106,12 +109,16 @@ impl Machine {
         explicit(self, &[self], Needs::EVERYTHING, meter)
     }
 
-    /// This machine, with a transducer in its explicit form.
+    /// This machine, with flag diacritics and formulas multiplied out.
     pub fn explicit(&self, meter: &mut Meter) -> Result<Cow<'_, Machine>, Error> {
         if !matches!(self.body, Body::Flagged(_) | Body::Symbolic(_)) {
             return Ok(Cow::Borrowed(self));
         }
-        let body = Body::Transducer(self.transducer(meter)?.into_owned());
-        Ok(Cow::Owned(Machine { file: self.file.clone(), labels: self.labels, ..body.into() }))
+        Ok(Cow::Owned(self.with_transducer(self.transducer(meter)?.into_owned())))
+    }
+
+    /// Of the same file, and shown in the same way.
+    pub fn with_transducer(&self, transducer: Transducer) -> Machine {
+        Machine { file: self.file.clone(), labels: self.labels, ..Body::Transducer(transducer).into() }
     }
 }

@@ -15,7 +15,7 @@ use crate::automata::Interner;
 use crate::automata::graph::{Graph, State, UNREACHABLE};
 use crate::error::{Error, ErrorKind};
 use crate::limits::{Meter, Metered, Stop, id};
-use crate::symbol::Symbol;
+use crate::symbol::{Symbol, Symbols};
 use crate::text::quoted;
 use crate::transducer::{Final, Output, Parts, Transducer, Transition};
 use crate::wildcard;
@@ -52,7 +52,8 @@ pub struct Flag {
 }
 
 /// After `@N.F.V@`, foma fails `@D.F.W@`, and HFST passes it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "lowercase")]
 pub enum Convention {
     Foma,
     Hfst,
@@ -60,6 +61,10 @@ pub enum Convention {
 
 /// What a feature is set to: a value, or with false anything but that value.
 type Setting<'f> = Option<(&'f str, bool)>;
+
+impl Convention {
+    pub const NAMES: [(Convention, &str); 2] = [(Convention::Foma, "foma"), (Convention::Hfst, "hfst")];
+}
 
 impl Flag {
     /// `None` if `name` does not look like `@P.FEATURE.VALUE@`.
@@ -157,6 +162,8 @@ pub struct Flagged {
     /// `None` if no run depends on it.
     pub convention: Option<Convention>,
     multiplied_out: Option<Transducer>,
+    /// In resync's own formats it is written with its flags, unless it is small without them.
+    is_written_with_flags: bool,
 }
 
 impl Flagged {
@@ -172,7 +179,14 @@ impl Flagged {
         meter: &mut Meter,
     ) -> Result<Self, Error> {
         let features = flags.iter().map(|flag| flag.feature.clone()).sorted().dedup().collect();
-        let mut flagged = Flagged { source, flags, features, convention, multiplied_out: None };
+        let mut flagged = Flagged {
+            source,
+            flags,
+            features,
+            convention,
+            multiplied_out: None,
+            is_written_with_flags: false,
+        };
         match meter
             .with_slice(STEPS_FOR_A_SMALL_PRODUCT, |meter| flagged.product(&[], meter).map(Cow::into_owned))
         {
@@ -198,6 +212,40 @@ impl Flagged {
             }
         }
         Ok(flagged)
+    }
+
+    /// The machine in which the letters that are named like flags are obeyed. An arc may write one only as its whole output.
+    pub fn of_letters(source: &Transducer, meter: &mut Meter) -> Result<Self, Error> {
+        let source = &*source.spelled_out(meter)?;
+        let (old, mut symbols, mut flags, mut images) =
+            (&source.parts.symbols, Symbols::default(), Interner::default(), Vec::new());
+        for name in old.plain_names() {
+            images.push(vec![match Flag::parse(name).transpose()? {
+                Some(flag) => Flagged::symbol_of_flag(id(flags.insert_full(flag).0)?),
+                None => symbols.intern(name)?,
+            }]);
+        }
+        let is_flag = |letter: Symbol| Flag::parse(old.name(letter)).is_some();
+        let long = source.graph.arcs().iter().map(|arc| arc.write).filter(|write| write.short().is_none());
+        let mut outputs = long.chain(source.parts.finals.iter().map(|last| last.write));
+        if !source.is_one_way()
+            || outputs.any(|write| source.parts.outputs.expression(write).mentions(&is_flag))
+        {
+            let message =
+                "a flag diacritic is read by a one-way transducer, and is no part of a longer output";
+            return Err(Error::new(ErrorKind::Syntax, message));
+        }
+        let mut graph = source.substituted(symbols, &images, meter)?;
+        graph.parts.alphabet.retain(|letter| letter.index() < graph.parts.symbols.id_limit());
+        graph.parts.flag_letters.clear();
+        let flagged = Flagged::new(graph, flags, source.parts.convention, meter)?;
+        Ok(Flagged { is_written_with_flags: true, ..flagged })
+    }
+
+    /// The machine as resync's own formats hold it.
+    pub fn to_write(&self, meter: &mut Meter) -> Result<Cow<'_, Transducer>, Error> {
+        let is_kept = self.is_written_with_flags && self.multiplied_out.is_none();
+        self.product(if is_kept { &self.features } else { &[] }, meter)
     }
 
     /// The same flags on another graph, over the same symbols or more.
@@ -383,6 +431,7 @@ impl<'f> Product<'f> {
             has_wildcards,
             has_weights,
             weight_fault,
+            convention: flagged.convention,
             ..Parts::default()
         };
         let mut flags = Vec::new();

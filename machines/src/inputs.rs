@@ -17,10 +17,12 @@ use crate::letter_form::own_letter_form;
 use crate::letters::LetterMachine;
 use crate::limits::{Meter, Stop, id};
 use crate::machine::{Body, Machine};
+use crate::sets::partition;
 use crate::symbol::{Symbol, Symbols};
-use crate::symbolic::{Coverage, Letters};
-use crate::transducer::{Final, Parts, Transducer, Transition};
-use crate::wildcard::{self, Universe, Wildcards};
+use crate::symbolic::Coverage;
+use crate::transducer::{Final, Output, Parts, Transducer, Transition};
+use crate::universe::{Sample, Universe};
+use crate::wildcard::{self, Wildcards};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Keep {
@@ -132,31 +134,23 @@ impl Machine {
         let all = compared.iter().copied().chain(other).collect_vec();
         let words = if let InputSet::Words(words) = set { words } else { &[] };
         let characters = words.iter().flat_map(|word| word.chars()).unique().map(String::from).collect_vec();
-        let source = match &self.body {
-            // No other character is in a word of the list.
-            Body::Symbolic(own)
-                if matches!(own.letters, Letters::Characters)
-                    && other.is_none()
-                    && keep == Keep::Inside
-                    && self.labels.is_none() =>
-            {
-                let named = characters.iter().map(String::as_str).collect_vec();
-                explicit(
-                    self,
-                    &all,
-                    Needs { coverage: Coverage::OneForEachClass, named: &named, ..Needs::EVERYTHING },
-                    meter,
-                )?
-            }
+        let mut source = match &self.body {
             Body::Flagged(flagged) => Cow::Borrowed(flagged.graph_alone()),
             _ => explicit(self, &all, Needs::EVERYTHING, meter)?,
         };
         let coverage = if self.has_wildcards() { Coverage::All } else { Coverage::OneForEachClass };
         let own_letters = letters_of(&source);
         let named = own_letters.iter().map(String::as_str).collect_vec();
-        let other = other
+        let mut other = other
             .map(|other| explicit(other, &all, Needs { coverage, named: &named, ..Needs::EVERYTHING }, meter))
             .transpose()?;
+        // Each class is then one letter. Wildcards and numeric labels need real ones.
+        let tables = [&source].into_iter().chain(&other).map(|own| &own.parts.symbols).collect_vec();
+        let classes = partition(&tables, &characters.iter().map(String::as_str).collect_vec(), meter)?;
+        let is_spelled = self.has_wildcards() || self.labels.is_some();
+        for own in [&mut source].into_iter().chain(&mut other).filter(|own| own.has_sets()) {
+            *own = Cow::Owned(own.refined(&classes, |_| is_spelled, meter)?.into_owned());
+        }
         let letters = match &other {
             Some(other) => letters_of(other),
             None if self.has_wildcards() => {
@@ -223,8 +217,19 @@ fn spellings(parts: &Parts, labels: Option<Labels>) -> Vec<Cow<'_, [u8]>> {
 }
 
 fn of_machine(other: &Transducer, parts: &Parts, meter: &mut Meter) -> Result<Recognizer<'static>, Stop> {
-    let universe = Universe::new(&[other], names(parts).flatten(), wildcard::FEWEST_FRESH);
-    let closed = universe.close(other, meter)?;
+    let mut other = Cow::Borrowed(other);
+    if other.has_sets() {
+        // Its classes are those of the transducer, and only what it reads matters.
+        let muted = |(from, arc): (State, Transition)| {
+            let is_tied = Wildcards::of(&other).is_some_and(|wildcards| wildcards.ties(&arc));
+            (from, if is_tied { arc } else { Transition { write: Output::EMPTY, ..arc } })
+        };
+        let opaque = Parts { symbols: other.parts.symbols.opaque(), ..other.parts.clone() };
+        let transitions = other.graph.edges().map(muted).collect_vec();
+        other = Cow::Owned(Transducer::new(opaque, other.graph.states(), &transitions, meter)?);
+    }
+    let (universe, [closed]) =
+        Universe::close_each([other], &names(parts).flatten().collect_vec(), Sample::WHOLE, meter)?;
     let symbols: &Symbols = &closed.parts.symbols;
     let letters =
         names(parts).map(|name| symbols.find(name.or(universe.fresh.first().map(String::as_str))?)).collect();

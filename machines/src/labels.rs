@@ -77,7 +77,7 @@ impl Labels {
         let mut renamed = Symbols::default();
         let is_kept =
             |letter| renamed.intern(&self.text(&symbols.spell(&[letter]))).is_ok_and(|new| new == letter);
-        symbols.letters().all(is_kept).then_some(renamed)
+        (!symbols.has_sets() && symbols.letters().all(is_kept)).then_some(renamed)
     }
 }
 

@@ -22,6 +22,9 @@ pub fn letter_form(
     meter: &mut Meter,
 ) -> Result<LetterMachine, Stop> {
     let Transducer { parts, graph: source } = transducer;
+    if parts.symbols.has_sets() {
+        return Err(Stop::Fault);
+    }
     let mut speller =
         Speller { parts, renaming, draft: Draft::new(source.states()), languages: HashMap::new() };
     let sink = speller.draft.fresh()?;

@@ -6,6 +6,7 @@ use crate::flags::Flagged;
 use crate::labels::Labels;
 use crate::origin::Measure;
 use crate::regular::Regular;
+use crate::streaming::Streaming;
 use crate::symbolic::Symbolic;
 use crate::transducer::Transducer;
 
@@ -19,8 +20,20 @@ pub const PARIKH_RESYNCHRONIZER: &str = "parikh-resynchronizer";
 pub const PARIKH: &str = "parikh";
 pub const OCA: &str = "oca";
 pub const MINSKY: &str = "minsky";
-pub const KINDS: [&str; 10] =
-    [TRANSDUCER, RATIONAL, DELAY, LAG, TRAVERSAL, REGULAR, PARIKH_RESYNCHRONIZER, PARIKH, OCA, MINSKY];
+pub const STREAMING: &str = "sst";
+pub const KINDS: [&str; 11] = [
+    TRANSDUCER,
+    RATIONAL,
+    DELAY,
+    LAG,
+    TRAVERSAL,
+    REGULAR,
+    PARIKH_RESYNCHRONIZER,
+    PARIKH,
+    OCA,
+    MINSKY,
+    STREAMING,
+];
 
 /// A transducer, a resynchronizer or a machine with counters.
 #[derive(Clone, Debug)]
@@ -39,6 +52,7 @@ pub enum Body {
     Transducer(Transducer),
     Flagged(Box<Flagged>),
     Symbolic(Box<Symbolic>),
+    Streaming(Box<Streaming>),
     /// One-way, and every letter starts with `in:` or `out:`.
     Rational(Transducer),
     Bound(Measure, u64),
@@ -71,6 +85,7 @@ impl Machine {
     pub fn kind(&self) -> &'static str {
         match self.body {
             Body::Transducer(_) | Body::Flagged(_) | Body::Symbolic(_) => TRANSDUCER,
+            Body::Streaming(_) => STREAMING,
             Body::Rational(_) => RATIONAL,
             Body::Bound(Measure::Delay, _) => DELAY,
             Body::Bound(Measure::Lag, _) => LAG,
@@ -101,9 +116,12 @@ impl Machine {
         )
     }
 
-    /// Is it a transducer in which some state reads to its left?
+    /// Is it a transducer in which some state reads to its left, or a streaming one?
     pub fn is_two_way(&self) -> bool {
-        matches!(&self.body, Body::Transducer(transducer) if !transducer.is_one_way())
+        match &self.body {
+            Body::Transducer(transducer) => !transducer.is_one_way(),
+            body => matches!(body, Body::Streaming(_)),
+        }
     }
 
     pub fn has_wildcards(&self) -> bool {
@@ -120,17 +138,18 @@ impl Machine {
         match &self.body {
             Body::Transducer(transducer) => Ok(transducer),
             Body::Flagged(flagged) => Ok(flagged.multiplied_out().unwrap_or(flagged.graph_alone())),
+            Body::Streaming(streaming) => Ok(&streaming.two_way),
             Body::Symbolic(symbolic) => Ok(&symbolic.labelled),
             _ => Err(self.is_not("a transducer")),
         }
     }
 
-    /// The letters that a rational resynchronizer is about.
-    pub fn untagged_letters(&self) -> Vec<&str> {
-        if let Body::Rational(rational) = &self.body {
-            rational.parts.symbols.untagged_names()
-        } else {
-            Vec::new()
+    /// The letters that a resynchronizer names.
+    pub fn named_letters(&self) -> Vec<&str> {
+        match &self.body {
+            Body::Rational(rational) => rational.parts.symbols.untagged_names(),
+            Body::Regular(regular) => regular.letters().collect(),
+            _ => Vec::new(),
         }
     }
 }

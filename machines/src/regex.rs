@@ -10,7 +10,7 @@ use crate::symbol::Symbol;
 pub enum Regex {
     /// One of these letters.
     Class(Vec<Symbol>),
-    /// The letter that the transition reads. A machine holds none: see [`Regex::on_reading`].
+    /// The letter that the transition reads. A machine holds one only where a set is read.
     Copy,
     Sequence(Vec<Regex>),
     Choice(Vec<Regex>),
@@ -22,17 +22,76 @@ pub enum Regex {
 }
 
 impl Regex {
-    /// Puts `letter` for each [`Regex::Copy`].
-    pub fn on_reading(&self, letter: Symbol) -> Regex {
-        let all = |parts: &[Regex]| parts.iter().map(|part| part.on_reading(letter)).collect();
+    /// The sequence of `parts`.
+    pub fn of_all(parts: impl IntoIterator<Item = Regex>) -> Regex {
+        let mut parts = parts.into_iter().collect_vec();
+        if parts.len() == 1 { parts.remove(0) } else { Regex::Sequence(parts) }
+    }
+
+    pub fn into_sequence(self) -> Vec<Regex> {
+        if let Regex::Sequence(parts) = self { parts } else { vec![self] }
+    }
+
+    /// With what `leaf` makes of each class and each copy.
+    fn with_leaves(&self, leaf: &mut impl FnMut(&Regex) -> Regex) -> Regex {
+        let mut all = |parts: &[Regex]| parts.iter().map(|part| part.with_leaves(leaf)).collect();
         match self {
-            Regex::Class(_) => self.clone(),
-            Regex::Copy => Regex::Class(vec![letter]),
+            Regex::Class(_) | Regex::Copy => leaf(self),
             Regex::Sequence(parts) => Regex::Sequence(all(parts)),
             Regex::Choice(parts) => Regex::Choice(all(parts)),
             &Regex::Repeat { ref body, optional, many } => {
-                Regex::Repeat { body: Box::new(body.on_reading(letter)), optional, many }
+                Regex::Repeat { body: Box::new(body.with_leaves(leaf)), optional, many }
             }
+        }
+    }
+
+    /// Puts `letter` for each [`Regex::Copy`].
+    pub fn on_reading(&self, letter: Symbol) -> Regex {
+        self.with_leaves(&mut |leaf| {
+            if *leaf == Regex::Copy { Regex::Class(vec![letter]) } else { leaf.clone() }
+        })
+    }
+
+    /// Puts a [`Regex::Copy`] wherever `letter` stands alone.
+    pub fn copying(&self, letter: Symbol) -> Regex {
+        self.with_leaves(&mut |leaf| if leaf.has_alone(letter) { Regex::Copy } else { leaf.clone() })
+    }
+
+    /// Is `letter` the only one of some class in it?
+    pub fn has_alone(&self, letter: Symbol) -> bool {
+        match self {
+            Regex::Class(letters) => letters[..] == [letter],
+            Regex::Copy => false,
+            Regex::Sequence(parts) | Regex::Choice(parts) => parts.iter().any(|part| part.has_alone(letter)),
+            Regex::Repeat { body, .. } => body.has_alone(letter),
+        }
+    }
+
+    /// With what `class` makes of the letters of each class.
+    pub fn mapped(&self, class: &mut impl FnMut(&[Symbol]) -> Vec<Symbol>) -> Regex {
+        self.with_leaves(&mut |leaf| {
+            if let Regex::Class(letters) = leaf { Regex::Class(class(letters)) } else { Regex::Copy }
+        })
+    }
+
+    /// The most copies in one word, counted up to two.
+    pub fn most_copies(&self) -> usize {
+        match self {
+            Regex::Class(_) => 0,
+            Regex::Copy => 1,
+            Regex::Sequence(parts) => parts.iter().map(Regex::most_copies).sum::<usize>().min(2),
+            Regex::Choice(parts) => parts.iter().map(Regex::most_copies).max().unwrap_or(0),
+            Regex::Repeat { body, many, .. } => (body.most_copies() << usize::from(*many)).min(2),
+        }
+    }
+
+    pub fn depth(&self) -> usize {
+        match self {
+            Regex::Class(_) | Regex::Copy => 0,
+            Regex::Sequence(parts) | Regex::Choice(parts) => {
+                1 + parts.iter().map(Regex::depth).max().unwrap_or(0)
+            }
+            Regex::Repeat { body, .. } => 1 + body.depth(),
         }
     }
 
@@ -63,12 +122,7 @@ impl Regex {
 
     /// Has it a [`Regex::Copy`]?
     pub fn copies(&self) -> bool {
-        match self {
-            Regex::Class(_) => false,
-            Regex::Copy => true,
-            Regex::Sequence(parts) | Regex::Choice(parts) => parts.iter().any(Regex::copies),
-            Regex::Repeat { body, .. } => body.copies(),
-        }
+        self.most_copies() > 0
     }
 
     pub fn size(&self) -> usize {

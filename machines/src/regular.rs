@@ -157,6 +157,22 @@ impl Regular {
         self.undeclared_parameter().or_else(|| self.misplaced_weight())
     }
 
+    /// The letters and the markers that it names, with repeats.
+    pub fn letters(&self) -> impl Iterator<Item = &str> {
+        let kinds = self.next.iter().flatten().flat_map(|entry| [&entry.first.letter, &entry.second.letter]);
+        let read = self.transitions().map(|(_, transition)| &transition.letter);
+        chain!(self.moves.iter().map(|entry| &entry.letter), kinds, read).filter_map(Option::as_deref)
+    }
+
+    pub fn automata_mut(&mut self) -> impl Iterator<Item = &mut NamedNfa> {
+        chain!(
+            &mut self.ipar,
+            &mut self.opar,
+            self.moves.iter_mut().map(|entry| &mut entry.automaton),
+            self.next.iter_mut().flatten().map(|entry| &mut entry.automaton),
+        )
+    }
+
     fn transitions(&self) -> impl Iterator<Item = (Role, &Transition)> {
         let automata = chain!(
             self.ipar.iter().map(|nfa| (Role::Ipar, nfa)),

@@ -2,9 +2,13 @@
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
+
+use itertools::Itertools;
 
 use crate::automata::Interner;
-use crate::automata::graph::{Edge, Graph, State};
+use crate::automata::graph::{Edge, Graph, State, UNREACHABLE};
+use crate::flags::Convention;
 use crate::limits::{Meter, Stop, id};
 use crate::regex::Regex;
 use crate::symbol::{Symbol, Symbols};
@@ -58,6 +62,29 @@ impl Outputs {
         }
     }
 
+    /// What `regex` writes on an arc that reads `read`.
+    pub fn on_reading(&mut self, regex: &Regex, read: Symbol, symbols: &Symbols) -> Result<Output, Stop> {
+        self.language(if symbols.set(read).is_some() { regex.clone() } else { regex.on_reading(read) })
+    }
+
+    pub fn expression(&self, output: Output) -> Regex {
+        match &*self.get(output) {
+            Written::Word(word) => Regex::of_all(word.iter().map(|&letter| Regex::Class(vec![letter]))),
+            Written::Language(regex) => regex.clone(),
+        }
+    }
+
+    /// Does `letter` stand in `output`, and not just as one of a class?
+    pub fn has_alone(&self, output: Output, letter: Symbol) -> bool {
+        output.short().map_or_else(
+            || match &*self.get(output) {
+                Written::Word(word) => word.contains(&letter),
+                Written::Language(regex) => regex.has_alone(letter),
+            },
+            |only| only == letter,
+        )
+    }
+
     pub fn get(&self, output: Output) -> Cow<'_, Written> {
         match output.short() {
             Some(Symbol::NONE) => Cow::Owned(Written::Word(Vec::new())),
@@ -82,6 +109,18 @@ impl Guess {
 /// A tropical weight, as the toolkits keep it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Weight(pub f32);
+
+impl Weight {
+    pub fn plus(self, other: Weight) -> Weight {
+        (f64::from(self.0) + f64::from(other.0)).into()
+    }
+}
+
+impl Hash for Weight {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.0.to_bits().hash(hasher);
+    }
+}
 
 impl From<f64> for Weight {
     fn from(weight: f64) -> Self {
@@ -180,6 +219,8 @@ pub struct Parts {
     pub weight_fault: Option<WeightFault>,
     /// Flag diacritics that stand in the input as letters. No wildcard matches them.
     pub flag_letters: Vec<Symbol>,
+    /// How those are to be obeyed, if that matters.
+    pub convention: Option<Convention>,
 }
 
 impl Parts {
@@ -238,6 +279,33 @@ impl Transducer {
             graph.retain(|from, arc| last.replace((from, arc.read, arc.write, arc.to, arc.guess)) != last);
         }
         Transducer { parts, graph }
+    }
+
+    /// With only the states on a path from an initial to a final one, or with one state if there is no such path.
+    pub fn trimmed(self, meter: &mut Meter) -> Result<Self, Stop> {
+        let Transducer { mut parts, graph } = self;
+        let finals = parts.finals.iter().map(|last| last.state).collect_vec();
+        let before = graph.distances_from(&parts.initial, meter)?;
+        let after = graph.distances_to(graph.states(), &finals, meter)?;
+        let is_useful =
+            |state: &State| before[state.index()] != UNREACHABLE && after[state.index()] != UNREACHABLE;
+        let useful: Interner<State> = graph.state_ids().filter(is_useful).collect();
+        let number = |state: State| useful.get_index_of(&state).map(|number| State(number as u32));
+        let edges = graph
+            .edges()
+            .filter_map(|(from, arc)| Some((number(from)?, Transition { to: number(arc.to)?, ..arc })));
+        parts.state_names =
+            useful.iter().filter_map(|state| parts.state_names.get_index(state.index())).cloned().collect();
+        parts.finals = parts
+            .finals
+            .iter()
+            .filter_map(|&last| Some(Final { state: number(last.state)?, ..last }))
+            .collect();
+        for list in [&mut parts.initial, &mut parts.left_reading] {
+            *list = list.iter().copied().filter_map(number).collect();
+        }
+        parts.initial.extend(useful.is_empty().then_some(State(0)));
+        Transducer::new(parts, useful.len().max(1), &edges.collect_vec(), meter)
     }
 
     pub fn is_one_way(&self) -> bool {

@@ -7,6 +7,7 @@ use hashbrown::{HashMap, HashSet};
 
 use crate::automata::Interner;
 use crate::automata::graph::{Graph, State};
+use crate::automata::minimal::Nfa;
 use crate::letter_form::letter_form;
 use crate::letters::{LetterMachine, Step};
 use crate::limits::{Meter, Stop, id};
@@ -74,6 +75,52 @@ impl TwoWay {
         TwoWay { letters, left_reading: HashSet::new(), needed_guess: HashMap::new(), guesses: 0 }
     }
 
+    /// A machine with the same inputs and origins, which writes one and the same letter. States that then behave alike
+    /// are merged.
+    pub fn lengths_only(&self, meter: &mut Meter) -> Result<Self, Stop> {
+        let LetterMachine { graph, initial, sink, .. } = &self.letters;
+        let only = graph.arcs().iter().map(|arc| arc.write).find(|write| write.is_letter());
+        let labelled = |(from, arc): (State, Step)| {
+            let write = only.filter(|_| arc.write.is_letter()).unwrap_or(arc.write);
+            (from, (arc.read, write, self.reads_left(from), self.needed_guess.get(&from).copied()), arc.to)
+        };
+        let arcs = graph.edges().map(labelled).collect();
+        let whole = Nfa { states: graph.states(), initial: initial.clone(), finals: vec![*sink], arcs };
+        let (merged, class) = whole.merged(meter)?;
+        let steps = merged.arcs.iter().map(|&(from, (read, write, ..), to)| (from, Step { read, write, to }));
+        let graph = Graph::from_edges(merged.states, &steps.collect::<Vec<_>>(), meter)?;
+        Ok(TwoWay {
+            letters: LetterMachine::trimmed(graph, &merged.initial, State(id(class[sink.index()])?), meter)?,
+            left_reading: merged.arcs.iter().filter(|arc| arc.1.2).map(|arc| arc.0).collect(),
+            needed_guess: merged.arcs.iter().filter_map(|arc| Some((arc.0, arc.1.3?))).collect(),
+            guesses: self.guesses,
+        })
+    }
+
+    /// True shows that no input has two runs.
+    pub fn is_deterministic(&self) -> bool {
+        let LetterMachine { graph, initial, sink, .. } = &self.letters;
+        // A final output starts with a silent arc, and is a choice only before ⊣.
+        let only_accepts = |arc: Step| {
+            let mut chain = std::iter::successors(Some(arc), |arc| match *graph.from(arc.to) {
+                [next] if arc.read.is_none() => Some(next),
+                _ => None,
+            });
+            chain.any(|arc| arc.to == *sink)
+        };
+        let has_no_choice = |state: State| {
+            let key = |&arc: &Step| if only_accepts(arc) { Symbol::RIGHT_END } else { arc.read };
+            let mut seen = HashSet::new();
+            graph.from(state).len() <= 1
+                || graph.from(state).iter().map(key).all(|key| !key.is_none() && seen.insert(key))
+        };
+        initial.len() <= 1 && graph.state_ids().all(has_no_choice)
+    }
+
+    pub fn is_one_way(&self) -> bool {
+        self.left_reading.is_empty() && self.needed_guess.is_empty()
+    }
+
     pub fn reads_left(&self, state: State) -> bool {
         self.left_reading.contains(&state)
     }
@@ -97,14 +144,17 @@ impl TwoWay {
                 meter.tick(2)?;
                 let mut known = if arc.to == machine.sink { 0 } else { known };
                 if let Some(Guess(guess)) = self.guess_for(arc) {
-                    let mut list = annotations[known].clone();
-                    meter.tick(list.len())?;
+                    let list = &annotations[known];
                     match list.binary_search_by_key(&cell, |entry| entry.0) {
                         Ok(index) if list[index].1 != guess => continue,
                         Ok(_) => {}
-                        Err(index) => list.insert(index, (cell, guess)),
+                        Err(index) => {
+                            meter.tick(list.len())?;
+                            known = annotations
+                                .insert_full([&list[..index], &[(cell, guess)], &list[index..]].concat())
+                                .0;
+                        }
                     }
-                    known = annotations.insert_full(list).0;
                 }
                 let point =
                     points.insert_full((arc.to, if arc.read.is_none() { last } else { cell }, known)).0;

@@ -1,10 +1,7 @@
 //! Wildcards, which stand for the infinitely many symbols that a machine does not know.
 //!
 //! The identity wildcard copies such a symbol. The unknown one is any such symbol, and on both sides of
-//! an arc means two different ones. The procedures know no wildcards: they get a *closed* machine, in
-//! which these are spelled out over the other machine's letters and a few fresh ones.
-
-use std::borrow::Cow;
+//! an arc means two different ones. They are one class of a [`Universe`](crate::universe::Universe).
 
 use itertools::{Itertools, iproduct};
 
@@ -16,23 +13,6 @@ use crate::transducer::{Transducer, Transition, Written};
 pub const IDENTITY: &str = "@_IDENTITY_SYMBOL_@";
 pub const UNKNOWN: &str = "@_UNKNOWN_SYMBOL_@";
 pub const NAMES: [&str; 2] = [IDENTITY, UNKNOWN];
-/// Enough to tell apart an input letter and two outputs that each differ from it.
-pub const FEWEST_FRESH: usize = 3;
-
-/// With so many fresh symbols, a containment within `delay` holds over all unknown ones.
-///
-/// The wildcards then compare an input letter only with a window of 2·delay + 1 output letters. So any unknown
-/// symbols can be renamed, from left to right, to one more than that without changing a comparison.
-pub fn fresh_within_delay(delay: u64) -> Option<usize> {
-    usize::try_from(delay).ok()?.checked_mul(2)?.checked_add(2)
-}
-
-/// Can the number of fresh symbols bear on whether `left` is contained in `right`? Only if that ties what it
-/// writes to the unknown symbols that it reads.
-pub fn is_tied([left, right]: [&Transducer; 2]) -> bool {
-    let ties = |wildcards: Wildcards| right.graph.arcs().iter().any(|arc| wildcards.ties(arc));
-    left.parts.has_wildcards && Wildcards::of(right).is_some_and(ties)
-}
 
 #[derive(Clone, Copy)]
 pub struct Wildcards {
@@ -51,12 +31,12 @@ impl Wildcards {
         Wildcards::among(&transducer.parts.symbols).filter(|_| transducer.parts.has_wildcards)
     }
 
-    fn is_wild(self, symbol: Option<Symbol>) -> bool {
+    pub fn is_wild(self, symbol: Option<Symbol>) -> bool {
         symbol.is_some() && (symbol == self.identity || symbol == self.unknown)
     }
 
     /// Does the arc tie the symbol that it writes to the one that it reads?
-    fn ties(self, arc: &Transition) -> bool {
+    pub fn ties(self, arc: &Transition) -> bool {
         self.is_wild(Some(arc.read)) && self.is_wild(arc.write.short())
     }
 
@@ -64,6 +44,23 @@ impl Wildcards {
         let used: hashbrown::HashSet<Symbol> =
             transitions.iter().flat_map(|(_, arc)| [Some(arc.read), arc.write.short()]).flatten().collect();
         symbols.letters().filter(|letter| !used.contains(letter) && !self.is_wild(Some(*letter))).collect()
+    }
+
+    /// `transducer` over its own letters and those with these `names`, without its wildcards.
+    pub fn closed(
+        self,
+        transducer: &Transducer,
+        names: &[String],
+        meter: &mut Meter,
+    ) -> Result<Transducer, Stop> {
+        let mut parts = transducer.parts.clone();
+        let foreign = names.iter().filter(|name| transducer.parts.symbols.find(name).is_none());
+        let letters: Vec<Symbol> = foreign.map(|name| parts.symbols.intern(name)).try_collect()?;
+        let mut transitions = transducer.graph.edges().collect_vec();
+        self.instantiate(&mut transitions, &letters, meter)?;
+        transitions.retain(|(_, arc)| !self.is_wild(Some(arc.read)) && !self.is_wild(arc.write.short()));
+        parts.has_wildcards = false;
+        Transducer::new(parts, transducer.graph.states(), &transitions, meter)
     }
 
     /// Adds the transitions that keep the meaning when `letters` become known.
@@ -123,60 +120,4 @@ pub fn activate(transducer: &mut Transducer) -> Result<(), String> {
         parts.symbols.letters().filter(|&letter| !wildcards.is_wild(Some(letter))).collect();
     transducer.parts.has_wildcards = true;
     Ok(())
-}
-
-/// The symbols over which wildcards are spelled out.
-pub struct Universe {
-    known: Vec<String>,
-    /// Names that no machine of the question knows. There are none if no machine has wildcards.
-    pub fresh: Vec<String>,
-}
-
-impl Universe {
-    /// The letters of `machines`, those `also` named, and `fresh` more.
-    pub fn new<'a>(
-        machines: &[&'a Transducer],
-        also: impl IntoIterator<Item = &'a str>,
-        fresh: usize,
-    ) -> Self {
-        if !machines.iter().any(|machine| machine.parts.has_wildcards) {
-            return Universe { known: Vec::new(), fresh: Vec::new() };
-        }
-        let names = machines.iter().flat_map(|machine| {
-            let letters =
-                machine.parts.symbols.letters().filter(|letter| !machine.parts.flag_letters.contains(letter));
-            letters.map(|letter| machine.parts.symbols.name(letter))
-        });
-        let known =
-            names.chain(also).filter(|name| !NAMES.contains(name)).unique().map(str::to_owned).collect_vec();
-        let fresh = (1..)
-            .map(|number| format!("<other{number}>"))
-            .filter(|name| !known.contains(name))
-            .take(fresh)
-            .collect();
-        Universe { known, fresh }
-    }
-
-    pub fn close<'t>(
-        &self,
-        transducer: &'t Transducer,
-        meter: &mut Meter,
-    ) -> Result<Cow<'t, Transducer>, Stop> {
-        let Some(wildcards) = Wildcards::of(transducer) else { return Ok(Cow::Borrowed(transducer)) };
-        let mut parts = transducer.parts.clone();
-        let foreign =
-            self.known.iter().chain(&self.fresh).filter(|name| transducer.parts.symbols.find(name).is_none());
-        let letters: Vec<Symbol> = foreign.map(|name| parts.symbols.intern(name)).try_collect()?;
-        let mut transitions = transducer.graph.edges().collect_vec();
-        wildcards.instantiate(&mut transitions, &letters, meter)?;
-        transitions
-            .retain(|(_, arc)| !wildcards.is_wild(Some(arc.read)) && !wildcards.is_wild(arc.write.short()));
-        parts.has_wildcards = false;
-        Transducer::new(parts, transducer.graph.states(), &transitions, meter).map(Cow::Owned)
-    }
-
-    /// The fresh symbols among `names`.
-    pub fn fresh_among<'n>(&self, names: impl IntoIterator<Item = &'n String>) -> Vec<String> {
-        names.into_iter().filter(|name| self.fresh.contains(name)).unique().cloned().collect()
-    }
 }

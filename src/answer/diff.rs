@@ -119,7 +119,7 @@ impl Diff {
         labels: Option<Labels>,
         stats: Stats,
     ) -> Diff {
-        let (Listed { entries, inputs, pairs, fresh }, [left_only, right_only]) = (listed, own_pairs);
+        let (Listed { entries, inputs, pairs, fresh, .. }, [left_only, right_only]) = (listed, own_pairs);
         let unknown = if let Outcome::Unknown(unknown) = outcome { Some(unknown) } else { None };
         let (at_least, is_counted) = (entries.len(), |count| matches!(count, Some(Count::Exactly(_))));
         let has_own = Side::BOTH.map(|side| {

@@ -94,7 +94,7 @@ impl Answer {
 
     fn compared(
         &mut self,
-        Compared { finding, symbols, fresh, .. }: &Compared,
+        Compared { finding, symbols, universe, .. }: &Compared,
         exact: Option<Machine>,
         labels: Option<Labels>,
     ) {
@@ -117,7 +117,7 @@ impl Answer {
             }
         }
         let shown = self.witness.iter().flat_map(Witness::symbols);
-        self.fresh_symbols = shown.filter(|name| fresh.contains(name)).unique().cloned().collect();
+        self.fresh_symbols = universe.fresh_among(shown);
     }
 
     fn state_bound(&mut self, bounds: &Bounds) {

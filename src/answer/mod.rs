@@ -246,7 +246,7 @@ impl Stats {
 pub struct Size {
     /// States, useful or not.
     pub states: usize,
-    /// Distinct transitions.
+    /// Distinct transitions. One that reads a range counts once for each character.
     pub transitions: usize,
     /// Distinct letters, read or written; for a Minsky machine, its counters.
     pub symbols: usize,
@@ -261,6 +261,18 @@ impl Size {
                 Some(Size::of_transducer(flagged.multiplied_out().unwrap_or(flagged.graph_alone())))
             }
             Body::Symbolic(automaton) => Some(Size::of_transducer(&automaton.labelled)),
+            Body::Streaming(streaming) => {
+                let (symbols, rules) = (&streaming.parts.symbols, &streaming.registers.rules);
+                let reads = rules
+                    .iter()
+                    .flat_map(|rule| &rule.reads)
+                    .map(|&read| symbols.set(read).map_or(1, |set| set.len()));
+                Some(Size {
+                    states: streaming.parts.state_names.len(),
+                    transitions: reads.sum(),
+                    symbols: symbols.count(),
+                })
+            }
             Body::Parikh(parikh) => Some(Size::of_automaton(&parikh.automaton)),
             Body::Oca(oca) => Some(Size::of_automaton(oca)),
             Body::Minsky(minsky) => Some(Size::of_automaton(minsky)),
@@ -277,7 +289,9 @@ impl Size {
     }
 
     fn of_transducer(machine: &Transducer) -> Self {
-        let symbols = machine.parts.symbols.letters().count();
-        Size { states: machine.graph.states(), transitions: machine.graph.arcs().len(), symbols }
+        let symbols = &machine.parts.symbols;
+        let reads = machine.graph.arcs().iter().map(|arc| symbols.set(arc.read).map_or(1, |set| set.len()));
+        let transitions = if machine.has_sets() { reads.sum() } else { machine.graph.arcs().len() };
+        Size { states: machine.graph.states(), transitions, symbols: symbols.count() }
     }
 }

@@ -16,7 +16,7 @@ use crate::search::bisimulation::Bisimilarity;
 use crate::search::delay::DelayFollower;
 use crate::search::domain::InputProjection;
 use crate::search::excess::Scaled;
-use crate::search::inclusion::Follower;
+use crate::search::inclusion::{Follower, unmatched_run};
 use crate::search::invariant::invariant;
 use crate::search::labels::{LabelFollower, LabelView, Labelled, Weighted};
 use crate::search::lag::LagFollower;
@@ -56,6 +56,18 @@ pub fn bounded(
     };
     let describe = |own: &DelayFollower, _, bits| Some(own.describe(bits));
     written(&left, DelayFollower::new(&right, bound), alignment, bound.into(), describe, meter)
+}
+
+/// That within `delay`, for machines that need not have one.
+pub fn if_contained(
+    machines: [&Letters; 2],
+    symbols: usize,
+    delay: u32,
+    meter: &mut Meter,
+) -> Result<Option<Invariant>, Stop> {
+    let (left, right) = (indexed(machines[0], symbols, meter)?, indexed(machines[1], symbols, meter)?);
+    let holds = unmatched_run(&left, DelayFollower::new(&right, delay), meter)?.is_none();
+    holds.then(|| bounded(machines, symbols, View::Delay, delay, meter)).transpose()
 }
 
 /// The invariant of domain inclusion, in which each right state gets its queue from the labelled product.

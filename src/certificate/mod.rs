@@ -69,6 +69,11 @@ impl Query<'_> {
             machines: Vec::new(),
             fresh_symbols: 0,
             kept_flags,
+            representatives: if let Outcome::Compared(compared) = &*answer.outcome {
+                transducers::representatives(compared, &machines)
+            } else {
+                transducers::fewest_if_large(&machines)
+            },
         };
         // They take time in proportion to the files, and a certificate is of no use without them.
         let unlimited = Limits::unlimited();

@@ -4,22 +4,25 @@ use std::iter;
 
 use resync_checker::family::Runs;
 use resync_checker::flaw::Checked;
-use resync_checker::format::{Graph, Part, Proof, Within};
+use resync_checker::format::{Graph, Part, Proof, Question, Within};
 use resync_checker::transducers::Pair;
 use resync_checker::verification::Checker;
 use resync_encodings::Encoding;
 use resync_machines::limits::Stop;
+use resync_machines::machine::Machine;
 use resync_machines::origin::OriginGraph;
 use resync_machines::regular::Regular;
 use resync_machines::symbol::Symbols;
 use resync_machines::terms::Side;
-use resync_machines::wildcard::{FEWEST_FRESH, fresh_within_delay};
+use resync_machines::traversal::Widths;
+use resync_machines::universe::{FEWEST, are_small, enough_within_delay};
 
 use super::{Issuer, invariants, potentials, unchecked, unproved};
 use crate::answer::{Family, FamilyPart};
 use crate::context::Context;
 use crate::counter::coarse::precisions;
 use crate::outcome::{Compared, Finding, Refutation};
+use crate::query::are_few;
 use crate::regular::reduction::one_bounded;
 use crate::regular::sources::{Boundedness, OwnLetters, boundedness};
 use crate::regular::traversal::explicit;
@@ -29,12 +32,40 @@ use crate::tuning::STEPS_FOR_AN_EXTRA;
 /// With more, the queues of unknown symbols are too many to list.
 const MOST_FRESH_SYMBOLS: usize = 8;
 
+/// Large sets of characters are never spelled out for a certificate that needs no containment.
+pub(super) fn fewest_if_large(machines: &[&Machine]) -> Option<usize> {
+    let tables = machines.iter().filter_map(|machine| Some(&machine.as_written().ok()?.parts.symbols));
+    (!are_small(tables)).then_some(FEWEST)
+}
+
+/// How many letters of each finite class the checker is to take; `None` for all.
+pub(super) fn representatives(
+    Compared { finding, universe, sample, .. }: &Compared,
+    machines: &[&Machine],
+) -> Option<usize> {
+    let methods = match finding {
+        Finding::Refuted(_) => return fewest_if_large(machines),
+        Finding::Contained(methods) => methods.as_slice(),
+        Finding::Synthesized(synthesis) => std::slice::from_ref(&synthesis.method),
+        Finding::Unbounded(_) => &[],
+    };
+    let taken = sample.finite.filter(|_| !universe.sampled.is_empty())?;
+    let ties =
+        iter::zip(Side::BOTH, methods).map(|(side, method)| (universe.ties[side.other() as usize], method));
+    // The checker does not know that a few letters are enough wherever the containing machine is functional.
+    let mut needed =
+        ties.filter(|own| own.0.finite).map(|(ties, method)| method.enough_representatives(ties, true));
+    needed
+        .try_fold(taken, |most, own| Some(most.max(own?)))
+        .or((!are_few(&universe.sampled)).then_some(taken))
+}
+
 impl<'a> Issuer<'a> {
     pub(super) fn comparison(
         &mut self,
-        Compared { finding, symbols, fresh, .. }: &Compared,
+        Compared { finding, symbols, universe, .. }: &Compared,
     ) -> Checked<Vec<Proof>> {
-        self.claim.fresh_symbols = fresh.len().max(FEWEST_FRESH);
+        self.claim.fresh_symbols = universe.fresh.len().max(FEWEST);
         match finding {
             Finding::Contained(methods) => self.containments(methods),
             Finding::Synthesized(synthesis) => {
@@ -62,7 +93,7 @@ impl<'a> Issuer<'a> {
         // The checker knows only that the fresh symbols of a delay suffice, and not that three do for functions.
         for method in methods {
             if let &Method::Product { delay } = method {
-                let needed = fresh_within_delay(delay).filter(|&needed| needed <= MOST_FRESH_SYMBOLS);
+                let needed = enough_within_delay(delay).filter(|&needed| needed <= MOST_FRESH_SYMBOLS);
                 self.claim.fresh_symbols = self.claim.fresh_symbols.max(needed.unwrap_or(0));
             }
         }
@@ -97,22 +128,42 @@ impl<'a> Issuer<'a> {
                 Ok(self.resting_on_solver("the inclusion of the Parikh images", Encoding::Auto))
             }
             Method::Crossings => self.agreement(pair, side),
-            Method::Traversal(widths) if pair.is_one_way() => {
-                let within = explicit(widths, context)?;
-                self.exploration(pair, side, Some(within))
+            Method::Traces { delay } => match self.on_traces(pair, side, delay)? {
+                Some(proof) => Ok(proof),
+                None if delay == 0 => self.within_traversal(pair, side, [0; 2]),
+                None => self.agreement(pair, side),
+            },
+            Method::Traversal(widths) | Method::Interleaving(widths) => {
+                self.within_traversal(pair, side, widths)
             }
             Method::Jumps if pair.is_one_way() => {
                 let translated = translation(pair.regular()?, context)?;
                 self.exploration(pair, side, translated)
             }
-            Method::Traversal(_) | Method::Jumps => Ok(unchecked(
-                "the containment of the origin graphs, whose invariant is over relations that the checker does not build",
+            Method::Jumps => Ok(unchecked(
+                "the containment of two-way machines up to a regular resynchronizer, which the checker does not follow",
             )),
             Method::Resynthesis => Ok(unchecked(
                 "the containment up to a Parikh resynchronizer, whose weights the checker does not follow",
             )),
             // These only refute.
             Method::Pumping | Method::ShortInputs => Err(Stop::Fault.into()),
+        }
+    }
+
+    fn within_traversal(&mut self, pair: &Pair, side: Side, widths: Widths) -> Checked<Proof> {
+        if let Some(proof) = self.on_origins(pair, side, widths)? {
+            return Ok(proof);
+        }
+        match self.claim.question {
+            _ if pair.is_one_way() => {
+                let within = explicit(widths, &mut self.context)?;
+                self.exploration(pair, side, Some(within))
+            }
+            Question::Subset(Within::Any) | Question::Equiv(Within::Any) => self.agreement(pair, side),
+            _ => Ok(unchecked(
+                "the containment of the origin graphs, since the machines are too large for the checker, or have loops",
+            )),
         }
     }
 

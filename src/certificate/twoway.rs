@@ -1,24 +1,58 @@
-//! The proofs about functional two-way machines.
+//! The proofs about two-way machines.
 
 use std::iter;
 
 use resync_checker::counters::as_parikh;
 use resync_checker::counting::{misses_zero, stays_near};
 use resync_checker::crossings::Crossings;
-use resync_checker::flaw::Checked;
-use resync_checker::format::{Precision, Proof, Question};
+use resync_checker::flaw::{Checked, Flaw};
+use resync_checker::format::{Precision, Proof, Question, Within};
+use resync_checker::traces::traces;
 use resync_checker::transducers::Pair;
+use resync_checker::verification::Checker;
 use resync_encodings::Encoding;
 use resync_machines::limits::Meter;
 use resync_machines::terms::{Class, Side};
+use resync_machines::traversal::Widths;
 
-use super::Issuer;
 use super::counters::cycles;
+use super::{Issuer, invariants};
 use crate::context::Context;
 use crate::counter::coarse::precisions;
 use crate::tuning::STEPS_FOR_AN_EXTRA;
 
 impl Issuer<'_> {
+    /// `None` if the heads do not move alike, with the outputs within `delay`.
+    pub(super) fn on_traces(&mut self, pair: &Pair, side: Side, delay: u32) -> Checked<Option<Proof>> {
+        let found = self.within(STEPS_FOR_AN_EXTRA, |context| {
+            let ([left, right], symbols) = traces(pair.direction(side), pair.symbols.id_limit(), context)?;
+            Ok(invariants::if_contained([&left, &right], symbols, delay, context)?)
+        })?;
+        Ok(found.flatten().map(Proof::Traces))
+    }
+
+    /// That the machine of `side` is contained within `widths`, or less. `None` if the checker cannot follow that.
+    pub(super) fn on_origins(&mut self, pair: &Pair, side: Side, widths: Widths) -> Checked<Option<Proof>> {
+        if let Some(proof) = self.on_traces(pair, side, 0)? {
+            return Ok(Some(proof));
+        }
+        // A bound may be far more than the machines need, and the checker's work grows with it.
+        let doubling = iter::successors(Some(0u64), |&cap| {
+            (cap < widths[0].max(widths[1])).then(|| cap.saturating_mul(2).max(1))
+        });
+        let found = self.within(STEPS_FOR_AN_EXTRA, |context| {
+            for cap in doubling {
+                let proof = Proof::Interleaving { widths: widths.map(|width| width.min(cap)) };
+                match Checker::new(context).containment(pair, side, Within::Any, &proof) {
+                    Err(Flaw::Invalid(_)) => {}
+                    checked => return checked.map(|()| Some(proof)),
+                }
+            }
+            Ok(None)
+        })?;
+        Ok(found.flatten())
+    }
+
     /// That the machine of `side` is contained in the other, and for a regular resynchronizer, that it stays near.
     pub(super) fn agreement(&mut self, pair: &Pair, side: Side) -> Checked<Proof> {
         let stays_near = matches!(self.claim.question, Question::Synth(Class::Regular));

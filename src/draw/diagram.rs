@@ -9,12 +9,13 @@ use resync_machines::labels::Labels;
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::machine::{Body, Machine};
 use resync_machines::regular::{Marks, NamedNfa, Regular};
+use resync_machines::streaming::{Item, Streaming};
 use resync_machines::text::{clipped, short_name};
 use resync_machines::transducer::{Final, Output, Transducer, Written};
 
 use super::at_most;
 use super::labels::{self, Action, COPY, Speller, WILDCARD, vector};
-use super::lettering::{EMPTY_WORD, LONGEST_LINE};
+use super::lettering::{self, EMPTY_WORD, LONGEST_LINE};
 use super::scene::{Arrow, Ink, Node, Panel};
 
 pub const LEFT_READING_NOTE: &str = "Square states read to their left.";
@@ -40,6 +41,7 @@ pub fn panels(machine: &Machine, most_states: usize, meter: &mut Meter) -> Resul
         }
         Body::Symbolic(symbolic) => of_transducer(&symbolic.labelled, machine.labels, meter),
         Body::Flagged(_) => return panels(&*machine.explicit(meter)?, most_states, meter),
+        Body::Streaming(streaming) => of_streaming(streaming, meter),
         Body::Regular(regular) => of_regular(regular, meter),
         Body::Parikh(parikh) => of_parikh(parikh, meter),
         Body::Oca(oca) => {
@@ -72,6 +74,10 @@ fn size(body: &Body) -> (usize, usize) {
             (graph.states(), graph.arcs().len() + parts.finals.len())
         }
         Body::Symbolic(symbolic) => (symbolic.labelled.graph.states(), symbolic.labelled.graph.arcs().len()),
+        Body::Streaming(own) => {
+            let reads = own.registers.rules.iter().map(|rule| rule.reads.len());
+            (own.parts.state_names.len(), reads.sum::<usize>() + own.registers.finals.len())
+        }
         // An automaton without states still takes a caption's room.
         Body::Regular(regular) => checkers(regular).fold((0, 0), |(states, transitions), (_, checker)| {
             (states + state_names(checker).len().max(1), transitions + checker.transitions.len())
@@ -151,9 +157,17 @@ fn of_transducer(
             parts.guess_name(arc.guess).map_or_else(String::new, |guess| format!(" / {}", short_name(guess)));
         let read = speller.symbol(arc.read);
         let written = output(arc.write, meter)?;
-        let is_copy = arc.read.is_letter() && arc.write.short() == Some(arc.read) && written != WILDCARD;
+        let is_copy = arc.read.is_letter()
+            && arc.write.short() == Some(arc.read)
+            && written != WILDCARD
+            && parts.symbols.set(arc.read).is_none();
         let as_copy = is_copy.then(|| format!("{guess} | {COPY}"));
-        let action = Action { read, effect: format!("{guess} | {written}"), as_copy };
+        let action = Action {
+            read,
+            effect: format!("{guess} | {written}"),
+            as_copy,
+            reads_set: parts.symbols.set(arc.read).is_some(),
+        };
         diagram.transition(from.index(), arc.to.index(), action, meter)?;
     }
     for &Final { state, write, .. } in &parts.finals {
@@ -169,6 +183,48 @@ fn of_transducer(
         (has_copy, format!("{COPY} is the letter read.")),
     ];
     panel.captions.extend(notes.into_iter().filter(|note| note.0).map(|note| (Ink::Faint, note.1)));
+    Ok(vec![panel])
+}
+
+fn of_streaming(
+    Streaming { parts, registers, .. }: &Streaming,
+    meter: &mut Meter,
+) -> Result<Vec<Panel>, Stop> {
+    let states = parts.state_names.iter().map(|state| Node::state(short_name(state), false));
+    let mut diagram = Diagram::new(states, parts.initial.iter().map(|state| state.index()));
+    let speller = Speller { symbols: &parts.symbols, has_wildcards: false };
+    let value = |items: &[Item]| {
+        lettering::spaced(items.iter().map(|item| match *item {
+            Item::Letter(letter) if registers.names.contains(parts.symbols.name(letter)) => {
+                format!("'{}'", speller.symbol(letter))
+            }
+            Item::Letter(letter) => speller.symbol(letter),
+            Item::Copy => COPY.to_owned(),
+            Item::Register(register) => short_name(registers.name(register)),
+        }))
+    };
+    for rule in &registers.rules {
+        let updates = rule
+            .updates
+            .iter()
+            .map(|(own, items)| format!("{} := {}", short_name(registers.name(*own)), value(items)));
+        let updates = clipped(&updates.take(LONGEST_LINE).join(", "), LONGEST_LINE);
+        let effect = if updates.is_empty() { updates } else { format!(" | {updates}") };
+        for &read in &rule.reads {
+            let action = Action {
+                reads_set: parts.symbols.set(read).is_some(),
+                ..Action::new(speller.symbol(read), effect.clone())
+            };
+            diagram.transition(rule.from.index(), rule.to.index(), action, meter)?;
+        }
+    }
+    registers
+        .finals
+        .iter()
+        .for_each(|(state, items)| diagram.accept(state.index(), (!items.is_empty()).then(|| value(items))));
+    let mut panel = diagram.finish();
+    let names = lettering::spaced(registers.names.iter().map(|name| short_name(name)));
+    panel.captions.push((Ink::Faint, format!("Registers: {names}. {COPY} is the letter read.")));
     Ok(vec![panel])
 }
 

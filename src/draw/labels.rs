@@ -1,5 +1,7 @@
 //! The labels on the arrows of a state diagram, in nearly the syntax of the text format.
 
+use std::ops::RangeInclusive;
+
 use itertools::Itertools;
 use resync_machines::regex::Regex;
 use resync_machines::symbol::{Symbol, Symbols};
@@ -23,11 +25,13 @@ pub struct Action {
     pub effect: String,
     /// The same with [`COPY`], if the transition writes just the letter that it reads.
     pub as_copy: Option<String>,
+    /// It reads a class already.
+    pub reads_set: bool,
 }
 
 impl Action {
     pub fn new(read: String, effect: String) -> Self {
-        Action { read, effect, as_copy: None }
+        Action { read, effect, as_copy: None, reads_set: false }
     }
 }
 
@@ -35,7 +39,9 @@ impl Action {
 pub fn lines(actions: &[Action]) -> Vec<String> {
     let mut groups: indexmap::IndexMap<(usize, &String), Vec<&Action>> = indexmap::IndexMap::new();
     for (index, action) in actions.iter().enumerate() {
-        let is_alone = actions.len() <= MOST_SPELLED_OUT || [EMPTY_WORD, "."].contains(&action.read.as_str());
+        let is_alone = actions.len() <= MOST_SPELLED_OUT
+            || action.reads_set
+            || [EMPTY_WORD, "."].contains(&action.read.as_str());
         let key =
             (if is_alone { index } else { usize::MAX }, action.as_copy.as_ref().unwrap_or(&action.effect));
         groups.entry(key).or_default().push(action);
@@ -78,6 +84,12 @@ pub struct Speller<'a> {
 
 impl Speller<'_> {
     pub fn symbol(&self, symbol: Symbol) -> String {
+        if let Some(set) = self.symbols.set(symbol) {
+            let range = |range: RangeInclusive<char>| {
+                [range.start(), range.end()].into_iter().dedup().map(|end| letter(&end.to_string())).join("-")
+            };
+            return format!("[{}]", lettering::spaced(set.ranges().map(range)));
+        }
         match self.symbols.name(symbol) {
             _ if symbol.is_none() => EMPTY_WORD.to_owned(),
             marker if !symbol.is_letter() => marker.to_owned(),
@@ -109,7 +121,7 @@ impl Speller<'_> {
             Regex::Repeat { body, optional, many } => {
                 let operator = ["?", "?", "+", "*"][2 * usize::from(*many) + usize::from(*optional)];
                 match **body {
-                    Regex::Class(_) | Regex::Choice(_) => self.regex(body) + operator,
+                    Regex::Class(_) | Regex::Copy | Regex::Choice(_) => self.regex(body) + operator,
                     _ => format!("({}){operator}", self.regex(body)),
                 }
             }

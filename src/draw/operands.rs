@@ -15,7 +15,7 @@ use resync_machines::run::{Distinct, Listing, run};
 use resync_machines::symbol::{Symbol, Symbols};
 use resync_machines::transducer::Transducer;
 use resync_machines::twoway::TwoWay;
-use resync_machines::wildcard::{FEWEST_FRESH, Universe};
+use resync_machines::universe::{Sample, Universe};
 
 use super::lettering;
 use super::origins::MOST_LETTERS;
@@ -23,6 +23,8 @@ use super::runs::{self, Plan, Run};
 use crate::twoway::crossing::Crossings;
 
 const SAMPLES_TRIED: u64 = 24;
+/// More than a picture shows graphs.
+const LETTERS_OF_A_CLASS: usize = 16;
 const SAMPLE_LETTERS: usize = 6;
 
 pub struct Operand<'a> {
@@ -82,13 +84,13 @@ impl<'a> Operands<'a> {
         let needs = Needs { named: &named, ..Needs::EVERYTHING };
         let sources: Vec<_> =
             machines.iter().map(|machine| explicit(machine, machines, needs, meter)).try_collect()?;
-        let universe =
-            Universe::new(&sources.iter().map(|source| &**source).collect_vec(), named, FEWEST_FRESH);
+        let sample =
+            Sample::for_listing(sources.iter().map(|source| &source.parts.symbols), LETTERS_OF_A_CLASS);
+        let (universe, sources) = Universe::close(sources, &named, sample, meter)?;
         let (mut operands, mut symbols) = (Vec::new(), Symbols::default());
         for (side, source) in sources.into_iter().enumerate() {
             meter.tick(source.graph.arcs().len())?;
-            let closed = universe.close(&source, meter)?;
-            let form = TwoWay::new(&closed, &symbols.absorb(&closed.parts.symbols, "")?, meter)?;
+            let form = TwoWay::new(&source, &symbols.absorb(&source.parts.symbols, "")?, meter)?;
             operands.push(Operand { name: title(machines[side], side), source, form });
         }
         letters.iter().try_for_each(|letter| symbols.intern(letter).map(drop))?;

@@ -1,5 +1,6 @@
 //! Decides the properties of one machine, each false one with a replayed witness.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
@@ -19,7 +20,7 @@ use resync_machines::symbolic::Coverage;
 use resync_machines::terms::{Cause, Verdict};
 use resync_machines::transducer::Transducer;
 use resync_machines::twoway::TwoWay;
-use resync_machines::wildcard::{FEWEST_FRESH, Universe};
+use resync_machines::universe::{FEWEST, Sample, Universe};
 
 use crate::answer::{
     Classification, Evidence, FamilyPart, InputPart, Output, PatternPart, Property, Reason, Run, Size, Stats,
@@ -57,7 +58,7 @@ impl Machine {
             stats: Stats::default(),
         };
         let (method, outcome) = match &self.0.body {
-            Body::Transducer(_) | Body::Flagged(_) | Body::Symbolic(_) => {
+            Body::Transducer(_) | Body::Flagged(_) | Body::Symbolic(_) | Body::Streaming(_) => {
                 let needs = Needs { coverage: Coverage::OneForEachClass, ..Needs::EVERYTHING };
                 result.set(
                     &[
@@ -69,7 +70,7 @@ impl Machine {
                     None,
                 );
                 match explicit(&self.0, &[&self.0], needs, context) {
-                    Ok(transducer) => ("products with itself", result.of_transducer(&transducer, context)),
+                    Ok(transducer) => ("products with itself", result.of_transducer(transducer, context)),
                     Err(error) => {
                         result.set(&[Property::OneWay], Some(true));
                         result.unknown(error.cause.unwrap_or(Cause::Fault), error.message);
@@ -111,8 +112,11 @@ impl Classification {
         self.witnesses.extend(properties.iter().map(|&property| (property, evidence.clone())));
     }
 
-    fn of_transducer(&mut self, transducer: &Transducer, context: &mut Context) -> Result<(), Stop> {
+    fn of_transducer(&mut self, open: Cow<Transducer>, context: &mut Context) -> Result<(), Stop> {
         use Property::{FiniteValued, Functional, OneWay, RealTime, Unambiguous};
+        let (universe, [closed]) =
+            Universe::close_each([open], &[], Sample::of_each_class(FEWEST, true), context)?;
+        let transducer = &*closed;
         if let Some(&state) = transducer.parts.left_reading.first() {
             self.refute(
                 &[OneWay],
@@ -122,8 +126,6 @@ impl Classification {
         }
         self.set(&[OneWay], Some(true));
 
-        let universe = Universe::new(&[transducer], [], FEWEST_FRESH);
-        let transducer = &*universe.close(transducer, context)?;
         self.fresh_symbols.clone_from(&universe.fresh);
         let indexed = Indexed::new(
             own_letter_form(transducer, context)?,

@@ -12,19 +12,20 @@ use resync_machines::replay::nearest;
 use resync_machines::run::{Distinct, Listing, run};
 use resync_machines::symbol::Symbols;
 use resync_machines::symbolic::Coverage;
-use resync_machines::terms::{Cause, Class, Side};
+use resync_machines::terms::{Class, Side};
 use resync_machines::transducer::Transducer;
 use resync_machines::twoway::TwoWay;
-use resync_machines::wildcard::{FEWEST_FRESH, Universe, fresh_within_delay, is_tied};
+use resync_machines::universe::{Sample, Universe};
 
 use super::directions::{Direction, Failure, race};
-use super::resynchronizers::{is_marker, refuse_markers};
+use super::resynchronizers::{MARKERS, is_marker, refuse_markers};
+use super::sampling::{are_few, over_all_letters};
 use crate::context::Context;
 use crate::oneway::rational::Rational;
-use crate::outcome::{Compared, Finding, Outcome, Refutation, Unknown};
+use crate::outcome::{Finding, Outcome, Refutation};
 use crate::strategy::decision::{Counterexample, Decision, Method};
-use crate::strategy::forms::{Forms, View};
-use crate::strategy::synthesis::{Synthesis, exact_regular, synthesize};
+use crate::strategy::forms::Forms;
+use crate::strategy::synthesis::{Synthesis, exact_regular, least_traversal, synthesize};
 use crate::strategy::{Goal, oneway, twoway};
 use crate::threads::on_two_threads;
 use crate::tuning::{ARCS_WORTH_A_THREAD, STEPS_FOR_OTHER_OUTPUTS};
@@ -44,12 +45,18 @@ pub struct Comparison<'a> {
 pub struct Prepared {
     pub forms: [Forms; 2],
     pub symbols: Symbols,
-    /// The symbols that stand for those that no machine knows.
-    pub fresh: Vec<String>,
+    /// The symbols that stand for others.
+    pub universe: Universe,
+    pub sample: Sample,
     /// The features whose flags are letters, and are not obeyed.
     pub kept: Vec<String>,
-    /// For each side, whether the number of fresh symbols bears on its containment in the other.
-    pub is_tied: [bool; 2],
+}
+
+impl Prepared {
+    /// Does the number of representatives bear on whether the machine of `side` is contained in the other?
+    pub fn is_tied(&self, side: Side) -> bool {
+        self.universe.ties[side.other() as usize].any()
+    }
 }
 
 pub enum Route<'a> {
@@ -63,8 +70,7 @@ impl Comparison<'_> {
     pub fn decide(&self, context: &mut Context) -> Result<(Outcome, String), Error> {
         let found = match &self.route {
             Route::OneWay(None) if self.should_keep_flags() => self.keeping_flags(context),
-            Route::OneWay(_) => self.one_way(&[], context),
-            Route::TwoWay => self.two_way(context),
+            _ => self.over_classes(&[], context),
         };
         let compared = match found {
             Ok(compared) => compared,
@@ -86,12 +92,16 @@ impl Comparison<'_> {
         if let Route::OneWay(rational) = &self.route { rational.as_ref() } else { None }
     }
 
-    fn named_letters(&self) -> Vec<&str> {
+    /// The letters that a given resynchronizer tells apart.
+    pub fn named_letters(&self) -> Vec<&str> {
+        if let Goal::UpTo(regular) = self.goal {
+            return regular.letters().unique().collect();
+        }
         self.rational().map(|rational| rational.symbols.untagged_names()).unwrap_or_default()
     }
 
-    /// The machines in the form that the procedures take, but for their wildcards.
-    fn explicit(&self, flags: Flags, meter: &Meter) -> Result<[Cow<'_, Transducer>; 2], Error> {
+    /// The machines in the form that the procedures take, but for their sets and wildcards.
+    pub fn explicit(&self, flags: Flags, meter: &Meter) -> Result<[Cow<'_, Transducer>; 2], Error> {
         let coverage =
             if let Route::OneWay(_) = self.route { Coverage::OneForEachClass } else { Coverage::All };
         let (needs, limits) = (Needs { flags, coverage, named: &self.named_letters() }, meter.limits);
@@ -109,16 +119,14 @@ impl Comparison<'_> {
         Ok([left?, right?])
     }
 
-    /// With the wildcards instantiated over so many `fresh` symbols.
-    pub fn prepared(&self, flags: Flags, fresh: usize, meter: &mut Meter) -> Result<Prepared, Error> {
+    /// The one-way machines over this `sample` of the letters.
+    pub fn prepared(&self, flags: Flags, sample: Sample, meter: &mut Meter) -> Result<Prepared, Error> {
         let open = self.explicit(flags, meter)?;
-        let open = [&*open[0], &*open[1]];
-        let universe = Universe::new(&open, self.named_letters(), fresh);
-        let mut closed = || {
-            let closed = [universe.close(open[0], meter)?, universe.close(open[1], meter)?];
-            Forms::side_by_side([&closed[0], &closed[1]], self.goal, meter)
+        let closed = || {
+            let (universe, [left, right]) = Universe::close_each(open, &self.named_letters(), sample, meter)?;
+            Forms::side_by_side([&left, &right], self.goal, meter).map(|forms| (forms, universe))
         };
-        let (forms, symbols) = closed().map_err(|stop| {
+        let ((forms, symbols), universe) = closed().map_err(|stop: Stop| {
             Error::exhausted(stop.cause(), format!("{stop} while the machines were being prepared"))
         })?;
         if let Goal::Weights(_) = self.goal {
@@ -127,69 +135,15 @@ impl Comparison<'_> {
             })?;
         }
         let kept = if let Flags::Kept(kept) = flags { kept.to_vec() } else { Vec::new() };
-        Ok(Prepared {
-            forms,
-            symbols,
-            fresh: universe.fresh,
-            kept,
-            is_tied: Side::BOTH.map(|side| is_tied(side.first(open))),
-        })
+        Ok(Prepared { forms, symbols, universe, sample, kept })
     }
 
-    /// Compares the machines with the flags of the `kept` features as letters. A no holds for the wildcards too; a
-    /// yes may need more fresh symbols.
-    pub fn one_way(&self, kept: &[String], context: &mut Context) -> Result<Compared, Failure> {
-        let mut count = FEWEST_FRESH;
-        loop {
-            let Prepared { forms, symbols, fresh, is_tied, .. } =
-                self.prepared(Flags::Kept(kept), count, context)?;
-            let mut finding = race(self.directions, context, |side, context| {
-                self.direction(side, &forms, &symbols, context)
-            })?;
-            match self.fresh_symbols_for(&finding, is_tied) {
-                Some(needed) if needed > count => count = needed,
-                Some(_) => {
-                    if kept.is_empty() {
-                        illustrate_one_way(&mut finding, &forms, context);
-                    }
-                    return Ok(Compared { finding, symbols, fresh, kept_flags: kept.to_vec() });
-                }
-                None => {
-                    let reason = format!(
-                        "it holds within a bounded lag or traversal over {count} unknown symbols, which proves nothing about more"
-                    );
-                    return Err(Failure::Unknown(Unknown { cause: Cause::Encoding, reason }));
-                }
-            }
-        }
+    pub fn one_way(&self, prepared: &Prepared, context: &mut Context) -> Result<Finding, Failure> {
+        race(self.directions, context, |side, context| self.direction(side, prepared, context))
     }
 
-    /// With so many fresh symbols, `finding` carries over to all unknown ones; `None` if no number is known to do.
-    fn fresh_symbols_for(&self, finding: &Finding, is_tied: [bool; 2]) -> Option<usize> {
-        let methods = match finding {
-            Finding::Contained(methods) => methods.as_slice(),
-            Finding::Synthesized(synthesis) => std::slice::from_ref(&synthesis.method),
-            Finding::Refuted(_) | Finding::Unbounded(_) => &[],
-        };
-        let tied = self.directions.iter().zip(methods).filter(|(side, _)| is_tied[**side]);
-        let mut needed = tied.map(|(_, method)| match *method {
-            Method::Bounded(View::Lag, _) | Method::Traversal(_) => None,
-            Method::Bounded(_, delay) | Method::Weighed { delay, .. } => fresh_within_delay(delay.into()),
-            Method::Product { delay } if matches!(self.goal, Goal::Resynchronizer(_)) => {
-                fresh_within_delay(delay)
-            }
-            _ => Some(0),
-        });
-        needed.fold_options(0, usize::max)
-    }
-
-    fn direction(
-        &self,
-        side: Side,
-        forms: &[Forms; 2],
-        symbols: &Symbols,
-        context: &mut Context,
-    ) -> Direction {
+    fn direction(&self, side: Side, prepared: &Prepared, context: &mut Context) -> Direction {
+        let Prepared { forms, symbols, universe, .. } = prepared;
         let [left, right] = side.first(forms.each_ref());
         let image = self.rational().map(|rational| {
             context.announce("applying the resynchronizer".to_owned());
@@ -200,7 +154,8 @@ impl Comparison<'_> {
         });
         let image = image.transpose().map_err(|stop| (stop, String::new()))?;
         let mut problem = oneway::Problem::new([left, image.as_ref().unwrap_or(right)], symbols, self.goal);
-        problem.wants_low_bounds = self.machines.iter().all(|machine| machine.has_wildcards());
+        problem.wants_low_bounds = self.machines.iter().all(|machine| machine.has_wildcards())
+            || universe.ties[side.other() as usize].finite;
         let finding = problem.decide(context).and_then(|decision| match (decision, self.goal) {
             (Decision::Holds(method), Goal::Resynchronizer(class)) => {
                 self.synthesis(&mut problem, method, class, context).map(Finding::Synthesized)
@@ -239,21 +194,42 @@ impl Comparison<'_> {
         Ok(synthesis)
     }
 
-    fn two_way(&self, context: &mut Context) -> Result<Compared, Failure> {
-        let [left, right] = &self.explicit(Flags::Kept(&[]), context)?;
+    pub fn two_way(
+        &self,
+        machines: &[TwoWay; 2],
+        symbols: &Symbols,
+        universe: &Universe,
+        context: &mut Context,
+    ) -> Result<Finding, Failure> {
+        // Over a large alphabet, a bound stands for an explicit regular resynchronizer.
+        let is_explicit =
+            are_few(&universe.sampled) || matches!(self.goal, Goal::Resynchronizer(Class::Parikh));
         if let Goal::Resynchronizer(_) = self.goal {
-            refuse_markers(
-                self.machines[Side::Left],
-                left.input_letters().into_iter().map(|letter| left.parts.symbols.name(letter)),
-            )?;
+            let read = machines[Side::Left].letters.graph.arcs().iter().filter(|arc| arc.read.is_letter());
+            let is_left_out = |marker: &&str| {
+                is_explicit
+                    && universe
+                        .sampled
+                        .iter()
+                        .any(|class| marker.chars().all(|own| class.letters.contains(own)))
+            };
+            let names = read.map(|arc| symbols.name(arc.read)).chain(MARKERS.into_iter().filter(is_left_out));
+            refuse_markers(self.machines[Side::Left], names)?;
         }
-        let (machines, symbols) = TwoWay::side_by_side([left, right], context)?;
         let mut finding = race(self.directions, context, |side, context| {
-            let problem = twoway::Problem::new(side.first(machines.each_ref()), &symbols, self.goal, context);
-            let mut problem = problem.map_err(|stop| (stop, String::new()))?;
+            let pair = side.first(machines.each_ref());
+            let mut problem = twoway::Problem::new(pair, symbols, self.goal, context)
+                .map_err(|stop| (stop, String::new()))?;
             let finding = problem.decide(context).and_then(|decision| match (decision, self.goal) {
                 (Decision::Holds(method), Goal::Resynchronizer(_)) => {
                     Synthesis::within_traversal(method, problem.lower_bound.clone()).map(Finding::Synthesized)
+                }
+                (Decision::Synthesized(_), _) if !is_explicit => {
+                    least_traversal(pair, symbols, context).map(Finding::Synthesized)
+                }
+                (Decision::Synthesized(regular), _) => {
+                    let regular = over_all_letters(*regular, &universe.sampled, context)?;
+                    Ok(self.finding(side, Decision::Synthesized(Box::new(regular))))
                 }
                 (decision, _) => Ok(self.finding(side, decision)),
             });
@@ -262,7 +238,7 @@ impl Comparison<'_> {
         illustrate(&mut finding, context, |side, graph, meter| {
             machines[side].run(&graph.input, Distinct::Outputs, OTHER_OUTPUTS, meter)
         });
-        Ok(Compared { finding, symbols, fresh: Vec::new(), kept_flags: Vec::new() })
+        Ok(finding)
     }
 
     pub fn finding(&self, side: Side, decision: Decision) -> Finding {

@@ -7,7 +7,6 @@
 //! is looked for among the unmatched runs that obey them all.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use itertools::Itertools;
 use resync_machines::error::Error;
@@ -18,10 +17,12 @@ use resync_machines::origin::{Measure, OriginGraph};
 use resync_machines::replay::has_graph;
 use resync_machines::symbol::Symbols;
 use resync_machines::terms::{Cause, Side};
+use resync_machines::universe::Sample;
 
 use super::comparison::{Comparison, Prepared, illustrate_one_way};
 use super::diff::patience;
 use super::directions::Failure;
+use super::sampling::in_most_of_the_time;
 use crate::context::Context;
 use crate::outcome::{Compared, Finding, Refutation};
 use crate::strategy::Goal;
@@ -35,8 +36,8 @@ struct Suspect {
     input: Vec<(String, Option<Flag>)>,
     output: Vec<String>,
     origins: Vec<usize>,
-    /// Over so many fresh symbols it was found.
-    fresh: usize,
+    /// Over these letters it was found.
+    sample: Sample,
 }
 
 /// What a counterexample with flags as letters is, once they are obeyed.
@@ -63,18 +64,9 @@ impl Comparison<'_> {
     /// Flags that are not obeyed let more runs pass, which can make the question harder than it is. So if this gets
     /// nowhere in three quarters of the time, the rest goes to multiplying them all out.
     pub(super) fn keeping_flags(&self, context: &mut Context) -> Result<Compared, Failure> {
-        let mut budget = context.budget.sibling(context.budget.encoding);
-        let left =
-            context.limits.deadline().map(|deadline| deadline.saturating_duration_since(Instant::now()));
-        budget.limits.timeout =
-            budget.limits.timeout.zip(left).map(|(timeout, left)| timeout.saturating_sub(left / 4));
-        let mut own = Context::new(if context.budget.dump.is_some() { context.budget } else { &budget });
-        let found = self.refining_flags(&mut own);
-        context.usage.absorb(&own.usage);
-        context.advance_to(own.steps());
-        match found {
+        match in_most_of_the_time(context, None, |context| self.refining_flags(context)) {
             Err(Failure::Unknown(first)) if first.cause != Cause::Fault => {
-                self.one_way(&[], context).map_err(|failure| match failure {
+                self.over_classes(&[], context).map_err(|failure| match failure {
                     Failure::Unknown(second) => Failure::Unknown(first.beside(second)),
                     error => error,
                 })
@@ -86,7 +78,7 @@ impl Comparison<'_> {
     fn refining_flags(&self, context: &mut Context) -> Result<Compared, Failure> {
         let (mut kept, mut blocked) = (features(&self.machines), 0);
         loop {
-            let compared = self.one_way(&kept, context)?;
+            let compared = self.over_classes(&kept, context)?;
             let Finding::Refuted(Refutation { side, method, counterexample: found, .. }) = &compared.finding
             else {
                 return Ok(compared);
@@ -94,15 +86,15 @@ impl Comparison<'_> {
             if kept.is_empty() {
                 return Ok(compared);
             }
-            let (table, fresh) = (&compared.symbols, compared.fresh.len());
+            let (table, sample) = (&compared.symbols, compared.sample);
             let mattering =
-                match self.examine(*side, *method, &found.graph, (table, fresh), &kept, context)? {
+                match self.examine(*side, *method, &found.graph, (table, sample), &kept, context)? {
                     Examined::Refutes(compared) => return Ok(*compared),
                     Examined::UsedDifferently(features) => features,
                     Examined::Blocked(feature) => {
                         blocked += 1;
                         if blocked == BLOCKED_BEFORE_OBEYING {
-                            let prepared = Arc::new(self.prepared(Flags::Kept(&kept), fresh, context)?);
+                            let prepared = Arc::new(self.prepared(Flags::Kept(&kept), sample, context)?);
                             if let Some(compared) = self
                                 .candidates(*side, prepared, patience(context.budget) / 4, context)?
                                 .confirmed
@@ -120,18 +112,18 @@ impl Comparison<'_> {
     }
 
     /// `graph` is a counterexample of `side` with the flags of the `kept` features as letters. It is over this table,
-    /// with so many fresh symbols.
+    /// and this sample of the letters.
     pub(super) fn examine(
         &self,
         side: Side,
         method: Method,
         graph: &OriginGraph,
-        (table, fresh): (&Symbols, usize),
+        (table, sample): (&Symbols, Sample),
         kept: &[String],
         meter: &mut Meter,
     ) -> Result<Examined, Error> {
-        let suspect = Suspect::new(side, graph, table, fresh)?;
-        let (Prepared { forms, symbols, fresh, .. }, graph) = self.replay(&suspect, &[], meter)?;
+        let suspect = Suspect::new(side, graph, table, sample)?;
+        let (Prepared { forms, symbols, universe, .. }, graph) = self.replay(&suspect, &[], meter)?;
         if !has_graph(&forms[side].plain.machine, &graph, meter)? {
             return self.blocking(&suspect).map(Examined::Blocked);
         }
@@ -143,7 +135,8 @@ impl Comparison<'_> {
         Ok(Examined::Refutes(Box::new(Compared {
             finding,
             symbols,
-            fresh,
+            universe,
+            sample,
             kept_flags: features(&self.machines),
         })))
     }
@@ -162,7 +155,7 @@ impl Comparison<'_> {
             .filter(|(_, flag)| flag.is_none())
             .map(|(name, _)| name.clone())
             .collect_vec();
-        let prepared = self.prepared(Flags::OnInput { input: &letters, shown }, suspect.fresh, meter)?;
+        let prepared = self.prepared(Flags::OnInput { input: &letters, shown }, suspect.sample, meter)?;
         let graph = suspect.graph(shown, &prepared.symbols).ok_or(Stop::Fault)?;
         Ok((prepared, graph))
     }
@@ -198,7 +191,7 @@ impl Comparison<'_> {
 }
 
 impl Suspect {
-    fn new(side: Side, graph: &OriginGraph, symbols: &Symbols, fresh: usize) -> Result<Self, Error> {
+    fn new(side: Side, graph: &OriginGraph, symbols: &Symbols, sample: Sample) -> Result<Self, Error> {
         let input = symbols
             .spell(&graph.input)
             .into_iter()
@@ -208,7 +201,7 @@ impl Suspect {
             input: input.try_collect()?,
             output: symbols.spell(&graph.output),
             origins: graph.origins.clone(),
-            fresh,
+            sample,
         })
     }
 

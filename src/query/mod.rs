@@ -3,6 +3,7 @@
 //! A [`Query`] is lowered once, in `lowering`, to the machines and the goal that the procedures take. They give an
 //! [`Outcome`], from which the answer is made.
 
+mod building;
 mod classify;
 mod comparison;
 mod counters;
@@ -13,12 +14,14 @@ mod lowering;
 mod reduction;
 mod resynchronizers;
 mod running;
+mod sampling;
 
 pub use diff::DiffOptions;
 use diff::{Lister, Sought};
 use lowering::Lowered;
 use resync_machines::error::{Error, ErrorKind};
 use resync_machines::terms::{Cause, Class};
+pub(crate) use sampling::are_few;
 
 use crate::answer::{Answer, Stats};
 use crate::budget::Budget;

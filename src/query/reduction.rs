@@ -29,7 +29,8 @@ impl Machine {
                         ));
                     }
                     let explicit = explicit_pair([&left.0, &right.0], Needs::EVERYTHING, context)?;
-                    let transducers = [&*explicit[0], &*explicit[1]];
+                    let spelled = [explicit[0].spelled_out(context)?, explicit[1].spelled_out(context)?];
+                    let transducers = [&*spelled[0], &*spelled[1]];
                     if transducers.iter().any(|transducer| transducer.parts.has_wildcards) {
                         Err("an automaton has no wildcards".to_owned())
                     } else {

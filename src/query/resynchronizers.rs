@@ -10,7 +10,7 @@ use resync_machines::regular::Regular;
 use resync_machines::symbol::{INPUT_TAG, OUTPUT_TAG};
 use resync_machines::transducer::Transducer;
 use resync_machines::twoway::TwoWay;
-use resync_machines::wildcard::Universe;
+use resync_machines::universe::{Sample, Universe};
 
 use crate::budget::Budget;
 use crate::machine::Machine;
@@ -26,8 +26,10 @@ pub const NO_WILDCARDS: &str = "wildcards need one-way machines and rational res
 
 const COUNTS: &str = "a Parikh resynchronizer counts, which no transducer can follow";
 
+pub const MARKERS: [&str; 2] = ["⊢", "⊣"];
+
 pub fn is_marker(name: &str) -> bool {
-    ["⊢", "⊣"].contains(&name)
+    MARKERS.contains(&name)
 }
 
 /// In a regular resynchronizer, `⊢` and `⊣` name the end markers, so no input letter may have those names.
@@ -119,14 +121,19 @@ impl Machine {
             _ if transducer.is_two_way() => return Err(is_for_one_way(&self.0)),
             one_way => one_way,
         };
-        let open = &*transducer.0.transducer(meter)?;
+        let open = transducer.0.transducer(meter)?;
         if open.parts.has_wildcards && matches!(resynchronizer, Resynchronizer::Bound(..)) {
             return Err(transducer.0.error(
                 ErrorKind::Unsupported,
                 "a bound cannot be applied to wildcards, since no state can hold an unknown symbol",
             ));
         }
-        let transducer = &*Universe::new(&[open], self.0.untagged_letters(), 0).close(open, meter)?;
+        // A rational resynchronizer lets no letter pass that it does not name.
+        let is_rational = matches!(resynchronizer, Resynchronizer::Rational(_));
+        let listing = Sample::for_listing([&open.parts.symbols], 1);
+        let sample = Sample { unknown: 0, finite: listing.finite.filter(|_| is_rational), ..listing };
+        let (_, [transducer]) = Universe::close_each([open], &self.0.named_letters(), sample, meter)?;
+        let transducer = &*transducer;
         let (mut image, symbols) = (own_letter_form(transducer, meter)?, &transducer.parts.symbols);
         if let Resynchronizer::Rational(rational) = resynchronizer {
             image = rational.apply(&image, symbols, meter)?;
@@ -139,7 +146,8 @@ impl Machine {
     }
 
     fn image_under(&self, regular: &Regular, meter: &mut Meter) -> Result<Machine, Error> {
-        let transducer = &*self.0.transducer(meter)?;
+        let open = self.0.transducer(meter)?;
+        let transducer = &*open.spelled_out(meter)?;
         if transducer.parts.has_wildcards {
             return Err(self.0.error(ErrorKind::Unsupported, NO_WILDCARDS));
         }

@@ -10,13 +10,14 @@ use resync_machines::letter_form::own_letter_form;
 use resync_machines::lightest::Runs;
 use resync_machines::limits::Meter;
 use resync_machines::machine::Body;
+use resync_machines::ranges::{Ranges, character};
 use resync_machines::run::{Distinct, Listing, run};
 use resync_machines::symbol::{Symbol, Symbols};
 use resync_machines::symbolic::Coverage;
 use resync_machines::transducer::Transducer;
 use resync_machines::twoway::TwoWay;
+use resync_machines::universe::{Sample, Universe};
 use resync_machines::weights::{Amount, Weighed, decimal, weighted_letter_form};
-use resync_machines::wildcard::{FEWEST_FRESH, Universe};
 
 use super::diff::NO_LIGHTEST;
 use crate::answer::{Configuration, Outputs, Trace, sum_of};
@@ -30,7 +31,7 @@ impl Machine {
     /// Up to `limit` outputs on `input`, shortest first. An output comes once for each of its origin graphs.
     /// A rational resynchronizer runs on a synchronized word.
     pub fn run(&self, input: &[impl AsRef<str>], limit: usize, budget: &Budget) -> Result<Outputs, Error> {
-        self.list_outputs(input, budget, |transducer, input, meter| {
+        self.list_outputs(input, limit, budget, |transducer, input, meter| {
             let listing = if self.is_two_way() {
                 TwoWay::alone(transducer, meter)?.run(input, Distinct::OriginGraphs, limit, meter)?
             } else {
@@ -49,7 +50,7 @@ impl Machine {
         budget: &Budget,
     ) -> Result<Outputs, Error> {
         self.0.check_weights()?;
-        self.list_outputs(input, budget, |transducer, input, meter| {
+        self.list_outputs(input, limit, budget, |transducer, input, meter| {
             let (machine, weights) = weighted_letter_form(transducer, meter)?;
             let weighed = Weighed { machine: &machine, weights: &weights };
             weighed.refuse_negative_cycles(&self.0, meter)?;
@@ -63,6 +64,7 @@ impl Machine {
     fn list_outputs(
         &self,
         input: &[impl AsRef<str>],
+        limit: usize,
         budget: &Budget,
         list: impl FnOnce(&Transducer, &[Symbol], &mut Meter) -> Result<(Listing, Vec<Amount>), Error>,
     ) -> Result<Outputs, Error> {
@@ -84,8 +86,10 @@ impl Machine {
                 )?
             }
         };
-        let universe = Universe::new(&[&open], names, FEWEST_FRESH);
-        let transducer = &*universe.close(&open, meter)?;
+        // One letter more than the limit shows that a list goes on.
+        let sample = Sample::for_listing([&open.parts.symbols], limit.saturating_add(1));
+        let (universe, [closed]) = Universe::close_each([open], &names, sample, meter)?;
+        let transducer = &*closed;
         let symbols = &transducer.parts.symbols;
         let (listing, weights) =
             match input.iter().map(|name| symbols.find(name.as_ref())).collect::<Option<Vec<Symbol>>>() {
@@ -128,8 +132,11 @@ impl Machine {
                 .map(|transducer| (&transducer.parts.symbols, transducer.input_letters()))?,
         };
         let names: hashbrown::HashSet<&str> =
-            letters.into_iter().map(|letter| symbols.name(letter)).collect();
-        let text = if ["ε", "_"].contains(&text) && !names.contains(text) { "" } else { text };
+            letters.iter().filter(|&&own| symbols.set(own).is_none()).map(|&own| symbols.name(own)).collect();
+        let in_sets = Ranges::union(letters.iter().filter_map(|&own| symbols.set(own)));
+        let is_known =
+            |piece: &str| names.contains(piece) || character(piece).is_some_and(|own| in_sets.contains(own));
+        let text = if ["ε", "_"].contains(&text) && !is_known(text) { "" } else { text };
         let lengths: Vec<usize> = names.iter().map(|name| name.len()).unique().sorted().rev().collect();
         // For each offset, the fewest foreign characters in the rest, and the first piece of such a split.
         let mut best = vec![(0, 0); text.len() + 1];
@@ -138,16 +145,16 @@ impl Machine {
                 |&length: &usize| text.get(start..start + length).is_some_and(|piece| names.contains(piece));
             let letters =
                 lengths.iter().copied().filter(is_letter).map(|length| (best[start + length].0, length));
-            let alone = (best[start + c.len_utf8()].0 + usize::from(!c.is_whitespace()), c.len_utf8());
+            let alone = (
+                best[start + c.len_utf8()].0 + usize::from(!c.is_whitespace() && !in_sets.contains(c)),
+                c.len_utf8(),
+            );
             best[start] = letters.chain([alone]).min_by_key(|&(foreign, _)| foreign).unwrap_or(alone);
         }
         let starts =
             std::iter::successors(Some(0), |&start| (start < text.len()).then(|| start + best[start].1));
         let pieces = starts.tuple_windows().map(|(start, end)| &text[start..end]);
-        Ok(pieces
-            .filter(|piece| names.contains(piece) || !piece.trim().is_empty())
-            .map(str::to_owned)
-            .collect())
+        Ok(pieces.filter(|piece| is_known(piece) || !piece.trim().is_empty()).map(str::to_owned).collect())
     }
 
     /// Runs a machine with counters. A one-counter or Parikh automaton reads `input`. A Minsky machine

@@ -25,6 +25,9 @@ pub enum Command {
     Verify,
     Draw,
     Diff,
+    Compose,
+    Invert,
+    Project,
 }
 
 #[doc(hidden)]
@@ -252,6 +255,42 @@ const COMMANDS: &[(Command, Syntax)] = &[
             about: "List the inputs on which LEFT and RIGHT have different outputs",
             after_help: "Example:\n  resync diff original.resync faulty.resync",
             operands: PAIR,
+        },
+    ),
+    (
+        Command::Compose,
+        Syntax {
+            group: None,
+            name: "compose",
+            about: "Print the transducer that runs the first one, then the next on its output, and so on",
+            after_help: "Example:\n  resync compose escape.resync unescape.resync",
+            operands: &[
+                machine("first", "The transducer that reads the input"),
+                Operand {
+                    takes: Takes::Machines(usize::MAX),
+                    ..machine("next", "Those that follow it, in order")
+                },
+            ],
+        },
+    ),
+    (
+        Command::Invert,
+        Syntax {
+            group: None,
+            name: "invert",
+            about: "Print a one-way transducer with its input and output swapped",
+            after_help: "Example:\n  resync invert escape.resync",
+            operands: &[machine("machine", "A one-way transducer")],
+        },
+    ),
+    (
+        Command::Project,
+        Syntax {
+            group: None,
+            name: "project",
+            about: "Print the transducer that copies the inputs of another, or its outputs",
+            after_help: "Example:\n  resync project escape.resync --output",
+            operands: &[machine("machine", "A transducer; for --output, a one-way one")],
         },
     ),
 ];

@@ -111,20 +111,19 @@ impl Job<'_> {
             Command::Translate => self.written(&first.translate(budget)?, None, Machine::write),
             Command::Reduce => self.reduce(machines),
             Command::Convert => {
-                let format = options.format.map(|target| match target {
-                    Target::Json => Format::Json,
-                    Target::Text => Format::Text,
-                    Target::Att => {
-                        Format::Att(options.reader.or(options.reading.dialect).unwrap_or(Dialect::Hfst))
-                    }
-                    Target::Symbols => Format::SymbolTable,
-                });
-                self.written(
-                    first,
-                    format.or(options.retains.then_some(Format::Text)),
-                    if options.weights { Machine::write_with_weights } else { Machine::write },
-                )
+                let write = if options.weights { Machine::write_with_weights } else { Machine::write };
+                self.written(first, self.format().or(options.retains.then_some(Format::Text)), write)
             }
+            Command::Compose => {
+                let composed =
+                    machines[1..].iter().try_fold(first.clone(), |so_far, next| so_far.compose(next, budget));
+                self.built(composed?, machines)
+            }
+            Command::Invert => self.built(first.invert(budget)?, machines),
+            Command::Project => match options.tapes[..] {
+                [tape] => self.built(first.project(tape, budget)?, machines),
+                _ => Err(usage("`project` needs one of --input and --output")),
+            },
             Command::Verify => self.verify(machines),
             Command::Draw => {
                 let text = pictures::draw(machines, options, output_file(options), budget)?;
@@ -138,6 +137,28 @@ impl Job<'_> {
                 })
             }
         }
+    }
+
+    /// That of `--to`.
+    fn format(&self) -> Option<Format> {
+        self.options.format.map(|target| match target {
+            Target::Json => Format::Json,
+            Target::Text => Format::Text,
+            Target::Att => {
+                Format::Att(self.options.reader.or(self.options.reading.dialect).unwrap_or(Dialect::Hfst))
+            }
+            Target::Symbols => Format::SymbolTable,
+        })
+    }
+
+    /// Prints what has been made of `operands`, with the weights that it has kept.
+    fn built(&mut self, result: Machine, operands: &[Machine]) -> Result<Printer, Error> {
+        match operands.iter().try_for_each(|operand| operand.0.check_weights()) {
+            Ok(()) => self.uses_weights_of(operands),
+            Err(error) if self.options.weights => return Err(error),
+            Err(_) => return self.written(&result, self.format(), Machine::write),
+        }
+        self.written(&result, self.format(), Machine::write_with_weights)
     }
 
     /// `answer` as JSON with the notes, or in prose.

@@ -11,11 +11,12 @@ use resync_machines::labels::Labels;
 use resync_machines::terms::Class;
 
 use super::Command::{
-    self, Convert, Diff, Draw, Equiv, OcaBounded, ParikhNonempty, ParikhRegular, Reduce, Run, Subset, Synth,
-    Verify,
+    self, Compose, Convert, Diff, Draw, Equiv, Invert, OcaBounded, ParikhNonempty, ParikhRegular, Project,
+    Reduce, Run, Subset, Synth, Verify,
 };
 use super::{Options, Source, Target, usage};
 use crate::draw::Notation;
+use crate::operations::Tape;
 
 /// Stores a value, or says what was expected.
 type Setter = fn(&mut Options, &OsStr) -> Result<(), &'static str>;
@@ -218,6 +219,12 @@ pub const FLAGS: &[Flag] = &[
         help: "Keep the weights",
     },
     Flag {
+        name: "weights",
+        scope: Scope::Commands(&[Compose, Invert, Project]),
+        value: Value::Switch(|to| to.weights = true),
+        help: "Fail if the weights cannot be kept",
+    },
+    Flag {
         name: "best",
         scope: Scope::Commands(&[Equiv, Diff]),
         value: Value::Switch(|to| to.best = true),
@@ -332,7 +339,7 @@ pub const FLAGS: &[Flag] = &[
     },
     Flag {
         name: "to",
-        scope: Scope::Commands(&[Convert]),
+        scope: Scope::Commands(&[Convert, Compose, Invert, Project]),
         value: Value::Choice(
             "FORMAT",
             || names(&TARGETS, |target| target.0),
@@ -352,9 +359,21 @@ pub const FLAGS: &[Flag] = &[
     },
     Flag {
         name: "for",
-        scope: Scope::Commands(&[Convert]),
+        scope: Scope::Commands(&[Convert, Compose, Invert, Project]),
         value: Value::Choice("DIALECT", dialects, |to, index| to.reader = Some(Dialect::ALL[index])),
         help: "The toolkit that is to read the AT&T text [default: that of --from, else hfst]",
+    },
+    Flag {
+        name: "input",
+        scope: Scope::Commands(&[Project]),
+        value: Value::Switch(|to| to.tapes.push(Tape::Input)),
+        help: "Copy the inputs",
+    },
+    Flag {
+        name: "output",
+        scope: Scope::Commands(&[Project]),
+        value: Value::Switch(|to| to.tapes.push(Tape::Output)),
+        help: "Copy the outputs",
     },
 ];
 

@@ -49,13 +49,16 @@ fn machines_schema(generator: &mut SchemaGenerator) -> Schema {
 
 fn options_schema(_: &mut SchemaGenerator) -> Schema {
     let property = |(name, flags): (&str, Vec<&Flag>)| {
-        let kinds: &[&str] = match flags[0].value {
-            flags::Value::Switch(_) => &["boolean", "null"],
-            flags::Value::Word | flags::Value::Output { .. } => &["string", "array", "null"],
-            flags::Value::Symbols(..) => &["string", "number", "array", "null"],
-            flags::Value::Machine(_) => &["string", "object", "null"],
-            flags::Value::Text(..) | flags::Value::Choice(..) => &["string", "number", "null"],
+        let kinds_of = |flag: &&Flag| -> &[&str] {
+            match flag.value {
+                flags::Value::Switch(_) => &["boolean", "null"],
+                flags::Value::Word | flags::Value::Output { .. } => &["string", "array", "null"],
+                flags::Value::Symbols(..) => &["string", "number", "array", "null"],
+                flags::Value::Machine(_) => &["string", "object", "null"],
+                flags::Value::Text(..) | flags::Value::Choice(..) => &["string", "number", "null"],
+            }
         };
+        let kinds = flags.iter().flat_map(kinds_of).unique().collect_vec();
         (
             name.to_owned(),
             json_schema!({"type": kinds, "description": flags.iter().map(|flag| flag.help).join(". ")}),

@@ -12,6 +12,7 @@ use super::Source;
 use crate::budget::Budget;
 use crate::draw::Notation;
 use crate::machine::ReadOptions;
+use crate::operations::Tape;
 
 /// Each field is the flag of that name, as `resync --help` describes it. `None` stands for its default.
 #[derive(Clone, Debug, Default)]
@@ -54,6 +55,8 @@ pub struct Options {
     pub except: Option<Source>,
     pub left_only: Option<PathBuf>,
     pub right_only: Option<PathBuf>,
+    /// `--input` and `--output` of `project`, which takes one of them.
+    pub tapes: Vec<Tape>,
     /// No flag: the output goes to a terminal that shows colours.
     pub is_coloured: bool,
     /// No flag: a host program asks, and the response retains values for it.

@@ -7,6 +7,7 @@ use resync_machines::regular::Regular;
 use resync_machines::replay::Nearest;
 use resync_machines::symbol::Symbol;
 use resync_machines::traversal::{Widths, wider};
+use resync_machines::universe::{FEWEST, Ties, enough_within_delay};
 use resync_machines::weights::Amount;
 
 use super::forms::View;
@@ -47,12 +48,59 @@ pub enum Method {
     Images,
     Crossings,
     ShortInputs,
+    /// The antichain search on what the heads read, within this delay.
+    Traces {
+        delay: u32,
+    },
+    /// The antichain search with interleavings, within these widths.
+    Interleaving(Widths),
     /// The right machine's jumps, moved within these widths.
     Traversal(Widths),
     /// The right machine's jumps, moved by the given resynchronizer.
     Jumps,
     /// The given resynchronizer allows all that the synthesized one does.
     Resynthesis,
+}
+
+impl Method {
+    /// With so many representatives of each class, its proof holds over all letters, though the containing machine has
+    /// these `ties`. `None` if no number is known to do.
+    pub fn enough_representatives(self, ties: Ties, needs_its_delay: bool) -> Option<usize> {
+        match self {
+            Method::Traversal([0, 0]) | Method::Interleaving([0, 0]) => Some(FEWEST),
+            Method::Bounded(View::Lag, _)
+            | Method::Traversal(_)
+            | Method::Interleaving(_)
+            | Method::Jumps
+            | Method::Resynthesis => None,
+            // With the tapes swapped, a second copy of a letter looks one further back.
+            Method::Bounded(View::InvertedDelay, delay) if ties.finite => {
+                enough_within_delay(delay.into())?.checked_add(1)
+            }
+            Method::Bounded(_, delay) | Method::Weighed { delay, .. } | Method::Traces { delay } => {
+                enough_within_delay(delay.into())
+            }
+            Method::Product { delay } if needs_its_delay => enough_within_delay(delay),
+            Method::SameLabels(_)
+            | Method::Simulation(_)
+            | Method::Listing
+            | Method::OneFunction
+            | Method::Product { .. }
+            | Method::Pumping
+            | Method::Images
+            | Method::Crossings
+            | Method::ShortInputs => Some(FEWEST),
+        }
+    }
+
+    /// Those within which it has proved a bound on traversal.
+    pub fn widths(self) -> Option<Widths> {
+        match self {
+            Method::Traversal(widths) | Method::Interleaving(widths) => Some(widths),
+            Method::Traces { delay: 0 } => Some([0; 2]),
+            _ => None,
+        }
+    }
 }
 
 impl fmt::Display for Method {
@@ -73,6 +121,8 @@ impl fmt::Display for Method {
             Method::Crossings => f.write_str("crossing sequences"),
             Method::ShortInputs => f.write_str("short inputs"),
             Method::Traversal(widths) => write!(f, "jumps within traversal {}", wider(widths)),
+            Method::Traces { delay } => write!(f, "search on the moves of the heads, within delay {delay}"),
+            Method::Interleaving(widths) => write!(f, "interleavings within traversal {}", wider(widths)),
             Method::Jumps => f.write_str("jumps between output letters"),
             Method::Resynthesis => f.write_str("inclusion of the synthesized resynchronizer"),
         }

@@ -9,12 +9,14 @@ use resync_machines::machine::Body;
 use resync_machines::origin::{Measure, OriginGraph};
 use resync_machines::regular::Regular;
 use resync_machines::replay::nearest;
+use resync_machines::symbol::Symbols;
 use resync_machines::transducer::Transducer;
 use resync_machines::traversal::wider;
+use resync_machines::twoway::TwoWay;
 
-use super::Goal;
 use super::decision::{Decision, LowerBound, Method};
 use super::oneway::Problem;
+use super::{Goal, twoway};
 use crate::context::Context;
 use crate::oneway::synthesis::resynchronizer_of;
 use crate::search::product::{Outputs, compare_outputs};
@@ -47,7 +49,7 @@ pub struct Synthesis {
 impl Synthesis {
     /// For a containment that holds within the widths of `method`, which have risen only as far as `lower` needs.
     pub fn within_traversal(method: Method, lower: LowerBound) -> Result<Synthesis, Stop> {
-        let Method::Traversal(widths) = method else { return Err(Stop::Fault) };
+        let widths = method.widths().ok_or(Stop::Fault)?;
         let bounds = Bounds { measure: Measure::Traversal, lower, upper: wider(widths) };
         Ok(Synthesis { method, bounds: Some(bounds), exact: None })
     }
@@ -55,7 +57,7 @@ impl Synthesis {
 
 /// `method` is how [`Goal::Resynchronizer`] was shown. An exact resynchronizer is a rational one.
 pub fn synthesize(problem: &mut Problem, method: Method, context: &mut Context) -> Result<Synthesis, Stop> {
-    if let Method::Traversal(_) = method {
+    if method.widths().is_some() {
         return Synthesis::within_traversal(method, problem.lower_bound(Measure::Traversal));
     }
     context.announce("building the product resynchronizer".to_owned());
@@ -87,6 +89,28 @@ pub fn synthesize(problem: &mut Problem, method: Method, context: &mut Context) 
         }
     }
     Ok(Synthesis { method, bounds: Some(bounds), exact })
+}
+
+/// The least bound on traversal, for two-way machines that are known to have one.
+pub fn least_traversal(
+    machines: [&TwoWay; 2],
+    symbols: &Symbols,
+    context: &mut Context,
+) -> Result<Synthesis, Stop> {
+    let mut lower = LowerBound::default();
+    loop {
+        let goal = Goal::Within(Measure::Traversal, lower.value);
+        match twoway::Problem::new(machines, symbols, goal, context)?.decide(context)? {
+            Decision::Holds(method) => {
+                let bounds = Bounds { measure: Measure::Traversal, upper: lower.value, lower };
+                return Ok(Synthesis { method, bounds: Some(bounds), exact: None });
+            }
+            Decision::Fails(_, found) => {
+                lower.raise(found.nearest.ok_or(Stop::Fault)?.distance, &found.graph)
+            }
+            _ => return Err(Stop::Fault),
+        }
+    }
 }
 
 /// The bound within which `method` proves containment.

@@ -9,6 +9,7 @@ use resync_encodings::zero_run;
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::origin::OriginGraph;
 use resync_machines::run::Distinct;
+use resync_machines::twoway::TwoWay;
 
 use super::crossing::Crossings;
 use super::marked::{Marked, Marks};
@@ -25,6 +26,16 @@ pub fn clash(sides: [&Crossings; 2], context: &mut Context) -> Result<Option<[Ve
         return Ok(None);
     };
     Ok(Some(marked.cells(&arcs_of(&walk, context)?)))
+}
+
+/// Has no input two outputs? `symbols` is above those of `machine`.
+pub fn is_functional(machine: &TwoWay, symbols: usize, context: &mut Context) -> Result<bool, Stop> {
+    if machine.is_deterministic() {
+        return Ok(true);
+    }
+    let crossings = Crossings::new(machine, symbols, context)?;
+    Ok(crossings.endless_input(context)?.is_none()
+        && (crossings.two_runs(context)?.is_none() || clash([&crossings; 2], context)?.is_none()))
 }
 
 pub enum Comparison {

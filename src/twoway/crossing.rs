@@ -7,14 +7,14 @@
 use itertools::Itertools;
 use resync_machines::automata::Interner;
 use resync_machines::automata::graph::{Graph, State};
-use resync_machines::letters::{LetterMachine, Step};
+use resync_machines::letters::{Draft, LetterMachine, Step};
 use resync_machines::limits::{Meter, Stop, id};
 use resync_machines::origin::OriginGraph;
 use resync_machines::symbol::Symbol;
 use resync_machines::twoway::TwoWay;
 
 use super::loops::input_with_loop;
-use super::visits::Visits;
+use super::visits::{Visits, Words};
 use crate::search::lookahead::Indexed;
 use crate::search::product::{Outputs, compare_outputs};
 
@@ -35,8 +35,27 @@ pub const ACCEPTED: State = State(1);
 impl<'a> Crossings<'a> {
     /// `symbols` is above all symbols of this machine, and of those that it is compared with.
     pub fn new(machine: &'a TwoWay, symbols: usize, meter: &mut Meter) -> Result<Self, Stop> {
+        Crossings::with_words(machine, Words::Two, symbols, meter)
+    }
+
+    /// With a path for each origin graph. `None` if an input has infinitely many.
+    pub fn of_all_graphs(
+        machine: &'a TwoWay,
+        symbols: usize,
+        meter: &mut Meter,
+    ) -> Result<Option<Self>, Stop> {
+        let is_bounded = Crossings::new(machine, symbols, meter)?.endless_input(meter)?.is_none();
+        is_bounded.then(|| Crossings::with_words(machine, Words::AllBounded, symbols, meter)).transpose()
+    }
+
+    pub fn with_words(
+        machine: &'a TwoWay,
+        words: Words,
+        symbols: usize,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
         meter.announce("building the crossing sequences".to_owned());
-        let (visits, sink) = (Visits::new(machine, meter)?, machine.letters.sink);
+        let (visits, sink) = (Visits::new(machine, words, meter)?, machine.letters.sink);
         let returns = visits.returns(meter)?;
         let mut sequences: Interner<Vec<State>> =
             [vec![visits.start], vec![sink], Vec::new()].into_iter().collect();
@@ -126,6 +145,31 @@ impl<'a> Crossings<'a> {
         }
         self.visits.machine.confirm(&graph, meter)?;
         Ok((graph, states))
+    }
+
+    /// A one-way machine with the same runs, which writes all letters of a cell as it reads that.
+    pub fn in_one_pass(&self, meter: &mut Meter) -> Result<LetterMachine, Stop> {
+        let machine = &self.automaton.machine;
+        let mut draft = Draft::new(machine.graph.states());
+        for (from, arc) in machine.graph.edges() {
+            let Some(cell) = self.cell_of(&arc) else {
+                draft.add(from, arc);
+                continue;
+            };
+            let (symbol, visits) = &self.cells[cell];
+            let mut step = Step::entering(arc.to);
+            for &write in
+                visits.iter().flat_map(|&visit| &self.visits.all[visit].word).filter(|own| own.is_letter())
+            {
+                meter.tick(4)?;
+                step = Step {
+                    write,
+                    ..if step.write.is_none() { step } else { Step::entering(draft.before(step)?) }
+                };
+            }
+            draft.add(from, Step { read: if symbol.is_letter() { *symbol } else { Symbol::NONE }, ..step });
+        }
+        draft.finish(&machine.initial, machine.sink, meter)
     }
 
     /// The cells of two runs on one input, if the runs without repeats are ambiguous.

@@ -1,7 +1,7 @@
 //! What a two-way machine does in one cell: it reads the letter, writes, and leaves to one side.
 //!
-//! Of the words that a visit may write, two are kept. That is exact for a functional machine, and enough
-//! to show that any other is not.
+//! Of the words that a visit may write, two are mostly enough. That is exact for a functional machine, and
+//! shows that any other is not.
 
 use std::collections::{BTreeSet, VecDeque};
 
@@ -26,6 +26,14 @@ pub struct Visit {
     pub is_endless: bool,
 }
 
+/// Which of the words of a visit are kept.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Words {
+    Two,
+    /// All that take no loop which writes.
+    AllBounded,
+}
+
 /// A letter or an end marker, with its annotation.
 pub type Content = (Symbol, Guess);
 
@@ -38,7 +46,7 @@ pub struct Visits<'a> {
 }
 
 impl<'a> Visits<'a> {
-    pub fn new(machine: &'a TwoWay, meter: &mut Meter) -> Result<Self, Stop> {
+    pub fn new(machine: &'a TwoWay, kept: Words, meter: &mut Meter) -> Result<Self, Stop> {
         let letters = &machine.letters;
         let component = components(&letters.graph, |arc| arc.read.is_none(), meter)?;
         let is_writing_loop = |from: State, arc: &Step| {
@@ -54,17 +62,17 @@ impl<'a> Visits<'a> {
             .map(|&state| (start, Step { read: Symbol::LEFT_END, ..Step::entering(state) }));
         let mut all = Vec::new();
         for (from, first) in letters.graph.edges().filter(|(_, arc)| !arc.read.is_none()).chain(starts) {
-            let mut seen: HashMap<(State, bool), Vec<Vec<Symbol>>> = HashMap::new();
+            let mut seen: HashMap<(State, bool), BTreeSet<Vec<Symbol>>> = HashMap::new();
             let mut open = VecDeque::from([(first, Vec::new(), false)]);
             while let Some((arc, mut word, was_endless)) = open.pop_front() {
                 meter.tick(4 + word.len())?;
                 word.extend(Some(arc.write).filter(|letter| !letter.is_none()));
                 let is_endless = was_endless || endless.contains(&component[arc.to.index()]);
                 let words = seen.entry((arc.to, is_endless)).or_default();
-                if words.len() == 2 || words.contains(&word) {
+                let is_full = if kept == Words::Two { words.len() == 2 } else { is_endless };
+                if is_full || !words.insert(word.clone()) {
                     continue;
                 }
-                words.push(word.clone());
                 open.extend(letters.silent(arc.to).iter().map(|&next| (next, word.clone(), is_endless)));
                 if letters.can_read(arc.to) || arc.to == letters.sink {
                     all.push(Visit {

@@ -3,6 +3,7 @@
 mod answers;
 mod automata;
 mod bench;
+mod building;
 mod certificates;
 mod compiled;
 mod counters;
@@ -11,8 +12,10 @@ mod formats;
 mod limits;
 mod pictures;
 mod prose;
+mod ranges;
 mod resynchronizers;
 mod serve;
+mod streaming;
 mod symbols;
 mod toolkits;
 mod twoway;

@@ -4,6 +4,7 @@
 mod support;
 
 mod automata;
+mod classes;
 mod classification;
 mod comparison;
 mod diff;
@@ -11,10 +12,12 @@ mod files;
 mod flags;
 mod library;
 mod oca;
+mod operations;
 mod origins;
 mod parikh;
 mod relational;
 mod single_machine;
+mod streaming;
 mod synthesis;
 mod translation;
 mod twoway;

@@ -5,10 +5,13 @@ use std::time::Duration;
 
 use itertools::Itertools;
 use proptest::prelude::*;
-use resync::{Answer, Budget, Class, ErrorKind, Format, Machine, Query, Reason, Tolerance, Verdict, Witness};
+use resync::{
+    Answer, Budget, Class, ErrorKind, Format, Machine, Query, Reason, Tolerance, Verdict, Witness, verify,
+};
 
 use crate::support::oracle::{Graph, Nearness, inputs, words};
 use crate::support::regular::{self, Regular, traversal};
+use crate::support::streaming::listed;
 use crate::support::twoway::TwoWay;
 use crate::support::{budget, check, random};
 
@@ -123,14 +126,6 @@ fn is_long(witness: &Witness) -> bool {
     matches!(witness, Witness::Mismatch(witness) if witness.input.len() + witness.output.len() > 9)
 }
 
-/// The graphs of a machine with at most `longest` output letters, if they are few.
-fn listed(machine: &Machine, input: &str, longest: usize) -> Option<BTreeSet<Graph>> {
-    let listing = machine.run(&input.chars().map(String::from).collect_vec(), 300, &budget()).unwrap();
-    let is_whole = listing.complete || listing.outputs.last().is_some_and(|last| last.output.len() > longest);
-    let graphs = listing.outputs.into_iter().map(|one| (one.output.concat(), one.origins));
-    is_whole.then(|| graphs.filter(|graph| graph.0.len() <= longest).collect())
-}
-
 #[test]
 fn apply_gives_the_images() {
     check(60, &["moved"], (TwoWay::random(1), regular::random()), |(model, text)| {
@@ -182,5 +177,22 @@ fn what_synth_returns_is_accepted_and_applies() {
             "{compared:?}"
         );
         if answer.traversal.is_some() { "bound" } else { "exact" }
+    });
+}
+
+#[test]
+fn a_yes_has_a_certificate() {
+    let pairs = prop_oneof![TwoWay::near_pair().boxed(), TwoWay::pair().boxed()];
+    check(120, &["traces", "interleaving", "no"], (pairs, 0..=1u64), |((left, right), bound)| {
+        let machines = [left.machine(), right.machine()];
+        let query = Query::subset(&machines[0], &machines[1], Tolerance::Traversal(bound));
+        let answer = query.answer(&brief()).unwrap();
+        let certificate = serde_json::to_string(&query.certify(&answer, &brief()).unwrap()).unwrap();
+        let verdict = verify(certificate.as_bytes(), &machines.each_ref(), &budget()).unwrap().verdict;
+        let kind = ["traces", "interleaving"]
+            .into_iter()
+            .find(|kind| certificate.contains(&format!("{{\"{kind}\"")));
+        assert!(verdict == Verdict::Yes || verdict == Verdict::Unknown && kind.is_none(), "{certificate}");
+        kind.unwrap_or(if answer.verdict == Verdict::No { "no" } else { "unchecked" })
     });
 }

@@ -124,6 +124,9 @@ fn containment_is_never_contradicted() {
         let answer =
             Query::subset(&left.machine(), &right.machine(), Tolerance::Any).answer(&a_second()).unwrap();
         assert!(!format!("{:?}", answer.reason).contains("fault"));
+        if answer.verdict == Verdict::Unknown {
+            println!("unknown: [{left:?}, {right:?}]");
+        }
         Nearness::Any.judge(&answer, &left, &right)
     });
 }

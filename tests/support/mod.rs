@@ -6,6 +6,7 @@ pub mod model;
 pub mod oracle;
 pub mod random;
 pub mod regular;
+pub mod streaming;
 pub mod twoway;
 
 use std::cell::RefCell;

@@ -1,13 +1,16 @@
 //! What the JSON and text readers share: collecting a machine, and the rules that it must keep.
 
+use super::class::Class;
 use super::quoted;
 use super::sizes::check_symbol;
 use crate::automata::graph::State;
 use crate::counter::{Automaton, Rule, Test};
 use crate::error::{Error, ErrorKind};
+use crate::flags::Flagged;
 use crate::limits::Meter;
 use crate::machine::Body;
 use crate::regex::Regex;
+use crate::sets::MOST_LISTED;
 use crate::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
 use crate::transducer::{Parts, Transducer, Transition, Weight};
 use crate::wildcard;
@@ -36,6 +39,10 @@ impl Dimension {
 #[derive(Default)]
 pub struct Assembly {
     pub is_resynchronizer: bool,
+    /// A large class is one symbol. Only transducers have such.
+    pub(crate) keeps_sets: bool,
+    /// The letters that are named like flag diacritics are such.
+    pub(crate) has_flags: bool,
     pub parts: Parts,
     pub transitions: Vec<(State, Transition)>,
     /// The transitions whose expressions copy the symbol that is named like the unknown wildcard.
@@ -56,7 +63,7 @@ impl Assembly {
         if regex.copies() && self.parts.symbols.name(arc.read) == wildcard::UNKNOWN {
             self.unknown_copies.push((self.transitions.len(), regex.clone()));
         }
-        let write = self.parts.outputs.language(regex.on_reading(arc.read))?;
+        let write = self.parts.outputs.on_reading(regex, arc.read, &self.parts.symbols)?;
         self.transitions.push((from, Transition { write, ..arc }));
         Ok(())
     }
@@ -74,6 +81,22 @@ impl Assembly {
             return Err(Error::new(ErrorKind::Syntax, message));
         }
         Ok(self.parts.symbols.intern(name)?)
+    }
+
+    /// The letters of `class`, with its characters as one set if they are many.
+    pub(super) fn labels(&mut self, class: &Class, meter: &mut Meter) -> Result<Vec<Symbol>, Error> {
+        let characters = class.characters();
+        if !self.keeps_sets || characters.len() <= MOST_LISTED {
+            return class
+                .names()
+                .map(|name| meter.tick(1).map_err(Error::from).and_then(|()| self.letter(&name)))
+                .collect();
+        }
+        let mut labels = vec![self.parts.symbols.intern_set(&characters)?];
+        for name in class.longer() {
+            labels.push(self.letter(name)?);
+        }
+        Ok(labels)
     }
 
     /// The first place where the head would leave the input, or two-way and one-way features mix.
@@ -135,6 +158,9 @@ impl Assembly {
         let mut transducer = Transducer::new(self.parts, states, &self.transitions, meter)?;
         if std::mem::take(&mut transducer.parts.has_wildcards) {
             wildcard::activate(&mut transducer).map_err(|message| Error::new(ErrorKind::Syntax, message))?;
+        }
+        if self.has_flags && !self.is_resynchronizer {
+            return Ok(Body::Flagged(Box::new(Flagged::of_letters(&transducer, meter)?)));
         }
         Ok(if self.is_resynchronizer { Body::Rational(transducer) } else { Body::Transducer(transducer) })
     }

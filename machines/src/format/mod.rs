@@ -1,6 +1,7 @@
 //! Reading and writing machines. A file's format is recognized by its content.
 
 pub mod assembly;
+mod class;
 mod json;
 mod lookalikes;
 mod mata;
@@ -14,6 +15,8 @@ mod text;
 mod toolkit;
 mod usefulness;
 mod words;
+
+use std::borrow::Cow;
 
 pub use lookalikes::spelling_note;
 pub use options::{ReadOptions, file_and_member, open, read_text};
@@ -48,18 +51,34 @@ impl Machine {
         if !self.has_weights() {
             return self.write_with_weights(format, meter);
         }
-        let body = Body::Transducer(self.transducer(meter)?.without_weights(meter)?);
-        Machine { file: self.file.clone(), ..body.into() }.write_with_weights(format, meter)
+        let unweighted = self.to_write(format, meter)?.as_written()?.without_weights(meter)?;
+        self.with_transducer(unweighted).write_with_weights(format, meter)
     }
 
     pub fn write_with_weights(&self, format: Format, meter: &mut Meter) -> Result<String, Error> {
-        let machine = &*self.explicit(meter)?;
+        let machine = &*self.to_write(format, meter)?;
         match format {
             Format::Json => json::write(machine, meter),
             Format::Text => Ok(text::write(machine, meter)?),
             Format::Att(dialect) => toolkit::write(machine, dialect, meter),
             Format::SymbolTable => toolkit::write_table(machine),
         }
+    }
+
+    /// With no more than `format` can hold.
+    fn to_write(&self, format: Format, meter: &mut Meter) -> Result<Cow<'_, Machine>, Error> {
+        let transducer = match (&self.body, format) {
+            (Body::Flagged(flagged), Format::Json | Format::Text) => {
+                flagged.to_write(meter).map_err(|error| self.blamed_for(error))?
+            }
+            (Body::Transducer(own), _) if own.has_sets() => match format {
+                Format::Text => return Ok(Cow::Borrowed(self)),
+                Format::Json if !json::spells_out(&own.parts.symbols) => return Ok(Cow::Borrowed(self)),
+                _ => own.spelled_out(meter)?,
+            },
+            _ => return self.explicit(meter),
+        };
+        Ok(Cow::Owned(self.with_transducer(transducer.into_owned())))
     }
 }
 
@@ -116,6 +135,7 @@ fn parse_by_content(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) ->
         Body::Transducer(transducer) | Body::Rational(transducer) => {
             usefulness::warning(transducer, !is_json, meter)?
         }
+        Body::Streaming(streaming) => usefulness::of_streaming(streaming, !is_json, meter)?,
         Body::Parikh(parikh) => usefulness::unmentioned(&parikh.automaton),
         Body::Oca(oca) => usefulness::unmentioned(oca),
         Body::Minsky(minsky) => usefulness::unmentioned(minsky),

@@ -4,12 +4,13 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 
 use super::assembly::Assembly;
+use super::class::Class;
 use super::quoted;
 use super::scanner::{Scanner, with_quotes};
 use super::sizes::DEEPEST_NESTING;
-use crate::automata::Interner;
 use crate::error::{Error, ErrorKind};
 use crate::limits::Meter;
+use crate::ranges::Ranges;
 use crate::regex::Regex;
 use crate::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
 
@@ -21,8 +22,8 @@ const EMPTY_WORD: [&str; 3] = ["_", "ε", "ϵ"];
 #[derive(Default)]
 pub struct Declarations {
     /// What `.` and `[^…]` range over.
-    pub alphabet: Interner<String>,
-    pub classes: HashMap<String, Vec<String>>,
+    pub alphabet: Class,
+    pub classes: HashMap<String, Class>,
 }
 
 pub struct Parser<'p, 't, 'm> {
@@ -39,39 +40,59 @@ impl Parser<'_, '_, '_> {
         EMPTY_WORD.iter().any(|spelling| self.scanner.eat(spelling))
     }
 
-    /// The names of the letters in one letter or class.
-    pub fn names(&mut self, expected: &str) -> Result<Vec<String>, Error> {
+    /// One letter or class.
+    pub fn class(&mut self, expected: &str) -> Result<Class, Error> {
         let is_tagged = self.assembly.is_resynchronizer;
         let tag =
             [INPUT_TAG, OUTPUT_TAG].into_iter().find(|tag| is_tagged && self.scanner.eat(tag)).unwrap_or("");
         let (first, start) = (self.scanner.peek(), self.scanner.offset());
-        let names = match first {
+        let class = match first {
             Some('.') => {
                 self.scanner.next_raw();
-                self.all_but(&Interner::default(), tag, start)?
+                self.all_but(&Class::default(), tag, start)?
             }
             Some('[') => self.bracketed(tag)?,
             Some('{') => self.named_class()?,
-            _ => vec![self.letter(expected, |c| SPECIAL.contains(c))?],
+            _ => [self.one_letter(expected)?].into_iter().collect(),
         };
-        self.meter.tick(names.len())?;
-        if names.is_empty() {
+        self.meter.tick(class.cost())?;
+        if class.is_empty() {
             return Err(self
                 .scanner
                 .error_at(start, "expected a class with a letter in it, found an empty one"));
         }
-        Ok(names.into_iter().map(|name| if tag.is_empty() { name } else { format!("{tag}{name}") }).collect())
+        if tag.is_empty() {
+            return Ok(class);
+        }
+        self.meter.tick(class.characters().len())?;
+        Ok(class.names().map(|name| format!("{tag}{name}")).collect())
     }
 
-    /// As [`Parser::names`], checked and interned.
-    pub fn symbols(&mut self, expected: &str) -> Result<Vec<Symbol>, Error> {
+    /// The names of the letters of [`Parser::class`].
+    pub fn names(&mut self, expected: &str) -> Result<Vec<String>, Error> {
+        let class = self.class(expected)?;
+        self.meter.tick(class.characters().len())?;
+        Ok(class.names().collect())
+    }
+
+    /// As [`Parser::class`], with its labels checked and interned.
+    pub fn labelled_class(&mut self, expected: &str) -> Result<(Class, Vec<Symbol>), Error> {
         self.scanner.peek();
         let start = self.scanner.offset();
-        let names = self.names(expected)?;
-        names
-            .iter()
-            .map(|name| self.assembly.letter(name).map_err(|error| self.scanner.locate(error, start)))
-            .collect()
+        let class = self.class(expected)?;
+        let labels = self.assembly.labels(&class, self.meter).map_err(|error| match error.kind {
+            ErrorKind::Exhausted => error,
+            _ => self.scanner.locate(error, start),
+        })?;
+        Ok((class, labels))
+    }
+
+    pub fn symbols(&mut self, expected: &str) -> Result<Vec<Symbol>, Error> {
+        Ok(self.labelled_class(expected)?.1)
+    }
+
+    pub fn one_letter(&mut self, expected: &str) -> Result<String, Error> {
+        self.letter(expected, |c| SPECIAL.contains(c))
     }
 
     /// A regular expression that reaches to the end. `can_copy` tells whether `@` has a meaning.
@@ -174,7 +195,7 @@ impl Parser<'_, '_, '_> {
         }
     }
 
-    fn named_class(&mut self) -> Result<Vec<String>, Error> {
+    fn named_class(&mut self) -> Result<Class, Error> {
         let start = self.scanner.offset();
         self.scanner.next_raw();
         let name = self.scanner.name("the name of a class")?;
@@ -184,18 +205,18 @@ impl Parser<'_, '_, '_> {
         self.declarations.classes.get(&*name).cloned().ok_or_else(|| self.scanner.error_at(start, unknown()))
     }
 
-    fn bracketed(&mut self, tag: &str) -> Result<Vec<String>, Error> {
+    fn bracketed(&mut self, tag: &str) -> Result<Class, Error> {
         const EXPECTED: &str = "a letter or `]`";
         let is_special = |c| "[]{}-,_εϵ@".contains(c);
         let start = self.scanner.offset();
         self.scanner.next_raw();
         let is_negated = self.scanner.eat("^");
-        let mut names = Interner::default();
+        let mut names = Class::default();
         while !self.scanner.eat("]") {
             let item = self.scanner.offset();
             if self.scanner.peek() == Some('{') {
                 names.extend(self.named_class()?);
-                self.meter.tick(names.len())?;
+                self.meter.tick(names.cost())?;
                 continue;
             }
             let first = self.letter(EXPECTED, is_special)?;
@@ -207,8 +228,8 @@ impl Parser<'_, '_, '_> {
             let last = self.letter("the last letter of the range", is_special)?;
             match (first.chars().exactly_one(), last.chars().exactly_one()) {
                 (Ok(first), Ok(last)) if first <= last => {
-                    self.meter.tick(last as usize - first as usize)?;
-                    names.extend((first..=last).map(String::from));
+                    self.meter.tick(8)?;
+                    names.insert_range(first..=last);
                 }
                 _ => {
                     let found = quoted(&format!("{first}-{last}"));
@@ -218,17 +239,16 @@ impl Parser<'_, '_, '_> {
                 }
             }
         }
-        if is_negated { self.all_but(&names, tag, start) } else { Ok(names.into_iter().collect()) }
+        if is_negated { self.all_but(&names, tag, start) } else { Ok(names) }
     }
 
     /// The declared letters that carry `tag`, without it, and without `excluded`.
-    fn all_but(&self, excluded: &Interner<String>, tag: &str, start: usize) -> Result<Vec<String>, Error> {
+    fn all_but(&self, excluded: &Class, tag: &str, start: usize) -> Result<Class, Error> {
         if self.declarations.alphabet.is_empty() {
             let message = "expected a declared alphabet for `.` or `[^…]` to range over, found none (as a letter, write '.')";
             return Err(self.scanner.error_at(start, message));
         }
-        let untagged = self.declarations.alphabet.iter().filter_map(|name| name.strip_prefix(tag));
-        Ok(untagged.filter(|name| !excluded.contains(*name)).map(str::to_owned).collect())
+        Ok(self.declarations.alphabet.all_but(excluded, tag))
     }
 }
 
@@ -247,11 +267,26 @@ pub struct Printer<'a> {
 
 impl Printer<'_> {
     pub fn letter(&self, symbol: Symbol) -> String {
+        if self.symbols.set(symbol).is_some() {
+            return format!("[{}]", self.member(symbol));
+        }
         let name = self.symbols.name(symbol);
         let tag =
             [INPUT_TAG, OUTPUT_TAG].into_iter().find(|tag| self.is_resynchronizer && name.starts_with(tag));
         let tag = tag.unwrap_or("");
         format!("{tag}{}", spelled(&name[tag.len()..]))
+    }
+
+    /// A letter or a set, as it stands in brackets. There a tag has no syntax of its own, so a tagged name is quoted whole.
+    fn member(&self, symbol: Symbol) -> String {
+        self.symbols.set(symbol).map_or_else(|| spelled(self.symbols.name(symbol)), ranges)
+    }
+
+    pub fn class(&self, letters: &[Symbol]) -> String {
+        match *letters {
+            [only] => self.letter(only),
+            _ => format!("[{}]", letters.iter().map(|&letter| self.member(letter)).join(" ")),
+        }
     }
 
     /// A letter, or the empty word for [`Symbol::NONE`].
@@ -274,11 +309,7 @@ impl Printer<'_> {
             if needs_group { format!("({})", self.regex(part)) } else { self.regex(part) }
         };
         match regex {
-            Regex::Class(letters) if letters.len() == 1 => self.letter(letters[0]),
-            // Inside brackets a tag has no syntax of its own, so tagged names are quoted whole.
-            Regex::Class(letters) => {
-                format!("[{}]", letters.iter().map(|&letter| spelled(self.symbols.name(letter))).join(" "))
-            }
+            Regex::Class(letters) => self.class(letters),
             Regex::Copy => "@".to_owned(),
             Regex::Sequence(parts) if parts.is_empty() => EMPTY_WORD[0].to_owned(),
             Regex::Sequence(parts) => parts
@@ -294,7 +325,7 @@ impl Printer<'_> {
                 } else {
                     '+'
                 };
-                format!("{}{operator}", grouped(body, !matches!(**body, Regex::Class(_))))
+                format!("{}{operator}", grouped(body, !matches!(**body, Regex::Class(_) | Regex::Copy)))
             }
         }
     }
@@ -307,4 +338,20 @@ pub fn spelled(name: &str) -> String {
     } else {
         with_quotes(name)
     }
+}
+
+/// `set` as it stands in brackets.
+fn ranges(set: &Ranges) -> String {
+    let end = |c: char| {
+        if c.is_ascii() || c.is_alphanumeric() {
+            spelled(&c.to_string())
+        } else {
+            format!("'{}'", c.escape_unicode())
+        }
+    };
+    let range = |range: std::ops::RangeInclusive<char>| match range.into_inner() {
+        (first, last) if first == last => end(first),
+        (first, last) => format!("{}-{}", end(first), end(last)),
+    };
+    set.ranges().map(range).join(" ")
 }

@@ -12,6 +12,7 @@ use crate::error::{Error, ErrorKind};
 use crate::limits::{Meter, Stop, id};
 use crate::machine::Body;
 use crate::regex::Regex;
+use crate::sets::partition;
 use crate::symbol::{Symbol, Symbols};
 use crate::transducer::{Guess, Output, Outputs, Transducer, Transition, Weight, Written};
 use crate::wildcard::{self, Wildcards};
@@ -76,7 +77,12 @@ impl<'a> Respelling<'a> {
         let is_kept = |name: &str| self.pieces(name) == [name];
         match body {
             _ if self.is_idle() => Ok(body),
+            Body::Flagged(own) => {
+                let source = self.of(own.graph_alone().clone(), warnings, meter)?;
+                Ok(Body::Flagged(Box::new(own.with_graph(source, meter)?)))
+            }
             Body::Transducer(transducer) => self.of(transducer, warnings, meter).map(Body::Transducer),
+            Body::Streaming(own) => self.of(own.two_way, warnings, meter).map(Body::Transducer),
             Body::Bound(..) => Ok(body),
             Body::Rational(ref own) if own.parts.symbols.untagged_names().into_iter().all(is_kept) => {
                 Ok(body)
@@ -91,12 +97,19 @@ impl<'a> Respelling<'a> {
     /// Symbols that are in no table, as flag diacritics are, stay.
     pub fn of(
         self,
-        transducer: Transducer,
+        mut transducer: Transducer,
         warnings: &mut Vec<String>,
         meter: &mut Meter,
     ) -> Result<Transducer, Error> {
         if self.is_idle() {
             return Ok(transducer);
+        }
+        if transducer.has_sets() {
+            let erased = self.epsilons.iter().chain(self.ignored).map(String::as_str).collect_vec();
+            let classes = partition(&[&transducer.parts.symbols], &erased, meter)?;
+            // Wildcards must know each letter that a longer symbol is split into.
+            let has_wildcards = transducer.parts.has_wildcards;
+            transducer = transducer.refined(&classes, |_| has_wildcards, meter)?.into_owned();
         }
         let (wildcards, is_one_way) = (Wildcards::of(&transducer), transducer.is_one_way());
         let (mut edges, mut states) = (transducer.graph.edges().collect_vec(), transducer.graph.states());
@@ -170,7 +183,11 @@ impl<'a> Respelling<'a> {
         meter: &mut Meter,
     ) -> Result<Vec<Vec<Symbol>>, Stop> {
         let mut words = vec![Vec::new(), vec![Symbol::LEFT_END], vec![Symbol::RIGHT_END]];
-        for name in old.letters().map(|letter| old.name(letter)) {
+        for (letter, name) in old.letters().map(|letter| (letter, old.name(letter))) {
+            if let Some(set) = old.set(letter) {
+                words.push(vec![new.intern_set(set)?]);
+                continue;
+            }
             meter.tick(name.len())?;
             let is_wild = has_wildcards && wildcard::NAMES.contains(&name) && !self.erases(name);
             let pieces = if is_wild { vec![name] } else { self.pieces(name) };

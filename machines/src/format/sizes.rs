@@ -2,6 +2,7 @@
 
 use super::quoted;
 use crate::error::{Error, ErrorKind};
+use crate::symbol::SET_TAG;
 
 /// After unpacking.
 const LARGEST_FILE: u64 = 1 << 30;
@@ -22,6 +23,9 @@ pub fn check_size(bytes: u64) -> Result<(), Error> {
 pub fn check_symbol(name: &str) -> Result<(), Error> {
     match name.len() {
         0 => Err(Error::new(ErrorKind::Syntax, "expected a symbol, found an empty name")),
+        _ if name.starts_with(SET_TAG) => {
+            Err(Error::new(ErrorKind::Syntax, format!("the name {} is reserved", quoted(name))))
+        }
         1..=LONGEST_SYMBOL => Ok(()),
         _ => Err(Error::new(
             ErrorKind::Limit,

@@ -9,7 +9,9 @@ use super::quoted;
 use crate::automata::graph::{State, UNREACHABLE};
 use crate::counter::Automaton;
 use crate::limits::{Meter, Stop};
-use crate::transducer::Transducer;
+use crate::streaming::Streaming;
+use crate::symbol::Symbol;
+use crate::transducer::{Final, Output, Parts, Transducer, Transition};
 
 const MOST_NAMED: usize = 5;
 
@@ -51,6 +53,25 @@ pub fn unmentioned<L: Ord>(automaton: &Automaton<L>) -> Option<String> {
 /// A quick look, which spares a toolkit's large files the searches of [`warning`].
 pub fn looks_sound(transducer: &Transducer) -> bool {
     !transducer.parts.finals.is_empty() && isolated_in(transducer).is_empty()
+}
+
+/// As [`warning`].
+pub fn of_streaming(
+    streaming: &Streaming,
+    name_all: bool,
+    meter: &mut Meter,
+) -> Result<Option<String>, Stop> {
+    let Streaming { parts, registers, .. } = streaming;
+    let finals = registers.finals.iter().map(|last| Final::new(last.0, Output::EMPTY)).collect();
+    let arcs =
+        registers.rules.iter().map(|rule| (rule.from, Transition::new(Symbol::NONE, Output::EMPTY, rule.to)));
+    let states = Transducer::new(
+        Parts { finals, ..parts.clone() },
+        parts.state_names.len(),
+        &arcs.collect_vec(),
+        meter,
+    )?;
+    warning(&states, name_all, meter)
 }
 
 /// With `name_all`, any state that no accepting run passes is worth a warning.

@@ -13,7 +13,7 @@ use resync_machines::explicit::{Needs, explicit};
 use resync_machines::format::ReadOptions;
 use resync_machines::limits::Limits;
 use resync_machines::machine::Machine;
-use resync_machines::wildcard::Universe;
+use resync_machines::universe::{Sample, Universe};
 
 /// For each input and output, as strings, the least weight.
 #[derive(Debug, Default, PartialEq)]
@@ -34,8 +34,10 @@ fn read(bytes: &[u8], options: ReadOptions) -> Result<Machine, Error> {
 fn pairs_of(machine: &Machine, words: &[Vec<&str>]) -> Pairs {
     let limits = Limits::unlimited();
     let open = explicit(machine, &[machine], Needs::EVERYTHING, &mut limits.meter()).unwrap();
-    let universe = Universe::new(&[&open], words.iter().flatten().copied(), 0);
-    let (transducer, mut pairs) = (universe.close(&open, &mut limits.meter()).unwrap(), Pairs::default());
+    let sample = Sample { unknown: 0, ..Sample::WHOLE };
+    let (_, [transducer]) =
+        Universe::close_each([open], &words.concat(), sample, &mut limits.meter()).unwrap();
+    let mut pairs = Pairs::default();
     let (parts, symbols) = (&transducer.parts, &transducer.parts.symbols);
     for word in words {
         let mut runs: Vec<(State, usize, String, f32)> =

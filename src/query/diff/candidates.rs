@@ -15,7 +15,7 @@ use resync_machines::origin::Measure;
 use resync_machines::replay::nearest;
 use resync_machines::symbol::{Symbol, Symbols};
 use resync_machines::terms::Side;
-use resync_machines::wildcard::fresh_within_delay;
+use resync_machines::universe::enough_within_delay;
 
 use crate::outcome::Compared;
 use crate::query::comparison::{Comparison, Prepared};
@@ -82,14 +82,12 @@ impl Comparison<'_> {
                 _ if bounds == tried || meter.steps() > ends => return Ok(found),
                 _ => whole = Some(found).filter(|found| found.runs.is_whole),
             }
+            // The comparison within a delay must hold over all letters.
             let needed =
-                fresh_within_delay(bounds.delay.into()).filter(|_| prepared.is_tied[side]).unwrap_or(0);
-            if bounds.kept != tried.kept || needed > prepared.fresh.len() {
-                prepared = Arc::new(self.prepared(
-                    Flags::Kept(&bounds.kept),
-                    needed.max(prepared.fresh.len()),
-                    meter,
-                )?);
+                enough_within_delay(bounds.delay.into()).filter(|_| prepared.is_tied(side)).unwrap_or(0);
+            let sample = prepared.sample.at_least(needed);
+            if bounds.kept != tried.kept || sample != prepared.sample {
+                prepared = Arc::new(self.prepared(Flags::Kept(&bounds.kept), sample, meter)?);
                 meter.tick(
                     prepared.forms.iter().map(|forms| 8 * forms.plain.machine.graph.arcs().len()).sum(),
                 )?;
@@ -156,7 +154,7 @@ impl Comparison<'_> {
                     side,
                     Method::Listing,
                     &graph,
-                    (symbols, prepared.fresh.len()),
+                    (symbols, prepared.sample),
                     &tried.kept,
                     meter,
                 )? {

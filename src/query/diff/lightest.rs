@@ -12,7 +12,6 @@ use resync_machines::limits::{Meter, Stop};
 use resync_machines::origin::OriginGraph;
 use resync_machines::terms::{Cause, Side};
 use resync_machines::weights::Amount;
-use resync_machines::wildcard::FEWEST_FRESH;
 
 use super::{Lister, unless_exhausted, within};
 use crate::context::Context;
@@ -30,8 +29,13 @@ impl Lister<'_> {
     /// The outcome, its method in words, and the differences.
     pub fn lightest(mut self, context: &mut Context) -> Result<(Outcome, String, Listed), Error> {
         let (outcome, method) = self.comparison.decide(context)?;
-        let Outcome::Compared(Compared { finding: Finding::Refuted(refutation), symbols, fresh, .. }) =
-            &outcome
+        let Outcome::Compared(Compared {
+            finding: Finding::Refuted(refutation),
+            symbols,
+            universe,
+            sample,
+            ..
+        }) = &outcome
         else {
             let listed = self.after(&outcome, context)?;
             return Ok((outcome, method, listed));
@@ -39,18 +43,24 @@ impl Lister<'_> {
         let holds = |method: Method| {
             let (finding, kept_flags) =
                 (Finding::Contained(vec![method; 2]), features(&self.comparison.machines));
-            let compared = Compared { finding, symbols: symbols.clone(), fresh: fresh.clone(), kept_flags };
+            let compared = Compared {
+                finding,
+                symbols: symbols.clone(),
+                universe: universe.clone(),
+                sample: *sample,
+                kept_flags,
+            };
             Ok((Outcome::Compared(compared), method.to_string(), Listed::nothing()))
         };
         let suspect = symbols.spell(&refutation.counterexample.graph.input);
         let whole_patience = self.patience;
         self.patience /= GROWTH.pow(2) as u64;
         for round in 0..MOST_ROUNDS {
-            let listed = self.list(&suspect, fresh.len(), context)?;
+            let listed = self.list(&suspect, *sample, context)?;
             if let Some(first) = listed.entries.first() {
                 let compared = self.refuted(
                     first,
-                    listed.fresh.len(),
+                    listed.representatives,
                     &mut context.limits.extended(Duration::MAX).meter(),
                 )?;
                 return Ok((Outcome::Compared(compared), Method::Listing.to_string(), listed));
@@ -81,8 +91,11 @@ impl Lister<'_> {
         if self.comparison.should_keep_flags() {
             return Ok(false);
         }
-        let Some(Prepared { forms: [left, right], .. }) =
-            unless_exhausted(self.comparison.prepared(Flags::Kept(&[]), FEWEST_FRESH, context))?
+        let Some(Prepared { forms: [left, right], .. }) = unless_exhausted(self.comparison.prepared(
+            Flags::Kept(&[]),
+            self.comparison.first_sample(),
+            context,
+        ))?
         else {
             return Ok(false);
         };
@@ -98,10 +111,16 @@ impl Lister<'_> {
     }
 
     /// The witness that `differing` is, beside the other machine's lightest outputs.
-    fn refuted(&self, differing: &Differing, fresh: usize, meter: &mut Meter) -> Result<Compared, Error> {
+    fn refuted(
+        &self,
+        differing: &Differing,
+        representatives: usize,
+        meter: &mut Meter,
+    ) -> Result<Compared, Error> {
         let side = if differing.only[Side::Left].is_empty() { Side::Right } else { Side::Left };
         let flags = Flags::OnInput { input: &differing.input, shown: &[] };
-        let Prepared { forms, symbols, fresh, .. } = self.comparison.prepared(flags, fresh, meter)?;
+        let sample = self.comparison.listing_sample(representatives);
+        let Prepared { forms, symbols, universe, .. } = self.comparison.prepared(flags, sample, meter)?;
         let word = |names: &[String]| {
             names.iter().map(|name| symbols.find(name)).collect::<Option<Vec<_>>>().ok_or(Stop::Fault)
         };
@@ -121,6 +140,6 @@ impl Lister<'_> {
             measure: None,
             other,
         });
-        Ok(Compared { finding, symbols, fresh, kept_flags: features(&self.comparison.machines) })
+        Ok(Compared { finding, symbols, universe, sample, kept_flags: features(&self.comparison.machines) })
     }
 }

@@ -21,7 +21,7 @@ use resync_machines::letters::Step;
 use resync_machines::limits::{Meter, Metered, Stop};
 use resync_machines::machine::Body;
 use resync_machines::terms::{Cause, Side};
-use resync_machines::wildcard::FEWEST_FRESH;
+use resync_machines::universe::{Sample, Universe};
 
 use super::comparison::{Comparison, Prepared, Route};
 use super::lowering::{Lowered, lower};
@@ -175,32 +175,37 @@ impl<'a> Lister<'a> {
     /// The list that goes with the `outcome` of the comparison. It has at least the input of the counterexample.
     fn after(&self, outcome: &Outcome, context: &mut Context) -> Result<Listed, Error> {
         let Outcome::Compared(compared) = outcome else { return Ok(Listed::default()) };
-        let Compared { finding: Finding::Refuted(refutation), symbols, fresh, .. } = compared else {
+        let Compared { finding: Finding::Refuted(refutation), symbols, universe, sample, .. } = compared
+        else {
             return Ok(Listed::nothing());
         };
         let found = &refutation.counterexample;
         let input = symbols.spell(&found.graph.input);
-        let mut listed = self.list(&input, fresh.len(), context)?;
+        let mut listed = self.list(&input, *sample, context)?;
         if listed.entries.is_empty() {
             let mut only: [Vec<_>; 2] = Default::default();
             only[refutation.side].push(OwnOutput::new(found.graph.clone(), found.weights, symbols));
             listed = Listed {
                 entries: vec![Differing { input, only, is_complete: [false; 2] }],
-                fresh: fresh.clone(),
+                fresh: universe.fresh.clone(),
                 ..Listed::default()
             };
         }
         Ok(listed)
     }
 
-    /// `suspect` is replayed after the changes. It was found over so many `fresh` symbols.
-    fn list(&self, suspect: &[String], fresh: usize, context: &mut Context) -> Result<Listed, Error> {
+    /// `suspect` is replayed after the changes. It was found over this `sample` of the letters.
+    fn list(&self, suspect: &[String], sample: Sample, context: &mut Context) -> Result<Listed, Error> {
         let kept = if self.comparison.should_keep_flags() {
             features(&self.comparison.machines)
         } else {
             Vec::new()
         };
-        let prepared = self.comparison.prepared(Flags::Kept(&kept), fresh.max(FEWEST_FRESH), context);
+        let prepared = self.comparison.prepared(
+            Flags::Kept(&kept),
+            self.comparison.listing_sample(sample.unknown),
+            context,
+        );
         let Some(prepared) = unless_exhausted(prepared)?.map(Arc::new) else { return Ok(Listed::default()) };
         let budget = context.budget;
         let [left, right] = on_two_threads(|side| {
@@ -213,7 +218,7 @@ impl<'a> Lister<'a> {
         let sides = [left, right];
         let candidates = || sides.iter().filter_map(|side| side.candidates.as_ref());
         let widest =
-            candidates().map(|own| &own.prepared).chain([&prepared]).max_by_key(|own| own.fresh.len());
+            candidates().map(|own| &own.prepared).chain([&prepared]).max_by_key(|own| own.sample.unknown);
         let shared = widest.unwrap_or(&prepared);
 
         let changes = candidates().enumerate().flat_map(|(side, own)| {
@@ -228,9 +233,9 @@ impl<'a> Lister<'a> {
         let is_first_of_its_kind = |input: &&[String]| {
             input
                 .iter()
-                .filter(|name| shared.fresh.contains(name))
+                .filter(|name| shared.universe.fresh.contains(name))
                 .unique()
-                .zip(&shared.fresh)
+                .zip(&shared.universe.fresh)
                 .all(|(own, first)| own == first)
         };
         let counted: hashbrown::HashSet<_> = sides
@@ -239,7 +244,11 @@ impl<'a> Lister<'a> {
             .flat_map(|side| side.inputs.iter().map(Vec::as_slice))
             .collect();
         let (mut listed, mut is_settled) = (
-            Listed { fresh: shared.fresh.clone(), ..Listed::default() },
+            Listed {
+                fresh: shared.universe.fresh.clone(),
+                representatives: shared.sample.unknown,
+                ..Listed::default()
+            },
             sides.each_ref().map(|side| side.is_all),
         );
         let (mut are_inputs_settled, ends) = (
@@ -249,7 +258,7 @@ impl<'a> Lister<'a> {
         context.announce("replaying the differences".to_owned());
         for input in changes
             .filter(is_first_of_its_kind)
-            .chain([suspect])
+            .chain(Some(suspect).filter(|names| names.iter().all(|name| shared.symbols.find(name).is_some())))
             .chain(others.filter(is_first_of_its_kind))
             .unique()
         {
@@ -272,7 +281,7 @@ impl<'a> Lister<'a> {
                 are_inputs_settled &= differing.is_complete == [true; 2];
             }
         }
-        self.count(&mut listed, &sides, is_settled, are_inputs_settled);
+        self.count(&mut listed, &sides, &shared.universe, is_settled, are_inputs_settled);
         Ok(listed)
     }
 
@@ -281,13 +290,18 @@ impl<'a> Lister<'a> {
         &self,
         listed: &mut Listed,
         sides: &[Suspects; 2],
+        universe: &Universe,
         is_settled: [bool; 2],
         are_inputs_settled: bool,
     ) {
         let has_fresh = |word: &[String]| word.iter().any(|name| listed.fresh.contains(name));
         // A letter stands for its whole class.
+        let mut shown = listed.entries.iter().flat_map(|entry| {
+            entry.input.iter().chain(entry.only.iter().flatten().flat_map(|own| &own.output))
+        });
         let has_classes =
-            self.comparison.machines.iter().any(|machine| matches!(machine.body, Body::Symbolic(_)));
+            self.comparison.machines.iter().any(|machine| matches!(machine.body, Body::Symbolic(_)))
+                || shown.any(|name| universe.is_representative(name));
         let count = |is_endless: bool, is_settled: bool, number: usize| match is_endless {
             true => Some(Count::Infinite),
             false => (is_settled && (number == 0 || !has_classes)).then_some(Count::Exactly(number as u64)),
@@ -315,7 +329,7 @@ impl<'a> Lister<'a> {
         context: &mut Context,
     ) -> Result<Suspects, Error> {
         let candidates = self.comparison.candidates(side, Arc::clone(prepared), self.patience, context)?;
-        let (runs, Prepared { forms, symbols, fresh, kept, is_tied }) =
+        let (runs, Prepared { forms, symbols, universe, kept, .. }) =
             (&candidates.runs, &*candidates.prepared);
         if runs.is_whole && runs.machine.initial.is_empty()
             || !candidates.has_counterexample && self.is_contained(side, context)?
@@ -346,12 +360,16 @@ impl<'a> Lister<'a> {
                 .interleave(inputs)
                 .collect();
         }
-        // A few fresh symbols do not show all that a machine does which compares many.
+        // A few representatives do not show all that a machine does which compares many.
         let has_fresh = |arc: &Step| {
-            [arc.read, arc.write].iter().any(|&letter| fresh.iter().any(|name| name == symbols.name(letter)))
+            [arc.read, arc.write].iter().any(|&letter| {
+                let name = symbols.name(letter);
+                universe.fresh.iter().any(|own| own == name) || universe.is_representative(name)
+            })
         };
-        let is_all =
-            is_all && runs.is_whole && !(is_tied[side] && runs.machine.graph.arcs().iter().any(has_fresh));
+        let is_all = is_all
+            && runs.is_whole
+            && !(candidates.prepared.is_tied(side) && runs.machine.graph.arcs().iter().any(has_fresh));
         Ok(Suspects {
             inputs: inputs.iter().map(|input| symbols.spell(input)).collect(),
             is_all,

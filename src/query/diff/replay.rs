@@ -36,11 +36,7 @@ impl Lister<'_> {
     ) -> Result<Differing, Error> {
         let on_input = (!shared.kept.is_empty() || sides.iter().any(Suspects::has_flags))
             .then(|| {
-                self.comparison.prepared(
-                    Flags::OnInput { input: names, shown: &[] },
-                    shared.fresh.len(),
-                    meter,
-                )
+                self.comparison.prepared(Flags::OnInput { input: names, shown: &[] }, shared.sample, meter)
             })
             .transpose()?;
         meter.tick(on_input.as_ref().map_or(0, |_| STEPS_TO_PREPARE_AN_INPUT))?;

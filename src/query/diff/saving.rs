@@ -8,7 +8,7 @@ use resync_machines::limits::{Meter, Stop, id};
 use resync_machines::machine::Body;
 use resync_machines::terms::Side;
 use resync_machines::transducer::{Final, Output, Parts, Transducer, Transition};
-use resync_machines::wildcard::FEWEST_FRESH;
+use resync_machines::universe::FEWEST;
 
 use super::{Lister, unless_exhausted};
 use crate::outcome::{Count, Listed};
@@ -33,8 +33,11 @@ impl Lister<'_> {
         {
             return Ok(None);
         }
-        let Some(prepared) =
-            unless_exhausted(self.comparison.prepared(Flags::Kept(&[]), FEWEST_FRESH, meter))?
+        let Some(prepared) = unless_exhausted(self.comparison.prepared(
+            Flags::Kept(&[]),
+            self.comparison.listing_sample(FEWEST),
+            meter,
+        ))?
         else {
             return Ok(None);
         };
@@ -46,7 +49,12 @@ impl Lister<'_> {
             self.patience,
             meter,
         ))?;
-        let Some(runs) = runs.flatten().filter(|_| prepared.fresh.is_empty()) else { return Ok(None) };
+        let Some(runs) = runs
+            .flatten()
+            .filter(|_| prepared.universe.fresh.is_empty() && prepared.universe.sampled.is_empty())
+        else {
+            return Ok(None);
+        };
         unless_exhausted(fold(&runs.machine, prepared.symbols, meter))
     }
 }

@@ -2,7 +2,7 @@
 
 use proptest::sample::select;
 use resync_machines::limits::Metered;
-use resync_machines::wildcard::{FEWEST_FRESH, Universe};
+use resync_machines::universe::{Sample, Universe};
 
 use super::*;
 use crate::Machine;
@@ -22,8 +22,7 @@ fn turn_of(
     let budget = budget();
     let context = &mut Context::new(&budget);
     let open = machines.each_ref().map(|machine| machine.0.transducer(context).unwrap());
-    let universe = Universe::new(&[&open[0], &open[1]], [], FEWEST_FRESH);
-    let closed = open.each_ref().map(|open| universe.close(open, context).unwrap());
+    let (_, closed) = Universe::close_each(open, &[], Sample::WHOLE, context).unwrap();
     let (forms, symbols) = Forms::side_by_side([&closed[0], &closed[1]], Goal::Pairs, context).unwrap();
     let mut problem = Problem::new(forms.each_ref(), &symbols, Goal::Pairs);
     match context.with_slice(slice, |context| strategy.turn(&mut problem, context)) {

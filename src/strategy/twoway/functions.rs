@@ -9,34 +9,40 @@ use crate::context::Context;
 use crate::strategy::Goal;
 use crate::strategy::decision::{Counterexample, Decision, Drift, Method};
 use crate::strategy::scheduler::{Status, Strategy};
-use crate::twoway::containment::{Comparison, compare};
+use crate::tuning::ROUNDS_BEFORE_PRODUCTS;
 use crate::twoway::synthesis::{Synthesis, synthesize};
 
-pub struct Functions;
+#[derive(Default)]
+pub struct Functions {
+    turns: u32,
+}
 
 impl Strategy<Problem<'_>> for Functions {
-    /// It always ends, and the other strategies cost more, so it takes the time that it needs.
+    /// It always ends, and the strategies after it cost more. So after a few rounds it takes the time that it needs.
     fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
-        Ok(context
-            .outside_slice(|context| decide(problem, context))?
-            .map_or(Status::Finished, Status::Decided))
+        self.turns += 1;
+        let decided = if self.turns > ROUNDS_BEFORE_PRODUCTS {
+            context.outside_slice(|context| decide(problem, context))
+        } else {
+            decide(problem, context)
+        };
+        problem.awaits_functions = matches!(decided, Err(Stop::Slice));
+        Ok(decided?.map_or(Status::Finished, Status::Decided))
     }
 }
 
 fn decide(problem: &mut Problem, context: &mut Context) -> Result<Option<Decision>, Stop> {
-    let (left, right) = (problem.crossings(Side::Left, context)?, problem.crossings(Side::Right, context)?);
-    let class = match (compare([&left, &right], context)?, problem.goal) {
-        (Comparison::Open, _) => return Ok(None),
-        (Comparison::Refuted(graph), _) => {
-            return Ok(Some(Decision::Fails(Method::Crossings, Counterexample::new(graph, None))));
-        }
-        (Comparison::Contained, Goal::Resynchronizer(class)) => class,
-        (Comparison::Contained, _) => return Ok(Some(Decision::Holds(Method::Crossings))),
-    };
-    Ok(match synthesize([&left, &right], class == Class::Parikh, problem.symbols, context)? {
-        Synthesis::Found(regular) => Some(Decision::Synthesized(Box::new(regular))),
-        // Another run may stay near. Runs that differ only by a loop write nothing there, so they have one graph.
-        Synthesis::Crosses(_) if right.two_runs(context)?.is_some() => None,
-        Synthesis::Crosses(family) => Some(Decision::Unbounded(Drift::Traversal(family))),
-    })
+    let found = problem.if_contained(context, |sides, problem, context| {
+        let Goal::Resynchronizer(class) = problem.goal else {
+            return Ok(Some(Decision::Holds(Method::Crossings)));
+        };
+        Ok(match synthesize(sides, class == Class::Parikh, problem.symbols, context)? {
+            Synthesis::Found(regular) => Some(Decision::Synthesized(Box::new(regular))),
+            // Another run may stay near. Runs that differ only by a loop write nothing there, so they have one graph.
+            Synthesis::Crosses(_) if sides[Side::Right].two_runs(context)?.is_some() => None,
+            Synthesis::Crosses(family) => Some(Decision::Unbounded(Drift::Traversal(family))),
+        })
+    })?;
+    Ok(found
+        .unwrap_or_else(|graph| Some(Decision::Fails(Method::Crossings, Counterexample::new(graph?, None)))))
 }

@@ -14,7 +14,6 @@ use crate::search::pumping::{SAMPLES, unpumped};
 use crate::strategy::decision::{Decision, Method};
 use crate::strategy::scheduler::{Status, Strategy};
 use crate::tuning::GRAPHS_OF_A_SUSPECT;
-use crate::twoway::containment::{Comparison, compare};
 use crate::twoway::crossing::Crossings;
 use crate::twoway::synthesis::{Synthesis, synthesize};
 
@@ -24,20 +23,16 @@ pub struct MeasuredTraversal {
 
 impl Strategy<Problem<'_>> for MeasuredTraversal {
     fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
-        let (left, right) =
-            (problem.crossings(Side::Left, context)?, problem.crossings(Side::Right, context)?);
-        let suspects = match compare([&left, &right], context)? {
-            Comparison::Open => Vec::new(),
-            Comparison::Refuted(graph) => vec![graph],
-            Comparison::Contained => match self.input_beyond([&left, &right], problem, context)? {
-                Some(input) => {
-                    left.visits
-                        .machine
-                        .run(&input, Distinct::OriginGraphs, GRAPHS_OF_A_SUSPECT, context)?
-                        .graphs
-                }
-                None => return Ok(Status::Decided(Decision::Holds(Method::Traversal([self.bound; 2])))),
-            },
+        let beyond = problem
+            .if_contained(context, |sides, problem, context| self.input_beyond(sides, problem, context))?;
+        let suspects = match beyond {
+            Err(graph) => Vec::from_iter(graph),
+            Ok(Some(input)) => {
+                problem.machines[Side::Left]
+                    .run(&input, Distinct::OriginGraphs, GRAPHS_OF_A_SUSPECT, context)?
+                    .graphs
+            }
+            Ok(None) => return Ok(Status::Decided(Decision::Holds(Method::Traversal([self.bound; 2])))),
         };
         for graph in suspects {
             if let Some(status) =

@@ -4,19 +4,27 @@
 //! Where no resynchronizer is given, the strategies on jumps deepen a bound on traversal. It starts at 0, and
 //! rises, to the right and to the left apart, to what an unmatched graph needs.
 
+mod after_functions;
 mod difference;
 mod functions;
+mod images;
+mod interleaved;
 mod itineraries;
 mod measured;
 mod resynthesis;
+mod same_origins;
 mod short_inputs;
 #[cfg(test)]
 mod tests;
+mod traces;
 
 use std::sync::Arc;
 
+use after_functions::AfterFunctions;
 use difference::Difference;
 use functions::Functions;
+use images::CountedLetters;
+use interleaved::Interleaved;
 use itertools::Itertools;
 use itineraries::FollowedRuns;
 use measured::MeasuredTraversal;
@@ -28,7 +36,9 @@ use resync_machines::terms::Side;
 use resync_machines::traversal::{Widths, nearest, wider};
 use resync_machines::twoway::TwoWay;
 use resynthesis::Resynthesis;
+use same_origins::SameOrigins;
 use short_inputs::ShortInputs;
+use traces::SameMoves;
 
 use super::Goal;
 use super::decision::{Counterexample, Decision, LowerBound, Method};
@@ -38,25 +48,49 @@ use crate::regular::patterns::Numbered;
 use crate::regular::replay::is_image;
 use crate::regular::traversal::explicit;
 use crate::tuning::FIRST_TWO_WAY_SLICE;
+use crate::twoway::containment::{Comparison, compare};
 use crate::twoway::crossing::Crossings;
 use crate::twoway::jumps::Jumps;
 
 pub type Boxed<'a> = Box<dyn Strategy<Problem<'a>> + 'a>;
 
+/// The cheap ones come first: they build no product.
 fn strategies<'a>(goal: Goal) -> Vec<Boxed<'a>> {
-    let ignores_origins = matches!(goal, Goal::Pairs | Goal::Resynchronizer(_));
-    ignores_origins.then(|| -> Boxed { Box::new(Functions) }).into_iter().chain(on_origins(goal)).collect()
+    let mut all: Vec<Boxed> = vec![Box::new(ShortInputs)];
+    if !matches!(goal, Goal::UpTo(_)) {
+        all.push(Box::new(SameMoves::default()));
+    }
+    if !ignores_origins(goal) {
+        return all.into_iter().chain(by_origins(goal)).collect();
+    }
+    let mut later = by_origins(goal);
+    if let Goal::Pairs = goal {
+        all.push(Box::new(SameOrigins));
+        later.insert(0, Box::new(CountedLetters::default()));
+    }
+    all.push(Box::new(Functions::default()));
+    all.into_iter().chain(later.into_iter().map(|own| -> Boxed { Box::new(AfterFunctions(own)) })).collect()
+}
+
+fn ignores_origins(goal: Goal) -> bool {
+    matches!(goal, Goal::Pairs | Goal::Resynchronizer(_))
 }
 
 /// The strategies that look at origin graphs, and so serve relations too.
 pub fn on_origins<'a>(goal: Goal) -> Vec<Boxed<'a>> {
+    [Box::new(ShortInputs) as Boxed].into_iter().chain(by_origins(goal)).collect()
+}
+
+/// Those of them that can prove.
+fn by_origins<'a>(goal: Goal) -> Vec<Boxed<'a>> {
     let on_jumps: [Boxed; 2] = [Box::new(FollowedRuns), Box::new(Difference::default())];
     let first: Vec<Boxed> = match goal {
-        Goal::UpTo(regular) if regular.has_weights => {
-            return vec![Box::new(ShortInputs), Box::new(Resynthesis)];
+        Goal::UpTo(regular) if regular.has_weights => return vec![Box::new(Resynthesis)],
+        Goal::UpTo(_) => Vec::new(),
+        Goal::Within(_, bound @ 1..) => {
+            vec![Box::new(MeasuredTraversal { bound }), Box::new(Interleaved::default())]
         }
-        Goal::Within(_, bound @ 1..) => vec![Box::new(ShortInputs), Box::new(MeasuredTraversal { bound })],
-        _ => vec![Box::new(ShortInputs)],
+        _ => vec![Box::new(Interleaved::default())],
     };
     first.into_iter().chain(on_jumps).collect()
 }
@@ -73,6 +107,12 @@ pub struct Problem<'a> {
     /// The letters that the left machine reads.
     letters: Vec<Symbol>,
     crossings: [Option<Arc<Crossings<'a>>>; 2],
+    /// Those of the left machine with a path for each graph, once that has been asked; `None` inside if there are none such.
+    all_graphs: Option<Option<Arc<Crossings<'a>>>>,
+    /// Once the left machine is known to be contained in a deterministic right one: both, with only their lengths.
+    lengths: Option<Arc<[TwoWay; 2]>>,
+    /// The procedures for functions may yet decide.
+    awaits_functions: bool,
     /// Does the left machine pass each cell boundedly often, not counting loops that write nothing?
     has_bounded_visits: Option<bool>,
     /// The bound on traversal to try next.
@@ -104,6 +144,9 @@ impl<'a> Problem<'a> {
             given,
             letters: read.filter(|read| read.is_letter()).sorted().dedup().collect(),
             crossings: [None, None],
+            all_graphs: None,
+            lengths: None,
+            awaits_functions: false,
             has_bounded_visits: None,
             widths: [0; 2],
             images: None,
@@ -113,6 +156,7 @@ impl<'a> Problem<'a> {
     }
 
     pub fn decide(&mut self, context: &mut Context) -> Result<Decision, Stop> {
+        self.awaits_functions = ignores_origins(self.goal);
         schedule(strategies(self.goal), self, FIRST_TWO_WAY_SLICE, context)
     }
 
@@ -130,6 +174,36 @@ impl<'a> Problem<'a> {
         }
         let crossings = Crossings::new(self.machines[side], self.symbols.id_limit(), meter)?;
         Ok(Arc::clone(self.crossings[side].insert(Arc::new(crossings))))
+    }
+
+    /// The crossing sequences of the left machine, with a path for each graph. `None` if an input has infinitely many.
+    fn all_graphs(&mut self, meter: &mut Meter) -> Result<Option<Arc<Crossings<'a>>>, Stop> {
+        if self.all_graphs.is_none() {
+            let found = Crossings::of_all_graphs(self.machines[Side::Left], self.symbols.id_limit(), meter)?;
+            self.all_graphs = Some(found.map(Arc::new));
+        }
+        Ok(self.all_graphs.clone().flatten())
+    }
+
+    /// Runs `work` on the crossing sequences of machines that have the origins of these, if the left one is contained
+    /// in a functional right one. Otherwise the error is a counterexample, if one was found.
+    fn if_contained<T>(
+        &mut self,
+        context: &mut Context,
+        work: impl FnOnce([&Crossings; 2], &Self, &mut Context) -> Result<T, Stop>,
+    ) -> Result<Result<T, Option<OriginGraph>>, Stop> {
+        if let Some([left, right]) = self.lengths.as_deref() {
+            let symbols = self.symbols.id_limit();
+            let (left, right) =
+                (Crossings::new(left, symbols, context)?, Crossings::new(right, symbols, context)?);
+            return work([&left, &right], self, context).map(Ok);
+        }
+        let (left, right) = (self.crossings(Side::Left, context)?, self.crossings(Side::Right, context)?);
+        match compare([&left, &right], context)? {
+            Comparison::Open => Ok(Err(None)),
+            Comparison::Refuted(graph) => Ok(Err(Some(graph))),
+            Comparison::Contained => work([&left, &right], self, context).map(Ok),
+        }
     }
 
     fn images(&mut self, meter: &mut Meter) -> Result<Arc<Jumps>, Stop> {

@@ -8,9 +8,8 @@ use resync_machines::run::Distinct;
 use resync_machines::symbol::Symbol;
 use resync_machines::terms::Side;
 
-use super::Problem;
+use super::{Problem, ignores_origins};
 use crate::context::Context;
-use crate::strategy::Goal;
 use crate::strategy::decision::Method;
 use crate::strategy::scheduler::{Status, Strategy};
 use crate::tuning::{OUTPUTS_TRIED, UNLIKELY_SHARE};
@@ -20,16 +19,19 @@ pub struct ShortInputs;
 
 impl Strategy<Problem<'_>> for ShortInputs {
     fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
-        let (distinct, share) = match problem.goal {
-            Goal::Pairs | Goal::Weights(_) | Goal::Resynchronizer(_) => (Distinct::Outputs, context.slice()),
-            // The strategies on jumps find what has the wrong origins.
-            Goal::Within(..) | Goal::UpTo(_) => (Distinct::OriginGraphs, context.slice() / UNLIKELY_SHARE),
+        // Other strategies find what has the wrong origins, and decide for functions.
+        let is_likely = ignores_origins(problem.goal) && !problem.awaits_functions;
+        let share = context.slice() / if is_likely { 1 } else { UNLIKELY_SHARE };
+        // Crossing sequences tell which inputs can be accepted, but they may be too many to wait for.
+        let crossings = match context.with_slice(share, |context| problem.crossings(Side::Left, context)) {
+            Err(Stop::Slice) => None,
+            built => Some(built?),
         };
-        let crossings = problem.crossings(Side::Left, context)?;
+        context.refund(share);
         context.with_slice(share, |context| {
             loop {
                 let longest = problem.length_tried.map_or(0, |length| length + 1);
-                if let Some(status) = up_to(longest, &crossings, distinct, problem, context)? {
+                if let Some(status) = up_to(longest, crossings.as_deref(), problem, context)? {
                     return Ok(status);
                 }
                 problem.length_tried = Some(longest);
@@ -38,30 +40,53 @@ impl Strategy<Problem<'_>> for ShortInputs {
     }
 }
 
+/// Replays up to `limit` graphs of the left machine on `input`.
+pub fn on_input(
+    input: &[Symbol],
+    limit: usize,
+    problem: &mut Problem,
+    meter: &mut Meter,
+) -> Result<Option<Status>, Stop> {
+    let [left, right] = problem.machines;
+    let distinct = if ignores_origins(problem.goal) { Distinct::Outputs } else { Distinct::OriginGraphs };
+    for graph in left.run(input, distinct, limit, meter)?.graphs {
+        let is_harmless = distinct == Distinct::Outputs && right.has(&graph, distinct, meter)?;
+        if !is_harmless && let Some(status) = problem.refutation(graph, Method::ShortInputs, meter)? {
+            return Ok(Some(status));
+        }
+    }
+    Ok(None)
+}
+
 fn up_to(
     longest: usize,
-    crossings: &Crossings,
-    distinct: Distinct,
+    crossings: Option<&Crossings>,
     problem: &mut Problem,
     meter: &mut Meter,
 ) -> Result<Option<Status>, Stop> {
     meter.announce(format!("trying the inputs of up to {longest} letters"));
-    let ([left, right], automaton) = (problem.machines, &crossings.automaton.machine);
-    let after_marker =
-        automaton.initial.iter().flat_map(|&start| automaton.graph.from(start)).map(|arc| arc.to);
+    let automaton = crossings.map(|crossings| &crossings.automaton.machine);
+    let starts =
+        automaton.into_iter().flat_map(|own| own.initial.iter().flat_map(|&start| own.graph.from(start)));
     // Each with the crossing sequences that it reaches.
-    let mut prefixes: Vec<(Vec<Symbol>, Vec<State>)> = vec![(Vec::new(), after_marker.collect())];
+    let mut prefixes: Vec<(Vec<Symbol>, Vec<State>)> = vec![(Vec::new(), starts.map(|arc| arc.to).collect())];
     while let Some((input, sequences)) = prefixes.pop() {
         let limit = OUTPUTS_TRIED.saturating_mul(1 << (longest - input.len()).min(30));
-        for graph in left.run(&input, distinct, limit, meter)?.graphs {
-            let is_harmless = distinct == Distinct::Outputs && right.has(&graph, distinct, meter)?;
-            if !is_harmless && let Some(status) = problem.refutation(graph, Method::ShortInputs, meter)? {
-                return Ok(Some(status));
-            }
+        if let Some(status) = on_input(&input, limit, problem, meter)? {
+            return Ok(Some(status));
         }
-        let arcs = sequences.iter().flat_map(|&sequence| automaton.graph.from(sequence));
-        let onward = arcs.filter(|arc| arc.read.is_letter() && input.len() < longest);
-        let steps = onward.map(|arc| (arc.read, arc.to)).sorted().dedup().collect_vec();
+        let steps = match automaton {
+            _ if input.len() == longest => Vec::new(),
+            Some(automaton) => {
+                let arcs = sequences.iter().flat_map(|&sequence| automaton.graph.from(sequence));
+                arcs.filter(|arc| arc.read.is_letter())
+                    .map(|arc| (arc.read, arc.to))
+                    .sorted()
+                    .dedup()
+                    .collect()
+            }
+            None => problem.letters.iter().map(|&letter| (letter, State(0))).collect_vec(),
+        };
         meter.tick(1 + steps.len())?;
         for group in steps.chunk_by(|one, other| one.0 == other.0).rev() {
             prefixes.push((

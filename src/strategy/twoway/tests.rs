@@ -9,7 +9,7 @@ use crate::support::twoway::TwoWay as Model;
 use crate::support::{budget, check};
 
 fn outcome_of(
-    mut strategy: impl for<'a> Strategy<Problem<'a>>,
+    strategy: for<'a> fn(&Problem<'a>) -> Boxed<'a>,
     (left, right): (Model, Model),
     bound: u64,
 ) -> &'static str {
@@ -19,6 +19,7 @@ fn outcome_of(
     let (machines, symbols) = TwoWay::side_by_side(transducers, context).unwrap();
     let goal = Goal::Within(Measure::Traversal, bound);
     let mut problem = Problem::new(machines.each_ref(), &symbols, goal, context).unwrap();
+    let mut strategy = strategy(&problem);
     let covers = |input: &str, target: &(String, Vec<usize>)| {
         right
             .graphs_of_pair(input, &target.0)
@@ -51,14 +52,38 @@ fn cases() -> impl proptest::strategy::Strategy<Value = ((Model, Model), u64)> {
 
 #[test]
 fn followed_runs_are_sound() {
-    check(200, &["yes", "no"], cases(), |(pair, bound)| outcome_of(FollowedRuns, pair, bound));
+    check(200, &["yes", "no"], cases(), |(pair, bound)| outcome_of(|_| Box::new(FollowedRuns), pair, bound));
 }
 
 #[test]
 fn differences_are_sound_and_decide_the_same_origins() {
     check(200, &["yes", "no"], cases(), |(pair, bound)| {
-        let outcome = outcome_of(Difference::default(), pair, bound);
+        let outcome = outcome_of(|_| Box::new(Difference::default()), pair, bound);
         assert!(bound > 0 || outcome != "undecided");
         outcome
+    });
+}
+
+#[test]
+fn interleavings_are_sound() {
+    let pairs = proptest::prop_oneof![Model::near_pair(), Model::pair()];
+    check(300, &["yes", "no", "undecided"], (pairs, 0..=2u64), |(pair, bound)| {
+        outcome_of(|_| Box::new(Interleaved::default()), pair, bound)
+    });
+}
+
+#[test]
+fn interleavings_decide_deterministic_machines() {
+    check(200, &["yes", "no"], (Model::pair(), 0..=2u64), |(pair, bound)| {
+        let outcome = outcome_of(|_| Box::new(Interleaved::default()), pair, bound);
+        assert_ne!(outcome, "undecided");
+        outcome
+    });
+}
+
+#[test]
+fn traces_are_sound() {
+    check(300, &["yes", "no", "undecided"], cases(), |(pair, bound)| {
+        outcome_of(|_| Box::new(SameMoves::default()), pair, bound)
     });
 }

@@ -3,6 +3,7 @@
 mod counter;
 mod read;
 mod schema;
+mod streaming;
 mod write;
 
 use std::borrow::Cow;
@@ -10,9 +11,13 @@ use std::fmt;
 
 pub use read::read;
 use schemars::JsonSchema;
-use serde::de::{SeqAccess, Visitor};
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
-pub use write::write;
+pub use write::{spells_out, write};
+
+use crate::flags::Convention;
+use crate::symbol::{Symbol, Symbols};
 
 /// A string that borrows from the file unless it has escapes.
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -26,13 +31,17 @@ struct TransducerDocument<'a, Transitions = Vec<TransitionDocument<'a>>> {
     #[serde(borrow)]
     kind: Name<'a>,
     #[serde(borrow, default, skip_serializing_if = "Vec::is_empty")]
-    alphabet: Vec<Name<'a>>,
+    alphabet: Vec<Label<'a>>,
     #[serde(borrow, default, skip_serializing_if = "Vec::is_empty")]
     guesses: Vec<Name<'a>>,
     #[serde(borrow, default, skip_serializing_if = "Vec::is_empty")]
     left: Vec<Name<'a>>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     wildcards: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    flags: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    convention: Option<Convention>,
     #[serde(borrow)]
     initial: Vec<Name<'a>>,
     transitions: Transitions,
@@ -48,7 +57,7 @@ struct TransitionDocument<'a> {
     from: Name<'a>,
     // Naming the deserializer makes the key required: a forgotten `read` is no silent move.
     #[serde(borrow, deserialize_with = "Option::deserialize")]
-    read: Option<Name<'a>>,
+    read: Option<Label<'a>>,
     #[serde(borrow, default, skip_serializing_if = "Option::is_none")]
     guess: Option<Name<'a>>,
     #[serde(borrow, default)]
@@ -120,5 +129,60 @@ impl<'de: 'a, 'a> Deserialize<'de> for OutputDocument<'a> {
         }
 
         deserializer.deserialize_any(OutputVisitor)
+    }
+}
+
+/// A symbol, or any one of some characters.
+#[derive(Serialize, JsonSchema)]
+#[serde(untagged)]
+enum Label<'a> {
+    Letter(Name<'a>),
+    Set(SetDocument),
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Characters")]
+struct SetDocument {
+    /// The first and the last character of each range.
+    ranges: Vec<[char; 2]>,
+}
+
+impl<'a> Label<'a> {
+    fn of(symbol: Symbol, symbols: &'a Symbols) -> Self {
+        match symbols.set(symbol) {
+            Some(set) => Label::Set(SetDocument {
+                ranges: set.ranges().map(|range| range.into_inner().into()).collect(),
+            }),
+            None => Label::Letter(Name(symbols.name(symbol).into())),
+        }
+    }
+}
+
+impl<'de: 'a, 'a> Deserialize<'de> for Label<'a> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct LabelVisitor;
+
+        impl<'de> Visitor<'de> for LabelVisitor {
+            type Value = Label<'de>;
+
+            fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+                f.write_str(r#"a string, or ranges such as {"ranges": [["a", "z"]]}"#)
+            }
+
+            fn visit_borrowed_str<E>(self, name: &'de str) -> Result<Self::Value, E> {
+                Ok(Label::Letter(Name(name.into())))
+            }
+
+            fn visit_str<E>(self, name: &str) -> Result<Self::Value, E> {
+                Ok(Label::Letter(Name(name.to_owned().into())))
+            }
+
+            fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Self::Value, A::Error> {
+                SetDocument::deserialize(MapAccessDeserializer::new(map)).map(Label::Set)
+            }
+        }
+
+        deserializer.deserialize_any(LabelVisitor)
     }
 }

@@ -5,16 +5,19 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::{BoundDocument, FinalDocument, Name, OutputDocument, TransducerDocument, TransitionDocument};
+use super::{
+    BoundDocument, FinalDocument, Label, Name, OutputDocument, TransducerDocument, TransitionDocument,
+};
 use crate::automata::graph::State;
 use crate::error::{Error, ErrorKind};
 use crate::format::assembly::{Assembly, Fault};
+use crate::format::class::Class;
 use crate::format::pattern::{Declarations, Parser};
 use crate::format::scanner::Scanner;
 use crate::format::{quoted, syntax_error};
 use crate::limits::{Meter, id};
 use crate::machine::{
-    Body, KINDS, MINSKY, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, TRANSDUCER,
+    Body, KINDS, MINSKY, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, STREAMING, TRANSDUCER,
 };
 use crate::regex::Regex;
 use crate::regular::Regular;
@@ -37,6 +40,7 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
     };
     let mut assembly = Assembly::default();
     assembly.is_resynchronizer = kind == RATIONAL;
+    assembly.keeps_sets = [TRANSDUCER, STREAMING].contains(&kind.as_str());
     let reader = Reader { text, assembly, meter, word: Vec::new() };
     match kind.as_str() {
         TRANSDUCER | RATIONAL => reader.transducer(attempt?),
@@ -47,6 +51,7 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
             })?;
             Ok(Body::Regular(regular))
         }
+        STREAMING => reader.streaming(),
         PARIKH => reader.parikh(),
         OCA => reader.oca(),
         MINSKY => reader.minsky(),
@@ -85,7 +90,7 @@ fn locate(text: &str, key: &str, index: Option<usize>) -> usize {
 pub struct Reader<'t, 'r, 'm> {
     pub text: &'t str,
     pub assembly: Assembly,
-    meter: &'r mut Meter<'m>,
+    pub(super) meter: &'r mut Meter<'m>,
     word: Vec<Symbol>,
 }
 
@@ -93,7 +98,8 @@ impl Reader<'_, '_, '_> {
     fn transducer(mut self, document: TransducerDocument) -> Result<Body, Error> {
         self.assembly.parts.guesses = document.guesses.iter().map(|guess| (*guess.0).into()).collect();
         self.assembly.parts.has_wildcards = document.wildcards;
-        self.start(&document.initial, "alphabet", &document.alphabet)?;
+        (self.assembly.has_flags, self.assembly.parts.convention) = (document.flags, document.convention);
+        self.start_with_sets(&document.initial, &document.alphabet)?;
         self.each("transitions", &document.transitions, Self::transition)?;
         self.assembly.parts.finals =
             self.each("final", &document.finals, |reader, FinalDocument { state, write, weight }| {
@@ -120,6 +126,25 @@ impl Reader<'_, '_, '_> {
         self.assembly.parts.initial = self.each("initial", initial, Self::state)?;
         self.assembly.parts.alphabet = self.each(key, letters, Self::letter)?;
         Ok(())
+    }
+
+    pub(super) fn start_with_sets(&mut self, initial: &[Name], alphabet: &[Label]) -> Result<(), Error> {
+        self.assembly.parts.initial = self.each("initial", initial, Self::state)?;
+        self.assembly.parts.alphabet = self.each("alphabet", alphabet, Self::labels)?.concat();
+        Ok(())
+    }
+
+    pub(super) fn labels(&mut self, label: &Label) -> Result<Vec<Symbol>, Error> {
+        let ranges = match label {
+            Label::Letter(name) => return Ok(vec![self.letter(name)?]),
+            Label::Set(set) => &set.ranges,
+        };
+        if ranges.is_empty() || ranges.iter().any(|[first, last]| first > last) {
+            return Err(Error::new(ErrorKind::Syntax, "expected one or more ranges, each of which rises"));
+        }
+        let mut class = Class::default();
+        ranges.iter().for_each(|&[first, last]| class.insert_range(first..=last));
+        self.assembly.labels(&class, self.meter)
     }
 
     /// Converts the items of the list under `key`, and points an error at its item.
@@ -153,10 +178,25 @@ impl Reader<'_, '_, '_> {
         let (from, to) = (self.state(&document.from)?, self.state(&document.to)?);
         let read = match &document.read {
             None => Symbol::NONE,
-            Some(name) if name.0 == "⊢" => Symbol::LEFT_END,
-            Some(name) if name.0 == "⊣" => Symbol::RIGHT_END,
-            Some(name) => self.letter(name)?,
+            Some(Label::Letter(name)) if name.0 == "⊢" => Symbol::LEFT_END,
+            Some(Label::Letter(name)) if name.0 == "⊣" => Symbol::RIGHT_END,
+            Some(Label::Letter(name)) => self.letter(name)?,
+            Some(set) => {
+                return self
+                    .labels(set)?
+                    .into_iter()
+                    .try_for_each(|read| self.arc([from, to], read, document));
+            }
         };
+        self.arc([from, to], read, document)
+    }
+
+    fn arc(
+        &mut self,
+        [from, to]: [State; 2],
+        read: Symbol,
+        document: &TransitionDocument,
+    ) -> Result<(), Error> {
         let guess = match &document.guess {
             None => Guess::ANY,
             Some(Name(name)) => {

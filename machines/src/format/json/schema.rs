@@ -5,9 +5,11 @@ use std::borrow::Cow;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 
 use super::counter::{MinskyDocument, OcaDocument, ParikhDocument};
+use super::streaming::StreamingDocument;
 use super::{BoundDocument, TransducerDocument};
 use crate::machine::{
-    DELAY, LAG, MINSKY, Machine, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, TRANSDUCER, TRAVERSAL,
+    DELAY, LAG, MINSKY, Machine, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, STREAMING,
+    TRANSDUCER, TRAVERSAL,
 };
 use crate::regular::Regular;
 
@@ -22,6 +24,7 @@ impl JsonSchema for Machine {
             (&[DELAY, LAG, TRAVERSAL], generator.subschema_for::<BoundDocument>()),
             (&[REGULAR, PARIKH_RESYNCHRONIZER], generator.subschema_for::<Regular>()),
             (&[PARIKH], generator.subschema_for::<ParikhDocument>()),
+            (&[STREAMING], generator.subschema_for::<StreamingDocument>()),
             (&[OCA], generator.subschema_for::<OcaDocument>()),
             (&[MINSKY], generator.subschema_for::<MinskyDocument>()),
         ];

@@ -7,17 +7,39 @@ use serde::{Serialize, Serializer};
 use serde_json::ser::Formatter;
 
 use super::counter::{MinskyDocument, OcaDocument, ParikhDocument};
-use super::{BoundDocument, FinalDocument, Name, OutputDocument, TransducerDocument, TransitionDocument};
+use super::streaming::StreamingDocument;
+use super::{
+    BoundDocument, FinalDocument, Label, Name, OutputDocument, TransducerDocument, TransitionDocument,
+};
 use crate::automata::graph::State;
 use crate::error::{Error, ErrorKind};
+use crate::format::Format;
 use crate::format::pattern::Printer;
 use crate::limits::{Limits, Meter, Metered, MeteredBytes, Stop};
 use crate::machine::{Body, Machine};
-use crate::symbol::Symbol;
+use crate::sets::MOST_IN_PLAIN_JSON;
+use crate::symbol::{Symbol, Symbols};
 use crate::transducer::{Output, Transducer, Written};
 
 /// A serializer brings no limits, so multiplying out a machine for it ends after so many steps.
 const STEPS_WITHOUT_LIMITS: u64 = 100_000_000;
+
+const READS_A_MARKER: &str = "it reads a letter named ⊢ or ⊣, which in JSON is an end marker";
+
+/// Has it sets, with so few characters that they are written one by one?
+pub fn spells_out(symbols: &Symbols) -> bool {
+    let all = crate::ranges::Ranges::union(symbols.sets());
+    (1..=MOST_IN_PLAIN_JSON).contains(&all.len()) && !all.contains('⊢') && !all.contains('⊣')
+}
+
+impl Machine {
+    fn serialize_explicit<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let explicit = Limits::unlimited().meter().with_slice(STEPS_WITHOUT_LIMITS, |meter| {
+            self.to_write(Format::Json, meter).map(Cow::into_owned)
+        });
+        explicit.map_err(|error| serde::ser::Error::custom(error.message))?.serialize(serializer)
+    }
+}
 
 /// The machine with one transition a line.
 pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Error> {
@@ -35,13 +57,14 @@ impl Serialize for Machine {
             &Body::Bound(_, bound) => {
                 return BoundDocument { kind, bound }.serialize(serializer);
             }
-            Body::Flagged(_) | Body::Symbolic(_) => {
-                let explicit = Limits::unlimited()
-                    .meter()
-                    .with_slice(STEPS_WITHOUT_LIMITS, |meter| self.explicit(meter).map(Cow::into_owned));
-                return explicit
-                    .map_err(|error| serde::ser::Error::custom(error.message))?
-                    .serialize(serializer);
+            Body::Transducer(own) if spells_out(&own.parts.symbols) => {
+                return self.serialize_explicit(serializer);
+            }
+            Body::Flagged(_) | Body::Symbolic(_) => return self.serialize_explicit(serializer),
+            Body::Streaming(own) => {
+                let document =
+                    StreamingDocument::of(kind, own).ok_or_else(|| serde::ser::Error::custom(READS_A_MARKER));
+                return document?.serialize(serializer);
             }
             Body::Regular(regular) => return regular.serialize(serializer),
             Body::Parikh(parikh) => return ParikhDocument::of(kind, parikh).serialize(serializer),
@@ -52,22 +75,23 @@ impl Serialize for Machine {
         let look_alikes = [Symbol::LEFT_END, Symbol::RIGHT_END]
             .map(|marker| parts.symbols.find(parts.symbols.name(marker)));
         if graph.arcs().iter().any(|arc| look_alikes.contains(&Some(arc.read))) {
-            return Err(serde::ser::Error::custom(
-                "it reads a letter named ⊢ or ⊣, which in JSON is an end marker",
-            ));
+            return Err(serde::ser::Error::custom(READS_A_MARKER));
         }
         let printer =
             Printer { symbols: &parts.symbols, is_resynchronizer: matches!(self.body, Body::Rational(_)) };
         let state = |state: &State| Name(parts.state_name(*state));
         let letter = |symbol: &Symbol| Name(parts.symbols.name(*symbol).into());
         let output = |output: Output| match &*parts.outputs.get(output) {
+            Written::Word(word) if word.iter().any(|&letter| parts.symbols.set(letter).is_some()) => {
+                OutputDocument::Expression(printer.word(word))
+            }
             Written::Word(word) => OutputDocument::Word(word.iter().map(letter).collect()),
             Written::Language(regex) => OutputDocument::Expression(printer.regex(regex)),
         };
         let transitions = || {
             graph.edges().map(|(from, arc)| TransitionDocument {
                 from: state(&from),
-                read: (!arc.read.is_none()).then(|| letter(&arc.read)),
+                read: (!arc.read.is_none()).then(|| Label::of(arc.read, &parts.symbols)),
                 guess: parts.guess_name(arc.guess).map(|guess| Name(guess.into())),
                 write: output(arc.write),
                 to: state(&arc.to),
@@ -76,10 +100,12 @@ impl Serialize for Machine {
         };
         let document = TransducerDocument {
             kind,
-            alphabet: parts.alphabet.iter().map(letter).collect(),
+            alphabet: parts.alphabet.iter().map(|&letter| Label::of(letter, &parts.symbols)).collect(),
             guesses: parts.guesses.iter().map(|guess| Name((&**guess).into())).collect(),
             left: parts.left_reading.iter().map(state).collect(),
             wildcards: parts.has_wildcards,
+            flags: !parts.flag_letters.is_empty(),
+            convention: parts.convention.filter(|_| !parts.flag_letters.is_empty()),
             initial: parts.initial.iter().map(state).collect(),
             transitions: Streamed(transitions),
             finals: parts

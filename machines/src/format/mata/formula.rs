@@ -7,6 +7,7 @@ use crate::automata::Interner;
 use crate::automata::graph::State;
 use crate::error::{Error, ErrorKind};
 use crate::limits::{Meter, Stop};
+use crate::ranges::Ranges;
 use crate::symbolic::Term;
 use crate::text::quoted;
 
@@ -84,7 +85,6 @@ pub fn states(formula: &[Term], named: &[State], meter: &mut Meter) -> Result<(b
         let result = match term {
             &Term::Constant(holds) => (holds, HashSet::new()),
             &Term::Bit(number) => (false, HashSet::from([named[number]])),
-            Term::Range(_) => return Err(Stop::Fault.into()),
             Term::Not => operand().map(|(is_complement, states)| (!is_complement, states))?,
             Term::And | Term::Or => {
                 // A disjunction is the complement of the conjunction of the complements.
@@ -115,15 +115,15 @@ pub fn states(formula: &[Term], named: &[State], meter: &mut Meter) -> Result<(b
 }
 
 /// One character, or a class such as `[a-z_]` or `[^a-z]`.
-pub fn character_class(label: &str) -> Result<Vec<Term>, Error> {
+pub fn character_class(label: &str) -> Result<Ranges, Error> {
     let Some(inside) = label.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) else {
         return match character(label)? {
-            (only, "") => Ok(vec![Term::Range(only..=only)]),
+            (only, "") => Ok([only].into_iter().collect()),
             _ => Err(expected("one character, or a class such as `[a-z]`", label)),
         };
     };
     let (is_negated, mut rest) = inside.strip_prefix('^').map_or((false, inside), |rest| (true, rest));
-    let mut terms = vec![Term::Constant(false)];
+    let mut ranges = Vec::new();
     while !rest.is_empty() {
         if rest.starts_with("[:") || rest.starts_with(']') {
             return Err(unsupported(&format!("the class {}", quoted(label))));
@@ -135,10 +135,10 @@ pub fn character_class(label: &str) -> Result<Vec<Term>, Error> {
         if last < first {
             return Err(expected("a range that rises", label));
         }
-        terms.extend([Term::Range(first..=last), Term::Or]);
+        ranges.push(first..=last);
     }
-    terms.extend(is_negated.then_some(Term::Not));
-    Ok(terms)
+    let set: Ranges = ranges.into_iter().collect();
+    Ok(if is_negated { set.complement() } else { set })
 }
 
 /// The character that `text` starts with, escaped or not, and what follows it.

@@ -17,8 +17,9 @@ use crate::automata::graph::State;
 use crate::error::{Error, ErrorKind};
 use crate::limits::Meter;
 use crate::machine::{Body, Machine};
+use crate::regex::Regex;
 use crate::symbol::Symbol;
-use crate::symbolic::{Letters, Symbolic, Term};
+use crate::symbolic::{Symbolic, Term};
 use crate::text::quoted;
 use crate::transducer::{Final, Output, Parts, Transducer, Transition};
 
@@ -130,24 +131,31 @@ impl Reader<'_> {
             self.last_source.0.replace_range(.., &source);
         }
         let (letter, to) = (self.label(&label)?, self.state(&target)?);
-        self.transitions.push((self.last_source.1, Transition::new(letter, letter.into(), to)));
+        let Some(letter) = letter else { return Ok(()) };
+        let is_set = self.labels == Labels::Intervals && self.parts.symbols.set(letter).is_some();
+        let write = if is_set { self.parts.outputs.language(Regex::Copy)? } else { letter.into() };
+        self.transitions.push((self.last_source.1, Transition::new(letter, write, to)));
         Ok(())
     }
 
-    fn label(&mut self, label: &str) -> Result<Symbol, Error> {
-        if let Some(known) = self.parts.symbols.find(label) {
-            return Ok(known);
+    /// `None` for a class that is empty.
+    fn label(&mut self, label: &str) -> Result<Option<Symbol>, Error> {
+        if let Some(known) = self.parts.symbols.find(label).filter(|_| self.labels != Labels::Intervals) {
+            return Ok(Some(known));
         }
         match self.labels {
-            _ if self.epsilons.iter().any(|epsilon| epsilon == label) => return Ok(Symbol::NONE),
+            _ if self.epsilons.iter().any(|epsilon| epsilon == label) => return Ok(Some(Symbol::NONE)),
             Labels::Tokens if label == "()" => {
                 return Err(unsupported("the label `()` without a line `%Epsilon ()`"));
             }
             Labels::Tokens => check_symbol(label)?,
             Labels::Formulas => self.formulas.push(formula(label, &mut self.bits)?),
-            Labels::Intervals => self.formulas.push(character_class(label)?),
+            Labels::Intervals => {
+                let set = character_class(label)?;
+                return Ok((!set.is_empty()).then(|| self.parts.symbols.intern_set(&set)).transpose()?);
+            }
         }
-        Ok(self.parts.symbols.intern(label)?)
+        Ok(Some(self.parts.symbols.intern(label)?))
     }
 
     /// The states that a line lists, or of which its formula holds when each is alone.
@@ -182,13 +190,11 @@ impl Reader<'_> {
         let is_doubtful = labelled.parts.initial.is_empty() || labelled.parts.finals.is_empty();
         let warning =
             is_doubtful.then(|| usefulness::warning(&labelled, false, meter)).transpose()?.flatten();
-        let symbolic = |labelled, letters| {
-            Body::Symbolic(Box::new(Symbolic { labelled, letters, formulas: self.formulas }))
-        };
         let body = match self.labels {
-            Labels::Tokens => Body::Transducer(labelled),
-            Labels::Formulas => symbolic(labelled, Letters::Bits(self.bits)),
-            Labels::Intervals => symbolic(labelled, Letters::Characters),
+            Labels::Tokens | Labels::Intervals => Body::Transducer(labelled),
+            Labels::Formulas => {
+                Body::Symbolic(Box::new(Symbolic { labelled, bits: self.bits, formulas: self.formulas }))
+            }
         };
         Ok(Machine { warnings: warning.into_iter().collect(), ..body.into() })
     }

@@ -4,6 +4,7 @@ mod counter;
 mod marked;
 mod read;
 mod regular;
+mod streaming;
 mod write;
 
 pub use read::read;

@@ -3,22 +3,27 @@
 use super::counter::Counting;
 use super::regular::{KEYWORDS, Sections};
 use super::{END_MARKERS, STATE_LISTS, WEIGHT};
-use crate::automata::Interner;
 use crate::automata::graph::State;
 use crate::error::Error;
+use crate::flags::Convention;
 use crate::format::assembly::{Assembly, Fault};
+use crate::format::class::Class;
 use crate::format::pattern::{Declarations, Parser};
 use crate::format::scanner::Scanner;
 use crate::format::{quoted, syntax_error};
 use crate::limits::{Meter, id};
 use crate::machine::{
-    Body, KINDS, MINSKY, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, TRANSDUCER,
+    Body, KINDS, MINSKY, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, STREAMING, TRANSDUCER,
 };
+use crate::moves::{Shift, of_moves};
 use crate::regex::Regex;
+use crate::streaming::{Registers, Streaming};
 use crate::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
 use crate::transducer::{Final, Guess, Output, Transition, Weight};
 
 const A_STATE: &str = "the name of a state";
+const SHIFTS: [(&str, Shift); 4] =
+    [("-1", Shift::Left), ("−1", Shift::Left), ("0", Shift::Stay), ("+1", Shift::Right)];
 
 pub struct Reader<'t, 'r, 'm> {
     pub kind: &'static str,
@@ -27,9 +32,12 @@ pub struct Reader<'t, 'r, 'm> {
     pub assembly: Assembly,
     pub counting: Counting,
     pub sections: Sections,
+    pub registers: Registers,
     pub meter: &'r mut Meter<'m>,
     /// Where each transition stands.
     offsets: Vec<usize>,
+    /// The move of the head in each transition, if they name one.
+    shifts: Vec<Shift>,
     left_offset: usize,
     has_initial_line: bool,
     /// The whole machine, if it is a bound.
@@ -46,10 +54,13 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
         assembly: Assembly::default(),
         meter,
         offsets: Vec::new(),
+        shifts: Vec::new(),
+        registers: Registers::default(),
         left_offset: 0,
         has_initial_line: false,
         bound: None,
     };
+    reader.assembly.keeps_sets = true;
     let (mut start, mut first) = (0, None);
     for line in text.split_inclusive(['\n', '\r']) {
         reader.scanner = Scanner::line(text, start, start + line.trim_end_matches(['\n', '\r']).len());
@@ -84,6 +95,29 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
     if reader.has_counters() {
         return Ok(reader.counting.finish(reader.kind, reader.assembly));
     }
+    if reader.kind == STREAMING {
+        return Ok(Body::Streaming(Box::new(Streaming::new(
+            reader.assembly.parts,
+            reader.registers,
+            reader.meter,
+        )?)));
+    }
+    if !reader.shifts.is_empty() {
+        let Assembly { parts, transitions, has_flags, .. } = reader.assembly;
+        let weights =
+            transitions.iter().map(|own| own.1.weight).chain(parts.finals.iter().map(|last| last.weight));
+        let has_weights = weights.into_iter().any(|weight| weight != Weight::default());
+        if has_weights || has_flags || parts.has_wildcards || !parts.left_reading.is_empty() {
+            let message =
+                "a machine with moves of the head has no weights, and no line `left`, `wildcards` or `flags`";
+            return Err(syntax_error(text, reader.offsets[0], message));
+        }
+        return Ok(Body::Transducer(of_moves(
+            parts,
+            transitions.into_iter().zip(reader.shifts),
+            reader.meter,
+        )?));
+    }
     match reader.assembly.fault() {
         Some(Fault::Transition(index, message)) => Err(syntax_error(text, reader.offsets[index], message)),
         Some(Fault::LeftReading(message)) => Err(syntax_error(text, reader.left_offset, message)),
@@ -108,7 +142,11 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
             OCA => ("a | zero +1", &["initial", "final", "alphabet", "class"]),
             REGULAR | PARIKH_RESYNCHRONIZER => ("a marks 10", &KEYWORDS),
             MINSKY => ("inc x", &["initial", "counters"]),
-            _ => ("a | bb", &["initial", "final", "alphabet", "class", "left", "guesses", "wildcards"]),
+            STREAMING => ("a | x := @ x", &["initial", "final", "alphabet", "class", "registers"]),
+            _ => (
+                "a | bb",
+                &["initial", "final", "alphabet", "class", "left", "guesses", "wildcards", "flags"],
+            ),
         };
         if self.scanner.eat("->") || self.scanner.eat("→") {
             if self.has_sections() {
@@ -126,13 +164,18 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
         } else if let Some(kind) = KINDS.into_iter().find(|kind| is_first && *kind == word) {
             self.kind = kind;
             self.assembly.is_resynchronizer = kind == RATIONAL;
+            self.assembly.keeps_sets = [TRANSDUCER, STREAMING].contains(&kind);
             if let Some(resynchronizer) = Body::bound_of_kind(kind) {
                 self.bound = Some(resynchronizer(self.number()?));
             }
         } else if self.scanner.rest().contains(':') && !KINDS.contains(&&*word) {
             return Err(self.scanner.expected("`->`"));
         } else {
-            let hint = if KINDS.contains(&&*word) { " (the kind of machine comes first)" } else { "" };
+            let hint = match &*word {
+                "registers" => " (a machine with registers starts with the line `sst`)",
+                kind if KINDS.contains(&kind) => " (the kind of machine comes first)",
+                _ => "",
+            };
             return Err(start.expected(&format!(
                 "a transition such as `p -> q : {example}`, or one of {}{hint}",
                 keywords.join(", ")
@@ -168,6 +211,11 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
             "alphabet" => self.alphabet()?,
             "class" => self.class()?,
             "wildcards" => self.assembly.parts.has_wildcards = true,
+            "flags" => {
+                let named = Convention::NAMES.into_iter().find(|(_, name)| self.scanner.eat(name));
+                (self.assembly.has_flags, self.assembly.parts.convention) = (true, named.map(|own| own.0));
+            }
+            "registers" => self.declare_registers()?,
             "accept" => self.accept()?,
             _ => {
                 while self.scanner.peek().is_some() {
@@ -213,6 +261,9 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
         if self.has_counters() {
             return self.counting_finals(states);
         }
+        if self.kind == STREAMING {
+            return self.streaming_finals(states);
+        }
         let (weight, regex) = (self.weight()?, self.output(false)?);
         let write = self.assembly.parts.outputs.language(regex)?;
         self.assembly.parts.finals.extend(states.into_iter().map(|state| Final { state, write, weight }));
@@ -221,7 +272,7 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
 
     fn weight(&mut self) -> Result<Weight, Error> {
         const EXPECTED: &str = "a weight such as 1.5";
-        if self.has_counters() || !self.scanner.eat(WEIGHT) {
+        if self.has_counters() || self.kind == STREAMING || !self.scanner.eat(WEIGHT) {
             return Ok(Weight::default());
         }
         let mut start = self.scanner;
@@ -242,10 +293,9 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
 
     fn alphabet(&mut self) -> Result<(), Error> {
         while self.scanner.peek().is_some() {
-            for symbol in self.listed(|parser| parser.symbols("a letter"))? {
-                self.declarations.alphabet.insert(self.assembly.parts.symbols.name(symbol).to_owned());
-                self.assembly.parts.alphabet.push(symbol);
-            }
+            let (class, labels) = self.listed(|parser| parser.labelled_class("a letter"))?;
+            self.declarations.alphabet.extend(class);
+            self.assembly.parts.alphabet.extend(labels);
         }
         Ok(())
     }
@@ -257,19 +307,27 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
             return Err(start.expected("a name that no other class has"));
         }
         self.scanner.expect("=", "`=`")?;
-        let mut letters = Interner::default();
+        let mut letters = Class::default();
         while letters.is_empty() || self.scanner.peek().is_some() {
-            letters.extend(self.listed(|parser| parser.names("a letter"))?);
+            letters.extend(self.listed(|parser| parser.class("a letter"))?);
         }
-        self.declarations.classes.insert(name.into_owned(), letters.into_iter().collect());
+        self.declarations.classes.insert(name.into_owned(), letters);
         Ok(())
     }
 
     fn transition(&mut self, from: State, offset: usize) -> Result<(), Error> {
-        let (to, weight) = (self.state()?, self.weight()?);
+        let (to, shift, weight) = (self.state()?, self.shift()?, self.weight()?);
         self.scanner.expect(":", "`:` and the letter read")?;
         if self.has_counters() {
             return self.counting_rule(from, to);
+        }
+        if self.kind == STREAMING {
+            return self.streaming_rule(from, to, offset);
+        }
+        if !self.offsets.is_empty() && shift.is_some() == self.shifts.is_empty() {
+            let message =
+                "either every transition has a move of the head, such as `p -> q +1 : a`, or none has";
+            return Err(self.scanner.error_at(offset, message));
         }
         if !self.assembly.is_resynchronizer
             && self.scanner.peek().is_some()
@@ -284,6 +342,15 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
             Some(&(marker, _)) => vec![marker],
             None => self.letters_read()?,
         };
+        match (shift, letters[0]) {
+            (Some(_), Symbol::NONE) => {
+                return Err(self.scanner.error_at(offset, "a head reads its cell; to stay there, move by 0"));
+            }
+            (Some(Shift::Left), Symbol::LEFT_END) => {
+                return Err(self.scanner.error_at(offset, "this move walks off ⊢"));
+            }
+            _ => {}
+        }
         let guess = if self.scanner.eat("/") { self.guess()? } else { Guess::ANY };
         let regex = self.output(letters[0].is_letter())?;
         for read in letters {
@@ -294,8 +361,21 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
                 &regex,
             )?;
             self.offsets.push(offset);
+            self.shifts.extend(shift);
         }
         Ok(())
+    }
+
+    /// The move of the head, if the transition names one.
+    fn shift(&mut self) -> Result<Option<Shift>, Error> {
+        if self.kind != TRANSDUCER {
+            return Ok(None);
+        }
+        let has_comma = self.scanner.eat(",");
+        match SHIFTS.into_iter().find(|(spelling, _)| self.scanner.eat(spelling)) {
+            None if has_comma => Err(self.scanner.expected("a move of the head: -1, 0 or +1")),
+            found => Ok(found.map(|own| own.1)),
+        }
     }
 
     pub fn letters_read(&mut self) -> Result<Vec<Symbol>, Error> {

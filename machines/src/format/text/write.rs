@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::counter::{minsky_lines, oca_lines, parikh_lines};
 use super::{END_MARKERS, STATE_LISTS, WEIGHT};
 use crate::automata::graph::State;
+use crate::flags::Convention;
 use crate::format::pattern::Printer;
 use crate::format::scanner::{bare_name_length, with_quotes};
 use crate::limits::{Meter, Stop};
@@ -19,6 +20,9 @@ pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
         Body::Parikh(parikh) => return Ok(format!("{kind}\n{}", parikh_lines(parikh, meter)?)),
         Body::Oca(oca) => return Ok(format!("{kind}\n{}", oca_lines(oca, meter)?)),
         Body::Minsky(minsky) => return Ok(format!("{kind}\n{}", minsky_lines(minsky, meter)?)),
+        Body::Streaming(own) => {
+            return Ok(format!("{kind}\n{}", super::streaming::streaming_lines(own, meter)?));
+        }
         Body::Flagged(_) | Body::Symbolic(_) => return Err(Stop::Fault),
         Body::Transducer(transducer) | Body::Rational(transducer) => transducer,
     };
@@ -33,6 +37,10 @@ pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
     let weighing = |Weight(weight)| if weight == 0.0 { String::new() } else { format!(" {WEIGHT}{weight}") };
 
     let mut text = format!("{kind}\n{}", if parts.has_wildcards { "wildcards\n" } else { "" });
+    if !parts.flag_letters.is_empty() {
+        let convention = parts.convention.map(|own| Convention::NAMES[own as usize].1);
+        text += &format!("{}\n", ["flags"].into_iter().chain(convention).join(" "));
+    }
     for (keyword, items) in [
         ("alphabet", parts.alphabet.iter().map(|&letter| printer.letter(letter)).join(" ")),
         ("guesses", parts.guesses.iter().map(|guess| name(guess)).join(" ")),
