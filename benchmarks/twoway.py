@@ -113,7 +113,7 @@ def random_sweeps(states: int, rng: Random) -> Instance:
         "synth-back": ("synth plain.resync late.resync", YES),
         "origin": (f"subset {pair} --origin", NO_ORIGIN),
     }
-    return Instance(files, {**queries, **tight("traversal", pair, 2)})
+    return Instance(files, {**queries, **tight("traversal", pair, 1)})
 
 
 FAMILIES = [

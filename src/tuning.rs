@@ -24,6 +24,10 @@ pub const ROUNDS_BEFORE_PRODUCTS: u32 = 3;
 /// Two-way machines with fewer states in all are not made smaller before a synthesis.
 pub const STATES_WORTH_MERGING: usize = 24;
 
+/// A synthesis goes part by part if the parts have so many states, all multiplied, and the cuts are no more than so many.
+pub const SEQUENCES_WORTH_CUTTING: usize = 500;
+pub const MOST_CUTS: usize = 24;
+
 // Letters.
 
 /// Of each class of a large alphabet, once the fewest have led nowhere.

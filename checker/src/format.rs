@@ -14,7 +14,7 @@ use sha2::{Digest, Sha256};
 
 pub const FORMAT: &str = "resync-certificate";
 /// Version 2 adds [`Claim::kept_flags`], [`Proof::SameLabels`] and weights. Version 3 adds [`Claim::representatives`],
-/// [`Proof::Traces`] and [`Proof::Interleaving`]. A certificate has the least version that holds it.
+/// [`Proof::Traces`], [`Proof::Interleaving`] and [`Proof::Jumps`]. A certificate has the least version that holds it.
 pub const VERSION: u32 = 3;
 
 /// The proof of an answer, for `verify` to check once it has been serialized as JSON.
@@ -49,7 +49,7 @@ impl Certificate {
 pub fn least_version(claim: &Claim, proofs: &[Proof]) -> u32 {
     let of_proof = |proof: &Proof| match proof {
         Proof::SameLabels(_) => 2,
-        Proof::Traces(_) | Proof::Interleaving { .. } => 3,
+        Proof::Traces(_) | Proof::Interleaving { .. } | Proof::Jumps => 3,
         _ => 1,
     };
     let of_claim = match claim {
@@ -198,6 +198,8 @@ pub enum Proof {
     Interleaving {
         widths: [u64; 2],
     },
+    /// The checker follows the left machine from each output letter to the next, with the same origins.
+    Jumps,
     Graph(Graph),
     /// With the potentials of the right machine's runs along the family, for each loop.
     Family {

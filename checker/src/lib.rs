@@ -19,6 +19,7 @@ pub mod forms;
 mod graphs;
 mod interleaving;
 mod invariant;
+mod jumps;
 mod labels;
 mod patterns;
 mod search;

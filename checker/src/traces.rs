@@ -12,11 +12,11 @@ use crate::forms::{Arc, END, Letters, NONE, START};
 use crate::search::reach;
 
 impl Letters {
-    fn reads_left(&self, state: u32) -> bool {
+    pub(crate) fn reads_left(&self, state: u32) -> bool {
         self.left_reading.binary_search(&state).is_ok()
     }
 
-    fn input_letters(&self) -> BTreeSet<u32> {
+    pub(crate) fn input_letters(&self) -> BTreeSet<u32> {
         self.edges().map(|(_, arc)| arc.read).filter(|&read| read > END).collect()
     }
 

@@ -242,7 +242,8 @@ impl Checker<'_, '_> {
                 Proof::Exploration(_)
                 | Proof::Crossings { .. }
                 | Proof::Traces(_)
-                | Proof::Interleaving { .. },
+                | Proof::Interleaving { .. }
+                | Proof::Jumps,
             ) if class == Class::Rational => {
                 return Err(Flaw::WrongKind);
             }
@@ -315,6 +316,10 @@ impl Checker<'_, '_> {
                 let none = Weights::default();
                 self.invariant([&left, &right], Weighing { weights: [&none; 2], ..weighing }, invariant)?;
                 window = Some(2 * u128::from(invariant.bound) + 2);
+            }
+            Proof::Jumps if matches!(within, Within::Any | Within::Traversal(_)) => {
+                self.jumps(pair.direction(side))?;
+                window = Some(2);
             }
             &Proof::Interleaving { widths } => {
                 let is_near = |width: u64| {

@@ -16,6 +16,16 @@ use crate::run::{Distinct, Lattice, Listing};
 use crate::symbol::{Renaming, Symbol, Symbols};
 use crate::transducer::{Final, Guess, Output, Transducer, Transition};
 
+/// An arc, with what its state tells.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Action {
+    pub read: Symbol,
+    pub write: Symbol,
+    pub reads_left: bool,
+    /// That which the arc into its state needs.
+    pub guess: Option<Guess>,
+}
+
 pub struct TwoWay {
     pub letters: LetterMachine,
     left_reading: HashSet<State>,
@@ -75,26 +85,45 @@ impl TwoWay {
         TwoWay { letters, left_reading: HashSet::new(), needed_guess: HashMap::new(), guesses: 0 }
     }
 
-    /// A machine with the same inputs and origins, which writes one and the same letter. States that then behave alike
-    /// are merged.
-    pub fn lengths_only(&self, meter: &mut Meter) -> Result<Self, Stop> {
+    /// Its arcs, sorted, with the sink as the final state.
+    pub fn actions(&self) -> Nfa<Action> {
         let LetterMachine { graph, initial, sink, .. } = &self.letters;
-        let only = graph.arcs().iter().map(|arc| arc.write).find(|write| write.is_letter());
-        let labelled = |(from, arc): (State, Step)| {
-            let write = only.filter(|_| arc.write.is_letter()).unwrap_or(arc.write);
-            (from, (arc.read, write, self.reads_left(from), self.needed_guess.get(&from).copied()), arc.to)
+        let labelled = |(from, Step { read, write, to }): (State, Step)| {
+            let guess = self.needed_guess.get(&from).copied();
+            (from, Action { read, write, reads_left: self.reads_left(from), guess }, to)
         };
-        let arcs = graph.edges().map(labelled).collect();
-        let whole = Nfa { states: graph.states(), initial: initial.clone(), finals: vec![*sink], arcs };
-        let (merged, class) = whole.merged(meter)?;
-        let steps = merged.arcs.iter().map(|&(from, (read, write, ..), to)| (from, Step { read, write, to }));
-        let graph = Graph::from_edges(merged.states, &steps.collect::<Vec<_>>(), meter)?;
+        Nfa {
+            states: graph.states(),
+            initial: initial.clone(),
+            finals: vec![*sink],
+            arcs: graph.edges().map(labelled).collect(),
+        }
+    }
+
+    /// The inverse of [`TwoWay::actions`], for a machine with so many `guesses`.
+    pub fn of_actions(nfa: &Nfa<Action>, guesses: usize, meter: &mut Meter) -> Result<Self, Stop> {
+        let steps =
+            nfa.arcs.iter().map(|&(from, Action { read, write, .. }, to)| (from, Step { read, write, to }));
+        let graph = Graph::from_edges(nfa.states, &steps.collect::<Vec<_>>(), meter)?;
         Ok(TwoWay {
-            letters: LetterMachine::trimmed(graph, &merged.initial, State(id(class[sink.index()])?), meter)?,
-            left_reading: merged.arcs.iter().filter(|arc| arc.1.2).map(|arc| arc.0).collect(),
-            needed_guess: merged.arcs.iter().filter_map(|arc| Some((arc.0, arc.1.3?))).collect(),
-            guesses: self.guesses,
+            letters: LetterMachine::trimmed(
+                graph,
+                &nfa.initial,
+                *nfa.finals.first().ok_or(Stop::Fault)?,
+                meter,
+            )?,
+            left_reading: nfa.arcs.iter().filter(|arc| arc.1.reads_left).map(|arc| arc.0).collect(),
+            needed_guess: nfa.arcs.iter().filter_map(|arc| Some((arc.0, arc.1.guess?))).collect(),
+            guesses,
         })
+    }
+
+    /// A machine with the same inputs and origins, which writes `letter` for each. States that then behave alike are merged.
+    pub fn lengths_only(&self, letter: Symbol, meter: &mut Meter) -> Result<Self, Stop> {
+        let blurred = |&own: &Action| {
+            Some(Action { write: if own.write.is_letter() { letter } else { own.write }, ..own })
+        };
+        TwoWay::of_actions(&self.actions().relabelled(blurred).merged(meter)?.0, self.guesses, meter)
     }
 
     /// True shows that no input has two runs.

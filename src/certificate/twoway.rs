@@ -40,17 +40,23 @@ impl Issuer<'_> {
         let doubling = iter::successors(Some(0u64), |&cap| {
             (cap < widths[0].max(widths[1])).then(|| cap.saturating_mul(2).max(1))
         });
-        let found = self.within(STEPS_FOR_AN_EXTRA, |context| {
-            for cap in doubling {
-                let proof = Proof::Interleaving { widths: widths.map(|width| width.min(cap)) };
-                match Checker::new(context).containment(pair, side, Within::Any, &proof) {
-                    Err(Flaw::Invalid(_)) => {}
-                    checked => return checked.map(|()| Some(proof)),
+        let interleavings =
+            doubling.map(|cap| Proof::Interleaving { widths: widths.map(|width| width.min(cap)) });
+        for proofs in [interleavings.collect(), vec![Proof::Jumps]] {
+            let first_that_holds = |context: &mut Context| {
+                for proof in proofs {
+                    match Checker::new(context).containment(pair, side, Within::Any, &proof) {
+                        Err(Flaw::Invalid(_)) => {}
+                        checked => return checked.map(|()| Some(proof)),
+                    }
                 }
+                Ok(None)
+            };
+            if let Some(found @ Some(_)) = self.within(STEPS_FOR_AN_EXTRA, first_that_holds)? {
+                return Ok(found);
             }
-            Ok(None)
-        })?;
-        Ok(found.flatten())
+        }
+        Ok(None)
     }
 
     /// That the machine of `side` is contained in the other, and for a regular resynchronizer, that it stays near.

@@ -12,6 +12,7 @@ pub mod jumps;
 mod lookaround;
 mod loops;
 mod marked;
+pub mod passes;
 mod residuals;
 pub mod synthesis;
 pub mod traces;

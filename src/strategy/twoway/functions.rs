@@ -32,6 +32,11 @@ impl Strategy<Problem<'_>> for Functions {
 }
 
 fn decide(problem: &mut Problem, context: &mut Context) -> Result<Option<Decision>, Stop> {
+    if let Goal::Resynchronizer(Class::Regular) = problem.goal
+        && let Some(regular) = problem.synthesized_by_parts(problem.symbols, context)?
+    {
+        return Ok(Some(Decision::Synthesized(Box::new(regular))));
+    }
     let found = problem.if_contained(context, |sides, problem, context| {
         let Goal::Resynchronizer(class) = problem.goal else {
             return Ok(Some(Decision::Holds(Method::Crossings)));

@@ -14,7 +14,6 @@ use crate::search::pumping::{SAMPLES, unpumped};
 use crate::strategy::decision::{Decision, Method};
 use crate::strategy::scheduler::{Status, Strategy};
 use crate::tuning::GRAPHS_OF_A_SUSPECT;
-use crate::twoway::crossing::Crossings;
 use crate::twoway::synthesis::{Synthesis, synthesize};
 
 pub struct MeasuredTraversal {
@@ -23,8 +22,14 @@ pub struct MeasuredTraversal {
 
 impl Strategy<Problem<'_>> for MeasuredTraversal {
     fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
-        let beyond = problem
-            .if_contained(context, |sides, problem, context| self.input_beyond(sides, problem, context))?;
+        // A letter named like an end marker would come back from the resynchronizer as that marker.
+        let symbols = &Symbols::nameless(problem.symbols.id_limit());
+        let beyond = match problem.synthesized_by_parts(symbols, context)? {
+            Some(regular) => Ok(self.input_beyond(Synthesis::Found(regular), symbols, problem, context)?),
+            None => problem.if_contained(context, |sides, problem, context| {
+                self.input_beyond(synthesize(sides, false, symbols, context)?, symbols, problem, context)
+            })?,
+        };
         let suspects = match beyond {
             Err(graph) => Vec::from_iter(graph),
             Ok(Some(input)) => {
@@ -49,15 +54,14 @@ impl MeasuredTraversal {
     /// An input on which some two runs may be further apart than the bound.
     fn input_beyond(
         &self,
-        sides: [&Crossings; 2],
+        synthesis: Synthesis,
+        symbols: &Symbols,
         problem: &Problem,
         context: &mut Context,
     ) -> Result<Option<Vec<Symbol>>, Stop> {
-        // A letter named like an end marker would come back from the resynchronizer as that marker.
-        let symbols = Symbols::nameless(problem.symbols.id_limit());
-        match synthesize(sides, false, &symbols, context)? {
+        match synthesis {
             Synthesis::Found(regular) => input_beyond(
-                &Numbered::new(&regular, &symbols, context)?,
+                &Numbered::new(&regular, symbols, context)?,
                 &problem.letters,
                 self.bound,
                 context,

@@ -30,6 +30,7 @@ use itineraries::FollowedRuns;
 use measured::MeasuredTraversal;
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::origin::{Measure, OriginGraph};
+use resync_machines::regular::Regular;
 use resync_machines::replay::Nearest;
 use resync_machines::symbol::{Symbol, Symbols};
 use resync_machines::terms::Side;
@@ -51,6 +52,7 @@ use crate::tuning::FIRST_TWO_WAY_SLICE;
 use crate::twoway::containment::{Comparison, compare};
 use crate::twoway::crossing::Crossings;
 use crate::twoway::jumps::Jumps;
+use crate::twoway::passes::synthesize_by_parts;
 
 pub type Boxed<'a> = Box<dyn Strategy<Problem<'a>> + 'a>;
 
@@ -183,6 +185,16 @@ impl<'a> Problem<'a> {
             self.all_graphs = Some(found.map(Arc::new));
         }
         Ok(self.all_graphs.clone().flatten())
+    }
+
+    /// The exact regular resynchronizer, if the containment is known and the machines fall into parts.
+    fn synthesized_by_parts(
+        &self,
+        symbols: &Symbols,
+        context: &mut Context,
+    ) -> Result<Option<Regular>, Stop> {
+        let Some(machines) = self.lengths.as_deref() else { return Ok(None) };
+        synthesize_by_parts(machines.each_ref(), &self.letters, symbols, context)
     }
 
     /// Runs `work` on the crossing sequences of machines that have the origins of these, if the left one is contained

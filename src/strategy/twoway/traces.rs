@@ -53,8 +53,12 @@ impl Strategy<Problem<'_>> for SameMoves {
         // The one run of the right machine then has the right letters, and only their places are in question.
         let [left, right] = problem.machines;
         let states = left.letters.graph.states() + right.letters.graph.states();
-        if states >= STATES_WORTH_MERGING && right.is_deterministic() {
-            problem.lengths = Some(Arc::new([left.lengths_only(context)?, right.lengths_only(context)?]));
+        if states >= STATES_WORTH_MERGING
+            && right.is_deterministic()
+            && let Some(letter) = problem.symbols.letters().next()
+        {
+            problem.lengths =
+                Some(Arc::new([left.lengths_only(letter, context)?, right.lengths_only(letter, context)?]));
         }
         Ok(Status::Finished)
     }
