@@ -34,6 +34,8 @@ pub const MOST_CUTS: usize = 24;
 pub const REPRESENTATIVES_OF_A_SECOND_TRY: usize = 16;
 /// Larger machines have Parikh images that no solver compares, so their letters are not merged.
 pub const MOST_STATES_WITH_MERGED_LETTERS: usize = 1000;
+/// How far a run may be ahead of its neighbour, in the attempts at a proof by intermediate lengths.
+pub const BOUNDS_ON_NEIGHBOURS: [i64; 3] = [2, 4, 8];
 
 // Solvers.
 

@@ -176,7 +176,7 @@ impl Checker<'_, '_> {
         let most_letters = right.rows.iter().flatten().map(|arc| letters(&arc.1)).max().unwrap_or(0);
         let mut followers: Set<(usize, Vec<Mark>)> =
             [(0, vec![Mark::Crossing(0), Mark::Crossing(1)])].into_iter().collect();
-        let mut successors: HashMap<(usize, &(u32, Vec<Visit>, usize)), Vec<usize>> = HashMap::new();
+        let mut successors: HashMap<_, Vec<usize>> = HashMap::new();
         // A set that has a subset among those seen can do no worse.
         let mut seen: Vec<Vec<BTreeSet<usize>>> = vec![Vec::new(); left.rows.len()];
         let mut open = VecDeque::from([(0, BTreeSet::from([0]))]);

@@ -93,7 +93,8 @@ impl Side {
                         (0..machine.arcs.len() as u32).filter(|&state| machine.reads_left(state) == is_left)
                     {
                         let heads = in_cell(machine, [(entry, true)], content, around, meter)?;
-                        table[own].extend(iproduct!([entry], leaving(machine, &heads, !is_left)));
+                        table[own]
+                            .extend(leaving(machine, &heads, !is_left).into_iter().map(|back| (entry, back)));
                     }
                 }
                 let inner = side.tables.insert_full(table).0 + 1;

@@ -67,6 +67,9 @@ enum Control<K> {
     Done(Regex),
 }
 
+/// What the head writes in a cell, and how it leaves.
+type Visit<K> = (Regex, Move<K>);
+
 struct Builder<'p, P: Program> {
     program: &'p P,
     parts: Parts,
@@ -127,12 +130,7 @@ impl<P: Program> Builder<'_, P> {
     }
 
     /// The ways in which the head leaves `cell`, or accepts there, with what it has written by then.
-    fn visits(
-        &self,
-        state: P::State,
-        cell: Cell,
-        meter: &mut Meter,
-    ) -> Result<Vec<(Regex, Move<P::State>)>, Stop> {
+    fn visits(&self, state: P::State, cell: Cell, meter: &mut Meter) -> Result<Vec<Visit<P::State>>, Stop> {
         let arcs = |state: &P::State| {
             let arc = |(writes, next)| {
                 let to = if let Move::Stay(state) = next { Target::Inner(state) } else { Target::Exit(next) };

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
+use resync_checker::format::Claim;
 use resync_checker::transducers::Pair;
 use serde_json::{Value, json};
 
@@ -13,7 +14,8 @@ use super::{Certificate, Proof, Within, fingerprint, verify};
 use crate::search::labels::{LabelView, LabelWeights};
 use crate::support::counters::Oca;
 use crate::support::grammar::Grammar;
-use crate::support::oracle::Nearness;
+use crate::support::oracle::{Nearness, inputs};
+use crate::support::regular::traversal;
 use crate::support::twoway::TwoWay;
 use crate::support::{budget, check, random};
 use crate::{Budget, Class, Format, Machine, Query, Side, Tolerance, Verdict};
@@ -34,14 +36,18 @@ fn certificate(query: Query) -> Certificate {
     query.certify(&query.answer(&budget()).unwrap(), &budget()).unwrap()
 }
 
-/// The verdict on `certificate` as one for `machines`.
-fn forged(certificate: &Certificate, machines: &[&Machine]) -> Verdict {
-    let (mut claim, proofs) = certificate.clone().into_parts();
+fn renewed(mut claim: Claim, proofs: Vec<Proof>, machines: &[&Machine]) -> Certificate {
     claim.machines = machines
         .iter()
         .map(|machine| fingerprint(&machine.0, &claim, &mut budget().meter()).unwrap())
         .collect();
-    let json = serde_json::to_vec(&Certificate::sealed(claim, proofs)).unwrap();
+    Certificate::sealed(claim, proofs)
+}
+
+/// The verdict on `certificate` as one for `machines`.
+fn forged(certificate: &Certificate, machines: &[&Machine]) -> Verdict {
+    let (claim, proofs) = certificate.clone().into_parts();
+    let json = serde_json::to_vec(&renewed(claim, proofs, machines)).unwrap();
     verify(&json, machines, &budget()).unwrap().verdict
 }
 
@@ -333,6 +339,40 @@ fn certificates_on_the_labels_prove_only_what_is_true() {
             }
             assert_eq!(left.short_counterexample(&smaller), None);
             "holds for both"
+        },
+    );
+}
+
+#[test]
+fn certificates_of_two_way_origins_prove_only_what_is_true() {
+    let pairs = prop_oneof![TwoWay::near_pair().boxed(), TwoWay::pair().boxed()];
+    check(
+        120,
+        &["a miss", "jumps", "interleaving", "traces"],
+        (pairs, 0..4usize),
+        |((left, right), kind)| {
+            let (machines, bound) = ([left.machine(), right.machine()], u64::from(kind == 3));
+            let same = Query::subset(&machines[0], &machines[0], Tolerance::Traversal(bound));
+            let (claim, issued) = certificate(same).into_parts();
+            let (outcome, proofs) = match kind {
+                0 => ("traces", issued),
+                1 => ("jumps", vec![Proof::Jumps]),
+                _ => ("interleaving", vec![Proof::Interleaving { widths: [bound; 2] }]),
+            };
+            let json = serde_json::to_vec(&renewed(claim, proofs, &machines.each_ref())).unwrap();
+            if verify(&json, &machines.each_ref(), &brief()).unwrap().verdict != Verdict::Yes {
+                return "a miss";
+            }
+            for input in inputs() {
+                for target in left.graphs(&input, 6) {
+                    let is_near = |source| traversal(source, &target, input.len()) as u64 <= bound;
+                    assert!(
+                        right.graphs_of_pair(&input, &target.0).iter().any(is_near),
+                        "{target:?} on {input}"
+                    );
+                }
+            }
+            outcome
         },
     );
 }

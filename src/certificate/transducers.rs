@@ -127,6 +127,9 @@ impl<'a> Issuer<'a> {
             Method::Images => {
                 Ok(self.resting_on_solver("the inclusion of the Parikh images", Encoding::Auto))
             }
+            Method::IntermediateLengths => Ok(unchecked(
+                "that the containing machine has all intermediate lengths, for which the checker knows no proof",
+            )),
             Method::Crossings => self.agreement(pair, side),
             Method::Traces { delay } => match self.on_traces(pair, side, delay)? {
                 Some(proof) => Ok(proof),

@@ -2,6 +2,7 @@
 
 pub mod differences;
 pub mod drifting;
+pub mod lengths;
 pub mod rational;
 pub mod synthesis;
 pub mod unary;

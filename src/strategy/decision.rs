@@ -46,6 +46,7 @@ pub enum Method {
     },
     Pumping,
     Images,
+    IntermediateLengths,
     Crossings,
     ShortInputs,
     /// The antichain search on what the heads read, within this delay.
@@ -88,6 +89,7 @@ impl Method {
             | Method::Product { .. }
             | Method::Pumping
             | Method::Images
+            | Method::IntermediateLengths
             | Method::Crossings
             | Method::ShortInputs => Some(FEWEST),
         }
@@ -118,6 +120,7 @@ impl fmt::Display for Method {
             Method::Product { .. } => f.write_str("product and domain inclusion"),
             Method::Pumping => f.write_str("pumping"),
             Method::Images => f.write_str("Parikh images"),
+            Method::IntermediateLengths => f.write_str("intermediate lengths"),
             Method::Crossings => f.write_str("crossing sequences"),
             Method::ShortInputs => f.write_str("short inputs"),
             Method::Traversal(widths) => write!(f, "jumps within traversal {}", wider(widths)),

@@ -27,7 +27,7 @@ fn a_certificate_holds_in_any_format_but_for_no_other_machine() {
         let outcome = folder.run(&format!("verify proof {machines}"));
         assert!(outcome.status == 1 && outcome.stdout.contains(why), "{}", outcome.stdout);
     }
-    let newer = pretty.replace("\"version\": 1", "\"version\": 3, \"more\": 0");
+    let newer = pretty.replace("\"version\": 1", "\"version\": 99, \"more\": 0");
     for (damaged, status) in [
         (&pretty[..pretty.len() / 2], 1),
         ("", 1),
@@ -42,9 +42,9 @@ fn a_certificate_holds_in_any_format_but_for_no_other_machine() {
 
 #[test]
 fn what_is_not_checked_is_named() {
-    let folder = Folder::new();
+    let folder = Folder::new().with("stay", "regular-resynchronizer\nmove . = .* source:target:. .*");
     for (question, part) in [
-        ("equiv twice twice --origin", "origin graphs"),
+        ("equiv twice twice --up-to stay", "origin graphs"),
         ("equiv at-first at-last --traversal 1", "allows no more than the claim"),
         ("oca bounded snowball-oca --timeout 0.2", "the answer was unknown"),
     ] {

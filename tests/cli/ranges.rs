@@ -67,8 +67,9 @@ fn a_right_machine_that_asks_for_a_repeated_letter_is_not_fooled_by_a_few() {
                 } else {
                     "_".to_owned()
                 };
-                let name =
-                    |at: usize| if at % 4 == 0 { at.to_string() } else { format!("{read}{place}{at}") };
+                let name = |at: usize| {
+                    if at.is_multiple_of(4) { at.to_string() } else { format!("{read}{place}{at}") }
+                };
                 format!("{} -> {} : . | {write}", name(at), name(at + 1))
             })
         });

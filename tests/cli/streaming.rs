@@ -19,7 +19,7 @@ fn every_two_way_command_takes_them() {
     ] {
         assert_eq!(folder.json(line)[field], value, "{line}");
     }
-    assert!(folder.run("run swap-names Lovelace,Ada").stdout.contains("Ada Lovelace"));
+    assert!(folder.run("run swap-names Lovelace,Ada").stdout.contains("A d a ␣ L o v e l a c e"));
     assert_eq!(folder.run("draw sort --word ab --run").status, 0);
     assert_eq!(folder.run("equiv sort sort --delay 1").status, 2);
 }

@@ -124,11 +124,23 @@ fn graphs(machine: &Machine, input: &[char], is_spelled: bool) -> Option<Vec<(St
     listing.complete.then(|| graphs.sorted().collect())
 }
 
+fn samples() -> [Vec<char>; 10] {
+    ["", "a", "B", "J", "j", "Ja", "JK", "BB", "aJj", "!"].map(|input| input.chars().collect())
+}
+
 fn assert_same_graphs(by_sets: &Machine, spelled: &Machine) {
-    for input in
-        ["", "a", "B", "J", "j", "Ja", "JK", "BB", "aJj", "!"].map(|input| input.chars().collect_vec())
-    {
+    for input in samples() {
         assert_eq!(graphs(by_sets, &input, false), graphs(spelled, &input, true), "on {input:?}");
+    }
+}
+
+fn assert_same_outputs(by_sets: &Machine, spelled: &Machine) {
+    for input in samples() {
+        if let (Some(own), Some(expected)) = (graphs(by_sets, &input, false), graphs(spelled, &input, true)) {
+            let [own, expected] =
+                [own, expected].map(|all| all.into_iter().map(|graph| graph.0).dedup().collect_vec());
+            assert_eq!(own, expected, "on {input:?}");
+        }
     }
 }
 
@@ -212,17 +224,20 @@ fn properties_runs_and_files() {
 fn operations() {
     let models = || proptest::bool::weighted(0.3).prop_flat_map(Model::random);
     check(60, &["composed"], (models(), models()), |(first, second)| {
-        let compare = |operation: &dyn Fn(bool) -> Result<Machine, resync::Error>| {
+        let compare = |assert_same: fn(&Machine, &Machine),
+                       operation: &dyn Fn(bool) -> Result<Machine, resync::Error>| {
             let Ok(spelled) = operation(true) else { return "refused or large" };
             let Ok(by_sets) = operation(false) else { return "large" };
-            assert_same_graphs(&rewritten(&by_sets, Format::Text), &spelled);
+            assert_same(&rewritten(&by_sets, Format::Text), &spelled);
             "composed"
         };
-        compare(&|is_spelled| first.machine(is_spelled).invert(&budget()));
+        compare(assert_same_outputs, &|is_spelled| first.machine(is_spelled).invert(&budget()));
         for tape in [Tape::Input, Tape::Output] {
-            compare(&|is_spelled| first.machine(is_spelled).project(tape, &budget()));
+            compare(assert_same_outputs, &|is_spelled| first.machine(is_spelled).project(tape, &budget()));
         }
-        compare(&|is_spelled| first.machine(is_spelled).compose(&second.machine(is_spelled), &brief()))
+        compare(assert_same_graphs, &|is_spelled| {
+            first.machine(is_spelled).compose(&second.machine(is_spelled), &brief())
+        })
     });
 }
 

@@ -181,6 +181,26 @@ fn what_synth_returns_is_accepted_and_applies() {
 }
 
 #[test]
+fn sweeps_get_an_exact_resynchronizer_part_by_part() {
+    check(12, &["by parts"], TwoWay::sweeps(4), |(left, right)| {
+        let answer =
+            Query::synth(&left.machine(), &right.machine(), Class::Regular).answer(&budget()).unwrap();
+        let found = answer.resynchronizer.unwrap();
+        if !found.write(Format::Json, &budget()).unwrap().contains("part2") {
+            return "whole";
+        }
+        let oracle = Regular::of(&found);
+        for input in words("ab", 2) {
+            let sources = right.graphs(&input, 20);
+            let images: BTreeSet<Graph> =
+                sources.iter().flat_map(|source| oracle.images(&input, source)).collect();
+            assert_eq!(images, left.graphs(&input, 20), "on {input:?}");
+        }
+        "by parts"
+    });
+}
+
+#[test]
 fn a_yes_has_a_certificate() {
     let pairs = prop_oneof![TwoWay::near_pair().boxed(), TwoWay::pair().boxed()];
     check(120, &["traces", "interleaving", "no"], (pairs, 0..=1u64), |((left, right), bound)| {
@@ -189,9 +209,9 @@ fn a_yes_has_a_certificate() {
         let answer = query.answer(&brief()).unwrap();
         let certificate = serde_json::to_string(&query.certify(&answer, &brief()).unwrap()).unwrap();
         let verdict = verify(certificate.as_bytes(), &machines.each_ref(), &budget()).unwrap().verdict;
-        let kind = ["traces", "interleaving"]
+        let kind = ["traces", "interleaving", "jumps"]
             .into_iter()
-            .find(|kind| certificate.contains(&format!("{{\"{kind}\"")));
+            .find(|kind| certificate.contains(&format!("\"{kind}\"")));
         assert!(verdict == Verdict::Yes || verdict == Verdict::Unknown && kind.is_none(), "{certificate}");
         kind.unwrap_or(if answer.verdict == Verdict::No { "no" } else { "unchecked" })
     });

@@ -165,6 +165,32 @@ impl TwoWay {
             })
     }
 
+    /// Three sweeps of so many states each, and the same with some outputs held back for one step.
+    pub fn sweeps(states: usize) -> impl Strategy<Value = (TwoWay, TwoWay)> {
+        const WORDS: [&str; 3] = ["", "x", "yx"];
+        vec((0..states, 0..WORDS.len(), any::<bool>()), 6 * states).prop_map(move |table| {
+            let number = |sweep, state, held| 2 * ((sweep * states + state) * WORDS.len() + held) + sweep % 2;
+            let machine = |holds_back: bool| {
+                let mut own = TwoWay { initial: vec![0], rules: Vec::new(), finals: Vec::new() };
+                for (sweep, state, held) in iproduct!(0..3usize, 0..states, 0..WORDS.len()) {
+                    let (from, due) = (number(sweep, state, held), WORDS[held].to_owned());
+                    for (column, read) in ['a', 'b'].into_iter().enumerate() {
+                        let (to, word, is_late) = table[2 * (sweep * states + state) + column];
+                        let to = if read == 'a' { (state + 1) % states } else { to };
+                        let (now, late) = if is_late && holds_back { (0, word) } else { (word, 0) };
+                        own.rules.push((from, read, due.clone() + WORDS[now], number(sweep, to, late)));
+                    }
+                    match sweep {
+                        2 => own.finals.push((from, due)),
+                        _ => own.rules.push((from, ['⊣', '⊢'][sweep], due, number(sweep + 1, 0, 0))),
+                    }
+                }
+                own
+            };
+            (machine(false), machine(true))
+        })
+    }
+
     pub fn machine(&self) -> Machine {
         let letters = |word: &str| word.chars().collect_vec();
         let rules = self.rules.iter().map(|(from, read, write, to)| json!({"from": from.to_string(), "read": read, "write": letters(write), "to": to.to_string()}));

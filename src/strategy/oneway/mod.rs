@@ -3,6 +3,7 @@
 mod as_two_way;
 mod deepening;
 mod images;
+mod lengths;
 mod product;
 mod pumping;
 mod same_labels;
@@ -17,6 +18,7 @@ use as_two_way::AsTwoWay;
 use deepening::{Deepening, Glance};
 use images::ParikhImages;
 use itertools::iproduct;
+use lengths::IntermediateLengths;
 use product::Product;
 use pumping::Pumping;
 use resync_machines::letters::Step;
@@ -79,6 +81,7 @@ fn on_pairs<'a>(goal: Goal) -> Vec<Boxed<'a>> {
             tight(InvertedDelay),
             tight(Lag),
             Box::new(ParikhImages::default()),
+            Box::new(IntermediateLengths::default()),
         ],
         Goal::Resynchronizer(_) => vec![
             generous(Delay),

@@ -133,3 +133,11 @@ fn images_decide_unary_pairs() {
         outcome_of(ParikhImages::default(), u64::MAX, [&left, &right])
     });
 }
+
+#[test]
+fn intermediate_lengths_prove_only_what_is_true() {
+    let pairs = proptest::prop_oneof![random::paced_pair(), (random::unary(), random::unary())];
+    check(300, &["yes", "undecided"], pairs, |(left, right)| {
+        outcome_of(IntermediateLengths::default(), SLICE, [&left, &right])
+    });
+}
