@@ -94,7 +94,11 @@ def random_sweeps(states: int, rng: Random) -> Instance:
             name = f"{sweep}.{state}.{letter}"
             for number, read in enumerate("ab"):
                 arc = 2 * state + number
-                own = "xy".replace(written[sweep][arc], "") if (sweep, arc) == (2, faulty) else written[sweep][arc]
+                own = (
+                    "xy".replace(written[sweep][arc], "")
+                    if (sweep, arc) == (2, faulty)
+                    else written[sweep][arc]
+                )
                 kept, output = (own, letter) if is_late else ("", own)
                 lines.append(f"{name} -> {sweep}.{targets[sweep][arc]}.{kept} : {read} | {output or '_'}")
             if sweep == 2:

@@ -44,7 +44,7 @@ fn a_certificate_holds_in_any_format_but_for_no_other_machine() {
 fn what_is_not_checked_is_named() {
     let folder = Folder::new().with("stay", "regular-resynchronizer\nmove . = .* source:target:. .*");
     for (question, part) in [
-        ("equiv twice twice --up-to stay", "origin graphs"),
+        ("equiv twice twice --up-to stay", "up to a regular resynchronizer"),
         ("equiv at-first at-last --traversal 1", "allows no more than the claim"),
         ("oca bounded snowball-oca --timeout 0.2", "the answer was unknown"),
     ] {

@@ -11,8 +11,8 @@ const LAST: &str = "initial p\nfinal q\np -> p : a\np -> q : a | [bc]*";
 #[test]
 fn an_undecided_search_says_what_ran_out_and_how_far_it_got() {
     let folder = Folder::new()
-        .with("evenly", "initial p\nfinal p\np -> q : a | [bc]\nq -> p : a | [bc]")
-        .with("hastily", "initial p\nfinal p q\np -> p : a | [bc][bc]\np -> q : a\nq -> q : a");
+        .with("evenly", "initial p\nfinal p\np -> q : a | b\nq -> p : a | c")
+        .with("hastily", "initial p\nfinal p q\np -> p : a | bc\np -> q : a\nq -> q : a");
     for (line, progress) in
         [("subset evenly hastily", "no delay below"), ("oca bounded snowball-oca", "no bound below")]
     {
