@@ -34,6 +34,7 @@ pub fn classification(name: &str, result: &Classification) -> String {
         "parikh" => "Parikh automaton".to_owned(),
         "parikh-resynchronizer" => "Parikh resynchronizer".to_owned(),
         "oca" => "one-counter automaton".to_owned(),
+        "sst" => "streaming string transducer".to_owned(),
         "minsky" => "Minsky machine".to_owned(),
         kind => kind.replace('-', " "),
     };
@@ -44,6 +45,8 @@ pub fn classification(name: &str, result: &Classification) -> String {
         let is_repeat = match property {
             Property::Unambiguous => repeats(Property::Functional),
             Property::FiniteValued => repeats(Property::RealTime),
+            // That state is none of the file.
+            Property::OneWay => result.kind == "sst",
             _ => property == Property::Valid,
         };
         if !is_repeat {

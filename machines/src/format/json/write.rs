@@ -43,8 +43,11 @@ impl Machine {
 
 /// The machine with one transition a line.
 pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Error> {
+    let deepest =
+        if matches!(machine.body, Body::Transducer(_) | Body::Streaming(_)) { 2 } else { usize::MAX };
     let bytes = MeteredBytes::collect(meter, |bytes| {
-        machine.serialize(&mut serde_json::Serializer::with_formatter(bytes, OneItemALine::default()))
+        machine
+            .serialize(&mut serde_json::Serializer::with_formatter(bytes, OneItemALine { depth: 0, deepest }))
     })?;
     let bytes = bytes.map_err(|error| machine.error(ErrorKind::Unsupported, error.to_string()))?;
     Ok(String::from_utf8(bytes).map_err(|_| Stop::Fault)? + "\n")
@@ -131,16 +134,16 @@ impl<I: Iterator<Item: Serialize>, F: Fn() -> I> Serialize for Streamed<F> {
     }
 }
 
-/// Starts a line at each key of the top object, and at each object inside it.
-#[derive(Default)]
+/// Starts a line at each key of the top object, and at each object inside it down to the `deepest`.
 struct OneItemALine {
     depth: usize,
+    deepest: usize,
 }
 
 impl Formatter for OneItemALine {
     fn begin_object<W: ?Sized + io::Write>(&mut self, writer: &mut W) -> io::Result<()> {
         self.depth += 1;
-        writer.write_all(if self.depth == 1 { b"{" } else { b"\n  {" })
+        writer.write_all(if (2..=self.deepest).contains(&self.depth) { b"\n  {" } else { b"{" })
     }
 
     fn end_object<W: ?Sized + io::Write>(&mut self, writer: &mut W) -> io::Result<()> {
