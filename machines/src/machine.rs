@@ -7,6 +7,7 @@ use crate::intersection::Intersection;
 use crate::labels::Labels;
 use crate::origin::Measure;
 use crate::regular::Regular;
+use crate::streaming::Streaming;
 use crate::symbolic::Symbolic;
 use crate::transducer::Transducer;
 
@@ -21,7 +22,8 @@ pub const PARIKH: &str = "parikh";
 pub const INTERSECTION: &str = "parikh-intersection";
 pub const OCA: &str = "oca";
 pub const MINSKY: &str = "minsky";
-pub const KINDS: [&str; 11] = [
+pub const STREAMING: &str = "sst";
+pub const KINDS: [&str; 12] = [
     TRANSDUCER,
     RATIONAL,
     DELAY,
@@ -33,6 +35,7 @@ pub const KINDS: [&str; 11] = [
     INTERSECTION,
     OCA,
     MINSKY,
+    STREAMING,
 ];
 
 /// A transducer, a resynchronizer or a machine with counters.
@@ -52,6 +55,7 @@ pub enum Body {
     Transducer(Transducer),
     Flagged(Box<Flagged>),
     Symbolic(Box<Symbolic>),
+    Streaming(Box<Streaming>),
     /// One-way, and every letter starts with `in:` or `out:`.
     Rational(Transducer),
     Bound(Measure, u64),
@@ -85,6 +89,7 @@ impl Machine {
     pub fn kind(&self) -> &'static str {
         match self.body {
             Body::Transducer(_) | Body::Flagged(_) | Body::Symbolic(_) => TRANSDUCER,
+            Body::Streaming(_) => STREAMING,
             Body::Rational(_) => RATIONAL,
             Body::Bound(Measure::Delay, _) => DELAY,
             Body::Bound(Measure::Lag, _) => LAG,
@@ -116,9 +121,12 @@ impl Machine {
         )
     }
 
-    /// Is it a transducer in which some state reads to its left?
+    /// Is it a transducer in which some state reads to its left, or a streaming one?
     pub fn is_two_way(&self) -> bool {
-        matches!(&self.body, Body::Transducer(transducer) if !transducer.is_one_way())
+        match &self.body {
+            Body::Transducer(transducer) => !transducer.is_one_way(),
+            body => matches!(body, Body::Streaming(_)),
+        }
     }
 
     pub fn has_wildcards(&self) -> bool {
@@ -135,17 +143,18 @@ impl Machine {
         match &self.body {
             Body::Transducer(transducer) => Ok(transducer),
             Body::Flagged(flagged) => Ok(flagged.multiplied_out().unwrap_or(flagged.graph_alone())),
+            Body::Streaming(streaming) => Ok(&streaming.two_way),
             Body::Symbolic(symbolic) => Ok(&symbolic.labelled),
             _ => Err(self.is_not("a transducer")),
         }
     }
 
-    /// The letters that a rational resynchronizer is about.
-    pub fn untagged_letters(&self) -> Vec<&str> {
-        if let Body::Rational(rational) = &self.body {
-            rational.parts.symbols.untagged_names()
-        } else {
-            Vec::new()
+    /// The letters that a resynchronizer names.
+    pub fn named_letters(&self) -> Vec<&str> {
+        match &self.body {
+            Body::Rational(rational) => rational.parts.symbols.untagged_names(),
+            Body::Regular(regular) => regular.letters().collect(),
+            _ => Vec::new(),
         }
     }
 }

@@ -7,6 +7,7 @@ use hashbrown::{HashMap, HashSet};
 
 use crate::automata::Interner;
 use crate::automata::graph::{Graph, State};
+use crate::automata::minimal::Nfa;
 use crate::letter_form::letter_form;
 use crate::letters::{LetterMachine, Step};
 use crate::limits::{Meter, Stop, id};
@@ -14,6 +15,16 @@ use crate::origin::OriginGraph;
 use crate::run::{Distinct, Lattice, Listing};
 use crate::symbol::{Renaming, Symbol, Symbols};
 use crate::transducer::{Final, Guess, Output, Transducer, Transition};
+
+/// An arc, with what its state tells.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Action {
+    pub read: Symbol,
+    pub write: Symbol,
+    pub reads_left: bool,
+    /// That which the arc into its state needs.
+    pub guess: Option<Guess>,
+}
 
 pub struct TwoWay {
     pub letters: LetterMachine,
@@ -74,6 +85,71 @@ impl TwoWay {
         TwoWay { letters, left_reading: HashSet::new(), needed_guess: HashMap::new(), guesses: 0 }
     }
 
+    /// Its arcs, sorted, with the sink as the final state.
+    pub fn actions(&self) -> Nfa<Action> {
+        let LetterMachine { graph, initial, sink, .. } = &self.letters;
+        let labelled = |(from, Step { read, write, to }): (State, Step)| {
+            let guess = self.needed_guess.get(&from).copied();
+            (from, Action { read, write, reads_left: self.reads_left(from), guess }, to)
+        };
+        Nfa {
+            states: graph.states(),
+            initial: initial.clone(),
+            finals: vec![*sink],
+            arcs: graph.edges().map(labelled).collect(),
+        }
+    }
+
+    /// The inverse of [`TwoWay::actions`], for a machine with so many `guesses`.
+    pub fn of_actions(nfa: &Nfa<Action>, guesses: usize, meter: &mut Meter) -> Result<Self, Stop> {
+        let steps =
+            nfa.arcs.iter().map(|&(from, Action { read, write, .. }, to)| (from, Step { read, write, to }));
+        let graph = Graph::from_edges(nfa.states, &steps.collect::<Vec<_>>(), meter)?;
+        Ok(TwoWay {
+            letters: LetterMachine::trimmed(
+                graph,
+                &nfa.initial,
+                *nfa.finals.first().ok_or(Stop::Fault)?,
+                meter,
+            )?,
+            left_reading: nfa.arcs.iter().filter(|arc| arc.1.reads_left).map(|arc| arc.0).collect(),
+            needed_guess: nfa.arcs.iter().filter_map(|arc| Some((arc.0, arc.1.guess?))).collect(),
+            guesses,
+        })
+    }
+
+    /// A machine with the same inputs and origins, which writes `letter` for each. States that then behave alike are merged.
+    pub fn lengths_only(&self, letter: Symbol, meter: &mut Meter) -> Result<Self, Stop> {
+        let blurred = |&own: &Action| {
+            Some(Action { write: if own.write.is_letter() { letter } else { own.write }, ..own })
+        };
+        TwoWay::of_actions(&self.actions().relabelled(blurred).merged(meter)?.0, self.guesses, meter)
+    }
+
+    /// True shows that no input has two runs.
+    pub fn is_deterministic(&self) -> bool {
+        let LetterMachine { graph, initial, sink, .. } = &self.letters;
+        // A final output starts with a silent arc, and is a choice only before ⊣.
+        let only_accepts = |arc: Step| {
+            let mut chain = std::iter::successors(Some(arc), |arc| match *graph.from(arc.to) {
+                [next] if arc.read.is_none() => Some(next),
+                _ => None,
+            });
+            chain.any(|arc| arc.to == *sink)
+        };
+        let has_no_choice = |state: State| {
+            let key = |&arc: &Step| if only_accepts(arc) { Symbol::RIGHT_END } else { arc.read };
+            let mut seen = HashSet::new();
+            graph.from(state).len() <= 1
+                || graph.from(state).iter().map(key).all(|key| !key.is_none() && seen.insert(key))
+        };
+        initial.len() <= 1 && graph.state_ids().all(has_no_choice)
+    }
+
+    pub fn is_one_way(&self) -> bool {
+        self.left_reading.is_empty() && self.needed_guess.is_empty()
+    }
+
     pub fn reads_left(&self, state: State) -> bool {
         self.left_reading.contains(&state)
     }
@@ -97,14 +173,17 @@ impl TwoWay {
                 meter.tick(2)?;
                 let mut known = if arc.to == machine.sink { 0 } else { known };
                 if let Some(Guess(guess)) = self.guess_for(arc) {
-                    let mut list = annotations[known].clone();
-                    meter.tick(list.len())?;
+                    let list = &annotations[known];
                     match list.binary_search_by_key(&cell, |entry| entry.0) {
                         Ok(index) if list[index].1 != guess => continue,
                         Ok(_) => {}
-                        Err(index) => list.insert(index, (cell, guess)),
+                        Err(index) => {
+                            meter.tick(list.len())?;
+                            known = annotations
+                                .insert_full([&list[..index], &[(cell, guess)], &list[index..]].concat())
+                                .0;
+                        }
                     }
-                    known = annotations.insert_full(list).0;
                 }
                 let point =
                     points.insert_full((arc.to, if arc.read.is_none() { last } else { cell }, known)).0;

@@ -17,7 +17,7 @@ use crate::search::bisimulation::Bisimilarity;
 use crate::search::delay::DelayFollower;
 use crate::search::domain::InputProjection;
 use crate::search::excess::Scaled;
-use crate::search::inclusion::Follower;
+use crate::search::inclusion::{Follower, unmatched_run};
 use crate::search::invariant::invariant;
 use crate::search::labels::{LabelFollower, LabelView, Labelled, Weighted};
 use crate::search::lag::LagFollower;
@@ -82,6 +82,20 @@ fn by_encoding<F: Follower>(
     let clauses = found.into_iter().map(|own| own.into_iter().map(&mut numbered).collect()).collect();
     let configurations = configurations.into_iter().collect();
     Ok(Proof::Clauses(Clauses { alignment, bound: bound.into(), configurations, clauses }))
+}
+
+/// That within `delay`, for machines that need not have one.
+pub fn if_contained(
+    machines: [&Letters; 2],
+    symbols: usize,
+    delay: u32,
+    meter: &mut Meter,
+) -> Result<Option<Invariant>, Stop> {
+    let (left, right) = (indexed(machines[0], symbols, meter)?, indexed(machines[1], symbols, meter)?);
+    let holds = unmatched_run(&left, DelayFollower::new(&right, delay), meter)?.is_none();
+    let (follower, describe) =
+        (DelayFollower::new(&right, delay), |own: &DelayFollower, _, bits| Some(own.describe(bits)));
+    holds.then(|| written(&left, follower, Alignment::Input, delay.into(), describe, meter)).transpose()
 }
 
 /// The invariant of domain inclusion, in which each right state gets its queue from the labelled product.

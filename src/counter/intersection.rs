@@ -6,18 +6,13 @@ use std::ops::Not;
 use itertools::Itertools;
 use resync_encodings::constraints::{Formula, Sum, Variable};
 use resync_encodings::intersection::{self as solved, Emptiness, Members};
-use resync_machines::automata::Interner;
-use resync_machines::classes::{Diagrams, Set};
 use resync_machines::intersection::{
     ANY_LETTER, Constraint, Intersection, Member, Range, Relation, Runs, Term, Transition,
 };
 use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::ranges::{Partition, READABLE, Ranges, readability};
 
 use crate::context::Context;
-
-/// The letters that a witness takes if it can, the best first.
-const READABLE: [[char; 2]; 7] =
-    [['a', 'z'], ['A', 'Z'], ['0', '9'], ['!', '~'], [' ', ' '], ['¡', '\u{d7ff}'], ['\u{e000}', char::MAX]];
 
 pub enum Intersected {
     /// The flows have no solution, with those of these products.
@@ -63,31 +58,19 @@ pub fn on_word(own: &Intersection, word: &[u32]) -> Intersection {
 }
 
 fn over_classes(group: &[Member], meter: &mut Meter) -> Result<Vec<solved::Automaton>, Stop> {
-    let labels: Interner<&[Range]> =
-        group.iter().flat_map(|member| &member.transitions).map(|own| own.letters.as_slice()).collect();
-    let mut diagrams = Diagrams::new(ANY_LETTER[1].ilog2() as usize + 1);
-    let set_of = |ranges: &&[Range]| {
-        ranges.iter().try_fold(Set::EMPTY, |set, &[first, last]| {
-            let range = diagrams.range(first..=last, meter)?;
-            diagrams.union(set, range, meter)
-        })
-    };
-    let sets: Vec<Set> = labels.iter().map(set_of).try_collect()?;
-    let is_readable =
-        |sample: &[bool]| sample.iter().fold(0, |code, &bit| 2 * code + u32::from(bit)) > u32::from(' ');
-    let mut letters = vec![Vec::new(); labels.len()];
-    // The search prefers the first classes.
-    for (number, class) in diagrams
-        .classes(&sets, false, meter)?
-        .into_iter()
-        .sorted_by_key(|class| !is_readable(&class.sample))
-        .enumerate()
-    {
-        let number = id(number)?;
-        class.sets.iter().for_each(|&label| letters[label as usize].push(number));
+    let set_of =
+        |own: &Transition| Ranges::of_places(own.letters.iter().map(|&[first, last]| (first, last + 1)));
+    let sets = group.iter().flat_map(|member| &member.transitions).map(set_of).collect_vec();
+    let partition = Partition::new(&sets, [], meter)?;
+    // The search prefers the first letters.
+    let order = |&class: &usize| partition.classes[class].most_readable(1).pop().map(readability);
+    let mut letters = vec![0; partition.classes.len()];
+    for (letter, class) in (0..letters.len()).sorted_by_cached_key(order).enumerate() {
+        letters[class] = id(letter)?;
     }
     let mut transition = |own: &Transition| {
-        let letters = letters[labels.get_index_of(own.letters.as_slice()).ok_or(Stop::Fault)?].clone();
+        let letters =
+            partition.classes_of(&set_of(own)).iter().map(|&class| letters[class]).sorted().collect_vec();
         meter.tick(8 + letters.len())?;
         Ok::<_, Stop>(solved::Transition { from: own.from, to: own.to, letters, adds: own.adds.clone() })
     };
@@ -136,12 +119,11 @@ fn word_of(group: &[Member], runs: &[Vec<usize>], meter: &mut Meter) -> Result<V
             let later = starts.iter().copied().filter(|start| (first..=last).contains(start));
             [first].into_iter().chain(later).find(|&letter| taken.iter().all(|own| own.reads(letter)))
         };
-        READABLE
-            .map(|range| range.map(u32::from))
+        let kinds = READABLE
             .into_iter()
-            .chain([ANY_LETTER])
-            .find_map(least_in)
-            .ok_or(Stop::Fault)
+            .chain([' '..=' ', '¡'..='\u{d7ff}'])
+            .map(|kind| [*kind.start(), *kind.end()].map(u32::from));
+        kinds.chain([ANY_LETTER]).find_map(least_in).ok_or(Stop::Fault)
     };
     (0..runs.first().map_or(0, Vec::len)).map(letter).collect()
 }

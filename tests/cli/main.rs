@@ -3,6 +3,7 @@
 mod answers;
 mod automata;
 mod bench;
+mod building;
 mod certificates;
 mod compiled;
 mod counters;
@@ -13,8 +14,10 @@ mod limits;
 mod pictures;
 mod prose;
 mod proving;
+mod ranges;
 mod resynchronizers;
 mod serve;
+mod streaming;
 mod symbols;
 mod toolkits;
 mod twoway;

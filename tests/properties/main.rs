@@ -4,6 +4,7 @@
 mod support;
 
 mod automata;
+mod classes;
 mod classification;
 mod comparison;
 mod diff;
@@ -12,10 +13,12 @@ mod flags;
 mod intersection;
 mod library;
 mod oca;
+mod operations;
 mod origins;
 mod parikh;
 mod relational;
 mod single_machine;
+mod streaming;
 mod synthesis;
 mod translation;
 mod twoway;

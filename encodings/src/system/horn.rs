@@ -105,8 +105,11 @@ fn script(system: &System, dialect: Dialect, solvers: &mut Solvers) -> Result<St
     Ok(text + end + "\n")
 }
 
-/// Each equation that defines a predicate: the names that a `let` around it gives, and its two sides.
-fn definitions(answer: &[Term]) -> Vec<(Vec<(&str, Meaning<'_>)>, [&Term; 2])> {
+/// The names that a `let` around an equation gives, and its two sides.
+type Definition<'t> = (Vec<(&'t str, Meaning<'t>)>, [&'t Term; 2]);
+
+/// The equations that define the predicates.
+fn definitions(answer: &[Term]) -> Vec<Definition<'_>> {
     let (mut open, mut found) = (answer.iter().map(|term| (term, Vec::new())).collect_vec(), Vec::new());
     while let Some((term, mut names)) = open.pop() {
         match term.application() {

@@ -6,10 +6,11 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 
 use super::counter::{MinskyDocument, OcaDocument, ParikhDocument};
 use super::intersection::IntersectionDocument;
+use super::streaming::StreamingDocument;
 use super::{BoundDocument, TransducerDocument};
 use crate::machine::{
     DELAY, INTERSECTION, LAG, MINSKY, Machine, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR,
-    TRANSDUCER, TRAVERSAL,
+    STREAMING, TRANSDUCER, TRAVERSAL,
 };
 use crate::regular::Regular;
 
@@ -25,6 +26,7 @@ impl JsonSchema for Machine {
             (&[REGULAR, PARIKH_RESYNCHRONIZER], generator.subschema_for::<Regular>()),
             (&[PARIKH], generator.subschema_for::<ParikhDocument>()),
             (&[INTERSECTION], generator.subschema_for::<IntersectionDocument>()),
+            (&[STREAMING], generator.subschema_for::<StreamingDocument>()),
             (&[OCA], generator.subschema_for::<OcaDocument>()),
             (&[MINSKY], generator.subschema_for::<MinskyDocument>()),
         ];
