@@ -394,6 +394,76 @@ def diff(
 ) -> Diff:
     """List the inputs on which LEFT and RIGHT have different outputs"""
 
+@overload
+def compose(
+    first: _Source,
+    *next: _Source,
+    to: None = None,
+    weights: bool = False,
+    for_: Literal["openfst", "foma", "hfst", "lttoolbox"] | None = None,
+    **flags: Unpack[_Flags],
+) -> Machine:
+    """Print the transducer that runs the first one, then the next on its output, and so on"""
+
+@overload
+def compose(
+    first: _Source,
+    *next: _Source,
+    to: Literal["json", "text", "att", "symbols"],
+    weights: bool = False,
+    for_: Literal["openfst", "foma", "hfst", "lttoolbox"] | None = None,
+    **flags: Unpack[_Flags],
+) -> Text:
+    """Print the transducer that runs the first one, then the next on its output, and so on"""
+
+@overload
+def invert(
+    machine: _Source,
+    *,
+    to: None = None,
+    weights: bool = False,
+    for_: Literal["openfst", "foma", "hfst", "lttoolbox"] | None = None,
+    **flags: Unpack[_Flags],
+) -> Machine:
+    """Print a one-way transducer with its input and output swapped"""
+
+@overload
+def invert(
+    machine: _Source,
+    *,
+    to: Literal["json", "text", "att", "symbols"],
+    weights: bool = False,
+    for_: Literal["openfst", "foma", "hfst", "lttoolbox"] | None = None,
+    **flags: Unpack[_Flags],
+) -> Text:
+    """Print a one-way transducer with its input and output swapped"""
+
+@overload
+def project(
+    machine: _Source,
+    *,
+    to: None = None,
+    weights: bool = False,
+    for_: Literal["openfst", "foma", "hfst", "lttoolbox"] | None = None,
+    input: bool = False,
+    output: bool = False,
+    **flags: Unpack[_Flags],
+) -> Machine:
+    """Print the transducer that copies the inputs of another, or its outputs"""
+
+@overload
+def project(
+    machine: _Source,
+    *,
+    to: Literal["json", "text", "att", "symbols"],
+    weights: bool = False,
+    for_: Literal["openfst", "foma", "hfst", "lttoolbox"] | None = None,
+    input: bool = False,
+    output: bool = False,
+    **flags: Unpack[_Flags],
+) -> Text:
+    """Print the transducer that copies the inputs of another, or its outputs"""
+
 def assert_equivalent(
     left: _Source,
     right: _Source,

@@ -16,7 +16,8 @@ const FIRST_GENERATED: u32 = 0xF0000;
 /// The numbers that are the symbols of a transducer, if all are numbers.
 fn numbers(machine: &Machine) -> Option<Vec<u32>> {
     let symbols = &machine.0.as_written().ok()?.parts.symbols;
-    symbols.letters().map(|letter| symbols.name(letter).parse().ok()).collect()
+    let in_ranges = symbols.sets().flat_map(|set| set.characters()).map(|character| character.to_digit(10));
+    symbols.plain_names().map(|name| name.parse().ok()).chain(in_ranges).collect()
 }
 
 /// What the labels of a Pynini object stand for: bytes, unless they cannot be those of UTF-8.

@@ -94,7 +94,9 @@ def test_machines_that_are_made_can_be_used():
     assert (found.delay, found.resynchronizer.kind) == (1, "rational-resynchronizer")
     assert rs.subset(STEADY, EAGER, up_to=found.resynchronizer)
     assert rs.equiv(rs.apply(found.resynchronizer, EAGER), STEADY, origin=True)
-    assert rs.oca_bounded(*rs.reduce(STEADY, EAGER)) and rs.synth(*rs.reduce(FILES["saw"]))
+    assert rs.oca_bounded(*rs.reduce(STEADY, EAGER))
+    assert [machine.kind for machine in rs.reduce(FILES["hill"])] == ["transducer"] * 2
+    assert rs.invert(STEADY, to="att") == rs.convert(rs.invert(STEADY), to="att")
 
 
 def test_flags_take_lists_paths_and_machines():

@@ -115,6 +115,18 @@ def test_pyninis_numbers_meet_the_names_of_others():
             rs.equiv(pynini.accep(unclear), other)
 
 
+def test_machines_built_from_pyninis_are_those_that_it_builds():
+    pynini = toolkit("pynini")
+    sigma = pynini.union(*map(pynini.escape, map(chr, range(1, 128))), "é").closure()
+    first, second = (pynini.cdrewrite(pynini.cross(*pair), "", "", sigma) for pair in ("aé", "éc"))
+    composed = rs.compose(first, second)
+    assert rs.equiv(composed, first @ second) and rs.equiv(rs.invert(first), pynini.invert(first))
+    assert rs.equiv(rs.project(composed, input=True), sigma)
+    assert rs.run(composed, "a\té").outputs[0].output_text == "c\tc"
+    letters = "initial p\nfinal p\np -> p : ['\\u{0}'-'\\u{10ffff}'] | @"
+    assert rs.subset(pynini.union("a", "1"), letters) and not rs.subset(pynini.cross("a", "b"), letters)
+
+
 def test_hfst_agrees_with_its_look_up():
     hfst, rng = toolkit("hfst"), Random(1)
     atoms = ["a", "b", "a:b", "b:0", '0:"+Pl"', "?", "(\\a)", '"@P.F.x@"', '"@R.F.x@"', '"@D.F@"', '"."']
