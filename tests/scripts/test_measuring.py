@@ -172,3 +172,14 @@ def test_scaling_measures_each_query_at_each_size(resync: Path, monkeypatch: pyt
 def test_scaling_fails_without_an_answer(resync: Path) -> None:
     flags = ["--arcs=10000", "--steps=1", "--repeats=1", "--timeout=0"]
     assert "is unknown" in script("scripts/scaling.py", resync, *flags, status=1).stderr
+
+
+def test_loading_measures_each_toolkits_file(resync: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    need("foma", "hfst-txt2fst")
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    loading = importlib.import_module("loading")
+    Path("small.att").write_text("0\t1\ta\tb\n1\n")
+    for toolkit in loading.STEPS:
+        records = loading.measure(resync, Path("small.att"), toolkit, 2)
+        assert [record["name"] for record in records] == ["compiled", "text"]
+        assert all(record["answer"]["outputs"] == [] for record in records)
