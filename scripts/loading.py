@@ -11,7 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from suites import SOLVED, Json, bench, executable, fail, guarded, parser_with_binary, positive
+from suites import Json, bench, executable, fail, guarded, parser_with_binary, positive
 from tables import printable, table
 
 # The steps that make `compiled` and `text` of `source`.
@@ -31,7 +31,7 @@ def measure(binary: Path, source: Path, toolkit: str, repeats: int) -> list[Json
         shutil.copyfile(source, folder / "source")
         for program, *arguments in STEPS[toolkit]:
             subprocess.run([executable(program), *arguments], cwd=folder, check=True, capture_output=True)
-        queries = [{"name": form, "args": ["run", form], "expect": {}} for form in FORMS]
+        queries = [{"name": form, "args": ["run", form], "expect": {"complete": True}} for form in FORMS]
         lines = [{"format": "resync-suite", "version": 1}, *queries]
         (folder / "suite.jsonl").write_text("".join(json.dumps(line) + "\n" for line in lines))
         rounds = [
@@ -39,7 +39,7 @@ def measure(binary: Path, source: Path, toolkit: str, repeats: int) -> list[Json
             for number in range(repeats)
         ]
     for record in rounds[0]:
-        if record["outcome"] not in SOLVED:
+        if record["outcome"] != "correct":
             fail(f"{toolkit}'s {record['name']} form of {source} is {record['outcome']}: {record['detail']}")
     return [min(records, key=lambda record: record["seconds"]) for records in zip(*rounds, strict=True)]
 

@@ -182,4 +182,4 @@ def test_loading_measures_each_toolkits_file(resync: Path, monkeypatch: pytest.M
     for toolkit in loading.STEPS:
         records = loading.measure(resync, Path("small.att"), toolkit, 2)
         assert [record["name"] for record in records] == ["compiled", "text"]
-        assert all(record["answer"]["outputs"] == [] for record in records)
+        assert all(record["outcome"] == "correct" for record in records)
