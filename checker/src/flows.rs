@@ -249,10 +249,16 @@ impl Flows {
 
     pub fn add(&mut self, tautology: &Tautology, meter: &mut Meter) -> Checked {
         self.formulas.push(match *tautology {
-            Tautology::Between(variable, floor) => Formula::Any(vec![
-                Formula::row([(variable, -1)], floor.into(), false),
-                Formula::row([(variable, 1)], -i128::from(floor) - 1, false),
-            ]),
+            Tautology::Between(ref terms, constant) => {
+                let signed = |sign: i128| {
+                    terms.iter().map(move |&(variable, factor)| (variable, sign * i128::from(factor)))
+                };
+                let constant = i128::from(constant);
+                Formula::Any(vec![
+                    Formula::row(signed(-1), -constant, false),
+                    Formula::row(signed(1), constant - 1, false),
+                ])
+            }
             Tautology::Entered(graph, ref nodes) => {
                 let (edges, nodes) = (item(&self.graphs, graph)?, nodes.iter().collect::<Set<_>>());
                 meter.tick(edges.len())?;

@@ -315,8 +315,8 @@ pub struct SameLabels {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Tautology {
-    /// This variable is at most this number, or more.
-    Between(usize, i64),
+    /// The sum of these terms and this number is at most 0, or at least 1.
+    Between(Vec<(usize, i64)>, i64),
     /// In this graph, these nodes are entered from outside, or not used.
     Entered(usize, Vec<usize>),
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Not;
 
 use num_bigint::{BigInt, Sign};
+use num_integer::Integer;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Variable(pub usize);
@@ -169,6 +170,15 @@ pub struct Row {
 }
 
 impl Row {
+    /// Divided by the common factor of its terms, with the same integer solutions; `None` if that shows that it has none.
+    pub fn reduced(self) -> Option<Row> {
+        let Sum { terms, constant } = self.sum;
+        let divisor = terms.iter().fold(0, |divisor: i128, term| divisor.gcd(&term.1)).max(1);
+        let terms = terms.into_iter().map(|(variable, factor)| (variable, factor / divisor)).collect();
+        let sum = Sum { terms, constant: constant.div_euclid(divisor) };
+        (!self.is_equation || constant % divisor == 0).then_some(Row { sum, ..self })
+    }
+
     pub fn holds(&self, model: &[BigInt]) -> bool {
         match self.sum.value(model).sign() {
             Sign::Minus => false,

@@ -146,6 +146,7 @@ pub enum Inability {
     SeveralCounters,
     Z3IsMissing,
     Z3GaveUp,
+    WitnessTooLong,
 }
 
 impl Stop {
@@ -164,7 +165,9 @@ impl Stop {
             Stop::Time => Cause::Time,
             Stop::Cancelled | Stop::Cutoff => Cause::Cancelled,
             Stop::Memory { .. } => Cause::Memory,
-            Stop::Size | Stop::Overflow | Stop::Slice => Cause::Size,
+            Stop::Size | Stop::Overflow | Stop::Slice | Stop::Unable(Inability::WitnessTooLong) => {
+                Cause::Size
+            }
             Stop::Unable(Inability::Z3IsMissing | Inability::Z3GaveUp) | Stop::Dump(_) => Cause::Solver,
             Stop::Unable(_) => Cause::Encoding,
             Stop::Fault => Cause::Fault,
@@ -189,6 +192,7 @@ impl Stop {
                 "the question needs Z3, and its library was not found, or this build lacks the feature `z3`"
             }
             Stop::Unable(Inability::Z3GaveUp) => "Z3 gave up",
+            Stop::Unable(Inability::WitnessTooLong) => "the words that were found are too long to replay",
             Stop::Dump(_) => "a query could not be saved",
             Stop::Fault => "a bug in resync made a result fail its replay",
         }

@@ -68,6 +68,10 @@ impl Ranges {
         Ranges(joined.collect())
     }
 
+    pub fn places(&self) -> impl Iterator<Item = (u32, u32)> {
+        self.0.iter().copied()
+    }
+
     pub fn union<'a>(sets: impl IntoIterator<Item = &'a Ranges>) -> Self {
         Ranges::of_places(sets.into_iter().flat_map(|set| set.0.iter().copied()))
     }

@@ -16,7 +16,7 @@ use super::Issuer;
 use crate::context::Context;
 use crate::counter::intersection::Intersected;
 
-/// Splitting ranges need not end: it cannot show that 2x = 2y + z has no solution with z = 1.
+/// Splitting unbounded ranges need not end.
 const MOST_TAUTOLOGIES: usize = 2000;
 
 impl Issuer<'_> {
@@ -58,8 +58,12 @@ fn refutation(own: &Intersection, products: &[Members], context: &mut Context) -
                 let lemmas = lemmas.into_iter().map(for_the_checker).collect();
                 return Ok(Some(Proof::Flows { products: products.to_vec(), tautologies, lemmas }));
             }
-            Ending::Fractional(variable, floor) => {
-                vec![Tautology::Between(variable.0, floor.try_into().map_err(|_| Stop::Overflow)?)]
+            Ending::Fractional(Sum { terms, constant }) => {
+                let narrowed = |number: i128| i64::try_from(number).map_err(|_| Stop::Overflow);
+                let terms = terms
+                    .into_iter()
+                    .map(|(variable, factor)| narrowed(factor).map(|factor| (variable.0, factor)));
+                vec![Tautology::Between(terms.try_collect()?, narrowed(constant)?)]
             }
             Ending::Integral(point) => flows.islands(&point, context)?,
         };

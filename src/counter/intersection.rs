@@ -1,6 +1,7 @@
 //! An intersection of Parikh automata as a question for the solver layer, with a letter for each class of code points
 //! that the automata of a word tell apart.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Not;
 
 use itertools::Itertools;
@@ -9,7 +10,7 @@ use resync_encodings::intersection::{self as solved, Emptiness, Members};
 use resync_machines::intersection::{
     ANY_LETTER, Constraint, Intersection, Member, Range, Relation, Runs, Term, Transition,
 };
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::limits::{Inability, Meter, Stop, id};
 use resync_machines::ranges::{Partition, READABLE, Ranges, readability};
 
 use crate::context::Context;
@@ -30,6 +31,7 @@ pub fn intersect(own: &Intersection, context: &mut Context) -> Result<Intersecte
     };
     let (runs, values) = match context.solve(|solvers, _| Ok(question.emptiness(solvers)?))? {
         Emptiness::Empty(products) => return Ok(Intersected::Empty(products)),
+        Emptiness::TooLong => return Err(Stop::Unable(Inability::WitnessTooLong)),
         Emptiness::Accepts(runs, values) => (runs, values),
     };
     let words =
@@ -38,28 +40,51 @@ pub fn intersect(own: &Intersection, context: &mut Context) -> Result<Intersecte
     if own.accepts(&found, context)? { Ok(Intersected::Accepts(found)) } else { Err(Stop::Fault) }
 }
 
-/// `own` with one more automaton for its first word, which accepts only `word`.
-pub fn on_word(own: &Intersection, word: &[u32]) -> Intersection {
-    let transition = |(from, &letter): (usize, &u32)| Transition {
-        from,
-        to: from + 1,
-        letters: vec![[letter; 2]],
-        adds: Vec::new(),
+/// The same question for the runs on `word`. Each automaton reads one letter of its own, with a transition for each
+/// sum that such a run has.
+pub fn on_word(own: &Intersection, word: &[u32], meter: &mut Meter) -> Result<Intersection, Stop> {
+    let mut summed = |member: &Member| {
+        let zero: BTreeMap<usize, i64> =
+            member.transitions.iter().flat_map(|own| &own.adds).map(|add| (add.0, 0)).collect();
+        let leaving = member.transitions.iter().into_group_map_by(|own| own.from);
+        let mut reached: BTreeSet<_> = member.initial.iter().map(|&state| (state, zero.clone())).collect();
+        for &letter in word {
+            for (state, sums) in std::mem::take(&mut reached) {
+                for transition in leaving.get(&state).into_iter().flatten() {
+                    meter.tick(4 + sums.len() + transition.letters.len())?;
+                    if transition.reads(letter) {
+                        let mut sums = sums.clone();
+                        for &(counter, add) in &transition.adds {
+                            sums.insert(counter, sums[&counter].checked_add(add).ok_or(Stop::Overflow)?);
+                        }
+                        reached.insert((transition.to, sums));
+                    }
+                }
+            }
+        }
+        let accepted = reached.into_iter().filter(|end| member.finals.contains(&end.0));
+        let transitions = accepted.map(|(_, sums)| Transition {
+            from: 0,
+            to: 1,
+            letters: vec![ANY_LETTER],
+            adds: sums.into_iter().collect(),
+        });
+        Ok::<_, Stop>(vec![Member {
+            initial: vec![0],
+            finals: vec![1],
+            transitions: transitions.collect(),
+            ..Member::default()
+        }])
     };
-    let transitions = word.iter().enumerate().map(transition).collect();
-    let mut result = own.clone();
-    result.groups[0].push(Member {
-        initial: vec![0],
-        finals: vec![word.len()],
-        transitions,
-        ..Member::default()
-    });
-    result
+    let groups = own.members().map(&mut summed).try_collect()?;
+    Ok(Intersection { groups, counters: own.counters.clone(), constraints: own.constraints.clone() })
+}
+
+fn set_of(transition: &Transition) -> Ranges {
+    Ranges::of_places(transition.letters.iter().map(|&[first, last]| (first, last + 1)))
 }
 
 fn over_classes(group: &[Member], meter: &mut Meter) -> Result<Vec<solved::Automaton>, Stop> {
-    let set_of =
-        |own: &Transition| Ranges::of_places(own.letters.iter().map(|&[first, last]| (first, last + 1)));
     let sets = group.iter().flat_map(|member| &member.transitions).map(set_of).collect_vec();
     let partition = Partition::new(&sets, [], meter)?;
     // The search prefers the first letters.
@@ -108,22 +133,35 @@ fn formula_of(constraint: &Constraint) -> Formula {
 
 /// A word on which the automata of `group` have these `runs`.
 fn word_of(group: &[Member], runs: &[Vec<usize>], meter: &mut Meter) -> Result<Vec<u32>, Stop> {
+    let mut known = BTreeMap::new();
     let letter = |position: usize| {
-        let taken =
-            group.iter().zip(runs).map(|(member, run)| &member.transitions[run[position]]).collect_vec();
-        // The least letter that all read within a range is the start of that, or of one of theirs.
-        let starts =
-            taken.iter().flat_map(|own| &own.letters).map(|range| range[0]).sorted().dedup().collect_vec();
-        meter.tick(taken.len() * starts.len())?;
-        let least_in = |[first, last]: Range| {
-            let later = starts.iter().copied().filter(|start| (first..=last).contains(start));
-            [first].into_iter().chain(later).find(|&letter| taken.iter().all(|own| own.reads(letter)))
-        };
-        let kinds = READABLE
-            .into_iter()
-            .chain([' '..=' ', '¡'..='\u{d7ff}'])
-            .map(|kind| [*kind.start(), *kind.end()].map(u32::from));
-        kinds.chain([ANY_LETTER]).find_map(least_in).ok_or(Stop::Fault)
+        let numbers = runs.iter().map(|run| run[position]).collect_vec();
+        meter.tick(numbers.len())?;
+        if let Some(&letter) = known.get(&numbers) {
+            return Ok(letter);
+        }
+        let taken = group.iter().zip(&numbers).map(|(member, &number)| set_of(&member.transitions[number]));
+        let letter = most_readable(&taken.collect_vec(), meter)?;
+        Ok(*known.entry(numbers).or_insert(letter))
     };
     (0..runs.first().map_or(0, Vec::len)).map(letter).collect()
+}
+
+/// Of the letters that are in all `sets`.
+fn most_readable(sets: &[Ranges], meter: &mut Meter) -> Result<u32, Stop> {
+    let partition = Partition::new(sets, [], meter)?;
+    let is_shared = |class: &&usize| sets.iter().all(|set| partition.classes_of(set).contains(class));
+    let class =
+        sets.first().and_then(|set| partition.classes_of(set).iter().find(is_shared)).ok_or(Stop::Fault)?;
+    let kinds = READABLE
+        .into_iter()
+        .chain([' '..=' ', '¡'..='\u{d7ff}'])
+        .map(|kind| [*kind.start(), *kind.end()].map(u32::from));
+    let least_in = |[first, last]: Range| {
+        partition.classes[*class]
+            .places()
+            .find(|&(start, end)| start <= last && end > first)
+            .map(|piece| piece.0.max(first))
+    };
+    kinds.chain([ANY_LETTER]).find_map(least_in).ok_or(Stop::Fault)
 }

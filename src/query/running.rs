@@ -206,7 +206,7 @@ impl Machine {
                 let letters =
                     input.iter().flat_map(|text| text.as_ref().chars()).map(u32::from).collect_vec();
                 if let Intersected::Accepts(found) =
-                    intersect(&intersection::on_word(own, &letters), context)?
+                    intersect(&intersection::on_word(own, &letters, context)?, context)?
                 {
                     (trace.accepted, trace.sum) = (Some(true), Some(found.values));
                 }

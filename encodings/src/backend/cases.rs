@@ -1,7 +1,8 @@
 //! Linear constraints with disjunctions, decided by cases, with a proof of every "infeasible".
 //!
 //! The simplex method solves the rows that are assumed. A disjunction that its solution breaks is split, and so is the
-//! range of a fractional variable. Each dead end leaves a *lemma*: parts of the formulas that cannot hold together.
+//! range of a fractional variable, or now and then that of a sum which the equations make fractional.
+//! Each dead end leaves a *lemma*: parts of the formulas that cannot hold together.
 //! A split that the lemma does not depend on is given up at once. The lemmas are the proof.
 
 use hashbrown::HashMap;
@@ -9,17 +10,23 @@ use itertools::Itertools;
 use num_bigint::BigInt;
 
 use super::Backend;
+use super::exact::fractional_sum;
 use super::simplex::{Bound, End, Multiple, Simplex};
 use crate::linear::{Domain, Formula, Literal, Model, Problem, Row, Sum, Variable, split};
 use crate::solvers::{Halt, Solvers};
 
 const FIRST_RESTART: usize = 50;
+/// A search may split ranges for ever, so it gives up after so many, and the next one after twice as many.
+const FIRST_SPLITS: usize = 200;
+const SPLITS_FOR_EACH_BY_A_SUM: usize = 4;
+/// A fractional value is taken to be at least this far from an integer, so that its own split is seen to be broken.
+const LEAST_REST: f64 = 1e-6;
 const GROWTH_OF_ACTIVITY: f64 = 1.05;
 
 /// How a lemma follows. The parts of all formulas are numbered in the order of their adding, each before its own parts.
 #[derive(Clone, Debug)]
 pub enum Inference {
-    /// These multiples of rows add up to an absurdity.
+    /// These multiples of rows, each divided by the common factor of its terms, add up to an absurdity.
     Farkas(Vec<Multiple>),
     /// This disjunction, with an earlier lemma for each of its alternatives.
     Cases(usize, Vec<usize>),
@@ -29,8 +36,8 @@ pub enum Inference {
 pub enum Ending {
     /// The last lemma needs no assumption.
     Refuted(Vec<Inference>),
-    /// All holds at a point where this variable is between this integer and the next.
-    Fractional(Variable, i128),
+    /// All holds at a point where this sum is strictly between 0 and 1.
+    Fractional(Sum),
     /// All holds at this point.
     Integral(Vec<i128>),
 }
@@ -69,7 +76,7 @@ struct Split {
     marks: [usize; 2],
 }
 
-/// After an error it must not be used again.
+/// After an error but [`Halt::Inconclusive`] it must not be used again.
 #[derive(Default)]
 pub struct Cases {
     simplex: Simplex,
@@ -81,6 +88,8 @@ pub struct Cases {
     lemmas: Vec<Lemma>,
     contradiction: Option<usize>,
     reward: f64,
+    /// Of ranges.
+    splits: usize,
     /// How many constraints of a [`Problem`] it has.
     constraints: usize,
 }
@@ -113,7 +122,7 @@ impl Cases {
         self.nodes[number].part = match formula {
             Formula::All(parts) => Part::All(parts.iter().map(|part| self.numbered(part)).collect()),
             Formula::Any(parts) => Part::Any(parts.iter().map(|part| self.numbered(part)).collect()),
-            _ => Part::Row(split([formula]).0.remove(0)),
+            _ => split([formula]).0.remove(0).reduced().map_or(Part::Any(Vec::new()), Part::Row),
         };
         number
     }
@@ -251,7 +260,7 @@ impl Cases {
                     let point = self.point();
                     match self.broken_disjunction(&point) {
                         Some(disjunction) => Split { disjunction, lemmas: Vec::new(), marks: self.marks() },
-                        None => return Ok(Some(Ok(ending_at(&point)))),
+                        None => return Ok(Some(Ok(self.ending_at(&point, solvers)?))),
                     }
                 }
                 Some(lemma) => {
@@ -282,7 +291,13 @@ impl Cases {
     fn point(&self) -> Vec<(i128, f64)> {
         let parted = |(above, below): (i128, i128)| match below {
             1 => (above, 0.0),
-            _ => (above.div_euclid(below), above.rem_euclid(below) as f64 / below as f64),
+            _ => (
+                above.div_euclid(below),
+                match above.rem_euclid(below) {
+                    0 => 0.0,
+                    rest => (rest as f64 / below as f64).clamp(LEAST_REST, 1.0 - LEAST_REST),
+                },
+            ),
         };
         self.variables.iter().map(|&variable| parted(self.simplex.value(variable))).collect()
     }
@@ -299,18 +314,41 @@ impl Cases {
             Part::All(parts) => parts.iter().all(|&part| self.holds(part, point)),
             Part::Any(parts) => parts.iter().any(|&part| self.holds(part, point)),
             Part::Row(Row { sum, is_equation }) => {
-                let add = |(whole, rest): (i128, f64), &(variable, factor): &(Variable, i128)| {
-                    let (own, own_rest) = point[variable.0];
-                    Some((whole.checked_add(own.checked_mul(factor)?)?, rest + own_rest * factor as f64))
-                };
-                let value = sum
-                    .terms
-                    .iter()
-                    .try_fold((sum.constant, 0.0), add)
-                    .map(|(whole, rest)| whole as f64 + rest);
-                value.is_some_and(|value| value > -1e-9 && (!is_equation || value < 1e-9))
+                value_at(sum, point).is_some_and(|value| value > -1e-9 && (!is_equation || value < 1e-9))
             }
         }
+    }
+
+    /// The smallest fractional value is chosen, since it most often stands for a choice of path.
+    fn ending_at(&mut self, point: &[(i128, f64)], solvers: &mut Solvers) -> Result<Ending, Halt> {
+        let fractional = point.iter().enumerate().filter(|(_, value)| value.1 != 0.0);
+        let Some((index, &(floor, _))) = fractional.min_by_key(|(_, value)| value.0.unsigned_abs()) else {
+            return Ok(Ending::Integral(point.iter().map(|value| value.0).collect()));
+        };
+        self.splits += 1;
+        let mut sum = None;
+        if self.splits.is_multiple_of(SPLITS_FOR_EACH_BY_A_SUM) {
+            let rows = self.assumed.iter().filter_map(|&node| {
+                if let Part::Row(row) = &self.nodes[node].part { Some(row) } else { None }
+            });
+            sum =
+                fractional_sum(&rows.clone().filter(|row| row.is_equation).cloned().collect_vec(), solvers)?;
+            if sum.is_none() {
+                // Then with the bounds that the point lies on as equations too.
+                let zeros = point
+                    .iter()
+                    .positions(|&value| value == (0, 0.0))
+                    .map(|index| Sum::of([Variable(index)]));
+                let tight = rows
+                    .map(|row| &row.sum)
+                    .filter(|sum| value_at(sum, point).is_some_and(|value| value.abs() < 1e-9));
+                sum = fractional_sum(
+                    &tight.cloned().chain(zeros).map(|sum| Row { sum, is_equation: true }).collect_vec(),
+                    solvers,
+                )?;
+            }
+        }
+        Ok(Ending::Fractional(sum.unwrap_or_else(|| Sum::new([(Variable(index), 1)], -floor))))
     }
 
     /// The lemmas that `last` rests on, numbered anew.
@@ -334,13 +372,13 @@ impl Cases {
     }
 }
 
-/// The smallest fractional value is chosen, since it most often stands for a choice of path.
-fn ending_at(point: &[(i128, f64)]) -> Ending {
-    let fractional = point.iter().enumerate().filter(|(_, value)| value.1 != 0.0);
-    match fractional.min_by_key(|(_, value)| value.0.unsigned_abs()) {
-        Some((index, value)) => Ending::Fractional(Variable(index), value.0),
-        None => Ending::Integral(point.iter().map(|value| value.0).collect()),
-    }
+/// It is exact where the point is integral, as far as its sign goes.
+fn value_at(sum: &Sum, point: &[(i128, f64)]) -> Option<f64> {
+    let add = |(whole, rest): (i128, f64), &(variable, factor): &(Variable, i128)| {
+        let (own, own_rest) = point[variable.0];
+        Some((whole.checked_add(own.checked_mul(factor)?)?, rest + own_rest * factor as f64))
+    };
+    sum.terms.iter().try_fold((sum.constant, 0.0), add).map(|(whole, rest)| whole as f64 + rest)
 }
 
 impl Backend for Cases {
@@ -359,17 +397,17 @@ impl Backend for Cases {
         self.constraints = problem.constraints().len();
         let units = assumptions.iter().map(|&literal| Formula::Clause(vec![literal]));
         let hypothesis = self.numbered(&Formula::All(units.collect()));
-        loop {
+        for _ in 0..FIRST_SPLITS + self.splits {
             match self.search_under(Some(hypothesis), solvers)? {
                 Ok(Ending::Integral(values)) => {
                     return Ok(Some(values.into_iter().map(BigInt::from).collect()));
                 }
-                Ok(Ending::Fractional(variable, floor)) => {
-                    let value = Sum::of([variable]);
-                    self.require(&Formula::Any(vec![value.at_most(floor), value.at_least(floor + 1)]))?;
+                Ok(Ending::Fractional(sum)) => {
+                    self.require(&Formula::Any(vec![sum.at_most(0), sum.at_least(1)]))?
                 }
                 Ok(Ending::Refuted(_)) | Err(_) => return Ok(None),
             }
         }
+        Err(Halt::Inconclusive)
     }
 }

@@ -15,6 +15,7 @@ use crate::linear::{Domain, Row, Sum, Variable};
 use crate::solvers::{Halt, Solvers};
 
 const MOST_BRANCHES: usize = 400;
+const LARGEST_IN_A_SPLIT: u128 = 1 << 40;
 
 /// True if the rows provably have no solution in integers. False proves nothing.
 pub fn refute(domains: &[Domain], rows: &[Row], until: Instant, solvers: &mut Solvers) -> Result<bool, Halt> {
@@ -107,6 +108,39 @@ pub fn pinned(domains: &[Domain], rows: &[Row]) -> Vec<Row> {
 
 /// True if the equations among `rows` provably have no solution in integers of any sign.
 pub fn fails_by_divisibility(rows: &[Row], solvers: &mut Solvers) -> Result<bool, Halt> {
+    Ok(eliminate(rows, &mut Vec::new(), solvers)?.is_some())
+}
+
+/// A sum with integer factors that the equations among `rows` put strictly between 0 and 1, if one is found
+/// (Dillig, Dillig and Aiken, "Cuts from proofs", CAV 2009).
+pub fn fractional_sum(rows: &[Row], solvers: &mut Solvers) -> Result<Option<Sum>, Halt> {
+    let mut changes = Vec::new();
+    let Some(Sum { terms, constant }) = eliminate(rows, &mut changes, solvers)? else { return Ok(None) };
+    let &[(variable, divisor)] = terms.as_slice() else { return Ok(None) };
+    let floor = (-constant * divisor.signum()).div_euclid(divisor.abs());
+    let undo = |(mut terms, constant): (BTreeMap<Variable, i128>, i128), (pivot, added): (Variable, Sum)| {
+        let times = terms.get(&pivot).copied().unwrap_or(0);
+        let more = |value: i128, factor: i128| {
+            value
+                .checked_add(factor.checked_mul(times)?)
+                .filter(|value| value.unsigned_abs() <= LARGEST_IN_A_SPLIT)
+        };
+        for (variable, factor) in added.terms.into_iter().filter(|_| times != 0) {
+            terms.insert(variable, more(terms.get(&variable).copied().unwrap_or(0), factor)?);
+        }
+        Some((terms, more(constant, added.constant)?))
+    };
+    let found = changes.into_iter().try_rfold((BTreeMap::from([(variable, 1)]), -floor), undo);
+    Ok(found.map(|(terms, constant)| Sum::new(terms, constant)))
+}
+
+/// An equation of at most one variable that has no solution. It is about the variables after the `changes`, each of
+/// which has added a sum to one variable.
+fn eliminate(
+    rows: &[Row],
+    changes: &mut Vec<(Variable, Sum)>,
+    solvers: &mut Solvers,
+) -> Result<Option<Sum>, Halt> {
     type Equation = (BTreeMap<Variable, i128>, i128);
     let equations = rows.iter().filter(|row| row.is_equation);
     let mut equations: Vec<Equation> =
@@ -116,14 +150,14 @@ pub fn fails_by_divisibility(rows: &[Row], solvers: &mut Solvers) -> Result<bool
     while let Some((terms, constant)) = equations.last() {
         let Some((&pivot, &divisor)) = terms.iter().min_by_key(|term| term.1.unsigned_abs()) else {
             if *constant != 0 {
-                return Ok(true);
+                return Ok(Some(Sum::new([], *constant)));
             }
             equations.pop();
             continue;
         };
         let is_alone = terms.len() == 1;
         if is_alone && constant % divisor != 0 {
-            return Ok(true);
+            return Ok(Some(Sum::new([(pivot, divisor)], *constant)));
         }
         // Substituting `pivot - Σ quotient · variable - shift` for the pivot leaves only remainders here.
         let quotients: Vec<_> = terms
@@ -141,17 +175,18 @@ pub fn fails_by_divisibility(rows: &[Row], solvers: &mut Solvers) -> Result<bool
             };
             for &(variable, quotient) in &quotients {
                 match reduced(terms.remove(&variable).unwrap_or(0), quotient) {
-                    None => return Ok(false),
+                    None => return Ok(None),
                     Some(0) => {}
                     Some(value) => drop(terms.insert(variable, value)),
                 }
             }
-            let Some(value) = reduced(*constant, shift) else { return Ok(false) };
+            let Some(value) = reduced(*constant, shift) else { return Ok(None) };
             *constant = value;
             if is_alone {
                 terms.remove(&pivot);
             }
         }
+        changes.push((pivot, Sum { terms: quotients, constant: shift }));
     }
-    Ok(false)
+    Ok(None)
 }

@@ -93,7 +93,7 @@ fn by_the_fastest_route(network: &mut Network, solvers: &mut Solvers) -> Result<
             lazy::connected_model(problem, run, Encoding::Native, solvers)
         };
         match solvers.until(Instant::now() + turn, |solvers| shortened(network, by_cases, solvers)) {
-            Err(Halt::Interrupted | Halt::Overflow) => solvers.check_limit()?,
+            Err(Halt::Interrupted | Halt::Overflow | Halt::Inconclusive) => solvers.check_limit()?,
             answer => return answer,
         }
     }

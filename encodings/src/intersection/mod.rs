@@ -55,6 +55,8 @@ pub type Members = (usize, Vec<usize>);
 pub enum Emptiness {
     /// The flows have no solution, with those of these products.
     Empty(Vec<Members>),
+    /// There is a witness, with more transitions than can be spelled out.
+    TooLong,
     /// For each group and each of its automata, the numbers of its transitions; and the values of the counters.
     Accepts(Vec<Vec<Vec<usize>>>, Vec<i128>),
 }
@@ -121,30 +123,35 @@ impl Intersection {
     ) -> Result<Emptiness, Halt> {
         let mut relaxation = Relaxation::new(self, graphs, encoding == Encoding::Eager, solvers)?;
         products.iter().try_for_each(|members| relaxation.add(members, solvers))?;
-        let mut models = Models { solver: None, encoding, longest: FIRST_LENGTH, is_short: None };
+        let mut models = Models { solver: None, encoding, longest: FIRST_LENGTH, is_small: None };
         while let Some(model) = models.next(&mut relaxation, solvers)? {
             if relaxation.cut_islands(&model) {
                 continue;
             }
-            let (mut runs, known) = (Vec::new(), products.len());
+            let (mut found, known) = (Vec::new(), products.len());
             for (group, own) in graphs.iter().enumerate() {
-                let joint = match relaxation.whole_product(group, &model, solvers)? {
-                    Some(steps) => Joint::Runs(steps),
-                    None => words::joint(
-                        own,
-                        relaxation.length(group, &model)?,
-                        &relaxation.sums(group, &model)?,
-                        solvers,
-                    )?,
-                };
-                match joint {
-                    Joint::Runs(steps) => {
-                        runs.push(graph::transitions_along(&self.groups[group], own, &steps)?)
-                    }
+                if relaxation.has_whole_product(group) {
+                    found.push(None);
+                    continue;
+                }
+                match words::joint(
+                    own,
+                    relaxation.length(group, &model),
+                    &relaxation.sums(group, &model)?,
+                    solvers,
+                )? {
+                    Joint::Runs(steps) => found.push(Some(steps)),
                     Joint::Conflict(members) => products.push((group, members)),
                 }
             }
-            if runs.len() == graphs.len() {
+            if products.len() == known {
+                let mut runs = Vec::new();
+                for (group, steps) in found.into_iter().enumerate() {
+                    let steps =
+                        if steps.is_some() { steps } else { relaxation.whole_run(group, &model, solvers)? };
+                    let Some(steps) = steps else { return Ok(Emptiness::TooLong) };
+                    runs.push(graph::transitions_along(&self.groups[group], &graphs[group], &steps)?);
+                }
                 return Ok(Emptiness::Accepts(
                     runs,
                     model[..self.counters].iter().map(narrowed).collect::<Result<_, _>>()?,
@@ -161,8 +168,8 @@ struct Models<'a> {
     solver: Option<Solver<'a>>,
     encoding: Encoding,
     longest: i128,
-    /// Makes all words that short.
-    is_short: Option<Literal>,
+    /// Makes all words that short, and the free counters small.
+    is_small: Option<Literal>,
 }
 
 impl<'a> Models<'a> {
@@ -184,16 +191,23 @@ impl<'a> Models<'a> {
         let solver = self.solver.insert(solver);
         let mut long = None;
         loop {
-            let is_short = *self.is_short.get_or_insert_with(|| relaxation.switch_for_length(self.longest));
-            if let Some(model) = solver.solve(&relaxation.problem, &[is_short], solvers)? {
-                return Ok(Some(model));
+            let is_small = *self.is_small.get_or_insert_with(|| relaxation.switch_for_size(self.longest));
+            match solver.solve(&relaxation.problem, &[is_small], solvers) {
+                Ok(None) => {}
+                Err(Halt::Inconclusive) => continue,
+                found => return found,
             }
             if long.is_none() {
-                long = solver.solve(&relaxation.problem, &[], solvers)?;
+                match solver.solve(&relaxation.problem, &[], solvers) {
+                    Ok(None) => return Ok(None),
+                    // Without bounds the native solver may wander off, so it goes on with wider ones.
+                    Err(Halt::Inconclusive) => {}
+                    found => long = found?,
+                }
             }
-            match (&long, self.longest.checked_mul(4)) {
-                (Some(_), Some(longer)) => (self.longest, self.is_short) = (longer, None),
-                _ => return Ok(long),
+            match self.longest.checked_mul(4) {
+                Some(longer) => (self.longest, self.is_small) = (longer, None),
+                None => return long.ok_or(Halt::Overflow).map(Some),
             }
         }
     }

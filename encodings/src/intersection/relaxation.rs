@@ -15,7 +15,7 @@ use crate::linear::{Domain, Formula, Literal, Model, Problem, Sum, Variable};
 use crate::solvers::{Halt, Solvers};
 
 /// A witness spells out every run, so it can have no more transitions than these.
-const MOST_TRANSITIONS: i128 = 50_000_000;
+const MOST_TRANSITIONS: usize = 50_000_000;
 
 /// What an automaton adds to each counter that it changes.
 pub type Sums = BTreeMap<usize, i128>;
@@ -46,6 +46,8 @@ pub struct Relaxation<'g> {
     pub problem: Problem,
     graphs: &'g [Vec<Graph>],
     lengths: Vec<Variable>,
+    /// The counters that no transition names.
+    free: Vec<Variable>,
     /// For each group, those of its automata and then those of products.
     flows: Vec<Vec<Flow>>,
     is_eager: bool,
@@ -62,10 +64,13 @@ impl<'g> Relaxation<'g> {
         (0..question.counters).for_each(|_| _ = problem.variable(Domain::Integer));
         let lengths = graphs.iter().map(|_| problem.variable(Domain::Natural)).collect();
         problem.require(question.constraint.clone());
-        let mut relaxation = Relaxation { problem, graphs, lengths, flows: Vec::new(), is_eager };
+        let mut relaxation =
+            Relaxation { problem, graphs, lengths, free: Vec::new(), flows: Vec::new(), is_eager };
         let named =
             question.groups.iter().flatten().flat_map(|own| &own.transitions).flat_map(|own| &own.adds);
         let mut totals: BTreeMap<_, _> = named.map(|add| (add.0, vec![(Variable(add.0), -1)])).collect();
+        relaxation.free =
+            (0..question.counters).filter(|counter| !totals.contains_key(counter)).map(Variable).collect();
         for (group, own) in graphs.iter().enumerate() {
             let mut flows = Vec::new();
             for (member, graph) in own.iter().enumerate() {
@@ -112,11 +117,12 @@ impl<'g> Relaxation<'g> {
         Ok(())
     }
 
-    /// A literal under which no word is longer than `longest`.
-    pub fn switch_for_length(&mut self, longest: i128) -> Literal {
-        let switch = self.problem.literal();
-        let are_short = self.lengths.iter().map(|&length| Sum::of([length]).at_most(longest)).collect();
-        self.problem.require(Formula::Any(vec![Formula::Clause(vec![!switch]), Formula::All(are_short)]));
+    /// A literal under which no word is longer than `longest`, and no free counter further from zero.
+    pub fn switch_for_size(&mut self, longest: i128) -> Literal {
+        let (switch, sizes) =
+            (self.problem.literal(), self.lengths.iter().chain(&self.free).map(|&own| Sum::of([own])));
+        let are_small = sizes.flat_map(|size| [size.at_least(-longest), size.at_most(longest)]).collect();
+        self.problem.require(Formula::Any(vec![Formula::Clause(vec![!switch]), Formula::All(are_small)]));
         switch
     }
 
@@ -131,10 +137,10 @@ impl<'g> Relaxation<'g> {
         self.problem.size() != before
     }
 
-    pub fn length(&self, group: usize, model: &Model) -> Result<usize, Halt> {
-        let length = narrowed(&model[self.lengths[group].0])?;
-        let fits = length.saturating_mul(self.graphs[group].len() as i128) <= MOST_TRANSITIONS;
-        Ok(if fits { length as usize } else { usize::MAX })
+    /// `None` if the runs would be too long to spell out.
+    pub fn length(&self, group: usize, model: &Model) -> Option<usize> {
+        let length = usize::try_from(&model[self.lengths[group].0]).ok()?;
+        (length.saturating_mul(self.graphs[group].len()) <= MOST_TRANSITIONS).then_some(length)
     }
 
     pub fn sums(&self, group: usize, model: &Model) -> Result<Vec<Sums>, Halt> {
@@ -153,19 +159,25 @@ impl<'g> Relaxation<'g> {
         self.graphs[group].iter().zip(&self.flows[group]).map(of_member).collect()
     }
 
-    /// The steps of a flow that covers all automata of `group`, if it has one.
-    pub fn whole_product(
+    fn whole_product(&self, group: usize) -> Option<&Flow> {
+        self.flows[group].iter().find(|flow| flow.members.1.len() == self.graphs[group].len())
+    }
+
+    /// Does one flow cover all automata of `group`?
+    pub fn has_whole_product(&self, group: usize) -> bool {
+        self.graphs[group].is_empty() || self.whole_product(group).is_some()
+    }
+
+    /// The steps of that flow; `None` if they are too many.
+    pub fn whole_run(
         &self,
         group: usize,
         model: &Model,
         solvers: &mut Solvers,
     ) -> Result<Option<Vec<Step>>, Halt> {
-        let is_whole = |flow: &&Flow| flow.members.1.len() == self.graphs[group].len();
-        let Some(flow) = self.flows[group].iter().find(is_whole) else {
-            return Ok(self.graphs[group].is_empty().then(Vec::new));
-        };
-        if self.length(group, model)? == usize::MAX {
-            return Err(Halt::Overflow);
+        let Some(flow) = self.whole_product(group) else { return Ok(Some(Vec::new())) };
+        if self.length(group, model).is_none() {
+            return Ok(None);
         }
         let mut steps = Vec::new();
         for piece in Walk::of(&flow.network, &flow.uses().flow(model)?, solvers)?.0 {

@@ -25,7 +25,15 @@ pub enum Joint {
     Conflict(Vec<usize>),
 }
 
-pub fn joint(graphs: &[Graph], length: usize, sums: &[Sums], solvers: &mut Solvers) -> Result<Joint, Halt> {
+pub fn joint(
+    graphs: &[Graph],
+    length: Option<usize>,
+    sums: &[Sums],
+    solvers: &mut Solvers,
+) -> Result<Joint, Halt> {
+    let Some(length) = length.filter(|&length| length <= MOST_NODES) else {
+        return Ok(Joint::Conflict((0..graphs.len()).collect()));
+    };
     let letters = graphs
         .iter()
         .flat_map(|graph| &graph.arcs)
@@ -87,7 +95,7 @@ impl<'g> Unfolding<'g> {
         sums: &Sums,
         solvers: &mut Solvers,
     ) -> Result<Option<Self>, Halt> {
-        if length > MOST_NODES {
+        if graph.leaving.len().saturating_mul(sums.len()) > MOST_NODES {
             return Ok(None);
         }
         let counters = sums.keys().copied().collect_vec();

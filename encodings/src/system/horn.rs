@@ -15,11 +15,17 @@ use crate::z3::smtlib::apply;
 use crate::z3::term::Term;
 use crate::z3::{Fixpoint, Session};
 
+/// Z3 cannot be interrupted while it reads.
+const LONGEST_SCRIPT: usize = 2 << 20;
 /// For the work of bringing one predicate into clauses.
 const MOST_STEPS: usize = 2_000_000;
 
 pub fn safety(system: &System, solvers: &mut Solvers) -> Result<Safety, Halt> {
     let (session, script) = (Session::new()?, script(system, Dialect::Rules, solvers)?);
+    if script.len() > LONGEST_SCRIPT {
+        solvers.usage.handed_over = Some("the Horn clauses are too large for Z3, so IC3 went on");
+        return pdr::safety(system, solvers);
+    }
     let standard = solvers.dump.map(|_| self::script(system, Dialect::Standard, solvers)).transpose()?;
     solvers.usage.rounds += 1;
     let answer = solvers.call(

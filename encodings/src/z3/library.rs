@@ -4,8 +4,8 @@
 //! of a 3.6 ms run on small machines, which never call it.
 //!
 //! All calls rest on the same facts. The signatures are those of `z3_api.h`, unchanged since 4.8. The library
-//! is never unloaded. A [`Session`] owns its context, and stays on its thread. Every object is counted before
-//! the next call, and none outlives the context. A failed call returns null and sets an error code.
+//! is never unloaded. A [`Session`] owns its context, and stays on its thread. An object that outlasts the
+//! next call is counted, and none outlives the context. A failed call returns null and sets an error code.
 #![allow(unsafe_code)]
 
 use std::cell::Cell;

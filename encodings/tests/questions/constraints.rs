@@ -44,11 +44,8 @@ fn the_search_by_cases_agrees_with_enumeration() {
                     assert!(holds_at(point), "seed {seed}");
                     break true;
                 }
-                Ending::Fractional(variable, floor) => {
-                    let value = Sum::of([variable]);
-                    cases
-                        .require(&Formula::Any(vec![value.at_most(floor), value.at_least(floor + 1)]))
-                        .unwrap();
+                Ending::Fractional(sum) => {
+                    cases.require(&Formula::Any(vec![sum.at_most(0), sum.at_least(1)])).unwrap()
                 }
             }
         };

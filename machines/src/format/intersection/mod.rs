@@ -52,13 +52,7 @@ impl Assembly {
         }
         adds.sort_unstable();
         match adds.iter().tuple_windows().find(|(one, next)| one.0 == next.0) {
-            Some((twice, _)) => Err(scanner.error_at(
-                start,
-                format!(
-                    "the counter {} is changed twice in one transition",
-                    quoted(&self.own.counters[twice.0])
-                ),
-            )),
+            Some((twice, _)) => Err(scanner.error_at(start, changed_twice(&self.own.counters[twice.0]))),
             None => Ok(adds),
         }
     }
@@ -74,6 +68,10 @@ impl Assembly {
             None => Ok(Body::Intersection(Box::new(self.own))),
         }
     }
+}
+
+pub fn changed_twice(counter: &str) -> String {
+    format!("the counter {} is changed twice in one transition", quoted(counter))
 }
 
 /// Letters, digits and `_`; it may be empty.

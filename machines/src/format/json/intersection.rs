@@ -2,15 +2,17 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::fmt;
 
 use itertools::Itertools;
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::de::{self, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::Name;
 use super::read::{Reader, parse};
 use crate::error::{Error, ErrorKind};
-use crate::format::intersection::{A_COUNTER, Assembly, Mixing, is_counter_name};
+use crate::format::intersection::{A_COUNTER, Assembly, Mixing, changed_twice, is_counter_name};
 use crate::format::scanner::Scanner;
 use crate::format::{quoted, syntax_error};
 use crate::intersection::{ANY_LETTER, Intersection, Member, Range, Transition};
@@ -49,9 +51,34 @@ struct RangesDocument<'a> {
     from: Name<'a>,
     /// The first and the last code point of each range.
     read: Vec<Range>,
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty", deserialize_with = "each_once")]
     add: BTreeMap<String, i64>,
     to: Name<'a>,
+}
+
+/// A map would keep the last of two changes to a counter.
+fn each_once<'de, D: Deserializer<'de>>(deserializer: D) -> Result<BTreeMap<String, i64>, D::Error> {
+    struct EffectVisitor;
+
+    impl<'de> Visitor<'de> for EffectVisitor {
+        type Value = BTreeMap<String, i64>;
+
+        fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+            f.write_str("an object with a number for each counter that is changed")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
+            let mut effect = BTreeMap::new();
+            while let Some((name, add)) = entries.next_entry::<String, i64>()? {
+                if effect.insert(name.clone(), add).is_some() {
+                    return Err(de::Error::custom(changed_twice(&name)));
+                }
+            }
+            Ok(effect)
+        }
+    }
+
+    deserializer.deserialize_map(EffectVisitor)
 }
 
 impl Reader<'_, '_, '_> {
