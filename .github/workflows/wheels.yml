@@ -19,6 +19,11 @@ jobs:
         with:
           command: sdist
           args: --out dist
+      - name: Install from it
+        run: |
+          python3 -m venv "$RUNNER_TEMP/venv"
+          "$RUNNER_TEMP/venv/bin/pip" install dist/*.tar.gz
+          "$RUNNER_TEMP/venv/bin/resync" --version
       - uses: actions/upload-artifact@v4
         with:
           name: source
