@@ -32,7 +32,7 @@ _Source: TypeAlias = _Path | bytes | Mapping[str, Any] | Machine | _Pynini | _Hf
 class _Flags(TypedDict, total=False):
     timeout: float | None
     memory: str | float | None
-    encoding: Literal["auto", "native", "eager", "lazy", "ilp", "sat"] | None
+    encoding: Literal["auto", "native", "eager", "lazy", "ilp", "sat", "pdr", "horn"] | None
     dump: _Path | None
     from_: Literal["openfst", "foma", "hfst", "lttoolbox"] | None
     labels: Literal["bytes", "unicode"] | None
@@ -78,11 +78,14 @@ class _Witness(Record):
     other: _Outputs | None
     output: list[str] | None
     output_text: str | None
+    runs: list[list[int]] | None
     side: Literal["left", "right"] | None
     stretches: list[_Stretch] | None
     sum: list[int] | None
     tipping: list[_Cycle] | None
+    values: dict[str, int] | None
     weights: _Weights | None
+    words: list[list[int]] | None
 
 @type_check_only
 class _Cycle(Record):
