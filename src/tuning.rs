@@ -27,6 +27,10 @@ pub const STATES_WORTH_MERGING: usize = 24;
 /// A synthesis goes part by part if the parts have so many states, all multiplied, and the cuts are no more than so many.
 pub const SEQUENCES_WORTH_CUTTING: usize = 500;
 pub const MOST_CUTS: usize = 24;
+/// After so many, a bound on traversal is the answer, if one is at hand.
+pub const STEPS_FOR_AN_EXACT_RESYNCHRONIZER: u64 = 40_000_000;
+/// The letters that are held back multiply the states, the more so the further they move.
+pub const MOST_CELLS_DISPLACED: u32 = 3;
 
 // Letters.
 

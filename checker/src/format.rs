@@ -14,8 +14,8 @@ use sha2::{Digest, Sha256};
 
 pub const FORMAT: &str = "resync-certificate";
 /// Version 2 adds [`Claim::kept_flags`], [`Proof::SameLabels`] and weights. Version 3 adds [`Claim::representatives`],
-/// [`Proof::Traces`], [`Proof::Interleaving`], [`Proof::Jumps`], the proofs by clauses and those of intersections.
-/// A certificate has the least version that holds it.
+/// [`Proof::Traces`], [`Proof::Displaced`], [`Proof::Interleaving`], [`Proof::Jumps`], the proofs by clauses and those of
+/// intersections. A certificate has the least version that holds it.
 pub const VERSION: u32 = 3;
 
 /// The proof of an answer, for `verify` to check once it has been serialized as JSON.
@@ -50,7 +50,7 @@ impl Certificate {
 pub fn least_version(claim: &Claim, proofs: &[Proof]) -> u32 {
     let of_proof = |proof: &Proof| match proof {
         Proof::SameLabels(_) => 2,
-        Proof::Traces(_) | Proof::Interleaving { .. } | Proof::Jumps => 3,
+        Proof::Traces(_) | Proof::Displaced { .. } | Proof::Interleaving { .. } | Proof::Jumps => 3,
         Proof::Clauses(_) | Proof::CappedClauses { .. } | Proof::Runs { .. } | Proof::Flows { .. } => 3,
         _ => 1,
     };
@@ -196,6 +196,11 @@ pub enum Proof {
     Exploration(Option<Regular>),
     /// For two-way machines: an invariant of the one-way ones that read what their heads do.
     Traces(Invariant),
+    /// The same with no delay, once the letters are held back so that each may move by so many cells.
+    Displaced {
+        cells: u32,
+        invariant: Invariant,
+    },
     /// The checker follows the runs of the left machine, with at most so many sources moved across a cut to the right,
     /// and to the left.
     Interleaving {

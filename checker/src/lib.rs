@@ -12,6 +12,7 @@ mod clauses;
 pub mod counters;
 pub mod counting;
 pub mod crossings;
+pub mod displacement;
 mod exploration;
 pub mod family;
 pub mod flaw;

@@ -18,6 +18,7 @@ use resync_machines::weights::Slack;
 use crate::counters::as_parikh;
 use crate::counting::{misses_zero, stays_near};
 use crate::crossings::Crossings;
+use crate::displacement::displaced;
 use crate::flaw::{Checked, Flaw, item, require};
 use crate::format::{Alignment, Claim, Clauses, Graph, Invariant, Precision, Proof, Question, Within};
 use crate::forms::{Letters, NONE, sorted_symbols};
@@ -246,6 +247,7 @@ impl Checker<'_, '_> {
                 Proof::Exploration(_)
                 | Proof::Crossings { .. }
                 | Proof::Traces(_)
+                | Proof::Displaced { .. }
                 | Proof::Interleaving { .. }
                 | Proof::Jumps,
             ) if class == Class::Rational => {
@@ -328,6 +330,17 @@ impl Checker<'_, '_> {
                 let none = Weights::default();
                 self.invariant([&left, &right], Weighing { weights: [&none; 2], ..weighing }, invariant)?;
                 window = Some(2 * u128::from(invariant.bound) + 2);
+            }
+            &Proof::Displaced { cells, ref invariant }
+                if invariant.alignment == Alignment::Input && invariant.bound == 0 =>
+            {
+                let is_near = within == Within::Any
+                    || matches!(within, Within::Traversal(most) if u64::from(cells) <= most);
+                require(is_near, "its traversal is more than the claim allows")?;
+                let ([left, right], _) =
+                    displaced(pair.direction(side), pair.symbols.id_limit(), cells, self.meter)?;
+                let none = Weights::default();
+                self.invariant([&left, &right], Weighing { weights: [&none; 2], ..weighing }, invariant)?;
             }
             Proof::Jumps if matches!(within, Within::Any | Within::Traversal(_)) => {
                 self.jumps(pair.direction(side))?;

@@ -254,7 +254,7 @@ fn judged_under(
     let certificate = pose(machines).certify(&answer, &budget().with_encoding(encoding)).unwrap();
     let verdict = forged(&certificate, machines);
     let is_excused =
-        !is_whole || answer.stats.method.contains("Parikh") || answer.stats.method.contains("jumps");
+        !is_whole || ["Parikh", "lengths", "jumps"].iter().any(|method| answer.stats.method.contains(method));
     assert!(
         verdict == Verdict::Yes || verdict == Verdict::Unknown && is_excused,
         "{answer:?}\n{certificate:?}"

@@ -134,6 +134,7 @@ impl<'a> Issuer<'a> {
                 None if delay == 0 => self.within_traversal(pair, side, [0; 2]),
                 None => self.agreement(pair, side),
             },
+            Method::Displaced { cells } => self.within_traversal(pair, side, [cells.into(); 2]),
             Method::Traversal(widths) | Method::Interleaving(widths) => {
                 self.within_traversal(pair, side, widths)
             }

@@ -5,6 +5,7 @@ use std::iter;
 use resync_checker::counters::as_parikh;
 use resync_checker::counting::{misses_zero, stays_near};
 use resync_checker::crossings::Crossings;
+use resync_checker::displacement::displaced;
 use resync_checker::flaw::{Checked, Flaw};
 use resync_checker::format::{Precision, Proof, Question, Within};
 use resync_checker::traces::traces;
@@ -19,7 +20,7 @@ use super::counters::cycles;
 use super::{Issuer, invariants};
 use crate::context::Context;
 use crate::counter::coarse::precisions;
-use crate::tuning::STEPS_FOR_AN_EXTRA;
+use crate::tuning::{MOST_CELLS_DISPLACED, STEPS_FOR_AN_EXTRA};
 
 impl Issuer<'_> {
     /// `None` if the heads do not move alike, with the outputs within `delay`.
@@ -31,9 +32,30 @@ impl Issuer<'_> {
         Ok(found.flatten().map(Proof::Traces))
     }
 
+    /// `None` if the heads do not move alike, with each letter written within `bound` cells.
+    fn on_displacements(&mut self, pair: &Pair, side: Side, bound: u64) -> Checked<Option<Proof>> {
+        let found = self.within(STEPS_FOR_AN_EXTRA, |context| {
+            for cells in (1..=MOST_CELLS_DISPLACED).take_while(|&cells| u64::from(cells) <= bound) {
+                let ([left, right], symbols) =
+                    match displaced(pair.direction(side), pair.symbols.id_limit(), cells, context) {
+                        Err(Flaw::Invalid(_)) => break,
+                        machines => machines?,
+                    };
+                if let Some(invariant) = invariants::if_contained([&left, &right], symbols, 0, context)? {
+                    return Ok(Some(Proof::Displaced { cells, invariant }));
+                }
+            }
+            Ok(None)
+        })?;
+        Ok(found.flatten())
+    }
+
     /// That the machine of `side` is contained within `widths`, or less. `None` if the checker cannot follow that.
     pub(super) fn on_origins(&mut self, pair: &Pair, side: Side, widths: Widths) -> Checked<Option<Proof>> {
         if let Some(proof) = self.on_traces(pair, side, 0)? {
+            return Ok(Some(proof));
+        }
+        if let Some(proof) = self.on_displacements(pair, side, widths[0].min(widths[1]))? {
             return Ok(Some(proof));
         }
         // A bound may be far more than the machines need, and the checker's work grows with it.

@@ -221,6 +221,16 @@ impl Comparison<'_> {
             let mut problem = twoway::Problem::new(pair, symbols, self.goal, context)
                 .map_err(|stop| (stop, String::new()))?;
             let finding = problem.decide(context).and_then(|decision| match (decision, self.goal) {
+                // Its bound has not risen with what is needed.
+                (Decision::Holds(method @ Method::Displaced { .. }), Goal::Resynchronizer(_)) => {
+                    match least_traversal(pair, symbols, context) {
+                        Err(stop) if !stop.is_failure() => {
+                            Synthesis::within_traversal(method, problem.lower_bound.clone())
+                        }
+                        least => least,
+                    }
+                    .map(Finding::Synthesized)
+                }
                 (Decision::Holds(method), Goal::Resynchronizer(_)) => {
                     Synthesis::within_traversal(method, problem.lower_bound.clone()).map(Finding::Synthesized)
                 }

@@ -53,6 +53,10 @@ pub enum Method {
     Traces {
         delay: u32,
     },
+    /// The same search, where no origin moves by more than so many cells.
+    Displaced {
+        cells: u32,
+    },
     /// The antichain search with interleavings, within these widths.
     Interleaving(Widths),
     /// The right machine's jumps, moved within these widths.
@@ -71,6 +75,7 @@ impl Method {
             Method::Traversal([0, 0]) | Method::Interleaving([0, 0]) => Some(FEWEST),
             Method::Bounded(View::Lag, _)
             | Method::Traversal(_)
+            | Method::Displaced { .. }
             | Method::Interleaving(_)
             | Method::Jumps
             | Method::Resynthesis => None,
@@ -100,6 +105,7 @@ impl Method {
         match self {
             Method::Traversal(widths) | Method::Interleaving(widths) => Some(widths),
             Method::Traces { delay: 0 } => Some([0; 2]),
+            Method::Displaced { cells } => Some([cells.into(); 2]),
             _ => None,
         }
     }
@@ -125,6 +131,9 @@ impl fmt::Display for Method {
             Method::ShortInputs => f.write_str("short inputs"),
             Method::Traversal(widths) => write!(f, "jumps within traversal {}", wider(widths)),
             Method::Traces { delay } => write!(f, "search on the moves of the heads, within delay {delay}"),
+            Method::Displaced { cells } => {
+                write!(f, "search on the moves of the heads, within traversal {cells}")
+            }
             Method::Interleaving(widths) => write!(f, "interleavings within traversal {}", wider(widths)),
             Method::Jumps => f.write_str("jumps between output letters"),
             Method::Resynthesis => f.write_str("inclusion of the synthesized resynchronizer"),

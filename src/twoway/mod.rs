@@ -4,6 +4,7 @@ mod behaviour;
 pub mod containment;
 pub mod crossing;
 pub mod difference;
+pub mod displacement;
 pub mod following;
 pub mod image;
 pub mod interleaving;

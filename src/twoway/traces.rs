@@ -84,6 +84,11 @@ impl Traces {
         Ok(Traces { machines: [left?, right?], readings, first_symbol: symbols })
     }
 
+    /// A number above all those of the two machines.
+    pub fn symbols(&self) -> usize {
+        self.first_symbol + self.readings.len()
+    }
+
     /// What `run` has seen of the tape on each of its ways from one marker to the other.
     pub fn inputs_of(&self, run: &[Step]) -> Interner<Vec<Symbol>> {
         let (mut inputs, mut seen) = (Interner::default(), Vec::new());

@@ -203,13 +203,13 @@ fn sweeps_get_an_exact_resynchronizer_part_by_part() {
 #[test]
 fn a_yes_has_a_certificate() {
     let pairs = prop_oneof![TwoWay::near_pair().boxed(), TwoWay::pair().boxed()];
-    check(120, &["traces", "interleaving", "no"], (pairs, 0..=1u64), |((left, right), bound)| {
+    check(120, &["traces", "displaced", "no"], (pairs, 0..=1u64), |((left, right), bound)| {
         let machines = [left.machine(), right.machine()];
         let query = Query::subset(&machines[0], &machines[1], Tolerance::Traversal(bound));
         let answer = query.answer(&brief()).unwrap();
         let certificate = serde_json::to_string(&query.certify(&answer, &brief()).unwrap()).unwrap();
         let verdict = verify(certificate.as_bytes(), &machines.each_ref(), &budget()).unwrap().verdict;
-        let kind = ["traces", "interleaving", "jumps"]
+        let kind = ["traces", "displaced", "interleaving", "jumps"]
             .into_iter()
             .find(|kind| certificate.contains(&format!("\"{kind}\"")));
         assert!(verdict == Verdict::Yes || verdict == Verdict::Unknown && kind.is_none(), "{certificate}");

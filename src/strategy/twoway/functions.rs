@@ -5,11 +5,12 @@ use resync_machines::limits::{Metered, Stop};
 use resync_machines::terms::{Class, Side};
 
 use super::Problem;
+use super::displaced::Displaced;
 use crate::context::Context;
 use crate::strategy::Goal;
 use crate::strategy::decision::{Counterexample, Decision, Drift, Method};
 use crate::strategy::scheduler::{Status, Strategy};
-use crate::tuning::ROUNDS_BEFORE_PRODUCTS;
+use crate::tuning::{ROUNDS_BEFORE_PRODUCTS, STEPS_FOR_AN_EXACT_RESYNCHRONIZER};
 use crate::twoway::synthesis::{Synthesis, synthesize};
 
 #[derive(Default)]
@@ -22,13 +23,29 @@ impl Strategy<Problem<'_>> for Functions {
     fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
         self.turns += 1;
         let decided = if self.turns > ROUNDS_BEFORE_PRODUCTS {
-            context.outside_slice(|context| decide(problem, context))
+            context.outside_slice(|context| decide_or_bound(problem, context))
         } else {
             decide(problem, context)
         };
         problem.awaits_functions = matches!(decided, Err(Stop::Slice));
         Ok(decided?.map_or(Status::Finished, Status::Decided))
     }
+}
+
+/// Where the heads move alike, a bound stands for a resynchronizer that is too large.
+fn decide_or_bound(problem: &mut Problem, context: &mut Context) -> Result<Option<Decision>, Stop> {
+    if matches!(problem.goal, Goal::Resynchronizer(Class::Regular)) && problem.lengths.is_some() {
+        match context.with_slice(STEPS_FOR_AN_EXACT_RESYNCHRONIZER, |context| decide(problem, context)) {
+            Err(Stop::Slice) => {}
+            decided => return decided,
+        }
+        let bound = |context: &mut Context| Displaced::default().proof(problem, context);
+        match context.with_slice(STEPS_FOR_AN_EXACT_RESYNCHRONIZER, bound) {
+            Ok(None) | Err(Stop::Slice) => {}
+            decided => return decided,
+        }
+    }
+    decide(problem, context)
 }
 
 fn decide(problem: &mut Problem, context: &mut Context) -> Result<Option<Decision>, Stop> {

@@ -6,6 +6,7 @@
 
 mod after_functions;
 mod difference;
+mod displaced;
 mod functions;
 mod images;
 mod interleaved;
@@ -22,6 +23,7 @@ use std::sync::Arc;
 
 use after_functions::AfterFunctions;
 use difference::Difference;
+use displaced::Displaced;
 use functions::Functions;
 use images::CountedLetters;
 use interleaved::Interleaved;
@@ -62,6 +64,9 @@ fn strategies<'a>(goal: Goal) -> Vec<Boxed<'a>> {
     if !matches!(goal, Goal::UpTo(_)) {
         all.push(Box::new(SameMoves::default()));
     }
+    if let Goal::Within(_, 1..) = goal {
+        all.push(Box::new(Displaced::default()));
+    }
     if !ignores_origins(goal) {
         return all.into_iter().chain(by_origins(goal)).collect();
     }
@@ -69,6 +74,8 @@ fn strategies<'a>(goal: Goal) -> Vec<Boxed<'a>> {
     if let Goal::Pairs = goal {
         all.push(Box::new(SameOrigins));
         later.insert(0, Box::new(CountedLetters::default()));
+    } else {
+        later.insert(1, Box::new(Displaced::default()));
     }
     all.push(Box::new(Functions::default()));
     all.into_iter().chain(later.into_iter().map(|own| -> Boxed { Box::new(AfterFunctions(own)) })).collect()

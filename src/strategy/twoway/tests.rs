@@ -87,3 +87,22 @@ fn traces_are_sound() {
         outcome_of(|_| Box::new(SameMoves::default()), pair, bound)
     });
 }
+
+#[test]
+fn displacements_are_sound() {
+    let pairs = proptest::prop_oneof![Model::near_pair(), Model::pair()];
+    check(200, &["yes", "undecided"], (pairs, 1..=2u64), |(pair, bound)| {
+        outcome_of(|_| Box::new(Displaced::default()), pair, bound)
+    });
+}
+
+#[test]
+fn displacements_prove_a_postponed_output_whatever_the_loops() {
+    let cases = (Model::random(3), proptest::arbitrary::any::<proptest::sample::Index>());
+    check(100, &["yes"], cases, |(model, which)| {
+        let outcome =
+            outcome_of(|_| Box::new(Displaced::default()), (model.clone().postponed(which), model), 1);
+        assert_eq!(outcome, "yes");
+        outcome
+    });
+}
