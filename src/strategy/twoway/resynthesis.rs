@@ -5,12 +5,14 @@ use resync_machines::limits::Stop;
 use resync_machines::terms::Side;
 
 use super::Problem;
+use super::traces::SameMoves;
 use crate::context::Context;
 use crate::regular::inclusion::allows_all_of;
 use crate::strategy::Goal;
 use crate::strategy::decision::{Decision, Method};
 use crate::strategy::scheduler::{Status, Strategy};
 use crate::twoway::containment::{Comparison, compare};
+use crate::twoway::crossing::Crossings;
 use crate::twoway::synthesis::{Synthesis, synthesize};
 
 pub struct Resynthesis;
@@ -18,6 +20,22 @@ pub struct Resynthesis;
 impl Strategy<Problem<'_>> for Resynthesis {
     fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
         let Goal::UpTo(given) = problem.goal else { return Ok(Status::Finished) };
+        let is_allowed = |sides: [&Crossings; 2], problem: &Problem, context: &mut Context| {
+            Ok(match synthesize(sides, true, problem.symbols, context)? {
+                Synthesis::Found(own) => allows_all_of(given, &own, context)?,
+                Synthesis::Crosses(_) => false,
+            })
+        };
+        let holds = Status::Decided(Decision::Holds(Method::Resynthesis));
+        // Where the heads move alike, `synth` works on machines with only the lengths, whose product is another.
+        if problem.machines[Side::Right].is_deterministic() {
+            if let decided @ Status::Decided(_) = SameMoves::default().turn(problem, context)? {
+                return Ok(decided);
+            }
+            if problem.lengths.is_some() && matches!(problem.if_contained(context, is_allowed)?, Ok(true)) {
+                return Ok(holds);
+            }
+        }
         let (left, right) =
             (problem.crossings(Side::Left, context)?, problem.crossings(Side::Right, context)?);
         match compare([&left, &right], context)? {
@@ -27,11 +45,6 @@ impl Strategy<Problem<'_>> for Resynthesis {
             }
             Comparison::Contained => {}
         }
-        Ok(match synthesize([&left, &right], true, problem.symbols, context)? {
-            Synthesis::Found(own) if allows_all_of(given, &own, context)? => {
-                Status::Decided(Decision::Holds(Method::Resynthesis))
-            }
-            _ => Status::Finished,
-        })
+        Ok(if is_allowed([&left, &right], problem, context)? { holds } else { Status::Finished })
     }
 }
