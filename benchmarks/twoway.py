@@ -82,20 +82,20 @@ def windows(k: int, rng: Random) -> Instance:
     return Instance(files, {**queries, **tight("traversal", pair, k - 1)})
 
 
-def random_sweeps(states: int, rng: Random) -> Instance:
-    """Three sweeps, each a random automaton of so many states. One machine writes each letter a step later."""
+def late_sweeps(states: int, rng: Random, words: list[str]) -> Instance:
+    """Three sweeps, each a random automaton of so many states. One machine writes each of `words` a step later."""
     targets = [[target for _, _, target in ring(states, 2, rng)] for _ in range(3)]
-    written = [[rng.choice("xy") for _ in range(2 * states)] for _ in range(3)]
+    written = [[rng.choice(words) for _ in range(2 * states)] for _ in range(3)]
 
     def machine(is_late: bool, faulty: int | None = None) -> str:
-        held = ["", "x", "y"] if is_late else [""]
+        held = sorted({"", *words}) if is_late else [""]
         lines = ["initial 0.0."]
         for sweep, state, letter in product(range(3), range(states), held):
             name = f"{sweep}.{state}.{letter}"
             for number, read in enumerate("ab"):
                 arc = 2 * state + number
                 own = (
-                    "xy".replace(written[sweep][arc], "")
+                    words[words.index(written[sweep][arc]) - 1]
                     if (sweep, arc) == (2, faulty)
                     else written[sweep][arc]
                 )
@@ -120,8 +120,19 @@ def random_sweeps(states: int, rng: Random) -> Instance:
     return Instance(files, {**queries, **tight("traversal", pair, 1)})
 
 
+def random_sweeps(states: int, rng: Random) -> Instance:
+    """Three random sweeps that write one letter a step."""
+    return late_sweeps(states, rng, ["x", "y"])
+
+
+def random_sweeps_uneven(states: int, rng: Random) -> Instance:
+    """The same with outputs of different lengths, so that the origins depend on the states."""
+    return late_sweeps(states, rng, ["", "x", "y", "xy"])
+
+
 FAMILIES = [
     Family(random_sweeps, (6, 25, 100, 1000)),
+    Family(random_sweeps_uneven, (6, 25, 100, 1000)),
     Family(copies, (2, 4, 12, 100)),
     Family(mirror, (2, 10, 100, 5000)),
     Family(windows, (2, 4, 8, 15)),
