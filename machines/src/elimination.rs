@@ -8,7 +8,7 @@ use std::hash::Hash;
 use itertools::Itertools;
 
 use crate::automata::Interner;
-use crate::limits::{Meter, Stop};
+use crate::limits::{Inability, Meter, Stop};
 use crate::regex::Regex;
 use crate::transducer::Weight;
 
@@ -110,7 +110,9 @@ fn without_loops<E: Clone + Eq + Hash>(
     if loops.iter().any(|path| path.weight.0 < 0.0 || path.weight.0 > 0.0 && !path.writes.is_empty()) {
         return Ok(None);
     }
-    if row.len() > MOST_PATHS_APART {
+    // Each path would get a copy of the loops, and so would each path before it.
+    let has_loops = loops.iter().any(|path| !path.writes.is_empty());
+    if has_loops || row.len() > MOST_PATHS_APART {
         let (mut ends, mut groups) = (Interner::default(), Vec::<Vec<_>>::new());
         for Path { writes, weight, to } in row {
             let group = ends.insert_full((weight, to)).0;
@@ -136,5 +138,5 @@ fn choice(reversed: Vec<Vec<Regex>>) -> Result<Regex, Stop> {
     let mut branches =
         reversed.into_iter().map(|writes| Regex::of_all(writes.into_iter().rev())).collect_vec();
     let choice = if branches.len() == 1 { branches.remove(0) } else { Regex::Choice(branches) };
-    if choice.depth() > DEEPEST { Err(Stop::Size) } else { Ok(choice) }
+    if choice.depth() > DEEPEST { Err(Stop::Unable(Inability::NestsTooDeep)) } else { Ok(choice) }
 }

@@ -147,6 +147,7 @@ pub enum Inability {
     Z3IsMissing,
     Z3GaveUp,
     WitnessTooLong,
+    NestsTooDeep,
 }
 
 impl Stop {
@@ -165,9 +166,10 @@ impl Stop {
             Stop::Time => Cause::Time,
             Stop::Cancelled | Stop::Cutoff => Cause::Cancelled,
             Stop::Memory { .. } => Cause::Memory,
-            Stop::Size | Stop::Overflow | Stop::Slice | Stop::Unable(Inability::WitnessTooLong) => {
-                Cause::Size
-            }
+            Stop::Size
+            | Stop::Overflow
+            | Stop::Slice
+            | Stop::Unable(Inability::WitnessTooLong | Inability::NestsTooDeep) => Cause::Size,
             Stop::Unable(Inability::Z3IsMissing | Inability::Z3GaveUp) | Stop::Dump(_) => Cause::Solver,
             Stop::Unable(_) => Cause::Encoding,
             Stop::Fault => Cause::Fault,
@@ -193,6 +195,9 @@ impl Stop {
             }
             Stop::Unable(Inability::Z3GaveUp) => "Z3 gave up",
             Stop::Unable(Inability::WitnessTooLong) => "the words that were found are too long to replay",
+            Stop::Unable(Inability::NestsTooDeep) => {
+                "an output would be an expression that nests deeper than the limit"
+            }
             Stop::Dump(_) => "a query could not be saved",
             Stop::Fault => "a bug in resync made a result fail its replay",
         }

@@ -100,7 +100,8 @@ impl Diff {
             Some(Count::Exactly(_)) => String::new(),
             _ if self.at_least > listed => "\n… and more; --limit lists more.\n".to_owned(),
             _ if self.verdict == Verdict::No => {
-                "\nThere may be more; a longer --timeout looks further.\n".to_owned()
+                "\nThere may be more: other letters of the same class, or what a longer --timeout finds.\n"
+                    .to_owned()
             }
             _ => String::new(),
         };

@@ -138,3 +138,25 @@ fn a_parikh_resynchronizer_names_the_run_of_an_ambiguous_machine_and_is_accepted
         3
     );
 }
+
+#[test]
+fn a_letter_for_each_sweep_is_no_choice_of_letters() {
+    let sweeps = "initial f s0\nleft back\nguesses g h\nfinal done\nf -> f : x / g | a\nf -> f : x / h\nf -> back : -|\n\
+        back -> back : x / h | b\nback -> back : x / g\nback -> done : |-\ndone -> done : x\n";
+    // These keep the short inputs from refuting it first.
+    let short: String =
+        (1..=12).map(|next| format!("s{} -> s{next} : x | [ab]\nfinal s{next}\n", next - 1)).collect();
+    let folder = Folder::new()
+        .with("free", "initial p\nfinal p\np -> p : x | [ab]")
+        .with("sorted", format!("{sweeps}{short}"));
+    assert_eq!(folder.json("subset free sorted")["verdict"], "no");
+}
+
+#[test]
+fn a_head_that_stays_may_pass_through_many_states() {
+    let stays = itertools::iproduct!(0..5, 0..5).map(|(from, to)| format!("{from} -> {to} 0 : a | x\n"));
+    let text = format!("initial 0\nfinal f\n4 -> f +1 : a\n{}", stays.collect::<String>());
+    let folder = Folder::new().with("stays", text);
+    assert!(folder.run("convert stays --to text").stdout.len() < 100_000);
+    assert_eq!(folder.json("run stays a --limit 3")["outputs"].as_array().unwrap().len(), 3);
+}

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use num_bigint::BigInt;
 
 use super::Backend;
-use super::exact::fractional_sum;
+use super::exact::{fractional_sum, pinned};
 use super::simplex::{Bound, End, Multiple, Simplex};
 use crate::linear::{Domain, Formula, Literal, Model, Problem, Row, Sum, Variable, split};
 use crate::solvers::{Halt, Solvers};
@@ -83,6 +83,7 @@ pub struct Cases {
     /// The simplex's variable for each of the problem's, and for each sum that has had a bound.
     variables: Vec<usize>,
     sums: HashMap<Vec<(usize, i128)>, usize>,
+    domains: Vec<Domain>,
     nodes: Vec<Node>,
     assumed: Vec<usize>,
     lemmas: Vec<Lemma>,
@@ -99,6 +100,7 @@ impl Cases {
     pub fn declare(&mut self, domain: Domain) {
         let (least, most) =
             ((domain != Domain::Integer).then_some(0), (domain == Domain::Boolean).then_some(1));
+        self.domains.push(domain);
         self.variables.push(self.simplex.variable(least, most));
     }
 
@@ -328,11 +330,11 @@ impl Cases {
         self.splits += 1;
         let mut sum = None;
         if self.splits.is_multiple_of(SPLITS_FOR_EACH_BY_A_SUM) {
-            let rows = self.assumed.iter().filter_map(|&node| {
-                if let Part::Row(row) = &self.nodes[node].part { Some(row) } else { None }
-            });
-            sum =
-                fractional_sum(&rows.clone().filter(|row| row.is_equation).cloned().collect_vec(), solvers)?;
+            let row = |&node: &usize| {
+                if let Part::Row(row) = &self.nodes[node].part { Some(row.clone()) } else { None }
+            };
+            let rows = self.assumed.iter().filter_map(row).collect_vec();
+            sum = fractional_sum(&[rows.as_slice(), &pinned(&self.domains, &rows)].concat(), solvers)?;
             if sum.is_none() {
                 // Then with the bounds that the point lies on as equations too.
                 let zeros = point
@@ -340,6 +342,7 @@ impl Cases {
                     .positions(|&value| value == (0, 0.0))
                     .map(|index| Sum::of([Variable(index)]));
                 let tight = rows
+                    .iter()
                     .map(|row| &row.sum)
                     .filter(|sum| value_at(sum, point).is_some_and(|value| value.abs() < 1e-9));
                 sum = fractional_sum(

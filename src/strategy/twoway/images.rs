@@ -3,8 +3,10 @@
 
 use std::borrow::Cow;
 
+use hashbrown::HashSet;
+use itertools::Itertools;
 use resync_machines::letters::LetterMachine;
-use resync_machines::limits::Stop;
+use resync_machines::limits::{Meter, Stop};
 use resync_machines::origin::OriginGraph;
 
 use super::Problem;
@@ -60,9 +62,24 @@ fn in_one_pass<'a>(
     };
     let right = if right.is_one_way() {
         Cow::Borrowed(&right.letters)
+    } else if !writes_alike(&right.letters, &left, context)? {
+        return Ok(None);
     } else {
         let crossings = Crossings::with_words(right, Words::AllBounded, problem.symbols.id_limit(), context)?;
         Cow::Owned(crossings.in_one_pass(context)?)
     };
     Ok(Some([left, right]))
+}
+
+/// Where `right` can write one of the letters that `left` writes, can it write each? This must hold of the head's own
+/// arcs. In one pass, a machine that writes `a` in its first sweep or `b` in its second would seem to have the choice.
+fn writes_alike(right: &LetterMachine, left: &LetterMachine, meter: &mut Meter) -> Result<bool, Stop> {
+    meter.tick(left.graph.arcs().len() + right.graph.arcs().len())?;
+    let letters: HashSet<_> =
+        left.graph.arcs().iter().map(|arc| arc.write).filter(|own| own.is_letter()).collect();
+    let writing = right.graph.edges().filter(|(_, arc)| letters.contains(&arc.write)).unique();
+    Ok(writing
+        .counts_by(|(from, arc)| (from, arc.read, arc.to))
+        .into_values()
+        .all(|count| count == letters.len()))
 }
