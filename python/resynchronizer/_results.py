@@ -94,7 +94,7 @@ class Result(Record):
         return verdict != "no"
 
     def __str__(self) -> str:
-        return self._text.rstrip("\n")
+        return self._text.rstrip("\n").replace("--limit lists more", "a larger `limit` lists more")
 
     def _repr_html_(self) -> str:
         notes = "".join(f"<p>note: {html.escape(note)}</p>" for note in self._fields["notes"])

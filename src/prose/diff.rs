@@ -110,12 +110,17 @@ impl Diff {
 }
 
 impl Difference {
-    /// Words are written as words, unless two of them would then look alike.
+    /// Words are written as words, unless two of them would then look alike, or their symbols are numbers.
     pub(crate) fn lines(&self) -> Vec<Line> {
         let outputs = [&self.left_only, &self.right_only];
         let is_ambiguous = !outputs.iter().copied().flatten().unique().map(|word| word.concat()).all_unique();
+        let symbols = || self.input.iter().chain(outputs.iter().copied().flatten().flatten());
+        let are_numbers =
+            symbols().all(|name| name.parse::<i64>().is_ok()) && symbols().any(|name| name.len() > 1);
         let shown = |word: &[String], text: Option<&String>| {
-            let text = text.cloned().unwrap_or_else(|| word.join(if is_ambiguous { " " } else { "" }));
+            let text = text
+                .cloned()
+                .unwrap_or_else(|| word.join(if is_ambiguous || are_numbers { " " } else { "" }));
             let is_unclear = text == "ε" || text == "…";
             let text = with_visible_ends(&printable(&clipped(&text, LONGEST_WORD)));
             if word.is_empty() {

@@ -85,6 +85,7 @@ impl Options {
                     "where all labels are sets of letters, --domain and --except cannot be used together",
                 ));
             }
+            let needs_labels = left.0.labels.is_none() && left.0.has_labels_like_bytes();
             [*left, *right] = if is_kept {
                 inputs.only([left, right], budget)
             } else {
@@ -93,7 +94,18 @@ impl Options {
             let what = inputs
                 .words()
                 .map_or_else(|| format!("inputs of {name}"), |count| format!("{count} words of {name}"));
-            notes.push(if is_kept {
+            let accepts_nothing =
+                |machine: &Machine| machine.0.as_written().is_ok_and(|own| own.parts.finals.is_empty());
+            notes.push(if is_kept && accepts_nothing(left) && accepts_nothing(right) {
+                let advice = if needs_labels { "try --labels bytes" } else { "check the spelling" };
+                format!("neither machine accepts anything of {name}, so nothing is compared; {advice}")
+            } else if inputs.words() == Some(1) {
+                if is_kept {
+                    format!("only the word of {name} is compared")
+                } else {
+                    format!("the word of {name} is left out")
+                }
+            } else if is_kept {
                 format!("only the {what} are compared")
             } else {
                 format!("the {what} are left out")

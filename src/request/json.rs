@@ -94,7 +94,9 @@ fn source_of(machine: &RawValue, name: String) -> Result<Source, Error> {
     match serde_json::from_str(machine.get()) {
         Ok(File { file }) => Ok(Source::File(file)),
         Err(_) if machine.get().starts_with('{') => Ok(Source::Text { name, text: machine.get().to_owned() }),
-        Err(_) => Err(usage(format!(r#"expected a machine or {{"file": path}} as {name}"#))),
+        Err(_) => Err(usage(format!(
+            r#"expected a machine or {{"file": path}} as {name}; a machine is a JSON object here"#
+        ))),
     }
 }
 
@@ -105,7 +107,11 @@ fn set_option(request: &mut Request, name: &str, raw: &RawValue) -> Result<(), E
     }
     let (name, options) = (name.replace('_', "-"), &mut request.options);
     let flag = FLAGS.iter().find(|flag| flag.name == name && flag.belongs_to(request.command));
-    let flag = flag.ok_or_else(|| usage(format!("`{}` has no option {name:?}", request.command.name())))?;
+    let flag = flag.ok_or_else(|| {
+        let known =
+            FLAGS.iter().filter(|flag| flag.belongs_to(request.command)).map(|flag| flag.name).join(", ");
+        usage(format!("`{}` has no option {name:?}; it has {known}", request.command.name()))
+    })?;
     if let flags::Value::Symbols(_, list) = flag.value {
         // The request's own list takes the place of the default one.
         list(options).clear();
@@ -132,8 +138,10 @@ impl Request {
             .map_err(|error| Error::new(ErrorKind::Syntax, format!("this line is no request: {error}")))?;
         let name = command.split([' ', '-', '_']).filter(|word| !word.is_empty()).join(" ");
         let command = Command::all().find(|command| command.name() == name);
-        let command =
-            command.ok_or_else(|| usage("expected a command that answers one question, such as `subset`"))?;
+        let command = command.ok_or_else(|| {
+            let known = Command::all().map(Command::name).join(", ");
+            usage(format!("expected a command that answers one question, found {name:?}; those are {known}"))
+        })?;
         let sources = machines
             .iter()
             .enumerate()

@@ -247,3 +247,20 @@ fn labels_show_as_text() {
     assert_eq!(folder.json("run cut 0å --labels unicode")["outputs"][0]["output"], json!(["48", "229"]));
     assert!(folder.run("draw whole --word 0平 --labels bytes").stdout.contains(">平<"));
 }
+
+#[test]
+fn a_domain_that_neither_machine_accepts_gets_a_note() {
+    let folder = Folder::new().with("misspelt", "flys\nflyes\n").with("spelt", "flies\nflys\n");
+    let notes = |list: &str| folder.run(&format!("diff original faulty --domain {list}")).stderr;
+    assert!(
+        notes("misspelt").contains("nothing is compared") && !notes("spelt").contains("nothing is compared")
+    );
+}
+
+#[test]
+fn numeric_labels_do_not_run_together() {
+    let word =
+        |output: u32| format!("initial p\nfinal r\np -> q : '104' | '104'\nq -> r : '43' | '{output}'");
+    let printed = Folder::new().with("old", word(115)).with("new", word(116)).run("diff old new").stdout;
+    assert!(printed.contains("- 104 43 → 104 115\n"), "{printed}");
+}

@@ -22,6 +22,8 @@ use crate::streaming::{Registers, Streaming};
 use crate::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
 use crate::transducer::{Final, Guess, Output, Transition, Weight};
 
+/// The first words of grammars that are not compiled yet.
+const SOURCE_KEYWORDS: [&str; 6] = ["def", "define", "read", "regex", "LEXICON", "Multichar_Symbols"];
 const A_STATE: &str = "the name of a state";
 const SHIFTS: [(&str, Shift); 4] =
     [("-1", Shift::Left), ("−1", Shift::Left), ("0", Shift::Stay), ("+1", Shift::Right)];
@@ -172,6 +174,10 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
             if let Some(resynchronizer) = Body::bound_of_kind(kind) {
                 self.bound = Some(resynchronizer(self.number()?));
             }
+        } else if is_first && SOURCE_KEYWORDS.contains(&&*word) {
+            return Err(
+                start.expected("a machine (the source of a foma or lexc grammar must be compiled first)")
+            );
         } else if self.scanner.rest().contains(':') && !KINDS.contains(&&*word) {
             return Err(self.scanner.expected("`->`"));
         } else {

@@ -56,7 +56,8 @@ pub fn judge(ending: &Ending, expect: &Fields) -> (Outcome, Option<String>) {
     };
     if let Some(error) = answer.get("error") {
         let parts = [&error["file"], &error["message"]].map(Value::as_str);
-        return (Outcome::Error, Some(parts.into_iter().flatten().collect::<Vec<_>>().join(": ")));
+        let hint = if error["kind"] == "io" { "; paths start at the suite's folder" } else { "" };
+        return (Outcome::Error, Some(parts.into_iter().flatten().join(": ") + hint));
     }
     let mut open =
         is_unknown(answer).then(|| answer.get("reason").and_then(Value::as_str).unwrap_or("").to_owned());
