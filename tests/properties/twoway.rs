@@ -176,11 +176,9 @@ fn assert_exact(answer: &Answer, left: &TwoWay, right: &TwoWay) {
 
 #[test]
 fn resynchronizers_are_exact_and_the_two_routes_agree() {
-    let outcomes = if crate::support::has_z3() {
-        ["regular both ways", "unbounded both ways", "no"]
-    } else {
-        ["regular", "unbounded", "no"]
-    };
+    // The cheap proofs say yes under any encoding, and only the cycles of a no need Z3.
+    let unbounded = if crate::support::has_z3() { "unbounded both ways" } else { "unbounded" };
+    let outcomes = ["regular both ways", unbounded, "no"];
     check(80, &outcomes, TwoWay::pair(), |(left, right)| {
         let machines = [left.machine(), right.machine()];
         let synth = |class, encoding| {
