@@ -21,7 +21,7 @@ const LONGEST_SCRIPT: usize = 2 << 20;
 const MOST_STEPS: usize = 2_000_000;
 
 pub fn safety(system: &System, solvers: &mut Solvers) -> Result<Safety, Halt> {
-    let (session, script) = (Session::new()?, script(system, Dialect::Rules, solvers)?);
+    let (session, script) = (Session::fresh()?, script(system, Dialect::Rules, solvers)?);
     if script.len() > LONGEST_SCRIPT {
         solvers.usage.handed_over = Some("the Horn clauses are too large for Z3, so IC3 went on");
         return pdr::safety(system, solvers);

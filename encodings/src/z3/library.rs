@@ -179,9 +179,18 @@ impl Session {
     }
 
     pub fn new() -> Result<Session, Halt> {
+        Session::within(IDLE.try_with(Cell::take).ok().flatten())
+    }
+
+    /// In a context that has not been used. Z3 orders terms by numbers that it recycles, and in another order than that
+    /// of the script some Horn clauses take thirty times as long.
+    pub fn fresh() -> Result<Session, Halt> {
+        Session::within(None)
+    }
+
+    fn within(idle: Option<Context>) -> Result<Session, Halt> {
         let (z3, _) = loaded().ok_or(Halt::NeedsZ3)?;
-        let owner =
-            IDLE.try_with(Cell::take).ok().flatten().or_else(|| Context::new(z3)).ok_or(Halt::GaveUp)?;
+        let owner = idle.or_else(|| Context::new(z3)).ok_or(Halt::GaveUp)?;
         let context = owner.raw;
         // SAFETY: see the top of this file.
         unsafe {

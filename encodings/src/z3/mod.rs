@@ -61,6 +61,10 @@ mod without_z3 {
             Err(Halt::NeedsZ3)
         }
 
+        pub fn fresh() -> Result<Session, Halt> {
+            Session::new()
+        }
+
         pub fn assert(&mut self, _: &str) -> Result<(), Halt> {
             match *self {}
         }
