@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use itertools::Itertools;
 
 use crate::automata::graph::{Graph, State};
@@ -35,6 +35,12 @@ pub enum InputSet<'a> {
     /// Sorted. An input is in the set if its symbols spell one of these.
     Words(&'a [String]),
     AcceptedBy(&'a Machine),
+}
+
+pub struct Restricted {
+    pub machine: Machine,
+    /// The places in the list of the words that it keeps a path for. Flags may still block such a path.
+    pub kept_words: HashSet<usize>,
 }
 
 /// An automaton over the symbols of the transducer.
@@ -102,11 +108,15 @@ impl Recognizer<'_> {
         closure(place.iter().copied().map(State), |&state| machine.silent(state).iter().map(|arc| arc.to))
     }
 
+    /// The listed word that has been read, if any.
+    fn word_at(&self, place: &Place) -> Option<usize> {
+        let (Recognizer::Words { words, .. }, &[first, length]) = (self, place.as_slice()) else { return None };
+        (words[first as usize].len() == length as usize).then_some(first as usize)
+    }
+
     fn accepts(&self, place: &Place) -> bool {
         match self {
-            Recognizer::Words { words, .. } => {
-                matches!(place[..], [first, length] if words[first as usize].len() == length as usize)
-            }
+            Recognizer::Words { .. } => self.word_at(place).is_some(),
             Recognizer::Machine { machine, .. } => Recognizer::closed(machine, place)
                 .iter()
                 .any(|&state| !machine.reading(state, Symbol::RIGHT_END).is_empty()),
@@ -122,7 +132,7 @@ impl Machine {
         set: InputSet,
         keep: Keep,
         meter: &mut Meter,
-    ) -> Result<Machine, Error> {
+    ) -> Result<Restricted, Error> {
         meter.announce("restricting the inputs".to_owned());
         let other = if let InputSet::AcceptedBy(other) = set { Some(other) } else { None };
         if let Some(two_way) = [self].into_iter().chain(other).find(|machine| machine.is_two_way()) {
@@ -172,12 +182,13 @@ impl Machine {
             }
             (_, other) => of_machine(other.as_deref().ok_or(Stop::Fault)?, &source.parts, meter)?,
         };
-        let product = product(&source, &recognizer, keep, meter)?;
+        let (product, kept_words) = product(&source, &recognizer, keep, meter)?;
         let body = match &self.body {
             Body::Flagged(flagged) => Body::Flagged(Box::new(flagged.with_graph(product, meter)?)),
             _ => Body::Transducer(product),
         };
-        Ok(Machine { body, file: self.file.clone(), labels: self.labels, warnings: self.warnings.clone() })
+        let machine = Machine { body, file: self.file.clone(), labels: self.labels, warnings: self.warnings.clone() };
+        Ok(Restricted { machine, kept_words })
     }
 }
 
@@ -241,7 +252,7 @@ fn product(
     recognizer: &Recognizer,
     keep: Keep,
     meter: &mut Meter,
-) -> Result<Transducer, Stop> {
+) -> Result<(Transducer, HashSet<usize>), Stop> {
     let (mut places, mut after) = (Interner::<Place>::default(), HashMap::<_, Vec<usize>>::new());
     let numbered = |from: Option<(usize, Symbol)>, places: &mut Interner<Place>, meter: &mut Meter| {
         let found = recognizer.places(
@@ -257,10 +268,11 @@ fn product(
     let initial = (0..id(states.len())?).map(State).collect();
     let mut parts =
         Parts { initial, finals: Vec::new(), state_names: Interner::default(), ..source.parts.clone() };
-    let mut graph = Graph::with_capacity(0, 0);
+    let (mut graph, mut kept_words) = (Graph::with_capacity(0, 0), HashSet::new());
     while let Some(&(state, place)) = states.get_index(graph.states()) {
         let finals = source.parts.finals_of(state);
         if !finals.is_empty() && recognizer.accepts(&places[place]) == (keep == Keep::Inside) {
+            kept_words.extend(recognizer.word_at(&places[place]));
             parts
                 .finals
                 .extend(finals.iter().map(|&last| Final { state: State(graph.states() as u32), ..last }));
@@ -278,5 +290,5 @@ fn product(
         }
         graph.close_state()?;
     }
-    Ok(Transducer::of_graph(parts, graph))
+    Ok((Transducer::of_graph(parts, graph), kept_words))
 }

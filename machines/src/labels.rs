@@ -99,8 +99,12 @@ impl Machine {
         Some(labels.word(text).into_iter().map(known).collect())
     }
 
-    /// Are its symbols named like bytes; or all numbers of bytes, and not just counted from 1?
-    pub fn has_labels_like_bytes(&self) -> bool {
+    /// Was it read without labels, though its symbols are named like bytes, or are all numbers of bytes and not just
+    /// counted from 1?
+    pub fn wants_byte_labels(&self) -> bool {
+        if self.labels.is_some() {
+            return false;
+        }
         let Ok(symbols) = self.as_written().map(|transducer| &transducer.parts.symbols) else { return false };
         let bytes: Option<Vec<u8>> =
             symbols.letters().map(|letter| symbols.name(letter).parse().ok()).collect();

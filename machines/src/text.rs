@@ -1,5 +1,7 @@
 //! Users' text as messages, tables and pictures show it.
 
+use itertools::Itertools;
+
 /// `text` with escapes for the characters that leave no ink: all that a terminal would obey, or XML forbids.
 pub fn printable(text: &str) -> String {
     let shown = |c: char| match c {
@@ -26,4 +28,12 @@ pub const LONGEST_NAME: usize = 40;
 
 pub fn quoted(name: &str) -> String {
     format!("`{}`", short_name(name))
+}
+
+/// The first few of `names`, and how many more there are, for a sentence that denies something of all of them.
+pub fn any_of(names: impl ExactSizeIterator<Item = impl AsRef<str>>) -> String {
+    const MOST_NAMED: usize = 5;
+    let rest = names.len().saturating_sub(MOST_NAMED);
+    let first = names.take(MOST_NAMED).map(|name| quoted(name.as_ref())).join(", ");
+    if rest > 0 { format!("{first} or {rest} more") } else { first }
 }

@@ -1,12 +1,11 @@
 //! Sets of inputs, to which a comparison is confined or which it leaves out.
 
 use std::io::Read;
-use std::sync::Arc;
 
 use itertools::Itertools;
 use resync_machines::error::Error;
 use resync_machines::format::MachineOrWords;
-use resync_machines::inputs::{InputSet, Keep};
+use resync_machines::inputs::{InputSet, Keep, Restricted};
 
 use super::{Machine, ReadOptions};
 use crate::budget::Budget;
@@ -38,17 +37,17 @@ impl Inputs {
     /// The one-way transducers of a comparison, on these inputs alone. Formulas over bits are spelled out, over the
     /// bits of the pair and of these inputs.
     pub fn only(&self, pair: [&Machine; 2], budget: &Budget) -> Result<[Machine; 2], Error> {
-        self.restrict(pair, Keep::Inside, budget)
+        Ok(self.restrict(pair, Keep::Inside, budget)?.map(|own| Machine(own.machine.into())))
     }
 
     /// The same, on all other inputs.
     pub fn except(&self, pair: [&Machine; 2], budget: &Budget) -> Result<[Machine; 2], Error> {
-        self.restrict(pair, Keep::Outside, budget)
+        Ok(self.restrict(pair, Keep::Outside, budget)?.map(|own| Machine(own.machine.into())))
     }
 
-    /// How many words it lists, unless it is a machine.
-    pub(crate) fn words(&self) -> Option<usize> {
-        if let Members::Words(words) = &self.0 { Some(words.len()) } else { None }
+    /// Those that it lists, unless it is a machine.
+    pub(crate) fn words(&self) -> Option<&[String]> {
+        if let Members::Words(words) = &self.0 { Some(words) } else { None }
     }
 
     pub(crate) fn machine_mut(&mut self) -> Option<&mut Machine> {
@@ -59,7 +58,7 @@ impl Inputs {
         matches!(&self.0, Members::AcceptedBy(machine) if machine.has_sets_of_letters())
     }
 
-    fn restrict(&self, pair: [&Machine; 2], keep: Keep, budget: &Budget) -> Result<[Machine; 2], Error> {
+    pub(crate) fn restrict(&self, pair: [&Machine; 2], keep: Keep, budget: &Budget) -> Result<[Restricted; 2], Error> {
         let set = match &self.0 {
             Members::AcceptedBy(machine) => InputSet::AcceptedBy(&machine.0),
             Members::Words(words) => InputSet::Words(words),
@@ -68,7 +67,7 @@ impl Inputs {
         let [left, right] = crate::threads::on_two_threads(|side| {
             pair[side].restricted(&pair, set, keep, &mut budget.meter())
         });
-        Ok([left?, right?].map(|machine| Machine(Arc::new(machine))))
+        Ok([left?, right?])
     }
 }
 

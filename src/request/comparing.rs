@@ -1,7 +1,10 @@
 //! The flags that say what a comparison is about.
 
+use itertools::Itertools;
 use resync_machines::error::Error;
 use resync_machines::format::{file_and_member, open};
+use resync_machines::inputs::{Keep, Restricted};
+use resync_machines::text::any_of;
 
 use super::{Command, Options, Source, numbering, usage};
 use crate::budget::Budget;
@@ -70,7 +73,7 @@ impl Options {
     ) -> Result<Vec<String>, Error> {
         let mut notes = Vec::new();
         let has_sets_of_letters = machines.iter().any(Machine::has_sets_of_letters);
-        for (source, is_kept) in [(&self.domain, true), (&self.except, false)] {
+        for (source, keep) in [(&self.domain, Keep::Inside), (&self.except, Keep::Outside)] {
             let Some(source) = source else { continue };
             let [left, right, ..] = machines else {
                 return Err(usage("--domain and --except need two transducers"));
@@ -85,34 +88,38 @@ impl Options {
                     "where all labels are sets of letters, --domain and --except cannot be used together",
                 ));
             }
-            let needs_labels = left.0.labels.is_none() && left.0.has_labels_like_bytes();
-            [*left, *right] = if is_kept {
-                inputs.only([left, right], budget)
-            } else {
-                inputs.except([left, right], budget)
-            }?;
-            let what = inputs
-                .words()
-                .map_or_else(|| format!("inputs of {name}"), |count| format!("{count} words of {name}"));
-            let accepts_nothing =
-                |machine: &Machine| machine.0.as_written().is_ok_and(|own| own.parts.finals.is_empty());
-            notes.push(if is_kept && accepts_nothing(left) && accepts_nothing(right) {
-                let advice = if needs_labels { "try --labels bytes" } else { "check the spelling" };
-                format!("neither machine accepts anything of {name}, so nothing is compared; {advice}")
-            } else if inputs.words() == Some(1) {
-                if is_kept {
-                    format!("only the word of {name} is compared")
-                } else {
-                    format!("the word of {name} is left out")
-                }
-            } else if is_kept {
-                format!("only the {what} are compared")
-            } else {
-                format!("the {what} are left out")
-            });
+            let restricted = inputs.restrict([left, right], keep, budget)?;
+            notes.push(note_on_inputs(&name, &inputs, keep));
+            if keep == Keep::Inside {
+                let advice = if left.0.wants_byte_labels() { "try --labels bytes" } else { "check the spelling" };
+                notes.extend(unaccepted(&name, &inputs, &restricted).map(|what| format!("neither machine accepts {what}; {advice}")));
+            }
+            [*left, *right] = restricted.map(|own| Machine(own.machine.into()));
         }
         Ok(notes)
     }
+}
+
+fn note_on_inputs(name: &str, inputs: &Inputs, keep: Keep) -> String {
+    let (what, verb) = match inputs.words() {
+        None => ("inputs".to_owned(), "are"),
+        Some([_]) => ("word".to_owned(), "is"),
+        Some(words) => (format!("{} words", words.len()), "are"),
+    };
+    match keep {
+        Keep::Inside => format!("only the {what} of {name} {verb} compared"),
+        Keep::Outside => format!("the {what} of {name} {verb} left out"),
+    }
+}
+
+/// Those of `inputs` on which the machines agree only because neither has a path for them.
+fn unaccepted(name: &str, inputs: &Inputs, pair: &[Restricted; 2]) -> Option<String> {
+    if pair.iter().all(|own| own.machine.as_written().is_ok_and(|own| own.parts.finals.is_empty())) {
+        return Some(format!("anything of {name}, so nothing is compared"));
+    }
+    let is_lost = |(place, _): &(usize, _)| pair.iter().all(|own| !own.kept_words.contains(place));
+    let lost = inputs.words()?.iter().enumerate().filter(is_lost).map(|(_, word)| word).collect_vec();
+    (!lost.is_empty()).then(|| format!("{} of {name}", any_of(lost.into_iter())))
 }
 
 impl Source {

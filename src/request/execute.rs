@@ -258,9 +258,10 @@ impl Job<'_> {
     }
 
     fn suggest_labels(&mut self, machine: &Machine) {
-        if machine.0.labels.is_none() && machine.0.has_labels_like_bytes() {
+        if machine.0.wants_byte_labels() {
+            // It comes first, since it makes the notes on symbol tables void.
             self.notes
-                .push(note_on(machine, "its labels look like bytes; --labels bytes shows them as text"));
+                .insert(0, note_on(machine, "its labels look like bytes; --labels bytes shows them as text"));
         }
     }
 

@@ -249,12 +249,19 @@ fn labels_show_as_text() {
 }
 
 #[test]
-fn a_domain_that_neither_machine_accepts_gets_a_note() {
-    let folder = Folder::new().with("misspelt", "flys\nflyes\n").with("spelt", "flies\nflys\n");
-    let notes = |list: &str| folder.run(&format!("diff original faulty --domain {list}")).stderr;
-    assert!(
-        notes("misspelt").contains("nothing is compared") && !notes("spelt").contains("nothing is compared")
+fn the_words_of_a_domain_that_neither_machine_accepts_get_a_note() {
+    let folder = Folder::new()
+        .with("misspelt", "flys\nflyes\n")
+        .with("mixed", "flies\nflys\nflie\n")
+        .with("spelt", "flies\n");
+    let notes = |list: &str| folder.json(&format!("diff original faulty --domain {list}"))["notes"].clone();
+    assert_eq!(
+        notes("misspelt")[1],
+        "neither machine accepts anything of misspelt, so nothing is compared; check the spelling"
     );
+    assert_eq!(notes("mixed")[1], "neither machine accepts `flie`, `flys` of mixed; check the spelling");
+    // Only one of the machines accepts this word.
+    assert_eq!(notes("spelt"), json!(["only the word of spelt is compared"]));
 }
 
 #[test]

@@ -263,7 +263,7 @@ fn openfst_reads_ours_and_we_read_its_text_and_binaries() {
     for file in ["bare", "numbers"] {
         assert_eq!(folder.run(&format!("equiv source {file} --isymbols gaps --osymbols gaps")).status, 0);
     }
-    assert!(folder.run("classify bare").stderr.contains("no input symbol table"));
+    assert!(folder.run("classify bare").stderr.contains("no input or output symbol table"));
 }
 
 const BUT_Z: &str = "0|0|=|=;0|0|?|x;0|9|z|z;0";

@@ -11,18 +11,11 @@ use crate::counter::Automaton;
 use crate::limits::{Meter, Stop};
 use crate::streaming::Streaming;
 use crate::symbol::Symbol;
+use crate::text::any_of;
 use crate::transducer::{Final, Output, Parts, Transducer, Transition};
 
-const MOST_NAMED: usize = 5;
-
 fn complaint<'a>(what: &str, states: &[State], name: impl Fn(State) -> Cow<'a, str>) -> Option<String> {
-    let names = states.iter().take(MOST_NAMED).map(|&state| quoted(&name(state))).join(", ");
-    let rest = if states.len() > MOST_NAMED {
-        format!(" or {} more", states.len() - MOST_NAMED)
-    } else {
-        String::new()
-    };
-    (!states.is_empty()).then(|| format!("{what} {names}{rest}"))
+    (!states.is_empty()).then(|| format!("{what} {}", any_of(states.iter().copied().map(name))))
 }
 
 /// Those of the initial and final states `ends` that no arc touches. A machine of one state needs no arc.

@@ -195,14 +195,17 @@ impl<'a> Fst<'a> {
             None if namings[1].is_none() && self.network.is_acceptor() => namings[1] = namings[0],
             None => {}
         }
-        for (tape, (noun, flag)) in TAPES.into_iter().enumerate() {
-            let has_labels = self.network.labels(tape).any(|label| label != 0);
-            let is_expected = lexicon.options.expects_numbers || self.renumbered_tape == Some(tape);
-            if has_labels && namings[tape].is_none() && !is_expected {
-                lexicon.warn(format!(
-                    "it has no {noun} symbol table, so those labels go by their numbers; {flag} names them"
-                ));
-            }
+        let is_unnamed = |&tape: &usize| {
+            let is_expected = options.expects_numbers || self.renumbered_tape == Some(tape);
+            namings[tape].is_none() && !is_expected && self.network.labels(tape).any(|label| label != 0)
+        };
+        let (nouns, flags): (Vec<_>, Vec<_>) = (0..2).filter(is_unnamed).map(|tape| TAPES[tape]).unzip();
+        if !nouns.is_empty() {
+            lexicon.warn(format!(
+                "it has no {} symbol table, so those labels go by their numbers; name them with {}",
+                nouns.join(" or "),
+                flags.join(" and ")
+            ));
         }
         let section = named(self.network, namings, &mut lexicon)?;
         assemble(vec![section], lexicon, meter)
