@@ -2,6 +2,7 @@
 
 pub mod assembly;
 mod class;
+mod gzip;
 mod intersection;
 mod json;
 mod lookalikes;
@@ -83,13 +84,12 @@ impl Machine {
     }
 }
 
+/// `bytes` are those of a file, packed or not.
 fn parse(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) -> Result<Machine, Error> {
-    let mut machine = if compiled::zip::is_archive(&bytes) {
-        let member = source::ungzipped(compiled::zip::member(&bytes, options.member, meter)?, meter)?;
-        drop(bytes);
-        parse_by_content(member, &ReadOptions { member: None, ..*options }, meter)?
+    let mut machine = if gzip::starts_with(&bytes, compiled::foma::MAGIC) {
+        compiled::foma::read_gzipped(&bytes, options, meter)?
     } else {
-        parse_by_content(bytes, options, meter)?
+        parse_unpacked(gzip::unpacked(bytes, meter)?, options, meter)?
     };
     if let Ok(transducer) = machine.as_written() {
         // Some systems save é as e and an accent. That looks the same, and is another symbol or two.
@@ -108,6 +108,15 @@ fn parse(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) -> Result<Mac
         machine.warnings.extend(found.map(warning));
     }
     Ok(machine)
+}
+
+fn parse_unpacked(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) -> Result<Machine, Error> {
+    if !compiled::zip::is_archive(&bytes) {
+        return parse_by_content(bytes, options, meter);
+    }
+    let member = gzip::unpacked(compiled::zip::member(&bytes, options.member, meter)?, meter)?;
+    drop(bytes);
+    parse_by_content(member, &ReadOptions { member: None, ..*options }, meter)
 }
 
 fn parse_by_content(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) -> Result<Machine, Error> {

@@ -33,7 +33,7 @@ impl ReadOptions<'_> {
     /// Messages call the machine `name`.
     pub fn read(&self, reader: impl Read, name: &str, meter: &mut Meter) -> Result<Machine, Error> {
         meter.announce(format!("reading {name}"));
-        match source::unpacked(reader, meter).and_then(|bytes| parse(bytes, self, meter)) {
+        match source::read_all(reader, "", meter).and_then(|bytes| parse(bytes, self, meter)) {
             Ok(machine) => Ok(Machine { file: Some(name.to_owned()), ..machine }),
             Err(error) => Err(error.in_file(name)),
         }

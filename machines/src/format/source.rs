@@ -2,25 +2,15 @@
 
 use std::io::Read;
 
-use flate2::read::MultiGzDecoder;
-
 use super::sizes::check_size;
-use super::syntax_error;
+use super::{gzip, syntax_error};
 use crate::error::{Error, ErrorKind};
 use crate::limits::Meter;
 
-const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 const CHUNK: u64 = 1 << 20;
 
 pub fn unpacked(reader: impl Read, meter: &mut Meter) -> Result<Vec<u8>, Error> {
-    ungzipped(read_all(reader, "", meter)?, meter)
-}
-
-pub fn ungzipped(bytes: Vec<u8>, meter: &mut Meter) -> Result<Vec<u8>, Error> {
-    if !bytes.starts_with(&GZIP_MAGIC) {
-        return Ok(bytes);
-    }
-    read_all(MultiGzDecoder::new(bytes.as_slice()), "damaged gzip data: ", meter)
+    gzip::unpacked(read_all(reader, "", meter)?, meter)
 }
 
 /// `context` starts the message of a failure.

@@ -5,7 +5,6 @@ use std::borrow::Cow;
 
 use itertools::Itertools;
 
-use super::quoted;
 use crate::automata::graph::{State, UNREACHABLE};
 use crate::counter::Automaton;
 use crate::limits::{Meter, Stop};

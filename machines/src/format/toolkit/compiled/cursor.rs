@@ -6,12 +6,19 @@ use crate::error::{Error, ErrorKind};
 pub struct Cursor<'a> {
     bytes: &'a [u8],
     at: usize,
+    /// So many bytes of the file come before these.
+    before: usize,
     toolkit: &'static str,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(bytes: &'a [u8], toolkit: &'static str) -> Self {
-        Cursor { bytes, at: 0, toolkit }
+        Cursor { bytes, at: 0, before: 0, toolkit }
+    }
+
+    /// On `bytes` that follow so many others of their file.
+    pub fn after(before: usize, bytes: &'a [u8], toolkit: &'static str) -> Self {
+        Cursor { before, ..Cursor::new(bytes, toolkit) }
     }
 
     pub fn position(&self) -> usize {
@@ -24,7 +31,8 @@ impl<'a> Cursor<'a> {
 
     #[cold]
     pub fn damage(&self, what: &str) -> Error {
-        let message = format!("this {} file is damaged at byte {}: {what}", self.toolkit, self.at);
+        let message =
+            format!("this {} file is damaged at byte {}: {what}", self.toolkit, self.before + self.at);
         Error::new(ErrorKind::Syntax, message)
     }
 

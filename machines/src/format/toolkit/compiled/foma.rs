@@ -1,5 +1,7 @@
 //! foma's saved networks. Inside their gzip they are lines: properties, the alphabet, and the arcs by state, with
 //! whatever repeats left out. The first three labels are epsilon and the wildcards, and state 0 is initial.
+//!
+//! Unpacking takes almost as long as reading the lines, so the two overlap: the reader can stop after any line.
 
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexMap;
@@ -8,10 +10,10 @@ use super::cursor::Cursor;
 use super::members::pick;
 use super::network::Network;
 use crate::error::Error;
-use crate::format::ReadOptions;
 use crate::format::toolkit::Dialect;
 use crate::format::toolkit::assemble::{Section, assemble, section_index};
 use crate::format::toolkit::lexicon::{Lexicon, Meaning};
+use crate::format::{ReadOptions, gzip};
 use crate::limits::Meter;
 use crate::machine::Machine;
 use crate::transducer::Weight;
@@ -24,30 +26,86 @@ const EPSILON: i32 = 0;
 const UNKNOWN: i32 = 1;
 const IDENTITY: i32 = 2;
 const NONE: i32 = -1;
+const TOOLKIT: &str = "foma";
 
-pub struct Net<'a> {
+#[derive(Default)]
+pub struct Net {
     name: String,
-    sigma: IndexMap<i32, &'a str, DefaultHashBuilder>,
+    sigma: IndexMap<i32, String, DefaultHashBuilder>,
     network: Network,
+    next: Line,
+    /// The state of the last arc.
+    from: Option<u64>,
 }
 
-/// A look-up runs the networks of a stack in turn, and saved definitions are unrelated. So none are united.
+/// What the next line of a network is.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Line {
+    #[default]
+    Version,
+    PropertiesHeading,
+    Properties,
+    SigmaHeading,
+    Symbol,
+    Arc,
+    AfterArcs,
+    /// Of approximate matching.
+    Cost,
+    AfterEnd,
+}
+
+#[derive(Default)]
+struct Stack {
+    nets: Vec<Net>,
+    bytes_read: usize,
+}
+
 pub fn read(bytes: &[u8], options: &ReadOptions, meter: &mut Meter) -> Result<Machine, Error> {
-    let (mut cursor, mut nets) = (Cursor::new(bytes, "foma"), Vec::new());
-    while !cursor.rest().is_empty() {
-        let net = Net::read(&mut cursor, meter)?;
-        nets.push((net.name.clone(), net));
+    let mut stack = Stack::default();
+    stack.read_on(bytes, meter)?;
+    stack.into_machine(options, meter)
+}
+
+pub fn read_gzipped(packed: &[u8], options: &ReadOptions, meter: &mut Meter) -> Result<Machine, Error> {
+    let mut stack = Stack::default();
+    gzip::for_each_block(packed, |lines| {
+        meter.tick(lines.len() / 16)?;
+        stack.read_on(lines, meter)
+    })?;
+    stack.into_machine(options, meter)
+}
+
+impl Stack {
+    fn read_on(&mut self, lines: &[u8], meter: &mut Meter) -> Result<(), Error> {
+        let mut cursor = Cursor::after(self.bytes_read, lines, TOOLKIT);
+        self.bytes_read += lines.len();
+        while !cursor.rest().is_empty() {
+            match self.nets.last_mut() {
+                Some(net) if net.next != Line::AfterEnd => net.read_on(&mut cursor, meter)?,
+                _ => self.nets.push(Net::default()),
+            }
+        }
+        Ok(())
     }
-    let net = match options.section.filter(|_| nets.len() > 1 && options.member.is_none()) {
-        Some(number) => nets.swap_remove(section_index(number, nets.len())?).1,
-        None => pick(nets, options.member).map_err(|mut error| {
-            error.message += "; --section N picks one by its place";
-            error
-        })?,
-    };
-    let mut lexicon = Lexicon::new(options, Some(Dialect::Foma));
-    let section = net.into_section(&mut lexicon, &cursor)?;
-    assemble(vec![section], lexicon, meter)
+
+    /// A look-up runs the networks of a stack in turn, and saved definitions are unrelated. So none are united.
+    fn into_machine(self, options: &ReadOptions, meter: &mut Meter) -> Result<Machine, Error> {
+        let (mut nets, end) = (self.nets, Cursor::after(self.bytes_read, &[], TOOLKIT));
+        end.require(nets.iter().all(|net| net.next == Line::AfterEnd), "it ends too early")?;
+        let net = match options.section.filter(|_| nets.len() > 1 && options.member.is_none()) {
+            Some(number) => nets.swap_remove(section_index(number, nets.len())?),
+            None => {
+                let named = nets.into_iter().map(|net| (net.name.clone(), net)).collect();
+                pick(named, options.member).map_err(|mut error| {
+                    error.message += "; --section N picks one by its place";
+                    error
+                })?
+            }
+        };
+        let mut lexicon = Lexicon::new(options, Some(Dialect::Foma));
+        let section = net.into_section(&mut lexicon, &end)?;
+        assemble(vec![section], lexicon, meter)
+    }
 }
 
 fn expect(cursor: &mut Cursor, line: &str) -> Result<(), Error> {
@@ -55,60 +113,82 @@ fn expect(cursor: &mut Cursor, line: &str) -> Result<(), Error> {
     if found == line.as_bytes() { Ok(()) } else { Err(cursor.damage(&format!("expected the line `{line}`"))) }
 }
 
-impl<'a> Net<'a> {
-    pub fn read(cursor: &mut Cursor<'a>, meter: &mut Meter) -> Result<Self, Error> {
-        expect(cursor, "##foma-net 1.0##")?;
-        expect(cursor, "##props##")?;
-        let name = cursor.until(b'\n')?.splitn(PROPERTIES + 1, |&byte| byte == b' ').nth(PROPERTIES);
-        let name = String::from_utf8_lossy(name.unwrap_or_default()).into_owned();
-        let mut net = Net { name, sigma: IndexMap::default(), network: Network::default() };
-        expect(cursor, "##sigma##")?;
-        while !cursor.eat(b"##states##\n") {
-            meter.tick(1)?;
-            let line = cursor.until(b'\n')?;
-            let entry = cursor
-                .utf8(line)?
-                .split_once(' ')
-                .and_then(|(label, name)| Some((label.parse().ok()?, name)));
-            let (label, name) = entry.ok_or_else(|| cursor.damage("expected a label and its symbol"))?;
-            // A newline is saved as it is.
-            let name = if name.is_empty() && cursor.eat(b"\n") { "\n" } else { name };
-            cursor.require(net.sigma.insert(label, name).is_none(), "a label has two symbols")?;
+impl Net {
+    pub fn read(cursor: &mut Cursor, meter: &mut Meter) -> Result<Self, Error> {
+        let mut net = Net::default();
+        while net.next != Line::AfterEnd {
+            net.read_on(cursor, meter)?;
         }
-        net.read_states(cursor, meter)?;
-        if cursor.eat(b"##cmatrix##\n") {
-            // The costs of approximate matching.
-            while !cursor.rest().starts_with(b"##") {
-                cursor.until(b'\n')?;
-            }
-        }
-        expect(cursor, "##end##")?;
         Ok(net)
     }
 
-    fn read_states(&mut self, cursor: &mut Cursor, meter: &mut Meter) -> Result<(), Error> {
-        let mut from = None;
-        self.network.start_in(0);
+    /// Reads at least one line.
+    fn read_on(&mut self, cursor: &mut Cursor, meter: &mut Meter) -> Result<(), Error> {
+        meter.tick(1)?;
+        self.next = match self.next {
+            Line::Version => expect(cursor, "##foma-net 1.0##").map(|()| Line::PropertiesHeading)?,
+            Line::PropertiesHeading => expect(cursor, "##props##").map(|()| Line::Properties)?,
+            Line::Properties => {
+                let name = cursor.until(b'\n')?.splitn(PROPERTIES + 1, |&byte| byte == b' ').nth(PROPERTIES);
+                self.name = String::from_utf8_lossy(name.unwrap_or_default()).into_owned();
+                Line::SigmaHeading
+            }
+            Line::SigmaHeading => expect(cursor, "##sigma##").map(|()| Line::Symbol)?,
+            Line::Symbol if cursor.eat(b"##states##\n") => {
+                self.network.start_in(0);
+                Line::Arc
+            }
+            Line::Symbol => self.read_symbol(cursor).map(|()| Line::Symbol)?,
+            Line::Arc => self.read_arcs(cursor, meter)?,
+            Line::AfterArcs if cursor.eat(b"##cmatrix##\n") => Line::Cost,
+            Line::Cost if !cursor.rest().starts_with(b"##") => cursor.until(b'\n').map(|_| Line::Cost)?,
+            Line::AfterArcs | Line::Cost | Line::AfterEnd => {
+                expect(cursor, "##end##").map(|()| Line::AfterEnd)?
+            }
+        };
+        Ok(())
+    }
+
+    fn read_symbol(&mut self, cursor: &mut Cursor) -> Result<(), Error> {
+        let line = cursor.until(b'\n')?;
+        // A newline is saved as it is.
+        if let Some((_, name)) = self.sigma.last_mut().filter(|(_, name)| name.is_empty() && line.is_empty())
+        {
+            name.push('\n');
+            return Ok(());
+        }
+        let entry =
+            cursor.utf8(line)?.split_once(' ').and_then(|(label, name)| Some((label.parse().ok()?, name)));
+        let (label, name) = entry.ok_or_else(|| cursor.damage("expected a label and its symbol"))?;
+        cursor.require(self.sigma.insert(label, name.to_owned()).is_none(), "a label has two symbols")
+    }
+
+    /// Until the arcs or the bytes end.
+    fn read_arcs(&mut self, cursor: &mut Cursor, meter: &mut Meter) -> Result<Line, Error> {
         loop {
             let (numbers, count) = numbers(cursor)?;
             let (labels, to, heading) = match numbers[..count] {
-                [NONE, _, _, _, _] => return Ok(()),
+                [NONE, _, _, _, _] => return Ok(Line::AfterArcs),
                 [label, to] => ([label; 2], to, None),
                 [input, output, to] => ([input, output], to, None),
                 [state, label, to, is_final] => ([label; 2], to, Some((state, is_final))),
                 [state, input, output, to, is_final] => ([input, output], to, Some((state, is_final))),
                 _ => return Err(cursor.damage("expected an arc")),
             };
-            from = heading.map_or(from, |(state, _)| u64::try_from(state).ok());
-            let from = from.ok_or_else(|| cursor.damage("an arc has no state"))?;
+            self.from = heading.map_or(self.from, |(state, _)| u64::try_from(state).ok());
+            let from = self.from.ok_or_else(|| cursor.damage("an arc has no state"))?;
             self.network.add_final(from, matches!(heading, Some((_, 1))).then(Weight::default));
             let to = u64::try_from(to).ok();
             self.network.add_arc([from, to.unwrap_or(0)], labels, to.map(|_| Weight::default()), meter)?;
+            if cursor.rest().is_empty() {
+                return Ok(Line::Arc);
+            }
         }
     }
 
     pub fn into_section(self, lexicon: &mut Lexicon, cursor: &Cursor) -> Result<Section, Error> {
-        let alphabet = self.sigma.iter().filter(|(label, _)| **label > IDENTITY).map(|(_, name)| *name);
+        let alphabet =
+            self.sigma.iter().filter(|(label, _)| **label > IDENTITY).map(|(_, name)| name.as_str());
         self.network.into_section(lexicon, alphabet, |lexicon, _, label| match label {
             EPSILON => Ok(Meaning::EPSILON),
             UNKNOWN => lexicon.named(wildcard::UNKNOWN),

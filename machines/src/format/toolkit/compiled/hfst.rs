@@ -20,7 +20,7 @@ pub const MAGIC: &[u8] = b"HFST\0";
 
 enum BackEnd<'a> {
     OpenFst(Fst<'a>),
-    Foma(Net<'a>),
+    Foma(Net),
     Optimized(Optimized<'a>),
 }
 

@@ -4,7 +4,7 @@
 
 mod cursor;
 mod far;
-mod foma;
+pub mod foma;
 mod hfst;
 mod lttoolbox;
 mod members;

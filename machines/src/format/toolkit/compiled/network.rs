@@ -29,10 +29,15 @@ struct Labels {
 impl Labels {
     #[inline]
     fn number(&mut self, label: i32) -> Result<Symbol, Stop> {
-        let index = label.cast_unsigned() as usize;
-        if let Some(&Some(number)) = self.small.get(index) {
-            return Ok(number);
+        match self.small.get(label.cast_unsigned() as usize) {
+            Some(&Some(number)) => Ok(number),
+            _ => self.number_by_hash(label),
         }
+    }
+
+    #[inline(never)]
+    fn number_by_hash(&mut self, label: i32) -> Result<Symbol, Stop> {
+        let index = label.cast_unsigned() as usize;
         let number = Symbol(id(self.all.insert_full(label).0)?);
         if index < SMALL_LABELS {
             self.small.resize(self.small.len().max(index + 1), None);

@@ -1,0 +1,62 @@
+//! Gzipped files: unpacked whole, or block by block on a thread that runs ahead of their reader.
+
+use std::io::Read;
+use std::sync::mpsc;
+
+use flate2::bufread::MultiGzDecoder;
+
+use super::sizes::check_size;
+use super::source::read_all;
+use crate::error::{Error, ErrorKind};
+use crate::limits::Meter;
+
+const MAGIC: [u8; 2] = [0x1f, 0x8b];
+const DAMAGED: &str = "damaged gzip data: ";
+/// Twice the longest symbol, so that no valid line is cut.
+const BLOCK: usize = 1 << 17;
+const BLOCKS_AHEAD: usize = 4;
+/// A smaller file is unpacked in less time than a thread takes to start.
+const BYTES_WORTH_A_THREAD: usize = 1 << 16;
+
+/// `bytes` themselves, unless they are gzipped.
+pub fn unpacked(bytes: Vec<u8>, meter: &mut Meter) -> Result<Vec<u8>, Error> {
+    if bytes.starts_with(&MAGIC) { read_all(MultiGzDecoder::new(&*bytes), DAMAGED, meter) } else { Ok(bytes) }
+}
+
+/// Are `bytes` gzipped, and start with `prefix` once they are unpacked?
+pub fn starts_with(bytes: &[u8], prefix: &[u8]) -> bool {
+    let mut start = vec![0; prefix.len()];
+    bytes.starts_with(&MAGIC) && MultiGzDecoder::new(bytes).read_exact(&mut start).is_ok() && start == prefix
+}
+
+/// Gives `take` all that `packed` holds, in order. A block ends with a line, unless it is the last or has no line's end.
+pub fn for_each_block(packed: &[u8], mut take: impl FnMut(&[u8]) -> Result<(), Error>) -> Result<(), Error> {
+    std::thread::scope(|scope| {
+        let (sender, receiver) = mpsc::sync_channel(BLOCKS_AHEAD);
+        let unpack = move || blocks(packed).try_for_each(|block| sender.send(block).ok());
+        let take = |block: Result<Vec<u8>, Error>| take(&block?);
+        if packed.len() >= BYTES_WORTH_A_THREAD
+            && std::thread::Builder::new().spawn_scoped(scope, unpack).is_ok()
+        {
+            receiver.into_iter().try_for_each(take)
+        } else {
+            blocks(packed).try_for_each(take)
+        }
+    })
+}
+
+fn blocks(packed: &[u8]) -> impl Iterator<Item = Result<Vec<u8>, Error>> {
+    let (mut decoder, mut carried, mut size) = (MultiGzDecoder::new(packed), Vec::new(), 0);
+    std::iter::from_fn(move || {
+        let mut block = std::mem::take(&mut carried);
+        block.reserve_exact(BLOCK);
+        match decoder.by_ref().take(BLOCK as u64).read_to_end(&mut block) {
+            Ok(count) => size += count as u64,
+            Err(error) => return Some(Err(Error::new(ErrorKind::Io, format!("{DAMAGED}{error}")))),
+        }
+        if let Some(last) = block.iter().rposition(|&byte| byte == b'\n') {
+            carried = block.split_off(last + 1);
+        }
+        (!block.is_empty()).then(|| check_size(size).map(|()| block))
+    })
+}
