@@ -110,7 +110,9 @@ impl Recognizer<'_> {
 
     /// The listed word that has been read, if any.
     fn word_at(&self, place: &Place) -> Option<usize> {
-        let (Recognizer::Words { words, .. }, &[first, length]) = (self, place.as_slice()) else { return None };
+        let (Recognizer::Words { words, .. }, &[first, length]) = (self, place.as_slice()) else {
+            return None;
+        };
         (words[first as usize].len() == length as usize).then_some(first as usize)
     }
 
@@ -187,7 +189,8 @@ impl Machine {
             Body::Flagged(flagged) => Body::Flagged(Box::new(flagged.with_graph(product, meter)?)),
             _ => Body::Transducer(product),
         };
-        let machine = Machine { body, file: self.file.clone(), labels: self.labels, warnings: self.warnings.clone() };
+        let machine =
+            Machine { body, file: self.file.clone(), labels: self.labels, warnings: self.warnings.clone() };
         Ok(Restricted { machine, kept_words })
     }
 }

@@ -7,6 +7,7 @@
 use std::borrow::Cow;
 
 use hashbrown::HashMap;
+use hashbrown::hash_map::Entry;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
@@ -163,22 +164,23 @@ impl Transducer {
         let mut graph = Graph::with_capacity(self.graph.states(), 0);
         // What arcs write, with a copy for the letter read; and the same over the new symbols.
         let (mut effects, mut new_effects) = (Interner::<Regex>::default(), Vec::new());
-        let mut without_copy = HashMap::new();
+        // Most states repeat the labels, and the groups of letters, of others.
+        let (mut effect_of, mut reads_of) = (HashMap::new(), HashMap::<Vec<Symbol>, Vec<Symbol>>::new());
+        let mut groups: IndexMap<_, Vec<Symbol>, hashbrown::DefaultHashBuilder> = IndexMap::default();
         for state in self.graph.state_ids() {
-            let mut groups: IndexMap<_, Vec<Symbol>, hashbrown::DefaultHashBuilder> = IndexMap::default();
             for arc in self.graph.from(state) {
                 meter.tick(8)?;
-                let is_copied = character(old.name(arc.read)).is_some()
+                let is_copied = self.parts.outputs.has_alone(arc.write, arc.read)
                     && arc.read.is_letter()
-                    && self.parts.outputs.has_alone(arc.write, arc.read);
-                let mut number =
-                    |regex: Regex| meter.tick(regex.size()).map(|()| effects.insert_full(regex).0);
-                let effect = match without_copy.get(&arc.write) {
-                    _ if is_copied => number(self.parts.outputs.expression(arc.write).copying(arc.read))?,
-                    Some(&known) => known,
-                    None => {
-                        let effect = number(self.parts.outputs.expression(arc.write))?;
-                        *without_copy.entry(arc.write).or_insert(effect)
+                    && character(old.name(arc.read)).is_some();
+                let effect = match effect_of.entry((arc.write, is_copied.then_some(arc.read))) {
+                    Entry::Occupied(known) => *known.get(),
+                    Entry::Vacant(unknown) => {
+                        let regex = self.parts.outputs.expression(arc.write);
+                        meter.tick(regex.size())?;
+                        *unknown.insert(
+                            effects.insert_full(if is_copied { regex.copying(arc.read) } else { regex }).0,
+                        )
                     }
                 };
                 groups.entry((effect, arc.to, arc.guess, arc.weight)).or_default().push(arc.read);
@@ -186,11 +188,15 @@ impl Transducer {
             for effect in effects.iter().skip(new_effects.len()) {
                 new_effects.push(relabelled(effect, &mut symbols)?);
             }
-            for ((effect, to, guess, weight), letters) in groups {
-                let Regex::Class(reads) = relabelled(&Regex::Class(letters), &mut symbols)? else {
-                    return Err(Stop::Fault);
+            for ((effect, to, guess, weight), letters) in groups.drain(..) {
+                let reads = match reads_of.entry(letters) {
+                    Entry::Occupied(known) => known.into_mut(),
+                    Entry::Vacant(unknown) => {
+                        let reads = labels(unknown.key(), &mut symbols)?;
+                        unknown.insert(reads)
+                    }
                 };
-                for read in reads {
+                for &mut read in reads {
                     meter.tick(new_effects[effect].size())?;
                     let write = outputs.on_reading(&new_effects[effect], read, &symbols)?;
                     graph.push(Transition { read, write, to, guess, weight });

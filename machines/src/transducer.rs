@@ -64,7 +64,12 @@ impl Outputs {
 
     /// What `regex` writes on an arc that reads `read`.
     pub fn on_reading(&mut self, regex: &Regex, read: Symbol, symbols: &Symbols) -> Result<Output, Stop> {
-        self.language(if symbols.set(read).is_some() { regex.clone() } else { regex.on_reading(read) })
+        match regex {
+            Regex::Class(letters) if letters.len() == 1 => Ok(letters[0].into()),
+            _ if symbols.set(read).is_some() => self.language(regex.clone()),
+            Regex::Copy => Ok(read.into()),
+            _ => self.language(regex.on_reading(read)),
+        }
     }
 
     pub fn expression(&self, output: Output) -> Regex {

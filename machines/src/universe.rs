@@ -253,6 +253,11 @@ impl Uses {
         let (mut written, mut copied) = (Vec::new(), Vec::new());
         let outputs = graph.arcs().iter().map(|arc| (arc.read, arc.write));
         for (read, output) in outputs.chain(parts.finals.iter().map(|last| (Symbol::NONE, last.write))) {
+            if let Some(short) = output.short() {
+                meter.tick(1)?;
+                written.extend(parts.symbols.set(short).map(|_| short));
+                continue;
+            }
             let regex = parts.outputs.expression(output);
             meter.tick(regex.size())?;
             copied.extend(regex.copies().then_some(read));

@@ -58,7 +58,12 @@ impl Inputs {
         matches!(&self.0, Members::AcceptedBy(machine) if machine.has_sets_of_letters())
     }
 
-    pub(crate) fn restrict(&self, pair: [&Machine; 2], keep: Keep, budget: &Budget) -> Result<[Restricted; 2], Error> {
+    pub(crate) fn restrict(
+        &self,
+        pair: [&Machine; 2],
+        keep: Keep,
+        budget: &Budget,
+    ) -> Result<[Restricted; 2], Error> {
         let set = match &self.0 {
             Members::AcceptedBy(machine) => InputSet::AcceptedBy(&machine.0),
             Members::Words(words) => InputSet::Words(words),

@@ -91,8 +91,12 @@ impl Options {
             let restricted = inputs.restrict([left, right], keep, budget)?;
             notes.push(note_on_inputs(&name, &inputs, keep));
             if keep == Keep::Inside {
-                let advice = if left.0.wants_byte_labels() { "try --labels bytes" } else { "check the spelling" };
-                notes.extend(unaccepted(&name, &inputs, &restricted).map(|what| format!("neither machine accepts {what}; {advice}")));
+                let advice =
+                    if left.0.wants_byte_labels() { "try --labels bytes" } else { "check the spelling" };
+                notes.extend(
+                    unaccepted(&name, &inputs, &restricted)
+                        .map(|what| format!("neither machine accepts {what}; {advice}")),
+                );
             }
             [*left, *right] = restricted.map(|own| Machine(own.machine.into()));
         }

@@ -1,6 +1,6 @@
 //! The command line. The commands that answer a request, and their flags, come from the library's tables.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, FromArgMatches, Subcommand, ValueEnum, ValueHint};
@@ -67,6 +67,19 @@ pub enum Invocation {
 }
 
 pub fn command_line() -> clap::Command {
+    with_commands(request::Command::all())
+}
+
+/// Enough of [`command_line`] to parse arguments that start with `first`. Clap copies the global flags into every
+/// command, which takes a tenth of a small run.
+pub fn command_line_for(first: Option<&OsStr>) -> clap::Command {
+    let is_first = |command: &request::Command| {
+        command.syntax().group.is_none() && first.is_some_and(|first| first == command.syntax().name)
+    };
+    request::Command::all().find(is_first).map_or_else(command_line, |only| with_commands([only].into_iter()))
+}
+
+fn with_commands(commands: impl Iterator<Item = request::Command>) -> clap::Command {
     let mut root = clap::Command::new("resync")
         .version(env!("CARGO_PKG_VERSION"))
         .long_version(
@@ -78,7 +91,7 @@ pub fn command_line() -> clap::Command {
         .subcommand_required(true)
         .arg_required_else_help(true)
         .args(FLAGS.iter().filter(|flag| flag.is_global()).map(|flag| flag_argument(flag).global(true)));
-    for (group, commands) in &request::Command::all().chunk_by(|command| command.syntax().group) {
+    for (group, commands) in &commands.chunk_by(|command| command.syntax().group) {
         root = match (group, commands.map(subcommand).collect_vec()) {
             (None, commands) => root.subcommands(commands),
             (Some((name, about)), commands) => {

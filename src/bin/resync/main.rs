@@ -9,7 +9,7 @@ mod terminal;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::process::ExitCode;
 
-use arguments::{Document, Invocation, Tool, command_line, invocation, usage_error};
+use arguments::{Document, Invocation, Tool, command_line, command_line_for, invocation, usage_error};
 use resync::Error;
 use resync::request::response::{as_json, as_text};
 use resync::request::{Options, Response, Status, schema};
@@ -17,7 +17,7 @@ use serde_json::json;
 
 fn main() -> ExitCode {
     let asks_for_json = || std::env::args_os().any(|argument| argument == "--json");
-    let invoked = match command_line().try_get_matches() {
+    let invoked = match command_line_for(std::env::args_os().nth(1).as_deref()).try_get_matches() {
         Ok(matches) => invocation(&matches),
         Err(error) if error.use_stderr() && asks_for_json() => Err(usage_error(&error)),
         Err(error) if error.use_stderr() && terminal::has_control_in_arguments() => Err(usage_error(&error)),

@@ -53,10 +53,8 @@ fn refusal<T>(text: &str, message: &str) -> Result<T, Error> {
 }
 
 fn unescaped(text: &str) -> String {
-    ESCAPES
-        .into_iter()
-        .chain([COLON])
-        .fold(text.to_owned(), |name, (raw, escaped)| name.replace(escaped, raw))
+    let possible = ESCAPES.into_iter().chain([COLON]).filter(|(_, escaped)| escaped.len() <= text.len());
+    possible.fold(text.to_owned(), |name, (raw, escaped)| name.replace(escaped, raw))
 }
 
 impl<'r, 'a> Interpreter<'r, 'a> {
