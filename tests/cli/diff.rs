@@ -249,6 +249,32 @@ fn labels_show_as_text() {
 }
 
 #[test]
+fn lightest_outputs_may_differ_only_on_four_different_unknown_symbols() {
+    // Any four symbols become any four, at weight 1. In the second layer, which only the left machine has, that is
+    // free; it is entered by changing a symbol in its place, or by copying one to another place.
+    let (unknown, identity, nothing) = ("@_UNKNOWN_SYMBOL_@", "@_IDENTITY_SYMBOL_@", "@0@");
+    let machine = |layers: usize| {
+        let mut lines = Vec::new();
+        for (layer, read, written) in itertools::iproduct!(0..layers, 0..=4, 0..=4) {
+            let from = 25 * layer + 5 * read + written;
+            let tie = if read == written { unknown } else { identity };
+            let arcs = [
+                (read < 4, from + 5, unknown, nothing),
+                (written < 4, from + 1, nothing, unknown),
+                (read < 4 && written < 4 && layer + 1 < layers, from + 31, tie, tie),
+            ];
+            lines.extend(arcs.iter().filter(|arc| arc.0).map(|(_, to, a, b)| format!("{from}\t{to}\t{a}\t{b}")));
+            lines.extend((read + written == 8).then(|| format!("{from}\t{}", 1 - layer)));
+        }
+        lines.join("\n")
+    };
+    let folder = Folder::new().with("tied", machine(2)).with("free", machine(1));
+    let witness = &folder.json("equiv tied free --best")["witness"];
+    assert_eq!((&witness["side"], &witness["output"]), (&json!("right"), &witness["input"]));
+    assert_eq!(witness["input"].as_array().unwrap().iter().unique().count(), 4);
+}
+
+#[test]
 fn the_words_of_a_domain_that_neither_machine_accepts_get_a_note() {
     let folder = Folder::new()
         .with("misspelt", "flys\nflyes\n")

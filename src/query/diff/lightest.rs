@@ -56,7 +56,9 @@ impl Lister<'_> {
         let whole_patience = self.patience;
         self.patience /= GROWTH.pow(2) as u64;
         for round in 0..MOST_ROUNDS {
-            let listed = self.list(&suspect, *sample, context)?;
+            // Where a machine compares letters, a difference may need many different ones.
+            let more = if universe.ties.iter().any(|ties| ties.any()) { round } else { 0 };
+            let listed = self.list(&suspect, sample.at_least(sample.unknown + more), context)?;
             if let Some(first) = listed.entries.first() {
                 let compared = self.refuted(
                     first,

@@ -367,9 +367,10 @@ impl<'a> Lister<'a> {
                 universe.fresh.iter().any(|own| own == name) || universe.is_representative(name)
             })
         };
-        let is_all = is_all
-            && runs.is_whole
-            && !(candidates.prepared.is_tied(side) && runs.machine.graph.arcs().iter().any(has_fresh));
+        // Which of its outputs are the lightest depends on what a machine compares itself, too.
+        let is_tied = candidates.prepared.is_tied(side)
+            || self.sought == Sought::Lightest && candidates.prepared.is_tied(side.other());
+        let is_all = is_all && runs.is_whole && !(is_tied && runs.machine.graph.arcs().iter().any(has_fresh));
         Ok(Suspects {
             inputs: inputs.iter().map(|input| symbols.spell(input)).collect(),
             is_all,
