@@ -119,6 +119,11 @@ impl Weight {
     pub fn plus(self, other: Weight) -> Weight {
         (f64::from(self.0) + f64::from(other.0)).into()
     }
+
+    /// `None` if the sum would be rounded.
+    pub fn plus_exactly(self, other: Weight) -> Option<Weight> {
+        Some(self.plus(other)).filter(|sum| sum.0 - self.0 == other.0 && sum.0 - other.0 == self.0)
+    }
 }
 
 impl Hash for Weight {
@@ -194,13 +199,15 @@ impl Edge for Transition {
     }
 }
 
-/// Why the weights that were read are not those of the file.
+/// Why the weights of a machine are not those of its source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum WeightFault {
     /// Those of a pair's runs add up as probabilities do.
     LogSemiring,
     /// It has been read as 0.
     NotANumber,
+    /// It was made of a machine with unusable weights, and has none.
+    Dropped,
 }
 
 /// Everything about a transducer but its transitions.

@@ -38,6 +38,14 @@ pub fn decimal(amount: Amount) -> f64 {
     (value as f32).to_string().parse().unwrap_or(value)
 }
 
+/// As [`decimal`], but with all digits if two weights would look the same.
+pub fn distinct_decimals(amounts: [Amount; 2]) -> [f64; 2] {
+    match amounts.map(decimal) {
+        [one, other] if one == other && amounts[0] != amounts[1] => amounts.map(|own| own as f64 / UNITS_OF_ONE),
+        short => short,
+    }
+}
+
 /// By how much two weights of a pair may differ, for each of its letters and once more. It is an [`Amount`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Slack(pub u64);
@@ -81,6 +89,7 @@ impl Machine {
                     "its weights are in the log semiring, and only tropical ones can be used"
                 }
                 WeightFault::NotANumber => "one of its weights is NaN, which is no number",
+                WeightFault::Dropped => "it was made of a machine whose weights cannot be added up",
             }
             .to_owned()
         } else if let Some(weight) = self.weights().find(|weight| !(-HEAVIEST..=HEAVIEST).contains(weight)) {

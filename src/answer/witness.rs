@@ -2,7 +2,7 @@
 
 use resync_machines::origin::OriginGraph;
 use resync_machines::symbol::Symbols;
-use resync_machines::weights::{Amount, decimal};
+use resync_machines::weights::{Amount, distinct_decimals};
 use schemars::JsonSchema;
 use serde::{Serialize, Serializer};
 
@@ -92,7 +92,7 @@ pub struct Weights {
 impl Weights {
     /// That of `side` comes first in `amounts`.
     pub(crate) fn of(side: Side, amounts: [Amount; 2]) -> Self {
-        let [left, right] = side.first(amounts.map(decimal));
+        let [left, right] = side.first(distinct_decimals(amounts));
         Weights { left, right }
     }
 }

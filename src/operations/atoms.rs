@@ -17,7 +17,7 @@ use resync_machines::ranges::Ranges;
 use resync_machines::regex::Regex;
 use resync_machines::sets::partition;
 use resync_machines::symbol::{SET_TAG, Symbol, Symbols};
-use resync_machines::transducer::{Parts, Transducer, Transition, Weight};
+use resync_machines::transducer::{Parts, Transducer, Transition, Weight, WeightFault};
 use resync_machines::twoway::TwoWay;
 use resync_machines::weights::weighted_letter_form;
 use resync_machines::wildcard::{self, IDENTITY, UNKNOWN, Wildcards};
@@ -63,6 +63,8 @@ pub struct Atoms {
     pub unknown: Option<Symbol>,
     pub convention: Option<Convention>,
     pub operands: Vec<Operand>,
+    /// That of the result. If the weights of one operand cannot be added up, those of all are dropped.
+    pub weight_fault: Option<WeightFault>,
 }
 
 impl Atoms {
@@ -75,6 +77,10 @@ impl Atoms {
             unknown: None,
             convention,
             operands: Vec::new(),
+            weight_fault: machines
+                .iter()
+                .any(|machine| !machine.is_two_way() && machine.check_weights().is_err())
+                .then_some(WeightFault::Dropped),
         };
         let mut images = Vec::new();
         for Parts { symbols, flag_letters, .. } in sources.iter().map(|source| &source.parts) {
@@ -101,10 +107,9 @@ impl Atoms {
             atoms.meanings.insert(symbol, Meaning::Other(unknown));
         }
         let is_one_way = machines.iter().all(|machine| !machine.is_two_way());
-        for ((source, images), machine) in sources.iter().zip(images).zip(machines) {
+        for (source, images) in sources.iter().zip(images) {
             let mut closed = atoms.over_atoms(source, &images, other, meter)?;
-            // Weights that cannot be added up are dropped.
-            if !is_one_way || machine.check_weights().is_err() {
+            if !is_one_way || atoms.weight_fault.is_some() {
                 closed = closed.without_weights(meter)?;
             }
             let (form, weights) = if closed.is_one_way() {

@@ -95,7 +95,8 @@ impl Folder<'_> {
         Ok(paths(state, arcs, meter)?.filter(|_| !has_wildcard))
     }
 
-    /// `path` with the silent arcs that must follow it. One that `may_accept` takes the arc that accepts too.
+    /// `path` with the silent arcs that must follow it, while no weight is rounded. One that `may_accept` takes the arc
+    /// that accepts too.
     fn lengthen(&self, path: &mut Path<Exit>, may_write: bool, may_accept: bool) {
         for _ in 0..LONGEST_FOLD {
             let &[(_, next, to)] = self.sketch.leaving(path.to.0) else { return };
@@ -103,8 +104,9 @@ impl Folder<'_> {
             if path.to.1 || !(next.read.is_none() && is_foldable || next.accepts && may_accept) {
                 return;
             }
+            let Some(weight) = path.weight.plus_exactly(next.weight) else { return };
             path.writes.extend(written(next.write, self.atoms));
-            (path.weight, path.to) = (path.weight.plus(next.weight), (to, false));
+            (path.weight, path.to) = (weight, (to, false));
         }
     }
 
@@ -129,8 +131,8 @@ pub fn one_way(sketch: &Sketch, atoms: &Atoms, meter: &mut Meter) -> Result<Opti
         return Ok(None);
     }
     let folder = Folder { sketch, atoms, may_copy: before_a_copy(sketch, atoms, meter)? };
-    let mut parts =
-        Parts { symbols: atoms.symbols.clone(), convention: atoms.convention, ..Parts::default() };
+    let Atoms { convention, weight_fault, .. } = *atoms;
+    let mut parts = Parts { symbols: atoms.symbols.clone(), convention, weight_fault, ..Parts::default() };
     let mut kept: Interner<Exit> = sketch.initial.iter().map(|&state| (state, false)).collect();
     parts.initial = (0..id(kept.len())?).map(State).collect();
     let (mut transitions, mut from) = (Vec::new(), State(0));
@@ -143,10 +145,11 @@ pub fn one_way(sketch: &Sketch, atoms: &Atoms, meter: &mut Meter) -> Result<Opti
                 if wild.is_some() && !path.writes.is_empty() {
                     return Ok(None);
                 }
+                path.weight = label.weight.plus(path.weight);
                 folder.lengthen(&mut path, wild.is_none(), wild.is_none() && label.read.is_none());
                 meter.tick(16 + path.writes.len())?;
                 let (weight, is_final) =
-                    (label.weight.plus(path.weight), sketch.finals.binary_search(&path.to.0).is_ok());
+                    (path.weight, sketch.finals.binary_search(&path.to.0).is_ok());
                 let labels = match wild {
                     Some(unknown) => folder
                         .wild_labels(label, unknown)

@@ -153,7 +153,7 @@ impl Job<'_> {
 
     /// Prints what has been made of `operands`, with the weights that it has kept.
     fn built(&mut self, result: Machine, operands: &[Machine]) -> Result<Printer, Error> {
-        match operands.iter().try_for_each(|operand| operand.0.check_weights()) {
+        match operands.iter().chain([&result]).try_for_each(|machine| machine.0.check_weights()) {
             Ok(()) => self.uses_weights_of(operands),
             Err(error) if self.options.weights => return Err(error),
             Err(_) => return self.written(&result, self.format(), Machine::write),

@@ -49,6 +49,30 @@ fn weights_add_up_and_can_be_insisted_on() {
 }
 
 #[test]
+fn weights_that_cannot_be_added_up_leave_none_behind() {
+    let folder = Folder::new().with("heavy", "0\t0\ta\ta\t9e12\n0\n").with("light", "0\t0\ta\ta\t1\n0\n");
+    for operands in ["heavy heavy", "heavy heavy light"] {
+        assert_eq!(folder.run(&format!("compose {operands} --weights")).status, 2);
+        let composed = folder.run(&format!("compose {operands}"));
+        assert!(composed.status == 0 && composed.stderr.contains("weights are ignored"));
+        assert!(!composed.stdout.contains("weight"));
+    }
+}
+
+#[test]
+fn silent_arcs_stay_where_their_sum_would_be_rounded() {
+    let folder = Folder::new()
+        .with("apart", "0\t1\ta\ta\t3000.1\n1\t2\t@0@\t@0@\t0.2\n2\n")
+        .with("rounded", "0\t1\ta\ta\t3000.3\n1\n")
+        .with("copy", "0\t0\ta\ta\n0\n");
+    for building in ["invert apart", "project apart --input", "compose apart copy"] {
+        assert_eq!(piped(&folder, building, "equiv - apart --weights --tolerance 0"), 0, "{building}");
+    }
+    let weights = &folder.json("equiv apart rounded --weights")["witness"]["weights"];
+    assert!(weights["left"].as_f64().unwrap() > weights["right"].as_f64().unwrap());
+}
+
+#[test]
 fn what_has_no_result_is_refused() {
     let folder = Folder::new().with("endless", "initial p\nfinal p\np -> p : a | a*");
     for (line, why) in [
