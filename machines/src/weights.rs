@@ -41,7 +41,9 @@ pub fn decimal(amount: Amount) -> f64 {
 /// As [`decimal`], but with all digits if two weights would look the same.
 pub fn distinct_decimals(amounts: [Amount; 2]) -> [f64; 2] {
     match amounts.map(decimal) {
-        [one, other] if one == other && amounts[0] != amounts[1] => amounts.map(|own| own as f64 / UNITS_OF_ONE),
+        [one, other] if one == other && amounts[0] != amounts[1] => {
+            amounts.map(|own| own as f64 / UNITS_OF_ONE)
+        }
         short => short,
     }
 }

@@ -148,8 +148,7 @@ pub fn one_way(sketch: &Sketch, atoms: &Atoms, meter: &mut Meter) -> Result<Opti
                 path.weight = label.weight.plus(path.weight);
                 folder.lengthen(&mut path, wild.is_none(), wild.is_none() && label.read.is_none());
                 meter.tick(16 + path.writes.len())?;
-                let (weight, is_final) =
-                    (path.weight, sketch.finals.binary_search(&path.to.0).is_ok());
+                let (weight, is_final) = (path.weight, sketch.finals.binary_search(&path.to.0).is_ok());
                 let labels = match wild {
                     Some(unknown) => folder
                         .wild_labels(label, unknown)

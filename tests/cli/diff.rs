@@ -263,7 +263,9 @@ fn lightest_outputs_may_differ_only_on_four_different_unknown_symbols() {
                 (written < 4, from + 1, nothing, unknown),
                 (read < 4 && written < 4 && layer + 1 < layers, from + 31, tie, tie),
             ];
-            lines.extend(arcs.iter().filter(|arc| arc.0).map(|(_, to, a, b)| format!("{from}\t{to}\t{a}\t{b}")));
+            lines.extend(
+                arcs.iter().filter(|arc| arc.0).map(|(_, to, a, b)| format!("{from}\t{to}\t{a}\t{b}")),
+            );
             lines.extend((read + written == 8).then(|| format!("{from}\t{}", 1 - layer)));
         }
         lines.join("\n")

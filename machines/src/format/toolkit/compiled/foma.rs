@@ -198,26 +198,67 @@ impl Net {
     }
 }
 
-/// The numbers on a line, and how many there are. None but -1 is negative.
+/// The numbers on a line, and how many there are.
 #[inline]
 fn numbers(cursor: &mut Cursor) -> Result<([i32; 5], usize), Error> {
-    let (mut numbers, mut count, mut at, rest) = ([0; 5], 0, 0, cursor.rest());
-    while let Some(number) = numbers.get_mut(count) {
-        let (start, mut value) = (at, 0_i64);
-        while let Some(digit) = rest.get(at).filter(|byte| byte.is_ascii_digit() && value <= i32::MAX.into())
-        {
-            (at, value) = (at + 1, 10 * value + i64::from(digit - b'0'));
-        }
-        if at == start && rest[at..].starts_with(b"-1") {
-            (at, value) = (at + 2, NONE.into());
-        }
-        let Some(value) = i32::try_from(value).ok().filter(|_| at > start) else { break };
-        (*number, count) = (value, count + 1);
-        match rest.get(at) {
-            Some(b' ') => at += 1,
-            Some(b'\n') => return cursor.take(at + 1).map(|_| (numbers, count)),
+    let (mut numbers, mut at, rest) = ([0; 5], 0, cursor.rest());
+    for count in 0..numbers.len() {
+        let Some((number, length)) = short_number(&rest[at..]).or_else(|| any_number(&rest[at..])) else {
+            break;
+        };
+        (numbers[count], at) = (number, at + length + 1);
+        match rest[at - 1] {
+            b' ' => {}
+            b'\n' => return cursor.take(at).map(|_| (numbers, count + 1)),
             _ => break,
         }
     }
     Err(cursor.damage("expected an arc"))
+}
+
+/// The number of up to seven digits that `bytes` start with, and its length. The bytes are handled as one word, since
+/// a loop over the digits would guess its end wrongly on every line.
+#[inline]
+fn short_number(bytes: &[u8]) -> Option<(i32, usize)> {
+    let each = |byte: u8| u64::from_le_bytes([byte; 8]);
+    let digits = u64::from_le_bytes(*bytes.first_chunk()?) ^ each(b'0');
+    let above_nine = (digits.wrapping_add(each(0x80 - 10)) | digits) & each(0x80);
+    let length = Some(above_nine.trailing_zeros() / 8).filter(|length| (1..8).contains(length))?;
+    let ones = digits << (64 - 8 * length);
+    let twos = (10 * ones + (ones >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (100 * twos + (twos >> 16)) & 0x0000_ffff_0000_ffff;
+    Some(((10_000 * fours + (fours >> 32)) as i32, length as usize))
+}
+
+/// As [`short_number`]. None but -1 is negative.
+#[cold]
+fn any_number(bytes: &[u8]) -> Option<(i32, usize)> {
+    let length = bytes.iter().position(u8::is_ascii_whitespace)?;
+    let number = std::str::from_utf8(&bytes[..length]).ok()?.parse().ok()?;
+    (number >= NONE).then_some((number, length))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_has_the_numbers_that_it_spells() {
+        let lengths = (0..10)
+            .flat_map(|zeros| [10_i32.pow(zeros) - 1, 10_i32.pow(zeros), 1_234_567_890 / 10_i32.pow(zeros)]);
+        for number in lengths.chain([NONE, i32::MAX]) {
+            for after in ["", "0 0\n0 0\n"] {
+                let line = format!("{number} 7 {number}\n{after}");
+                assert_eq!(
+                    numbers(&mut Cursor::new(line.as_bytes(), TOOLKIT)).unwrap(),
+                    ([number, 7, number, 0, 0], 3)
+                );
+            }
+        }
+        for line in
+            ["1 2", "1  2\n", "-2 1\n", "2147483648 1\n", "1: 2 3 4 5\n", "1/ 2 3 4 5\n", "1 2 3 4 5 6\n"]
+        {
+            assert!(numbers(&mut Cursor::new(line.as_bytes(), TOOLKIT)).is_err(), "{line}");
+        }
+    }
 }
