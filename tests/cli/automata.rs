@@ -1,18 +1,17 @@
 //! The `.mata` format.
 
-use std::io::Write;
-
 use itertools::Itertools;
 use serde_json::json;
 
-use crate::Folder;
+use crate::{Folder, gzipped};
 
 #[test]
 fn each_type_is_read_by_its_content() {
-    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    gzip.write_all(b"# a comment\n@NFA\n%Alphabet-auto\n%Initial p\n%Final q\np a q\nq \\\n b q\n").unwrap();
     let folder = Folder::new()
-        .with("tokens", gzip.finish().unwrap())
+        .with(
+            "tokens",
+            gzipped("# a comment\n@NFA\n%Alphabet-auto\n%Initial p\n%Final q\np a q\nq \\\n b q\n"),
+        )
         .with(
             "silent",
             "@NFA-explicit\n%Initial p\n%Final \"q 1\"\np a r\nr e \"q 1\"\n\"q 1\" b r\n%Epsilon e\n",

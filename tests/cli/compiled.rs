@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::toolkits::shell;
-use crate::{Folder, is_installed};
+use crate::{Folder, gzipped, is_installed};
 
 fn assert_statuses(folder: &Folder, cases: &[(&str, i32, &str)]) {
     for (line, status, said) in cases {
@@ -15,6 +15,40 @@ fn assert_statuses(folder: &Folder, cases: &[(&str, i32, &str)]) {
             outcome.stderr
         );
     }
+}
+
+#[test]
+fn a_foma_stack_of_many_blocks_reads_as_its_text() {
+    let (long, arcs) = ("x".repeat(60_000), 40_000);
+    let names = ["a", "b", long.as_str()];
+    let letter = |state: u64| if state == 7 { 2 } else { state.count_ones() as usize % 2 };
+    let lines = |line: &dyn Fn(u64) -> String| (0..arcs).map(line).collect::<String>();
+    let stack = format!(
+        "##foma-net 1.0##\n##props##\n1\n##sigma##\n3 a\n4 b\n5 {long}\n##states##\n{}{arcs} -1 -1 1\n-1 -1 -1 -1 -1\n##end##\n",
+        lines(&|state| format!("{state} {} {} 0\n", 3 + letter(state), state + 1))
+    );
+    let text = lines(&|state| format!("{state}\t{}\t{1}\t{1}\n", state + 1, names[letter(state)]));
+    let (whole, damaged) = (gzipped(&stack), stack.replacen("\n30000 ", "\n30000 x", 1));
+    let place = format!("at byte {}", damaged.find("30000 x").unwrap());
+    let folder = Folder::new()
+        .with("text", format!("{text}{arcs}\n"))
+        .with("whole", &whole)
+        .with("twice", [whole.clone(), whole.clone()].concat())
+        .with("unpacked", &stack)
+        .with("cut", &whole[..whole.len() - 3])
+        .with("unfinished", gzipped(stack.strip_suffix("##end##\n").unwrap()))
+        .with("damaged", gzipped(&damaged));
+    assert_statuses(
+        &folder,
+        &[
+            ("equiv whole text", 0, ""),
+            ("equiv unpacked text", 0, ""),
+            ("equiv twice text --section 2", 0, ""),
+            ("equiv cut text", 2, "damaged gzip data"),
+            ("equiv unfinished text", 2, "ends too early"),
+            ("equiv damaged text", 2, &place),
+        ],
+    );
 }
 
 #[test]

@@ -1,21 +1,11 @@
-use std::io::Write;
-
-use flate2::Compression;
-use flate2::write::GzEncoder;
 use serde_json::json;
 
-use crate::Folder;
+use crate::{Folder, gzipped};
 
 const ATT: &str = "0\t1\ta\tb\n1\t2\t@_SPACE_@\t@0@\n2\t3\t@0@\t<n>\n3\n";
 const ATT_AS_TEXT: &str = "initial p\np -> q : a | b\nq -> r : ' '\nfinal r | <n>\n";
 const TWO_WAY: &str =
     "guesses g h\ninitial r\nleft l\nfinal done\nr -> r : a / g\nr -> l : -|\nl -> l : a | @\nl -> done : ⊢";
-
-fn gzipped(text: &str) -> Vec<u8> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
-    encoder.write_all(text.as_bytes()).unwrap();
-    encoder.finish().unwrap()
-}
 
 #[test]
 fn att_text_is_read_in_its_usual_guises() {

@@ -29,6 +29,12 @@ use std::process::{Command, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
+fn gzipped(text: &str) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(text.as_bytes()).unwrap();
+    encoder.finish().unwrap()
+}
+
 /// A test of an outside tool is skipped, and says so, where the tool is missing. CI must have them all.
 fn is_installed(tool: &str) -> bool {
     let is_found = Command::new(tool).arg("--help").stdin(Stdio::null()).output().is_ok();

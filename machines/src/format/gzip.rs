@@ -5,15 +5,16 @@ use std::sync::mpsc;
 
 use flate2::bufread::MultiGzDecoder;
 
-use super::sizes::check_size;
+use super::sizes::{LONGEST_SYMBOL, check_size};
 use super::source::read_all;
 use crate::error::{Error, ErrorKind};
 use crate::limits::Meter;
 
 const MAGIC: [u8; 2] = [0x1f, 0x8b];
 const DAMAGED: &str = "damaged gzip data: ";
-/// Twice the longest symbol, so that no valid line is cut.
-const BLOCK: usize = 1 << 17;
+/// Small enough to stay in the cache, and for the allocator to use again.
+const BLOCK: usize = 1 << 15;
+const LONGEST_LINE: usize = 2 * LONGEST_SYMBOL;
 const BLOCKS_AHEAD: usize = 4;
 /// A smaller file is unpacked in less time than a thread takes to start.
 const BYTES_WORTH_A_THREAD: usize = 1 << 16;
@@ -29,7 +30,7 @@ pub fn starts_with(bytes: &[u8], prefix: &[u8]) -> bool {
     bytes.starts_with(&MAGIC) && MultiGzDecoder::new(bytes).read_exact(&mut start).is_ok() && start == prefix
 }
 
-/// Gives `take` all that `packed` holds, in order. A block ends with a line, unless it is the last or has no line's end.
+/// Gives `take` all that `packed` holds, in order. A block ends with a line, unless it is the last, or the line is too long.
 pub fn for_each_block(packed: &[u8], mut take: impl FnMut(&[u8]) -> Result<(), Error>) -> Result<(), Error> {
     std::thread::scope(|scope| {
         let (sender, receiver) = mpsc::sync_channel(BLOCKS_AHEAD);
@@ -47,16 +48,21 @@ pub fn for_each_block(packed: &[u8], mut take: impl FnMut(&[u8]) -> Result<(), E
 
 fn blocks(packed: &[u8]) -> impl Iterator<Item = Result<Vec<u8>, Error>> {
     let (mut decoder, mut carried, mut size) = (MultiGzDecoder::new(packed), Vec::new(), 0);
-    std::iter::from_fn(move || {
+    let mut next = move || {
         let mut block = std::mem::take(&mut carried);
-        block.reserve_exact(BLOCK);
-        match decoder.by_ref().take(BLOCK as u64).read_to_end(&mut block) {
-            Ok(count) => size += count as u64,
-            Err(error) => return Some(Err(Error::new(ErrorKind::Io, format!("{DAMAGED}{error}")))),
+        loop {
+            block.reserve_exact(BLOCK);
+            let read = decoder.by_ref().take(BLOCK as u64).read_to_end(&mut block);
+            let count = read.map_err(|error| Error::new(ErrorKind::Io, format!("{DAMAGED}{error}")))?;
+            size += count as u64;
+            check_size(size)?;
+            match block.iter().rposition(|&byte| byte == b'\n') {
+                Some(last) => carried = block.split_off(last + 1),
+                None if count > 0 && block.len() < LONGEST_LINE => continue,
+                None => {}
+            }
+            return Ok(Some(block).filter(|block| !block.is_empty()));
         }
-        if let Some(last) = block.iter().rposition(|&byte| byte == b'\n') {
-            carried = block.split_off(last + 1);
-        }
-        (!block.is_empty()).then(|| check_size(size).map(|()| block))
-    })
+    };
+    std::iter::from_fn(move || next().transpose())
 }

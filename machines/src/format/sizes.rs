@@ -6,7 +6,7 @@ use crate::symbol::SET_TAG;
 
 /// After unpacking.
 const LARGEST_FILE: u64 = 1 << 30;
-const LONGEST_SYMBOL: usize = 1 << 16;
+pub const LONGEST_SYMBOL: usize = 1 << 16;
 /// Keeps the recursion over expressions far from the end of any stack.
 pub const DEEPEST_NESTING: usize = 250;
 

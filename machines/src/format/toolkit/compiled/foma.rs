@@ -27,6 +27,9 @@ const UNKNOWN: i32 = 1;
 const IDENTITY: i32 = 2;
 const NONE: i32 = -1;
 const TOOLKIT: &str = "foma";
+const PACKED_BYTES_PER_ARC: usize = 3;
+/// A longer list grows without being copied.
+const MOST_ARCS_RESERVED: usize = 1 << 20;
 
 #[derive(Default)]
 pub struct Net {
@@ -67,7 +70,9 @@ pub fn read(bytes: &[u8], options: &ReadOptions, meter: &mut Meter) -> Result<Ma
 }
 
 pub fn read_gzipped(packed: &[u8], options: &ReadOptions, meter: &mut Meter) -> Result<Machine, Error> {
-    let mut stack = Stack::default();
+    let mut first = Net::default();
+    first.network.reserve((packed.len() / PACKED_BYTES_PER_ARC).min(MOST_ARCS_RESERVED));
+    let mut stack = Stack { nets: vec![first], bytes_read: 0 };
     gzip::for_each_block(packed, |lines| {
         meter.tick(lines.len() / 16)?;
         stack.read_on(lines, meter)

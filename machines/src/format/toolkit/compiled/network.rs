@@ -52,6 +52,10 @@ impl Network {
         Network { section: Section { has_log_weights, ..Section::default() }, ..Network::default() }
     }
 
+    pub fn reserve(&mut self, arcs: usize) {
+        self.section.transitions.reserve(arcs);
+    }
+
     /// Numbers beyond any file's size are cut down to one that [`Network::check_states`] refuses.
     #[inline]
     fn state(&mut self, number: u64) -> State {
