@@ -109,7 +109,10 @@ fn a_list_of_words_is_told_from_a_machine_with_a_fault() {
         .with("broken", "initial p\np -> p : a | (");
     assert_eq!(
         folder.json("diff original faulty --domain words")["notes"],
-        json!(["only the 2 words of words are compared"])
+        json!([
+            "only the 2 words of words are compared",
+            "neither machine accepts `12` of words; check the spelling"
+        ])
     );
     assert_eq!(folder.run("equiv original faulty --except words --certificate proof").status, 0);
     assert_eq!(
