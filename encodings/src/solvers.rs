@@ -214,6 +214,30 @@ impl<'a> Solvers<'a> {
         answer
     }
 
+    /// The first answer of one of `encodings`, which take turns of growing length. One that cannot go on drops out.
+    pub(crate) fn in_turns<T>(
+        &mut self,
+        encodings: &[Encoding],
+        first_turn: Duration,
+        mut ask: impl FnMut(Encoding, &mut Self) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
+        let (mut waiting, mut turn) = (encodings.to_vec(), first_turn);
+        while waiting.len() > 1 {
+            for encoding in waiting.clone() {
+                match self.until(Instant::now() + turn, |solvers| ask(encoding, solvers)) {
+                    Err(Halt::Interrupted) => {}
+                    Err(Halt::Overflow | Halt::GaveUp | Halt::NeedsZ3) if waiting.len() > 1 => {
+                        waiting.retain(|&other| other != encoding);
+                    }
+                    answer => return answer,
+                }
+                self.check_limit()?;
+            }
+            turn *= 4;
+        }
+        ask(waiting[0], self)
+    }
+
     /// Notes that a question is taken up without a solver. That hides no call of one.
     pub(crate) fn work_natively(&mut self) {
         self.usage.encoding.get_or_insert(Encoding::Native);

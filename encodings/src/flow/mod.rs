@@ -155,20 +155,12 @@ fn connected_model(problem: Problem, run: &Uses, solvers: &mut Solvers) -> Resul
         encoding @ (Encoding::Lazy | Encoding::Ilp) => lazy::connected_model(problem, run, encoding, solvers),
         // Z3 is erratic on integers, and often quick on one encoding where it is stuck on the other.
         Encoding::Auto if z3::is_available() => {
-            let mut turn = FIRST_TURN;
-            loop {
-                for is_lazy in [true, false] {
-                    let answer = solvers.until(Instant::now() + turn, |solvers| match is_lazy {
-                        true => lazy::connected_model(problem.clone(), run, Encoding::Lazy, solvers),
-                        false => eager::connected_model(problem.clone(), run, solvers),
-                    });
-                    if answer != Err(Halt::Interrupted) {
-                        return answer;
-                    }
-                    solvers.check_limit()?;
+            solvers.in_turns(&[Encoding::Lazy, Encoding::Eager], FIRST_TURN, |encoding, solvers| {
+                match encoding {
+                    Encoding::Eager => eager::connected_model(problem.clone(), run, solvers),
+                    _ => lazy::connected_model(problem.clone(), run, encoding, solvers),
                 }
-                turn *= 4;
-            }
+            })
         }
         Encoding::Auto => lazy::connected_model(problem, run, default, solvers),
         Encoding::Native | Encoding::Sat | Encoding::Pdr | Encoding::Horn => {

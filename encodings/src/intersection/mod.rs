@@ -10,9 +10,9 @@ mod graph;
 mod relaxation;
 mod words;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use graph::Graph;
+use graph::{Graph, Step};
 use relaxation::Relaxation;
 use words::Joint;
 
@@ -74,20 +74,9 @@ impl Intersection {
                 return self.refine(&graphs, &mut products, solvers.encoding, solvers);
             }
             // The native solver is the faster as a rule, but lacks Z3's cuts. Each goes on with the other's products.
-            let mut encodings = vec![Encoding::Native, Encoding::Lazy];
-            let mut turn = FIRST_TURN;
-            while let [first, _, ..] = *encodings {
-                match solvers.until(Instant::now() + turn, |solvers| {
-                    self.refine(&graphs, &mut products, first, solvers)
-                }) {
-                    Err(Halt::Interrupted) => encodings.rotate_left(1),
-                    Err(Halt::Overflow | Halt::GaveUp | Halt::NeedsZ3) => _ = encodings.remove(0),
-                    answer => return answer,
-                }
-                solvers.check_limit()?;
-                turn *= 2;
-            }
-            self.refine(&graphs, &mut products, encodings[0], solvers)
+            solvers.in_turns(&[Encoding::Native, Encoding::Lazy], FIRST_TURN, |encoding, solvers| {
+                self.refine(&graphs, &mut products, encoding, solvers)
+            })
         })
     }
 
@@ -145,21 +134,29 @@ impl Intersection {
                 }
             }
             if products.len() == known {
-                let mut runs = Vec::new();
-                for (group, steps) in found.into_iter().enumerate() {
-                    let steps =
-                        if steps.is_some() { steps } else { relaxation.whole_run(group, &model, solvers)? };
-                    let Some(steps) = steps else { return Ok(Emptiness::TooLong) };
-                    runs.push(graph::transitions_along(&self.groups[group], &graphs[group], &steps)?);
-                }
-                return Ok(Emptiness::Accepts(
-                    runs,
-                    model[..self.counters].iter().map(narrowed).collect::<Result<_, _>>()?,
-                ));
+                return self.witness(graphs, &relaxation, &model, found, solvers);
             }
             products[known..].iter().try_for_each(|members| relaxation.add(members, solvers))?;
         }
         Ok(Emptiness::Empty(std::mem::take(products)))
+    }
+
+    /// `found` has the steps of each group, but for one whose whole product has a flow in `model`.
+    fn witness(
+        &self,
+        graphs: &[Vec<Graph>],
+        relaxation: &Relaxation,
+        model: &Model,
+        found: Vec<Option<Vec<Step>>>,
+        solvers: &mut Solvers,
+    ) -> Result<Emptiness, Halt> {
+        let mut runs = Vec::new();
+        for (group, steps) in found.into_iter().enumerate() {
+            let steps = if steps.is_some() { steps } else { relaxation.whole_run(group, model, solvers)? };
+            let Some(steps) = steps else { return Ok(Emptiness::TooLong) };
+            runs.push(graph::transitions_along(&self.groups[group], &graphs[group], &steps)?);
+        }
+        Ok(Emptiness::Accepts(runs, model[..self.counters].iter().map(narrowed).collect::<Result<_, _>>()?))
     }
 }
 
@@ -173,16 +170,23 @@ struct Models<'a> {
 }
 
 impl<'a> Models<'a> {
+    /// It cannot show that there is none.
+    fn by_growing_width(&mut self, relaxation: &Relaxation, solvers: &mut Solvers) -> Result<Model, Halt> {
+        loop {
+            if let Some(model) = small_model(&relaxation.problem, self.longest.ilog2() as usize, solvers)? {
+                return Ok(model);
+            }
+            self.longest = self.longest.checked_mul(2).ok_or(Halt::Inconclusive)?;
+        }
+    }
+
     fn next(
         &mut self,
         relaxation: &mut Relaxation,
         solvers: &mut Solvers<'a>,
     ) -> Result<Option<Model>, Halt> {
-        while self.encoding == Encoding::Sat {
-            if let Some(model) = small_model(&relaxation.problem, self.longest.ilog2() as usize, solvers)? {
-                return Ok(Some(model));
-            }
-            self.longest = self.longest.checked_mul(2).ok_or(Halt::Inconclusive)?;
+        if self.encoding == Encoding::Sat {
+            return self.by_growing_width(relaxation, solvers).map(Some);
         }
         let solver = match self.solver.take().filter(|_| self.encoding != Encoding::Eager) {
             Some(solver) => solver,
