@@ -93,14 +93,14 @@ fn over_classes(group: &[Member], meter: &mut Meter) -> Result<Vec<solved::Autom
     for (letter, class) in (0..letters.len()).sorted_by_cached_key(order).enumerate() {
         letters[class] = id(letter)?;
     }
-    let mut transition = |own: &Transition| {
-        let letters =
-            partition.classes_of(&set_of(own)).iter().map(|&class| letters[class]).sorted().collect_vec();
+    let mut sets = sets.iter();
+    let mut transition = |(own, set): (&Transition, &Ranges)| {
+        let letters = partition.classes_of(set).iter().map(|&class| letters[class]).sorted().collect_vec();
         meter.tick(8 + letters.len())?;
         Ok::<_, Stop>(solved::Transition { from: own.from, to: own.to, letters, adds: own.adds.clone() })
     };
     let automaton = |member: &Member| {
-        let transitions = member.transitions.iter().map(&mut transition).try_collect()?;
+        let transitions = member.transitions.iter().zip(&mut sets).map(&mut transition).try_collect()?;
         Ok(solved::Automaton { initial: member.initial.clone(), finals: member.finals.clone(), transitions })
     };
     group.iter().map(automaton).collect()
@@ -147,7 +147,7 @@ fn word_of(group: &[Member], runs: &[Vec<usize>], meter: &mut Meter) -> Result<V
     (0..runs.first().map_or(0, Vec::len)).map(letter).collect()
 }
 
-/// Of the letters that are in all `sets`.
+/// Of the letters that are in all `sets`. Here a letter may be a surrogate, so the places are code points, not characters.
 fn most_readable(sets: &[Ranges], meter: &mut Meter) -> Result<u32, Stop> {
     let partition = Partition::new(sets, [], meter)?;
     let is_shared = |class: &&usize| sets.iter().all(|set| partition.classes_of(set).contains(class));

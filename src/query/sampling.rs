@@ -4,7 +4,7 @@
 //! number of representatives that is enough, or if that machine is functional: two outputs that differ then do so over
 //! two letters of a class. Where none of that holds, a finite class is spelled out.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use itertools::Itertools;
 use resync_machines::error::Error;
@@ -74,11 +74,12 @@ pub fn in_most_of_the_time<T>(
     otherwise: Option<Duration>,
     work: impl FnOnce(&mut Context) -> T,
 ) -> T {
-    let mut budget = context.budget.sibling(context.budget.encoding);
-    let left = context.limits.deadline().map(|deadline| deadline.saturating_duration_since(Instant::now()));
-    let shortened = budget.limits.timeout.zip(left).map(|(timeout, left)| timeout.saturating_sub(left / 4));
-    budget.limits.timeout = shortened.or(otherwise.map(|time| context.limits.elapsed() + time));
-    let mut own = Context::new(if context.budget.dump.is_some() { context.budget } else { &budget });
+    let now = context.limits.elapsed();
+    let granted = context.limits.timeout.map(|timeout| timeout.saturating_sub(now) / 4 * 3).or(otherwise);
+    let shortened = granted
+        .filter(|_| context.budget.dump.is_none())
+        .map(|granted| context.budget.until(now.saturating_add(granted)));
+    let mut own = Context::new(shortened.as_ref().unwrap_or(context.budget));
     own.advance_to(context.steps());
     let result = work(&mut own);
     context.usage.absorb(&own.usage);

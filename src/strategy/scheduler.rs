@@ -61,12 +61,11 @@ pub fn schedule<'s, P: Clone + Send>(
     first_slice: u64,
     context: &mut Context,
 ) -> Result<Decision, Stop> {
+    // A strategy that is alone need not stop, and so never starts afresh.
+    let slice = if strategies.len() == 1 { u64::MAX } else { first_slice };
     let entries = strategies.into_iter().map(|strategy| Entry { strategy, has_run_out_of_memory: false });
-    let mut main = Rounds {
-        entries: entries.collect(),
-        slice: first_slice,
-        last_stop: Stop::Unable(Inability::NoMethodLeft),
-    };
+    let mut main =
+        Rounds { entries: entries.collect(), slice, last_stop: Stop::Unable(Inability::NoMethodLeft) };
     match main.play(0..1, problem, context) {
         Err(Stop::Slice) => {}
         decided => return decided,

@@ -21,11 +21,12 @@ const LONGEST_SCRIPT: usize = 2 << 20;
 const MOST_STEPS: usize = 2_000_000;
 
 pub fn safety(system: &System, solvers: &mut Solvers) -> Result<Safety, Halt> {
-    let (session, script) = (Session::fresh()?, script(system, Dialect::Rules, solvers)?);
+    let script = script(system, Dialect::Rules, solvers)?;
     if script.len() > LONGEST_SCRIPT {
         solvers.usage.handed_over = Some("the Horn clauses are too large for Z3, so IC3 went on");
         return pdr::safety(system, solvers);
     }
+    let session = Session::fresh()?;
     let standard = solvers.dump.map(|_| self::script(system, Dialect::Standard, solvers)).transpose()?;
     solvers.usage.rounds += 1;
     let answer = solvers.call(

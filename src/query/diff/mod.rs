@@ -382,10 +382,8 @@ impl<'a> Lister<'a> {
 
     /// Asks all the strategies, for about as long as a pass takes.
     fn is_contained(&self, side: Side, context: &Context) -> Result<bool, Error> {
-        let mut budget = context.budget.sibling(context.budget.encoding);
-        let ends = context.limits.elapsed()
-            + Duration::from_nanos(self.patience.saturating_mul(NANOSECONDS_PER_STEP));
-        budget.limits.timeout = Some(budget.limits.timeout.map_or(ends, |timeout| timeout.min(ends)));
+        let pass = Duration::from_nanos(self.patience.saturating_mul(NANOSECONDS_PER_STEP));
+        let budget = context.budget.until(context.limits.elapsed() + pass);
         let directions: &[Side] = if side == Side::Left { &[Side::Left] } else { &[Side::Right] };
         let one_way = Comparison { directions, route: Route::OneWay(None), ..*self.comparison };
         let (outcome, _) = one_way.decide(&mut Context::new(&budget))?;

@@ -195,7 +195,6 @@ impl<'a> Problem<'a> {
         (self.goal, self.two_way, self.is_comparing_images) = (goal, None, false);
         let arcs = [self.left, self.right].map(|forms| forms.plain.machine.graph.arcs().len() as u64);
         let (strategies, slice) = match by_solver(goal, context.budget.encoding) {
-            Some(strategies) if strategies.len() == 1 => (strategies, u64::MAX),
             Some(strategies) => (strategies, FIRST_SLICE_FOR_A_SOLVER),
             None => {
                 if context.budget.encoding.finds_invariants() {
