@@ -16,8 +16,8 @@ const DAMAGED: &str = "damaged gzip data: ";
 const BLOCK: usize = 1 << 15;
 const LONGEST_LINE: usize = 2 * LONGEST_SYMBOL;
 const BLOCKS_AHEAD: usize = 4;
-/// A smaller file is unpacked in less time than a thread takes to start.
-const BYTES_WORTH_A_THREAD: usize = 1 << 16;
+/// For a smaller file, a thread costs more than it saves.
+const BYTES_WORTH_A_THREAD: usize = 1 << 17;
 
 /// `bytes` themselves, unless they are gzipped.
 pub fn unpacked(bytes: Vec<u8>, meter: &mut Meter) -> Result<Vec<u8>, Error> {
