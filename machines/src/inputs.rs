@@ -189,8 +189,9 @@ impl Machine {
             Body::Flagged(flagged) => Body::Flagged(Box::new(flagged.with_graph(product, meter)?)),
             _ => Body::Transducer(product),
         };
-        let machine =
-            Machine { body, file: self.file.clone(), labels: self.labels, warnings: self.warnings.clone() };
+        let (file, warnings, restriction) =
+            (self.file.clone(), self.warnings.clone(), self.restriction.clone());
+        let machine = Machine { body, file, warnings, restriction, labels: self.labels };
         Ok(Restricted { machine, kept_words })
     }
 }

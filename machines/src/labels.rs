@@ -7,6 +7,10 @@ use itertools::Itertools;
 use crate::machine::Machine;
 use crate::symbol::Symbols;
 
+/// The note for a machine that [wants byte labels](Machine::wants_byte_labels).
+pub const LIKE_BYTES: &str =
+    "its labels look like bytes; --labels bytes shows them as text, and reads your words as text";
+
 /// Stands for each byte of a character but the first.
 const CONTINUATION: &str = "…";
 

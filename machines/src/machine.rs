@@ -48,6 +48,8 @@ pub struct Machine {
     pub warnings: Vec<String>,
     /// How its numeric symbols are shown.
     pub labels: Option<Labels>,
+    /// Clauses for a verdict on it, if it has been restricted to some inputs.
+    pub restriction: String,
 }
 
 #[derive(Clone, Debug)]
@@ -80,7 +82,7 @@ impl Body {
 
 impl From<Body> for Machine {
     fn from(body: Body) -> Self {
-        Machine { body, file: None, warnings: Vec::new(), labels: None }
+        Machine { body, file: None, warnings: Vec::new(), labels: None, restriction: String::new() }
     }
 }
 

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import warnings
 from collections.abc import Callable
 from inspect import Parameter
 
@@ -76,7 +77,11 @@ def function_of(command: Command) -> Callable[..., object]:
 def _value_of(reply: _native.Reply, returns: type) -> object:
     if issubclass(returns, Result) and (answer := reply.answer) is not None:
         machines = {field: machine_of(handle, []) for field, handle in reply.machines}
-        return returns(json.loads(answer) | machines, reply.text, reply.page)
+        result = returns(json.loads(answer) | machines, reply.text, reply.page)
+        if reply.unaccepted:
+            note, result._compares_nothing = reply.unaccepted
+            warnings.warn(note, stacklevel=3)
+        return result
     made = tuple(machine_of(handle, reply.notes) for _, handle in reply.machines)
     return Text(reply.text) if not made else made if returns is tuple else made[0]
 

@@ -74,6 +74,8 @@ class Record:
 class Result(Record):
     """A whole answer. `str` gives the sentences that the command prints."""
 
+    _compares_nothing = False
+
     def __init__(
         self, fields: dict[str, Any], text: str, page: Callable[[], str | None] | None = None
     ) -> None:

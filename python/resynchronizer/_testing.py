@@ -13,10 +13,11 @@ def assert_equivalent(left: object, right: object, *, limit: int | None = None, 
     """Raises AssertionError unless `equiv` proves the two equivalent. The keywords are those of `equiv`.
 
     The message lists up to `limit` inputs that differ. Where `diff` cannot, it has the witness of `equiv`.
+    A `domain` of which neither machine accepts anything fails too.
     """
     __tracebackhide__ = True
     answer: Any = _equiv(left, right, **flags)
-    if answer.verdict == "yes":
+    if answer.verdict == "yes" and not answer._compares_nothing:
         return
     given = {name: value for name, value in flags.items() if value is not None and value is not False}
     if answer.verdict == "no" and given.keys() <= COMMANDS["diff"].flags.keys():

@@ -34,6 +34,9 @@ pub struct Reply {
     machines: Vec<(Option<&'static str>, Handle)>,
     #[pyo3(get)]
     notes: Vec<String>,
+    /// The note on the inputs of a domain that neither machine accepts, and whether those are all.
+    #[pyo3(get)]
+    unaccepted: Option<(String, bool)>,
     page: Option<Arc<Page>>,
 }
 
@@ -57,11 +60,12 @@ pub fn ask(py: Python, command: &str, machines: Vec<Operand>, flags: Flags) -> P
     let response = interruptibly(py, budget, move |budget| request.answer(budget))?;
     let deliver = || {
         let (mut response, mut text) = (response.save_files()?, Vec::new());
-        let Retained { answer, machines, notes, page } = std::mem::take(&mut response.retained);
+        let Retained { answer, machines, notes, unaccepted, page } = std::mem::take(&mut response.retained);
         response.write(&mut text).map_err(|error| Error::new(ErrorKind::Io, error.to_string()))?;
         let machines = machines.into_iter().map(|(field, machine)| (field, Handle(machine))).collect();
         let text = String::from_utf8_lossy(&text).into_owned();
-        Ok(Reply { text, answer, machines, notes, page: page.map(Arc::new) })
+        let unaccepted = unaccepted.map(|own| (own.note, own.is_all));
+        Ok(Reply { text, answer, machines, notes, unaccepted, page: page.map(Arc::new) })
     };
     py.detach(deliver).map_err(failure)
 }

@@ -5,7 +5,7 @@ use resync_machines::terms::{Side, Verdict};
 use resync_machines::text::{clipped, printable};
 
 use super::words::with_visible_ends;
-use super::{advice, counted, fresh_symbols, weighing};
+use super::{advice, counted, fresh_symbols, provisos};
 use crate::answer::{Diff, Difference};
 use crate::machine::Machine;
 use crate::outcome::Count;
@@ -44,7 +44,7 @@ impl Diff {
 
     pub(crate) fn summary(&self, pair: [&Machine; 2], tolerance: Tolerance) -> String {
         let [left, right] = [printable(pair[0].name("left")), printable(pair[1].name("right"))];
-        let between = format!("between {left} and {right}{}", weighing(pair, tolerance));
+        let between = format!("between {left} and {right}{}", provisos(pair, tolerance));
         match self.verdict {
             Verdict::Yes => return format!("Yes: no input differs {between}.\n"),
             Verdict::No => {}

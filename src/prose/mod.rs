@@ -41,14 +41,15 @@ fn names([left, right]: [&Machine; 2]) -> [String; 2] {
     [printable(left.name("left")), printable(right.name("right"))]
 }
 
-/// A clause on what has become of the weights.
-fn weighing(pair: [&Machine; 2], tolerance: Tolerance) -> &'static str {
-    match tolerance {
+/// Clauses on what has become of the weights, and on which inputs are compared.
+fn provisos(pair: [&Machine; 2], tolerance: Tolerance) -> String {
+    let weights = match tolerance {
         Tolerance::Weights(_) => ", weights included",
         Tolerance::Best(_) => " in the lightest outputs",
         _ if pair.iter().any(|machine| machine.0.has_weights()) => ", ignoring weights",
         _ => "",
-    }
+    };
+    weights.to_owned() + &printable(&pair[0].0.restriction)
 }
 
 fn comparison(pair: [&Machine; 2], relation: &str, tolerance: Tolerance, answer: &Answer) -> String {
@@ -60,7 +61,7 @@ fn comparison(pair: [&Machine; 2], relation: &str, tolerance: Tolerance, answer:
         Tolerance::Lag(bound) => format!(" within lag {bound}"),
         Tolerance::Traversal(bound) => format!(" within traversal {bound}"),
         Tolerance::UpTo(given) => format!(" up to {}", printable(given.name("the resynchronizer"))),
-    } + weighing(pair, tolerance);
+    } + &provisos(pair, tolerance);
     match (answer.verdict, &answer.witness) {
         (Verdict::Yes, _) => format!("Yes: {left} is {relation} {right}{manner}.\n"),
         (_, Some(Witness::Mismatch(witness))) => {
@@ -81,7 +82,7 @@ fn synthesis(pair: [&Machine; 2], class: Class, answer: &Answer) -> String {
         "{class} resynchronizer takes the origins of {} to those of {}{}",
         names[1],
         names[0],
-        weighing(pair, Tolerance::Any)
+        provisos(pair, Tolerance::Any)
     );
     match (answer.verdict, &answer.witness) {
         (Verdict::Yes, _) => {

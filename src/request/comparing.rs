@@ -6,6 +6,7 @@ use resync_machines::format::{file_and_member, open};
 use resync_machines::inputs::{Keep, Restricted};
 use resync_machines::text::any_of;
 
+use super::retained::Unaccepted;
 use super::{Command, Options, Source, numbering, usage};
 use crate::budget::Budget;
 use crate::machine::{Inputs, Machine, ReadOptions};
@@ -64,14 +65,15 @@ impl Options {
         }
     }
 
-    /// Applies `--domain` and `--except` to the first two `machines`, and gives a note on each.
+    /// Applies `--domain` and `--except` to the first two `machines`, and adds `notes` on each.
     pub(super) fn restrict(
         &self,
         machines: &mut [Machine],
         reading: &ReadOptions,
+        notes: &mut Vec<String>,
         budget: &Budget,
-    ) -> Result<Vec<String>, Error> {
-        let mut notes = Vec::new();
+    ) -> Result<Option<Unaccepted>, Error> {
+        let mut of_domain = None;
         let has_sets_of_letters = machines.iter().any(Machine::has_sets_of_letters);
         for (source, keep) in [(&self.domain, Keep::Inside), (&self.except, Keep::Outside)] {
             let Some(source) = source else { continue };
@@ -83,47 +85,51 @@ impl Options {
                 numbering::align(&mut [left, right, acceptor])?;
             }
             // The letters have been spelled out by then, and without the bits that only this automaton has.
-            if has_sets_of_letters && !notes.is_empty() && inputs.has_sets_of_letters() {
+            if has_sets_of_letters
+                && keep == Keep::Outside
+                && self.domain.is_some()
+                && inputs.has_sets_of_letters()
+            {
                 return Err(usage(
                     "where all labels are sets of letters, --domain and --except cannot be used together",
                 ));
             }
             let restricted = inputs.restrict([left, right], keep, budget)?;
-            notes.push(note_on_inputs(&name, &inputs, keep));
+            let (what, verb) = match inputs.words() {
+                None => (format!("the inputs of {name}"), "are"),
+                Some([_]) => (format!("the word of {name}"), "is"),
+                Some(words) => (format!("the {} words of {name}", words.len()), "are"),
+            };
+            let (note, clause) = match keep {
+                Keep::Inside => (format!("only {what} {verb} compared"), format!(", on {what}")),
+                Keep::Outside => (format!("{what} {verb} left out"), format!(", except on {what}")),
+            };
+            notes.push(note);
             if keep == Keep::Inside {
-                let advice =
-                    if left.0.wants_byte_labels() { "try --labels bytes" } else { "check the spelling" };
-                notes.extend(
-                    unaccepted(&name, &inputs, &restricted)
-                        .map(|what| format!("neither machine accepts {what}; {advice}")),
-                );
+                of_domain = unaccepted(&name, &inputs, &restricted);
+                notes.extend(of_domain.iter().map(|own| own.note.clone()));
             }
-            [*left, *right] = restricted.map(|own| Machine(own.machine.into()));
+            [*left, *right] = restricted.map(|Restricted { mut machine, .. }| {
+                machine.restriction += &clause;
+                Machine(machine.into())
+            });
         }
-        Ok(notes)
+        Ok(of_domain)
     }
 }
 
-fn note_on_inputs(name: &str, inputs: &Inputs, keep: Keep) -> String {
-    let (what, verb) = match inputs.words() {
-        None => ("inputs".to_owned(), "are"),
-        Some([_]) => ("word".to_owned(), "is"),
-        Some(words) => (format!("{} words", words.len()), "are"),
+fn unaccepted(name: &str, inputs: &Inputs, pair: &[Restricted; 2]) -> Option<Unaccepted> {
+    let is_all = pair.iter().all(|own| own.machine.as_written().is_ok_and(|own| own.parts.finals.is_empty()));
+    let what = if is_all {
+        format!("anything of {name}, so nothing is compared")
+    } else {
+        let is_lost = |(place, _): &(usize, _)| pair.iter().all(|own| !own.kept_words.contains(place));
+        let lost = inputs.words()?.iter().enumerate().filter(is_lost).map(|(_, word)| word).collect_vec();
+        (!lost.is_empty()).then(|| format!("{} of {name}", any_of(lost.into_iter())))?
     };
-    match keep {
-        Keep::Inside => format!("only the {what} of {name} {verb} compared"),
-        Keep::Outside => format!("the {what} of {name} {verb} left out"),
-    }
-}
-
-/// Those of `inputs` on which the machines agree only because neither has a path for them.
-fn unaccepted(name: &str, inputs: &Inputs, pair: &[Restricted; 2]) -> Option<String> {
-    if pair.iter().all(|own| own.machine.as_written().is_ok_and(|own| own.parts.finals.is_empty())) {
-        return Some(format!("anything of {name}, so nothing is compared"));
-    }
-    let is_lost = |(place, _): &(usize, _)| pair.iter().all(|own| !own.kept_words.contains(place));
-    let lost = inputs.words()?.iter().enumerate().filter(is_lost).map(|(_, word)| word).collect_vec();
-    (!lost.is_empty()).then(|| format!("{} of {name}", any_of(lost.into_iter())))
+    let advice =
+        if pair[0].machine.wants_byte_labels() { "try --labels bytes" } else { "check the spelling" };
+    Some(Unaccepted { note: format!("neither machine accepts {what}; {advice}"), is_all })
 }
 
 impl Source {

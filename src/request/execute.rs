@@ -9,7 +9,7 @@ use resync_machines::error::{Error, ErrorKind};
 use resync_machines::format::{Dialect, Format, spelling_note};
 use resync_machines::limits::{Meter, Metered, MeteredBytes};
 use resync_machines::text::printable;
-use resync_machines::weights;
+use resync_machines::{labels, weights};
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
@@ -68,10 +68,11 @@ pub fn execute(Request { command, machines, options }: &Request, budget: &Budget
         .iter()
         .flat_map(|machine| machine.warnings().iter().map(|warning| note_on(machine, warning)));
     let mut notes = notes.collect_vec();
+    let mut response = Response::default();
     if matches!(command, Command::Subset | Command::Equiv | Command::Diff | Command::Verify) {
-        notes.extend(options.restrict(&mut machines, &reading, budget)?);
+        response.retained.unaccepted = options.restrict(&mut machines, &reading, &mut notes, budget)?;
     }
-    let mut job = Job { options, budget, notes, response: Response::default() };
+    let mut job = Job { options, budget, notes, response };
     if options.uses_weights() {
         job.uses_weights_of(&machines);
     }
@@ -258,10 +259,9 @@ impl Job<'_> {
     }
 
     fn suggest_labels(&mut self, machine: &Machine) {
-        if machine.0.wants_byte_labels() {
-            // It comes first, since it makes the notes on symbol tables void.
-            self.notes
-                .insert(0, note_on(machine, "its labels look like bytes; --labels bytes shows them as text"));
+        let hint = note_on(machine, labels::LIKE_BYTES);
+        if machine.0.wants_byte_labels() && !self.notes.contains(&hint) {
+            self.notes.push(hint);
         }
     }
 

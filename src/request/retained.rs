@@ -13,5 +13,14 @@ pub struct Retained {
     /// The machines that were made, each with its field in the JSON if it has one.
     pub machines: Vec<(Option<&'static str>, Machine)>,
     pub notes: Vec<String>,
+    pub unaccepted: Option<Unaccepted>,
     pub page: Option<Page>,
+}
+
+/// Inputs of `--domain` on which the machines agree only because neither has a path for them.
+pub struct Unaccepted {
+    /// One of the notes.
+    pub note: String,
+    /// Then nothing is compared.
+    pub is_all: bool,
 }

@@ -291,6 +291,10 @@ fn the_words_of_a_domain_that_neither_machine_accepts_get_a_note() {
         "neither machine accepts anything of misspelt, so nothing is compared; check the spelling"
     );
     assert_eq!(notes("mixed")[1], "neither machine accepts `flie`, `flys` of mixed; check the spelling");
+    assert_eq!(
+        folder.run("equiv original faulty --domain mixed --except spelt").stdout,
+        "Yes: original is equivalent to faulty, on the 3 words of mixed, except on the word of spelt.\n"
+    );
     // Only one of the machines accepts this word.
     assert_eq!(notes("spelt"), json!(["only the word of spelt is compared"]));
 }

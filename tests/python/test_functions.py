@@ -159,6 +159,13 @@ def test_wrong_arguments_are_type_errors():
         rs.Machine(COPY, origin=True)
 
 
+def test_words_that_neither_machine_accepts_warn_and_alone_fail_the_assertion():
+    with pytest.warns(UserWarning, match="neither machine accepts `oxes`"):
+        rs.assert_equivalent(ORIGINAL, FAULTY, domain=["oxen", "oxes"])
+    with pytest.warns(UserWarning), pytest.raises(AssertionError, match="nothing is compared"):
+        rs.assert_equivalent(ORIGINAL, FAULTY, domain=["oxes"])
+
+
 def test_the_assertion_fails_with_the_diff():
     rs.assert_equivalent(ORIGINAL, FILES["rebuilt"])
     for operands, flags, text in [

@@ -13,6 +13,7 @@ use crate::format::toolkit::assemble::{Section, assemble, finite};
 use crate::format::toolkit::lexicon::Lexicon;
 use crate::format::toolkit::{Dialect, TAPES, Table};
 use crate::format::{ReadOptions, quoted};
+use crate::labels::LIKE_BYTES;
 use crate::limits::Meter;
 use crate::machine::Machine;
 use crate::transducer::Weight;
@@ -200,15 +201,20 @@ impl<'a> Fst<'a> {
             namings[tape].is_none() && !is_expected && self.network.labels(tape).any(|label| label != 0)
         };
         let (nouns, flags): (Vec<_>, Vec<_>) = (0..2).filter(is_unnamed).map(|tape| TAPES[tape]).unzip();
-        if !nouns.is_empty() {
-            lexicon.warn(format!(
-                "it has no {} symbol table, so those labels go by their numbers; name them with {}",
-                nouns.join(" or "),
-                flags.join(" and ")
-            ));
-        }
         let section = named(self.network, namings, &mut lexicon)?;
-        assemble(vec![section], lexicon, meter)
+        let mut machine = assemble(vec![section], lexicon, meter)?;
+        if !nouns.is_empty() {
+            let (nouns, flags) = (nouns.join(" or "), flags.join(" and "));
+            let note = if machine.wants_byte_labels() {
+                LIKE_BYTES.to_owned()
+            } else {
+                format!(
+                    "it has no {nouns} symbol table, so those labels go by their numbers; name them with {flags}"
+                )
+            };
+            machine.warnings.insert(0, note);
+        }
+        Ok(machine)
     }
 
     /// HFST names both tapes by the input table.
