@@ -24,6 +24,7 @@ mod pictures;
 #[doc(hidden)]
 pub mod response;
 #[doc(hidden)]
+mod restricting;
 pub mod retained;
 #[doc(hidden)]
 pub mod schema;
