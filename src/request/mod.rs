@@ -23,8 +23,8 @@ mod options;
 mod pictures;
 #[doc(hidden)]
 pub mod response;
-#[doc(hidden)]
 mod restricting;
+#[doc(hidden)]
 pub mod retained;
 #[doc(hidden)]
 pub mod schema;

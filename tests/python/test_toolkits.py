@@ -127,6 +127,7 @@ def test_machines_built_from_pyninis_are_those_that_it_builds():
     assert rs.subset(pynini.union("a", "1"), letters) and not rs.subset(pynini.cross("a", "b"), letters)
 
 
+@pytest.mark.filterwarnings("ignore:neither machine accepts")
 def test_hfst_agrees_with_its_look_up():
     hfst, rng = toolkit("hfst"), Random(1)
     atoms = ["a", "b", "a:b", "b:0", '0:"+Pl"', "?", "(\\a)", '"@P.F.x@"', '"@R.F.x@"', '"@D.F@"', '"."']
