@@ -45,7 +45,7 @@ use resync_machines::terms::Cause;
 pub use resync_machines::text::printable;
 pub use source::Source;
 #[doc(hidden)]
-pub use supervisor::supervise;
+pub use supervisor::{supervise, supervise_in_place};
 
 use crate::budget::Budget;
 

@@ -28,12 +28,16 @@ fn main() -> ExitCode {
             let is_plain = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
                 || std::env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
             request.options.is_coloured = !is_plain && io::stdout().is_terminal();
-            (request.options.json, progress::answer(request))
+            let json = request.options.json;
+            (
+                json,
+                progress::answer_alone(&request, move |error| print(Response::delivered(Err(error), json))),
+            )
         }
         Ok(Invocation::Tool(tool, options)) => (options.json, run(tool, &options)),
         Err(error) => (asks_for_json(), Err(error)),
     };
-    print(Response::delivered(result, json))
+    print(Response::delivered(result, json)).into()
 }
 
 fn run(tool: Tool, options: &Options) -> Result<Response, Error> {
@@ -58,7 +62,8 @@ fn run(tool: Tool, options: &Options) -> Result<Response, Error> {
     Ok(Response { output: Some(output), ..Response::default() })
 }
 
-fn print(response: Response) -> ExitCode {
+/// Gives the exit status.
+fn print(response: Response) -> u8 {
     // A reader that has gone away wants no more output, and no complaint.
     let _ = io::stderr().write_all(response.messages.as_bytes());
     let (status, mut stdout) =
@@ -66,8 +71,8 @@ fn print(response: Response) -> ExitCode {
     match response.write(&mut stdout).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             let _ = writeln!(io::stderr(), "error: standard output: {error}");
-            ExitCode::from(Status::Error as u8)
+            Status::Error as u8
         }
-        _ => ExitCode::from(status as u8),
+        _ => status as u8,
     }
 }
