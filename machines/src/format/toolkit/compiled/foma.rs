@@ -239,8 +239,8 @@ fn short_number(bytes: &[u8]) -> Option<(i32, usize)> {
 #[cold]
 fn any_number(bytes: &[u8]) -> Option<(i32, usize)> {
     let length = bytes.iter().position(u8::is_ascii_whitespace)?;
-    let number = std::str::from_utf8(&bytes[..length]).ok()?.parse().ok()?;
-    (number >= NONE).then_some((number, length))
+    let text = Some(&bytes[..length]).filter(|text| *text == b"-1" || text.iter().all(u8::is_ascii_digit))?;
+    Some((std::str::from_utf8(text).ok()?.parse().ok()?, length))
 }
 
 #[cfg(test)]
@@ -260,9 +260,18 @@ mod tests {
                 );
             }
         }
-        for line in
-            ["1 2", "1  2\n", "-2 1\n", "2147483648 1\n", "1: 2 3 4 5\n", "1/ 2 3 4 5\n", "1 2 3 4 5 6\n"]
-        {
+        for line in [
+            "1 2",
+            "1  2\n",
+            "-2 1\n",
+            "+2 1\n",
+            "-0 1\n",
+            "-01 1\n",
+            "2147483648 1\n",
+            "1: 2 3 4 5\n",
+            "1/ 2 3 4 5\n",
+            "1 2 3 4 5 6\n",
+        ] {
             assert!(numbers(&mut Cursor::new(line.as_bytes(), TOOLKIT)).is_err(), "{line}");
         }
     }
