@@ -1,4 +1,4 @@
-//! A program written against release 0.1.0, which uses every public item. It is added to, and never adapted.
+//! A program written against the releases, which uses every public item. It is added to, and never adapted.
 
 // A signature is spelled out here so that it cannot follow a change.
 #![allow(clippy::type_complexity)]
@@ -213,4 +213,61 @@ fn work_is_dumped_and_counted() -> Halting<()> {
     assert_eq!((total.encoding, total.variables), (Some(Encoding::Ilp), 1000));
     assert_eq!((total.calls, total.time), (solvers.usage.calls + 1, solvers.usage.time));
     Ok(())
+}
+
+/// What the release ff111ef added.
+mod ff111ef {
+    use resync_encodings::{Safety, System, z3};
+
+    use super::*;
+
+    const _: fn() -> Dump = Dump::in_memory;
+    const _: fn(&Dump) -> Vec<String> = Dump::unsatisfiable;
+    const _: fn(Encoding) -> bool = Encoding::finds_invariants;
+    const _: fn(usize, usize) -> System = System::new;
+    const _: fn(&mut System, usize, Vec<u32>) = System::start;
+    const _: fn(&mut System, usize, usize, Vec<(u32, u32)>) = System::add;
+    const _: fn(&System, usize, &mut Solvers) -> Halting<Safety> = System::safety;
+    const _: fn(PathBuf) = z3::look_in;
+    const _: fn(&'static str) = z3::look_in;
+    const _: fn() -> Option<&'static str> = z3::version;
+    const _: fn(Option<Vec<Vec<Vec<u32>>>>) -> Safety = Safety::Safe;
+    const _: fn(usize, Vec<usize>) -> Safety = |start, path| Safety::Unsafe { start, path };
+    const _: Safety = Safety::Open;
+
+    implement!([Clone + Debug] for Safety, System);
+    implement!([Eq] for Safety);
+
+    #[test]
+    fn encodings_keep_their_names() {
+        let added = [Encoding::Pdr, Encoding::Horn];
+        assert_eq!(added.map(Encoding::name), ["pdr", "horn"]);
+        assert!(added.iter().all(|encoding| encoding.finds_invariants() && Encoding::ALL.contains(encoding)));
+        assert!(!Encoding::Sat.finds_invariants());
+    }
+
+    #[test]
+    fn a_system_is_safe_until_a_path_loses_its_tokens() -> Halting<()> {
+        let mut system = System::new(2, 1);
+        system.start(0, vec![0]);
+        system.add(0, 1, [(0, 0)]);
+        assert!(matches!(system.safety(9, &mut solvers(Encoding::Pdr))?, Safety::Safe(Some(_))));
+        system.add(0, 1, []);
+        for encoding in [Encoding::Pdr, Encoding::Sat] {
+            assert_eq!(system.safety(9, &mut solvers(encoding))?, Safety::Unsafe { start: 0, path: vec![1] });
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn unsatisfiable_queries_are_kept_in_memory() -> Halting<()> {
+        let dump = Dump::in_memory();
+        assert!(dump.unsatisfiable().is_empty());
+        if z3::version().is_some() {
+            let mut solvers = Solvers::new(Encoding::Eager, Some(&dump), None, &|| false);
+            assert!(zero_run(&flower(5, &[-2, 4]), &mut solvers)?.is_none());
+            assert!(dump.unsatisfiable().iter().any(|query| query.contains("check-sat")));
+        }
+        Ok(())
+    }
 }

@@ -40,6 +40,7 @@ impl Case {
     fn constructions(&self) -> &[&str] {
         match self.command().as_str() {
             "apply" | "translate" | "reduce" if self.answer["kind"].is_string() => &[""],
+            "compose" | "invert" | "project" if self.answer["kind"].is_string() => &[""],
             "reduce" => &["/left", "/right"],
             _ => &["/resynchronizer", "/nfa"],
         }
@@ -76,6 +77,10 @@ impl Case {
             ("apply", _) => {
                 Query::equiv(&old, &new, Tolerance::Origin).answer(&budget()).unwrap().verdict == Verdict::Yes
             }
+            ("compose" | "invert" | "project", _) => {
+                let tolerance = if old.is_two_way() { Tolerance::Origin } else { Tolerance::Weights(0.0) };
+                Query::equiv(&old, &new, tolerance).answer(&budget()).unwrap().verdict == Verdict::Yes
+            }
             (_, "/resynchronizer") => new.kind().ends_with("-resynchronizer"),
             _ => old.kind() == new.kind(),
         };
@@ -97,6 +102,16 @@ fn command_lines_get_their_answers() {
 #[test]
 fn requests_get_their_answers() {
     assert_kept("requests.jsonl", "");
+}
+
+#[test]
+fn command_lines_of_ff111ef_get_their_answers() {
+    assert_kept("ff111ef/answers.jsonl", "--json");
+}
+
+#[test]
+fn requests_of_ff111ef_get_their_answers() {
+    assert_kept("ff111ef/requests.jsonl", "");
 }
 
 #[test]

@@ -109,3 +109,31 @@ fn the_name_of_a_file_picks_its_format() {
         assert!(folder.text(file).contains(mark), "{line} {file}");
     }
 }
+
+#[test]
+fn the_commands_and_flags_of_ff111ef_are_accepted() {
+    const READING: &str = "--labels bytes --epsilon a --epsilon b --ignore a --ignore b --split";
+    const WRITING: &str = "--weights, --to json, --to text, --to att, --to symbols, --for foma";
+    const INPUTS: &str = "--domain d --except e";
+    let folder = Folder::new();
+    let added: [(&str, &[&str]); 9] = [
+        ("subset", &[INPUTS, "--weights --tolerance 0.1, --encoding pdr, --encoding horn, --labels unicode"]),
+        ("equiv", &[INPUTS, "--weights --tolerance 0.1, --best"]),
+        (
+            "diff",
+            &[INPUTS, "--weights --tolerance 0.1, --best, --left-only l --right-only r --limit 1 --report r"],
+        ),
+        ("verify", &[INPUTS]),
+        ("run", &["--weights"]),
+        ("convert", &["--weights"]),
+        ("compose", &[WRITING]),
+        ("invert", &[WRITING]),
+        ("project", &[WRITING, "--input, --output"]),
+    ];
+    let earlier = COMMANDS.map(|(command, _)| (command, &[][..]));
+    for (command, lists) in added.into_iter().chain(earlier) {
+        for flags in lists.iter().flat_map(|list| list.split(", ")).chain([EVERYWHERE, READING]) {
+            assert_eq!(folder.run(&format!("{command} {flags} --help")).status, 0, "{command} {flags}");
+        }
+    }
+}

@@ -237,3 +237,90 @@ fn pictures_are_drawn() -> Result<(), Error> {
     assert!(html.contains("My heading") && html.contains("<svg"));
     Ok(())
 }
+
+/// What the release ff111ef added.
+mod ff111ef {
+    use resync::draw::diff_page;
+    use resync::{Cause, Count, DiffOptions, Inputs, Labels, Tape};
+
+    use super::*;
+
+    fn att(name: &str) -> Machine {
+        Machine::load(saved(&format!("machines/{name}.att")), &budget()).unwrap()
+    }
+
+    #[test]
+    fn differences_are_listed_and_left_out() -> Result<(), Error> {
+        let [original, faulty] = ["original", "faulty"].map(machine);
+        let (pair, mut options) = ([&original, &faulty], DiffOptions::default());
+        options.builds_left_only = true;
+        let diff = original.diff(&faulty, options, &budget())?;
+        assert_eq!(
+            (diff.verdict, diff.complete, diff.counts.inputs),
+            (Verdict::No, true, Some(Count::Exactly(1)))
+        );
+        assert_eq!(diff.differences[0].left_only[0].concat(), "fly<v><p3>");
+        assert_eq!(outputs(diff.left_only.as_ref().unwrap(), "flies"), ["fly<v><p3>"]);
+        assert!(diff.describe(pair, Tolerance::Any, false).contains("flies"));
+        assert!(diff_page(&diff, pair, Tolerance::Any).contains("<html"));
+
+        let verdict = |[left, right]: [Machine; 2]| ask(Query::equiv(&left, &right, Tolerance::Any)).verdict;
+        let listed = ReadOptions::default().read_inputs(&b"flies\n"[..], "list", &budget())?;
+        assert_eq!(verdict(listed.except(pair, &budget())?), Verdict::Yes);
+        assert_eq!(verdict(Inputs::from_iter(["flies"]).only(pair, &budget())?), Verdict::No);
+        assert_eq!(verdict(Inputs::from(machine("steady")).only(pair, &budget())?), Verdict::Yes);
+        Ok(())
+    }
+
+    #[test]
+    fn machines_are_composed_inverted_and_projected() -> Result<(), Error> {
+        let [escape, unescape, steady] = ["escape", "unescape", "steady"].map(machine);
+        assert_eq!(outputs(&escape.compose(&unescape, &budget())?, "a<"), ["a<"]);
+        assert_eq!(outputs(&steady.invert(&budget())?, "bb"), ["aa"]);
+        assert_eq!(outputs(&steady.project(Tape::Input, &budget())?, "aa"), ["aa"]);
+        assert_eq!(outputs(&steady.project(Tape::Output, &budget())?, "bb"), ["bb"]);
+        Ok(())
+    }
+
+    #[test]
+    fn weights_are_compared_listed_and_written() -> Result<(), Error> {
+        let [light, heavy] = ["light", "heavy"].map(att);
+        let answer = ask(Query::subset(&light, &heavy, Tolerance::Weights(0.0)));
+        assert_eq!(answer.reason, Some(Reason::Weight));
+        let Some(Witness::Mismatch(found)) = answer.witness else { panic!("{answer:?}") };
+        assert!(found.weights.is_some_and(|weights| weights.left < weights.right));
+        assert_eq!(ask(Query::equiv(&light, &heavy, Tolerance::Best(0.0))).verdict, Verdict::No);
+        let rewritten = read(&heavy.write_with_weights(Format::Text, &budget())?);
+        assert_eq!(rewritten.run_lightest(&["a"], 1, &budget())?.outputs[0].weight, Some(1.5));
+        Ok(())
+    }
+
+    #[test]
+    fn answers_are_described_and_tell_their_cause() -> Result<(), Error> {
+        let [steady, eager, settings] = ["steady", "eager", "settings"].map(machine);
+        let query = Query::synth_by_default(&steady, &eager);
+        assert!(
+            query.describe(&query.answer(&Budget::default().beyond_present_memory())?).starts_with("Yes")
+        );
+        assert_eq!(query.answer(&budget().with_timeout(Duration::ZERO))?.cause, Some(Cause::Time));
+        let Some(Witness::Words(found)) = ask(Query::nonempty(&settings)).witness else { panic!("no words") };
+        assert!(!found.words.is_empty() && !found.runs.is_empty() && !found.values.is_empty());
+        Ok(())
+    }
+
+    #[test]
+    fn symbols_are_respelled() -> Result<(), Error> {
+        let mut options = ReadOptions::default();
+        (options.epsilons, options.ignored) = (vec!["EPS".to_owned()], vec!["<n>".to_owned()]);
+        options.splits_symbols = true;
+        let tagged = options.load(saved("machines/tagged.att"), &budget())?;
+        assert_eq!(tagged.run(&["a"], 1, &budget())?.outputs[0].output, ["x", "y"]);
+
+        let options =
+            ReadOptions::default().with_tables_from_text(Some("a\t1\n"), Some("b\t1\n"), &budget())?;
+        assert_eq!(outputs(&options.read(&b"0\t1\t1\t1\n1\n"[..], "numbers", &budget())?, "a"), ["b"]);
+        assert_eq!(Labels::Bytes.word("é"), ["195", "169"]);
+        assert_eq!(Labels::Unicode.text(&["233".to_owned()]), "é");
+        Ok(())
+    }
+}

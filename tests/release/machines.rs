@@ -44,3 +44,17 @@ fn text_for_toolkits_keeps_its_origins() {
         }
     }
 }
+
+#[test]
+fn the_machines_of_ff111ef_open_whole() {
+    let folder = Folder::new();
+    for name in ["escape", "wide", "mirror", "settings", "guarded", "light", "bits"] {
+        let [as_json, as_text] =
+            ["json", "resync"].map(|end| saved_text(&format!("ff111ef/written/{name}.{end}")));
+        let saved = json(&as_json);
+        for text in [as_json, as_text, folder.text(name)] {
+            let today = json(&read(&text).write_with_weights(Format::Json, &budget()).unwrap());
+            assert_eq!(likeness::faults(&saved, &today), [""; 0], "{name}: {text}");
+        }
+    }
+}

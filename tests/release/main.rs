@@ -1,7 +1,8 @@
-//! What was written against release 0.1.0, or saved with it, works today.
+//! What was written against a release, or saved with it, works today.
 //!
-//! The answers, certificates and results in `saved` are what that release printed. They are added to, and never
-//! made anew: a failure here means that a user's program or file would break.
+//! The answers, certificates and results in `saved` are what release 0.1.0 printed, and those in `saved/ff111ef`
+//! are from the release of that commit. They are added to, and never made anew: a failure here means that a user's
+//! program or file would break.
 
 mod answers;
 mod bench;
@@ -10,6 +11,7 @@ mod commands;
 mod library;
 mod likeness;
 mod machines;
+mod requests;
 mod types;
 
 use std::io::Write;

@@ -238,3 +238,148 @@ fn variants_keep_their_names() {
     assert_eq!(dialects.map(Dialect::name), ["openfst", "foma", "hfst", "lttoolbox"]);
     assert!(dialects.iter().all(|dialect| Dialect::ALL.contains(dialect)));
 }
+
+/// What the release ff111ef added.
+mod ff111ef {
+    use std::io::{self, Read, Write};
+
+    use resync::request::{Command, Options, Request, Response, Source, Status, Target, answer_line};
+    use resync::{Cause, Count, Counts, Diff, DiffOptions, Difference, Inputs, Labels, Tape, Weights, Words};
+
+    use super::*;
+
+    const _: Duration = Budget::DEFAULT_TIMEOUT;
+    const _: fn(Budget) -> Budget = Budget::beyond_present_memory;
+    const _: &[Class] = Class::ALL;
+    const _: fn(Class) -> &'static str = Class::name;
+    const _: fn(Verdict) -> &'static str = Verdict::name;
+    const _: fn(Labels, &[String]) -> String = Labels::text;
+    const _: fn(Labels, &str) -> Letters = Labels::word;
+    const _: fn(ReadOptions, Option<&str>, Option<&str>, &Budget) -> Fallible<ReadOptions> =
+        ReadOptions::with_tables_from_text;
+    const _: fn(&ReadOptions, Box<dyn Read>, &str, &Budget) -> Fallible<Inputs> = ReadOptions::read_inputs;
+    const _: [fn(&Inputs, [&Machine; 2], &Budget) -> Fallible<[Machine; 2]>; 2] =
+        [Inputs::only, Inputs::except];
+    const _: fn(&Machine, Format, &Budget) -> Fallible<String> = Machine::write_with_weights;
+    const _: fn(&Machine, &[Box<str>], usize, &Budget) -> Fallible<Outputs> = Machine::run_lightest;
+    const _: fn(&Machine, &Machine, &Budget) -> Fallible<Machine> = Machine::compose;
+    const _: fn(&Machine, &Budget) -> Fallible<Machine> = Machine::invert;
+    const _: fn(&Machine, Tape, &Budget) -> Fallible<Machine> = Machine::project;
+    const _: fn(&Machine, &Machine, DiffOptions, &Budget) -> Fallible<Diff> = Machine::diff;
+    const _: fn(&Diff, [&Machine; 2], Tolerance, bool) -> String = Diff::describe;
+    const _: fn(&Diff, [&Machine; 2], Tolerance) -> String = draw::diff_page;
+    const _: fn(&'static Machine, &'static Machine) -> Query<'static> = Query::synth_by_default;
+    const _: fn(&Query<'static>, &Answer) -> String = Query::describe;
+
+    const _: fn(&[u8], &Options) -> String = answer_line;
+    const _: fn(Command) -> String = Command::name;
+    const _: fn(&Options) -> Fallible<Budget> = Options::budget;
+    const _: fn(Command, Vec<Source>, Options) -> Request = Request::new;
+    const _: fn(&[u8], &Options) -> Fallible<Request> = Request::parse;
+    const _: fn(&Request, &Budget) -> Fallible<Response> = Request::answer;
+    const _: fn(Fallible<Response>, bool) -> Response = Response::delivered;
+    const _: fn(Response, &mut dyn Write) -> io::Result<()> = Response::write;
+    const _: fn(Response, &[u8]) -> String = Response::into_line;
+
+    implement!([Clone + Debug + Serialize + JsonSchema] for Cause, Count, Counts, Diff, Difference, Weights, Words);
+    implement!([Copy + Debug + Eq] for Cause, Command, Count, Labels, Status, Tape, Target);
+    implement!([Copy + Debug] for Counts, DiffOptions);
+    implement!([Copy + PartialEq] for Weights);
+    implement!([Clone + Debug] for Options, Request, Source);
+    implement!([Clone + Debug + From<Machine> + FromIterator<String> + FromIterator<&'static str>] for Inputs);
+    implement!([Default] for Budget, DiffOptions, Options, Status);
+    implement!([From<Verdict>] for Status);
+    const _: fn() -> Box<dyn Send> = || Box::new(Response::default());
+
+    fields! {
+        Answer { cause: Option<Cause> }
+        Classification { cause: Option<Cause> }
+        Counts { inputs: Option<Count>, left_only: Option<Count>, right_only: Option<Count> }
+        Diff {
+            verdict: Verdict, reason: Option<String>, cause: Option<Cause>, differences: Vec<Difference>,
+            counts: Counts, complete: bool, fresh_symbols: Letters, left_only: Option<Machine>,
+            right_only: Option<Machine>, stats: Stats
+        }
+        DiffOptions { tolerance: Tolerance<'static>, limit: usize, builds_left_only: bool, builds_right_only: bool }
+        Difference {
+            input: Letters, left_only: Vec<Letters>, right_only: Vec<Letters>,
+            left_only_weights: Vec<Option<Weights>>, right_only_weights: Vec<Option<Weights>>,
+            input_text: Option<String>, left_only_text: Option<Letters>, right_only_text: Option<Letters>
+        }
+        Error { cause: Option<Cause> }
+        Mismatch { weights: Option<Weights>, input_text: Option<String>, output_text: Option<String> }
+        Options {
+            json: bool, timeout: Option<Duration>, memory: Option<u64>, encoding: Encoding, dump: Option<PathBuf>,
+            reading: ReadOptions, isymbols: Option<PathBuf>, osymbols: Option<PathBuf>, origin: bool,
+            delay: Option<u64>, lag: Option<u64>, traversal: Option<u64>, up_to: Option<Source>,
+            class: Option<Class>, report: Option<PathBuf>, certificate: Option<PathBuf>, output: Vec<PathBuf>,
+            word: Option<String>, limit: Option<usize>, format: Option<Target>, reader: Option<Dialect>,
+            notation: Option<Notation>, run: bool, weights: bool, best: bool, tolerance: Option<f64>,
+            domain: Option<Source>, except: Option<Source>, left_only: Option<PathBuf>,
+            right_only: Option<PathBuf>, tapes: Vec<Tape>, is_coloured: bool
+        }
+        Output { output_text: Option<String>, weight: Option<f64> }
+        ReadOptions { epsilons: Letters, ignored: Letters, splits_symbols: bool, labels: Option<Labels> }
+        Request { command: Command, machines: Vec<Source>, options: Options }
+        Response { status: Status, messages: String }
+        Verification { cause: Option<Cause> }
+        Weights { left: f64, right: f64 }
+        Words { words: Vec<Vec<u32>>, runs: Vec<Vec<usize>>, values: Vec<(String, i128)> }
+    }
+
+    const _: [fn(f64) -> Tolerance<'static>; 2] = [Tolerance::Weights, Tolerance::Best];
+    const _: fn(Words) -> Witness = Witness::Words;
+    const _: fn(PathBuf) -> Source = Source::File;
+    const _: fn(Machine) -> Source = Source::Machine;
+    const _: fn(String, String) -> Source = |name, text| Source::Text { name, text };
+    const _: [Target; 4] = [Target::Json, Target::Text, Target::Att, Target::Symbols];
+    const _: [Labels; 2] = [Labels::Bytes, Labels::Unicode];
+
+    // These are closed: a program may match them without a wildcard.
+    const _: fn(Tape) = |(Tape::Input | Tape::Output)| ();
+    const _: fn(Count) = |(Count::Exactly(0u64..) | Count::Infinite)| ();
+    const _: fn(Status) = |(Status::Done | Status::No | Status::Error | Status::Unknown)| ();
+
+    #[test]
+    fn variants_keep_their_names() {
+        assert_eq!(
+            [Status::Done, Status::No, Status::Error, Status::Unknown].map(|status| status as u8),
+            [0, 1, 2, 3]
+        );
+        assert_eq!(names(&[Reason::Weight]), "weight");
+        {
+            use Cause::*;
+            assert_eq!(
+                names(&[Time, Memory, Cancelled, Size, Encoding, Solver, Fault]),
+                "time memory cancelled size encoding solver fault"
+            );
+        }
+        use Command::*;
+        let commands = [
+            Subset,
+            Equiv,
+            Synth,
+            Classify,
+            Run,
+            Apply,
+            Translate,
+            ParikhNonempty,
+            ParikhRegular,
+            OcaBounded,
+            Reduce,
+            Convert,
+            Verify,
+            Draw,
+            Diff,
+            Compose,
+            Invert,
+            Project,
+        ];
+        assert_eq!(
+            commands.map(Command::name).join(", "),
+            "subset, equiv, synth, classify, run, apply, translate, parikh nonempty, parikh regular, oca bounded, \
+             reduce, convert, verify, draw, diff, compose, invert, project"
+        );
+        assert!(commands.iter().all(|&command| Command::all().any(|listed| listed == command)));
+    }
+}
