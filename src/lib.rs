@@ -14,29 +14,7 @@
 //! ```
 
 // Each module uses only those before it; `tests/layers.rs` checks that.
-mod tuning;
-
-mod threads;
-
-mod budget;
-
-mod context;
-
 mod machine;
-
-mod search;
-
-mod counter;
-mod oneway;
-mod regular;
-
-mod twoway;
-
-mod operations;
-
-mod strategy;
-
-mod outcome;
 
 mod answer;
 
@@ -62,17 +40,16 @@ pub use answer::{
     FamilyPart, InputPart, Mismatch, Output, Outputs, PatternPart, Property, Reason, Run, Size, Stats,
     Stretch, Trace, Weights, Witness, Word, Words,
 };
-pub use budget::Budget;
 pub use certificate::verify;
 pub use machine::{Inputs, Machine, ReadOptions, TransducerBuilder};
-pub use operations::Tape;
-pub use outcome::Count;
 pub use query::{DiffOptions, Query, Tolerance};
 pub use resync_checker::format::Certificate;
 pub use resync_checker::verification::Verification;
 pub use resync_encodings::Encoding;
+pub use resync_engine::budget::Budget;
+pub use resync_engine::operations::Tape;
+pub use resync_formats::{Dialect, Format};
+pub use resync_machines::alphabet::labels::Labels;
 pub use resync_machines::error::{Error, ErrorKind};
-pub use resync_machines::format::{Dialect, Format};
-pub use resync_machines::labels::Labels;
 pub use resync_machines::limits::Canceller;
-pub use resync_machines::terms::{Cause, Class, Side, Verdict};
+pub use resync_machines::terms::{Cause, Class, Count, Side, Verdict};

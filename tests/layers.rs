@@ -1,4 +1,4 @@
-//! The top-level modules of the library form layers, so no two of them import each other.
+//! The top-level modules of the library, and those of the engine, form layers, so no two of them import each other.
 
 use std::path::Path;
 
@@ -10,15 +10,15 @@ fn sources(path: &Path) -> Vec<String> {
     }
 }
 
-#[test]
-fn a_module_uses_only_those_that_are_declared_before_it() {
-    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+/// `known` is one of the modules.
+fn assert_layered(folder: &str, known: &str) {
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
     let root = std::fs::read_to_string(source.join("lib.rs")).unwrap();
     let declared = root
         .lines()
         .filter_map(|line| line.trim_start_matches("pub ").strip_prefix("mod ")?.strip_suffix(';'));
-    let modules: Vec<&str> = declared.filter(|&module| module != "support").collect();
-    assert!(modules.contains(&"search") && modules.contains(&"request"));
+    let modules: Vec<&str> = declared.filter(|&module| !["support", "seeded"].contains(&module)).collect();
+    assert!(modules.contains(&known));
     for (index, module) in modules.iter().enumerate() {
         for text in sources(&source.join(module)) {
             for later in &modules[index + 1..] {
@@ -26,4 +26,10 @@ fn a_module_uses_only_those_that_are_declared_before_it() {
             }
         }
     }
+}
+
+#[test]
+fn a_module_uses_only_those_that_are_declared_before_it() {
+    assert_layered("src", "request");
+    assert_layered("engine/src", "search");
 }

@@ -6,7 +6,7 @@ use std::hash::Hash;
 use hashbrown::HashMap;
 use itertools::Itertools;
 use resync_machines::automata::graph::State;
-use resync_machines::counter::Oca;
+use resync_machines::kinds::counter::Oca;
 
 use crate::flaw::{Checked, item, require};
 use crate::format::{Clauses, Configuration};

@@ -1,11 +1,11 @@
 //! Checks the proofs about one-counter and Parikh automata.
 
 use itertools::{Itertools, iproduct};
+use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::graph::State;
-use resync_machines::counter::{Automaton, Oca, Parikh, Rule};
-use resync_machines::intersection::{self, Intersection};
+use resync_machines::kinds::counter::{Automaton, Oca, Parikh, Rule};
+use resync_machines::kinds::intersection::{self, Intersection};
 use resync_machines::machine::{Body, Machine};
-use resync_machines::symbol::Symbol;
 use resync_machines::terms::Verdict;
 
 use crate::counting::{Weighted, misses_zero};
@@ -61,7 +61,7 @@ pub fn as_parikh(arcs: &[Weighted]) -> Parikh {
 
 /// Adds each vector so many times.
 fn total<'a>(terms: impl IntoIterator<Item = (&'a Vec<i64>, u128)>, counters: usize) -> Checked<Vec<i128>> {
-    resync_machines::counter::total(terms, counters).ok_or(Flaw::Invalid("a sum in it is too large"))
+    resync_machines::kinds::counter::total(terms, counters).ok_or(Flaw::Invalid("a sum in it is too large"))
 }
 
 fn rules_of(pieces: &[Repeat]) -> impl Iterator<Item = usize> {

@@ -5,9 +5,9 @@
 //! way only, such a path keeps to the arcs that they make tight. No accepting run may meet one in every loop.
 
 use itertools::{Itertools, iproduct};
-use resync_machines::counter::{Oca, passes};
+use resync_machines::alphabet::symbol::Symbol;
+use resync_machines::kinds::counter::{Oca, passes};
 use resync_machines::limits::Meter;
-use resync_machines::symbol::Symbol;
 
 use crate::counting::{Value, Weighted, ZERO, misses_zero};
 use crate::flaw::{Checked, Flaw, require};

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
-use resync_machines::intersection::{ANY_LETTER, Constraint, Intersection, Member, Range, Term};
+use resync_machines::kinds::intersection::{ANY_LETTER, Constraint, Intersection, Member, Range, Term};
 use resync_machines::limits::Meter;
 
 use crate::flaw::{Checked, item, require};

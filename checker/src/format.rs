@@ -5,10 +5,10 @@
 
 use std::fmt;
 
-use resync_machines::origin::Measure;
-use resync_machines::regular::Regular;
+use resync_machines::forms::origin::Measure;
+use resync_machines::kinds::regular::Regular;
+use resync_machines::kinds::weights::{Slack, decimal};
 use resync_machines::terms::{Class, Verdict};
-use resync_machines::weights::{Slack, decimal};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 

@@ -5,17 +5,17 @@ use std::borrow::Cow;
 
 use hashbrown::HashMap;
 use itertools::Itertools;
+use resync_machines::alphabet::ranges::Ranges;
+use resync_machines::alphabet::sets::MOST_IN_PLAIN_JSON;
+use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
 use resync_machines::automata::graph::State;
-use resync_machines::counter::{Automaton, Rule};
 use resync_machines::error::Error;
-use resync_machines::intersection::Member;
+use resync_machines::kinds::counter::{Automaton, Rule};
+use resync_machines::kinds::intersection::Member;
+use resync_machines::kinds::regex::Regex;
+use resync_machines::kinds::transducer::{Final, Output, Transducer, Written};
 use resync_machines::limits::{Meter, Stop, id};
 use resync_machines::machine::{Body, Machine};
-use resync_machines::ranges::Ranges;
-use resync_machines::regex::Regex;
-use resync_machines::sets::MOST_IN_PLAIN_JSON;
-use resync_machines::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
-use resync_machines::transducer::{Final, Output, Transducer, Written};
 
 use crate::format::{Claim, digest};
 use crate::search::reach;

@@ -2,9 +2,9 @@
 
 use hashbrown::HashMap;
 use itertools::Itertools;
+use resync_machines::alphabet::symbol::Symbols;
+use resync_machines::kinds::regular::{NamedNfa, Regular};
 use resync_machines::limits::{Meter, Stop};
-use resync_machines::regular::{NamedNfa, Regular};
-use resync_machines::symbol::Symbols;
 
 use crate::forms::{END, START};
 use crate::search::Set;

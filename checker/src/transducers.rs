@@ -3,17 +3,17 @@
 use std::borrow::Cow;
 
 use itertools::Itertools;
-use resync_machines::explicit::{Flags, Needs, explicit_pair, may_keep_flags};
+use resync_machines::alphabet::ranges::character;
+use resync_machines::alphabet::symbol::Symbols;
+use resync_machines::alphabet::universe::{FEWEST, Sample, Ties, Universe};
+use resync_machines::forms::explicit::{Flags, Needs, explicit_pair, may_keep_flags};
+use resync_machines::kinds::regular::Regular;
+use resync_machines::kinds::symbolic::Coverage;
+use resync_machines::kinds::transducer::Transducer;
+use resync_machines::kinds::weights::Slack;
 use resync_machines::limits::Meter;
 use resync_machines::machine::{Body, Machine};
-use resync_machines::ranges::character;
-use resync_machines::regular::Regular;
-use resync_machines::symbol::Symbols;
-use resync_machines::symbolic::Coverage;
 use resync_machines::terms::{Class, Side, Verdict};
-use resync_machines::transducer::Transducer;
-use resync_machines::universe::{FEWEST, Sample, Ties, Universe};
-use resync_machines::weights::Slack;
 
 use crate::counters::as_parikh;
 use crate::counting::{misses_zero, stays_near};

@@ -2,11 +2,11 @@
 
 use hashbrown::HashMap;
 use itertools::Itertools;
-use resync_machines::flags::Flag;
+use resync_machines::alphabet::symbol::{Symbol, Symbols};
+use resync_machines::kinds::flags::Flag;
+use resync_machines::kinds::transducer::{Output, Transducer};
+use resync_machines::kinds::weights::{Amount, Slack, amount};
 use resync_machines::limits::Stop;
-use resync_machines::symbol::{Symbol, Symbols};
-use resync_machines::transducer::{Output, Transducer};
-use resync_machines::weights::{Amount, Slack, amount};
 
 use crate::flaw::{Checked, require};
 use crate::format::{Graph, Within, digest};

@@ -1,15 +1,15 @@
 //! A machine of any kind, with what its reader knows of it.
 
-use crate::counter::{Minsky, Oca, Parikh};
+use crate::alphabet::labels::Labels;
 use crate::error::{Error, ErrorKind};
-use crate::flags::Flagged;
-use crate::intersection::Intersection;
-use crate::labels::Labels;
-use crate::origin::Measure;
-use crate::regular::Regular;
-use crate::streaming::Streaming;
-use crate::symbolic::Symbolic;
-use crate::transducer::Transducer;
+use crate::forms::origin::Measure;
+use crate::kinds::counter::{Minsky, Oca, Parikh};
+use crate::kinds::flags::Flagged;
+use crate::kinds::intersection::Intersection;
+use crate::kinds::regular::Regular;
+use crate::kinds::streaming::Streaming;
+use crate::kinds::symbolic::Symbolic;
+use crate::kinds::transducer::Transducer;
 
 pub const TRANSDUCER: &str = "transducer";
 pub const RATIONAL: &str = "rational-resynchronizer";

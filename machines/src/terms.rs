@@ -1,9 +1,10 @@
 //! The terms that questions, answers and certificates share.
 
+use std::borrow::Cow;
 use std::ops::{Index, IndexMut};
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Deserialize, Serialize, Serializer};
 
 /// Yes and no are proved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -118,5 +119,33 @@ impl<T> IndexMut<Side> for [T; 2] {
     #[inline]
     fn index_mut(&mut self, side: Side) -> &mut T {
         &mut self.as_mut_slice()[side as usize]
+    }
+}
+
+/// A number, or in JSON `"infinite"`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Count {
+    /// So many.
+    Exactly(u64),
+    /// Infinitely many.
+    Infinite,
+}
+
+impl Serialize for Count {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match *self {
+            Count::Exactly(number) => serializer.serialize_u64(number),
+            Count::Infinite => serializer.serialize_str("infinite"),
+        }
+    }
+}
+
+impl JsonSchema for Count {
+    fn schema_name() -> Cow<'static, str> {
+        "Count".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({"oneOf": [{"type": "integer", "minimum": 0}, {"const": "infinite"}]})
     }
 }

@@ -1,16 +1,14 @@
 //! The result of comparing two machines input by input.
 
-use std::borrow::Cow;
-
 use itertools::Itertools;
-use resync_machines::labels::Labels;
-use resync_machines::terms::{Cause, Side, Verdict};
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
-use serde::{Serialize, Serializer};
+use resync_engine::outcome::{Differing, Listed, Outcome};
+use resync_machines::alphabet::labels::Labels;
+use resync_machines::terms::{Cause, Count, Side, Verdict};
+use schemars::JsonSchema;
+use serde::Serialize;
 
 use super::{Stats, Weights};
 use crate::machine::Machine;
-use crate::outcome::{Count, Differing, Listed, Outcome};
 
 /// The result of [`Machine::diff`]. Every line of it has been replayed.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -89,25 +87,6 @@ pub struct Counts {
     pub left_only: Option<Count>,
     /// The pairs that only the right machine has.
     pub right_only: Option<Count>,
-}
-
-impl Serialize for Count {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match *self {
-            Count::Exactly(number) => serializer.serialize_u64(number),
-            Count::Infinite => serializer.serialize_str("infinite"),
-        }
-    }
-}
-
-impl JsonSchema for Count {
-    fn schema_name() -> Cow<'static, str> {
-        "Count".into()
-    }
-
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        json_schema!({"oneOf": [{"type": "integer", "minimum": 0}, {"const": "infinite"}]})
-    }
 }
 
 impl Diff {

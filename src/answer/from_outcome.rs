@@ -4,26 +4,26 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use resync_encodings::{Irregularity, Repeat, Walk};
-use resync_machines::counter::{Oca, Parikh, total};
-use resync_machines::labels::Labels;
+use resync_engine::counter::boundedness::Boundedness;
+use resync_engine::counter::intersection::Intersected;
+use resync_engine::oneway::drifting::graph_of;
+use resync_engine::outcome::{Compared, Finding, Outcome, Refutation, Unknown};
+use resync_engine::search::pumping::Piece;
+use resync_engine::strategy::decision::{Counterexample, Drift};
+use resync_engine::strategy::synthesis::Bounds;
+use resync_machines::alphabet::labels::Labels;
+use resync_machines::alphabet::symbol::{Symbol, Symbols};
+use resync_machines::forms::origin::Measure;
+use resync_machines::kinds::counter::{Oca, Parikh, total};
 use resync_machines::limits::Stop;
 use resync_machines::machine::Body;
-use resync_machines::origin::Measure;
-use resync_machines::symbol::{Symbol, Symbols};
 use resync_machines::terms::{Side, Verdict};
 
 use super::{
     Answer, Cycle, Cycles, Family, FamilyPart, Mismatch, Outputs, Reason, Stats, Stretch, Weights, Witness,
     Word, Words,
 };
-use crate::counter::boundedness::Boundedness;
-use crate::counter::intersection::Intersected;
 use crate::machine::Machine;
-use crate::oneway::drifting::graph_of;
-use crate::outcome::{Compared, Finding, Outcome, Refutation, Unknown};
-use crate::search::pumping::Piece;
-use crate::strategy::decision::{Counterexample, Drift};
-use crate::strategy::synthesis::Bounds;
 
 impl Answer {
     /// `first` is the first machine of the question. A machine that `outcome` has built moves to the answer.

@@ -11,21 +11,21 @@ pub use classification::{Classification, Evidence, InputPart, PatternPart, Prope
 pub use diff::{Counts, Diff, Difference};
 pub(crate) use from_outcome::sum_of;
 use resync_encodings::Encoding;
-use resync_machines::counter::Automaton;
-use resync_machines::labels::Labels;
+use resync_engine::context::Context;
+use resync_engine::outcome::Outcome;
+use resync_engine::replay::run::Listing;
+use resync_machines::alphabet::labels::Labels;
+use resync_machines::alphabet::symbol::Symbols;
+use resync_machines::forms::origin::OriginGraph;
+use resync_machines::kinds::counter::Automaton;
+use resync_machines::kinds::transducer::Transducer;
 use resync_machines::machine::Body;
-use resync_machines::origin::OriginGraph;
-use resync_machines::run::Listing;
-use resync_machines::symbol::Symbols;
 use resync_machines::terms::{Cause, Side, Verdict};
-use resync_machines::transducer::Transducer;
 use schemars::JsonSchema;
 use serde::Serialize;
 pub use witness::{Cycle, Cycles, Family, FamilyPart, Mismatch, Stretch, Weights, Witness, Word, Words};
 
-use crate::context::Context;
 use crate::machine::Machine;
-use crate::outcome::Outcome;
 
 /// Why the verdict is not yes.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]

@@ -1,13 +1,13 @@
 //! The witnesses of answers.
 
-use resync_machines::origin::OriginGraph;
-use resync_machines::symbol::Symbols;
-use resync_machines::weights::{Amount, distinct_decimals};
+use resync_engine::search::pumping::SAMPLES;
+use resync_machines::alphabet::symbol::Symbols;
+use resync_machines::forms::origin::OriginGraph;
+use resync_machines::kinds::weights::{Amount, distinct_decimals};
 use schemars::JsonSchema;
 use serde::{Serialize, Serializer};
 
 use super::{Outputs, Side};
-use crate::search::pumping::SAMPLES;
 
 /// A longer word is serialized by its stretches alone.
 const LONGEST_SPELLED: u128 = 50_000_000;

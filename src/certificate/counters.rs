@@ -8,23 +8,23 @@ use resync_checker::flaw::{Checked, Flaw};
 use resync_checker::format::{Part, Precision, Proof, Repeat};
 use resync_checker::forms::sorted_automaton;
 use resync_encodings::{Encoding, Walk};
-use resync_machines::counter::{Oca, Parikh};
+use resync_engine::context::Context;
+use resync_engine::counter::boundedness::{Boundedness, all_words};
+use resync_engine::counter::capped::Capped;
+use resync_engine::counter::coarse::precisions;
+use resync_engine::counter::parikh::{accepting_run, offending_cycles};
+use resync_engine::outcome::Outcome;
+use resync_engine::search::inclusion::unmatched_run;
+use resync_engine::search::invariant::invariant;
+use resync_engine::search::lookahead::Indexed;
+use resync_engine::search::system::clauses;
+use resync_engine::tuning::{STEPS_FOR_A_PRECISION, STEPS_FOR_AN_EXTRA};
+use resync_machines::forms::origin::OriginGraph;
+use resync_machines::kinds::counter::{Oca, Parikh};
 use resync_machines::limits::Stop;
 use resync_machines::machine::Body;
-use resync_machines::origin::OriginGraph;
 
 use super::{Issuer, potentials, unproved};
-use crate::context::Context;
-use crate::counter::boundedness::{Boundedness, all_words};
-use crate::counter::capped::Capped;
-use crate::counter::coarse::precisions;
-use crate::counter::parikh::{accepting_run, offending_cycles};
-use crate::outcome::Outcome;
-use crate::search::inclusion::unmatched_run;
-use crate::search::invariant::invariant;
-use crate::search::lookahead::Indexed;
-use crate::search::system::clauses;
-use crate::tuning::{STEPS_FOR_A_PRECISION, STEPS_FOR_AN_EXTRA};
 
 impl Issuer<'_> {
     pub(super) fn boundedness(&mut self, boundedness: &Boundedness) -> Checked<Vec<Proof>> {

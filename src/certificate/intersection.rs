@@ -8,13 +8,13 @@ use resync_checker::linear;
 use resync_encodings::Encoding;
 use resync_encodings::constraints::{Cases, Domain, Ending, Formula, Inference, Sum, Variable};
 use resync_encodings::intersection::Members;
-use resync_machines::intersection::{Intersection, Runs};
+use resync_engine::context::Context;
+use resync_engine::counter::intersection::Intersected;
+use resync_machines::kinds::intersection::{Intersection, Runs};
 use resync_machines::limits::Stop;
 use resync_machines::machine::Body;
 
 use super::Issuer;
-use crate::context::Context;
-use crate::counter::intersection::Intersected;
 
 /// Splitting unbounded ranges need not end.
 const MOST_TAUTOLOGIES: usize = 2000;

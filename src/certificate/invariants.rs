@@ -4,28 +4,27 @@ use itertools::Itertools;
 use resync_checker::format::{Alignment, Clauses, Configuration, Invariant, Proof, SameLabels};
 use resync_checker::forms::{Arc, Letters, state_ranks};
 use resync_checker::transducers::Pair;
+use resync_engine::context::Context;
+use resync_engine::search::bisimulation::Bisimilarity;
+use resync_engine::search::delay::DelayFollower;
+use resync_engine::search::domain::InputProjection;
+use resync_engine::search::excess::Scaled;
+use resync_engine::search::inclusion::{Follower, unmatched_run};
+use resync_engine::search::invariant::invariant;
+use resync_engine::search::labels::{LabelFollower, LabelView, Labelled, Weighted};
+use resync_engine::search::lag::LagFollower;
+use resync_engine::search::lookahead::Indexed;
+use resync_engine::search::product::{Outputs, compare_outputs};
+use resync_engine::search::simulation::Simulation;
+use resync_engine::search::system::clauses;
+use resync_engine::strategy::forms::View;
+use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::Interner;
 use resync_machines::automata::graph::{Graph, State};
-use resync_machines::letters::{LetterMachine, Step};
+use resync_machines::forms::letters::{LetterMachine, Step};
+use resync_machines::kinds::weights::{Slack, weights_of};
 use resync_machines::limits::{Meter, Stop};
-use resync_machines::symbol::Symbol;
 use resync_machines::terms::Side;
-use resync_machines::weights::{Slack, weights_of};
-
-use crate::context::Context;
-use crate::search::bisimulation::Bisimilarity;
-use crate::search::delay::DelayFollower;
-use crate::search::domain::InputProjection;
-use crate::search::excess::Scaled;
-use crate::search::inclusion::{Follower, unmatched_run};
-use crate::search::invariant::invariant;
-use crate::search::labels::{LabelFollower, LabelView, Labelled, Weighted};
-use crate::search::lag::LagFollower;
-use crate::search::lookahead::Indexed;
-use crate::search::product::{Outputs, compare_outputs};
-use crate::search::simulation::Simulation;
-use crate::search::system::clauses;
-use crate::strategy::forms::View;
 
 /// The invariant of the search within `bound`.
 pub fn bounded(

@@ -17,18 +17,19 @@ use resync_checker::format::{self, Certificate, Claim, Precision, Proof, Within}
 use resync_checker::forms::fingerprint;
 use resync_checker::verification::{self, Verification};
 use resync_encodings::{Dump, Encoding, Network};
+use resync_engine::budget::Budget;
+use resync_engine::context::Context;
+use resync_engine::counter::boundedness::Boundedness;
+use resync_engine::counter::coarse;
+use resync_engine::outcome::Outcome;
 use resync_machines::error::Error;
-use resync_machines::explicit::features;
+use resync_machines::forms::explicit::features;
+use resync_machines::kinds::weights::Slack;
 use resync_machines::limits::{Limits, Metered, Stop};
 use resync_machines::machine;
-use resync_machines::weights::Slack;
 
 use crate::answer::Answer;
-use crate::budget::Budget;
-use crate::context::Context;
-use crate::counter::boundedness::Boundedness;
 use crate::machine::Machine;
-use crate::outcome::Outcome;
 use crate::query::{Query, Question, Tolerance};
 
 /// Does the [`Certificate`] in `json` prove its answer for `machines`? They come in the order of the query,
@@ -143,12 +144,15 @@ impl Issuer<'_> {
     /// The first result of `attempt` at one of `precisions`; `None` if it takes more than so many `steps`.
     fn refining<T>(
         &mut self,
-        mut precisions: impl Iterator<Item = Precision>,
+        precisions: impl Iterator<Item = coarse::Precision>,
         steps: u64,
         attempt: impl Fn(Precision, &mut Context) -> Checked<Option<T>>,
     ) -> Checked<Option<T>> {
         self.within(steps, |context| {
-            precisions.find_map(|precision| attempt(precision, context).transpose()).transpose()
+            precisions
+                .map(|coarse::Precision { threshold, modulus }| Precision { threshold, modulus })
+                .find_map(|precision| attempt(precision, context).transpose())
+                .transpose()
         })
         .map(Option::flatten)
     }

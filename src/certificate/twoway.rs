@@ -12,15 +12,15 @@ use resync_checker::traces::traces;
 use resync_checker::transducers::Pair;
 use resync_checker::verification::Checker;
 use resync_encodings::Encoding;
+use resync_engine::context::Context;
+use resync_engine::counter::coarse::precisions;
+use resync_engine::replay::traversal::Widths;
+use resync_engine::tuning::{MOST_CELLS_DISPLACED, STEPS_FOR_AN_EXTRA};
 use resync_machines::limits::Meter;
 use resync_machines::terms::{Class, Side};
-use resync_machines::traversal::Widths;
 
 use super::counters::cycles;
 use super::{Issuer, invariants};
-use crate::context::Context;
-use crate::counter::coarse::precisions;
-use crate::tuning::{MOST_CELLS_DISPLACED, STEPS_FOR_AN_EXTRA};
 
 impl Issuer<'_> {
     /// `None` if the heads do not move alike, with the outputs within `delay`.

@@ -2,17 +2,17 @@
 
 use indexmap::IndexMap;
 use itertools::Itertools;
+use resync_machines::alphabet::labels::Labels;
 use resync_machines::automata::Interner;
-use resync_machines::counter::{Automaton, Parikh, Rule, Test, Update};
 use resync_machines::error::{Error, ErrorKind};
-use resync_machines::intersection::{Intersection, letters_text};
-use resync_machines::labels::Labels;
+use resync_machines::kinds::counter::{Automaton, Parikh, Rule, Test, Update};
+use resync_machines::kinds::intersection::{Intersection, letters_text};
+use resync_machines::kinds::regular::{Marks, NamedNfa, Regular};
+use resync_machines::kinds::streaming::{Item, Streaming};
+use resync_machines::kinds::transducer::{Final, Output, Transducer, Written};
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::machine::{Body, Machine};
-use resync_machines::regular::{Marks, NamedNfa, Regular};
-use resync_machines::streaming::{Item, Streaming};
 use resync_machines::text::{clipped, printable, short_name};
-use resync_machines::transducer::{Final, Output, Transducer, Written};
 
 use super::at_most;
 use super::labels::{self, Action, COPY, Speller, WILDCARD, vector};

@@ -1,7 +1,7 @@
 //! Names and symbols as a picture shows them: on one line, with nothing hidden, and not too long.
 
 use itertools::Itertools;
-use resync_machines::labels::Labels;
+use resync_machines::alphabet::labels::Labels;
 use resync_machines::text::{LONGEST_NAME, clipped, printable, short_name};
 
 pub const EMPTY_WORD: &str = "ε";

@@ -31,12 +31,12 @@ mod zigzag;
 pub use diff_page::diff_page;
 use operands::Operands;
 pub use page::page;
+use resync_engine::budget::Budget;
+use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::error::{Error, ErrorKind};
 use resync_machines::limits::Meter;
-use resync_machines::symbol::Symbol;
 use scene::{Panel, Sheet};
 
-use crate::budget::Budget;
 use crate::machine::Machine;
 
 /// The language that a picture is written in.

@@ -4,23 +4,23 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use itertools::Itertools;
+use resync_engine::replay::nearest;
+use resync_engine::replay::run::{Distinct, Listing, run};
+use resync_engine::replay::twoway::TwoWay;
+use resync_engine::twoway::crossing::Crossings;
+use resync_machines::alphabet::labels::Labels;
+use resync_machines::alphabet::symbol::{Symbol, Symbols};
+use resync_machines::alphabet::universe::{Sample, Universe};
 use resync_machines::error::{Error, ErrorKind};
-use resync_machines::explicit::{Needs, explicit};
-use resync_machines::labels::Labels;
+use resync_machines::forms::explicit::{Needs, explicit};
+use resync_machines::forms::origin::{Measure, OriginGraph};
+use resync_machines::kinds::transducer::Transducer;
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::machine::Machine;
-use resync_machines::origin::{Measure, OriginGraph};
-use resync_machines::replay::nearest;
-use resync_machines::run::{Distinct, Listing, run};
-use resync_machines::symbol::{Symbol, Symbols};
-use resync_machines::transducer::Transducer;
-use resync_machines::twoway::TwoWay;
-use resync_machines::universe::{Sample, Universe};
 
 use super::lettering;
 use super::origins::MOST_LETTERS;
 use super::runs::{self, Plan, Run};
-use crate::twoway::crossing::Crossings;
 
 const SAMPLES_TRIED: u64 = 24;
 /// More than a picture shows graphs.

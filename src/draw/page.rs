@@ -3,11 +3,12 @@
 use std::time::Duration;
 
 use itertools::Itertools;
+use resync_engine::budget::Budget;
+use resync_formats::Format;
 use resync_machines::error::{Error, ErrorKind};
-use resync_machines::format::Format;
+use resync_machines::forms::origin::{Measure, OriginGraph};
 use resync_machines::limits::{Meter, Metered, Stop};
 use resync_machines::machine::{Body, Machine};
-use resync_machines::origin::{Measure, OriginGraph};
 use resync_machines::terms::{Side, Verdict};
 use resync_machines::text::printable;
 
@@ -18,7 +19,6 @@ use super::scene::{Ink, Panel, Sheet};
 use super::svg::{self, escaped};
 use super::{at_most, layout, lettering, zigzag};
 use crate::answer::{Answer, Family, Mismatch, Witness};
-use crate::budget::Budget;
 use crate::query::Tolerance;
 
 /// The steps that one section may take, so that the page never costs much more than a second or two.
@@ -73,7 +73,7 @@ pub fn page(
         body += &section(&heading, budget, |meter| match layout::placed(machine, meter) {
             // A bound has no states, and is one line of text.
             Err(error) if error.kind == ErrorKind::Usage => {
-                Ok(preformatted(&machine.write(Format::Text, meter)?))
+                Ok(preformatted(&resync_formats::write(machine, Format::Text, meter)?))
             }
             panels => Ok(figure("", panels?)),
         });

@@ -1,12 +1,12 @@
 //! Transducers built by a program, under the rules that the readers apply.
 
+use resync_engine::budget::Budget;
+use resync_formats::assembly::{Assembly, Fault};
+use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::error::{Error, ErrorKind};
-use resync_machines::format::assembly::{Assembly, Fault};
-use resync_machines::symbol::Symbol;
-use resync_machines::transducer::{Final, Output, Transition};
+use resync_machines::kinds::transducer::{Final, Output, Transition};
 
 use super::Machine;
-use crate::budget::Budget;
 
 /// Builds a transducer. States and symbols exist as soon as they are named. Other kinds of machine, and
 /// outputs that are languages, are built as JSON or text for [`Machine::read`].

@@ -3,12 +3,12 @@
 use std::io::Read;
 
 use itertools::Itertools;
+use resync_engine::budget::Budget;
+use resync_formats::MachineOrWords;
 use resync_machines::error::Error;
-use resync_machines::format::MachineOrWords;
-use resync_machines::inputs::{InputSet, Keep, Restricted};
+use resync_machines::forms::inputs::{InputSet, Keep, Restricted};
 
 use super::{Machine, ReadOptions};
-use crate::budget::Budget;
 
 /// The inputs that a one-way machine accepts, or those that spell a word of a list.
 #[derive(Clone, Debug)]
@@ -69,7 +69,7 @@ impl Inputs {
             Members::Words(words) => InputSet::Words(words),
         };
         let pair = pair.map(|machine| &*machine.0);
-        let [left, right] = crate::threads::on_two_threads(|side| {
+        let [left, right] = resync_engine::threads::on_two_threads(|side| {
             pair[side].restricted(&pair, set, keep, &mut budget.meter())
         });
         Ok([left?, right?])

@@ -12,13 +12,12 @@ use std::sync::Arc;
 pub use builder::TransducerBuilder;
 pub use inputs::Inputs;
 pub use options::ReadOptions;
+use resync_engine::budget::Budget;
+use resync_formats::{Format, Json};
 use resync_machines::error::Error;
-use resync_machines::format::Format;
 use resync_machines::machine::{self, Body};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Serialize, Serializer};
-
-use crate::budget::Budget;
 
 /// A transducer, a resynchronizer or a machine with counters. A clone shares its data.
 #[derive(Clone, Debug)]
@@ -41,13 +40,13 @@ impl Machine {
 
     /// The machine in `format`, with the same origin graphs and no weights.
     pub fn write(&self, format: Format, budget: &Budget) -> Result<String, Error> {
-        self.0.write(format, &mut budget.meter())
+        resync_formats::write(&self.0, format, &mut budget.meter())
     }
 
     /// The same with its tropical weights. It must be a one-way transducer.
     pub fn write_with_weights(&self, format: Format, budget: &Budget) -> Result<String, Error> {
         self.0.check_weights()?;
-        self.0.write_with_weights(format, &mut budget.meter())
+        resync_formats::write_with_weights(&self.0, format, &mut budget.meter())
     }
 
     /// The `kind` that its JSON form has, such as `transducer` or `delay-resynchronizer`.
@@ -88,16 +87,16 @@ impl Machine {
 
 impl Serialize for Machine {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.0.serialize(serializer)
+        Json(&self.0).serialize(serializer)
     }
 }
 
 impl JsonSchema for Machine {
     fn schema_name() -> Cow<'static, str> {
-        machine::Machine::schema_name()
+        Json::schema_name()
     }
 
     fn json_schema(generator: &mut SchemaGenerator) -> Schema {
-        machine::Machine::json_schema(generator)
+        Json::json_schema(generator)
     }
 }

@@ -4,13 +4,13 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
+use resync_engine::budget::Budget;
+use resync_formats::{Dialect, Table, file_and_member, open};
+use resync_machines::alphabet::labels::Labels;
 use resync_machines::error::Error;
-use resync_machines::format::{self, Dialect, Table, file_and_member, open};
-use resync_machines::labels::Labels;
 use resync_machines::machine;
 
 use super::Machine;
-use crate::budget::Budget;
 
 /// Settles what a toolkit's file leaves open. The default recognizes all that it can, and refuses the rest.
 #[derive(Clone, Debug, Default)]
@@ -93,8 +93,8 @@ impl ReadOptions {
         Ok(Machine(Arc::new(machine::Machine { labels: self.labels, ..machine })))
     }
 
-    pub(super) fn borrowed<'a>(&'a self, member: Option<&'a str>) -> format::ReadOptions<'a> {
-        format::ReadOptions {
+    pub(super) fn borrowed<'a>(&'a self, member: Option<&'a str>) -> resync_formats::ReadOptions<'a> {
+        resync_formats::ReadOptions {
             dialect: self.dialect,
             section: self.section,
             is_acceptor: self.is_acceptor,

@@ -1,7 +1,7 @@
 //! Answers about machines with counters.
 
 use itertools::Itertools;
-use resync_machines::intersection::letter_text;
+use resync_machines::kinds::intersection::letter_text;
 use resync_machines::terms::Verdict;
 use resync_machines::text::printable;
 

@@ -1,14 +1,13 @@
 //! A list of differences, for a person.
 
 use itertools::Itertools;
-use resync_machines::terms::{Side, Verdict};
+use resync_machines::terms::{Count, Side, Verdict};
 use resync_machines::text::{clipped, printable};
 
 use super::words::with_visible_ends;
 use super::{advice, counted, fresh_symbols, provisos};
 use crate::answer::{Diff, Difference};
 use crate::machine::Machine;
-use crate::outcome::Count;
 use crate::query::Tolerance;
 
 /// For one input and one side.

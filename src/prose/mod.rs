@@ -8,14 +8,14 @@ mod words;
 pub use classification::classification;
 use itertools::Itertools;
 use resync_checker::verification::Verification;
-use resync_machines::labels::Labels;
+use resync_engine::outcome::{Compared, Finding, Outcome, Refutation};
+use resync_machines::alphabet::labels::Labels;
 use resync_machines::terms::{Cause, Class, Side, Verdict};
 use resync_machines::text::printable;
 use words::{Row, as_text, labelled, labelled_table, repeated, word};
 
 use crate::answer::{Answer, Family, FamilyPart, Mismatch, Outputs, Reason, Weights, Witness};
 use crate::machine::Machine;
-use crate::outcome::{Compared, Finding, Outcome, Refutation};
 use crate::query::{Query, Question, Tolerance};
 
 const MOST_LINES: usize = 60;

@@ -1,7 +1,7 @@
 //! Words and origins laid out for a terminal.
 
 use itertools::Itertools;
-use resync_machines::labels::Labels;
+use resync_machines::alphabet::labels::Labels;
 use resync_machines::text::printable;
 use unicode_width::UnicodeWidthStr;
 

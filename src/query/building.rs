@@ -1,12 +1,12 @@
 //! Machines that are made of others.
 
+use resync_engine::budget::Budget;
+use resync_engine::operations::{self, Tape};
 use resync_machines::error::Error;
+use resync_machines::kinds::weights;
 use resync_machines::machine::Body;
-use resync_machines::weights;
 
-use crate::budget::Budget;
 use crate::machine::Machine;
-use crate::operations::{self, Tape};
 
 impl Machine {
     /// The transducer that runs this one, and then `second` on its output. A letter has the origin of its origin.

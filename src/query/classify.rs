@@ -4,39 +4,39 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
+use resync_engine::budget::Budget;
+use resync_engine::context::Context;
+use resync_engine::counter::parikh::ambiguous_word;
+use resync_engine::oneway::rational::{Projection, Rational};
+use resync_engine::oneway::valuedness::{Pattern, infinite_pattern};
+use resync_engine::regular::patterns::Typed;
+use resync_engine::regular::sources::{Boundedness, ManySources, OwnLetters, boundedness};
+use resync_engine::replay::confirm;
+use resync_engine::replay::run::Distinct;
+use resync_engine::replay::twoway::TwoWay;
+use resync_engine::search::lookahead::Indexed;
+use resync_engine::search::product::{self, Outputs, compare_outputs};
+use resync_engine::twoway::containment::clash;
+use resync_engine::twoway::crossing::Crossings;
+use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG};
+use resync_machines::alphabet::universe::{FEWEST, Sample, Universe};
 use resync_machines::automata::graph::State;
-use resync_machines::counter::Parikh;
-use resync_machines::explicit::{Needs, explicit};
-use resync_machines::letter_form::own_letter_form;
-use resync_machines::letters::{LetterMachine, Step};
+use resync_machines::forms::explicit::{Needs, explicit};
+use resync_machines::forms::letter_form::own_letter_form;
+use resync_machines::forms::letters::{LetterMachine, Step};
+use resync_machines::forms::origin::OriginGraph;
+use resync_machines::kinds::counter::Parikh;
+use resync_machines::kinds::regular::Regular;
+use resync_machines::kinds::symbolic::Coverage;
+use resync_machines::kinds::transducer::Transducer;
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::machine::Body;
-use resync_machines::origin::OriginGraph;
-use resync_machines::regular::Regular;
-use resync_machines::replay::confirm;
-use resync_machines::run::Distinct;
-use resync_machines::symbol::{INPUT_TAG, OUTPUT_TAG};
-use resync_machines::symbolic::Coverage;
 use resync_machines::terms::{Cause, Verdict};
-use resync_machines::transducer::Transducer;
-use resync_machines::twoway::TwoWay;
-use resync_machines::universe::{FEWEST, Sample, Universe};
 
 use crate::answer::{
     Classification, Evidence, FamilyPart, InputPart, Output, PatternPart, Property, Reason, Run, Size, Stats,
 };
-use crate::budget::Budget;
-use crate::context::Context;
-use crate::counter::parikh::ambiguous_word;
 use crate::machine::Machine;
-use crate::oneway::rational::{Projection, Rational};
-use crate::oneway::valuedness::{Pattern, infinite_pattern};
-use crate::regular::patterns::Typed;
-use crate::regular::sources::{Boundedness, ManySources, OwnLetters, boundedness};
-use crate::search::lookahead::Indexed;
-use crate::search::product::{self, Outputs, compare_outputs};
-use crate::twoway::containment::clash;
-use crate::twoway::crossing::Crossings;
 
 impl Machine {
     /// Decides the properties of this machine, as far as the budget allows.

@@ -3,32 +3,32 @@
 use std::borrow::Cow;
 
 use itertools::Itertools;
+use resync_engine::context::Context;
+use resync_engine::oneway::rational::Rational;
+use resync_engine::outcome::{Finding, Outcome, Refutation};
+use resync_engine::replay::nearest;
+use resync_engine::replay::run::{Distinct, Listing, run};
+use resync_engine::replay::twoway::TwoWay;
+use resync_engine::strategy::decision::{Counterexample, Decision, Method};
+use resync_engine::strategy::forms::Forms;
+use resync_engine::strategy::synthesis::{Synthesis, exact_regular, least_traversal, synthesize};
+use resync_engine::strategy::{Goal, oneway, twoway};
+use resync_engine::threads::on_two_threads;
+use resync_engine::tuning::{ARCS_WORTH_A_THREAD, STEPS_FOR_OTHER_OUTPUTS};
+use resync_machines::alphabet::symbol::Symbols;
+use resync_machines::alphabet::universe::{Sample, Universe};
 use resync_machines::error::Error;
-use resync_machines::explicit::{Flags, Needs, explicit};
+use resync_machines::forms::explicit::{Flags, Needs, explicit};
+use resync_machines::forms::origin::{Measure, OriginGraph};
+use resync_machines::kinds::symbolic::Coverage;
+use resync_machines::kinds::transducer::Transducer;
 use resync_machines::limits::{Meter, Metered, Stop};
 use resync_machines::machine::{Body, Machine};
-use resync_machines::origin::{Measure, OriginGraph};
-use resync_machines::replay::nearest;
-use resync_machines::run::{Distinct, Listing, run};
-use resync_machines::symbol::Symbols;
-use resync_machines::symbolic::Coverage;
 use resync_machines::terms::{Class, Side};
-use resync_machines::transducer::Transducer;
-use resync_machines::twoway::TwoWay;
-use resync_machines::universe::{Sample, Universe};
 
 use super::directions::{Direction, Failure, race};
 use super::resynchronizers::{MARKERS, is_marker, refuse_markers};
 use super::sampling::{are_few, over_all_letters};
-use crate::context::Context;
-use crate::oneway::rational::Rational;
-use crate::outcome::{Finding, Outcome, Refutation};
-use crate::strategy::decision::{Counterexample, Decision, Method};
-use crate::strategy::forms::Forms;
-use crate::strategy::synthesis::{Synthesis, exact_regular, least_traversal, synthesize};
-use crate::strategy::{Goal, oneway, twoway};
-use crate::threads::on_two_threads;
-use crate::tuning::{ARCS_WORTH_A_THREAD, STEPS_FOR_OTHER_OUTPUTS};
 
 /// How many of the other machine's outputs a witness shows.
 pub const OTHER_OUTPUTS: usize = 5;

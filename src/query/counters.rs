@@ -1,16 +1,15 @@
 //! Questions about machines with counters. Each gives its outcome, and its method in words.
 
-use resync_machines::counter::{Oca, Parikh};
+use resync_engine::context::Context;
+use resync_engine::counter::boundedness::Search;
+use resync_engine::counter::intersection::intersect;
+use resync_engine::counter::parikh::{accepting_run, offending_cycles};
+use resync_engine::counter::unfolding::unfold;
+use resync_engine::outcome::{Outcome, Unknown};
 use resync_machines::error::Error;
-use resync_machines::intersection::Intersection;
+use resync_machines::kinds::counter::{Oca, Parikh};
+use resync_machines::kinds::intersection::Intersection;
 use resync_machines::limits::Stop;
-
-use crate::context::Context;
-use crate::counter::boundedness::Search;
-use crate::counter::intersection::intersect;
-use crate::counter::parikh::{accepting_run, offending_cycles};
-use crate::counter::unfolding::unfold;
-use crate::outcome::{Outcome, Unknown};
 
 fn finished(
     found: Result<Outcome, Stop>,

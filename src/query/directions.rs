@@ -3,13 +3,12 @@
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
+use resync_engine::context::Context;
+use resync_engine::outcome::{Finding, Unknown};
+use resync_engine::threads::on_two_threads;
 use resync_machines::error::{Error, ErrorKind};
 use resync_machines::limits::{Race, Stop};
 use resync_machines::terms::{Cause, Side};
-
-use crate::context::Context;
-use crate::outcome::{Finding, Unknown};
-use crate::threads::on_two_threads;
 
 /// A finding, or what stopped the work with clauses on how far it had got.
 pub type Direction = Result<Finding, (Stop, String)>;

@@ -9,26 +9,26 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
+use resync_engine::context::Context;
+use resync_engine::outcome::{Compared, Finding, Refutation};
+use resync_engine::replay::has_graph;
+use resync_engine::strategy::Goal;
+use resync_engine::strategy::decision::{Decision, Method};
+use resync_engine::strategy::oneway::counterexample;
+use resync_engine::tuning::BLOCKED_BEFORE_OBEYING;
+use resync_machines::alphabet::symbol::Symbols;
+use resync_machines::alphabet::universe::Sample;
 use resync_machines::error::Error;
-use resync_machines::explicit::{Flags, features, may_keep_flags};
-use resync_machines::flags::{Flag, blocking_feature};
+use resync_machines::forms::explicit::{Flags, features, may_keep_flags};
+use resync_machines::forms::origin::{Measure, OriginGraph};
+use resync_machines::kinds::flags::{Flag, blocking_feature};
 use resync_machines::limits::{Meter, Stop};
-use resync_machines::origin::{Measure, OriginGraph};
-use resync_machines::replay::has_graph;
-use resync_machines::symbol::Symbols;
 use resync_machines::terms::{Cause, Side};
-use resync_machines::universe::Sample;
 
 use super::comparison::{Comparison, Prepared, illustrate_one_way};
 use super::diff::patience;
 use super::directions::Failure;
 use super::sampling::in_most_of_the_time;
-use crate::context::Context;
-use crate::outcome::{Compared, Finding, Refutation};
-use crate::strategy::Goal;
-use crate::strategy::decision::{Decision, Method};
-use crate::strategy::oneway::counterexample;
-use crate::tuning::BLOCKED_BEFORE_OBEYING;
 
 /// A graph of one machine, with flags among the letters of its input.
 struct Suspect {

@@ -1,19 +1,19 @@
 //! From a question to what the procedures take. A question that cannot be asked is refused here.
 
-use resync_machines::counter::{Oca, Parikh};
+use resync_engine::counter::parikh::ambiguous_word;
+use resync_engine::strategy::Goal;
 use resync_machines::error::{Error, ErrorKind};
-use resync_machines::intersection::Intersection;
+use resync_machines::forms::origin::Measure;
+use resync_machines::kinds::counter::{Oca, Parikh};
+use resync_machines::kinds::intersection::Intersection;
+use resync_machines::kinds::weights::Slack;
 use resync_machines::limits::Meter;
 use resync_machines::machine::{Body, Machine};
-use resync_machines::origin::Measure;
 use resync_machines::terms::{Class, Side};
-use resync_machines::weights::Slack;
 
 use super::comparison::{Comparison, Route};
 use super::resynchronizers::{NO_WILDCARDS, Resynchronizer, is_for_one_way};
 use super::{Question, Tolerance};
-use crate::counter::parikh::ambiguous_word;
-use crate::strategy::Goal;
 
 pub enum Lowered<'a> {
     Comparison(Comparison<'a>),

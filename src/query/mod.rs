@@ -15,19 +15,21 @@ mod reduction;
 mod resynchronizers;
 mod running;
 mod sampling;
+#[cfg(test)]
+mod tests;
 
 pub use diff::DiffOptions;
 use diff::{Lister, Sought};
 use lowering::Lowered;
+use resync_engine::budget::Budget;
+use resync_engine::context::Context;
+use resync_engine::outcome::{Outcome, Unknown};
 use resync_machines::error::{Error, ErrorKind};
 use resync_machines::terms::{Cause, Class};
 pub(crate) use sampling::are_few;
 
 use crate::answer::{Answer, Stats};
-use crate::budget::Budget;
-use crate::context::Context;
 use crate::machine::Machine;
-use crate::outcome::{Outcome, Unknown};
 
 /// How far the origins of two machines may differ, or their weights.
 #[derive(Clone, Copy, Debug)]

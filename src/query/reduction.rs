@@ -1,17 +1,17 @@
 //! The reductions between questions about transducers and about machines with counters.
 
 use itertools::Itertools;
+use resync_engine::budget::Budget;
+use resync_engine::context::Context;
+use resync_engine::counter::reduction::{minsky_to_oca, oca_to_pair, pair_to_oca};
+use resync_engine::strategy::Goal;
+use resync_engine::strategy::forms::Forms;
 use resync_machines::error::{Error, ErrorKind};
-use resync_machines::explicit::{Needs, explicit_pair};
-use resync_machines::letters::Step;
+use resync_machines::forms::explicit::{Needs, explicit_pair};
+use resync_machines::forms::letters::Step;
 use resync_machines::machine::Body;
 
-use crate::budget::Budget;
-use crate::context::Context;
-use crate::counter::reduction::{minsky_to_oca, oca_to_pair, pair_to_oca};
 use crate::machine::Machine;
-use crate::strategy::Goal;
-use crate::strategy::forms::Forms;
 
 impl Machine {
     /// Reduces a question to another with the same answer: synthesis for two transducers to boundedness

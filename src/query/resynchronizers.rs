@@ -1,26 +1,26 @@
 //! What can be done with a given resynchronizer: check it, apply it, and translate it.
 
 use itertools::Itertools;
+use resync_engine::budget::Budget;
+use resync_engine::oneway::rational::{Projection, Rational};
+use resync_engine::oneway::widening::widen;
+use resync_engine::regular::patterns::Numbered;
+use resync_engine::regular::sources::{Boundedness, OwnLetters, boundedness};
+use resync_engine::regular::{reduction, translation, traversal};
+use resync_engine::replay::twoway::TwoWay;
+use resync_engine::twoway::image::transducer_of;
+use resync_engine::twoway::jumps::Jumps;
+use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG};
+use resync_machines::alphabet::universe::{Sample, Universe};
 use resync_machines::error::{Error, ErrorKind};
-use resync_machines::letter_form::{fold, own_letter_form};
+use resync_machines::forms::letter_form::{fold, own_letter_form};
+use resync_machines::forms::origin::Measure;
+use resync_machines::kinds::regular::Regular;
+use resync_machines::kinds::transducer::Transducer;
 use resync_machines::limits::Meter;
 use resync_machines::machine::{self, Body};
-use resync_machines::origin::Measure;
-use resync_machines::regular::Regular;
-use resync_machines::symbol::{INPUT_TAG, OUTPUT_TAG};
-use resync_machines::transducer::Transducer;
-use resync_machines::twoway::TwoWay;
-use resync_machines::universe::{Sample, Universe};
 
-use crate::budget::Budget;
 use crate::machine::Machine;
-use crate::oneway::rational::{Projection, Rational};
-use crate::oneway::widening::widen;
-use crate::regular::patterns::Numbered;
-use crate::regular::sources::{Boundedness, OwnLetters, boundedness};
-use crate::regular::{reduction, translation, traversal};
-use crate::twoway::image::transducer_of;
-use crate::twoway::jumps::Jumps;
 
 pub const NO_WILDCARDS: &str = "wildcards need one-way machines and rational resynchronizers";
 

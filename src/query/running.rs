@@ -3,29 +3,29 @@
 use std::borrow::Cow;
 
 use itertools::Itertools;
-use resync_machines::counter::{Automaton, Parikh};
+use resync_engine::budget::Budget;
+use resync_engine::context::Context;
+use resync_engine::counter::intersection::{self, Intersected, intersect};
+use resync_engine::counter::parikh::{accepting_run, on_word};
+use resync_engine::counter::{least_run, reachable};
+use resync_engine::replay::lightest::Runs;
+use resync_engine::replay::run::{Distinct, Listing, run};
+use resync_engine::replay::twoway::TwoWay;
+use resync_machines::alphabet::ranges::{Ranges, character};
+use resync_machines::alphabet::symbol::{Symbol, Symbols};
+use resync_machines::alphabet::universe::{Sample, Universe};
 use resync_machines::error::{Error, ErrorKind};
-use resync_machines::explicit::{Flags, Needs, explicit};
-use resync_machines::letter_form::own_letter_form;
-use resync_machines::lightest::Runs;
+use resync_machines::forms::explicit::{Flags, Needs, explicit};
+use resync_machines::forms::letter_form::own_letter_form;
+use resync_machines::kinds::counter::{Automaton, Parikh};
+use resync_machines::kinds::symbolic::Coverage;
+use resync_machines::kinds::transducer::Transducer;
+use resync_machines::kinds::weights::{Amount, Weighed, decimal, weighted_letter_form};
 use resync_machines::limits::Meter;
 use resync_machines::machine::Body;
-use resync_machines::ranges::{Ranges, character};
-use resync_machines::run::{Distinct, Listing, run};
-use resync_machines::symbol::{Symbol, Symbols};
-use resync_machines::symbolic::Coverage;
-use resync_machines::transducer::Transducer;
-use resync_machines::twoway::TwoWay;
-use resync_machines::universe::{Sample, Universe};
-use resync_machines::weights::{Amount, Weighed, decimal, weighted_letter_form};
 
 use super::diff::NO_LIGHTEST;
 use crate::answer::{Configuration, Outputs, Trace, sum_of};
-use crate::budget::Budget;
-use crate::context::Context;
-use crate::counter::intersection::{self, Intersected, intersect};
-use crate::counter::parikh::{accepting_run, on_word};
-use crate::counter::{least_run, reachable};
 use crate::machine::Machine;
 
 impl Machine {

@@ -7,24 +7,24 @@
 use std::time::Duration;
 
 use itertools::Itertools;
+use resync_engine::budget::Budget;
+use resync_engine::context::Context;
+use resync_engine::outcome::{Compared, Finding, Unknown};
+use resync_engine::replay::twoway::TwoWay;
+use resync_engine::search::product::{Outputs, compare_outputs};
+use resync_engine::strategy::Goal;
+use resync_engine::tuning::REPRESENTATIVES_OF_A_SECOND_TRY;
+use resync_engine::twoway::containment::is_functional;
+use resync_machines::alphabet::symbol::Symbols;
+use resync_machines::alphabet::universe::{FEWEST, SMALL_ALPHABET, Sample, Sampled, Universe};
 use resync_machines::error::Error;
-use resync_machines::explicit::Flags;
+use resync_machines::forms::explicit::Flags;
+use resync_machines::kinds::regular::{Regular, Transition};
 use resync_machines::limits::{Meter, Stop};
-use resync_machines::regular::{Regular, Transition};
-use resync_machines::symbol::Symbols;
 use resync_machines::terms::{Cause, Side};
-use resync_machines::twoway::TwoWay;
-use resync_machines::universe::{FEWEST, SMALL_ALPHABET, Sample, Sampled, Universe};
 
 use super::comparison::{Comparison, Prepared, Route, illustrate_one_way};
 use super::directions::Failure;
-use crate::budget::Budget;
-use crate::context::Context;
-use crate::outcome::{Compared, Finding, Unknown};
-use crate::search::product::{Outputs, compare_outputs};
-use crate::strategy::Goal;
-use crate::tuning::REPRESENTATIVES_OF_A_SECOND_TRY;
-use crate::twoway::containment::is_functional;
 
 /// The two machines over one sample of the letters, in the forms that their procedures take.
 // A question has one at a time, so its size is of no account.

@@ -5,11 +5,13 @@ use std::path::Path;
 use std::time::Duration;
 
 use itertools::Itertools;
+use resync_engine::budget::Budget;
+use resync_formats::{Dialect, Format, spelling_note};
+use resync_machines::alphabet::labels;
 use resync_machines::error::{Error, ErrorKind};
-use resync_machines::format::{Dialect, Format, spelling_note};
+use resync_machines::kinds::weights;
 use resync_machines::limits::{Meter, Metered, MeteredBytes};
 use resync_machines::text::printable;
-use resync_machines::{labels, weights};
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
@@ -18,7 +20,6 @@ use super::response::{Noted, Printer, Response, Status, as_json, as_text};
 use super::source::load_all;
 use super::{Command, Options, Request, Source, Target, numbering, pictures, usage};
 use crate::answer::{Answer, Witness};
-use crate::budget::Budget;
 use crate::certificate::verify;
 use crate::draw::{diff_page, page};
 use crate::machine::Machine;
@@ -317,7 +318,7 @@ impl Job<'_> {
         match (answer.nfa.as_ref().or(answer.resynchronizer.as_ref()), output_file(self.options)) {
             (None, _) => {}
             (Some(machine), Some(path)) => {
-                let text = machine.0.write(format_for(path), meter)?;
+                let text = resync_formats::write(&machine.0, format_for(path), meter)?;
                 self.response.files.push((path.to_owned(), as_text(|| text)));
                 about_machine = format!("The {noun} is in {}.\n", printable(&Source::name_of(path)));
                 (answer.nfa, answer.resynchronizer) = (None, None);
@@ -329,7 +330,9 @@ impl Job<'_> {
                 return Ok(Box::new(move |output| output.write_all(&bytes).and_then(|()| writeln!(output))));
             }
             (Some(machine), None) => {
-                let text = meter.with_slice(STEPS_FOR_A_SCREEN, |meter| machine.0.write(Format::Text, meter));
+                let text = meter.with_slice(STEPS_FOR_A_SCREEN, |meter| {
+                    resync_formats::write(&machine.0, Format::Text, meter)
+                });
                 about_machine = prose::machine(noun, text.ok());
             }
         }

@@ -5,9 +5,10 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use resync_encodings::Encoding;
+use resync_engine::operations::Tape;
+use resync_formats::Dialect;
+use resync_machines::alphabet::labels::Labels;
 use resync_machines::error::Error;
-use resync_machines::format::Dialect;
-use resync_machines::labels::Labels;
 use resync_machines::terms::Class;
 
 use super::Command::{
@@ -16,7 +17,6 @@ use super::Command::{
 };
 use super::{Options, Source, Target, usage};
 use crate::draw::Notation;
-use crate::operations::Tape;
 
 /// Stores a value, or says what was expected.
 type Setter = fn(&mut Options, &OsStr) -> Result<(), &'static str>;

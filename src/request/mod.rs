@@ -39,6 +39,7 @@ pub use command::{Operand, Syntax, Takes};
 pub use json::answer_line;
 pub use options::{Options, Target};
 pub use response::{Response, Status};
+use resync_engine::budget::Budget;
 use resync_machines::error::{Error, ErrorKind};
 use resync_machines::terms::Cause;
 #[doc(hidden)]
@@ -46,8 +47,6 @@ pub use resync_machines::text::printable;
 pub use source::Source;
 #[doc(hidden)]
 pub use supervisor::{supervise, supervise_in_place};
-
-use crate::budget::Budget;
 
 /// A command with its machines and its flags.
 #[derive(Clone, Debug)]

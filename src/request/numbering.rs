@@ -4,8 +4,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use resync_machines::alphabet::labels::Labels;
 use resync_machines::error::{Error, ErrorKind};
-use resync_machines::labels::Labels;
 use resync_machines::machine::{self, Body};
 
 use crate::machine::Machine;

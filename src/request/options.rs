@@ -4,15 +4,15 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use resync_encodings::Encoding;
+use resync_engine::budget::Budget;
+use resync_engine::operations::Tape;
+use resync_formats::Dialect;
 use resync_machines::error::Error;
-use resync_machines::format::Dialect;
 use resync_machines::terms::Class;
 
 use super::Source;
-use crate::budget::Budget;
 use crate::draw::Notation;
 use crate::machine::ReadOptions;
-use crate::operations::Tape;
 
 /// Each field is the flag of that name, as `resync --help` describes it. `None` stands for its default.
 #[derive(Clone, Debug, Default)]

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
+use resync_engine::budget::Budget;
 use resync_machines::error::{Error, ErrorKind};
 
 use super::{Options, usage};
-use crate::budget::Budget;
 use crate::draw::{Notation, Subject, picture};
 use crate::machine::Machine;
 

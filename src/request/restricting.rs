@@ -1,14 +1,14 @@
 //! `--domain` and `--except`.
 
 use itertools::Itertools;
+use resync_engine::budget::Budget;
+use resync_formats::{file_and_member, open};
 use resync_machines::error::Error;
-use resync_machines::format::{file_and_member, open};
-use resync_machines::inputs::{Keep, Restricted};
+use resync_machines::forms::inputs::{Keep, Restricted};
 use resync_machines::text::any_of;
 
 use super::retained::Unaccepted;
 use super::{Options, Source, numbering, usage};
-use crate::budget::Budget;
 use crate::machine::{Inputs, Machine, ReadOptions};
 
 impl Options {

@@ -1,6 +1,7 @@
 //! What a response keeps for a host program, such as the Python module, which hands out values and not just text.
 
-use crate::budget::Budget;
+use resync_engine::budget::Budget;
+
 use crate::machine::Machine;
 
 /// Makes the page of `--report`.

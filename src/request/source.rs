@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use resync_engine::budget::Budget;
+use resync_engine::threads::on_two_threads;
 use resync_machines::error::Error;
 
 use super::numbering::{guessed_labels, set_labels};
 use super::{Options, usage};
-use crate::budget::Budget;
 use crate::machine::{Machine, ReadOptions};
-use crate::threads::on_two_threads;
 
 /// A smaller file is read in less time than a thread takes to start.
 const BYTES_WORTH_A_THREAD: u64 = 1 << 15;

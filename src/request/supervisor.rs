@@ -6,11 +6,10 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
+use resync_engine::budget::Budget;
 use resync_machines::error::Error;
 use resync_machines::limits::Stop;
 use resync_machines::terms::Cause;
-
-use crate::budget::Budget;
 
 const POLL: Duration = Duration::from_millis(100);
 /// How long after its end the worker may still report. Past that it is stuck, as on a silent pipe.

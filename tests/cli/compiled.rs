@@ -123,7 +123,7 @@ fn a_member_is_picked_by_name_and_the_names_are_listed() {
 
 #[test]
 fn a_suite_runs_a_query_again_when_its_archive_has_changed() {
-    let speller = include_bytes!("../../machines/tests/samples/rule.zhfst");
+    let speller = include_bytes!("../../formats/tests/samples/rule.zhfst");
     let query = json!({"name": "own", "args": ["classify", "speller:rule.weighted.hfstol"]});
     let folder = Folder::new().with("speller", speller).with("suite", query.to_string());
     let is_done = |folder: &Folder| folder.run("bench suite --list").stdout;

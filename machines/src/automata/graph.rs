@@ -21,6 +21,13 @@ pub trait Edge: Copy + Ord {
     fn to(&self) -> State;
 }
 
+/// With a numbered letter.
+impl Edge for (u32, State) {
+    fn to(&self) -> State {
+        self.1
+    }
+}
+
 impl Edge for State {
     fn to(&self) -> State {
         *self

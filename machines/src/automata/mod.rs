@@ -1,7 +1,6 @@
 //! Data structures and graph algorithms that know no kind of machine.
 
 pub mod components;
-pub mod dfa;
 pub mod graph;
 pub mod minimal;
 

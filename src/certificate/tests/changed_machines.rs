@@ -5,12 +5,12 @@ use std::time::Duration;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use resync_checker::transducers::Pair;
+use resync_engine::search::labels::{LabelView, LabelWeights};
 use serde_json::{Value, json};
 
 use super::{certificate, forged, places, read, renewed};
 use crate::certificate::invariants::on_labels;
 use crate::certificate::{Certificate, Proof, verify};
-use crate::search::labels::{LabelView, LabelWeights};
 use crate::support::counters::Oca;
 use crate::support::grammar::Grammar;
 use crate::support::intersection::Intersection;

@@ -6,27 +6,29 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
+use resync_engine::outcome::Compared;
+use resync_engine::replay::nearest;
+use resync_engine::search::delay::DelayFollower;
+use resync_engine::search::difference::{Difference, difference};
+use resync_engine::search::excess::{LARGEST_BOUND, Scaled};
+use resync_engine::strategy::Goal;
+use resync_engine::strategy::decision::Method;
+use resync_engine::strategy::oneway::counterexample;
+use resync_engine::tuning::{
+    CHANGES_SAMPLED, CHANGES_SAMPLED_WITH_FLAGS, FIRST_EXCESS, GROWTH_OF_THE_EXCESS,
+};
+use resync_machines::alphabet::symbol::{Symbol, Symbols};
+use resync_machines::alphabet::universe::enough_within_delay;
 use resync_machines::error::Error;
-use resync_machines::explicit::Flags;
-use resync_machines::flags::Flag;
-use resync_machines::letters::{LetterMachine, Step};
+use resync_machines::forms::explicit::Flags;
+use resync_machines::forms::letters::{LetterMachine, Step};
+use resync_machines::forms::origin::Measure;
+use resync_machines::kinds::flags::Flag;
 use resync_machines::limits::{Meter, Stop};
-use resync_machines::origin::Measure;
-use resync_machines::replay::nearest;
-use resync_machines::symbol::{Symbol, Symbols};
 use resync_machines::terms::Side;
-use resync_machines::universe::enough_within_delay;
 
-use crate::outcome::Compared;
 use crate::query::comparison::{Comparison, Prepared};
 use crate::query::flags::Examined;
-use crate::search::delay::DelayFollower;
-use crate::search::difference::{Difference, difference};
-use crate::search::excess::{LARGEST_BOUND, Scaled};
-use crate::strategy::Goal;
-use crate::strategy::decision::Method;
-use crate::strategy::oneway::counterexample;
-use crate::tuning::{CHANGES_SAMPLED, CHANGES_SAMPLED_WITH_FLAGS, FIRST_EXCESS, GROWTH_OF_THE_EXCESS};
 
 pub struct Candidates {
     pub prepared: Arc<Prepared>,

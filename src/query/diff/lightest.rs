@@ -5,21 +5,21 @@
 
 use std::time::Duration;
 
+use resync_engine::context::Context;
+use resync_engine::outcome::{Compared, Differing, Finding, Listed, Outcome, Refutation, Unknown};
+use resync_engine::replay::lightest::Runs;
+use resync_engine::search::product::{Outputs, compare_outputs};
+use resync_engine::strategy::Goal;
+use resync_engine::strategy::decision::{Counterexample, Method};
 use resync_machines::error::Error;
-use resync_machines::explicit::{Flags, features};
-use resync_machines::lightest::Runs;
+use resync_machines::forms::explicit::{Flags, features};
+use resync_machines::forms::origin::OriginGraph;
+use resync_machines::kinds::weights::Amount;
 use resync_machines::limits::{Meter, Stop};
-use resync_machines::origin::OriginGraph;
-use resync_machines::terms::{Cause, Side};
-use resync_machines::weights::Amount;
+use resync_machines::terms::{Cause, Count, Side};
 
 use super::{Lister, unless_exhausted, within};
-use crate::context::Context;
-use crate::outcome::{Compared, Count, Differing, Finding, Listed, Outcome, Refutation, Unknown};
 use crate::query::comparison::{Comparison, OTHER_OUTPUTS, Prepared, Route};
-use crate::search::product::{Outputs, compare_outputs};
-use crate::strategy::Goal;
-use crate::strategy::decision::{Counterexample, Method};
 
 /// Each round is so many times as thorough as the last. The third has the usual patience.
 const GROWTH: usize = 4;

@@ -15,25 +15,25 @@ use std::time::Duration;
 use candidates::{Candidates, without_flags};
 use itertools::Itertools;
 pub use replay::NO_LIGHTEST;
+use resync_engine::budget::Budget;
+use resync_engine::context::Context;
+use resync_engine::oneway::differences::in_turns;
+use resync_engine::outcome::{Compared, Differing, Finding, Listed, Outcome, OwnOutput};
+use resync_engine::threads::on_two_threads;
+use resync_engine::tuning::{MOST_COUNTED, NANOSECONDS_PER_STEP, STEPS_OF_PATIENCE};
+use resync_machines::alphabet::universe::{Sample, Universe};
 use resync_machines::error::{Error, ErrorKind};
-use resync_machines::explicit::{Flags, features};
-use resync_machines::letters::Step;
+use resync_machines::forms::explicit::{Flags, features};
+use resync_machines::forms::letters::Step;
 use resync_machines::limits::{Meter, Metered, Stop};
 use resync_machines::machine::Body;
-use resync_machines::terms::{Cause, Side};
-use resync_machines::universe::{Sample, Universe};
+use resync_machines::terms::{Cause, Count, Side};
 
 use super::comparison::{Comparison, Prepared, Route};
 use super::lowering::{Lowered, lower};
 use super::{Question, Tolerance};
 use crate::answer::{Diff, Stats};
-use crate::budget::Budget;
-use crate::context::Context;
 use crate::machine::Machine;
-use crate::oneway::differences::in_turns;
-use crate::outcome::{Compared, Count, Differing, Finding, Listed, Outcome, OwnOutput};
-use crate::threads::on_two_threads;
-use crate::tuning::{MOST_COUNTED, NANOSECONDS_PER_STEP, STEPS_OF_PATIENCE};
 
 /// Sorting the candidates by weight, and replaying them, may each take so many times the steps of a pass.
 const LATER_STAGES: u64 = 6;

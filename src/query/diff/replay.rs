@@ -1,22 +1,22 @@
 //! What the two machines write on one input, and what only one of them does.
 
 use itertools::Itertools;
+use resync_engine::outcome::{Differing, OwnOutput};
+use resync_engine::replay::lightest::Runs;
+use resync_engine::replay::run::{Distinct, run};
+use resync_engine::strategy::Goal;
+use resync_engine::strategy::oneway::counterexample;
+use resync_engine::tuning::{MOST_COUNTED, OUTPUTS_COMPARED, STEPS_TO_PREPARE_AN_INPUT};
+use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::error::{Error, ErrorKind};
-use resync_machines::explicit::Flags;
-use resync_machines::lightest::Runs;
+use resync_machines::forms::explicit::Flags;
+use resync_machines::forms::origin::OriginGraph;
+use resync_machines::kinds::weights::Slack;
 use resync_machines::limits::{Meter, Stop};
-use resync_machines::origin::OriginGraph;
-use resync_machines::run::{Distinct, run};
-use resync_machines::symbol::{Symbol, Symbols};
 use resync_machines::terms::Side;
-use resync_machines::weights::Slack;
 
 use super::{Lister, Sought, Suspects};
-use crate::outcome::{Differing, OwnOutput};
 use crate::query::comparison::Prepared;
-use crate::strategy::Goal;
-use crate::strategy::oneway::counterexample;
-use crate::tuning::{MOST_COUNTED, OUTPUTS_COMPARED, STEPS_TO_PREPARE_AN_INPUT};
 
 pub const NO_LIGHTEST: &str =
     "on some input its outputs get ever lighter as they get longer, so none is the lightest";

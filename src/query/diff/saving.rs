@@ -1,20 +1,20 @@
 //! A side's own pairs as a transducer.
 
+use resync_engine::outcome::Listed;
+use resync_engine::search::delay::DelayFollower;
+use resync_engine::search::difference::exact_difference;
+use resync_engine::strategy::Goal;
+use resync_machines::alphabet::universe::FEWEST;
 use resync_machines::automata::graph::State;
 use resync_machines::error::Error;
-use resync_machines::explicit::Flags;
-use resync_machines::letter_form::fold;
+use resync_machines::forms::explicit::Flags;
+use resync_machines::forms::letter_form::fold;
+use resync_machines::kinds::transducer::{Final, Output, Parts, Transducer, Transition};
 use resync_machines::limits::{Meter, Stop, id};
 use resync_machines::machine::Body;
-use resync_machines::terms::Side;
-use resync_machines::transducer::{Final, Output, Parts, Transducer, Transition};
-use resync_machines::universe::FEWEST;
+use resync_machines::terms::{Count, Side};
 
 use super::{Lister, unless_exhausted};
-use crate::outcome::{Count, Listed};
-use crate::search::delay::DelayFollower;
-use crate::search::difference::exact_difference;
-use crate::strategy::Goal;
 
 impl Lister<'_> {
     /// `None` if they are not known exactly.

@@ -10,7 +10,7 @@ use std::time::Duration;
 use itertools::Itertools;
 use resync::request::Options;
 use resync::{Budget, Encoding, Error, ErrorKind, ReadOptions};
-use resync_machines::format::file_and_member;
+use resync_formats::file_and_member;
 use serde_json::json;
 use sha2::{Digest, Sha256};
 

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use hashbrown::HashSet;
 use resync::request::Source;
 use resync::{Error, ErrorKind};
-use resync_machines::format::read_text;
+use resync_formats::read_text;
 use resync_machines::limits::Limits;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;

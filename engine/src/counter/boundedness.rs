@@ -1,0 +1,131 @@
+//! Is there a k such that a one-counter automaton accepts every word with its counter at most k?
+//!
+//! This is undecidable, so three searches go hand in hand. Under a cap the automaton is an NFA, and
+//! antichains decide whether it is universal. A word that it rejects is replayed with no cap: either it
+//! is rejected for good, or the cap rises to what it needs. And the loops of that word are tried as a
+//! family that no cap serves.
+
+use resync_machines::alphabet::symbol::Symbol;
+use resync_machines::forms::letters::{Draft, Step};
+use resync_machines::forms::origin::OriginGraph;
+use resync_machines::kinds::counter::Oca;
+use resync_machines::limits::{Meter, Metered, Stop};
+
+use super::capped::{Capped, least_run};
+use super::coarse::Coarse;
+use crate::context::Context;
+use crate::search::lookahead::Indexed;
+use crate::search::pumping::{Family, Measured, Piece, Tried, candidates, measured, unpumped};
+use crate::search::system::unmatched_run_by_either;
+use crate::tuning::{CAPS_BEFORE_FAMILIES, STEPS_FOR_FAMILIES};
+
+pub enum Boundedness {
+    Bounded { cap: u64, is_least: bool },
+    Rejects(Vec<Symbol>),
+    Unbounded(Family<Symbol>),
+}
+
+pub struct Search<'a> {
+    oca: &'a Oca,
+    /// No smaller cap works.
+    pub need: u64,
+    pub tried: Tried,
+}
+
+enum Probe {
+    Works,
+    Needs(Vec<Symbol>),
+    Rejects(Vec<Symbol>),
+}
+
+impl<'a> Search<'a> {
+    pub fn new(oca: &'a Oca) -> Self {
+        Search { oca, need: 0, tried: Tried::default() }
+    }
+
+    pub fn run(&mut self, context: &mut Context) -> Result<Boundedness, Stop> {
+        let words = all_words(self.oca, context)?;
+        let (mut cap, mut failures) = (0, 0);
+        loop {
+            match self.probe(&words, cap, context)? {
+                Probe::Works => break,
+                Probe::Rejects(word) => return Ok(Boundedness::Rejects(word)),
+                Probe::Needs(word) if failures + 1 >= CAPS_BEFORE_FAMILIES => {
+                    let slice = STEPS_FOR_FAMILIES.max(context.steps());
+                    match context.with_slice(slice, |context| self.family_in(&word, failures, context)) {
+                        Ok(Some(answer)) => return Ok(answer),
+                        Err(stop) if stop != Stop::Slice && !stop.is_local() => return Err(stop),
+                        _ => {}
+                    }
+                }
+                Probe::Needs(_) => {}
+            }
+            (cap, failures) = (self.need.max(cap.saturating_mul(2)), failures + 1);
+        }
+        // The need so far is often the answer, so it is the first probe.
+        let mut probe = self.need;
+        while self.need < cap {
+            match self.probe(&words, probe, context) {
+                Ok(Probe::Works) => cap = probe,
+                Ok(Probe::Needs(_)) => {}
+                Ok(Probe::Rejects(_)) => return Err(Stop::Fault),
+                Err(stop) if stop.is_failure() => return Err(stop),
+                Err(_) => break,
+            }
+            probe = self.need.midpoint(cap);
+        }
+        Ok(Boundedness::Bounded { cap, is_least: self.need == cap })
+    }
+
+    fn probe(&mut self, words: &Indexed, cap: u64, context: &mut Context) -> Result<Probe, Stop> {
+        context.announce(format!("searching with the counter capped at {cap}"));
+        let Some(run) = unmatched_run_by_either(words, || Capped::new(self.oca, cap), cap, context)? else {
+            return Ok(Probe::Works);
+        };
+        let word = OriginGraph::of_run(run).input;
+        match self.peak_on(&word, context)? {
+            None => Ok(Probe::Rejects(word)),
+            Some(peak) if peak <= cap => Err(Stop::Fault),
+            Some(peak) => {
+                self.need = self.need.max(peak);
+                Ok(Probe::Needs(word))
+            }
+        }
+    }
+
+    fn peak_on(&self, word: &[Symbol], context: &mut Context) -> Result<Option<u64>, Stop> {
+        Ok(least_run(self.oca, word, context)?
+            .and_then(|run| run.into_iter().map(|(_, _, counter)| counter).max()))
+    }
+
+    fn family_in(
+        &mut self,
+        word: &[Symbol],
+        finest: u32,
+        context: &mut Context,
+    ) -> Result<Option<Boundedness>, Stop> {
+        context.announce("looking for a family that forces the counter up".to_owned());
+        let families = candidates(word, context)?;
+        for coarse in Coarse::finer_and_finer(self.oca).take(finest as usize + 1) {
+            for pieces in &families {
+                if coarse.is_unbounded(pieces, context)? {
+                    let need = |pieces: &[Piece<Symbol>], n| self.peak_on(&unpumped(pieces, n), context);
+                    return Ok(Some(match measured(pieces.clone(), need)? {
+                        Measured::Grows(family) => Boundedness::Unbounded(family),
+                        Measured::Lacks(word) => Boundedness::Rejects(word),
+                    }));
+                }
+                self.tried.note(pieces);
+            }
+        }
+        Ok(None)
+    }
+}
+
+pub fn all_words(oca: &Oca, meter: &mut Meter) -> Result<Indexed, Stop> {
+    let mut draft = Draft::new(0);
+    let (state, sink) = (draft.fresh()?, draft.fresh()?);
+    oca.symbols.letters().for_each(|read| draft.add(state, Step { read, write: Symbol::NONE, to: state }));
+    draft.add(state, Step::accept(sink));
+    Indexed::new(draft.finish(&[state], sink, meter)?, oca.symbols.id_limit(), meter)
+}

@@ -1,0 +1,263 @@
+//! From a sketch back to a transducer, with sets, wildcards and flag diacritics in the place of atoms.
+//!
+//! A copy must stand in the transition that reads its letter, and a two-way machine has no silent moves. So the silent
+//! paths that lead to a copy, or all of them, become outputs of the arc before them.
+
+use hashbrown::HashMap;
+use itertools::Itertools;
+use resync_machines::alphabet::sets::MOST_LISTED;
+use resync_machines::alphabet::symbol::{Symbol, Symbols};
+use resync_machines::alphabet::wildcard;
+use resync_machines::automata::Interner;
+use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
+use resync_machines::error::Error;
+use resync_machines::forms::elimination::{Path, Target, paths};
+use resync_machines::forms::head::{Cell, Move, Program, transducer_of};
+use resync_machines::kinds::flags::Flagged;
+use resync_machines::kinds::regex::Regex;
+use resync_machines::kinds::transducer::{Final, Guess, Parts, Transducer, Transition, Weight};
+use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::machine::Body;
+
+use super::atoms::{Atoms, Meaning};
+use super::{Label, Sketch};
+
+/// A longer chain of silent moves is cut, so that one which many arcs enter cannot square the size.
+const LONGEST_FOLD: usize = 64;
+
+/// For each state, whether silent arcs lead from it to a copy of a letter of a finite class.
+pub fn before_a_copy(sketch: &Sketch, atoms: &Atoms, meter: &mut Meter) -> Result<Vec<bool>, Stop> {
+    let silent = sketch.arcs.iter().filter(|arc| arc.1.read.is_none());
+    let copying =
+        silent.clone().filter(|arc| atoms.is_finite_copy(arc.1.write)).map(|arc| arc.0).collect_vec();
+    let backwards = Graph::from_edges(sketch.states, &silent.map(|arc| (arc.2, arc.0)).collect_vec(), meter)?;
+    Ok(backwards
+        .distances_from(&copying, meter)?
+        .into_iter()
+        .map(|distance| distance != UNREACHABLE)
+        .collect())
+}
+
+/// What the atom `write` is in an output. It is none of the unknown symbols.
+pub fn written(write: Symbol, atoms: &Atoms) -> Vec<Regex> {
+    match atoms.meaning(write) {
+        _ if !write.is_letter() => Vec::new(),
+        Meaning::Copy(_) => vec![Regex::Copy],
+        _ => vec![Regex::Class(vec![write])],
+    }
+}
+
+/// `result` is over the table of the atoms. It gets one of its own, with classes that do the same united again.
+pub fn over_own_symbols(result: &Transducer, meter: &mut Meter) -> Result<Transducer, Stop> {
+    result.gathered(if result.has_sets() { MOST_LISTED + 1 } else { usize::MAX }, meter)
+}
+
+/// A state of a sketch; or with true, that state with only its arcs that read.
+type Exit = (State, bool);
+
+struct Folder<'a> {
+    sketch: &'a Sketch,
+    atoms: &'a Atoms,
+    may_copy: Vec<bool>,
+}
+
+impl Folder<'_> {
+    fn is_wild(&self, write: Symbol) -> bool {
+        Some(self.atoms.atom_of(write)) == self.atoms.unknown
+    }
+
+    /// The silent paths from `state` to where no copy can follow.
+    fn copying_paths(&self, state: State, meter: &mut Meter) -> Result<Option<Vec<Path<Exit>>>, Stop> {
+        let plain = |to| Path { writes: Vec::new(), weight: Weight::default(), to };
+        if !self.may_copy[state.index()] {
+            return Ok(Some(vec![Path {
+                writes: Vec::new(),
+                weight: Weight::default(),
+                to: (state, false),
+            }]));
+        }
+        let mut has_wildcard = false;
+        let arcs = |&state: &State| {
+            let (silent, reading): (Vec<_>, Vec<_>) =
+                self.sketch.leaving(state).iter().partition(|arc| arc.1.read.is_none());
+            let along = |&(_, label, to): &(State, Label, State)| {
+                has_wildcard |= self.is_wild(label.write);
+                let to =
+                    if self.may_copy[to.index()] { Target::Inner(to) } else { Target::Exit((to, false)) };
+                Path { writes: written(label.write, self.atoms), weight: label.weight, to }
+            };
+            silent
+                .into_iter()
+                .map(along)
+                .chain(reading.first().map(|_| plain(Target::Exit((state, true)))))
+                .collect()
+        };
+        Ok(paths(state, arcs, meter)?.filter(|_| !has_wildcard))
+    }
+
+    /// `path` with the silent arcs that must follow it, while no weight is rounded. One that `may_accept` takes the arc
+    /// that accepts too.
+    fn lengthen(&self, path: &mut Path<Exit>, may_write: bool, may_accept: bool) {
+        for _ in 0..LONGEST_FOLD {
+            let &[(_, next, to)] = self.sketch.leaving(path.to.0) else { return };
+            let is_foldable = next.write.is_none() || may_write && !self.is_wild(next.write);
+            if path.to.1 || !(next.read.is_none() && is_foldable || next.accepts && may_accept) {
+                return;
+            }
+            let Some(weight) = path.weight.plus_exactly(next.weight) else { return };
+            path.writes.extend(written(next.write, self.atoms));
+            (path.weight, path.to) = (weight, (to, false));
+        }
+    }
+
+    /// The labels of the arcs for `label`, which writes an unknown symbol.
+    fn wild_labels(&self, label: Label, unknown: Symbol) -> Vec<[Symbol; 2]> {
+        let identity = [self.atoms.copy_of(unknown); 2];
+        match self.atoms.meaning(label.write) {
+            Meaning::Copy(_) => vec![identity],
+            Meaning::Class { .. } if label.read == unknown => vec![identity, [unknown; 2]],
+            _ => vec![[label.read, unknown]],
+        }
+    }
+}
+
+/// `None` if sets of letters cannot be kept: beside flag diacritics, or where a copy follows a wildcard or a weighted loop.
+pub fn one_way(sketch: &Sketch, atoms: &Atoms, meter: &mut Meter) -> Result<Option<Body>, Error> {
+    let has_label = |is_wanted: &dyn Fn(Symbol) -> bool| {
+        sketch.arcs.iter().any(|arc| is_wanted(arc.1.read) || is_wanted(arc.1.write))
+    };
+    let has_flags = has_label(&|symbol| atoms.meaning(symbol) == Meaning::Flag);
+    if has_flags && has_label(&|symbol| atoms.symbols.set(symbol).is_some()) {
+        return Ok(None);
+    }
+    let folder = Folder { sketch, atoms, may_copy: before_a_copy(sketch, atoms, meter)? };
+    let Atoms { convention, weight_fault, .. } = *atoms;
+    let mut parts = Parts { symbols: atoms.symbols.clone(), convention, weight_fault, ..Parts::default() };
+    let mut kept: Interner<Exit> = sketch.initial.iter().map(|&state| (state, false)).collect();
+    parts.initial = (0..id(kept.len())?).map(State).collect();
+    let (mut transitions, mut from) = (Vec::new(), State(0));
+    while let Some(&(state, only_reads)) = kept.get_index(from.index()) {
+        for &(_, label, to) in sketch.leaving(state).iter().filter(|arc| !only_reads || !arc.1.read.is_none())
+        {
+            let wild = atoms.unknown.filter(|_| folder.is_wild(label.write));
+            let Some(paths) = folder.copying_paths(to, meter)? else { return Ok(None) };
+            for mut path in paths {
+                if wild.is_some() && !path.writes.is_empty() {
+                    return Ok(None);
+                }
+                path.weight = label.weight.plus(path.weight);
+                folder.lengthen(&mut path, wild.is_none(), wild.is_none() && label.read.is_none());
+                meter.tick(16 + path.writes.len())?;
+                let (weight, is_final) = (path.weight, sketch.finals.binary_search(&path.to.0).is_ok());
+                let labels = match wild {
+                    Some(unknown) => folder
+                        .wild_labels(label, unknown)
+                        .into_iter()
+                        .map(|[read, write]| (read, write.into()))
+                        .collect(),
+                    None => {
+                        let regex = Regex::of_all(written(label.write, atoms).into_iter().chain(path.writes));
+                        vec![(label.read, parts.outputs.on_reading(&regex, label.read, &parts.symbols)?)]
+                    }
+                };
+                for (read, write) in labels {
+                    if is_final {
+                        parts.finals.push(Final { state: from, write, weight });
+                    } else {
+                        let to = State(id(kept.insert_full(path.to).0)?);
+                        transitions.push((from, Transition { weight, ..Transition::new(read, write, to) }));
+                    }
+                }
+            }
+        }
+        from.0 += 1;
+    }
+    let mut weights =
+        transitions.iter().map(|own| own.1.weight).chain(parts.finals.iter().map(|last| last.weight));
+    parts.has_weights = weights.any(|weight| weight != Weight::default());
+    let has_wildcards = has_label(&|symbol| folder.is_wild(symbol));
+    // The wildcards must not match what either operand knows.
+    let is_known = |&own: &Symbol| {
+        matches!(atoms.meaning(own), Meaning::Plain | Meaning::Class { .. }) && !folder.is_wild(own)
+    };
+    parts.alphabet = atoms.symbols.letters().filter(|own| has_wildcards && is_known(own)).collect();
+    let mut result =
+        over_own_symbols(&Transducer::new(parts, kept.len(), &transitions, meter)?.trimmed(meter)?, meter)?;
+    if has_wildcards {
+        wildcard::activate(&mut result).map_err(|_| Stop::Fault)?;
+    }
+    Ok(Some(if has_flags {
+        Body::Flagged(Box::new(Flagged::of_letters(&result, meter)?))
+    } else {
+        Body::Transducer(result)
+    }))
+}
+
+/// A sketch as a program for a head.
+struct TwoWaySketch<'a> {
+    sketch: &'a Sketch,
+    atoms: &'a Atoms,
+    /// For each letter, the guesses that arcs on it need. Any other would allow less.
+    notes: HashMap<Symbol, Vec<Guess>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Head {
+    /// The cell is the one last read.
+    Inside(State),
+    Entering(State),
+}
+
+impl Program for TwoWaySketch<'_> {
+    type State = Head;
+
+    fn starts(&self) -> Vec<Head> {
+        self.sketch.initial.iter().copied().map(Head::Inside).collect()
+    }
+
+    fn moves(&self, &head: &Head, cell: Cell) -> Vec<(Vec<Regex>, Move<Head>)> {
+        let (Head::Inside(state) | Head::Entering(state)) = head;
+        let (arcs, is_inside) = (self.sketch.leaving(state), head == Head::Inside(state));
+        let read = if is_inside { Symbol::NONE } else { cell.symbol };
+        let guess = self.notes.get(&cell.symbol).and_then(|guesses| guesses.get(cell.note));
+        let own =
+            arcs[arcs.partition_point(|arc| arc.1.read < read)..].iter().take_while(|arc| arc.1.read == read);
+        let along = |&(_, label, to): &(State, Label, State)| {
+            (
+                written(label.write, self.atoms),
+                if label.accepts { Move::accept() } else { Move::Stay(Head::Inside(to)) },
+            )
+        };
+        let leaving = arcs.last().filter(|arc| is_inside && !arc.1.read.is_none()).map(|arc| {
+            (Vec::new(), if arc.1.reads_left { Move::Left } else { Move::Right }(Head::Entering(state)))
+        });
+        own.filter(|arc| arc.1.guess == Guess::ANY || Some(&arc.1.guess) == guess)
+            .map(along)
+            .chain(leaving)
+            .collect()
+    }
+}
+
+pub fn two_way(sketch: &Sketch, atoms: &Atoms, meter: &mut Meter) -> Result<Transducer, Stop> {
+    let mut notes: HashMap<Symbol, Vec<Guess>> = HashMap::new();
+    let reading = sketch.arcs.iter().map(|arc| (arc.1.read, arc.1.guess)).filter(|own| own.0.is_letter());
+    for (letter, guess) in reading.sorted_unstable().dedup() {
+        notes.entry(letter).or_default().extend((guess != Guess::ANY).then_some(guess));
+    }
+    let letters =
+        notes.iter().map(|(&letter, guesses)| (letter, guesses.len().max(1))).sorted().collect_vec();
+    of_program(&TwoWaySketch { sketch, atoms, notes }, &atoms.symbols, &letters, meter)
+}
+
+/// As [`transducer_of`], for a program over the atoms in `symbols`.
+pub fn of_program(
+    program: &impl Program,
+    symbols: &Symbols,
+    letters: &[(Symbol, usize)],
+    meter: &mut Meter,
+) -> Result<Transducer, Stop> {
+    let parts = Parts { symbols: symbols.clone(), ..Parts::default() };
+    let mut result = over_own_symbols(&transducer_of(program, parts, letters, meter)?, meter)?;
+    result.parts.state_names.clear();
+    Ok(result)
+}

@@ -1,0 +1,123 @@
+//! Wildcards, which stand for the infinitely many symbols that a machine does not know.
+//!
+//! The identity wildcard copies such a symbol. The unknown one is any such symbol, and on both sides of
+//! an arc means two different ones. They are one class of a [`Universe`](crate::alphabet::universe::Universe).
+
+use itertools::{Itertools, iproduct};
+
+use crate::alphabet::symbol::{Symbol, Symbols};
+use crate::automata::graph::State;
+use crate::kinds::transducer::{Transducer, Transition, Written};
+use crate::limits::{Meter, Stop};
+
+pub const IDENTITY: &str = "@_IDENTITY_SYMBOL_@";
+pub const UNKNOWN: &str = "@_UNKNOWN_SYMBOL_@";
+pub const NAMES: [&str; 2] = [IDENTITY, UNKNOWN];
+
+#[derive(Clone, Copy)]
+pub struct Wildcards {
+    identity: Option<Symbol>,
+    unknown: Option<Symbol>,
+}
+
+impl Wildcards {
+    /// `None` if neither is among `symbols`.
+    pub fn among(symbols: &Symbols) -> Option<Self> {
+        let [identity, unknown] = NAMES.map(|name| symbols.find(name));
+        identity.or(unknown).map(|_| Wildcards { identity, unknown })
+    }
+
+    pub fn of(transducer: &Transducer) -> Option<Self> {
+        Wildcards::among(&transducer.parts.symbols).filter(|_| transducer.parts.has_wildcards)
+    }
+
+    pub fn is_wild(self, symbol: Option<Symbol>) -> bool {
+        symbol.is_some() && (symbol == self.identity || symbol == self.unknown)
+    }
+
+    /// Does the arc tie the symbol that it writes to the one that it reads?
+    pub fn ties(self, arc: &Transition) -> bool {
+        self.is_wild(Some(arc.read)) && self.is_wild(arc.write.short())
+    }
+
+    pub fn letters_missing_from(self, transitions: &[(State, Transition)], symbols: &Symbols) -> Vec<Symbol> {
+        let used: hashbrown::HashSet<Symbol> =
+            transitions.iter().flat_map(|(_, arc)| [Some(arc.read), arc.write.short()]).flatten().collect();
+        symbols.letters().filter(|letter| !used.contains(letter) && !self.is_wild(Some(*letter))).collect()
+    }
+
+    /// `transducer` over its own letters and those with these `names`, without its wildcards.
+    pub fn closed(
+        self,
+        transducer: &Transducer,
+        names: &[String],
+        meter: &mut Meter,
+    ) -> Result<Transducer, Stop> {
+        let mut parts = transducer.parts.clone();
+        let foreign = names.iter().filter(|name| transducer.parts.symbols.find(name).is_none());
+        let letters: Vec<Symbol> = foreign.map(|name| parts.symbols.intern(name)).try_collect()?;
+        let mut transitions = transducer.graph.edges().collect_vec();
+        self.instantiate(&mut transitions, &letters, meter)?;
+        transitions.retain(|(_, arc)| !self.is_wild(Some(arc.read)) && !self.is_wild(arc.write.short()));
+        parts.has_wildcards = false;
+        Transducer::new(parts, transducer.graph.states(), &transitions, meter)
+    }
+
+    /// Adds the transitions that keep the meaning when `letters` become known.
+    pub fn instantiate(
+        self,
+        transitions: &mut Vec<(State, Transition)>,
+        letters: &[Symbol],
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        let choices = |symbol: Symbol| {
+            letters.iter().copied().filter(move |_| self.is_wild(Some(symbol))).chain([symbol])
+        };
+        for index in 0..transitions.len() {
+            let (from, arc) = transitions[index];
+            let mut add = |read, write| {
+                meter.tick(1).map(|()| transitions.push((from, Transition { read, write, ..arc })))
+            };
+            match arc.write.short() {
+                _ if Some(arc.read) == self.identity => {
+                    letters.iter().try_for_each(|&letter| add(letter, letter.into()))?
+                }
+                None => choices(arc.read).dropping_back(1).try_for_each(|read| add(read, arc.write))?,
+                Some(written) => {
+                    for (read, write) in iproduct!(choices(arc.read), choices(written)) {
+                        if (read, write) != (arc.read, written) && !(read == write && self.ties(&arc)) {
+                            add(read, write.into())?;
+                        }
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Gives the symbols with those names their meaning, or tells why they cannot have it.
+pub fn activate(transducer: &mut Transducer) -> Result<(), String> {
+    let Some(wildcards) = Wildcards::among(&transducer.parts.symbols) else { return Ok(()) };
+    let (parts, is_identity) =
+        (&transducer.parts, |symbol| wildcards.identity.is_some() && symbol == wildcards.identity);
+    if transducer.graph.arcs().iter().any(|arc| is_identity(Some(arc.read)) != is_identity(arc.write.short()))
+    {
+        return Err(format!("{IDENTITY} must stand on both sides of its arc"));
+    }
+    let long_outputs =
+        transducer.graph.arcs().iter().map(|arc| arc.write).filter(|output| output.short().is_none());
+    let is_misplaced = long_outputs.chain(parts.finals.iter().map(|last| last.write)).any(|output| {
+        match &*parts.outputs.get(output) {
+            Written::Word(word) => word.iter().any(|&letter| wildcards.is_wild(Some(letter))),
+            Written::Language(regex) => regex.mentions(&|letter| wildcards.is_wild(Some(letter))),
+        }
+    });
+    if is_misplaced || !transducer.is_one_way() {
+        return Err("a wildcard must be the whole output of a transition of a one-way transducer".to_owned());
+    }
+    transducer.parts.alphabet =
+        parts.symbols.letters().filter(|&letter| !wildcards.is_wild(Some(letter))).collect();
+    transducer.parts.has_wildcards = true;
+    Ok(())
+}

@@ -1,0 +1,4 @@
+//! Each strategy of the engine alone, against enumeration.
+
+mod oneway;
+mod twoway;
