@@ -82,12 +82,6 @@ impl Budget {
         Budget { limits: self.limits.extended(Duration::ZERO), encoding, dump: None }
     }
 
-    /// The same without a dump, ending at the latest when the clock shows `end`.
-    #[doc(hidden)]
-    pub fn until(&self, end: Duration) -> Budget {
-        self.sibling(self.encoding).with_timeout(self.limits.timeout.map_or(end, |timeout| timeout.min(end)))
-    }
-
     #[doc(hidden)]
     pub fn meter(&self) -> Meter<'_> {
         self.limits.meter()

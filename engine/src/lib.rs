@@ -31,6 +31,10 @@ pub mod strategy;
 
 pub mod outcome;
 
+pub mod comparison;
+
+pub mod diff;
+
 #[cfg(test)]
 #[path = "../../tests/support/seeded.rs"]
 mod seeded;

@@ -78,7 +78,7 @@ pub struct Refutation {
 pub struct Listed {
     pub entries: Vec<Differing>,
     pub inputs: Option<Count>,
-    /// Those of each side's own.
+    /// Those that only one side has.
     pub pairs: [Option<Count>; 2],
     /// The names that stand for the symbols that no machine knows.
     pub fresh: Vec<String>,
@@ -96,24 +96,25 @@ impl Listed {
 /// The two sides have tables of symbols of their own, so these go by their names.
 pub struct Differing {
     pub input: Vec<String>,
-    pub only: [Vec<OwnOutput>; 2],
+    pub only: [Vec<LoneOutput>; 2],
     /// For each side, whether it has no further outputs of its own.
     pub is_complete: [bool; 2],
 }
 
-pub struct OwnOutput {
+pub struct LoneOutput {
     pub output: Vec<String>,
     pub origins: Vec<usize>,
     /// In its own machine and in the other, if that has it.
     pub weights: Option<[Amount; 2]>,
 }
 
-impl OwnOutput {
+impl LoneOutput {
     pub fn new(graph: OriginGraph, weights: Option<[Amount; 2]>, symbols: &Symbols) -> Self {
-        OwnOutput { output: symbols.spell(&graph.output), origins: graph.origins, weights }
+        LoneOutput { output: symbols.spell(&graph.output), origins: graph.origins, weights }
     }
 }
 
+#[derive(Clone)]
 pub struct Unknown {
     pub cause: Cause,
     /// What ran out, and how far the search got.

@@ -9,6 +9,9 @@ pub const FIRST_SLICE: u64 = 20_000;
 pub const FIRST_SLICE_PER_ARC: u64 = 24;
 /// Two-way strategies build more before they can start.
 pub const FIRST_TWO_WAY_SLICE: u64 = 400_000;
+/// That of an abstraction holds the first few rounds of its own strategies.
+pub const FIRST_SLICE_OF_AN_ABSTRACTION: u64 = 2_000_000;
+pub const FIRST_SLICE_OF_AN_ABSTRACTION_PER_ARC: u64 = 400;
 pub const GROWTH_PER_ROUND: u64 = 3;
 /// The bounded searches find the shortest witnesses, so strategies that find longer ones sit out so many rounds.
 pub const HEAD_START: u32 = 2;
@@ -34,8 +37,6 @@ pub const MOST_CELLS_DISPLACED: u32 = 3;
 
 // Letters.
 
-/// Of each class of a large alphabet, once the fewest have led nowhere.
-pub const REPRESENTATIVES_OF_A_SECOND_TRY: usize = 16;
 /// Larger machines have Parikh images that no solver compares, so their letters are not merged.
 pub const MOST_STATES_WITH_MERGED_LETTERS: usize = 1000;
 /// How far a run may be ahead of its neighbour, in the attempts at a proof by intermediate lengths.
@@ -59,7 +60,7 @@ pub const LONGEST_SHORT_RUN: usize = 64;
 
 /// Above the delays of real grammars, which stay under 30.
 pub const GENEROUS_BOUND: u32 = 64;
-/// For a glance within delay 0, before any view of the labels is built.
+/// For a short search within delay 0, before any view of the labels is built.
 pub const STEPS_FOR_A_GLANCE: u64 = 40_000;
 /// After a first counterexample, for the search for a shorter one.
 pub const STEPS_FOR_A_SHORTER_ONE: u64 = 20_000;
@@ -77,9 +78,11 @@ pub const GROWTH_OF_THE_EXCESS: i64 = 4;
 
 // Lists of differences.
 
-/// Once a difference is known, a pass over the unmatched runs gets so many steps for each second of the time limit:
-/// the first figure for the first ten seconds, and then the second, for up to an hour.
-pub const STEPS_OF_PATIENCE: [u64; 2] = [1_500_000, 100_000];
+/// For a pass over the unmatched runs.
+pub const STEPS_FOR_A_PASS: u64 = 20_000_000;
+/// Once the verdict of `diff` is known, a pass for its list and its counts gets so many steps for each second of the
+/// time limit: the first figure for the first ten seconds, and then the second, for up to an hour.
+pub const STEPS_OF_A_PASS_PER_SECOND: [u64; 2] = [1_500_000, 100_000];
 /// So many changes are replayed, to choose those that are listed and the bounds that serve.
 pub const CHANGES_SAMPLED: usize = 400;
 pub const CHANGES_SAMPLED_WITH_FLAGS: usize = 24;
@@ -94,7 +97,7 @@ pub const STEPS_TO_PREPARE_AN_INPUT: usize = 20_000;
 pub const LASSOS_TRIED: usize = 8;
 pub const ROUNDS_OF_A_LASSO: usize = 8;
 
-// Suspects.
+// Replays.
 
 /// So many graphs of an input with a large traversal are replayed.
 pub const GRAPHS_OF_A_SUSPECT: usize = 64;

@@ -271,6 +271,11 @@ pub trait Metered<'a>: Sized {
         meter.slice_ends = outer.saturating_add(meter.steps - started);
         result
     }
+
+    /// Runs `work` in a slice of so many `steps`, which may outlast the present one and costs it nothing.
+    fn with_fresh_slice<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.outside_slice(|metered| metered.with_slice(steps, work))
+    }
 }
 
 impl<'a> Metered<'a> for Meter<'a> {

@@ -55,7 +55,7 @@ def function_of(command: Command) -> Callable[..., object]:
         sources: dict[str, object] = {}
         for operand in command.operands:
             if operand.takes == Takes.MACHINES:
-                sources |= {f"{operand.name}[{i}]": own for i, own in enumerate(values.pop(operand.name, ()))}
+                sources |= {f"{operand.name}[{i}]": item for i, item in enumerate(values.pop(operand.name, ()))}
             elif operand.takes == Takes.MACHINE:
                 source = values.pop(operand.name, None)
                 sources |= {operand.name: source} if operand.is_required or source is not None else {}
@@ -67,8 +67,8 @@ def function_of(command: Command) -> Callable[..., object]:
         return _value_of(reply, returns)
 
     helps = [(operand.name, operand.help) for operand in command.operands]
-    helps += [(own, flag.help) for own, flag in command.flags.items() if flag.scope != Scope.OPERAND]
-    function.__doc__ = f"{command.about}\n\n" + "".join(f"{own}: {text}\n" for own, text in helps)
+    helps += [(key, flag.help) for key, flag in command.flags.items() if flag.scope != Scope.OPERAND]
+    function.__doc__ = f"{command.about}\n\n" + "".join(f"{key}: {text}\n" for key, text in helps)
     function.__name__, function.__qualname__, function.__module__ = name, name, "resynchronizer"
     vars(function)["__signature__"] = signature
     return function

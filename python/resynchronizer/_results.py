@@ -30,7 +30,7 @@ def _objects(node: object) -> Iterator[dict[str, Any]]:
 def _declared() -> Declared:
     objects = _objects(json.loads(_native.answer_schema()))
     fields = [field for node in objects for field in node.get("properties", {}).items()]
-    maps = {name for name, own in fields if isinstance(own, dict) and own.get("additionalProperties")}
+    maps = {name for name, field in fields if isinstance(field, dict) and field.get("additionalProperties")}
     return Declared({name for name, _ in fields}, maps)
 
 

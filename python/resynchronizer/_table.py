@@ -67,8 +67,8 @@ def identifier(name: str) -> str:
 
 
 def _command(row: dict[str, Any]) -> Command:
-    operands = [Operand(**own | {"takes": Takes(own["takes"])}) for own in row["operands"]]
-    flags = [Flag(**own | {"scope": Scope(own["scope"]), "kind": Kind(own["kind"])}) for own in row["flags"]]
+    operands = [Operand(**entry | {"takes": Takes(entry["takes"])}) for entry in row["operands"]]
+    flags = [Flag(**entry | {"scope": Scope(entry["scope"]), "kind": Kind(entry["kind"])}) for entry in row["flags"]]
     flags.sort(key=lambda flag: flag.scope != Scope.COMMAND)
     # An answer is both prose and JSON, so that flag has no use.
     by_name = {identifier(flag.name): flag for flag in flags if flag.name != "json"}

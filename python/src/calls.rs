@@ -1,13 +1,13 @@
 //! The calls that do work. Each runs without the GIL, and ends when Python gets a signal that raises.
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
 use std::time::Duration;
 
 use pyo3::exceptions::{PyException, PyValueError};
 use pyo3::prelude::*;
 use resync::request::flags::{FLAGS, Value};
-use resync::request::retained::{Page, Retained};
+use resync::request::reply::{self, Content, Extras, Page};
+use resync::request::response::{Printer, save};
 use resync::request::{Command, Options, Request, supervise};
 use resync::{Budget, Error, ErrorKind};
 
@@ -37,7 +37,7 @@ pub struct Reply {
     /// The note on the inputs of a domain that neither machine accepts, and whether those are all.
     #[pyo3(get)]
     unaccepted: Option<(String, bool)>,
-    page: Option<Arc<Page>>,
+    page: Option<Page>,
 }
 
 #[pymethods]
@@ -52,20 +52,23 @@ impl Reply {
 
 #[pyfunction]
 pub fn ask(py: Python, command: &str, machines: Vec<Operand>, flags: Flags) -> PyResult<Reply> {
-    let command = Command::all().find(|own| own.name() == command);
+    let command = Command::all().find(|known| known.name() == command);
     let command = command.ok_or_else(|| PyValueError::new_err("there is no such command"))?;
     let machines = machines.into_iter().map(|operand| operand.0).collect();
     let request = Request::new(command, machines, options(command, flags)?);
     let budget = request.options.budget().map_err(failure)?;
-    let response = interruptibly(py, budget, move |budget| request.answer(budget))?;
+    let reply::Reply { content, extras } = interruptibly(py, budget, move |budget| request.reply(budget))?;
     let deliver = || {
-        let (mut response, mut text) = (response.save_files()?, Vec::new());
-        let Retained { answer, machines, notes, unaccepted, page } = std::mem::take(&mut response.retained);
-        response.write(&mut text).map_err(|error| Error::new(ErrorKind::Io, error.to_string()))?;
+        let Extras { files, machines, notes, unaccepted, page, .. } = extras;
+        save(files)?;
+        let (answer, text) = match content {
+            Content::Finding { json, prose } => (Some(printed(json)?), printed(prose)?),
+            Content::Text(text) | Content::Json(text) => (None, text),
+            Content::Machines(_) => (None, String::new()),
+        };
         let machines = machines.into_iter().map(|(field, machine)| (field, Handle(machine))).collect();
-        let text = String::from_utf8_lossy(&text).into_owned();
-        let unaccepted = unaccepted.map(|own| (own.note, own.is_all));
-        Ok(Reply { text, answer, machines, notes, unaccepted, page: page.map(Arc::new) })
+        let unaccepted = unaccepted.map(|inputs| (inputs.note, inputs.is_all));
+        Ok(Reply { text, answer, machines, notes, unaccepted, page })
     };
     py.detach(deliver).map_err(failure)
 }
@@ -79,7 +82,6 @@ pub fn load(py: Python, operand: Operand, keeps_name: bool, flags: Flags) -> PyR
 
 fn options(command: Command, flags: Flags) -> PyResult<Options> {
     let mut options = Options::default();
-    options.retains = true;
     for (name, setting) in flags {
         let flag = FLAGS.iter().find(|flag| flag.name == name && flag.belongs_to(command));
         let flag = flag.ok_or_else(|| PyValueError::new_err("there is no such flag"))?;
@@ -105,6 +107,12 @@ fn interruptibly<T: Send + 'static>(
     let result = py.detach(|| supervise(budget.beyond_present_memory(), work, watch));
     signalled?;
     result.map_err(failure)
+}
+
+fn printed(print: Printer) -> Result<String, Error> {
+    let mut text = Vec::new();
+    print(&mut text).map_err(|error| Error::new(ErrorKind::Io, error.to_string()))?;
+    Ok(String::from_utf8_lossy(&text).into_owned())
 }
 
 fn failure(error: Error) -> PyErr {

@@ -224,6 +224,7 @@ pub struct Stats {
 impl Stats {
     pub(crate) fn new(method: String, machines: &[&Machine], context: &Context) -> Self {
         let usage = &context.usage;
+        let is_unused = context.budget.encoding.is_solver() && usage.calls == 0;
         Stats {
             method,
             encoding: usage.encoding.unwrap_or(Encoding::Native).name(),
@@ -233,7 +234,9 @@ impl Stats {
             variables: usage.variables,
             constraints: usage.constraints,
             solver_seconds: usage.time.as_secs_f64(),
-            handed_over: usage.handed_over,
+            handed_over: usage.handed_over.or(is_unused.then_some(
+                "the chosen encoding had no query to pose, so the native procedures did the work",
+            )),
             steps: context.steps(),
             seconds: context.limits.elapsed().as_secs_f64(),
         }

@@ -8,6 +8,7 @@ use resync_checker::format::{Graph, Part, Proof, Question, Within};
 use resync_checker::transducers::Pair;
 use resync_checker::verification::Checker;
 use resync_encodings::Encoding;
+use resync_engine::comparison::sampling::are_few;
 use resync_engine::context::Context;
 use resync_engine::counter::coarse::precisions;
 use resync_engine::outcome::{Compared, Finding, Refutation};
@@ -27,7 +28,6 @@ use resync_machines::terms::Side;
 
 use super::{Issuer, invariants, potentials, unchecked, unproved};
 use crate::answer::{Family, FamilyPart};
-use crate::query::are_few;
 
 /// With more, the queues of unknown symbols are too many to list.
 const MOST_FRESH_SYMBOLS: usize = 8;

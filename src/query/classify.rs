@@ -225,15 +225,17 @@ impl Classification {
     fn of_regular(&mut self, regular: &Regular, meter: &mut Meter) -> Result<(), Stop> {
         self.set(&[Property::Valid, Property::PreservesInput, Property::PreservesOutput], Some(true));
         self.set(&[Property::Bounded], None);
-        let own = OwnLetters::of(regular)?;
-        match boundedness(regular, &own, meter)? {
+        let letters = OwnLetters::of(regular)?;
+        match boundedness(regular, &letters, meter)? {
             // Weights are left out of that count, so with them it is only an upper bound.
             Boundedness::Bounded(most) => {
                 self.set(&[Property::Bounded], Some(true));
                 self.bound = (!regular.has_weights).then_some(most as u64);
             }
             Boundedness::Unbounded(_) if regular.has_weights => {}
-            Boundedness::Unbounded(many) => self.refute(&[Property::Bounded], &sources(regular, &own, &many)),
+            Boundedness::Unbounded(many) => {
+                self.refute(&[Property::Bounded], &sources(regular, &letters, &many))
+            }
         }
         Ok(())
     }
@@ -264,18 +266,18 @@ impl Classification {
 
 fn sources(
     regular: &Regular,
-    own: &OwnLetters,
+    letters: &OwnLetters,
     ManySources { kind, parts, target }: &ManySources,
 ) -> Evidence {
     let param = |names: &[String], param: u32| names.iter().unique().nth(param as usize).cloned();
     let part = |(index, cells): (usize, &Vec<Typed>)| InputPart {
-        input: cells.iter().map(|cell| own.symbols.name(cell.0).to_owned()).collect(),
+        input: cells.iter().map(|cell| letters.symbols.name(cell.0).to_owned()).collect(),
         params: cells.iter().filter_map(|cell| param(&regular.input_params, cell.1)).collect(),
         pump: index == 1,
         target: (index == target.0).then_some(target.1),
     };
     Evidence::Sources {
-        letter: own.symbols.name(kind.0).to_owned(),
+        letter: letters.symbols.name(kind.0).to_owned(),
         param: param(&regular.output_params, kind.1),
         family: parts.iter().enumerate().map(part).collect(),
     }

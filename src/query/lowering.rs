@@ -1,5 +1,6 @@
 //! From a question to what the procedures take. A question that cannot be asked is refused here.
 
+use resync_engine::comparison::{Comparison, Route};
 use resync_engine::counter::parikh::ambiguous_word;
 use resync_engine::strategy::Goal;
 use resync_machines::error::{Error, ErrorKind};
@@ -11,7 +12,6 @@ use resync_machines::limits::Meter;
 use resync_machines::machine::{Body, Machine};
 use resync_machines::terms::{Class, Side};
 
-use super::comparison::{Comparison, Route};
 use super::resynchronizers::{NO_WILDCARDS, Resynchronizer, is_for_one_way};
 use super::{Question, Tolerance};
 

@@ -5,28 +5,23 @@
 
 mod building;
 mod classify;
-mod comparison;
 mod counters;
 mod diff;
-mod directions;
-mod flags;
 mod lowering;
 mod reduction;
 mod resynchronizers;
 mod running;
-mod sampling;
 #[cfg(test)]
 mod tests;
 
 pub use diff::DiffOptions;
-use diff::{Lister, Sought};
 use lowering::Lowered;
 use resync_engine::budget::Budget;
 use resync_engine::context::Context;
+use resync_engine::diff::{Lister, Sought};
 use resync_engine::outcome::{Outcome, Unknown};
 use resync_machines::error::{Error, ErrorKind};
 use resync_machines::terms::{Cause, Class};
-pub(crate) use sampling::are_few;
 
 use crate::answer::{Answer, Stats};
 use crate::machine::Machine;

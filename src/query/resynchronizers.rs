@@ -4,6 +4,7 @@ use itertools::Itertools;
 use resync_engine::budget::Budget;
 use resync_engine::oneway::rational::{Projection, Rational};
 use resync_engine::oneway::widening::widen;
+use resync_engine::regular::markers::refuse_markers;
 use resync_engine::regular::patterns::Numbered;
 use resync_engine::regular::sources::{Boundedness, OwnLetters, boundedness};
 use resync_engine::regular::{reduction, translation, traversal};
@@ -25,26 +26,6 @@ use crate::machine::Machine;
 pub const NO_WILDCARDS: &str = "wildcards need one-way machines and rational resynchronizers";
 
 const COUNTS: &str = "a Parikh resynchronizer counts, which no transducer can follow";
-
-pub const MARKERS: [&str; 2] = ["⊢", "⊣"];
-
-pub fn is_marker(name: &str) -> bool {
-    MARKERS.contains(&name)
-}
-
-/// In a regular resynchronizer, `⊢` and `⊣` name the end markers, so no input letter may have those names.
-pub fn refuse_markers<'n>(
-    machine: &machine::Machine,
-    mut letters: impl Iterator<Item = &'n str>,
-) -> Result<(), Error> {
-    match letters.find(|name| is_marker(name)) {
-        Some(name) => Err(machine.error(
-            ErrorKind::Unsupported,
-            format!("it reads a letter named {name}, which in a regular resynchronizer is an end marker"),
-        )),
-        None => Ok(()),
-    }
-}
 
 /// A resynchronizer that is known to preserve input and output, and unless it counts, to be bounded.
 pub enum Resynchronizer<'a> {
@@ -87,18 +68,18 @@ impl<'a> Resynchronizer<'a> {
     }
 
     fn bounded(machine: &machine::Machine, regular: &'a Regular, meter: &mut Meter) -> Result<Self, Error> {
-        let own = OwnLetters::of(regular)?;
-        let many = match boundedness(regular, &own, meter)? {
+        let letters = OwnLetters::of(regular)?;
+        let many = match boundedness(regular, &letters, meter)? {
             Boundedness::Bounded(most) => return Ok(Resynchronizer::Regular(regular, most)),
             Boundedness::Unbounded(many) => many,
         };
         let (cells, target) = many.member(3);
-        let input = own
+        let input = letters
             .symbols
             .spell(&cells.iter().map(|cell| cell.0).filter(|symbol| symbol.is_letter()).collect_vec());
         let message = format!(
             "this resynchronizer is not bounded: on the input {input:?}, the letter {:?} may move to position {target} from three sources or more, and longer inputs have any number; `classify` shows them",
-            own.symbols.name(many.kind.0)
+            letters.symbols.name(many.kind.0)
         );
         let mut error = machine.error(ErrorKind::UnboundedResynchronizer, message);
         error.input = Some(input.into());

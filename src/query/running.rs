@@ -8,6 +8,7 @@ use resync_engine::context::Context;
 use resync_engine::counter::intersection::{self, Intersected, intersect};
 use resync_engine::counter::parikh::{accepting_run, on_word};
 use resync_engine::counter::{least_run, reachable};
+use resync_engine::diff::NO_LIGHTEST;
 use resync_engine::replay::lightest::Runs;
 use resync_engine::replay::run::{Distinct, Listing, run};
 use resync_engine::replay::twoway::TwoWay;
@@ -24,7 +25,6 @@ use resync_machines::kinds::weights::{Amount, Weighed, decimal, weighted_letter_
 use resync_machines::limits::Meter;
 use resync_machines::machine::Body;
 
-use super::diff::NO_LIGHTEST;
 use crate::answer::{Configuration, Outputs, Trace, sum_of};
 use crate::machine::Machine;
 
@@ -133,11 +133,15 @@ impl Machine {
                 .as_written()
                 .map(|transducer| (&transducer.parts.symbols, transducer.input_letters()))?,
         };
-        let names: hashbrown::HashSet<&str> =
-            letters.iter().filter(|&&own| symbols.set(own).is_none()).map(|&own| symbols.name(own)).collect();
-        let in_sets = Ranges::union(letters.iter().filter_map(|&own| symbols.set(own)));
-        let is_known =
-            |piece: &str| names.contains(piece) || character(piece).is_some_and(|own| in_sets.contains(own));
+        let names: hashbrown::HashSet<&str> = letters
+            .iter()
+            .filter(|&&letter| symbols.set(letter).is_none())
+            .map(|&letter| symbols.name(letter))
+            .collect();
+        let in_sets = Ranges::union(letters.iter().filter_map(|&letter| symbols.set(letter)));
+        let is_known = |piece: &str| {
+            names.contains(piece) || character(piece).is_some_and(|letter| in_sets.contains(letter))
+        };
         let text = if ["ε", "_"].contains(&text) && !is_known(text) { "" } else { text };
         let lengths: Vec<usize> = names.iter().map(|name| name.len()).unique().sorted().rev().collect();
         // For each offset, the fewest foreign characters in the rest, and the first piece of such a split.
@@ -196,17 +200,17 @@ impl Machine {
                     trace.accepted = Some(trace.sum.is_some());
                 }
             }
-            Body::Intersection(own) if own.groups.len() != 1 => {
+            Body::Intersection(automata) if automata.groups.len() != 1 => {
                 return Err(self.0.error(
                     ErrorKind::Usage,
-                    format!("one word is run, and its automata read {}", own.groups.len()),
+                    format!("one word is run, and its automata read {}", automata.groups.len()),
                 ));
             }
-            Body::Intersection(own) => {
+            Body::Intersection(automata) => {
                 let letters =
                     input.iter().flat_map(|text| text.as_ref().chars()).map(u32::from).collect_vec();
                 if let Intersected::Accepts(found) =
-                    intersect(&intersection::on_word(own, &letters, context)?, context)?
+                    intersect(&intersection::on_word(automata, &letters, context)?, context)?
                 {
                     (trace.accepted, trace.sum) = (Some(true), Some(found.values));
                 }

@@ -388,7 +388,7 @@ impl Flag {
         match self.scope {
             Scope::Everywhere | Scope::Reading => true,
             Scope::Commands(commands) => commands.contains(&command),
-            Scope::OperandOf(own) => own == command,
+            Scope::OperandOf(owner) => owner == command,
         }
     }
 

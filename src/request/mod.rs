@@ -22,16 +22,14 @@ mod numbering;
 mod options;
 mod pictures;
 #[doc(hidden)]
+pub mod reply;
+#[doc(hidden)]
 pub mod response;
 mod restricting;
-#[doc(hidden)]
-pub mod retained;
 #[doc(hidden)]
 pub mod schema;
 mod source;
 mod supervisor;
-
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub use command::Command;
 #[doc(hidden)]
@@ -41,7 +39,6 @@ pub use options::{Options, Target};
 pub use response::{Response, Status};
 use resync_engine::budget::Budget;
 use resync_machines::error::{Error, ErrorKind};
-use resync_machines::terms::Cause;
 #[doc(hidden)]
 pub use resync_machines::text::printable;
 pub use source::Source;
@@ -67,11 +64,16 @@ impl Request {
     }
 
     /// Does the work under `budget`, which [`Options::budget`] makes. No file is saved until the response is
-    /// delivered. A panic becomes an error whose cause is [`Cause::Fault`].
+    /// delivered. A panic becomes an error whose cause is [`Cause::Fault`](crate::Cause::Fault).
     pub fn answer(&self, budget: &Budget) -> Result<Response, Error> {
+        supervisor::unless_panicking(|| self.reply(budget)?.printed(&self.options, budget))
+    }
+
+    /// The same work, for a program that takes values in place of what is printed.
+    #[doc(hidden)]
+    pub fn reply(&self, budget: &Budget) -> Result<reply::Reply, Error> {
         self.command.check_count(self.machines.len())?;
-        catch_unwind(AssertUnwindSafe(|| execute::execute(self, budget)))
-            .unwrap_or_else(|_| Err(Error::exhausted(Cause::Fault, "a bug in resync ended the work")))
+        execute::execute(self, budget)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Pynini numbers the letters of its strings, where other toolkits name them. A program may hand over both sorts at
+//! Pynini numbers the letters of its strings, where other toolkits name them. A request may have both sorts at
 //! once, and then the letter 97 must be the letter `a`.
 
 use std::ops::Range;
@@ -39,12 +39,22 @@ pub fn set_labels(machine: &mut Machine, labels: Option<Labels>) {
 pub fn align(machines: &mut [&mut Machine]) -> Result<(), Error> {
     let coding = |machine: &Machine| machine.0.labels.filter(|_| numbers(machine).is_some());
     let widest =
-        machines.iter().filter_map(|machine| coding(machine)).max_by_key(|&own| own == Labels::Unicode);
+        machines.iter().filter_map(|machine| coding(machine)).max_by_key(|&labels| labels == Labels::Unicode);
     let Some(labels) = widest else { return Ok(()) };
-    if machines.iter().any(|machine| machine.0.as_written().is_ok() && numbers(machine).is_none()) {
+    // A machine with labels may have a few names among its numbers.
+    let coded =
+        machines.iter().filter(|machine| coding(machine).is_some()).filter_map(|machine| numbers(machine));
+    let coded: Vec<String> =
+        coded.flatten().filter(|&number| number >= 10).map(|number| number.to_string()).collect();
+    let names_symbols = |machine: &&mut Machine| {
+        let Ok(transducer) = machine.0.as_written() else { return false };
+        let shares_a_label = coded.iter().any(|name| transducer.parts.symbols.find(name).is_some());
+        numbers(machine).is_none() && !(machine.0.labels.is_some() && shares_a_label)
+    };
+    if machines.iter().any(names_symbols) {
         for machine in machines {
-            if let Some(own) = coding(machine) {
-                name_by_text(Arc::make_mut(&mut machine.0), own)?;
+            if let Some(labels) = coding(machine) {
+                name_by_text(Arc::make_mut(&mut machine.0), labels)?;
             }
             set_labels(machine, None);
         }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use resync_encodings::Encoding;
 use resync_engine::budget::Budget;
 use resync_engine::operations::Tape;
-use resync_formats::Dialect;
+use resync_formats::{Dialect, Format};
 use resync_machines::error::Error;
 use resync_machines::terms::Class;
 
@@ -59,9 +59,6 @@ pub struct Options {
     pub tapes: Vec<Tape>,
     /// No flag: the output goes to a terminal that shows colours.
     pub is_coloured: bool,
-    /// No flag: a host program asks, and the response retains values for it.
-    #[doc(hidden)]
-    pub retains: bool,
 }
 
 /// What `convert` prints.
@@ -88,6 +85,21 @@ impl Options {
             Some(folder) => budget.with_dump(folder),
             None => Ok(budget),
         }
+    }
+
+    /// That of a machine where no flag names one.
+    pub(super) fn default_format(&self) -> Format {
+        if self.json { Format::Json } else { Format::Text }
+    }
+
+    /// That of `--to`.
+    pub(super) fn asked_format(&self) -> Option<Format> {
+        self.format.map(|target| match target {
+            Target::Json => Format::Json,
+            Target::Text => Format::Text,
+            Target::Att => Format::Att(self.reader.or(self.reading.dialect).unwrap_or(Dialect::Hfst)),
+            Target::Symbols => Format::SymbolTable,
+        })
     }
 
     pub(super) fn read_options(&self, budget: &Budget) -> Result<ReadOptions, Error> {

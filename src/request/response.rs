@@ -11,7 +11,6 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::json::id_of;
-use super::retained::Retained;
 use crate::prose::advice;
 
 /// The exit status of the command.
@@ -46,10 +45,12 @@ pub fn as_text(text: impl FnOnce() -> String + Send + 'static) -> Printer {
 }
 
 pub fn as_json(value: impl Serialize + Send + 'static) -> Printer {
-    Box::new(move |output| {
-        serde_json::to_writer(&mut *output, &value)?;
-        writeln!(output)
-    })
+    Box::new(move |output| write_json(&value, output))
+}
+
+pub fn write_json(value: &impl Serialize, output: &mut dyn Write) -> io::Result<()> {
+    serde_json::to_writer(&mut *output, value)?;
+    writeln!(output)
 }
 
 /// An answer in JSON.
@@ -84,14 +85,13 @@ pub struct Response {
     pub output: Option<Printer>,
     #[doc(hidden)]
     pub files: Vec<(PathBuf, Printer)>,
-    #[doc(hidden)]
-    pub retained: Retained,
 }
 
 impl Response {
     /// `result` with its files saved. An error, be it in `result` or in the saving, becomes the response.
     pub fn delivered(result: Result<Response, Error>, json: bool) -> Response {
-        result.and_then(Response::save_files).unwrap_or_else(|error| Response::of_error(&error, json))
+        let saved = |mut response: Response| save(std::mem::take(&mut response.files)).map(|()| response);
+        result.and_then(saved).unwrap_or_else(|error| Response::of_error(&error, json))
     }
 
     /// Writes what goes to standard output.
@@ -125,16 +125,14 @@ impl Response {
         };
         Response { status, messages, output, ..Response::default() }
     }
+}
 
-    #[doc(hidden)]
-    pub fn save_files(mut self) -> Result<Response, Error> {
-        for (path, print) in self.files.drain(..) {
-            write_whole(&path, print).map_err(|error| {
-                Error::new(ErrorKind::Io, error.to_string()).in_file(&path.display().to_string())
-            })?;
-        }
-        Ok(self)
-    }
+pub fn save(files: Vec<(PathBuf, Printer)>) -> Result<(), Error> {
+    files.into_iter().try_for_each(|(path, print)| {
+        write_whole(&path, print).map_err(|error| {
+            Error::new(ErrorKind::Io, error.to_string()).in_file(&path.display().to_string())
+        })
+    })
 }
 
 /// Leaves either the old file or all of the new one. Devices, pipes and links are written in place.

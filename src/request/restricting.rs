@@ -7,7 +7,7 @@ use resync_machines::error::Error;
 use resync_machines::forms::inputs::{Keep, Restricted};
 use resync_machines::text::any_of;
 
-use super::retained::Unaccepted;
+use super::reply::Unaccepted;
 use super::{Options, Source, numbering, usage};
 use crate::machine::{Inputs, Machine, ReadOptions};
 
@@ -28,7 +28,7 @@ impl Options {
                 return Err(usage("--domain and --except need two transducers"));
             };
             let (name, mut inputs) = source.load_inputs(reading, budget)?;
-            if let Some(acceptor) = inputs.machine_mut().filter(|_| self.retains) {
+            if let Some(acceptor) = inputs.machine_mut() {
                 numbering::align(&mut [left, right, acceptor])?;
             }
             // The letters have been spelled out by then, and without the bits that only this automaton has.
@@ -54,7 +54,7 @@ impl Options {
             notes.push(note);
             if keep == Keep::Inside {
                 of_domain = unaccepted(&name, &inputs, &restricted);
-                notes.extend(of_domain.iter().map(|own| own.note.clone()));
+                notes.extend(of_domain.iter().map(|found| found.note.clone()));
             }
             [*left, *right] = restricted.map(|Restricted { mut machine, .. }| {
                 machine.restriction += &clause;
@@ -66,11 +66,13 @@ impl Options {
 }
 
 fn unaccepted(name: &str, inputs: &Inputs, pair: &[Restricted; 2]) -> Option<Unaccepted> {
-    let is_all = pair.iter().all(|own| own.machine.as_written().is_ok_and(|own| own.parts.finals.is_empty()));
+    let is_all = pair
+        .iter()
+        .all(|side| side.machine.as_written().is_ok_and(|written| written.parts.finals.is_empty()));
     let what = if is_all {
         format!("anything of {name}, so nothing is compared")
     } else {
-        let is_lost = |(place, _): &(usize, _)| pair.iter().all(|own| !own.kept_words.contains(place));
+        let is_lost = |(place, _): &(usize, _)| pair.iter().all(|side| !side.kept_words.contains(place));
         let lost = inputs.words()?.iter().enumerate().filter(is_lost).map(|(_, word)| word).collect_vec();
         (!lost.is_empty()).then(|| format!("{} of {name}", any_of(lost.into_iter())))?
     };

@@ -38,8 +38,10 @@ pub fn answer() -> Schema {
         only("error", generator.subschema_for::<Error>()),
     ];
     // The objects with a `kind` allow no other keys, so they must allow the one that `serve` adds.
-    let properties =
-        generator.definitions_mut().values_mut().filter_map(|own| own.get_mut("properties")?.as_object_mut());
+    let properties = generator
+        .definitions_mut()
+        .values_mut()
+        .filter_map(|definition| definition.get_mut("properties")?.as_object_mut());
     for properties in properties.filter(|properties| properties.contains_key("kind")) {
         properties.insert("id".to_owned(), true.into());
     }

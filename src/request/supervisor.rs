@@ -61,9 +61,13 @@ pub fn supervise_in_place<T>(
         }
     })?;
     let (budget, is_over) = &*shared;
-    let result = catch_unwind(AssertUnwindSafe(|| work(budget))).unwrap_or_else(|_| Err(crashed()));
+    let result = unless_panicking(|| work(budget));
     *is_over.lock().unwrap_or_else(PoisonError::into_inner) = true;
     result
+}
+
+pub fn unless_panicking<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(crashed()))
 }
 
 fn spawn(work: impl FnOnce() + Send + 'static) -> Result<(), Error> {

@@ -228,6 +228,19 @@ fn sets_of_inputs_keep_the_meaning_of_sets_of_letters() {
 }
 
 #[test]
+fn a_label_is_its_letter_beside_a_machine_that_names_its_symbols() {
+    let folder = Folder::new()
+        .with("numbered", "0\t1\t97\t97\n1\n")
+        .with("tagged", "0\t1\t97\t97\n0\t1\t97\t<tag>\n1\n")
+        .with("named", "initial p\nfinal q\np -> q : a | a\n");
+    assert_eq!(folder.run("equiv numbered named").status, 1);
+    assert_eq!(folder.run("equiv numbered named --labels bytes").status, 0);
+    let request = json!({"command": "equiv", "machines": [{"file": "numbered"}, {"file": "named"}], "options": {"labels": "bytes"}});
+    assert_eq!(folder.piped("serve", &format!("{request}\n")).json()["verdict"], "yes");
+    assert_eq!(folder.run("subset numbered tagged --labels bytes --from openfst").status, 0);
+}
+
+#[test]
 fn labels_show_as_text() {
     let chain = |bytes: &[u8]| {
         bytes

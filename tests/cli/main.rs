@@ -15,6 +15,7 @@ mod pictures;
 mod prose;
 mod proving;
 mod ranges;
+mod refinement;
 mod resynchronizers;
 mod serve;
 mod streaming;

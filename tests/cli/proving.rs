@@ -56,6 +56,18 @@ fn counting_is_handed_over() {
     }
 }
 
+#[test]
+fn an_encoding_that_is_not_used_says_so() {
+    for (question, encoding) in itertools::iproduct!(
+        ["equiv twice twice-late", "subset twice twice --origin", "subset steady steady --traversal 1"],
+        ["pdr", "eager", "sat"].into_iter().filter(is_at_hand)
+    ) {
+        let stats = &Folder::new().json(&format!("{question} --encoding {encoding}"))["stats"];
+        assert!(stats["solver_calls"] == 0 && stats["handed_over"].is_string(), "{question}: {stats}");
+    }
+    assert!(Folder::new().json("equiv twice twice-late")["stats"]["handed_over"].is_null());
+}
+
 /// For each query with this `header` that was answered, whether `command` finds it safe, which must be as noted.
 fn safeties(folder: &Path, header: &str, noted_if_safe: &str, command: impl Fn(&Path) -> bool) -> Vec<bool> {
     let mut files: Vec<_> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();

@@ -5,6 +5,8 @@
 //! is rejected for good, or the cap rises to what it needs. And the loops of that word are tried as a
 //! family that no cap serves.
 
+use std::ops::ControlFlow::{Break, Continue};
+
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::forms::letters::{Draft, Step};
 use resync_machines::forms::origin::OriginGraph;
@@ -14,6 +16,7 @@ use resync_machines::limits::{Meter, Metered, Stop};
 use super::capped::{Capped, least_run};
 use super::coarse::Coarse;
 use crate::context::Context;
+use crate::search::deepening::{Interval, bisect, deepen};
 use crate::search::lookahead::Indexed;
 use crate::search::pumping::{Family, Measured, Piece, Tried, candidates, measured, unpumped};
 use crate::search::system::unmatched_run_by_either;
@@ -32,65 +35,54 @@ pub struct Search<'a> {
     pub tried: Tried,
 }
 
-enum Probe {
-    Works,
-    Needs(Vec<Symbol>),
-    Rejects(Vec<Symbol>),
-}
-
 impl<'a> Search<'a> {
     pub fn new(oca: &'a Oca) -> Self {
         Search { oca, need: 0, tried: Tried::default() }
     }
 
     pub fn run(&mut self, context: &mut Context) -> Result<Boundedness, Stop> {
-        let words = all_words(self.oca, context)?;
-        let (mut cap, mut failures) = (0, 0);
-        loop {
-            match self.probe(&words, cap, context)? {
-                Probe::Works => break,
-                Probe::Rejects(word) => return Ok(Boundedness::Rejects(word)),
-                Probe::Needs(word) if failures + 1 >= CAPS_BEFORE_FAMILIES => {
-                    let slice = STEPS_FOR_FAMILIES.max(context.steps());
-                    match context.with_slice(slice, |context| self.family_in(&word, failures, context)) {
-                        Ok(Some(answer)) => return Ok(answer),
-                        Err(stop) if stop != Stop::Slice && !stop.is_local() => return Err(stop),
-                        _ => {}
-                    }
+        let (oca, words, mut failures) = (self.oca, all_words(self.oca, context)?, 0);
+        let rejected = |cap: u64, context: &mut Context| {
+            context.announce(format!("searching with the counter capped at {cap}"));
+            let run = unmatched_run_by_either(&words, || Capped::new(oca, cap), cap, context)?;
+            Ok(run.map(|run| OriginGraph::of_run(run).input))
+        };
+        let mut cap = 0;
+        let replay = |cap: &mut u64, word: Vec<Symbol>, context: &mut Context| {
+            if !self.raise_need(&word, *cap, context)? {
+                return Ok(Break(Boundedness::Rejects(word)));
+            }
+            if failures + 1 >= CAPS_BEFORE_FAMILIES {
+                let slice = STEPS_FOR_FAMILIES.max(context.steps());
+                match context.with_slice(slice, |context| self.family_in(&word, failures, context)) {
+                    Ok(Some(answer)) => return Ok(Break(answer)),
+                    Err(stop) if stop != Stop::Slice && !stop.is_local() => return Err(stop),
+                    _ => {}
                 }
-                Probe::Needs(_) => {}
             }
-            (cap, failures) = (self.need.max(cap.saturating_mul(2)), failures + 1);
+            (*cap, failures) = (self.need.max(cap.saturating_mul(2)), failures + 1);
+            Ok(Continue(()))
+        };
+        if let Some(answer) = deepen(&mut cap, context, |cap, context| rejected(*cap, context), replay)? {
+            return Ok(answer);
         }
-        // The need so far is often the answer, so it is the first probe.
-        let mut probe = self.need;
-        while self.need < cap {
-            match self.probe(&words, probe, context) {
-                Ok(Probe::Works) => cap = probe,
-                Ok(Probe::Needs(_)) => {}
-                Ok(Probe::Rejects(_)) => return Err(Stop::Fault),
-                Err(stop) if stop.is_failure() => return Err(stop),
-                Err(_) => break,
-            }
-            probe = self.need.midpoint(cap);
-        }
-        Ok(Boundedness::Bounded { cap, is_least: self.need == cap })
+        let Interval { lower, upper } =
+            bisect(Interval { lower: self.need, upper: cap }, |cap, interval| {
+                match rejected(cap, context)? {
+                    None => interval.upper = cap,
+                    Some(word) if self.raise_need(&word, cap, context)? => interval.lower = self.need,
+                    Some(_) => return Err(Stop::Fault),
+                }
+                Ok(())
+            })?;
+        Ok(Boundedness::Bounded { cap: upper, is_least: lower == upper })
     }
 
-    fn probe(&mut self, words: &Indexed, cap: u64, context: &mut Context) -> Result<Probe, Stop> {
-        context.announce(format!("searching with the counter capped at {cap}"));
-        let Some(run) = unmatched_run_by_either(words, || Capped::new(self.oca, cap), cap, context)? else {
-            return Ok(Probe::Works);
-        };
-        let word = OriginGraph::of_run(run).input;
-        match self.peak_on(&word, context)? {
-            None => Ok(Probe::Rejects(word)),
-            Some(peak) if peak <= cap => Err(Stop::Fault),
-            Some(peak) => {
-                self.need = self.need.max(peak);
-                Ok(Probe::Needs(word))
-            }
-        }
+    /// Replays a `word` that is rejected under `cap`. False if it is rejected for good.
+    fn raise_need(&mut self, word: &[Symbol], cap: u64, context: &mut Context) -> Result<bool, Stop> {
+        let Some(peak) = self.peak_on(word, context)? else { return Ok(false) };
+        self.need = self.need.max(peak);
+        if peak > cap { Ok(true) } else { Err(Stop::Fault) }
     }
 
     fn peak_on(&self, word: &[Symbol], context: &mut Context) -> Result<Option<u64>, Stop> {

@@ -1,6 +1,5 @@
 //! The procedures for one-way transducers.
 
-pub mod differences;
 pub mod drifting;
 pub mod lengths;
 pub mod rational;

@@ -3,6 +3,7 @@
 pub mod blocks;
 pub mod compiled;
 pub mod inclusion;
+pub mod markers;
 pub mod patterns;
 pub mod reduction;
 pub mod replay;

@@ -6,6 +6,7 @@
 pub mod agreement;
 mod antichain;
 pub mod bisimulation;
+pub mod deepening;
 pub mod delay;
 pub mod difference;
 pub mod domain;

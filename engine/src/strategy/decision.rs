@@ -183,6 +183,12 @@ impl LowerBound {
         }
     }
 
+    pub fn raise_to(&mut self, other: LowerBound) {
+        if other.value > self.value {
+            *self = other;
+        }
+    }
+
     /// A clause for the reason of an unknown; empty if nothing is ruled out.
     pub fn describe(&self, measure: Measure) -> String {
         if self.value == 0 {

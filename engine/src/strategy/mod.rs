@@ -30,3 +30,10 @@ pub enum Goal<'a> {
     /// The same, proved in a way that yields a resynchronizer of this class.
     Resynchronizer(Class),
 }
+
+impl Goal<'_> {
+    /// May two runs be so far apart?
+    pub fn allows(self, distance: u64) -> bool {
+        !matches!(self, Goal::Within(_, bound) if distance > bound)
+    }
+}

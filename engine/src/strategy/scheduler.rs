@@ -4,6 +4,8 @@
 //!
 //! What the first round leaves open is hard, and is worth a second thread. The strategies are then dealt to two
 //! workers, each with its own copy of the problem. The one that decides in fewer steps wins.
+//!
+//! A strategy may have a schedule of its own. That ends with the round in which it has used up the strategy's slice.
 
 use std::ops::Range;
 use std::sync::atomic::AtomicU64;
@@ -16,10 +18,12 @@ use crate::context::Context;
 use crate::threads::join;
 use crate::tuning::GROWTH_PER_ROUND;
 
-/// A way to settle problems of the type `P`.
-pub trait Strategy<P>: Send {
+pub type Strategies<'s, P, D = Decision> = Vec<Box<dyn Strategy<P, D> + 's>>;
+
+/// A way to settle problems of the type `P`, with a decision of the type `D`.
+pub trait Strategy<P, D = Decision>: Send {
     /// Works until it has a result, or fails with [`Stop::Slice`].
-    fn turn(&mut self, problem: &mut P, context: &mut Context) -> Result<Status, Stop>;
+    fn turn(&mut self, problem: &mut P, context: &mut Context) -> Result<Status<D>, Stop>;
 
     /// The round of its first turn, from 0.
     fn first_round(&self) -> u32 {
@@ -30,6 +34,14 @@ pub trait Strategy<P>: Send {
     fn worker(&self) -> Worker {
         Worker::Main
     }
+
+    /// Those that take its place once it has ended without a decision.
+    fn successors<'s>(&self, _: &P) -> Strategies<'s, P, D>
+    where
+        P: 's,
+    {
+        Vec::new()
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,116 +51,148 @@ pub enum Worker {
     Helper,
 }
 
-// A turn returns one, so its size is of no account.
-#[allow(clippy::large_enum_variant)]
-pub enum Status {
-    Decided(Decision),
-    /// It has nothing to do until another strategy has got further.
+pub enum Status<D = Decision> {
+    Decided(D),
+    /// It has nothing to do until more is known of the problem.
     Waiting,
     /// It can show nothing more.
     Finished,
 }
 
-struct Entry<'s, P> {
-    strategy: Box<dyn Strategy<P> + 's>,
+struct Entry<'s, P, D> {
+    strategy: Box<dyn Strategy<P, D> + 's>,
     has_run_out_of_memory: bool,
 }
 
+impl<'s, P, D> Entry<'s, P, D> {
+    fn new(strategy: Box<dyn Strategy<P, D> + 's>) -> Self {
+        Entry { strategy, has_run_out_of_memory: false }
+    }
+}
+
 /// The first decision of one of `strategies`, which take their turns in that order.
-pub fn schedule<'s, P: Clone + Send>(
-    strategies: Vec<Box<dyn Strategy<P> + 's>>,
+pub fn schedule<'s, P: Clone + Send + 's, D: Send>(
+    strategies: Strategies<'s, P, D>,
     problem: &mut P,
     first_slice: u64,
     context: &mut Context,
-) -> Result<Decision, Stop> {
-    // A strategy that is alone need not stop, and so never starts afresh.
-    let slice = if strategies.len() == 1 { u64::MAX } else { first_slice };
-    let entries = strategies.into_iter().map(|strategy| Entry { strategy, has_run_out_of_memory: false });
-    let mut main =
-        Rounds { entries: entries.collect(), slice, last_stop: Stop::Unable(Inability::NoMethodLeft) };
+) -> Result<D, Stop> {
+    let mut main = Rounds {
+        // A strategy that is alone need not stop, and so never starts afresh.
+        slice: if strategies.len() == 1 { context.slice() } else { first_slice },
+        entries: strategies.into_iter().map(Entry::new).collect(),
+        allowance: context.slice(),
+        last_stop: Stop::Unable(Inability::NoMethodLeft),
+    };
     match main.play(0..1, problem, context) {
-        Err(Stop::Slice) => {}
+        Err(Stop::Slice) if main.allowance > 0 => {}
         decided => return decided,
     }
-    let is_helper = |entry: &Entry<P>| entry.strategy.worker() == Worker::Helper;
+    let is_helper = |entry: &Entry<P, D>| entry.strategy.worker() == Worker::Helper;
     if main.entries.iter().all(is_helper) || !main.entries.iter().any(is_helper) {
         return main.play(LATER_ROUNDS, problem, context);
     }
     let helper = Rounds { entries: main.entries.extract_if(.., |entry| is_helper(entry)).collect(), ..main };
-    race([main, helper], problem, context)
+    let mut copy = problem.clone();
+    let play = |(mut rounds, problem): (Rounds<P, D>, &mut P), context: &mut Context| {
+        rounds.play(LATER_ROUNDS, problem, context)
+    };
+    // A failure, else a limit, else what ended the main worker.
+    let rank = |stop: &Stop| (!stop.is_failure(), matches!(stop, Stop::Unable(_)));
+    race((main, problem), Some((helper, &mut copy)), context, play, Result::is_ok).unwrap_or_else(|ends| {
+        Err(ends.into_iter().filter_map(Result::err).min_by_key(rank).unwrap_or(Stop::Fault))
+    })
 }
 
 const LATER_ROUNDS: Range<u32> = 1..u32::MAX;
 
-fn race<P: Clone + Send>(
-    [main, helper]: [Rounds<P>; 2],
-    problem: &mut P,
+/// Does the `work` for each entrant on a thread of its own, with the present slice. Of the results that are decisive,
+/// the one of fewer steps wins, and only its steps count. If there is none, the error has them all.
+pub fn race<E: Send, T: Send>(
+    first: E,
+    second: Option<E>,
     context: &mut Context,
-) -> Result<Decision, Stop> {
-    let (budget, outer, steps, cutoff) =
-        (context.budget, context.race, context.steps(), AtomicU64::new(u64::MAX));
-    let work = |mut rounds: Rounds<P>, problem: &mut P, offset: usize| {
-        let (mut context, thread) = (Context::new(budget), outer.map_or(0, |race| race.thread) + offset);
+    work: impl Fn(E, &mut Context) -> T + Sync,
+    is_decisive: fn(&T) -> bool,
+) -> Result<T, Vec<T>> {
+    let (budget, outer, started, slice) = (context.budget, context.race, context.steps(), context.slice());
+    let cutoff = AtomicU64::new(u64::MAX);
+    let run = |entrant: E, place: usize| {
+        let (mut context, thread) =
+            (Context::new(budget), outer.map_or(place, |race| race.thread + 2 * place));
         context.race = Some(Race { thread, cutoff: &cutoff, outer_cutoff: outer.map(|race| race.cutoff) });
-        context.advance_to(steps);
-        let result = rounds.play(LATER_ROUNDS, problem, &mut context);
+        context.advance_to(started);
+        let result = context.with_slice(slice, |context| work(entrant, context));
         context.announce(String::new());
-        if result.is_ok() {
+        if is_decisive(&result) {
             cutoff.fetch_min(context.steps(), Relaxed);
         }
-        (result, context.steps(), context.usage)
+        (result, context.steps() - started, context.usage)
     };
-    let mut copy = problem.clone();
-    let (own, other) = join(|| work(main, problem, 0), || work(helper, &mut copy, 2));
-    [&own, &other].into_iter().for_each(|(.., usage)| context.usage.absorb(usage));
-    // A decision, and the earlier one; else a failure; else a limit; else what ended the main worker.
-    let rank = |(result, steps, _): &(Result<Decision, Stop>, u64, _)| match result {
-        Ok(_) => (0, *steps),
-        Err(stop) => (if stop.is_failure() { 1 } else { 2 + u8::from(matches!(stop, Stop::Unable(_))) }, 0),
+    let mut results: Vec<_> = match second {
+        Some(second) => <[_; 2]>::from(join(|| run(first, 0), || run(second, 1))).into(),
+        None => vec![run(first, 0)],
     };
-    let (result, steps, _) = if rank(&other) < rank(&own) { other } else { own };
-    context.advance_to(steps);
-    result
+    results.iter().for_each(|(.., usage)| context.usage.absorb(usage));
+    let decisive = results.extract_if(.., |(result, ..)| is_decisive(result));
+    if let Some((result, steps, _)) = decisive.min_by_key(|&(_, steps, _)| steps) {
+        context.advance_to(started + steps);
+        return Ok(result);
+    }
+    context.advance_to(started + results.iter().map(|&(_, steps, _)| steps).sum::<u64>());
+    Err(results.into_iter().map(|(result, ..)| result).collect())
 }
 
 /// The strategies of one worker.
-struct Rounds<'s, P> {
-    entries: Vec<Entry<'s, P>>,
+struct Rounds<'s, P, D> {
+    entries: Vec<Entry<'s, P, D>>,
     slice: u64,
+    /// What is left of the slice in which the whole schedule runs. A turn costs no more than its own slice.
+    allowance: u64,
     /// What last ended a strategy.
     last_stop: Stop,
 }
 
-impl<P> Rounds<'_, P> {
-    /// Fails with [`Stop::Slice`] if the `rounds` end while some strategy is busy.
-    fn play(&mut self, rounds: Range<u32>, problem: &mut P, context: &mut Context) -> Result<Decision, Stop> {
+impl<'s, P: 's, D> Rounds<'s, P, D> {
+    /// Fails with [`Stop::Slice`] if the `rounds` or the allowance end while some strategy is busy.
+    fn play(&mut self, rounds: Range<u32>, problem: &mut P, context: &mut Context) -> Result<D, Stop> {
         for round in rounds {
-            let mut is_any_busy = false;
-            for mut entry in std::mem::take(&mut self.entries) {
+            let (mut is_any_busy, mut due) = (false, std::mem::take(&mut self.entries));
+            due.reverse();
+            while let Some(mut entry) = due.pop() {
+                let started = context.steps();
                 let status = if round < entry.strategy.first_round() {
                     Err(Stop::Slice)
                 } else {
-                    context.with_slice(self.slice, |context| entry.strategy.turn(problem, context))
+                    context.with_fresh_slice(self.slice, |context| entry.strategy.turn(problem, context))
                 };
+                self.allowance = self.allowance.saturating_sub(self.slice.min(context.steps() - started));
                 is_any_busy |= status.is_err();
                 match status {
                     Ok(Status::Decided(decision)) => return Ok(decision),
-                    Ok(Status::Finished) => {}
-                    Ok(Status::Waiting) | Err(Stop::Slice) => self.entries.push(entry),
-                    Err(stop) if stop.is_local() => {
-                        self.last_stop = stop;
-                        // Its tables are freed. It gets one more turn, as the memory may have gone to another thread.
-                        if matches!(stop, Stop::Memory { .. }) && !entry.has_run_out_of_memory {
-                            self.entries.push(Entry { has_run_out_of_memory: true, ..entry });
-                        }
+                    Ok(Status::Waiting) | Err(Stop::Slice) => {
+                        self.entries.push(entry);
+                        continue;
                     }
+                    // Its tables are freed. It gets one more turn, as the memory may have gone to another thread.
+                    Err(stop @ Stop::Memory { .. }) if !entry.has_run_out_of_memory => {
+                        self.last_stop = stop;
+                        self.entries.push(Entry { has_run_out_of_memory: true, ..entry });
+                        continue;
+                    }
+                    Ok(Status::Finished) => {}
+                    Err(stop) if stop.is_local() => self.last_stop = stop,
                     Err(stop) => return Err(stop),
                 }
+                due.extend(entry.strategy.successors(problem).into_iter().map(Entry::new).rev());
             }
-            if !is_any_busy {
+            if !is_any_busy || self.entries.is_empty() {
                 return Err(self.last_stop);
             }
             self.slice = self.slice.saturating_mul(GROWTH_PER_ROUND);
+            if self.allowance == 0 {
+                break;
+            }
         }
         Err(Stop::Slice)
     }

@@ -4,6 +4,8 @@
 //! containment is one. Either way the least bound is found by bisection, in which each failed probe raises the
 //! lower end to what its witness needs.
 
+use std::ops::ControlFlow;
+
 use resync_machines::alphabet::symbol::Symbols;
 use resync_machines::forms::origin::{Measure, OriginGraph};
 use resync_machines::kinds::regular::Regular;
@@ -20,6 +22,7 @@ use crate::oneway::synthesis::resynchronizer_of;
 use crate::replay::nearest;
 use crate::replay::traversal::wider;
 use crate::replay::twoway::TwoWay;
+use crate::search::deepening::{Interval, bisect, deepen};
 use crate::search::product::{Outputs, compare_outputs};
 use crate::twoway::crossing::Crossings;
 use crate::twoway::synthesis::{self as two_way};
@@ -62,7 +65,7 @@ pub fn synthesize(problem: &mut Problem, method: Method, context: &mut Context) 
         return Synthesis::within_traversal(method, problem.lower_bound(Measure::Traversal));
     }
     context.announce("building the product resynchronizer".to_owned());
-    let (exact, lower, mut method) = match from_product(problem, context) {
+    let (exact, mut lower, mut method) = match from_product(problem, context) {
         // A solver's proof is not replaced by a native one.
         Ok(Some((exact, lower, _)))
             if context.budget.encoding.finds_invariants()
@@ -75,27 +78,22 @@ pub fn synthesize(problem: &mut Problem, method: Method, context: &mut Context) 
         Ok(None) | Err(_) => (None, LowerBound::default(), method),
     };
     let (measure, upper) = bound_of(method).ok_or(Stop::Fault)?;
-    let mut bounds = Bounds { measure, lower, upper };
-    // The lower end is often the answer, so it is the first probe.
-    for is_first in std::iter::once(true).chain(std::iter::repeat(false)) {
-        let learned = problem.lower_bound(measure);
-        learned.witness.iter().for_each(|witness| bounds.lower.raise(learned.value, witness));
-        if bounds.lower.value >= bounds.upper {
-            break;
-        }
-        let probe = if is_first { bounds.lower.value } else { bounds.lower.value.midpoint(bounds.upper) };
-        match problem.decide_for(Goal::Within(measure, probe), context) {
-            Ok(Decision::Holds(proof)) => {
-                (method, bounds.upper) = (proof, bound_of(proof).ok_or(Stop::Fault)?.1)
+    lower.raise_to(problem.lower_bound(measure));
+    let Interval { upper, .. } = bisect(Interval { lower: lower.value, upper }, |bound, interval| {
+        match problem.decide_for(Goal::Within(measure, bound), context)? {
+            Decision::Holds(proof) => {
+                (method, interval.upper) = (proof, bound_of(proof).ok_or(Stop::Fault)?.1)
             }
-            Ok(Decision::Fails(_, found)) => {
-                bounds.lower.raise(found.nearest.ok_or(Stop::Fault)?.distance, &found.graph)
+            Decision::Fails(_, found) => {
+                lower.raise(found.nearest.ok_or(Stop::Fault)?.distance, &found.graph)
             }
-            Ok(_) => return Err(Stop::Fault),
-            Err(stop) if stop.is_failure() => return Err(stop),
-            Err(_) => break,
+            _ => return Err(Stop::Fault),
         }
-    }
+        lower.raise_to(problem.lower_bound(measure));
+        interval.lower = lower.value;
+        Ok(())
+    })?;
+    let bounds = Bounds { measure, lower, upper };
     Ok(Synthesis { method, bounds: Some(bounds), exact })
 }
 
@@ -105,20 +103,22 @@ pub fn least_traversal(
     symbols: &Symbols,
     context: &mut Context,
 ) -> Result<Synthesis, Stop> {
-    let mut lower = LowerBound::default();
-    loop {
+    let (mut lower, mut proof) = (LowerBound::default(), None);
+    let search = |lower: &mut LowerBound, context: &mut Context| {
         let goal = Goal::Within(Measure::Traversal, lower.value);
         match twoway::Problem::new(machines, symbols, goal, context)?.decide(context)? {
-            Decision::Holds(method) => {
-                let bounds = Bounds { measure: Measure::Traversal, upper: lower.value, lower };
-                return Ok(Synthesis { method, bounds: Some(bounds), exact: None });
-            }
-            Decision::Fails(_, found) => {
-                lower.raise(found.nearest.ok_or(Stop::Fault)?.distance, &found.graph)
-            }
-            _ => return Err(Stop::Fault),
+            Decision::Holds(method) => proof = Some(method),
+            Decision::Fails(_, found) => return Ok(Some(found)),
+            _ => {}
         }
-    }
+        Ok(None)
+    };
+    deepen(&mut lower, context, search, |lower, found, _| {
+        lower.raise(found.nearest.ok_or(Stop::Fault)?.distance, &found.graph);
+        Ok(ControlFlow::<()>::Continue(()))
+    })?;
+    let bounds = Bounds { measure: Measure::Traversal, upper: lower.value, lower };
+    Ok(Synthesis { method: proof.ok_or(Stop::Fault)?, bounds: Some(bounds), exact: None })
 }
 
 /// The bound within which `method` proves containment.

@@ -76,7 +76,7 @@ fn assert_proves_origins<S: for<'a> Strategy<Problem<'a>>>(strategy: fn() -> S, 
             }
             Some(Err([input, output])) => {
                 assert_eq!(
-                    [&left, &right].map(|own| own.weight(&word(&input), &word(&output)).is_some()),
+                    [&left, &right].map(|grammar| grammar.weight(&word(&input), &word(&output)).is_some()),
                     [true, false]
                 );
                 "no"

@@ -1,7 +1,6 @@
-//! Iterative deepening of a bound on delay or lag.
-//!
-//! The antichain search runs within the bound. A left run that it cannot match is replayed without one. Either
-//! that run is a counterexample, or it tells what the bound must at least be, and the search starts again there.
+//! The antichain search, under a bound on delay or lag that is deepened.
+
+use std::ops::ControlFlow::{self, Break, Continue};
 
 use resync_machines::forms::letters::Step;
 use resync_machines::forms::origin::OriginGraph;
@@ -10,6 +9,7 @@ use resync_machines::limits::{Metered, Stop};
 use super::Problem;
 use crate::context::Context;
 use crate::replay::nearest;
+use crate::search::deepening::deepen;
 use crate::search::delay::DelayFollower;
 use crate::search::inclusion::{Follower, unmatched_run_with_free_steps};
 use crate::search::lag::LagFollower;
@@ -62,7 +62,7 @@ impl Deepening {
         run: Vec<Step>,
         problem: &mut Problem,
         context: &mut Context,
-    ) -> Result<Option<Status>, Stop> {
+    ) -> Result<ControlFlow<Status>, Stop> {
         let Deepening { view, bound, .. } = *self;
         let upright: Vec<Step> = run
             .iter()
@@ -70,14 +70,14 @@ impl Deepening {
             .collect();
         let graph = OriginGraph::of_run(upright.iter().copied());
         if let Some(status) = problem.refutation(graph.clone(), Method::Bounded(view, bound), context)? {
-            return Ok(Some(status));
+            return Ok(Break(status));
         }
         let right = &problem.right.in_view(view, context)?.machine;
         let replayed = nearest(right, &OriginGraph::of_run(run), view.measure(), context)?;
         let need = replayed.map(|run| run.distance).filter(|&need| need > u64::from(bound));
         problem.raise(view, need.ok_or(Stop::Fault)?, &graph);
-        problem.suspects.push(upright);
-        Ok(None)
+        problem.unmatched.push(upright);
+        Ok(Continue(()))
     }
 }
 
@@ -89,12 +89,12 @@ impl Strategy<Problem<'_>> for Glance {
     fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
         let (left, follower) = (&problem.left.plain, DelayFollower::new(&problem.right.plain, 0));
         let search = |context: &mut Context| unmatched_run_with_free_steps(left, follower, 0, context);
-        match context.outside_slice(|context| context.with_slice(STEPS_FOR_A_GLANCE, search)) {
+        match context.with_fresh_slice(STEPS_FOR_A_GLANCE, search) {
             Ok(None) => Ok(Status::Decided(Decision::Holds(Method::Bounded(View::Delay, 0)))),
             Ok(Some(run)) => {
                 let replay =
                     |context: &mut Context| Deepening::tight(View::Delay).replay(run, problem, context);
-                Ok(context.outside_slice(replay)?.unwrap_or(Status::Finished))
+                Ok(context.outside_slice(replay)?.break_value().unwrap_or(Status::Finished))
             }
             Err(Stop::Slice) => Ok(Status::Finished),
             Err(stop) => Err(stop),
@@ -113,32 +113,31 @@ impl Strategy<Problem<'_>> for Deepening {
         };
         let floor = if problem.wants_low_bounds { 0 } else { self.floor };
         let (left, right) = (problem.left.in_view(view, context)?, problem.right.in_view(view, context)?);
-        loop {
+        let search = |(this, problem): &mut (&mut Self, &mut Problem), context: &mut Context| {
             let need = problem.lower_bounds[view as usize].value;
-            if need > ceiling {
-                return Ok(Status::Finished);
+            if need > u64::from(this.bound) {
+                this.bound = need.max(2 * u64::from(this.bound)).max(floor.into()).min(ceiling) as u32;
             }
-            if need > u64::from(self.bound) {
-                self.bound = need.max(2 * u64::from(self.bound)).max(floor.into()).min(ceiling) as u32;
+            context.announce(format!("searching within {} {}", view.name(), this.bound));
+            match view {
+                View::Lag => this.search(left, || LagFollower::new(right, this.bound), context),
+                _ => this.search(left, || DelayFollower::new(right, this.bound), context),
             }
-            if context.slice() == 0 {
-                return Err(Stop::Slice);
-            }
-            context.announce(format!("searching within {} {}", view.name(), self.bound));
-            let unmatched = match view {
-                View::Lag => self.search(left, || LagFollower::new(right, self.bound), context),
-                _ => self.search(left, || DelayFollower::new(right, self.bound), context),
-            }?;
-            let Some(run) = unmatched else {
-                return Ok(Status::Decided(Decision::Holds(Method::Bounded(view, self.bound))));
-            };
-            if let Some(status) = context.outside_slice(|context| self.replay(run, problem, context))? {
-                return Ok(status);
-            }
+        };
+        let is_hopeless = |problem: &Problem| problem.lower_bounds[view as usize].value > ceiling;
+        if is_hopeless(problem) {
+            return Ok(Status::Finished);
         }
+        let end = deepen(&mut (&mut *self, problem), context, search, |(this, problem), run, context| {
+            Ok(match this.replay(run, problem, context)? {
+                Continue(()) if is_hopeless(problem) => Break(Status::Finished),
+                flow => flow,
+            })
+        })?;
+        Ok(end.unwrap_or(Status::Decided(Decision::Holds(Method::Bounded(view, self.bound)))))
     }
 
-    /// Pumping takes its suspects from the other views.
+    /// Pumping takes its runs from the other views.
     fn worker(&self) -> Worker {
         if self.view == View::InvertedDelay { Worker::Helper } else { Worker::Main }
     }

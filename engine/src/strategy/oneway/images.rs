@@ -5,18 +5,19 @@ use resync_machines::forms::origin::OriginGraph;
 use resync_machines::limits::{Metered, Stop};
 
 use super::Problem;
+use super::pumping::UnboundedLag;
 use crate::context::Context;
 use crate::oneway::unary::Images;
 use crate::strategy::Goal;
 use crate::strategy::decision::{Decision, Method};
-use crate::strategy::scheduler::{Status, Strategy};
+use crate::strategy::scheduler::{Status, Strategies, Strategy};
 use crate::tuning::HEAD_START;
 
 /// The ways to merge and erase letters that are yet to be tried. What it has learned of one lasts from turn to turn.
 #[derive(Default)]
 pub struct ParikhImages(Option<Vec<Images>>);
 
-impl Strategy<Problem<'_>> for ParikhImages {
+impl<'a> Strategy<Problem<'a>> for ParikhImages {
     fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
         context.announce("comparing the Parikh images".to_owned());
         let untried = match &mut self.0 {
@@ -28,9 +29,7 @@ impl Strategy<Problem<'_>> for ParikhImages {
             )?),
         };
         while let Some(images) = untried.last_mut() {
-            let unmatched = images.unmatched_run(context);
-            problem.is_comparing_images = matches!(unmatched, Err(Stop::Slice));
-            let Some(run) = unmatched? else {
+            let Some(run) = images.unmatched_run(context)? else {
                 let is_proof = matches!(problem.goal, Goal::Pairs);
                 return Ok(if is_proof {
                     Status::Decided(Decision::Holds(Method::Images))
@@ -50,5 +49,13 @@ impl Strategy<Problem<'_>> for ParikhImages {
 
     fn first_round(&self) -> u32 {
         HEAD_START
+    }
+
+    /// The images may show a missing pair, so a family waits for them.
+    fn successors<'s>(&self, problem: &Problem<'a>) -> Strategies<'s, Problem<'a>>
+    where
+        'a: 's,
+    {
+        if matches!(problem.goal, Goal::Pairs) { Vec::new() } else { vec![Box::new(UnboundedLag)] }
     }
 }

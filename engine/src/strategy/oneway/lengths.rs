@@ -18,7 +18,8 @@ impl Strategy<Problem<'_>> for IntermediateLengths {
     fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
         let [left, right] = [&problem.left.plain, &problem.right.plain];
         let machines = [&left.machine, &right.machine];
-        if machines.iter().map(|own| own.graph.states()).sum::<usize>() > MOST_STATES_WITH_MERGED_LETTERS
+        if machines.iter().map(|machine| machine.graph.states()).sum::<usize>()
+            > MOST_STATES_WITH_MERGED_LETTERS
             || !write_one_letter(machines)
             || run_outside_domain(left, right, context)?.is_some()
         {

@@ -60,9 +60,9 @@ fn strategies<'a>(problem: &Problem) -> Vec<Boxed<'a>> {
     if problem.left.is_automaton() && problem.right.is_automaton() {
         return on_labels;
     }
-    let glance = problem.lower_bounds[View::Delay as usize].value == 0;
-    let glance = glance.then(|| -> Boxed { Box::new(Glance) });
-    glance.into_iter().chain(on_labels).chain(on_pairs(problem.goal)).collect()
+    let may_have_no_delay = problem.lower_bounds[View::Delay as usize].value == 0;
+    let short_search = may_have_no_delay.then(|| -> Boxed { Box::new(Glance) });
+    short_search.into_iter().chain(on_labels).chain(on_pairs(problem.goal)).collect()
 }
 
 /// A tight bound keeps the sets of configurations small, and a generous one saves restarts, so there is a search
@@ -87,8 +87,8 @@ fn on_pairs<'a>(goal: Goal) -> Vec<Boxed<'a>> {
             Box::new(Product),
             tight(Delay),
             tight(Lag),
-            Box::new(ParikhImages::default()),
             Box::new(Pumping),
+            Box::new(ParikhImages::default()),
         ],
         Goal::Within(_, 0) => return vec![tight(Delay), Box::new(Product)],
         // Neither traversal nor lag exceeds delay, and the search within a delay guesses far less.
@@ -118,7 +118,7 @@ fn by_solver<'a>(goal: Goal, encoding: Encoding) -> Option<Vec<Boxed<'a>>> {
         Goal::Within(_, 0) => vec![within(View::Delay)],
         Goal::Within(measure @ (Measure::Delay | Measure::Lag), _) => vec![within(View::bounding(measure))],
         Goal::Resynchronizer(Class::Rational) if encoding.finds_invariants() => {
-            vec![within(View::Delay), within(View::Lag), images(), Box::new(Pumping)]
+            vec![within(View::Delay), within(View::Lag), Box::new(Pumping), images()]
         }
         _ => return None,
     })
@@ -140,7 +140,7 @@ fn label_views(machines: [&Forms; 2], goal: Goal) -> Vec<LabelView> {
         .collect()
 }
 
-/// A left and a right machine, with what has been learned about them.
+/// A left and a right machine, with what has been built and proved of them. Any strategy may add to that, in any order.
 #[derive(Clone)]
 pub struct Problem<'a> {
     pub left: &'a Forms,
@@ -156,11 +156,10 @@ pub struct Problem<'a> {
     /// For each view of a bounded search.
     lower_bounds: [LowerBound; 3],
     /// Runs that a bounded search failed on, whose loops are yet to be pumped.
-    suspects: Vec<Vec<Step>>,
+    unmatched: Vec<Vec<Step>>,
     tried: Tried,
     /// A proof of unbounded lag, held back while a missing pair may yet be found.
     family: Option<Family<Leaving>>,
-    is_comparing_images: bool,
     /// The same machines, for the strategies that take them as two-way ones.
     two_way: Option<twoway::Problem<'a>>,
 }
@@ -176,10 +175,9 @@ impl<'a> Problem<'a> {
             goal,
             wants_low_bounds: false,
             lower_bounds: Default::default(),
-            suspects: Vec::new(),
+            unmatched: Vec::new(),
             tried: Tried::default(),
             family: None,
-            is_comparing_images: false,
             two_way: None,
         }
     }
@@ -190,7 +188,7 @@ impl<'a> Problem<'a> {
 
     /// Changes the goal, and keeps what has been learned.
     pub fn decide_for(&mut self, goal: Goal<'a>, context: &mut Context) -> Result<Decision, Stop> {
-        (self.goal, self.two_way, self.is_comparing_images) = (goal, None, false);
+        (self.goal, self.two_way) = (goal, None);
         let arcs = [self.left, self.right].map(|forms| forms.plain.machine.graph.arcs().len() as u64);
         let (strategies, slice) = match by_solver(goal, context.budget.encoding) {
             Some(strategies) => (strategies, FIRST_SLICE_FOR_A_SOLVER),
@@ -203,11 +201,13 @@ impl<'a> Problem<'a> {
             }
         };
         match schedule(strategies, self, slice, context) {
-            Err(stop) if !stop.is_failure() => {
-                self.family.take().map(|family| Decision::Unbounded(Drift::Lag(family))).ok_or(stop)
-            }
+            Err(stop) if !stop.is_failure() => self.unbounded_lag().ok_or(stop),
             decided => decided,
         }
+    }
+
+    fn unbounded_lag(&mut self) -> Option<Decision> {
+        self.family.take().map(|family| Decision::Unbounded(Drift::Lag(family)))
     }
 
     pub fn lower_bound(&self, measure: Measure) -> LowerBound {
@@ -228,7 +228,7 @@ impl<'a> Problem<'a> {
     }
 
     fn labelled(&mut self, view: LabelView, meter: &mut Meter) -> Result<Arc<Labelled<'a>>, Stop> {
-        if let Some((_, known)) = self.labelled.iter().find(|(own, _)| *own == view) {
+        if let Some((_, known)) = self.labelled.iter().find(|(known, _)| *known == view) {
             return Ok(Arc::clone(known));
         }
         let started = meter.steps();
@@ -260,7 +260,7 @@ impl<'a> Problem<'a> {
     fn raise(&mut self, view: View, need: u64, graph: &OriginGraph) {
         self.lower_bounds[view as usize].raise(need, graph);
         self.label_views.retain(|_| need == 0);
-        self.labelled.retain(|(own, _)| self.label_views.contains(own));
+        self.labelled.retain(|(view, _)| self.label_views.contains(view));
     }
 
     fn are_real_time(&self, meter: &Meter) -> Result<bool, Stop> {
@@ -294,13 +294,10 @@ pub fn counterexample(
     goal: Goal,
     meter: &mut Meter,
 ) -> Result<Option<Counterexample>, Stop> {
-    let (measure, bound) = match goal {
-        Goal::Within(measure, bound) => (measure, bound),
-        _ => (Measure::Delay, u64::MAX),
-    };
+    let measure = if let Goal::Within(measure, _) = goal { measure } else { Measure::Delay };
     // A bound on traversal is costly to replay, and one on delay may do.
     let mut found = nearest(&right.plain.machine, &graph, View::bounding(measure).measure(), meter)?;
-    if measure == Measure::Traversal && found.as_ref().is_some_and(|run| run.distance > bound) {
+    if measure == Measure::Traversal && found.as_ref().is_some_and(|run| !goal.allows(run.distance)) {
         found = nearest(&right.plain.machine, &graph, measure, meter)?;
     }
     let mut weights = None;
@@ -309,9 +306,9 @@ pub fn counterexample(
             forms.weighed()?.weight_of(&graph.input, &graph.output, meter)?.ok_or(Stop::Fault)
         };
         weights = Some([weight(left)?, weight(right)?])
-            .filter(|[own, other]| *other > own + slack.of_pair(&graph.input, &graph.output));
+            .filter(|[left, right]| *right > left + slack.of_pair(&graph.input, &graph.output));
     }
-    if weights.is_none() && found.as_ref().is_some_and(|run| run.distance <= bound) {
+    if weights.is_none() && found.as_ref().is_some_and(|run| goal.allows(run.distance)) {
         return Ok(None);
     }
     confirm(&left.plain.machine, &graph, meter)?;

@@ -9,7 +9,6 @@ use super::Problem;
 use crate::context::Context;
 use crate::search::domain::run_outside_domain;
 use crate::search::product::{Outputs, compare_outputs};
-use crate::strategy::Goal;
 use crate::strategy::decision::{Decision, Method};
 use crate::strategy::scheduler::{Status, Strategy, Worker};
 
@@ -17,9 +16,9 @@ pub struct Product;
 
 impl Strategy<Problem<'_>> for Product {
     fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
-        let (delay, suspect) = suspect(problem, context)?;
+        let (delay, obstacle) = obstacle(problem, context)?;
         let method = Method::Product { delay };
-        let Some(run) = suspect else { return Ok(Status::Decided(Decision::Holds(method))) };
+        let Some(run) = obstacle else { return Ok(Status::Decided(Decision::Holds(method))) };
         let refuted =
             context.outside_slice(|context| problem.refutation(OriginGraph::of_run(run), method, context))?;
         Ok(refuted.unwrap_or(Status::Finished))
@@ -31,14 +30,14 @@ impl Strategy<Problem<'_>> for Product {
 }
 
 /// The largest delay between runs that agree, and a left run that stands in the way of a proof.
-fn suspect(problem: &Problem, meter: &mut Meter) -> Result<(u64, Option<Vec<Step>>), Stop> {
+fn obstacle(problem: &Problem, meter: &mut Meter) -> Result<(u64, Option<Vec<Step>>), Stop> {
     let (left, right) = (&problem.left.plain, &problem.right.plain);
     meter.announce("comparing outputs in the product".to_owned());
     let (delay, run) = match compare_outputs(left, right, meter)? {
         Outputs::Differ([(_, run), _]) => return Ok((0, Some(run))),
         Outputs::Agree(agreeing) => agreeing.largest_delay().unwrap_or_default(),
     };
-    if matches!(problem.goal, Goal::Within(_, bound) if delay > bound) {
+    if !problem.goal.allows(delay) {
         return Ok((delay, Some(run)));
     }
     meter.announce("comparing the domains".to_owned());

@@ -10,7 +10,7 @@ use crate::oneway::drifting::{family_in, graph_of, loops_of};
 use crate::oneway::valuedness::infinite_pattern;
 use crate::search::pumping::{Measured, unpumped};
 use crate::strategy::Goal;
-use crate::strategy::decision::{Decision, Drift, Method};
+use crate::strategy::decision::Method;
 use crate::strategy::forms::View;
 use crate::strategy::scheduler::{Status, Strategy};
 use crate::tuning::HEAD_START;
@@ -20,8 +20,8 @@ pub struct Pumping;
 impl Strategy<Problem<'_>> for Pumping {
     fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
         context.announce("pumping the loops of unmatched runs".to_owned());
-        problem.suspects.sort_by_key(|run| std::cmp::Reverse(run.len()));
-        while let Some(run) = problem.suspects.last().filter(|_| problem.family.is_none()).cloned() {
+        problem.unmatched.sort_by_key(|run| std::cmp::Reverse(run.len()));
+        while let Some(run) = problem.unmatched.last().filter(|_| problem.family.is_none()).cloned() {
             let decided = match problem.goal {
                 Goal::Within(_, bound) => past_the_bound(problem, &run, bound, context)?,
                 _ if problem.needs_bounded_lag(context)? => past_any_bound(problem, &run, context)?,
@@ -30,9 +30,22 @@ impl Strategy<Problem<'_>> for Pumping {
             if let Some(status) = decided {
                 return Ok(status);
             }
-            problem.suspects.pop();
+            problem.unmatched.pop();
         }
-        if problem.family.is_none() || problem.is_comparing_images {
+        Ok(if problem.family.is_none() { Status::Waiting } else { Status::Finished })
+    }
+
+    fn first_round(&self) -> u32 {
+        HEAD_START
+    }
+}
+
+/// Answers with a family of unbounded lag, unless a missing pair is sure to be found. That is the plainer witness.
+pub struct UnboundedLag;
+
+impl Strategy<Problem<'_>> for UnboundedLag {
+    fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
+        if problem.family.is_none() {
             return Ok(Status::Waiting);
         }
         // A finite-valued machine that contains another does so within a bound. So it lacks a pair, which a search will find.
@@ -40,14 +53,7 @@ impl Strategy<Problem<'_>> for Pumping {
         {
             return Ok(Status::Finished);
         }
-        Ok(problem
-            .family
-            .take()
-            .map_or(Status::Waiting, |family| Status::Decided(Decision::Unbounded(Drift::Lag(family)))))
-    }
-
-    fn first_round(&self) -> u32 {
-        HEAD_START
+        Ok(problem.unbounded_lag().map_or(Status::Waiting, Status::Decided))
     }
 }
 

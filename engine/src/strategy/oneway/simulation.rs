@@ -26,7 +26,7 @@ impl Strategy<Problem<'_>> for Simulating {
             let labelled = problem.labelled(view, context)?;
             let [left, right] = labelled.machines.each_ref().map(|machine| &**machine);
             let bisimilarity = match self.bisimilarity.take() {
-                Some((own, known)) if own == view => known,
+                Some((earlier, known)) if earlier == view => known,
                 _ => Bisimilarity::new([&left.machine, &right.machine], context)?,
             };
             let (_, bisimilarity) = self.bisimilarity.insert((view, bisimilarity));

@@ -4,6 +4,7 @@
 //! first that serve this run.
 
 use std::iter::successors;
+use std::ops::ControlFlow::{Break, Continue};
 
 use resync_machines::forms::letters::Step;
 use resync_machines::forms::origin::OriginGraph;
@@ -12,6 +13,7 @@ use resync_machines::limits::{Meter, Metered, Stop};
 
 use super::Problem;
 use crate::context::Context;
+use crate::search::deepening::deepen;
 use crate::search::excess::{LARGEST_BOUND, Scaled};
 use crate::search::inclusion::{Follower, advance, unmatched_run};
 use crate::strategy::decision::{Decision, Method};
@@ -27,6 +29,10 @@ pub struct Weighing {
 impl Weighing {
     pub fn new(slack: Slack) -> Self {
         Weighing { slack, delay: 0, excess: FIRST_EXCESS }
+    }
+
+    fn method(&self) -> Method {
+        Method::Weighed { delay: self.delay, excess: self.excess }
     }
 
     /// False if no bounds serve `run`.
@@ -54,22 +60,17 @@ impl Strategy<Problem<'_>> for Weighing {
         let machines = [problem.left.weighted(), problem.right.weighted()];
         let scaled =
             context.outside_slice(|context| Scaled::new(machines, self.slack, problem.symbols, context))?;
-        loop {
-            let (delay, excess) = (self.delay, self.excess);
-            context.announce(format!("searching with weights within delay {delay}"));
-            let method = Method::Weighed { delay, excess };
-            let Some(run) = unmatched_run(&scaled.left, scaled.follower(delay, excess), context)? else {
-                return Ok(Status::Decided(Decision::Holds(method)));
-            };
+        let search = |this: &mut Self, context: &mut Context| {
+            context.announce(format!("searching with weights within delay {}", this.delay));
+            unmatched_run(&scaled.left, scaled.follower(this.delay, this.excess), context)
+        };
+        let end = deepen(self, context, search, |this, run, context| {
             let graph = OriginGraph::of_run(run.iter().map(|&arc| scaled.unweighted(arc)));
-            if let Some(status) =
-                context.outside_slice(|context| problem.refutation(graph, method, context))?
-            {
-                return Ok(status);
-            }
-            if !context.outside_slice(|context| self.rise_for(&run, &scaled, context))? {
-                return Ok(Status::Finished);
-            }
-        }
+            Ok(match problem.refutation(graph, this.method(), context)? {
+                None if this.rise_for(&run, &scaled, context)? => Continue(()),
+                status => Break(status.unwrap_or(Status::Finished)),
+            })
+        })?;
+        Ok(end.unwrap_or(Status::Decided(Decision::Holds(self.method()))))
     }
 }

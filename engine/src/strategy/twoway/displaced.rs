@@ -6,7 +6,6 @@ use super::Problem;
 use crate::context::Context;
 use crate::search::delay::DelayFollower;
 use crate::search::inclusion::unmatched_run;
-use crate::strategy::Goal;
 use crate::strategy::decision::{Decision, Method};
 use crate::strategy::scheduler::{Status, Strategy};
 use crate::tuning::{GENEROUS_BOUND, MOST_CELLS_DISPLACED};
@@ -30,8 +29,9 @@ impl Displaced {
         {
             return Ok(None);
         }
-        let bound = if let Goal::Within(_, bound) = problem.goal { bound } else { u64::MAX };
-        for cells in (self.failed + 1..=MOST_CELLS_DISPLACED).take_while(|&cells| u64::from(cells) <= bound) {
+        for cells in
+            (self.failed + 1..=MOST_CELLS_DISPLACED).take_while(|&cells| problem.goal.allows(cells.into()))
+        {
             if is_within(&traces, cells, context)? {
                 return Ok(Some(Decision::Holds(Method::Displaced { cells })));
             }

@@ -4,12 +4,12 @@
 use resync_machines::limits::{Metered, Stop};
 use resync_machines::terms::{Class, Side};
 
-use super::Problem;
 use super::displaced::Displaced;
+use super::{Problem, for_relations};
 use crate::context::Context;
 use crate::strategy::Goal;
 use crate::strategy::decision::{Counterexample, Decision, Drift, Method};
-use crate::strategy::scheduler::{Status, Strategy};
+use crate::strategy::scheduler::{Status, Strategies, Strategy};
 use crate::tuning::{ROUNDS_BEFORE_PRODUCTS, STEPS_FOR_AN_EXACT_RESYNCHRONIZER};
 use crate::twoway::synthesis::{Synthesis, synthesize};
 
@@ -18,7 +18,7 @@ pub struct Functions {
     turns: u32,
 }
 
-impl Strategy<Problem<'_>> for Functions {
+impl<'a> Strategy<Problem<'a>> for Functions {
     /// It always ends, and the strategies after it cost more. So after a few rounds it takes the time that it needs.
     fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
         self.turns += 1;
@@ -27,14 +27,20 @@ impl Strategy<Problem<'_>> for Functions {
         } else {
             decide(problem, context)
         };
-        problem.awaits_functions = matches!(decided, Err(Stop::Slice));
         Ok(decided?.map_or(Status::Finished, Status::Decided))
+    }
+
+    fn successors<'s>(&self, problem: &Problem<'a>) -> Strategies<'s, Problem<'a>>
+    where
+        'a: 's,
+    {
+        for_relations(problem.goal)
     }
 }
 
 /// Where the heads move alike, a bound stands for a resynchronizer that is too large.
 fn decide_or_bound(problem: &mut Problem, context: &mut Context) -> Result<Option<Decision>, Stop> {
-    if matches!(problem.goal, Goal::Resynchronizer(Class::Regular)) && problem.lengths.is_some() {
+    if matches!(problem.goal, Goal::Resynchronizer(Class::Regular)) && problem.lengths(context)?.is_some() {
         match context.with_slice(STEPS_FOR_AN_EXACT_RESYNCHRONIZER, |context| decide(problem, context)) {
             Err(Stop::Slice) => {}
             decided => return decided,

@@ -76,7 +76,7 @@ fn in_one_pass<'a>(
 fn writes_alike(right: &LetterMachine, left: &LetterMachine, meter: &mut Meter) -> Result<bool, Stop> {
     meter.tick(left.graph.arcs().len() + right.graph.arcs().len())?;
     let letters: HashSet<_> =
-        left.graph.arcs().iter().map(|arc| arc.write).filter(|own| own.is_letter()).collect();
+        left.graph.arcs().iter().map(|arc| arc.write).filter(|letter| letter.is_letter()).collect();
     let writing = right.graph.edges().filter(|(_, arc)| letters.contains(&arc.write)).unique();
     Ok(writing
         .counts_by(|(from, arc)| (from, arc.read, arc.to))

@@ -35,20 +35,15 @@ impl<'a> Strategy<Problem<'a>> for Interleaved<'a> {
                 )?))
             }
         };
-        loop {
-            let widths = problem.widths;
+        let search = |problem: &mut Problem, context: &mut Context| {
             context.announce("interleaving the runs of the two machines".to_owned());
-            let follower = Interleavings::new([&left, right], widths, context)?;
-            let Some(run) = unmatched_run(&left.automaton, follower, context)? else {
-                return Ok(Status::Decided(Decision::Holds(Method::Interleaving(widths))));
-            };
-            let (graph, _) = left.run_over(&left.cells_of(&run), context)?;
-            match problem.refutation(graph, Method::Interleaving(widths), context)? {
-                Some(status) => return Ok(status),
-                // The right machine matches it with a loop.
-                None if problem.widths == widths => return Ok(Status::Finished),
-                None => {}
-            }
-        }
+            let follower = Interleavings::new([&left, right], problem.widths, context)?;
+            let run = unmatched_run(&left.automaton, follower, context)?;
+            run.map(|run| Ok(left.run_over(&left.cells_of(&run), context)?.0)).transpose()
+        };
+        let method = |problem: &Problem| Method::Interleaving(problem.widths);
+        // The right machine may match a run with a loop.
+        let end = problem.deepen(context, search, method, || Ok(Status::Finished))?;
+        Ok(end.unwrap_or(Status::Decided(Decision::Holds(method(problem)))))
     }
 }

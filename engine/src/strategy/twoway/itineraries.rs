@@ -2,8 +2,7 @@
 //! jumps. That decides, unless the left machine has a loop that writes: it may then pass the input any number of
 //! times, and only its runs without a repeat are followed.
 
-use resync_machines::forms::origin::OriginGraph;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::limits::Stop;
 use resync_machines::terms::Side;
 
 use super::Problem;
@@ -23,32 +22,18 @@ impl Strategy<Problem<'_>> for FollowedRuns {
             problem.has_bounded_visits = Some(crossings.looping_input(true, context)?.is_none());
         }
         let itineraries = Itineraries::new(&crossings, context)?;
-        loop {
-            let (widths, method) = (problem.widths, problem.method_on_jumps());
-            let Some(graph) = unmatched_graph(&itineraries, problem, context)? else {
-                let is_proof = problem.has_bounded_visits == Some(true);
-                return Ok(if is_proof {
-                    Status::Decided(Decision::Holds(method))
-                } else {
-                    Status::Finished
-                });
-            };
-            match problem.refutation(graph, method, context)? {
-                Some(status) => return Ok(status),
-                None if problem.widths == widths => return Err(Stop::Fault),
-                None => {}
+        let search = |problem: &mut Problem, context: &mut Context| {
+            let images = problem.images(context)?;
+            context.announce("following the runs of the contained machine".to_owned());
+            let follower = JumpFollower::new(&itineraries, &images, context)?;
+            Ok(unmatched_run(&itineraries.automaton, follower, context)?
+                .map(|run| itineraries.graph_of(&run)))
+        };
+        Ok(match problem.deepen(context, search, Problem::method_on_jumps, || Err(Stop::Fault))? {
+            None if problem.has_bounded_visits == Some(true) => {
+                Status::Decided(Decision::Holds(problem.method_on_jumps()))
             }
-        }
+            end => end.unwrap_or(Status::Finished),
+        })
     }
-}
-
-fn unmatched_graph(
-    itineraries: &Itineraries,
-    problem: &mut Problem,
-    meter: &mut Meter,
-) -> Result<Option<OriginGraph>, Stop> {
-    let images = problem.images(meter)?;
-    meter.announce("following the runs of the contained machine".to_owned());
-    let run = unmatched_run(&itineraries.automaton, JumpFollower::new(itineraries, &images, meter)?, meter)?;
-    Ok(run.map(|run| itineraries.graph_of(&run)))
 }

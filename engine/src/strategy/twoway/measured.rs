@@ -30,7 +30,7 @@ impl Strategy<Problem<'_>> for MeasuredTraversal {
                 self.input_beyond(synthesize(sides, false, symbols, context)?, symbols, problem, context)
             })?,
         };
-        let suspects = match beyond {
+        let graphs = match beyond {
             Err(graph) => Vec::from_iter(graph),
             Ok(Some(input)) => {
                 problem.machines[Side::Left]
@@ -39,7 +39,7 @@ impl Strategy<Problem<'_>> for MeasuredTraversal {
             }
             Ok(None) => return Ok(Status::Decided(Decision::Holds(Method::Traversal([self.bound; 2])))),
         };
-        for graph in suspects {
+        for graph in graphs {
             if let Some(status) =
                 context.outside_slice(|context| problem.refutation(graph, Method::Crossings, context))?
             {

@@ -4,7 +4,6 @@
 //! Where no resynchronizer is given, the strategies on jumps deepen a bound on traversal. It starts at 0, and
 //! rises, to the right and to the left apart, to what an unmatched graph needs.
 
-mod after_functions;
 pub mod difference;
 pub mod displaced;
 mod functions;
@@ -17,9 +16,9 @@ mod same_origins;
 mod short_inputs;
 pub mod traces;
 
-use std::sync::Arc;
+use std::ops::ControlFlow::{Break, Continue};
+use std::sync::{Arc, OnceLock};
 
-use after_functions::AfterFunctions;
 use difference::Difference;
 use displaced::Displaced;
 use functions::Functions;
@@ -48,6 +47,7 @@ use crate::regular::traversal::explicit;
 use crate::replay::Nearest;
 use crate::replay::traversal::{Widths, nearest, wider};
 use crate::replay::twoway::TwoWay;
+use crate::search::deepening::deepen;
 use crate::tuning::FIRST_TWO_WAY_SLICE;
 use crate::twoway::containment::{Comparison, compare};
 use crate::twoway::crossing::Crossings;
@@ -58,25 +58,34 @@ pub type Boxed<'a> = Box<dyn Strategy<Problem<'a>> + 'a>;
 
 /// The cheap ones come first: they build no product.
 fn strategies<'a>(goal: Goal) -> Vec<Boxed<'a>> {
-    let mut all: Vec<Boxed> = vec![Box::new(ShortInputs)];
+    let mut all: Vec<Boxed> = vec![Box::new(ShortInputs::UNLIKELY)];
     if !matches!(goal, Goal::UpTo(_)) {
         all.push(Box::new(SameMoves::default()));
     }
-    if let Goal::Within(_, 1..) = goal {
-        all.push(Box::new(Displaced::default()));
+    match goal {
+        Goal::Within(_, 1..) => all.push(Box::new(Displaced::default())),
+        Goal::Pairs => all.push(Box::new(SameOrigins)),
+        _ => {}
     }
-    if !ignores_origins(goal) {
-        return all.into_iter().chain(by_origins(goal)).collect();
-    }
-    let mut later = by_origins(goal);
-    if let Goal::Pairs = goal {
-        all.push(Box::new(SameOrigins));
-        later.insert(0, Box::new(CountedLetters::default()));
+    all.extend(if ignores_origins(goal) {
+        vec![Box::new(Functions::default()) as Boxed]
     } else {
-        later.insert(1, Box::new(Displaced::default()));
+        by_origins(goal)
+    });
+    all
+}
+
+/// Where origins are ignored, the procedures for functions give the best answers: an exact resynchronizer, and a proof
+/// that holds over any alphabet. These come after them.
+fn for_relations<'a>(goal: Goal) -> Vec<Boxed<'a>> {
+    let mut all = by_origins(goal);
+    if let Goal::Pairs = goal {
+        all.insert(0, Box::new(CountedLetters::default()));
+    } else {
+        all.insert(1, Box::new(Displaced::default()));
     }
-    all.push(Box::new(Functions::default()));
-    all.into_iter().chain(later.into_iter().map(|own| -> Boxed { Box::new(AfterFunctions(own)) })).collect()
+    all.push(Box::new(ShortInputs::LIKELY));
+    all
 }
 
 fn ignores_origins(goal: Goal) -> bool {
@@ -85,14 +94,17 @@ fn ignores_origins(goal: Goal) -> bool {
 
 /// The strategies that look at origin graphs, and so serve relations too.
 pub fn on_origins<'a>(goal: Goal) -> Vec<Boxed<'a>> {
-    [Box::new(ShortInputs) as Boxed].into_iter().chain(by_origins(goal)).collect()
+    let short_inputs = if ignores_origins(goal) { ShortInputs::LIKELY } else { ShortInputs::UNLIKELY };
+    [Box::new(short_inputs) as Boxed].into_iter().chain(by_origins(goal)).collect()
 }
 
 /// Those of them that can prove.
 fn by_origins<'a>(goal: Goal) -> Vec<Boxed<'a>> {
     let on_jumps: [Boxed; 2] = [Box::new(FollowedRuns), Box::new(Difference::default())];
     let first: Vec<Boxed> = match goal {
-        Goal::UpTo(regular) if regular.has_weights => return vec![Box::new(Resynthesis)],
+        Goal::UpTo(regular) if regular.has_weights => {
+            return vec![Box::new(SameMoves::default()), Box::new(Resynthesis)];
+        }
         Goal::UpTo(_) => Vec::new(),
         Goal::Within(_, bound @ 1..) => {
             vec![Box::new(MeasuredTraversal { bound }), Box::new(Interleaved::default())]
@@ -102,7 +114,18 @@ fn by_origins<'a>(goal: Goal) -> Vec<Boxed<'a>> {
     first.into_iter().chain(on_jumps).collect()
 }
 
-/// A left and a right machine, with what has been built and learned.
+/// What may not exist, and is looked for when it is first asked for.
+type Memo<T> = OnceLock<Option<Arc<T>>>;
+
+fn recall<T>(memo: &Memo<T>, find: impl FnOnce() -> Result<Option<T>, Stop>) -> Result<Option<Arc<T>>, Stop> {
+    if let Some(known) = memo.get() {
+        return Ok(known.clone());
+    }
+    let found = find()?.map(Arc::new);
+    Ok(memo.get_or_init(|| found).clone())
+}
+
+/// A left and a right machine, with what has been built and proved of them. Any strategy may add to that, in any order.
 #[derive(Clone)]
 pub struct Problem<'a> {
     machines: [&'a TwoWay; 2],
@@ -114,12 +137,8 @@ pub struct Problem<'a> {
     /// The letters that the left machine reads.
     letters: Vec<Symbol>,
     crossings: [Option<Arc<Crossings<'a>>>; 2],
-    /// Those of the left machine with a path for each graph, once that has been asked; `None` inside if there are none such.
-    all_graphs: Option<Option<Arc<Crossings<'a>>>>,
-    /// Once the left machine is known to be contained in a deterministic right one: both, with only their lengths.
-    lengths: Option<Arc<[TwoWay; 2]>>,
-    /// The procedures for functions may yet decide.
-    awaits_functions: bool,
+    all_graphs: Memo<Crossings<'a>>,
+    lengths: Memo<[TwoWay; 2]>,
     /// Does the left machine pass each cell boundedly often, not counting loops that write nothing?
     has_bounded_visits: Option<bool>,
     /// The bound on traversal to try next.
@@ -151,9 +170,8 @@ impl<'a> Problem<'a> {
             given,
             letters: read.filter(|read| read.is_letter()).sorted().dedup().collect(),
             crossings: [None, None],
-            all_graphs: None,
-            lengths: None,
-            awaits_functions: false,
+            all_graphs: Memo::default(),
+            lengths: Memo::default(),
             has_bounded_visits: None,
             widths: [0; 2],
             images: None,
@@ -163,7 +181,6 @@ impl<'a> Problem<'a> {
     }
 
     pub fn decide(&mut self, context: &mut Context) -> Result<Decision, Stop> {
-        self.awaits_functions = ignores_origins(self.goal);
         schedule(strategies(self.goal), self, FIRST_TWO_WAY_SLICE, context)
     }
 
@@ -184,12 +201,16 @@ impl<'a> Problem<'a> {
     }
 
     /// The crossing sequences of the left machine, with a path for each graph. `None` if an input has infinitely many.
-    fn all_graphs(&mut self, meter: &mut Meter) -> Result<Option<Arc<Crossings<'a>>>, Stop> {
-        if self.all_graphs.is_none() {
-            let found = Crossings::of_all_graphs(self.machines[Side::Left], self.symbols.id_limit(), meter)?;
-            self.all_graphs = Some(found.map(Arc::new));
-        }
-        Ok(self.all_graphs.clone().flatten())
+    fn all_graphs(&self, meter: &mut Meter) -> Result<Option<Arc<Crossings<'a>>>, Stop> {
+        recall(&self.all_graphs, || {
+            Crossings::of_all_graphs(self.machines[Side::Left], self.symbols.id_limit(), meter)
+        })
+    }
+
+    /// Both machines with only the lengths of their outputs, if the moves of their heads show that the left one is
+    /// contained in a deterministic right one. Only the places of the letters are then in question.
+    fn lengths(&self, context: &mut Context) -> Result<Option<Arc<[TwoWay; 2]>>, Stop> {
+        recall(&self.lengths, || traces::lengths_only(self, context))
     }
 
     /// The exact regular resynchronizer, if the containment is known and the machines fall into parts.
@@ -198,7 +219,7 @@ impl<'a> Problem<'a> {
         symbols: &Symbols,
         context: &mut Context,
     ) -> Result<Option<Regular>, Stop> {
-        let Some(machines) = self.lengths.as_deref() else { return Ok(None) };
+        let Some(machines) = self.lengths(context)? else { return Ok(None) };
         synthesize_by_parts(machines.each_ref(), &self.letters, symbols, context)
     }
 
@@ -209,7 +230,7 @@ impl<'a> Problem<'a> {
         context: &mut Context,
         work: impl FnOnce([&Crossings; 2], &Self, &mut Context) -> Result<T, Stop>,
     ) -> Result<Result<T, Option<OriginGraph>>, Stop> {
-        if let Some([left, right]) = self.lengths.as_deref() {
+        if let Some([left, right]) = self.lengths(context)?.as_deref() {
             let symbols = self.symbols.id_limit();
             let (left, right) =
                 (Crossings::new(left, symbols, context)?, Crossings::new(right, symbols, context)?);
@@ -254,7 +275,6 @@ impl<'a> Problem<'a> {
     ) -> Result<Option<Status>, Stop> {
         let [left, right] = self.machines;
         let sources = right.lattice(&graph.input, meter)?.origins_of(&graph.output, meter)?;
-        let bound = if let Goal::Within(_, bound) = self.goal { bound } else { u64::MAX };
         let nearest = match &self.given {
             Some(given) if is_image(given, &sources, &graph, meter)? => return Ok(None),
             Some(_) => sources.shortest_word(meter)?.map(|origins| {
@@ -262,7 +282,7 @@ impl<'a> Problem<'a> {
                 Nearest { distance: 0, graph: OriginGraph { origins, ..graph.clone() } }
             }),
             None => match nearest(&sources, &graph, meter)? {
-                Some((_, needed)) if wider(needed) <= bound => {
+                Some((_, needed)) if self.goal.allows(wider(needed)) => {
                     self.widen(needed, &graph);
                     return Ok(None);
                 }
@@ -271,6 +291,24 @@ impl<'a> Problem<'a> {
         };
         left.confirm(&graph, meter)?;
         Ok(Some(Status::Decided(Decision::Fails(method, Counterexample::new(graph, nearest)))))
+    }
+
+    /// Deepens the widths until `search` finds no unmatched graph, which gives `None`. If it finds one that needs no
+    /// greater widths, the result is `if_matched`.
+    fn deepen(
+        &mut self,
+        context: &mut Context,
+        search: impl FnMut(&mut Self, &mut Context) -> Result<Option<OriginGraph>, Stop>,
+        method: fn(&Self) -> Method,
+        if_matched: fn() -> Result<Status, Stop>,
+    ) -> Result<Option<Status>, Stop> {
+        deepen(self, context, search, |problem, graph, context| {
+            let widths = problem.widths;
+            match problem.refutation(graph, method(problem), context)? {
+                None if problem.widths != widths => Ok(Continue(())),
+                status => status.map_or_else(if_matched, Ok).map(Break),
+            }
+        })
     }
 
     fn widen(&mut self, needed: Widths, witness: &OriginGraph) {

@@ -5,7 +5,6 @@ use resync_machines::limits::Stop;
 use resync_machines::terms::Side;
 
 use super::Problem;
-use super::traces::SameMoves;
 use crate::context::Context;
 use crate::regular::inclusion::allows_all_of;
 use crate::strategy::Goal;
@@ -22,19 +21,16 @@ impl Strategy<Problem<'_>> for Resynthesis {
         let Goal::UpTo(given) = problem.goal else { return Ok(Status::Finished) };
         let is_allowed = |sides: [&Crossings; 2], problem: &Problem, context: &mut Context| {
             Ok(match synthesize(sides, true, problem.symbols, context)? {
-                Synthesis::Found(own) => allows_all_of(given, &own, context)?,
+                Synthesis::Found(exact) => allows_all_of(given, &exact, context)?,
                 Synthesis::Crosses(_) => false,
             })
         };
         let holds = Status::Decided(Decision::Holds(Method::Resynthesis));
         // Where the heads move alike, `synth` works on machines with only the lengths, whose product is another.
-        if problem.machines[Side::Right].is_deterministic() {
-            if let decided @ Status::Decided(_) = SameMoves::default().turn(problem, context)? {
-                return Ok(decided);
-            }
-            if problem.lengths.is_some() && matches!(problem.if_contained(context, is_allowed)?, Ok(true)) {
-                return Ok(holds);
-            }
+        if problem.lengths(context)?.is_some()
+            && matches!(problem.if_contained(context, is_allowed)?, Ok(true))
+        {
+            return Ok(holds);
         }
         let (left, right) =
             (problem.crossings(Side::Left, context)?, problem.crossings(Side::Right, context)?);

@@ -15,8 +15,7 @@ pub struct SameOrigins;
 impl Strategy<Problem<'_>> for SameOrigins {
     fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
         // A guess on the right makes the difference large.
-        if !problem.awaits_functions || problem.widths != [0; 2] || problem.machines[Side::Right].guesses > 1
-        {
+        if problem.widths != [0; 2] || problem.machines[Side::Right].guesses > 1 {
             return Ok(Status::Finished);
         }
         let (method, right) = (problem.method_on_jumps(), problem.images(context)?);

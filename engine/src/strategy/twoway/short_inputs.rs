@@ -15,13 +15,20 @@ use crate::strategy::scheduler::{Status, Strategy};
 use crate::tuning::{OUTPUTS_TRIED, UNLIKELY_SHARE};
 use crate::twoway::crossing::Crossings;
 
-pub struct ShortInputs;
+pub struct ShortInputs {
+    /// It takes this part of its slice.
+    share: u64,
+}
+
+impl ShortInputs {
+    pub const LIKELY: Self = ShortInputs { share: 1 };
+    /// Beside the strategies that find what has the wrong origins, or decide for functions.
+    pub const UNLIKELY: Self = ShortInputs { share: UNLIKELY_SHARE };
+}
 
 impl Strategy<Problem<'_>> for ShortInputs {
     fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
-        // Other strategies find what has the wrong origins, and decide for functions.
-        let is_likely = ignores_origins(problem.goal) && !problem.awaits_functions;
-        let share = context.slice() / if is_likely { 1 } else { UNLIKELY_SHARE };
+        let share = context.slice() / self.share;
         // Crossing sequences tell which inputs can be accepted, but they may be too many to wait for.
         let crossings = match context.with_slice(share, |context| problem.crossings(Side::Left, context)) {
             Err(Stop::Slice) => None,
@@ -66,8 +73,9 @@ fn up_to(
 ) -> Result<Option<Status>, Stop> {
     meter.announce(format!("trying the inputs of up to {longest} letters"));
     let automaton = crossings.map(|crossings| &crossings.automaton.machine);
-    let starts =
-        automaton.into_iter().flat_map(|own| own.initial.iter().flat_map(|&start| own.graph.from(start)));
+    let starts = automaton
+        .into_iter()
+        .flat_map(|machine| machine.initial.iter().flat_map(|&start| machine.graph.from(start)));
     // Each with the crossing sequences that it reaches.
     let mut prefixes: Vec<(Vec<Symbol>, Vec<State>)> = vec![(Vec::new(), starts.map(|arc| arc.to).collect())];
     while let Some((input, sequences)) = prefixes.pop() {

@@ -1,8 +1,9 @@
 //! The one-way search on the traces of the two machines, under a growing delay. A trace that it cannot match suggests
 //! inputs to try.
 
-use std::sync::Arc;
+use std::ops::ControlFlow::{Break, Continue};
 
+use resync_machines::forms::letters::Step;
 use resync_machines::forms::origin::{Measure, OriginGraph};
 use resync_machines::limits::Stop;
 
@@ -10,6 +11,8 @@ use super::Problem;
 use super::short_inputs::on_input;
 use crate::context::Context;
 use crate::replay::nearest;
+use crate::replay::twoway::TwoWay;
+use crate::search::deepening::deepen;
 use crate::search::delay::DelayFollower;
 use crate::search::inclusion::unmatched_run;
 use crate::strategy::Goal;
@@ -25,41 +28,62 @@ pub struct SameMoves {
 
 impl Strategy<Problem<'_>> for SameMoves {
     fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
-        context.announce("comparing the moves of the heads".to_owned());
         let traces = Traces::new(problem.machines, &problem.letters, problem.symbols.id_limit(), context)?;
-        let [left, right] = &traces.machines;
-        while let Some(run) = unmatched_run(left, DelayFollower::new(right, self.delay), context)? {
-            for input in traces.inputs_of(&run) {
+        let goal = problem.goal;
+        let end = self.compare(&traces, context, |run, context| {
+            for input in traces.inputs_of(run) {
                 if let Some(status) = on_input(&input, OUTPUTS_TRIED, problem, context)? {
-                    return Ok(status);
+                    return Ok(Some(status));
                 }
+            }
+            Ok((!goal.allows(1)).then_some(Status::Finished))
+        })?;
+        Ok(match (end, goal, self.delay) {
+            (None, Goal::Pairs, delay) | (None, Goal::Within(..), delay @ 0) => {
+                Status::Decided(Decision::Holds(Method::Traces { delay }))
+            }
+            (end, ..) => end.unwrap_or(Status::Finished),
+        })
+    }
+}
+
+impl SameMoves {
+    /// `None` if all traces are matched. One that is not goes to `examine` first, which may end the work.
+    fn compare(
+        &mut self,
+        traces: &Traces,
+        context: &mut Context,
+        mut examine: impl FnMut(&[Step], &mut Context) -> Result<Option<Status>, Stop>,
+    ) -> Result<Option<Status>, Stop> {
+        context.announce("comparing the moves of the heads".to_owned());
+        let [left, right] = &traces.machines;
+        let search = |delay: &mut u32, context: &mut Context| {
+            unmatched_run(left, DelayFollower::new(right, *delay), context)
+        };
+        deepen(&mut self.delay, context, search, |delay, run, context| {
+            if let Some(status) = examine(&run, context)? {
+                return Ok(Break(status));
             }
             let need = nearest(&right.machine, &OriginGraph::of_run(run), Measure::Delay, context)?;
-            match need.filter(|need| need.distance <= GENEROUS_BOUND.into()) {
-                Some(need) if !matches!(problem.goal, Goal::Within(_, 0)) => {
-                    self.delay = (need.distance as u32).max(self.delay + 1)
-                }
-                _ => return Ok(Status::Finished),
-            }
-        }
-        let is_proof = match problem.goal {
-            Goal::Pairs => true,
-            Goal::Within(..) => self.delay == 0,
-            Goal::Weights(_) | Goal::UpTo(_) | Goal::Resynchronizer(_) => false,
-        };
-        if is_proof {
-            return Ok(Status::Decided(Decision::Holds(Method::Traces { delay: self.delay })));
-        }
-        // The one run of the right machine then has the right letters, and only their places are in question.
-        let [left, right] = problem.machines;
-        let states = left.letters.graph.states() + right.letters.graph.states();
-        if states >= STATES_WORTH_MERGING
-            && right.is_deterministic()
-            && let Some(letter) = problem.symbols.letters().next()
-        {
-            problem.lengths =
-                Some(Arc::new([left.lengths_only(letter, context)?, right.lengths_only(letter, context)?]));
-        }
-        Ok(Status::Finished)
+            let Some(need) = need.filter(|need| need.distance <= GENEROUS_BOUND.into()) else {
+                return Ok(Break(Status::Finished));
+            };
+            *delay = (need.distance as u32).max(*delay + 1);
+            Ok(Continue(()))
+        })
     }
+}
+
+/// See [`Problem::lengths`]. They serve a synthesis, and only large machines are worth it.
+pub(super) fn lengths_only(problem: &Problem, context: &mut Context) -> Result<Option<[TwoWay; 2]>, Stop> {
+    let [left, right] = problem.machines;
+    let is_worth_it = !matches!(problem.goal, Goal::Pairs)
+        && left.letters.graph.states() + right.letters.graph.states() >= STATES_WORTH_MERGING
+        && right.is_deterministic();
+    let Some(letter) = problem.symbols.letters().next().filter(|_| is_worth_it) else { return Ok(None) };
+    let traces = Traces::new(problem.machines, &problem.letters, problem.symbols.id_limit(), context)?;
+    if SameMoves::default().compare(&traces, context, |_, _| Ok(None))?.is_some() {
+        return Ok(None);
+    }
+    Ok(Some([left.lengths_only(letter, context)?, right.lengths_only(letter, context)?]))
 }

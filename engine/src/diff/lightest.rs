@@ -5,12 +5,6 @@
 
 use std::time::Duration;
 
-use resync_engine::context::Context;
-use resync_engine::outcome::{Compared, Differing, Finding, Listed, Outcome, Refutation, Unknown};
-use resync_engine::replay::lightest::Runs;
-use resync_engine::search::product::{Outputs, compare_outputs};
-use resync_engine::strategy::Goal;
-use resync_engine::strategy::decision::{Counterexample, Method};
 use resync_machines::error::Error;
 use resync_machines::forms::explicit::{Flags, features};
 use resync_machines::forms::origin::OriginGraph;
@@ -19,9 +13,16 @@ use resync_machines::limits::{Meter, Stop};
 use resync_machines::terms::{Cause, Count, Side};
 
 use super::{Lister, unless_exhausted, within};
-use crate::query::comparison::{Comparison, OTHER_OUTPUTS, Prepared, Route};
+use crate::comparison::{Comparison, OTHER_OUTPUTS, Prepared, Route};
+use crate::context::Context;
+use crate::outcome::{Compared, Differing, Finding, Listed, Outcome, Refutation, Unknown};
+use crate::replay::lightest::Runs;
+use crate::search::product::{Outputs, compare_outputs};
+use crate::strategy::Goal;
+use crate::strategy::decision::{Counterexample, Method};
+use crate::tuning::STEPS_FOR_A_PASS;
 
-/// Each round is so many times as thorough as the last. The third has the usual patience.
+/// Each round is so many times as thorough as the last. The third has passes of the usual length.
 const GROWTH: usize = 4;
 const MOST_ROUNDS: usize = 12;
 
@@ -52,13 +53,12 @@ impl Lister<'_> {
             };
             Ok((Outcome::Compared(compared), method.to_string(), Listed::nothing()))
         };
-        let suspect = symbols.spell(&refutation.counterexample.graph.input);
-        let whole_patience = self.patience;
-        self.patience /= GROWTH.pow(2) as u64;
+        let witness = symbols.spell(&refutation.counterexample.graph.input);
+        self.steps_per_pass = STEPS_FOR_A_PASS / GROWTH.pow(2) as u64;
         for round in 0..MOST_ROUNDS {
             // Where a machine compares letters, a difference may need many different ones.
             let more = if universe.ties.iter().any(|ties| ties.any()) { round } else { 0 };
-            let listed = self.list(&suspect, sample.at_least(sample.unknown + more), context)?;
+            let listed = self.list(&witness, sample.at_least(sample.unknown + more), context)?;
             if let Some(first) = listed.entries.first() {
                 let compared = self.refuted(
                     first,
@@ -70,7 +70,7 @@ impl Lister<'_> {
             if listed.inputs == Some(Count::Exactly(0)) {
                 return holds(Method::Listing);
             }
-            if round == 0 && self.are_one_function(whole_patience, context)? {
+            if round == 0 && self.are_one_function(STEPS_FOR_A_PASS, context)? {
                 return holds(Method::OneFunction);
             }
             if let Err(stop) = context.limits.check() {
@@ -81,8 +81,8 @@ impl Lister<'_> {
                     Listed::default(),
                 ));
             }
-            (self.effort, self.patience) =
-                (GROWTH * self.effort, self.patience.saturating_mul(GROWTH as u64));
+            (self.effort, self.steps_per_pass) =
+                (GROWTH * self.effort, self.steps_per_pass.saturating_mul(GROWTH as u64));
         }
         let reason = "the weights differ on inputs that cannot all be tried; the others have the same lightest outputs".to_owned();
         Ok((Outcome::Unknown(Unknown { cause: Cause::Encoding, reason }), String::new(), Listed::default()))
@@ -126,15 +126,15 @@ impl Lister<'_> {
         let word = |names: &[String]| {
             names.iter().map(|name| symbols.find(name)).collect::<Option<Vec<_>>>().ok_or(Stop::Fault)
         };
-        let own = &differing.only[side][0];
+        let lone = &differing.only[side][0];
         let graph = OriginGraph {
             input: word(&differing.input)?,
-            output: word(&own.output)?,
-            origins: own.origins.clone(),
+            output: word(&lone.output)?,
+            origins: lone.origins.clone(),
         };
         let runs = Runs::new(forms[side.other()].weighed()?, &graph.input, meter)?.ok_or(Stop::Fault)?;
         let (other, _) = runs.list(OTHER_OUTPUTS, runs.least().unwrap_or(Amount::MIN), meter)?;
-        let counterexample = Counterexample { graph, nearest: None, weights: own.weights };
+        let counterexample = Counterexample { graph, nearest: None, weights: lone.weights };
         let finding = Finding::Refuted(Refutation {
             side,
             method: Method::Listing,

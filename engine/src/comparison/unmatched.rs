@@ -233,5 +233,5 @@ pub fn in_turns<T, K: Eq + std::hash::Hash>(
     let mut counts = hashbrown::HashMap::new();
     let numbered = items
         .map(|item| (*counts.entry(kind(&item)).and_modify(|count| *count += 1).or_insert(0usize), item));
-    numbered.collect_vec().into_iter().sorted_by_key(|own| own.0).map(|own| own.1)
+    numbered.collect_vec().into_iter().sorted_by_key(|turn| turn.0).map(|turn| turn.1)
 }

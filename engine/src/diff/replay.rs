@@ -1,12 +1,6 @@
 //! What the two machines write on one input, and what only one of them does.
 
 use itertools::Itertools;
-use resync_engine::outcome::{Differing, OwnOutput};
-use resync_engine::replay::lightest::Runs;
-use resync_engine::replay::run::{Distinct, run};
-use resync_engine::strategy::Goal;
-use resync_engine::strategy::oneway::counterexample;
-use resync_engine::tuning::{MOST_COUNTED, OUTPUTS_COMPARED, STEPS_TO_PREPARE_AN_INPUT};
 use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::error::{Error, ErrorKind};
 use resync_machines::forms::explicit::Flags;
@@ -15,8 +9,14 @@ use resync_machines::kinds::weights::Slack;
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::terms::Side;
 
-use super::{Lister, Sought, Suspects};
-use crate::query::comparison::Prepared;
+use super::{CandidateInputs, Lister, Sought};
+use crate::comparison::Prepared;
+use crate::outcome::{Differing, LoneOutput};
+use crate::replay::lightest::Runs;
+use crate::replay::run::{Distinct, run};
+use crate::strategy::Goal;
+use crate::strategy::oneway::counterexample;
+use crate::tuning::{MOST_COUNTED, OUTPUTS_COMPARED, STEPS_TO_PREPARE_AN_INPUT};
 
 pub const NO_LIGHTEST: &str =
     "on some input its outputs get ever lighter as they get longer, so none is the lightest";
@@ -30,11 +30,11 @@ impl Lister<'_> {
     pub(super) fn replay(
         &self,
         names: &[String],
-        sides: &[Suspects; 2],
+        sides: &[CandidateInputs; 2],
         shared: &Prepared,
         meter: &mut Meter,
     ) -> Result<Differing, Error> {
-        let on_input = (!shared.kept.is_empty() || sides.iter().any(Suspects::has_flags))
+        let on_input = (!shared.kept.is_empty() || sides.iter().any(CandidateInputs::has_flags))
             .then(|| {
                 self.comparison.prepared(Flags::OnInput { input: names, shown: &[] }, shared.sample, meter)
             })
@@ -66,12 +66,12 @@ impl Lister<'_> {
         side: Side,
         (names, input): (&[String], &[Symbol]),
         Prepared { forms, symbols, .. }: &Prepared,
-        suspects: &Suspects,
+        inputs: &CandidateInputs,
         meter: &mut Meter,
-    ) -> Result<(Vec<OwnOutput>, bool), Stop> {
-        let Some(candidates) = &suspects.candidates else { return Ok((Vec::new(), true)) };
-        let (theirs, [own, other]) = (&candidates.prepared.symbols, side.first(forms.each_ref()));
-        let limit = if suspects.is_finite { MOST_COUNTED } else { OUTPUTS_COMPARED };
+    ) -> Result<(Vec<LoneOutput>, bool), Stop> {
+        let Some(candidates) = &inputs.candidates else { return Ok((Vec::new(), true)) };
+        let (theirs, [contained, other]) = (&candidates.prepared.symbols, side.first(forms.each_ref()));
+        let limit = if inputs.is_finite { MOST_COUNTED } else { OUTPUTS_COMPARED };
         let listing = word(names, theirs)
             .map(|input| run(&candidates.runs.machine, &input, Distinct::Outputs, limit, meter))
             .transpose()?;
@@ -91,7 +91,7 @@ impl Lister<'_> {
             .collect::<Option<_>>()
             .ok_or(Stop::Fault)?;
         if !is_complete {
-            let all = run(&own.plain.machine, input, Distinct::Outputs, OUTPUTS_COMPARED, meter)?;
+            let all = run(&contained.plain.machine, input, Distinct::Outputs, OUTPUTS_COMPARED, meter)?;
             is_complete = all.complete;
             graphs.extend(all.graphs);
         }
@@ -101,8 +101,8 @@ impl Lister<'_> {
             .unique_by(|graph| graph.output.clone())
             .sorted_by_key(|graph| graph.output.len())
         {
-            let found = counterexample([own, other], graph, self.comparison.goal, meter)?;
-            alone.extend(found.map(|found| OwnOutput::new(found.graph, found.weights, symbols)));
+            let found = counterexample([contained, other], graph, self.comparison.goal, meter)?;
+            alone.extend(found.map(|found| LoneOutput::new(found.graph, found.weights, symbols)));
         }
         Ok((alone, is_complete))
     }
@@ -115,24 +115,25 @@ impl Lister<'_> {
         prepared: &Prepared,
         slack: Slack,
         meter: &mut Meter,
-    ) -> Result<(Vec<OwnOutput>, bool), Stop> {
-        let (own, standard) = (&runs[side], runs[side.other()].least());
-        let Some(least) = own.least() else { return Ok((Vec::new(), true)) };
+    ) -> Result<(Vec<LoneOutput>, bool), Stop> {
+        let (side_runs, standard) = (&runs[side], runs[side.other()].least());
+        let Some(least) = side_runs.least() else { return Ok((Vec::new(), true)) };
         // Rounding can part a tie. How far depends on the length of an output, for which the first one is a guide.
-        let first = own.list(1, least, meter)?.0.graphs.pop().ok_or(Stop::Fault)?;
+        let first = side_runs.list(1, least, meter)?.0.graphs.pop().ok_or(Stop::Fault)?;
         let heaviest = least + 2 * slack.of_pair(&first.input, &first.output);
-        let (listing, weights) = own.list(OUTPUTS_COMPARED.saturating_mul(self.effort), heaviest, meter)?;
+        let (listing, weights) =
+            side_runs.list(OUTPUTS_COMPARED.saturating_mul(self.effort), heaviest, meter)?;
         let mut alone = Vec::new();
-        for (graph, own) in listing.graphs.into_iter().zip(weights) {
+        for (graph, listed) in listing.graphs.into_iter().zip(weights) {
             let mut weight =
                 |side: Side| prepared.forms[side].weighed()?.weight_of(&graph.input, &graph.output, meter);
-            if weight(side)? != Some(own) {
+            if weight(side)? != Some(listed) {
                 return Err(Stop::Fault);
             }
             let (other, slack) = (weight(side.other())?, slack.of_pair(&graph.input, &graph.output));
-            let is_beaten = |(other, standard)| other - standard > slack + (own - least);
-            if own - least <= slack && other.zip(standard).is_none_or(is_beaten) {
-                alone.push(OwnOutput::new(graph, other.map(|other| [own, other]), &prepared.symbols));
+            let is_beaten = |(other, standard)| other - standard > slack + (listed - least);
+            if listed - least <= slack && other.zip(standard).is_none_or(is_beaten) {
+                alone.push(LoneOutput::new(graph, other.map(|other| [listed, other]), &prepared.symbols));
             }
         }
         Ok((alone, listing.complete))

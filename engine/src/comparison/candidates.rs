@@ -6,17 +6,6 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
-use resync_engine::outcome::Compared;
-use resync_engine::replay::nearest;
-use resync_engine::search::delay::DelayFollower;
-use resync_engine::search::difference::{Difference, difference};
-use resync_engine::search::excess::{LARGEST_BOUND, Scaled};
-use resync_engine::strategy::Goal;
-use resync_engine::strategy::decision::Method;
-use resync_engine::strategy::oneway::counterexample;
-use resync_engine::tuning::{
-    CHANGES_SAMPLED, CHANGES_SAMPLED_WITH_FLAGS, FIRST_EXCESS, GROWTH_OF_THE_EXCESS,
-};
 use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::alphabet::universe::enough_within_delay;
 use resync_machines::error::Error;
@@ -27,8 +16,17 @@ use resync_machines::kinds::flags::Flag;
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::terms::Side;
 
-use crate::query::comparison::{Comparison, Prepared};
-use crate::query::flags::Examined;
+use super::flags::Examined;
+use super::{Comparison, Prepared};
+use crate::outcome::Compared;
+use crate::replay::nearest;
+use crate::search::delay::DelayFollower;
+use crate::search::difference::{Difference, difference};
+use crate::search::excess::{LARGEST_BOUND, Scaled};
+use crate::strategy::Goal;
+use crate::strategy::decision::Method;
+use crate::strategy::oneway::counterexample;
+use crate::tuning::{CHANGES_SAMPLED, CHANGES_SAMPLED_WITH_FLAGS, FIRST_EXCESS, GROWTH_OF_THE_EXCESS};
 
 pub struct Candidates {
     pub prepared: Arc<Prepared>,
@@ -90,9 +88,7 @@ impl Comparison<'_> {
             let sample = prepared.sample.at_least(needed);
             if bounds.kept != tried.kept || sample != prepared.sample {
                 prepared = Arc::new(self.prepared(Flags::Kept(&bounds.kept), sample, meter)?);
-                meter.tick(
-                    prepared.forms.iter().map(|forms| 8 * forms.plain.machine.graph.arcs().len()).sum(),
-                )?;
+                meter.tick(8 * prepared.arcs())?;
             }
         }
     }
@@ -107,9 +103,9 @@ impl Comparison<'_> {
         meter: &mut Meter,
     ) -> Result<Candidates, Error> {
         meter.announce(format!("listing what only the {} machine has", side.name()));
-        let (symbols, [own, other]) = (&prepared.symbols, side.first(prepared.forms.each_ref()));
+        let (symbols, [contained, other]) = (&prepared.symbols, side.first(prepared.forms.each_ref()));
         let mut runs = if let Goal::Weights(slack) = self.goal {
-            let scaled = Scaled::new([own.weighted(), other.weighted()], slack, symbols, meter)?;
+            let scaled = Scaled::new([contained.weighted(), other.weighted()], slack, symbols, meter)?;
             difference(
                 &scaled.left,
                 scaled.follower(bounds.delay, bounds.excess),
@@ -118,7 +114,13 @@ impl Comparison<'_> {
                 meter,
             )?
         } else {
-            difference(&own.plain, DelayFollower::new(&other.plain, bounds.delay), |arc| arc, steps, meter)?
+            difference(
+                &contained.plain,
+                DelayFollower::new(&other.plain, bounds.delay),
+                |arc| arc,
+                steps,
+                meter,
+            )?
         };
         let has_flags = !prepared.kept.is_empty();
         if let Some(flagged) = self.machines[side].flagged().filter(|_| has_flags) {
@@ -137,7 +139,7 @@ impl Comparison<'_> {
             {
                 continue;
             }
-            if counterexample([own, other], graph.clone(), self.goal, meter)?.is_none() {
+            if counterexample([contained, other], graph.clone(), self.goal, meter)?.is_none() {
                 let need = nearest(&other.plain.machine, &graph, Measure::Delay, meter)?
                     .ok_or(Stop::Fault)?
                     .distance as u32;

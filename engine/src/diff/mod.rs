@@ -4,23 +4,14 @@
 //! for each change, then the others by length. A count is proved if all of a side's candidates have been replayed, or if
 //! infinitely many are sure to be lacking. All of this has a budget of steps, so that the list does not wait for a count.
 
-mod candidates;
 mod lightest;
 mod replay;
 mod saving;
 
 use std::sync::Arc;
-use std::time::Duration;
 
-use candidates::{Candidates, without_flags};
 use itertools::Itertools;
 pub use replay::NO_LIGHTEST;
-use resync_engine::budget::Budget;
-use resync_engine::context::Context;
-use resync_engine::oneway::differences::in_turns;
-use resync_engine::outcome::{Compared, Differing, Finding, Listed, Outcome, OwnOutput};
-use resync_engine::threads::on_two_threads;
-use resync_engine::tuning::{MOST_COUNTED, NANOSECONDS_PER_STEP, STEPS_OF_PATIENCE};
 use resync_machines::alphabet::universe::{Sample, Universe};
 use resync_machines::error::{Error, ErrorKind};
 use resync_machines::forms::explicit::{Flags, features};
@@ -29,81 +20,17 @@ use resync_machines::limits::{Meter, Metered, Stop};
 use resync_machines::machine::Body;
 use resync_machines::terms::{Cause, Count, Side};
 
-use super::comparison::{Comparison, Prepared, Route};
-use super::lowering::{Lowered, lower};
-use super::{Question, Tolerance};
-use crate::answer::{Diff, Stats};
-use crate::machine::Machine;
+use crate::budget::Budget;
+use crate::comparison::candidates::{Candidates, without_flags};
+use crate::comparison::unmatched::in_turns;
+use crate::comparison::{Comparison, Prepared, Route};
+use crate::context::Context;
+use crate::outcome::{Compared, Differing, Finding, Listed, LoneOutput, Outcome};
+use crate::threads::on_two_threads;
+use crate::tuning::{MOST_COUNTED, STEPS_OF_A_PASS_PER_SECOND};
 
 /// Sorting the candidates by weight, and replaying them, may each take so many times the steps of a pass.
 const LATER_STAGES: u64 = 6;
-
-/// What [`Machine::diff`] compares, and how much it lists.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct DiffOptions {
-    /// [`Tolerance::Any`], [`Tolerance::Weights`] or [`Tolerance::Best`].
-    pub tolerance: Tolerance<'static>,
-    /// The most inputs to list. The default is 20.
-    pub limit: usize,
-    /// Build [`Diff::left_only`].
-    pub builds_left_only: bool,
-    /// Build [`Diff::right_only`].
-    pub builds_right_only: bool,
-}
-
-impl Default for DiffOptions {
-    fn default() -> Self {
-        DiffOptions {
-            tolerance: Tolerance::Any,
-            limit: 20,
-            builds_left_only: false,
-            builds_right_only: false,
-        }
-    }
-}
-
-impl Machine {
-    /// The inputs on which this one-way transducer and `right` differ. A spent budget is no error: the list is then
-    /// shorter, or the verdict unknown.
-    pub fn diff(&self, right: &Machine, options: DiffOptions, budget: &Budget) -> Result<Diff, Error> {
-        if let Some(two_way) = [self, right].into_iter().find(|machine| machine.is_two_way()) {
-            return Err(two_way.0.error(
-                ErrorKind::Unsupported,
-                "`diff` is for one-way machines, and this one is two-way; `equiv` takes it",
-            ));
-        }
-        if !matches!(options.tolerance, Tolerance::Any | Tolerance::Weights(_) | Tolerance::Best(_)) {
-            return Err(Error::new(ErrorKind::Usage, "`diff` ignores origins"));
-        }
-        let context = &mut Context::new(budget);
-        let (comparison, sought) = match lower(Question::Equiv([self, right], options.tolerance), context)? {
-            Lowered::Comparison(comparison) => (comparison, Sought::Pairs),
-            Lowered::Best(comparison) => (comparison, Sought::Lightest),
-            _ => return Err(Stop::Fault.into()),
-        };
-        let lister = Lister::new(&comparison, sought, options.limit, budget);
-        let (outcome, method, listed) = match sought {
-            Sought::Lightest => lister.lightest(context)?,
-            Sought::Pairs => {
-                let (outcome, method) = comparison.decide(context)?;
-                let listed = lister.after(&outcome, context)?;
-                (outcome, method, listed)
-            }
-        };
-        let mut own_pairs = [None, None];
-        for (side, is_wanted) in
-            Side::BOTH.into_iter().zip([options.builds_left_only, options.builds_right_only])
-        {
-            if is_wanted {
-                own_pairs[side] =
-                    lister.own_pairs(side, &listed, context)?.map(|own| Machine::of(Body::Transducer(own)));
-            }
-        }
-        let stats = Stats::new(method, &[self, right], context);
-        Ok(Diff::of(&outcome, listed, options.limit, own_pairs, self.0.labels, stats))
-    }
-}
 
 /// What a side has that the other lacks.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -118,15 +45,14 @@ pub struct Lister<'a> {
     comparison: &'a Comparison<'a>,
     sought: Sought,
     limit: usize,
-    /// The steps for a pass.
-    patience: u64,
+    steps_per_pass: u64,
     /// How many times the usual numbers of inputs and outputs are tried.
     effort: usize,
 }
 
 /// The inputs of one side that are to be replayed.
 #[derive(Default)]
-struct Suspects {
+struct CandidateInputs {
     /// `None` if the side is contained in the other.
     candidates: Option<Candidates>,
     inputs: Vec<Vec<String>>,
@@ -138,7 +64,7 @@ struct Suspects {
     is_endless: [bool; 2],
 }
 
-impl Suspects {
+impl CandidateInputs {
     fn has_flags(&self) -> bool {
         self.candidates.as_ref().is_some_and(|candidates| !candidates.prepared.kept.is_empty())
     }
@@ -161,19 +87,20 @@ fn within<T>(
     unless_exhausted(meter.with_slice(steps, work))
 }
 
-pub fn patience(budget: &Budget) -> u64 {
+/// The steps for a pass once the verdict is known. A count is worth waiting for only as long as the caller would.
+fn steps_after_the_verdict(budget: &Budget) -> u64 {
     let seconds = budget.limits.timeout.unwrap_or(Budget::DEFAULT_TIMEOUT).as_secs_f64();
-    let [first, later] = STEPS_OF_PATIENCE.map(|steps| steps as f64);
+    let [first, later] = STEPS_OF_A_PASS_PER_SECOND.map(|steps| steps as f64);
     (first * seconds.min(10.0) + later * (seconds.clamp(10.0, 3600.0) - 10.0)) as u64
 }
 
 impl<'a> Lister<'a> {
     pub fn new(comparison: &'a Comparison<'a>, sought: Sought, limit: usize, budget: &Budget) -> Self {
-        Lister { comparison, sought, limit, patience: patience(budget), effort: 1 }
+        Lister { comparison, sought, limit, steps_per_pass: steps_after_the_verdict(budget), effort: 1 }
     }
 
     /// The list that goes with the `outcome` of the comparison. It has at least the input of the counterexample.
-    fn after(&self, outcome: &Outcome, context: &mut Context) -> Result<Listed, Error> {
+    pub fn after(&self, outcome: &Outcome, context: &mut Context) -> Result<Listed, Error> {
         let Outcome::Compared(compared) = outcome else { return Ok(Listed::default()) };
         let Compared { finding: Finding::Refuted(refutation), symbols, universe, sample, .. } = compared
         else {
@@ -184,7 +111,7 @@ impl<'a> Lister<'a> {
         let mut listed = self.list(&input, *sample, context)?;
         if listed.entries.is_empty() {
             let mut only: [Vec<_>; 2] = Default::default();
-            only[refutation.side].push(OwnOutput::new(found.graph.clone(), found.weights, symbols));
+            only[refutation.side].push(LoneOutput::new(found.graph.clone(), found.weights, symbols));
             listed = Listed {
                 entries: vec![Differing { input, only, is_complete: [false; 2] }],
                 fresh: universe.fresh.clone(),
@@ -194,8 +121,8 @@ impl<'a> Lister<'a> {
         Ok(listed)
     }
 
-    /// `suspect` is replayed after the changes. It was found over this `sample` of the letters.
-    fn list(&self, suspect: &[String], sample: Sample, context: &mut Context) -> Result<Listed, Error> {
+    /// `witness` is replayed after the changes. It was found over this `sample` of the letters.
+    fn list(&self, witness: &[String], sample: Sample, context: &mut Context) -> Result<Listed, Error> {
         let kept = if self.comparison.should_keep_flags() {
             features(&self.comparison.machines)
         } else {
@@ -210,19 +137,21 @@ impl<'a> Lister<'a> {
         let budget = context.budget;
         let [left, right] = on_two_threads(|side| {
             let context = &mut Context::new(budget);
-            (unless_exhausted(self.suspects(Side::BOTH[side], &prepared, context)), context.steps())
+            (unless_exhausted(self.candidate_inputs(Side::BOTH[side], &prepared, context)), context.steps())
         });
         let steps = context.steps() + left.1 + right.1;
         context.advance_to(steps);
         let (Some(left), Some(right)) = (left.0?, right.0?) else { return Ok(Listed::default()) };
         let sides = [left, right];
         let candidates = || sides.iter().filter_map(|side| side.candidates.as_ref());
-        let widest =
-            candidates().map(|own| &own.prepared).chain([&prepared]).max_by_key(|own| own.sample.unknown);
+        let widest = candidates()
+            .map(|found| &found.prepared)
+            .chain([&prepared])
+            .max_by_key(|forms| forms.sample.unknown);
         let shared = widest.unwrap_or(&prepared);
 
-        let changes = candidates().enumerate().flat_map(|(side, own)| {
-            own.changes.iter().map(move |(input, label)| (input.as_slice(), (side, label)))
+        let changes = candidates().enumerate().flat_map(|(side, found)| {
+            found.changes.iter().map(move |(input, label)| (input.as_slice(), (side, label)))
         });
         let changes = in_turns(changes.sorted_by_key(|change| change.0.len()), |change| change.1)
             .map(|change| change.0);
@@ -236,7 +165,7 @@ impl<'a> Lister<'a> {
                 .filter(|name| shared.universe.fresh.contains(name))
                 .unique()
                 .zip(&shared.universe.fresh)
-                .all(|(own, first)| own == first)
+                .all(|(name, first)| name == first)
         };
         let counted: hashbrown::HashSet<_> = sides
             .iter()
@@ -253,12 +182,12 @@ impl<'a> Lister<'a> {
         );
         let (mut are_inputs_settled, ends) = (
             is_settled == [true; 2],
-            context.steps().saturating_add(self.patience.saturating_mul(LATER_STAGES)),
+            context.steps().saturating_add(self.steps_per_pass.saturating_mul(LATER_STAGES)),
         );
         context.announce("replaying the differences".to_owned());
         for input in changes
             .filter(is_first_of_its_kind)
-            .chain(Some(suspect).filter(|names| names.iter().all(|name| shared.symbols.find(name).is_some())))
+            .chain(Some(witness).filter(|names| names.iter().all(|name| shared.symbols.find(name).is_some())))
             .chain(others.filter(is_first_of_its_kind))
             .unique()
         {
@@ -289,7 +218,7 @@ impl<'a> Lister<'a> {
     fn count(
         &self,
         listed: &mut Listed,
-        sides: &[Suspects; 2],
+        sides: &[CandidateInputs; 2],
         universe: &Universe,
         is_settled: [bool; 2],
         are_inputs_settled: bool,
@@ -297,7 +226,7 @@ impl<'a> Lister<'a> {
         let has_fresh = |word: &[String]| word.iter().any(|name| listed.fresh.contains(name));
         // A letter stands for its whole class.
         let mut shown = listed.entries.iter().flat_map(|entry| {
-            entry.input.iter().chain(entry.only.iter().flatten().flat_map(|own| &own.output))
+            entry.input.iter().chain(entry.only.iter().flatten().flat_map(|lone| &lone.output))
         });
         let has_classes =
             self.comparison.machines.iter().any(|machine| matches!(machine.body, Body::Symbolic(_)))
@@ -310,31 +239,32 @@ impl<'a> Lister<'a> {
             || listed.entries.iter().any(|entry| has_fresh(&entry.input));
         let inputs = count(is_endless, are_inputs_settled, listed.entries.len());
         let pairs = Side::BOTH.map(|side| {
-            let own = || {
-                listed.entries.iter().flat_map(|entry| entry.only[side].iter().map(move |own| (entry, own)))
+            let lone = || {
+                listed.entries.iter().flat_map(|entry| entry.only[side].iter().map(move |lone| (entry, lone)))
             };
             let is_endless = sides[side].is_endless[1]
-                || own().any(|(entry, own)| has_fresh(&entry.input) || has_fresh(&own.output));
+                || lone().any(|(entry, lone)| has_fresh(&entry.input) || has_fresh(&lone.output));
             // A lightest output can be a side's own on an input where only the other side has a lighter pair.
             let is_settled = is_settled[side] && (self.sought == Sought::Pairs || are_inputs_settled);
-            count(is_endless, is_settled, own().count())
+            count(is_endless, is_settled, lone().count())
         });
         (listed.inputs, listed.pairs) = (inputs, pairs);
     }
 
-    fn suspects(
+    fn candidate_inputs(
         &self,
         side: Side,
         prepared: &Arc<Prepared>,
         context: &mut Context,
-    ) -> Result<Suspects, Error> {
-        let candidates = self.comparison.candidates(side, Arc::clone(prepared), self.patience, context)?;
+    ) -> Result<CandidateInputs, Error> {
+        let candidates =
+            self.comparison.candidates(side, Arc::clone(prepared), self.steps_per_pass, context)?;
         let (runs, Prepared { forms, symbols, universe, kept, .. }) =
             (&candidates.runs, &*candidates.prepared);
         if runs.is_whole && runs.machine.initial.is_empty()
             || !candidates.has_counterexample && self.is_contained(side, context)?
         {
-            return Ok(Suspects { is_all: true, is_finite: true, ..Suspects::default() });
+            return Ok(CandidateInputs { is_all: true, is_finite: true, ..CandidateInputs::default() });
         }
         let other = &forms[side.other()].plain;
         let erased = (!kept.is_empty())
@@ -343,18 +273,18 @@ impl<'a> Lister<'a> {
         let mut is_endless = |counts: fn(&Step) -> bool| {
             let search =
                 |meter: &mut Meter| runs.has_endless_loss(erased.as_ref().unwrap_or(other), counts, meter);
-            within(self.patience / 2, context, search).map(|found| found.unwrap_or(Some(false)))
+            within(self.steps_per_pass / 2, context, search).map(|found| found.unwrap_or(Some(false)))
         };
         let reading = is_endless(|arc| arc.read.is_letter())?;
         let writing = if reading == Some(true) { reading } else { is_endless(|arc| arc.write.is_letter())? };
-        let mut inputs = |limit| within(self.patience, context, |meter| runs.inputs(limit, meter));
+        let mut inputs = |limit| within(self.steps_per_pass, context, |meter| runs.inputs(limit, meter));
         let all = if runs.is_whole && reading.is_none() { inputs(MOST_COUNTED)? } else { None };
         let few = self.limit.saturating_add(32).saturating_mul(4 * self.effort);
         let (mut inputs, is_all) = all.map_or_else(|| inputs(few), |all| Ok(Some(all)))?.unwrap_or_default();
         if self.sought == Sought::Lightest && !is_all {
             // A light run is the likelier to be the lightest on its input.
             let lightest = |meter: &mut Meter| runs.lightest_inputs(forms[side].weighed()?, few, meter);
-            inputs = within(self.patience.saturating_mul(LATER_STAGES), context, lightest)?
+            inputs = within(self.steps_per_pass.saturating_mul(LATER_STAGES), context, lightest)?
                 .into_iter()
                 .flatten()
                 .interleave(inputs)
@@ -364,14 +294,14 @@ impl<'a> Lister<'a> {
         let has_fresh = |arc: &Step| {
             [arc.read, arc.write].iter().any(|&letter| {
                 let name = symbols.name(letter);
-                universe.fresh.iter().any(|own| own == name) || universe.is_representative(name)
+                universe.fresh.iter().any(|fresh| fresh == name) || universe.is_representative(name)
             })
         };
         // Which of its outputs are the lightest depends on what a machine compares itself, too.
         let is_tied = candidates.prepared.is_tied(side)
             || self.sought == Sought::Lightest && candidates.prepared.is_tied(side.other());
         let is_all = is_all && runs.is_whole && !(is_tied && runs.machine.graph.arcs().iter().any(has_fresh));
-        Ok(Suspects {
+        Ok(CandidateInputs {
             inputs: inputs.iter().map(|input| symbols.spell(input)).collect(),
             is_all,
             is_finite: reading.or(writing).is_none(),
@@ -381,12 +311,11 @@ impl<'a> Lister<'a> {
     }
 
     /// Asks all the strategies, for about as long as a pass takes.
-    fn is_contained(&self, side: Side, context: &Context) -> Result<bool, Error> {
-        let pass = Duration::from_nanos(self.patience.saturating_mul(NANOSECONDS_PER_STEP));
-        let budget = context.budget.until(context.limits.elapsed() + pass);
+    fn is_contained(&self, side: Side, context: &mut Context) -> Result<bool, Error> {
         let directions: &[Side] = if side == Side::Left { &[Side::Left] } else { &[Side::Right] };
         let one_way = Comparison { directions, route: Route::OneWay(None), ..*self.comparison };
-        let (outcome, _) = one_way.decide(&mut Context::new(&budget))?;
+        let (outcome, _) =
+            context.with_fresh_slice(self.steps_per_pass, |context| one_way.decide(context))?;
         Ok(matches!(outcome, Outcome::Compared(Compared { finding: Finding::Contained(_), .. })))
     }
 }

@@ -1,20 +1,16 @@
 //! Decides a lowered question about two transducers.
 
+pub mod candidates;
+mod directions;
+mod flags;
+mod refinement;
+pub mod sampling;
+pub mod unmatched;
+
 use std::borrow::Cow;
 
+use directions::{Direction, Failure, decide_each};
 use itertools::Itertools;
-use resync_engine::context::Context;
-use resync_engine::oneway::rational::Rational;
-use resync_engine::outcome::{Finding, Outcome, Refutation};
-use resync_engine::replay::nearest;
-use resync_engine::replay::run::{Distinct, Listing, run};
-use resync_engine::replay::twoway::TwoWay;
-use resync_engine::strategy::decision::{Counterexample, Decision, Method};
-use resync_engine::strategy::forms::Forms;
-use resync_engine::strategy::synthesis::{Synthesis, exact_regular, least_traversal, synthesize};
-use resync_engine::strategy::{Goal, oneway, twoway};
-use resync_engine::threads::on_two_threads;
-use resync_engine::tuning::{ARCS_WORTH_A_THREAD, STEPS_FOR_OTHER_OUTPUTS};
 use resync_machines::alphabet::symbol::Symbols;
 use resync_machines::alphabet::universe::{Sample, Universe};
 use resync_machines::error::Error;
@@ -25,10 +21,21 @@ use resync_machines::kinds::transducer::Transducer;
 use resync_machines::limits::{Meter, Metered, Stop};
 use resync_machines::machine::{Body, Machine};
 use resync_machines::terms::{Class, Side};
+use sampling::{are_few, over_all_letters};
 
-use super::directions::{Direction, Failure, race};
-use super::resynchronizers::{MARKERS, is_marker, refuse_markers};
-use super::sampling::{are_few, over_all_letters};
+use crate::context::Context;
+use crate::oneway::rational::Rational;
+use crate::outcome::{Finding, Outcome, Refutation};
+use crate::regular::markers::{MARKERS, is_marker, refuse_markers};
+use crate::replay::nearest;
+use crate::replay::run::{Distinct, Listing, run};
+use crate::replay::twoway::TwoWay;
+use crate::strategy::decision::{Counterexample, Decision, Method};
+use crate::strategy::forms::Forms;
+use crate::strategy::synthesis::{Synthesis, exact_regular, least_traversal, synthesize};
+use crate::strategy::{Goal, oneway, twoway};
+use crate::threads::on_two_threads;
+use crate::tuning::{ARCS_WORTH_A_THREAD, STEPS_FOR_OTHER_OUTPUTS};
 
 /// How many of the other machine's outputs a witness shows.
 pub const OTHER_OUTPUTS: usize = 5;
@@ -53,6 +60,10 @@ pub struct Prepared {
 }
 
 impl Prepared {
+    pub fn arcs(&self) -> usize {
+        self.forms.iter().map(|forms| forms.plain.machine.graph.arcs().len()).sum()
+    }
+
     /// Does the number of representatives bear on whether the machine of `side` is contained in the other?
     pub fn is_tied(&self, side: Side) -> bool {
         self.universe.ties[side.other() as usize].any()
@@ -68,11 +79,7 @@ pub enum Route<'a> {
 impl Comparison<'_> {
     /// The outcome, and its method in words.
     pub fn decide(&self, context: &mut Context) -> Result<(Outcome, String), Error> {
-        let found = match &self.route {
-            Route::OneWay(None) if self.should_keep_flags() => self.keeping_flags(context),
-            _ => self.over_classes(&[], context),
-        };
-        let compared = match found {
+        let compared = match self.by_refinement(context) {
             Ok(compared) => compared,
             Err(Failure::Unknown(unknown)) => return Ok((Outcome::Unknown(unknown), String::new())),
             Err(Failure::Error(error)) => return Err(error),
@@ -101,14 +108,19 @@ impl Comparison<'_> {
     }
 
     /// The machines in the form that the procedures take, but for their sets and wildcards.
-    pub fn explicit(&self, flags: Flags, meter: &Meter) -> Result<[Cow<'_, Transducer>; 2], Error> {
+    pub fn explicit(&self, flags: Flags, meter: &mut Meter) -> Result<[Cow<'_, Transducer>; 2], Error> {
         let coverage =
             if let Route::OneWay(_) = self.route { Coverage::OneForEachClass } else { Coverage::All };
         let (needs, limits) = (Needs { flags, coverage, named: &self.named_letters() }, meter.limits);
-        let one = |side: usize| explicit(self.machines[side], &self.machines, needs, &mut limits.meter());
+        let slice = meter.slice();
+        let one = |side: usize| {
+            limits.meter().with_slice(slice, |meter| {
+                (explicit(self.machines[side], &self.machines, needs, meter), meter.steps())
+            })
+        };
         let is_large = |machine: &Machine| {
             !matches!(machine.body, Body::Transducer(_))
-                && machine.as_written().is_ok_and(|own| own.graph.arcs().len() >= ARCS_WORTH_A_THREAD)
+                && machine.as_written().is_ok_and(|written| written.graph.arcs().len() >= ARCS_WORTH_A_THREAD)
         };
         let is_whole = matches!(flags, Flags::Kept(_));
         let [left, right] = if is_whole && self.machines.into_iter().all(is_large) {
@@ -116,7 +128,8 @@ impl Comparison<'_> {
         } else {
             [0, 1].map(one)
         };
-        Ok([left?, right?])
+        meter.advance_to(meter.steps() + left.1 + right.1);
+        Ok([left.0?, right.0?])
     }
 
     /// The one-way machines over this `sample` of the letters.
@@ -138,8 +151,8 @@ impl Comparison<'_> {
         Ok(Prepared { forms, symbols, universe, sample, kept })
     }
 
-    pub fn one_way(&self, prepared: &Prepared, context: &mut Context) -> Result<Finding, Failure> {
-        race(self.directions, context, |side, context| self.direction(side, prepared, context))
+    fn one_way(&self, prepared: &Prepared, context: &mut Context) -> Result<Finding, Failure> {
+        decide_each(self.directions, context, &|side, context| self.direction(side, prepared, context))
     }
 
     fn direction(&self, side: Side, prepared: &Prepared, context: &mut Context) -> Direction {
@@ -156,15 +169,17 @@ impl Comparison<'_> {
         let mut problem = oneway::Problem::new([left, image.as_ref().unwrap_or(right)], symbols, self.goal);
         problem.wants_low_bounds = self.machines.iter().all(|machine| machine.has_wildcards())
             || universe.ties[side.other() as usize].finite;
-        let finding = problem.decide(context).and_then(|decision| match (decision, self.goal) {
-            (Decision::Holds(method), Goal::Resynchronizer(class)) => {
-                self.synthesis(&mut problem, method, class, context).map(Finding::Synthesized)
-            }
-            (Decision::Fails(method, Counterexample { graph, .. }), _) if image.is_some() => {
-                let nearest = nearest(&right.plain.machine, &graph, Measure::Delay, context)?;
-                Ok(self.finding(side, Decision::Fails(method, Counterexample::new(graph, nearest))))
-            }
-            (decision, _) => Ok(self.finding(side, decision)),
+        let finding = problem.decide(context).and_then(|decision| {
+            context.outside_slice(|context| match (decision, self.goal) {
+                (Decision::Holds(method), Goal::Resynchronizer(class)) => {
+                    self.synthesis(&mut problem, method, class, context).map(Finding::Synthesized)
+                }
+                (Decision::Fails(method, Counterexample { graph, .. }), _) if image.is_some() => {
+                    let nearest = nearest(&right.plain.machine, &graph, Measure::Delay, context)?;
+                    Ok(self.finding(side, Decision::Fails(method, Counterexample::new(graph, nearest))))
+                }
+                (decision, _) => Ok(self.finding(side, decision)),
+            })
         });
         finding.map_err(|stop| (stop, problem.explored()))
     }
@@ -194,7 +209,7 @@ impl Comparison<'_> {
         Ok(synthesis)
     }
 
-    pub fn two_way(
+    fn two_way(
         &self,
         machines: &[TwoWay; 2],
         symbols: &Symbols,
@@ -211,37 +226,40 @@ impl Comparison<'_> {
                     && universe
                         .sampled
                         .iter()
-                        .any(|class| marker.chars().all(|own| class.letters.contains(own)))
+                        .any(|class| marker.chars().all(|letter| class.letters.contains(letter)))
             };
             let names = read.map(|arc| symbols.name(arc.read)).chain(MARKERS.into_iter().filter(is_left_out));
             refuse_markers(self.machines[Side::Left], names)?;
         }
-        let mut finding = race(self.directions, context, |side, context| {
+        let mut finding = decide_each(self.directions, context, &|side, context| {
             let pair = side.first(machines.each_ref());
             let mut problem = twoway::Problem::new(pair, symbols, self.goal, context)
                 .map_err(|stop| (stop, String::new()))?;
-            let finding = problem.decide(context).and_then(|decision| match (decision, self.goal) {
-                // Its bound has not risen with what is needed.
-                (Decision::Holds(method @ Method::Displaced { .. }), Goal::Resynchronizer(_)) => {
-                    match least_traversal(pair, symbols, context) {
-                        Err(stop) if !stop.is_failure() => {
-                            Synthesis::within_traversal(method, problem.lower_bound.clone())
+            let finding = problem.decide(context).and_then(|decision| {
+                context.outside_slice(|context| match (decision, self.goal) {
+                    // Its bound has not risen with what is needed.
+                    (Decision::Holds(method @ Method::Displaced { .. }), Goal::Resynchronizer(_)) => {
+                        match least_traversal(pair, symbols, context) {
+                            Err(stop) if !stop.is_failure() => {
+                                Synthesis::within_traversal(method, problem.lower_bound.clone())
+                            }
+                            least => least,
                         }
-                        least => least,
+                        .map(Finding::Synthesized)
                     }
-                    .map(Finding::Synthesized)
-                }
-                (Decision::Holds(method), Goal::Resynchronizer(_)) => {
-                    Synthesis::within_traversal(method, problem.lower_bound.clone()).map(Finding::Synthesized)
-                }
-                (Decision::Synthesized(_), _) if !is_explicit => {
-                    least_traversal(pair, symbols, context).map(Finding::Synthesized)
-                }
-                (Decision::Synthesized(regular), _) => {
-                    let regular = over_all_letters(*regular, &universe.sampled, context)?;
-                    Ok(self.finding(side, Decision::Synthesized(Box::new(regular))))
-                }
-                (decision, _) => Ok(self.finding(side, decision)),
+                    (Decision::Holds(method), Goal::Resynchronizer(_)) => {
+                        Synthesis::within_traversal(method, problem.lower_bound.clone())
+                            .map(Finding::Synthesized)
+                    }
+                    (Decision::Synthesized(_), _) if !is_explicit => {
+                        least_traversal(pair, symbols, context).map(Finding::Synthesized)
+                    }
+                    (Decision::Synthesized(regular), _) => {
+                        let regular = over_all_letters(*regular, &universe.sampled, context)?;
+                        Ok(self.finding(side, Decision::Synthesized(Box::new(regular))))
+                    }
+                    (decision, _) => Ok(self.finding(side, decision)),
+                })
             });
             finding.map_err(|stop| (stop, problem.explored()))
         })?;

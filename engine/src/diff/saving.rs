@@ -1,9 +1,5 @@
-//! A side's own pairs as a transducer.
+//! The pairs that only one side has, as a transducer.
 
-use resync_engine::outcome::Listed;
-use resync_engine::search::delay::DelayFollower;
-use resync_engine::search::difference::exact_difference;
-use resync_engine::strategy::Goal;
 use resync_machines::alphabet::universe::FEWEST;
 use resync_machines::automata::graph::State;
 use resync_machines::error::Error;
@@ -15,10 +11,14 @@ use resync_machines::machine::Body;
 use resync_machines::terms::{Count, Side};
 
 use super::{Lister, unless_exhausted};
+use crate::outcome::Listed;
+use crate::search::delay::DelayFollower;
+use crate::search::difference::exact_difference;
+use crate::strategy::Goal;
 
 impl Lister<'_> {
     /// `None` if they are not known exactly.
-    pub(super) fn own_pairs(
+    pub fn lone_pairs(
         &self,
         side: Side,
         listed: &Listed,
@@ -42,11 +42,11 @@ impl Lister<'_> {
             return Ok(None);
         };
         // With no bound on the delay, a run that is unmatched is lacking.
-        let [own, other] = side.first(prepared.forms.each_ref());
+        let [contained, other] = side.first(prepared.forms.each_ref());
         let runs = unless_exhausted(exact_difference(
-            &own.plain,
+            &contained.plain,
             DelayFollower::new(&other.plain, u32::MAX),
-            self.patience,
+            self.steps_per_pass,
             meter,
         ))?;
         let Some(runs) = runs
@@ -69,10 +69,10 @@ fn of_list(side: Side, listed: &Listed, meter: &mut Meter) -> Result<Transducer,
             let next = State(id(children.len() + 1)?);
             state = *children.entry((state, parts.symbols.intern(name)?)).or_insert(next);
         }
-        for own in &entry.only[side] {
-            meter.tick(entry.input.len() + own.output.len())?;
+        for lone in &entry.only[side] {
+            meter.tick(entry.input.len() + lone.output.len())?;
             let word: Vec<_> =
-                own.output.iter().map(|name| parts.symbols.intern(name)).collect::<Result<_, _>>()?;
+                lone.output.iter().map(|name| parts.symbols.intern(name)).collect::<Result<_, _>>()?;
             parts.finals.push(Final::new(state, parts.outputs.word(&word)?));
         }
     }

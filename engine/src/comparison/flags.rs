@@ -9,13 +9,6 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
-use resync_engine::context::Context;
-use resync_engine::outcome::{Compared, Finding, Refutation};
-use resync_engine::replay::has_graph;
-use resync_engine::strategy::Goal;
-use resync_engine::strategy::decision::{Decision, Method};
-use resync_engine::strategy::oneway::counterexample;
-use resync_engine::tuning::BLOCKED_BEFORE_OBEYING;
 use resync_machines::alphabet::symbol::Symbols;
 use resync_machines::alphabet::universe::Sample;
 use resync_machines::error::Error;
@@ -23,15 +16,18 @@ use resync_machines::forms::explicit::{Flags, features, may_keep_flags};
 use resync_machines::forms::origin::{Measure, OriginGraph};
 use resync_machines::kinds::flags::{Flag, blocking_feature};
 use resync_machines::limits::{Meter, Stop};
-use resync_machines::terms::{Cause, Side};
+use resync_machines::terms::Side;
 
-use super::comparison::{Comparison, Prepared, illustrate_one_way};
-use super::diff::patience;
-use super::directions::Failure;
-use super::sampling::in_most_of_the_time;
+use super::{Comparison, Prepared, illustrate_one_way};
+use crate::outcome::{Compared, Finding, Refutation};
+use crate::replay::has_graph;
+use crate::strategy::Goal;
+use crate::strategy::decision::{Decision, Method};
+use crate::strategy::oneway::counterexample;
+use crate::tuning::{BLOCKED_BEFORE_OBEYING, STEPS_FOR_A_PASS};
 
 /// A graph of one machine, with flags among the letters of its input.
-struct Suspect {
+struct FlaggedGraph {
     side: Side,
     input: Vec<(String, Option<Flag>)>,
     output: Vec<String>,
@@ -49,10 +45,17 @@ pub enum Examined {
     UsedDifferently(Vec<String>),
 }
 
+/// What a finding with flags as letters is worth.
+pub(super) enum Checked {
+    Stands(Box<Compared>),
+    /// These features must be multiplied out.
+    DependsOn(Vec<String>),
+}
+
 impl Comparison<'_> {
     /// Flags as letters lengthen the synchronized words, so they would change a lag. A synthesized resynchronizer,
     /// or a given one, would have to know them.
-    pub(super) fn should_keep_flags(&self) -> bool {
+    pub fn should_keep_flags(&self) -> bool {
         matches!(self.goal, Goal::Pairs | Goal::Weights(_) | Goal::Within(Measure::Delay, _))
             && self
                 .machines
@@ -61,59 +64,40 @@ impl Comparison<'_> {
             && may_keep_flags(&self.machines)
     }
 
-    /// Flags that are not obeyed let more runs pass, which can make the question harder than it is. So if this gets
-    /// nowhere in three quarters of the time, the rest goes to multiplying them all out.
-    pub(super) fn keeping_flags(&self, context: &mut Context) -> Result<Compared, Failure> {
-        match in_most_of_the_time(context, None, |context| self.refining_flags(context)) {
-            Err(Failure::Unknown(first)) if first.cause != Cause::Fault => {
-                self.over_classes(&[], context).map_err(|failure| match failure {
-                    Failure::Unknown(second) => Failure::Unknown(first.beside(second)),
-                    error => error,
-                })
-            }
-            found => found,
-        }
-    }
-
-    fn refining_flags(&self, context: &mut Context) -> Result<Compared, Failure> {
-        let (mut kept, mut blocked) = (features(&self.machines), 0);
-        loop {
-            let compared = self.over_classes(&kept, context)?;
-            let Finding::Refuted(Refutation { side, method, counterexample: found, .. }) = &compared.finding
-            else {
-                return Ok(compared);
-            };
-            if kept.is_empty() {
-                return Ok(compared);
-            }
-            let (table, sample) = (&compared.symbols, compared.sample);
-            let mattering =
-                match self.examine(*side, *method, &found.graph, (table, sample), &kept, context)? {
-                    Examined::Refutes(compared) => return Ok(*compared),
-                    Examined::UsedDifferently(features) => features,
-                    Examined::Blocked(feature) => {
-                        blocked += 1;
-                        if blocked == BLOCKED_BEFORE_OBEYING {
-                            let prepared = Arc::new(self.prepared(Flags::Kept(&kept), sample, context)?);
-                            if let Some(compared) = self
-                                .candidates(*side, prepared, patience(context.budget) / 4, context)?
-                                .confirmed
-                            {
-                                return Ok(compared);
-                            }
-                        }
-                        vec![feature]
+    /// Replays a counterexample in which flags are letters. `blocked` counts those that a feature has blocked.
+    pub(super) fn with_flags_obeyed(
+        &self,
+        compared: Compared,
+        blocked: &mut usize,
+        meter: &mut Meter,
+    ) -> Result<Checked, Error> {
+        let Compared { finding, symbols, sample, kept_flags: kept, .. } = &compared;
+        let (Finding::Refuted(Refutation { side, method, counterexample: found, .. }), false) =
+            (finding, kept.is_empty())
+        else {
+            return Ok(Checked::Stands(Box::new(compared)));
+        };
+        Ok(match self.examine(*side, *method, &found.graph, (symbols, *sample), kept, meter)? {
+            Examined::Refutes(compared) => Checked::Stands(compared),
+            Examined::UsedDifferently(features) => Checked::DependsOn(features),
+            Examined::Blocked(feature) => {
+                *blocked += 1;
+                if *blocked == BLOCKED_BEFORE_OBEYING {
+                    let prepared = Arc::new(self.prepared(Flags::Kept(kept), *sample, meter)?);
+                    if let Some(compared) =
+                        self.candidates(*side, prepared, STEPS_FOR_A_PASS / 4, meter)?.confirmed
+                    {
+                        return Ok(Checked::Stands(Box::new(compared)));
                     }
-                };
-            if kept.extract_if(.., |feature| mattering.contains(feature)).count() == 0 {
-                return Err(Stop::Fault.into());
+                }
+                Checked::DependsOn(vec![feature])
             }
-        }
+        })
     }
 
     /// `graph` is a counterexample of `side` with the flags of the `kept` features as letters. It is over this table,
     /// and this sample of the letters.
-    pub(super) fn examine(
+    pub fn examine(
         &self,
         side: Side,
         method: Method,
@@ -122,13 +106,13 @@ impl Comparison<'_> {
         kept: &[String],
         meter: &mut Meter,
     ) -> Result<Examined, Error> {
-        let suspect = Suspect::new(side, graph, table, sample)?;
-        let (Prepared { forms, symbols, universe, .. }, graph) = self.replay(&suspect, &[], meter)?;
+        let witness = FlaggedGraph::new(side, graph, table, sample)?;
+        let (Prepared { forms, symbols, universe, .. }, graph) = self.replay(&witness, &[], meter)?;
         if !has_graph(&forms[side].plain.machine, &graph, meter)? {
-            return self.blocking(&suspect).map(Examined::Blocked);
+            return self.blocking(&witness).map(Examined::Blocked);
         }
         let Some(found) = counterexample(side.first(forms.each_ref()), graph, self.goal, meter)? else {
-            return self.used_differently(&suspect, kept, meter).map(Examined::UsedDifferently);
+            return self.used_differently(&witness, kept, meter).map(Examined::UsedDifferently);
         };
         let mut finding = self.finding(side, Decision::Fails(method, found));
         illustrate_one_way(&mut finding, &forms, meter);
@@ -141,28 +125,28 @@ impl Comparison<'_> {
         })))
     }
 
-    /// The runs of both machines on the input of `suspect` with all flags obeyed, and its graph among them. The flags of
+    /// The runs of both machines on the input of `witness` with all flags obeyed, and its graph among them. The flags of
     /// the `shown` features stay in the input.
     fn replay(
         &self,
-        suspect: &Suspect,
+        witness: &FlaggedGraph,
         shown: &[String],
         meter: &mut Meter,
     ) -> Result<(Prepared, OriginGraph), Error> {
-        let letters = suspect
+        let letters = witness
             .input
             .iter()
             .filter(|(_, flag)| flag.is_none())
             .map(|(name, _)| name.clone())
             .collect_vec();
-        let prepared = self.prepared(Flags::OnInput { input: &letters, shown }, suspect.sample, meter)?;
-        let graph = suspect.graph(shown, &prepared.symbols).ok_or(Stop::Fault)?;
+        let prepared = self.prepared(Flags::OnInput { input: &letters, shown }, witness.sample, meter)?;
+        let graph = witness.graph(shown, &prepared.symbols).ok_or(Stop::Fault)?;
         Ok((prepared, graph))
     }
 
-    fn blocking(&self, suspect: &Suspect) -> Result<String, Error> {
-        let flags = suspect.input.iter().filter_map(|(_, flag)| flag.clone()).collect_vec();
-        let machine = self.machines[suspect.side];
+    fn blocking(&self, witness: &FlaggedGraph) -> Result<String, Error> {
+        let flags = witness.input.iter().filter_map(|(_, flag)| flag.clone()).collect_vec();
+        let machine = self.machines[witness.side];
         let blocking = blocking_feature(&flags, machine.flagged().and_then(|flagged| flagged.convention));
         Ok(blocking.map_err(|error| machine.blamed_for(error))?.ok_or(Stop::Fault)?.to_owned())
     }
@@ -170,33 +154,33 @@ impl Comparison<'_> {
     /// What is left of `kept` beside a largest set of features whose flags the other machine has in the same places.
     fn used_differently(
         &self,
-        suspect: &Suspect,
+        witness: &FlaggedGraph,
         kept: &[String],
         meter: &mut Meter,
     ) -> Result<Vec<String>, Error> {
         let (mut alike, mut different) = (Vec::new(), Vec::new());
         for feature in kept {
             alike.push(feature.clone());
-            let (Prepared { forms, .. }, graph) = self.replay(suspect, &alike, meter)?;
-            let machines = suspect.side.first(forms.each_ref());
-            // Where the suspect itself is blocked, and another run has its graph, a feature does not show how it is used.
+            let (Prepared { forms, .. }, graph) = self.replay(witness, &alike, meter)?;
+            let machines = witness.side.first(forms.each_ref());
+            // Where the graph itself is blocked, and another run has its graph, a feature does not show how it is used.
             if has_graph(&machines[0].plain.machine, &graph, meter)?
                 && counterexample(machines, graph, self.goal, meter)?.is_some()
             {
                 different.extend(alike.pop());
             }
         }
-        if different.is_empty() { self.blocking(suspect).map(|feature| vec![feature]) } else { Ok(different) }
+        if different.is_empty() { self.blocking(witness).map(|feature| vec![feature]) } else { Ok(different) }
     }
 }
 
-impl Suspect {
+impl FlaggedGraph {
     fn new(side: Side, graph: &OriginGraph, symbols: &Symbols, sample: Sample) -> Result<Self, Error> {
         let input = symbols
             .spell(&graph.input)
             .into_iter()
             .map(|name| Flag::parse(&name).transpose().map(|flag| (name, flag)));
-        Ok(Suspect {
+        Ok(FlaggedGraph {
             side,
             input: input.try_collect()?,
             output: symbols.spell(&graph.output),
