@@ -78,17 +78,17 @@ impl Dfa {
         is_wanted: bool,
         meter: &mut Meter,
     ) -> Result<Dfa, Stop> {
-        let arcs = |&(own, theirs): &(State, Option<State>)| {
+        let arcs = |&(state, theirs): &(State, Option<State>)| {
             let along =
                 |&(letter, to): &Arc| (letter, (to, theirs.and_then(|at| other.step(at, view(letter)))));
-            self.row(own)
+            self.row(state)
                 .iter()
                 .map(along)
                 .filter(|(_, (_, theirs))| theirs.is_some() || !is_wanted)
                 .collect()
         };
-        let accepts = |&(own, theirs): &(State, Option<State>)| {
-            self.is_final(own) && theirs.is_some_and(|at| other.is_final(at)) == is_wanted
+        let accepts = |&(state, theirs): &(State, Option<State>)| {
+            self.is_final(state) && theirs.is_some_and(|at| other.is_final(at)) == is_wanted
         };
         Dfa::new(self.start().map(|start| (start, other.start())), arcs, accepts, meter)
     }

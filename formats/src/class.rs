@@ -54,7 +54,7 @@ impl Class {
     /// Its letters of one character.
     pub fn characters(&self) -> Ranges {
         let listed = self.listed.iter().filter_map(|name| character(name));
-        listed.map(|own| own..=own).chain(self.ranges.iter().cloned()).collect()
+        listed.map(|letter| letter..=letter).chain(self.ranges.iter().cloned()).collect()
     }
 
     /// Its other letters.
@@ -72,7 +72,8 @@ impl Class {
     pub fn all_but(&self, excluded: &Class, tag: &str) -> Class {
         let characters = excluded.characters();
         let is_excluded = |name: &str| {
-            excluded.listed.contains(name) || character(name).is_some_and(|own| characters.contains(own))
+            excluded.listed.contains(name)
+                || character(name).is_some_and(|letter| characters.contains(letter))
         };
         let listed = self.listed.iter().filter_map(|name| name.strip_prefix(tag));
         Class {

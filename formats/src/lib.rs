@@ -77,10 +77,12 @@ fn to_write<'m>(machine: &'m Machine, format: Format, meter: &mut Meter) -> Resu
         (Body::Flagged(flagged), Format::Json | Format::Text) => {
             flagged.to_write(meter).map_err(|error| machine.blamed_for(error))?
         }
-        (Body::Transducer(own), _) if own.has_sets() => match format {
+        (Body::Transducer(transducer), _) if transducer.has_sets() => match format {
             Format::Text => return Ok(Cow::Borrowed(machine)),
-            Format::Json if !json::spells_out(&own.parts.symbols) => return Ok(Cow::Borrowed(machine)),
-            _ => own.spelled_out(meter)?,
+            Format::Json if !json::spells_out(&transducer.parts.symbols) => {
+                return Ok(Cow::Borrowed(machine));
+            }
+            _ => transducer.spelled_out(meter)?,
         },
         _ => return machine.explicit(meter),
     };
@@ -155,7 +157,7 @@ fn parse_by_content(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) ->
         Body::Parikh(parikh) => usefulness::unmentioned(&parikh.automaton),
         Body::Oca(oca) => usefulness::unmentioned(oca),
         Body::Minsky(minsky) => usefulness::unmentioned(minsky),
-        Body::Intersection(own) => usefulness::without_initial_state(own),
+        Body::Intersection(intersection) => usefulness::without_initial_state(intersection),
         Body::Bound(..) | Body::Regular(_) | Body::Flagged(_) | Body::Symbolic(_) => None,
     };
     machine

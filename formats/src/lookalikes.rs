@@ -89,9 +89,9 @@ fn spelled(names: &[&str], pieces: &[&str], meter: &mut Meter) -> Result<Option<
         for start in 0..name.len() {
             if start == 0 || starts[start].is_some() {
                 meter.tick(name.len())?;
-                for (end, own) in starts.iter_mut().enumerate().take(name.len() + 1).skip(start + 1) {
+                for (end, slot) in starts.iter_mut().enumerate().take(name.len() + 1).skip(start + 1) {
                     if name.get(start..end).is_some_and(|piece| piece != *name && pieces.contains(piece)) {
-                        own.get_or_insert(start);
+                        slot.get_or_insert(start);
                     }
                 }
             }

@@ -77,14 +77,16 @@ impl<'a> Respelling<'a> {
         let is_kept = |name: &str| self.pieces(name) == [name];
         match body {
             _ if self.is_idle() => Ok(body),
-            Body::Flagged(own) => {
-                let source = self.of(own.graph_alone().clone(), warnings, meter)?;
-                Ok(Body::Flagged(Box::new(own.with_graph(source, meter)?)))
+            Body::Flagged(flagged) => {
+                let source = self.of(flagged.graph_alone().clone(), warnings, meter)?;
+                Ok(Body::Flagged(Box::new(flagged.with_graph(source, meter)?)))
             }
             Body::Transducer(transducer) => self.of(transducer, warnings, meter).map(Body::Transducer),
-            Body::Streaming(own) => self.of(own.two_way, warnings, meter).map(Body::Transducer),
+            Body::Streaming(streaming) => self.of(streaming.two_way, warnings, meter).map(Body::Transducer),
             Body::Bound(..) => Ok(body),
-            Body::Rational(ref own) if own.parts.symbols.untagged_names().into_iter().all(is_kept) => {
+            Body::Rational(ref rational)
+                if rational.parts.symbols.untagged_names().into_iter().all(is_kept) =>
+            {
                 Ok(body)
             }
             _ => Err(Error::new(

@@ -83,8 +83,10 @@ pub fn warning(transducer: &Transducer, name_all: bool, meter: &mut Meter) -> Re
     Ok(Some(emptiness.into_iter().chain(states).join("; ")).filter(|warning| !warning.is_empty()))
 }
 
-pub fn without_initial_state(own: &resync_machines::kinds::intersection::Intersection) -> Option<String> {
-    let idle = own.members().find(|member| member.initial.is_empty() || member.finals.is_empty())?;
+pub fn without_initial_state(
+    intersection: &resync_machines::kinds::intersection::Intersection,
+) -> Option<String> {
+    let idle = intersection.members().find(|member| member.initial.is_empty() || member.finals.is_empty())?;
     Some(format!(
         "the automaton {} lacks an initial or a final state, so nothing is accepted",
         super::quoted(&idle.name)

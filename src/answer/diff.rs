@@ -41,7 +41,7 @@ pub struct Diff {
     pub stats: Stats,
     /// Which sides are known to have pairs of their own, listed or not.
     #[serde(skip)]
-    pub(crate) has_own: [bool; 2],
+    pub(crate) has_unshared: [bool; 2],
     /// So many inputs are known to differ.
     #[serde(skip)]
     pub(crate) at_least: usize,
@@ -101,14 +101,14 @@ impl Diff {
         let (Listed { entries, inputs, pairs, fresh, .. }, [left_only, right_only]) = (listed, own_pairs);
         let unknown = if let Outcome::Unknown(unknown) = outcome { Some(unknown) } else { None };
         let (at_least, is_counted) = (entries.len(), |count| matches!(count, Some(Count::Exactly(_))));
-        let has_own = Side::BOTH.map(|side| {
+        let has_unshared = Side::BOTH.map(|side| {
             pairs[side] == Some(Count::Infinite) || entries.iter().any(|entry| !entry.only[side].is_empty())
         });
         let differences =
             entries.into_iter().take(limit).map(|entry| Difference::of(entry, labels)).collect_vec();
-        let words = differences
-            .iter()
-            .flat_map(|own| [&own.input].into_iter().chain(&own.left_only).chain(&own.right_only));
+        let words = differences.iter().flat_map(|difference| {
+            [&difference.input].into_iter().chain(&difference.left_only).chain(&difference.right_only)
+        });
         Diff {
             verdict: if unknown.is_some() {
                 Verdict::Unknown
@@ -126,7 +126,7 @@ impl Diff {
             left_only,
             right_only,
             stats,
-            has_own,
+            has_unshared,
             at_least,
         }
     }
@@ -137,11 +137,12 @@ impl Difference {
         let [left_only_weights, right_only_weights] = Side::BOTH.map(|side| {
             let weights = only[side]
                 .iter()
-                .map(|own| own.weights.map(|weights| Weights::of(side, weights)))
+                .map(|entry| entry.weights.map(|weights| Weights::of(side, weights)))
                 .collect_vec();
             if weights.iter().any(Option::is_some) { weights } else { Vec::new() }
         });
-        let [left_only, right_only] = only.map(|only| only.into_iter().map(|own| own.output).collect_vec());
+        let [left_only, right_only] =
+            only.map(|only| only.into_iter().map(|entry| entry.output).collect_vec());
         let texts =
             |words: &[Vec<String>]| labels.map(|labels| words.iter().map(|word| labels.text(word)).collect());
         Difference {

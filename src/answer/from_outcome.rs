@@ -71,8 +71,8 @@ impl Answer {
                 self.reason = Some(Reason::Unknown(reason.clone()));
             }
             (Outcome::Compared(compared), _) => self.compared(compared, built, first.0.labels),
-            (Outcome::Intersected(Intersected::Accepts(found)), Body::Intersection(own)) => {
-                let values = own
+            (Outcome::Intersected(Intersected::Accepts(found)), Body::Intersection(intersection)) => {
+                let values = intersection
                     .counters
                     .iter()
                     .map(|name| name.to_string())

@@ -277,10 +277,10 @@ impl Size {
                 })
             }
             Body::Parikh(parikh) => Some(Size::of_automaton(&parikh.automaton)),
-            Body::Intersection(own) => Some(Size {
-                states: own.members().map(|member| member.states.len()).sum(),
-                transitions: own.transitions().count(),
-                symbols: own.counters.len(),
+            Body::Intersection(intersection) => Some(Size {
+                states: intersection.members().map(|member| member.states.len()).sum(),
+                transitions: intersection.transitions().count(),
+                symbols: intersection.counters.len(),
             }),
             Body::Oca(oca) => Some(Size::of_automaton(oca)),
             Body::Minsky(minsky) => Some(Size::of_automaton(minsky)),

@@ -45,7 +45,7 @@ pub fn panels(machine: &Machine, most_states: usize, meter: &mut Meter) -> Resul
         Body::Streaming(streaming) => of_streaming(streaming, meter),
         Body::Regular(regular) => of_regular(regular, meter),
         Body::Parikh(parikh) => of_parikh(parikh, meter),
-        Body::Intersection(own) => of_intersection(own, meter),
+        Body::Intersection(intersection) => of_intersection(intersection, meter),
         Body::Oca(oca) => {
             let effect = |rule: &Rule<Update>| {
                 let test = rule.label.test.map(test_name);
@@ -76,18 +76,19 @@ fn size(body: &Body) -> (usize, usize) {
             (graph.states(), graph.arcs().len() + parts.finals.len())
         }
         Body::Symbolic(symbolic) => (symbolic.labelled.graph.states(), symbolic.labelled.graph.arcs().len()),
-        Body::Streaming(own) => {
-            let reads = own.registers.rules.iter().map(|rule| rule.reads.len());
-            (own.parts.state_names.len(), reads.sum::<usize>() + own.registers.finals.len())
+        Body::Streaming(streaming) => {
+            let reads = streaming.registers.rules.iter().map(|rule| rule.reads.len());
+            (streaming.parts.state_names.len(), reads.sum::<usize>() + streaming.registers.finals.len())
         }
         // An automaton without states still takes a caption's room.
         Body::Regular(regular) => checkers(regular).fold((0, 0), |(states, transitions), (_, checker)| {
             (states + state_names(checker).len().max(1), transitions + checker.transitions.len())
         }),
         Body::Parikh(parikh) => of(&parikh.automaton),
-        Body::Intersection(own) => (
-            own.members().map(|member| member.states.len().max(1)).sum::<usize>() + own.constraints.len(),
-            own.transitions().count(),
+        Body::Intersection(intersection) => (
+            intersection.members().map(|member| member.states.len().max(1)).sum::<usize>()
+                + intersection.constraints.len(),
+            intersection.transitions().count(),
         ),
         Body::Oca(oca) => of(oca),
         Body::Minsky(minsky) => of(minsky),
@@ -213,7 +214,7 @@ fn of_streaming(
         let updates = rule
             .updates
             .iter()
-            .map(|(own, items)| format!("{} := {}", short_name(registers.name(*own)), value(items)));
+            .map(|(updated, items)| format!("{} := {}", short_name(registers.name(*updated)), value(items)));
         let updates = clipped(&updates.take(LONGEST_LINE).join(", "), LONGEST_LINE);
         let effect = if updates.is_empty() { updates } else { format!(" | {updates}") };
         for &read in &rule.reads {
@@ -282,11 +283,12 @@ fn of_parikh(parikh: &Parikh, meter: &mut Meter) -> Result<Vec<Panel>, Stop> {
     Ok(panels)
 }
 
-fn of_intersection(own: &Intersection, meter: &mut Meter) -> Result<Vec<Panel>, Stop> {
+fn of_intersection(intersection: &Intersection, meter: &mut Meter) -> Result<Vec<Panel>, Stop> {
     let shown = |text: String| printable(&clipped(&text, LONGEST_LINE));
     let mut panels = Vec::new();
-    for (number, member) in
-        (1..).zip(&own.groups).flat_map(|(number, group)| group.iter().map(move |member| (number, member)))
+    for (number, member) in (1..)
+        .zip(&intersection.groups)
+        .flat_map(|(number, group)| group.iter().map(move |member| (number, member)))
     {
         let states = member.states.iter().map(|state| Node::state(short_name(state), false));
         let mut diagram = Diagram::new(states, member.initial.iter().copied());
@@ -294,7 +296,7 @@ fn of_intersection(own: &Intersection, meter: &mut Meter) -> Result<Vec<Panel>, 
             let effect = if transition.adds.is_empty() {
                 String::new()
             } else {
-                format!(" | {}", own.effect_text(transition))
+                format!(" | {}", intersection.effect_text(transition))
             };
             diagram.transition(
                 transition.from,
@@ -307,10 +309,10 @@ fn of_intersection(own: &Intersection, meter: &mut Meter) -> Result<Vec<Panel>, 
         let title = format!("{}, on word {number}", short_name(&member.name));
         panels.push(Panel { captions: vec![(Ink::Plain, title)], ..diagram.finish() });
     }
-    let constraints = own
+    let constraints = intersection
         .constraints
         .iter()
-        .map(|constraint| shown(format!("constraint {}", own.constraint_text(constraint))));
+        .map(|constraint| shown(format!("constraint {}", intersection.constraint_text(constraint))));
     panels.extend(constraints.map(|text| Panel::of_caption(Ink::Faint, text)));
     Ok(panels)
 }

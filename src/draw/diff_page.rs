@@ -41,12 +41,12 @@ fn rows(difference: &Difference) -> String {
     format!("<tbody>\n{}</tbody>\n", lines.iter().map(row).join(""))
 }
 
-/// `own` as the start that `other` has too, the rest, and the end that it has too.
-fn differing_part<'a>(own: &'a str, other: &str) -> [&'a str; 3] {
+/// `text` as the start that `other` has too, the rest, and the end that it has too.
+fn differing_part<'a>(text: &'a str, other: &str) -> [&'a str; 3] {
     fn common(one: impl Iterator<Item = char>, other: impl Iterator<Item = char>) -> usize {
-        one.zip(other).take_while(|(one, other)| one == other).map(|(own, _)| own.len_utf8()).sum()
+        one.zip(other).take_while(|(one, other)| one == other).map(|(letter, _)| letter.len_utf8()).sum()
     }
-    let (before, rest) = own.split_at(common(own.chars(), other.chars()));
+    let (before, rest) = text.split_at(common(text.chars(), other.chars()));
     let (inside, after) =
         rest.split_at(rest.len() - common(rest.chars().rev(), other[before.len()..].chars().rev()));
     [before, inside, after]

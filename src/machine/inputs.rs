@@ -37,12 +37,12 @@ impl Inputs {
     /// The one-way transducers of a comparison, on these inputs alone. Formulas over bits are spelled out, over the
     /// bits of the pair and of these inputs.
     pub fn only(&self, pair: [&Machine; 2], budget: &Budget) -> Result<[Machine; 2], Error> {
-        Ok(self.restrict(pair, Keep::Inside, budget)?.map(|own| Machine(own.machine.into())))
+        Ok(self.restrict(pair, Keep::Inside, budget)?.map(|restricted| Machine(restricted.machine.into())))
     }
 
     /// The same, on all other inputs.
     pub fn except(&self, pair: [&Machine; 2], budget: &Budget) -> Result<[Machine; 2], Error> {
-        Ok(self.restrict(pair, Keep::Outside, budget)?.map(|own| Machine(own.machine.into())))
+        Ok(self.restrict(pair, Keep::Outside, budget)?.map(|restricted| Machine(restricted.machine.into())))
     }
 
     /// Those that it lists, unless it is a machine.

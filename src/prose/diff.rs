@@ -66,14 +66,14 @@ impl Diff {
             }
         };
         let counts = [self.counts.left_only, self.counts.right_only];
-        let kinds = match (self.has_own, counts.map(|count| count == Some(Count::Exactly(0)))) {
+        let kinds = match (self.has_unshared, counts.map(|count| count == Some(Count::Exactly(0)))) {
             ([true, true], _) => "There are both removals and additions.",
             (_, [true, _]) => "There are only additions.",
             (_, [_, true]) => "There are only removals.",
             ([true, _], _) => "There are removals; no addition was found, but none is ruled out.",
             _ => "There are additions; no removal was found, but none is ruled out.",
         };
-        let own = Side::BOTH.into_iter().filter(|&side| self.has_own[side]).map(|side| {
+        let sentences = Side::BOTH.into_iter().filter(|&side| self.has_unshared[side]).map(|side| {
             let pairs = match counts[side] {
                 Some(Count::Exactly(number)) => counted(number as usize, "pair"),
                 Some(Count::Infinite) => "infinitely many pairs".to_owned(),
@@ -86,7 +86,7 @@ impl Diff {
             };
             format!("  {} {pairs} {how} {}\n", SIGNS[side], [&left, &right][side])
         });
-        format!("No: {inputs} {between}.\n{kinds}\n{}", own.collect::<String>())
+        format!("No: {inputs} {between}.\n{kinds}\n{}", sentences.collect::<String>())
     }
 
     /// On what the list leaves out.

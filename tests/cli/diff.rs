@@ -273,11 +273,11 @@ fn lightest_outputs_may_differ_only_on_four_different_unknown_symbols() {
         let mut lines = Vec::new();
         for (layer, read, written) in itertools::iproduct!(0..layers, 0..=4, 0..=4) {
             let from = 25 * layer + 5 * read + written;
-            let tie = if read == written { unknown } else { identity };
+            let wildcard = if read == written { unknown } else { identity };
             let arcs = [
                 (read < 4, from + 5, unknown, nothing),
                 (written < 4, from + 1, nothing, unknown),
-                (read < 4 && written < 4 && layer + 1 < layers, from + 31, tie, tie),
+                (read < 4 && written < 4 && layer + 1 < layers, from + 31, wildcard, wildcard),
             ];
             lines.extend(
                 arcs.iter().filter(|arc| arc.0).map(|(_, to, a, b)| format!("{from}\t{to}\t{a}\t{b}")),
@@ -286,8 +286,8 @@ fn lightest_outputs_may_differ_only_on_four_different_unknown_symbols() {
         }
         lines.join("\n")
     };
-    let folder = Folder::new().with("tied", machine(2)).with("free", machine(1));
-    let witness = &folder.json("equiv tied free --best")["witness"];
+    let folder = Folder::new().with("dependent", machine(2)).with("free", machine(1));
+    let witness = &folder.json("equiv dependent free --best")["witness"];
     assert_eq!((&witness["side"], &witness["output"]), (&json!("right"), &witness["input"]));
     assert_eq!(witness["input"].as_array().unwrap().iter().unique().count(), 4);
 }

@@ -127,8 +127,8 @@ fn the_version_names_the_z3_in_use() {
     assert!(
         ["none", "nowhere/libz3.so"].into_iter().all(|choice| version(choice).ends_with("\nwithout Z3\n"))
     );
-    let own = std::env::var("RESYNC_Z3").unwrap_or_default();
-    if let Some(number) = resync_encodings::z3::version().filter(|_| !own.is_empty()) {
-        assert!(version(&own).ends_with(&format!("\nwith Z3 {number}\n")));
+    let setting = std::env::var("RESYNC_Z3").unwrap_or_default();
+    if let Some(number) = resync_encodings::z3::version().filter(|_| !setting.is_empty()) {
+        assert!(version(&setting).ends_with(&format!("\nwith Z3 {number}\n")));
     }
 }

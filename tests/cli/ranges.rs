@@ -38,7 +38,7 @@ fn a_witness_has_printable_letters_and_each_answer_a_certificate() {
             .as_array()
             .unwrap()
             .iter()
-            .sorted_by_key(|own| own.as_str())
+            .sorted_by_key(|letter| letter.as_str())
             .collect_vec(),
         ["a", "b"]
     );

@@ -37,7 +37,7 @@ fn bits() -> impl Strategy<Value = Label> {
                 .iter()
                 .enumerate()
                 .filter(|(bit, _)| letter >> bit & 1 == 1)
-                .map(|own| own.1)
+                .map(|entry| entry.1)
                 .join(",")
         )
     };

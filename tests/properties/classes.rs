@@ -120,7 +120,8 @@ fn graphs(machine: &Machine, input: &[char], is_spelled: bool) -> Option<Vec<(St
     let input =
         input.iter().map(|&letter| if is_spelled { spelled(letter) } else { letter.into() }).collect_vec();
     let listing = machine.run(&input, 200, &budget()).unwrap();
-    let graphs = listing.outputs.into_iter().map(|own| (own.output.concat().replace('.', ""), own.origins));
+    let graphs =
+        listing.outputs.into_iter().map(|graph| (graph.output.concat().replace('.', ""), graph.origins));
     listing.complete.then(|| graphs.sorted().collect())
 }
 
@@ -136,10 +137,11 @@ fn assert_same_graphs(by_sets: &Machine, spelled: &Machine) {
 
 fn assert_same_outputs(by_sets: &Machine, spelled: &Machine) {
     for input in samples() {
-        if let (Some(own), Some(expected)) = (graphs(by_sets, &input, false), graphs(spelled, &input, true)) {
-            let [own, expected] =
-                [own, expected].map(|all| all.into_iter().map(|graph| graph.0).dedup().collect_vec());
-            assert_eq!(own, expected, "on {input:?}");
+        if let (Some(found), Some(expected)) = (graphs(by_sets, &input, false), graphs(spelled, &input, true))
+        {
+            let [found, expected] =
+                [found, expected].map(|all| all.into_iter().map(|graph| graph.0).dedup().collect_vec());
+            assert_eq!(found, expected, "on {input:?}");
         }
     }
 }
@@ -153,8 +155,8 @@ fn judged(
     if let Some(Witness::Mismatch(witness)) = &answer.witness {
         let input = witness.input.concat().chars().collect_vec();
         let has = |side: usize, needs_origins: bool| {
-            let is_it = |own: &(String, Vec<usize>)| {
-                own.0 == witness.output.concat() && (own.1 == witness.origins || !needs_origins)
+            let is_it = |graph: &(String, Vec<usize>)| {
+                graph.0 == witness.output.concat() && (graph.1 == witness.origins || !needs_origins)
             };
             graphs(&spelled[side], &input, true).map(|graphs| graphs.iter().any(is_it))
         };
@@ -171,11 +173,12 @@ fn judged(
 
 #[test]
 fn comparisons_and_their_certificates() {
-    let one_way =
-        [Tolerance::Any, Tolerance::Origin, Tolerance::Delay(1), Tolerance::Lag(1)].map(|own| (false, own));
-    let two_way = [Tolerance::Any, Tolerance::Origin, Tolerance::Traversal(1)].map(|own| (true, own));
+    let one_way = [Tolerance::Any, Tolerance::Origin, Tolerance::Delay(1), Tolerance::Lag(1)]
+        .map(|tolerance| (false, tolerance));
+    let two_way =
+        [Tolerance::Any, Tolerance::Origin, Tolerance::Traversal(1)].map(|tolerance| (true, tolerance));
     let cases = select([&one_way[..], &two_way].concat())
-        .prop_flat_map(|(is_two_way, own)| (Model::pair(is_two_way), Just(own)));
+        .prop_flat_map(|(is_two_way, tolerance)| (Model::pair(is_two_way), Just(tolerance)));
     check(100, &["yes", "no"], cases, |((left, right), tolerance)| {
         let machines = [&left, &right].map(|model| model.machine(false));
         let query = Query::subset(&machines[0], &machines[1], tolerance);
@@ -211,11 +214,11 @@ fn properties_runs_and_files() {
     check(60, &["compared"], cases, |(model, format)| {
         let (by_sets, spelled) = (model.machine(false), model.machine(true));
         assert_same_graphs(&rewritten(&by_sets, format), &spelled);
-        let [own, expected] = [by_sets.classify(&budget()), spelled.classify(&brief())];
+        let [found, expected] = [by_sets.classify(&budget()), spelled.classify(&brief())];
         if expected.verdict.is_some() {
             return "unknown";
         }
-        assert_eq!(own.properties, expected.properties);
+        assert_eq!(found.properties, expected.properties);
         "compared"
     });
 }
@@ -251,7 +254,7 @@ fn sets_of_inputs_and_differences() {
             let [by_sets, spelled] = [false, true].map(|is_spelled| {
                 let (inputs, pair) = (
                     Inputs::from(set.machine(is_spelled)),
-                    [&left, &right].map(|own| own.machine(is_spelled)),
+                    [&left, &right].map(|model| model.machine(is_spelled)),
                 );
                 if is_kept {
                     inputs.only(pair.each_ref(), &budget())
@@ -261,10 +264,10 @@ fn sets_of_inputs_and_differences() {
                 .unwrap()
             });
             assert_same_graphs(&by_sets[0], &spelled[0]);
-            let [own, expected] = [by_sets, spelled]
+            let [found, expected] = [by_sets, spelled]
                 .map(|[left, right]| left.diff(&right, DiffOptions::default(), &brief()).unwrap().verdict);
-            assert!(own == expected || [own, expected].contains(&Verdict::Unknown));
-            own.name()
+            assert!(found == expected || [found, expected].contains(&Verdict::Unknown));
+            found.name()
         },
     );
 }

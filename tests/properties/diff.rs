@@ -24,37 +24,40 @@ fn diff(machines: [Machine; 2], tolerance: Tolerance<'static>) -> Diff {
         .unwrap()
 }
 
-/// `is_own` tells whether a pair is one side's alone, and `short` lists that side's outputs on an input.
+/// `is_unshared` tells whether a pair is one side's alone, and `short` lists that side's outputs on an input.
 fn judged(
     diff: &Diff,
     letters: &str,
-    is_own: impl Fn(usize, &str, &str) -> bool,
+    is_unshared: impl Fn(usize, &str, &str) -> bool,
     short: impl Fn(usize, &str) -> Vec<String>,
 ) -> &'static str {
     assert_ne!(diff.cause, Some(resync::Cause::Fault));
-    assert!(diff.differences.iter().map(|own| &own.input).all_unique());
+    assert!(diff.differences.iter().map(|difference| &difference.input).all_unique());
     assert_eq!(diff.verdict == Verdict::No, !diff.differences.is_empty());
     let mut inputs = BTreeSet::new();
     for (side, count) in [diff.counts.left_only, diff.counts.right_only].into_iter().enumerate() {
-        let listed = diff.differences.iter().flat_map(|own| {
-            [&own.left_only, &own.right_only][side].iter().map(|output| (word(&own.input), word(output)))
+        let listed = diff.differences.iter().flat_map(|difference| {
+            [&difference.left_only, &difference.right_only][side]
+                .iter()
+                .map(|output| (word(&difference.input), word(output)))
         });
         let listed = listed.collect_vec();
         assert!(
-            listed.iter().all_unique() && listed.iter().all(|(input, output)| is_own(side, input, output))
+            listed.iter().all_unique()
+                && listed.iter().all(|(input, output)| is_unshared(side, input, output))
         );
         let pairs = words(letters, 3)
             .into_iter()
             .flat_map(|input| short(side, &input).into_iter().map(move |output| (input.clone(), output)));
-        let own = pairs.filter(|(input, output)| is_own(side, input, output)).collect_vec();
+        let unshared = pairs.filter(|(input, output)| is_unshared(side, input, output)).collect_vec();
         assert!(
-            !matches!(count, Some(Count::Exactly(count)) if (count as usize) < own.len().max(listed.len()))
+            !matches!(count, Some(Count::Exactly(count)) if (count as usize) < unshared.len().max(listed.len()))
         );
         if diff.complete {
             assert_eq!(count, Some(Count::Exactly(listed.len() as u64)));
-            assert!(own.iter().all(|pair| listed.contains(pair)), "{own:?}");
+            assert!(unshared.iter().all(|pair| listed.contains(pair)), "{unshared:?}");
         }
-        inputs.extend(own.into_iter().map(|pair| pair.0));
+        inputs.extend(unshared.into_iter().map(|pair| pair.0));
     }
     match diff.counts.inputs {
         Some(Count::Exactly(count)) => {
@@ -81,17 +84,17 @@ fn differences_with_flags_wildcards_and_weights() {
     check(300, &["none", "all", "infinite"], cases, |((left, right), has_weights, keeps_flags)| {
         let grammars = [&left, &right];
         let machines = grammars.map(if keeps_flags { Grammar::with_many_features } else { Grammar::machine });
-        let is_own = |side: usize, input: &str, output: &str| match [side, 1 - side]
+        let is_unshared = |side: usize, input: &str, output: &str| match [side, 1 - side]
             .map(|side| grammars[side].weight(input, output))
         {
-            [Some(own), Some(other)] => has_weights && other > own,
-            [own, _] => own.is_some(),
+            [Some(weight), Some(other)] => has_weights && other > weight,
+            [weight, _] => weight.is_some(),
         };
         let short = |side: usize, input: &str| grammars[side].outputs(input, "abx", 2).into_keys().collect();
         judged(
             &diff(machines, if has_weights { Tolerance::Weights(1e-5) } else { Tolerance::Any }),
             "abx",
-            is_own,
+            is_unshared,
             short,
         )
     });
@@ -108,7 +111,7 @@ fn differences_of_realigned_machines_and_the_machine_that_is_saved() {
     });
     check(400, &["none", "all", "infinite"], random::pair(base), |(left, right)| {
         let (models, diff) = ([&left, &right], diff([left.machine(), right.machine()], Tolerance::Any));
-        let is_own = |side: usize, input: &str, output: &str| {
+        let is_unshared = |side: usize, input: &str, output: &str| {
             [side, 1 - side].map(|side| has_pair(models[side], input, &output.to_uppercase()))
                 == [true, false]
         };
@@ -122,16 +125,16 @@ fn differences_of_realigned_machines_and_the_machine_that_is_saved() {
         for (saved, input) in diff.left_only.iter().cartesian_product(words("ab", 3)) {
             let listed = saved.run(&input.chars().map(String::from).collect_vec(), 100, &budget()).unwrap();
             let found =
-                listed.outputs.iter().map(|own| output_letters(&own.output).to_lowercase()).collect_vec();
-            assert!(found.iter().all(|output| is_own(0, &input, output)));
+                listed.outputs.iter().map(|entry| output_letters(&entry.output).to_lowercase()).collect_vec();
+            assert!(found.iter().all(|output| is_unshared(0, &input, output)));
             assert!(
                 !listed.complete
                     || short(0, &input)
                         .iter()
-                        .all(|output| found.contains(output) == is_own(0, &input, output))
+                        .all(|output| found.contains(output) == is_unshared(0, &input, output))
             );
         }
-        judged(&diff, "ab", is_own, short)
+        judged(&diff, "ab", is_unshared, short)
     });
 }
 
@@ -159,7 +162,7 @@ fn a_set_of_inputs_keeps_or_drops_just_those() {
                         .unwrap()
                         .outputs
                         .first()
-                        .map(|own| own.weight)
+                        .map(|entry| entry.weight)
                 };
                 let is_member = set
                     .as_ref()

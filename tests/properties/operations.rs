@@ -51,7 +51,7 @@ impl Operand {
         match self {
             Operand::OneWay(model) => graphs(model, input, longest)
                 .into_iter()
-                .map(|(own, origins)| (own.to_lowercase(), origins))
+                .map(|(written, origins)| (written.to_lowercase(), origins))
                 .collect(),
             Operand::TwoWay(model) => model.graphs(input, longest),
             Operand::Streaming(model) => {
@@ -81,13 +81,15 @@ fn a_composition_has_the_origins_of_the_origins() {
             let mut expected = BTreeSet::new();
             for (middle, origins) in first.graphs(&input, MIDDLE) {
                 let origins = [vec![0], origins, vec![input.len() + 1]].concat();
-                let moved =
-                    |(output, own): Graph| (output, own.into_iter().map(|origin| origins[origin]).collect());
+                let moved = |(output, positions): Graph| {
+                    (output, positions.into_iter().map(|origin| origins[origin]).collect())
+                };
                 expected.extend(second.graphs(&middle, LONGEST).into_iter().map(moved));
             }
-            let own =
+            let listing =
                 machines[0].run(&input.chars().map(String::from).collect_vec(), 100, &budget()).unwrap();
-            let is_all = own.complete && own.outputs.iter().all(|output| output.output.len() <= MIDDLE);
+            let is_all =
+                listing.complete && listing.outputs.iter().all(|output| output.output.len() <= MIDDLE);
             let Some(found) = listed(&composed, &input, LONGEST) else { continue };
             assert!(
                 found == expected || !is_all && found.is_superset(&expected),
@@ -109,7 +111,7 @@ fn weighed(machine: &Machine, input: &str) -> Option<BTreeMap<String, u32>> {
     let listing =
         machine.run_lightest(&input.chars().map(String::from).collect_vec(), 500, &budget()).unwrap();
     let outputs = listing.outputs.iter().map(|output| (word(&output.output), output.weight.unwrap() as u32));
-    listing.complete.then(|| outputs.filter(|own| own.0.len() <= 2 && is_over(&own.0, input)).collect())
+    listing.complete.then(|| outputs.filter(|pair| pair.0.len() <= 2 && is_over(&pair.0, input)).collect())
 }
 
 /// Has `output` no letter that neither the machines nor the `input` has?
@@ -118,7 +120,7 @@ fn is_over(output: &str, input: &str) -> bool {
 }
 
 fn lightest(pairs: impl Iterator<Item = (String, u32)>, input: &str) -> BTreeMap<String, u32> {
-    pairs.filter(|own| is_over(&own.0, input)).into_grouping_map().min().into_iter().collect()
+    pairs.filter(|pair| is_over(&pair.0, input)).into_grouping_map().min().into_iter().collect()
 }
 
 /// With `is_large`, the flags of the machine are too many to multiply out.
@@ -140,7 +142,7 @@ fn wildcards_flags_and_weights_compose() {
                 // A longer middle word than these comes from a loop, which could be taken for ever.
                 let middles = first.outputs(&input, "abxyz", 4);
                 let Some(found) =
-                    weighed(&composed, &input).filter(|_| middles.keys().all(|own| own.len() < 3))
+                    weighed(&composed, &input).filter(|_| middles.keys().all(|middle| middle.len() < 3))
                 else {
                     continue;
                 };
@@ -173,20 +175,20 @@ fn an_inverse_and_a_projection_keep_the_weights() {
         let [inputs, outputs] =
             [Tape::Input, Tape::Output].map(|tape| machine.project(tape, &budget()).unwrap());
         let (inverse_inputs, mut outcome) = (inverse.project(Tape::Input, &budget()).unwrap(), "empty");
-        for own in words("abx", 2) {
+        for word in words("abx", 2) {
             let sources = words(LETTERS, 2)
                 .into_iter()
-                .filter_map(|input| Some((input.clone(), grammar.weight(&input, &own)?)));
-            let expected = lightest(sources, &own);
-            assert!(weighed(&inverse, &own).is_none_or(|found| found == expected), "on {own:?}");
-            let least = grammar.outputs(&own, LETTERS, 4).into_values().min();
-            let copied = weighed(&inputs, &own).unwrap();
-            assert!(copied.keys().all(|output| *output == own));
+                .filter_map(|input| Some((input.clone(), grammar.weight(&input, &word)?)));
+            let expected = lightest(sources, &word);
+            assert!(weighed(&inverse, &word).is_none_or(|found| found == expected), "on {word:?}");
+            let least = grammar.outputs(&word, LETTERS, 4).into_values().min();
+            let copied = weighed(&inputs, &word).unwrap();
+            assert!(copied.keys().all(|output| *output == word));
             assert!(
-                copied.get(&own).copied() == least
-                    || copied.get(&own).is_some_and(|&weight| least.is_none_or(|least| weight < least))
+                copied.get(&word).copied() == least
+                    || copied.get(&word).is_some_and(|&weight| least.is_none_or(|least| weight < least))
             );
-            assert_eq!(weighed(&outputs, &own), weighed(&inverse_inputs, &own));
+            assert_eq!(weighed(&outputs, &word), weighed(&inverse_inputs, &word));
             outcome = if expected.is_empty() { outcome } else { "some" };
         }
         outcome

@@ -47,7 +47,7 @@ fn deterministic_ones_are_compared_with_and_without_origins() {
         let certificate = serde_json::to_vec(&query.certify(&answer, &budget()).unwrap()).unwrap();
         assert_eq!(verify(&certificate, &machines.each_ref(), &budget()).unwrap().verdict, Verdict::Yes);
         let covers = |input: &str, graph: &Graph| {
-            right.graphs(input).iter().any(|own| own == graph || !has_origins && own.0 == graph.0)
+            right.graphs(input).iter().any(|other| other == graph || !has_origins && other.0 == graph.0)
         };
         let Some(Witness::Mismatch(witness)) = answer.witness else {
             assert_eq!(answer.verdict, Verdict::Yes);
@@ -71,7 +71,7 @@ fn graphs_of_moves(rules: &[Rule], input: &str) -> BTreeSet<Graph> {
     let reached = closure(
         [(0, usize::from(!starts_on_marker), Graph::default())],
         |(state, cell, (output, origins))| {
-            let own = rules.iter().filter(|rule| rule.0 == *state && tape.get(*cell) == Some(&rule.1));
+            let applicable = rules.iter().filter(|rule| rule.0 == *state && tape.get(*cell) == Some(&rule.1));
             let after = |&(_, _, write, shift, to): &Rule| {
                 (
                     to,
@@ -79,7 +79,7 @@ fn graphs_of_moves(rules: &[Rule], input: &str) -> BTreeSet<Graph> {
                     (format!("{output}{write}"), [origins.clone(), vec![*cell; write.len()]].concat()),
                 )
             };
-            own.map(after).filter(|next| next.2.0.len() <= LONGEST).collect()
+            applicable.map(after).filter(|next| next.2.0.len() <= LONGEST).collect()
         },
     );
     reached.into_iter().filter(|end| end.0 == 2 && end.1 > input.len()).map(|end| end.2).collect()
@@ -93,12 +93,12 @@ fn moves_of_a_head_give_their_origin_graphs() {
         vec(proptest::option::weighted(0.8, effect()), slots.len()),
         vec((select(slots.clone()), effect()), 1..=3),
     );
-    check(200, &["empty", "some"], rules, |(own, more)| {
-        let own = slots.iter().zip(own).filter_map(|(&slot, effect)| Some((slot, effect?)));
+    check(200, &["empty", "some"], rules, |(slotted, more)| {
+        let slotted = slots.iter().zip(slotted).filter_map(|(&slot, effect)| Some((slot, effect?)));
         let rule = |((from, read), (write, shift, to)): ((usize, char), (_, isize, _))| {
             (from, read, write, if read == '⊢' { shift.abs() } else { shift }, to)
         };
-        let rules: Vec<Rule> = own.chain(more).map(rule).collect();
+        let rules: Vec<Rule> = slotted.chain(more).map(rule).collect();
         let line = |&(from, read, write, shift, to): &Rule| {
             format!(
                 "{from} -> {to} {} : {read} | ({})",

@@ -52,7 +52,7 @@ fn weighted_containment() {
         let (input, output) = (word(&witness.input), word(&witness.output));
         assert!(!is_matched(&input, &output));
         let weights = left.weight(&input, &output).zip(right.weight(&input, &output));
-        assert_eq!(witness.weights.map(|own| (own.left as u32, own.right as u32)), weights);
+        assert_eq!(witness.weights.map(|weights| (weights.left as u32, weights.right as u32)), weights);
         if answer.reason == Some(Reason::Weight) { "weight" } else { "pair" }
     });
 }
@@ -68,14 +68,14 @@ fn lightest_outputs() {
         let machines = [left.machine(), right.machine()];
         let query = Query::equiv(&machines[0], &machines[1], Tolerance::Best(1e-5));
         let answer = query.answer(&brief()).unwrap();
-        let is_lightest = |own: &Grammar, input: &str, output: &str| {
-            own.weight(input, output).is_some_and(|weight| Some(weight) == least(own, input))
+        let is_lightest = |grammar: &Grammar, input: &str, output: &str| {
+            grammar.weight(input, output).is_some_and(|weight| Some(weight) == least(grammar, input))
         };
         match (&answer.witness, answer.verdict) {
             (Some(Witness::Mismatch(witness)), _) => {
                 let (input, output) = (word(&witness.input), word(&witness.output));
                 assert_eq!(
-                    [&left, &right].map(|own| is_lightest(own, &input, &output)),
+                    [&left, &right].map(|grammar| is_lightest(grammar, &input, &output)),
                     [witness.side == Side::Left, witness.side == Side::Right]
                 );
                 assert_eq!(certified(query, &answer, &machines), Verdict::Yes);
@@ -118,19 +118,19 @@ fn run_lists_the_lightest_first_and_every_format_keeps_the_weights() {
             let found = listed
                 .outputs
                 .iter()
-                .map(|own| (word(&own.output), own.weight.unwrap() as u32))
+                .map(|entry| (word(&entry.output), entry.weight.unwrap() as u32))
                 .collect_vec();
             assert!(
-                found.is_sorted_by_key(|own| own.1)
-                    && listed.outputs.iter().map(|own| &own.output).all_unique()
+                found.is_sorted_by_key(|entry| entry.1)
+                    && listed.outputs.iter().map(|entry| &entry.output).all_unique()
             );
             assert!(found.iter().all(|(output, weight)| grammar.weight(&input, output) == Some(*weight)));
-            let heaviest = found.last().filter(|_| !listed.complete).map_or(u32::MAX, |own| own.1);
+            let heaviest = found.last().filter(|_| !listed.complete).map_or(u32::MAX, |entry| entry.1);
             assert!(
                 grammar
                     .outputs(&input, "ab", 3)
                     .into_iter()
-                    .all(|own| own.1 >= heaviest || found.contains(&own))
+                    .all(|entry| entry.1 >= heaviest || found.contains(&entry))
             );
             if found.is_empty() { "none" } else { "some" }
         },

@@ -45,8 +45,8 @@ fn every_command_and_flag_is_accepted() {
     let folder = Folder::new();
     // The words before `--help` are parsed, and nothing is run.
     let is_accepted = |line: &str| folder.run(&format!("{line} --help")).status == 0;
-    for (command, own) in COMMANDS {
-        for flags in own.split(", ").chain([EVERYWHERE]) {
+    for (command, particular) in COMMANDS {
+        for flags in particular.split(", ").chain([EVERYWHERE]) {
             assert!(is_accepted(&format!("{command} {flags}")), "{command} {flags}");
         }
         assert!(is_accepted(&format!("{EVERYWHERE} {command}")), "flags before {command}");

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
-use resync::Format;
+use resync::{Format, Machine};
 use serde_json::Value;
 
 use crate::{Folder, budget, json, likeness, read, saved_files, saved_text};
@@ -53,7 +53,8 @@ fn the_machines_of_ff111ef_open_whole() {
             ["json", "resync"].map(|end| saved_text(&format!("ff111ef/written/{name}.{end}")));
         let saved = json(&as_json);
         for text in [as_json, as_text, folder.text(name)] {
-            let today = json(&read(&text).write_with_weights(Format::Json, &budget()).unwrap());
+            let write = if name == "light" { Machine::write_with_weights } else { Machine::write };
+            let today = json(&write(&read(&text), Format::Json, &budget()).unwrap());
             assert_eq!(likeness::faults(&saved, &today), [""; 0], "{name}: {text}");
         }
     }

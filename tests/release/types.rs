@@ -100,8 +100,8 @@ implement!([std::error::Error] for Error);
 
 /// The fields of a type, each with its own type.
 macro_rules! fields {
-    ($($type:ident { $($field:ident: $own:ty),+ })+) => {
-        $($(const _: fn($type) -> $own = |value| value.$field;)+)+
+    ($($type:ident { $($field:ident: $held:ty),+ })+) => {
+        $($(const _: fn($type) -> $held = |value| value.$field;)+)+
     };
 }
 

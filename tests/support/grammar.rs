@@ -49,7 +49,7 @@ type Settings = BTreeMap<&'static str, (&'static str, bool)>;
 fn obeyed(flag: &'static str, mut settings: Settings) -> Option<Settings> {
     let fields = flag.trim_matches('@').split('.').collect_vec();
     let (now, value) = (settings.get(fields[1]).copied(), fields.get(2).copied());
-    let fits = now.is_none_or(|(own, is_positive)| (Some(own) == value) == is_positive);
+    let fits = now.is_none_or(|(held, is_positive)| (Some(held) == value) == is_positive);
     let passes = match fields[0] {
         "R" => now.is_some_and(|now| value.is_none_or(|value| now == (value, true))),
         "D" => now.is_none() || value.is_some() && !fits,

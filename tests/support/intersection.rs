@@ -56,7 +56,7 @@ impl Intersection {
         let automaton =
             (vec(arc, 4..8), vec(0..3usize, 1..4)).prop_map(|(arcs, finals)| Automaton { arcs, finals });
         let factors = prop_oneof![
-            (0..3usize).prop_map(|own| [0, 1, 2].map(|other| i128::from(own == other))),
+            (0..3usize).prop_map(|counter| [0, 1, 2].map(|other| i128::from(counter == other))),
             [-2..=2i128, -1..=1i128, -1..=1i128]
         ];
         let comparison = (factors, 0..RELATIONS.len(), 0..3i128, proptest::bool::weighted(0.2));
@@ -79,11 +79,11 @@ impl Intersection {
                 add.map(|(counter, add)| format!("{{ {} += {add} }}", NAMES[counter])).unwrap_or_default();
             format!("s{from} -> s{to} [{first}, {last}] {effect};")
         };
-        let automaton = |own: &Automaton| {
-            let finals = own.finals.iter().map(|state| format!("s{state}")).join(", ");
+        let automaton = |member: &Automaton| {
+            let finals = member.finals.iter().map(|state| format!("s{state}")).join(", ");
             format!(
                 "automaton A {{ init s0; {} accepting {finals}; }};\n",
-                own.arcs.iter().map(arc).join(" ")
+                member.arcs.iter().map(arc).join(" ")
             )
         };
         let comparison = |&(factors, relation, bound, is_negated): &Comparison| {
@@ -114,14 +114,16 @@ impl Intersection {
     /// Is there a witness whose words have at most `longest` letters?
     pub fn has_witness(&self, longest: usize) -> bool {
         let added = |some: BTreeSet<Values>, others: BTreeSet<Values>| {
-            iproduct!(&some, &others).map(|(one, other)| [0, 1, 2].map(|own| one[own] + other[own])).collect()
+            iproduct!(&some, &others)
+                .map(|(one, other)| [0, 1, 2].map(|counter| one[counter] + other[counter]))
+                .collect()
         };
         let of_group = |group: &Vec<Automaton>| {
             let words = (0..=longest)
                 .flat_map(|length| std::iter::repeat_n(97..100, length).multi_cartesian_product());
             words
                 .flat_map(|word| {
-                    group.iter().map(|own| own.sums_on(&word)).fold(BTreeSet::from([[0; 3]]), added)
+                    group.iter().map(|member| member.sums_on(&word)).fold(BTreeSet::from([[0; 3]]), added)
                 })
                 .collect()
         };
@@ -152,8 +154,9 @@ impl Intersection {
 impl Automaton {
     fn sums_on(&self, word: &[u32]) -> BTreeSet<Values> {
         let step = |before: BTreeSet<(usize, Values)>, letter: &u32| {
-            let taken = iproduct!(&before, &self.arcs)
-                .filter(|(own, arc)| own.0 == arc.from && (arc.letters[0]..=arc.letters[1]).contains(letter));
+            let taken = iproduct!(&before, &self.arcs).filter(|(point, arc)| {
+                point.0 == arc.from && (arc.letters[0]..=arc.letters[1]).contains(letter)
+            });
             let after = |(&(_, mut sums), arc): (&(usize, Values), &Arc)| {
                 arc.add.into_iter().for_each(|(counter, add)| sums[counter] += add);
                 (arc.to, sums)

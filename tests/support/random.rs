@@ -230,7 +230,7 @@ pub fn paced_pair() -> impl Strategy<Value = (Model, Model)> {
         vec(pace(), 2..=3),
         vec((0..3usize, 0..3usize, select(&[Some('a'), Some('b'), None][..]), 0..=2usize), 0..=3),
     )
-        .prop_map(|(own, phases, extra)| {
+        .prop_map(|(left_pace, phases, extra)| {
             let rule =
                 |from, read, length, to| Rule { from, read, write: Language::Word("A".repeat(length)), to };
             let steady = |paces: &[(usize, usize)]| {
@@ -258,6 +258,6 @@ pub fn paced_pair() -> impl Strategy<Value = (Model, Model)> {
             right
                 .rules
                 .extend(extra.into_iter().map(|(from, to, read, length)| rule(from, read, length, to)));
-            (steady(&[own]), right)
+            (steady(&[left_pace]), right)
         })
 }

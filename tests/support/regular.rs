@@ -16,8 +16,8 @@ use super::twoway::tape;
 type Cell = (char, Value);
 
 fn fits(pattern: &Value, (letter, param): &Cell) -> bool {
-    pattern.get("letter").is_none_or(|own| *own == letter.to_string())
-        && pattern.get("param").is_none_or(|own| own == param)
+    pattern.get("letter").is_none_or(|wanted| *wanted == letter.to_string())
+        && pattern.get("param").is_none_or(|wanted| wanted == param)
 }
 
 fn items<'v>(value: &'v Value, key: &str) -> &'v [Value] {
@@ -33,7 +33,7 @@ fn step<'v>(
 ) -> BTreeSet<(&'v str, i64)> {
     let rules = items(automaton, "transitions")
         .iter()
-        .filter(|rule| fits(rule, cell) && rule.get("marks").is_none_or(|own| own == marks));
+        .filter(|rule| fits(rule, cell) && rule.get("marks").is_none_or(|wanted| wanted == marks));
     let taken = iproduct!(rules, from).filter(|(rule, (state, _))| rule["from"] == *state);
     taken
         .map(|(rule, (_, sum))| (rule["to"].as_str().unwrap(), sum + rule["weight"][0].as_i64().unwrap_or(0)))

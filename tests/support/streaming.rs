@@ -40,15 +40,15 @@ impl Streaming {
         let slots = iproduct!(0..2usize, ['a', 'b']).collect_vec();
         let more = vec((select(slots.clone()), (values(), 0..2usize)), 0..=extra);
         (vec((values(), 0..2usize), 4), more, vec((0..2usize, values()), 1..=2)).prop_map(
-            move |(own, more, finals)| {
-                let rules = slots.iter().copied().zip(own).chain(more);
+            move |(slotted, more, finals)| {
+                let rules = slots.iter().copied().zip(slotted).chain(more);
                 let finals = finals.into_iter().map(|(state, values)| (state, values.concat()));
                 Streaming {
                     rules: rules.map(|((from, read), (values, to))| (from, read, values, to)).collect(),
                     finals: finals
                         .enumerate()
                         .unique_by(|(index, last)| (last.0, extra * index))
-                        .map(|own| own.1)
+                        .map(|entry| entry.1)
                         .collect(),
                 }
             },
@@ -95,7 +95,12 @@ impl Streaming {
 
     pub fn graphs(&self, input: &str) -> BTreeSet<Graph> {
         let value = |items: &str, registers: &[Vec<(char, usize)>; 2], origin: usize| {
-            let held = |item| REGISTERS.iter().position(|&own| own == item).map(|own| registers[own].clone());
+            let held = |item| {
+                REGISTERS
+                    .iter()
+                    .position(|&register| register == item)
+                    .map(|register| registers[register].clone())
+            };
             items.chars().flat_map(|item| held(item).unwrap_or(vec![(item, origin)])).collect_vec()
         };
         let mut runs = vec![(0, [Vec::new(), Vec::new()])];

@@ -141,11 +141,11 @@ impl TwoWay {
             proptest::bool::weighted(0.2),
             proptest::option::weighted(0.3, any::<Index>()),
         )
-            .prop_map(|((left, mut right), own, other, is_doubled, damage)| {
+            .prop_map(|((left, mut right), postponed, other, is_doubled, damage)| {
                 if let Some(which) = damage {
                     which.get_mut(&mut right.rules).2.push('y');
                 }
-                let moved = own.into_iter().fold(left.clone(), TwoWay::postponed);
+                let moved = postponed.into_iter().fold(left.clone(), TwoWay::postponed);
                 (
                     if is_doubled { moved.united(&left) } else { moved },
                     other.into_iter().fold(right, TwoWay::postponed),
@@ -171,21 +171,21 @@ impl TwoWay {
         vec((0..states, 0..WORDS.len(), any::<bool>()), 6 * states).prop_map(move |table| {
             let number = |sweep, state, held| 2 * ((sweep * states + state) * WORDS.len() + held) + sweep % 2;
             let machine = |holds_back: bool| {
-                let mut own = TwoWay { initial: vec![0], rules: Vec::new(), finals: Vec::new() };
+                let mut machine = TwoWay { initial: vec![0], rules: Vec::new(), finals: Vec::new() };
                 for (sweep, state, held) in iproduct!(0..3usize, 0..states, 0..WORDS.len()) {
                     let (from, due) = (number(sweep, state, held), WORDS[held].to_owned());
                     for (column, read) in ['a', 'b'].into_iter().enumerate() {
                         let (to, word, is_late) = table[2 * (sweep * states + state) + column];
                         let to = if read == 'a' { (state + 1) % states } else { to };
                         let (now, late) = if is_late && holds_back { (0, word) } else { (word, 0) };
-                        own.rules.push((from, read, due.clone() + WORDS[now], number(sweep, to, late)));
+                        machine.rules.push((from, read, due.clone() + WORDS[now], number(sweep, to, late)));
                     }
                     match sweep {
-                        2 => own.finals.push((from, due)),
-                        _ => own.rules.push((from, ['⊣', '⊢'][sweep], due, number(sweep + 1, 0, 0))),
+                        2 => machine.finals.push((from, due)),
+                        _ => machine.rules.push((from, ['⊣', '⊢'][sweep], due, number(sweep + 1, 0, 0))),
                     }
                 }
-                own
+                machine
             };
             (machine(false), machine(true))
         })

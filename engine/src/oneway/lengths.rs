@@ -31,9 +31,9 @@ fn length(arc: &Step) -> i64 {
 pub fn write_one_letter(machines: [&LetterMachine; 2]) -> bool {
     machines
         .iter()
-        .flat_map(|own| own.graph.arcs())
+        .flat_map(|machine| machine.graph.arcs())
         .map(|arc| arc.write)
-        .filter(|own| own.is_letter())
+        .filter(|letter| letter.is_letter())
         .all_equal()
 }
 
@@ -72,24 +72,24 @@ pub fn has_nearer_neighbours(
     bound: i64,
     context: &mut Context,
 ) -> Result<bool, Stop> {
-    let arcs = |&([own, other], ref neighbours): &Node, meter: &mut Meter| {
-        meter.tick(neighbours.len() * left.graph.from(own).len())?;
+    let arcs = |&([one, other], ref neighbours): &Node, meter: &mut Meter| {
+        meter.tick(neighbours.len() * left.graph.from(one).len())?;
         let mut found = left
-            .silent(own)
+            .silent(one)
             .iter()
             .map(|arc| (length(arc), ([arc.to, other], neighbours.clone())))
             .collect_vec();
         for arc in right.graph.from(other) {
             let shifted = neighbours.iter().map(|&(state, ahead)| (state, ahead - length(arc)));
             if arc.read.is_none() {
-                found.push((-length(arc), ([own, arc.to], closure(right, shifted, bound, meter)?)));
+                found.push((-length(arc), ([one, arc.to], closure(right, shifted, bound, meter)?)));
                 continue;
             }
             let moved = shifted.flat_map(|(state, ahead)| {
                 right.reading(state, arc.read).iter().map(move |step| (step.to, ahead + length(step)))
             });
             let next = closure(right, moved, bound, meter)?;
-            for step in left.reading(own, arc.read) {
+            for step in left.reading(one, arc.read) {
                 meter.tick(next.len())?;
                 found.push((length(step) - length(arc), ([step.to, arc.to], next.clone())));
             }
@@ -98,15 +98,20 @@ pub fn has_nearer_neighbours(
     };
     let first = closure(right, right.initial.iter().map(|&state| (state, 0)), bound, context)?;
     context.tick(left.initial.len() * right.initial.len() * first.len())?;
-    let starts = iproduct!(&left.initial, &right.initial).map(|(&own, &other)| ([own, other], first.clone()));
+    let starts = iproduct!(&left.initial, &right.initial).map(|(&one, &other)| ([one, other], first.clone()));
     let (product, nodes) = Nfa::explore(starts, arcs, context)?;
 
     let (mut network, node) = (Network::new(1), |state: State| state.index() + GOAL + 1);
     product.initial.iter().for_each(|&start| _ = network.add(SOURCE, node(start), []));
     product.arcs.iter().for_each(|&(from, gap, to)| _ = network.add(node(from), node(to), [gap.into()]));
-    for (end, (_, neighbours)) in nodes.iter().enumerate().filter(|(_, own)| own.0 == [left.sink, right.sink])
+    for (end, (_, neighbours)) in
+        nodes.iter().enumerate().filter(|(_, reached)| reached.0 == [left.sink, right.sink])
     {
-        let offsets = neighbours.iter().filter(|own| own.0 == right.sink).map(|own| own.1).collect_vec();
+        let offsets = neighbours
+            .iter()
+            .filter(|neighbour| neighbour.0 == right.sink)
+            .map(|neighbour| neighbour.1)
+            .collect_vec();
         network.accept(node(State(end as u32)), &not_improved(&offsets));
     }
     Ok(context.decide(|solvers| zero_run(&network, solvers))?.is_none())

@@ -4,7 +4,7 @@
 //! are not erased *count* as one. The right machine keeps an arc only if it has that for all of those, so it has every
 //! pair whose numbers it has. A letter is erased by a loop of the right machine that does nothing but pass it, which a
 //! run must meet between any two letters that count. So an inclusion of the images is a proof. Its failure gives a
-//! counterexample if the right machine has lost nothing, and else a suspect.
+//! counterexample if the right machine has lost nothing, and else a candidate.
 
 use hashbrown::{HashMap, HashSet};
 use itertools::{Itertools, iproduct};
@@ -51,16 +51,16 @@ impl Images {
     /// The ways to count the letters that are worth a try, the likeliest last.
     pub fn all(left: &LetterMachine, right: &LetterMachine, meter: &mut Meter) -> Result<Vec<Self>, Stop> {
         meter.tick(left.graph.arcs().len())?;
-        let own = [0, 1].map(|tape| {
+        let used = [0, 1].map(|tape| {
             left.graph
                 .arcs()
                 .iter()
                 .map(|arc| letters(arc)[tape])
-                .filter(|own| own.is_letter())
+                .filter(|letter| letter.is_letter())
                 .unique()
                 .collect_vec()
         });
-        let is_unary = own.iter().all(|letters| letters.len() <= 1);
+        let is_unary = used.iter().all(|letters| letters.len() <= 1);
         if !is_unary && left.graph.states() + right.graph.states() > MOST_STATES_WITH_MERGED_LETTERS {
             return Ok(Vec::new());
         }
@@ -68,12 +68,12 @@ impl Images {
             let is_passed =
                 |letter: &Symbol| right.graph.state_ids().any(|state| passes(right, state, tape, *letter));
             let passed =
-                own[tape].iter().copied().filter(|letter| !is_unary && is_passed(letter)).collect_vec();
+                used[tape].iter().copied().filter(|letter| !is_unary && is_passed(letter)).collect_vec();
             // With two letters, either may be the one that counts.
             let alone =
-                passed.iter().filter(|_| own[tape].len() == 2).map(|&letter| vec![letter]).collect_vec();
+                passed.iter().filter(|_| used[tape].len() == 2).map(|&letter| vec![letter]).collect_vec();
             let erasing = |erased: Vec<Symbol>| Tape {
-                counted: own[tape].iter().copied().filter(|letter| !erased.contains(letter)).collect(),
+                counted: used[tape].iter().copied().filter(|letter| !erased.contains(letter)).collect(),
                 erased,
             };
             [Vec::new()].into_iter().chain(alone).chain([passed]).unique().map(erasing).collect_vec()
@@ -85,19 +85,19 @@ impl Images {
                 all.push((uniform.arcs.len(), Images::new(left, &uniform, &tapes)));
             }
         }
-        Ok(all.into_iter().sorted_by_key(|own| own.0).map(|own| own.1).collect())
+        Ok(all.into_iter().sorted_by_key(|entry| entry.0).map(|entry| entry.1).collect())
     }
 
     fn new(left: &LetterMachine, right: &Nfa<Counts>, tapes: &[Tape; 2]) -> Self {
         let counts =
             |arc: &Step| [0, 1].map(|tape| i128::from(tapes[tape].counted.contains(&letters(arc)[tape])));
         let arcs = left.graph.edges().unique_by(|(from, arc)| (*from, counts(arc), arc.to)).collect_vec();
-        let own = arcs.iter().map(|(from, arc)| (*from, counts(arc), arc.to));
+        let counted = arcs.iter().map(|(from, arc)| (*from, counts(arc), arc.to));
         let networks = [
-            network(own, &left.initial, &[left.sink]),
+            network(counted, &left.initial, &[left.sink]),
             network(right.arcs.iter().copied(), &right.initial, &right.finals),
         ];
-        Images { steps: arcs.into_iter().map(|own| own.1).collect(), networks, known: Vec::new() }
+        Images { steps: arcs.into_iter().map(|edge| edge.1).collect(), networks, known: Vec::new() }
     }
 
     /// A left run whose numbers the right machine lacks, or `None` if it lacks none.
@@ -130,7 +130,7 @@ fn uniform_part(machine: &LetterMachine, tapes: &[Tape; 2], meter: &mut Meter) -
         (
             state,
             [0, 1].map(|tape| {
-                before[tape] || tapes[tape].erased.iter().all(|&own| passes(machine, state, tape, own))
+                before[tape] || tapes[tape].erased.iter().all(|&letter| passes(machine, state, tape, letter))
             }),
         )
     };
@@ -152,7 +152,7 @@ fn uniform_part(machine: &LetterMachine, tapes: &[Tape; 2], meter: &mut Meter) -
         let uniform = alike
             .into_iter()
             .filter(|&((is_counted, _), count)| count == needed(is_counted))
-            .map(|own| own.0);
+            .map(|entry| entry.0);
         let arc = |(is_counted, to): ([bool; 2], State)| {
             (is_counted.map(i128::from), met(to, [0, 1].map(|tape| has_met[tape] && !is_counted[tape])))
         };

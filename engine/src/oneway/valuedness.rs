@@ -181,7 +181,7 @@ impl<'a> Dumbbells<'a> {
                             .machine
                             .reading(middle, step.read)
                             .iter()
-                            .map(|&own| ([first, Some(own), third], (arc.to, own.to, false))),
+                            .map(|&second| ([first, Some(second), third], (arc.to, second.to, false))),
                     ),
                     None if !has_moved => arcs.push(([first, None, third], (arc.to, middle, false))),
                     None => {}
@@ -194,7 +194,7 @@ impl<'a> Dumbbells<'a> {
                         .machine
                         .silent(middle)
                         .iter()
-                        .map(|&own| ([None, Some(own), None], (pair, own.to, true))),
+                        .map(|&second| ([None, Some(second), None], (pair, second.to, true))),
                 );
                 ends.extend(
                     (middle == this.square.states(pair).1).then_some(State(this.graph.states() as u32)),
@@ -311,13 +311,13 @@ impl<'a> Dumbbells<'a> {
         let mut next = 0;
         while let Some(&(triple, delay)) = nodes.get_index(next) {
             let is_end = self.distance[triple.index()] == 0;
-            let mut suspects = if is_end {
+            let mut leads = if is_end {
                 self.fatal_loops(self.triples[triple.index()].0, delay, &mut surviving, &mut queues, meter)?
             } else {
                 Vec::new()
             };
             let mut rest = Vec::new();
-            for arc in self.graph.from(triple).iter().filter(|_| suspects.is_empty()) {
+            for arc in self.graph.from(triple).iter().filter(|_| leads.is_empty()) {
                 meter.tick(4)?;
                 match queues.pass_both(delay, written(arc.joint[0]), written(arc.joint[1]), meter)? {
                     Some(delay) => {
@@ -328,13 +328,13 @@ impl<'a> Dumbbells<'a> {
                     }
                 }
             }
-            if !suspects.is_empty() || !rest.is_empty() {
+            if !leads.is_empty() || !rest.is_empty() {
                 let back = std::iter::successors(parents[next], |&(parent, _)| parents[parent]).collect_vec();
                 let start = nodes[back.last().map_or(next, |&(parent, _)| parent)].0;
                 let path = [back.into_iter().rev().map(|(_, arc)| arc).chain(rest).collect_vec()];
-                suspects.insert(0, Vec::new());
+                leads.insert(0, Vec::new());
                 let patterns: Vec<Pattern> =
-                    suspects.iter().map(|lead| self.pattern(2, lead, start, &path, meter)).try_collect()?;
+                    leads.iter().map(|lead| self.pattern(2, lead, start, &path, meter)).try_collect()?;
                 return patterns
                     .into_iter()
                     .find(|pattern| pattern.is_in(&self.machine.machine))

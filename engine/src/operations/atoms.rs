@@ -86,18 +86,21 @@ impl Atoms {
         let mut images = Vec::new();
         for Parts { symbols, flag_letters, .. } in sources.iter().map(|source| &source.parts) {
             meter.tick(4 * symbols.id_limit())?;
-            let own: Vec<_> =
+            let imported: Vec<_> =
                 symbols.letters().map(|letter| atoms.symbols.import(symbols, letter)).try_collect()?;
-            atoms.meanings.extend(flag_letters.iter().map(|flag| (own[flag.letter_number()], Meaning::Flag)));
-            images.push(own.into_iter().map(|letter| vec![letter]).collect_vec());
+            atoms
+                .meanings
+                .extend(flag_letters.iter().map(|flag| (imported[flag.letter_number()], Meaning::Flag)));
+            images.push(imported.into_iter().map(|letter| vec![letter]).collect_vec());
         }
-        for class in atoms.symbols.letters().filter(|&own| atoms.symbols.set(own).is_some()).collect_vec() {
+        for class in atoms.symbols.letters().filter(|&atom| atoms.symbols.set(atom).is_some()).collect_vec() {
             atoms.add_class(class, &format!("{SET_TAG}copy of {}", class.0))?;
         }
         let mut other = None;
         if sources.iter().any(|source| source.parts.has_wildcards) {
-            let is_confused =
-                |own: &Transducer| !own.parts.has_wildcards && Wildcards::among(&own.parts.symbols).is_some();
+            let is_confused = |source: &Transducer| {
+                !source.parts.has_wildcards && Wildcards::among(&source.parts.symbols).is_some()
+            };
             if let Some(index) = sources.iter().position(|source| is_confused(source)) {
                 let message = "it has a letter that is named like the wildcards of the other machine";
                 return Err(machines[index].error(ErrorKind::Unsupported, message));
@@ -183,7 +186,7 @@ impl Atoms {
         let foreign = self
             .symbols
             .letters()
-            .filter(|&own| is_atom(own) && (!known.contains(&own) || Some(own) == self.unknown));
+            .filter(|&atom| is_atom(atom) && (!known.contains(&atom) || Some(atom) == self.unknown));
         let (foreign, mut transitions) = (foreign.collect_vec(), Vec::new());
         let is_wild = |symbol| wildcards.is_some_and(|wildcards| wildcards.is_wild(symbol));
         for (from, arc) in graph.edges() {
@@ -233,8 +236,9 @@ fn with_flags_apart<'m>(
             explicit(machine, machines, Needs { flags: Flags::Kept(features), ..Needs::EVERYTHING }, meter)?;
         if features.iter().any(|feature| taken.contains(feature)) {
             let suffixes = (2..).map(|number| format!("_{number}"));
-            let is_free =
-                |suffix: &String| features.iter().all(|own| !taken.contains(&format!("{own}{suffix}")));
+            let is_free = |suffix: &String| {
+                features.iter().all(|feature| !taken.contains(&format!("{feature}{suffix}")))
+            };
             let suffix = suffixes.into_iter().find(is_free).unwrap_or_default();
             let (mut symbols, mut images) = (Symbols::default(), Vec::new());
             for name in source.parts.symbols.plain_names() {
@@ -277,7 +281,7 @@ fn with_classes<'m>(
         last.graph.arcs().iter().filter(is_copied).filter_map(|arc| last.parts.symbols.set(arc.read));
     let (copied, chosen) = (Ranges::union(copied), chosen_letters(first, meter)?);
     let is_spelled = |class: &Ranges| {
-        let is_in = |set: &Ranges| class.characters().next().is_some_and(|own| set.contains(own));
+        let is_in = |set: &Ranges| class.characters().next().is_some_and(|letter| set.contains(letter));
         match spelling {
             Spelling::Nothing => false,
             Spelling::CopiedTwice => is_in(&copied),
@@ -302,8 +306,10 @@ fn chosen_letters(Transducer { parts, graph }: &Transducer, meter: &mut Meter) -
             Vec::new()
         });
     }
-    let unknown =
-        parts.symbols.find(wildcard::UNKNOWN).filter(|own| parts.has_wildcards && written.contains(own));
+    let unknown = parts
+        .symbols
+        .find(wildcard::UNKNOWN)
+        .filter(|unknown| parts.has_wildcards && written.contains(unknown));
     let others = unknown.map(|_| parts.symbols.all_characters().complement());
     Ok(Ranges::union(written.iter().filter_map(|&label| parts.symbols.set(label)).chain(&others)))
 }

@@ -1,4 +1,4 @@
-//! From a sketch back to a transducer, with sets, wildcards and flag diacritics in the place of atoms.
+//! From a letter form back to a transducer, with sets, wildcards and flag diacritics in the place of atoms.
 //!
 //! A copy must stand in the transition that reads its letter, and a two-way machine has no silent moves. So the silent
 //! paths that lead to a copy, or all of them, become outputs of the arc before them.
@@ -20,17 +20,17 @@ use resync_machines::limits::{Meter, Stop, id};
 use resync_machines::machine::Body;
 
 use super::atoms::{Atoms, Meaning};
-use super::{Label, Sketch};
+use super::{Label, LetterNfa};
 
 /// A longer chain of silent moves is cut, so that one which many arcs enter cannot square the size.
 const LONGEST_FOLD: usize = 64;
 
 /// For each state, whether silent arcs lead from it to a copy of a letter of a finite class.
-pub fn before_a_copy(sketch: &Sketch, atoms: &Atoms, meter: &mut Meter) -> Result<Vec<bool>, Stop> {
-    let silent = sketch.arcs.iter().filter(|arc| arc.1.read.is_none());
+pub fn before_a_copy(nfa: &LetterNfa, atoms: &Atoms, meter: &mut Meter) -> Result<Vec<bool>, Stop> {
+    let silent = nfa.arcs.iter().filter(|arc| arc.1.read.is_none());
     let copying =
         silent.clone().filter(|arc| atoms.is_finite_copy(arc.1.write)).map(|arc| arc.0).collect_vec();
-    let backwards = Graph::from_edges(sketch.states, &silent.map(|arc| (arc.2, arc.0)).collect_vec(), meter)?;
+    let backwards = Graph::from_edges(nfa.states, &silent.map(|arc| (arc.2, arc.0)).collect_vec(), meter)?;
     Ok(backwards
         .distances_from(&copying, meter)?
         .into_iter()
@@ -52,11 +52,11 @@ pub fn over_own_symbols(result: &Transducer, meter: &mut Meter) -> Result<Transd
     result.gathered(if result.has_sets() { MOST_LISTED + 1 } else { usize::MAX }, meter)
 }
 
-/// A state of a sketch; or with true, that state with only its arcs that read.
+/// A state of a letter form; or with true, that state with only its arcs that read.
 type Exit = (State, bool);
 
 struct Folder<'a> {
-    sketch: &'a Sketch,
+    nfa: &'a LetterNfa,
     atoms: &'a Atoms,
     may_copy: Vec<bool>,
 }
@@ -79,7 +79,7 @@ impl Folder<'_> {
         let mut has_wildcard = false;
         let arcs = |&state: &State| {
             let (silent, reading): (Vec<_>, Vec<_>) =
-                self.sketch.leaving(state).iter().partition(|arc| arc.1.read.is_none());
+                self.nfa.leaving(state).iter().partition(|arc| arc.1.read.is_none());
             let along = |&(_, label, to): &(State, Label, State)| {
                 has_wildcard |= self.is_wild(label.write);
                 let to =
@@ -99,7 +99,7 @@ impl Folder<'_> {
     /// that accepts too.
     fn lengthen(&self, path: &mut Path<Exit>, may_write: bool, may_accept: bool) {
         for _ in 0..LONGEST_FOLD {
-            let &[(_, next, to)] = self.sketch.leaving(path.to.0) else { return };
+            let &[(_, next, to)] = self.nfa.leaving(path.to.0) else { return };
             let is_foldable = next.write.is_none() || may_write && !self.is_wild(next.write);
             if path.to.1 || !(next.read.is_none() && is_foldable || next.accepts && may_accept) {
                 return;
@@ -122,23 +122,22 @@ impl Folder<'_> {
 }
 
 /// `None` if sets of letters cannot be kept: beside flag diacritics, or where a copy follows a wildcard or a weighted loop.
-pub fn one_way(sketch: &Sketch, atoms: &Atoms, meter: &mut Meter) -> Result<Option<Body>, Error> {
+pub fn one_way(nfa: &LetterNfa, atoms: &Atoms, meter: &mut Meter) -> Result<Option<Body>, Error> {
     let has_label = |is_wanted: &dyn Fn(Symbol) -> bool| {
-        sketch.arcs.iter().any(|arc| is_wanted(arc.1.read) || is_wanted(arc.1.write))
+        nfa.arcs.iter().any(|arc| is_wanted(arc.1.read) || is_wanted(arc.1.write))
     };
     let has_flags = has_label(&|symbol| atoms.meaning(symbol) == Meaning::Flag);
     if has_flags && has_label(&|symbol| atoms.symbols.set(symbol).is_some()) {
         return Ok(None);
     }
-    let folder = Folder { sketch, atoms, may_copy: before_a_copy(sketch, atoms, meter)? };
+    let folder = Folder { nfa, atoms, may_copy: before_a_copy(nfa, atoms, meter)? };
     let Atoms { convention, weight_fault, .. } = *atoms;
     let mut parts = Parts { symbols: atoms.symbols.clone(), convention, weight_fault, ..Parts::default() };
-    let mut kept: Interner<Exit> = sketch.initial.iter().map(|&state| (state, false)).collect();
+    let mut kept: Interner<Exit> = nfa.initial.iter().map(|&state| (state, false)).collect();
     parts.initial = (0..id(kept.len())?).map(State).collect();
     let (mut transitions, mut from) = (Vec::new(), State(0));
     while let Some(&(state, only_reads)) = kept.get_index(from.index()) {
-        for &(_, label, to) in sketch.leaving(state).iter().filter(|arc| !only_reads || !arc.1.read.is_none())
-        {
+        for &(_, label, to) in nfa.leaving(state).iter().filter(|arc| !only_reads || !arc.1.read.is_none()) {
             let wild = atoms.unknown.filter(|_| folder.is_wild(label.write));
             let Some(paths) = folder.copying_paths(to, meter)? else { return Ok(None) };
             for mut path in paths {
@@ -148,7 +147,7 @@ pub fn one_way(sketch: &Sketch, atoms: &Atoms, meter: &mut Meter) -> Result<Opti
                 path.weight = label.weight.plus(path.weight);
                 folder.lengthen(&mut path, wild.is_none(), wild.is_none() && label.read.is_none());
                 meter.tick(16 + path.writes.len())?;
-                let (weight, is_final) = (path.weight, sketch.finals.binary_search(&path.to.0).is_ok());
+                let (weight, is_final) = (path.weight, nfa.finals.binary_search(&path.to.0).is_ok());
                 let labels = match wild {
                     Some(unknown) => folder
                         .wild_labels(label, unknown)
@@ -173,14 +172,14 @@ pub fn one_way(sketch: &Sketch, atoms: &Atoms, meter: &mut Meter) -> Result<Opti
         from.0 += 1;
     }
     let mut weights =
-        transitions.iter().map(|own| own.1.weight).chain(parts.finals.iter().map(|last| last.weight));
+        transitions.iter().map(|edge| edge.1.weight).chain(parts.finals.iter().map(|last| last.weight));
     parts.has_weights = weights.any(|weight| weight != Weight::default());
     let has_wildcards = has_label(&|symbol| folder.is_wild(symbol));
     // The wildcards must not match what either operand knows.
-    let is_known = |&own: &Symbol| {
-        matches!(atoms.meaning(own), Meaning::Plain | Meaning::Class { .. }) && !folder.is_wild(own)
+    let is_known = |&atom: &Symbol| {
+        matches!(atoms.meaning(atom), Meaning::Plain | Meaning::Class { .. }) && !folder.is_wild(atom)
     };
-    parts.alphabet = atoms.symbols.letters().filter(|own| has_wildcards && is_known(own)).collect();
+    parts.alphabet = atoms.symbols.letters().filter(|atom| has_wildcards && is_known(atom)).collect();
     let mut result =
         over_own_symbols(&Transducer::new(parts, kept.len(), &transitions, meter)?.trimmed(meter)?, meter)?;
     if has_wildcards {
@@ -193,9 +192,9 @@ pub fn one_way(sketch: &Sketch, atoms: &Atoms, meter: &mut Meter) -> Result<Opti
     }))
 }
 
-/// A sketch as a program for a head.
-struct TwoWaySketch<'a> {
-    sketch: &'a Sketch,
+/// A letter form as a program for a head.
+struct HeadProgram<'a> {
+    nfa: &'a LetterNfa,
     atoms: &'a Atoms,
     /// For each letter, the guesses that arcs on it need. Any other would allow less.
     notes: HashMap<Symbol, Vec<Guess>>,
@@ -208,19 +207,19 @@ enum Head {
     Entering(State),
 }
 
-impl Program for TwoWaySketch<'_> {
+impl Program for HeadProgram<'_> {
     type State = Head;
 
     fn starts(&self) -> Vec<Head> {
-        self.sketch.initial.iter().copied().map(Head::Inside).collect()
+        self.nfa.initial.iter().copied().map(Head::Inside).collect()
     }
 
     fn moves(&self, &head: &Head, cell: Cell) -> Vec<(Vec<Regex>, Move<Head>)> {
         let (Head::Inside(state) | Head::Entering(state)) = head;
-        let (arcs, is_inside) = (self.sketch.leaving(state), head == Head::Inside(state));
+        let (arcs, is_inside) = (self.nfa.leaving(state), head == Head::Inside(state));
         let read = if is_inside { Symbol::NONE } else { cell.symbol };
         let guess = self.notes.get(&cell.symbol).and_then(|guesses| guesses.get(cell.note));
-        let own =
+        let reading =
             arcs[arcs.partition_point(|arc| arc.1.read < read)..].iter().take_while(|arc| arc.1.read == read);
         let along = |&(_, label, to): &(State, Label, State)| {
             (
@@ -231,22 +230,23 @@ impl Program for TwoWaySketch<'_> {
         let leaving = arcs.last().filter(|arc| is_inside && !arc.1.read.is_none()).map(|arc| {
             (Vec::new(), if arc.1.reads_left { Move::Left } else { Move::Right }(Head::Entering(state)))
         });
-        own.filter(|arc| arc.1.guess == Guess::ANY || Some(&arc.1.guess) == guess)
+        reading
+            .filter(|arc| arc.1.guess == Guess::ANY || Some(&arc.1.guess) == guess)
             .map(along)
             .chain(leaving)
             .collect()
     }
 }
 
-pub fn two_way(sketch: &Sketch, atoms: &Atoms, meter: &mut Meter) -> Result<Transducer, Stop> {
+pub fn two_way(nfa: &LetterNfa, atoms: &Atoms, meter: &mut Meter) -> Result<Transducer, Stop> {
     let mut notes: HashMap<Symbol, Vec<Guess>> = HashMap::new();
-    let reading = sketch.arcs.iter().map(|arc| (arc.1.read, arc.1.guess)).filter(|own| own.0.is_letter());
+    let reading = nfa.arcs.iter().map(|arc| (arc.1.read, arc.1.guess)).filter(|pair| pair.0.is_letter());
     for (letter, guess) in reading.sorted_unstable().dedup() {
         notes.entry(letter).or_default().extend((guess != Guess::ANY).then_some(guess));
     }
     let letters =
         notes.iter().map(|(&letter, guesses)| (letter, guesses.len().max(1))).sorted().collect_vec();
-    of_program(&TwoWaySketch { sketch, atoms, notes }, &atoms.symbols, &letters, meter)
+    of_program(&HeadProgram { nfa, atoms, notes }, &atoms.symbols, &letters, meter)
 }
 
 /// As [`transducer_of`], for a program over the atoms in `symbols`.

@@ -1,7 +1,7 @@
 //! Machines made of others: composition, inversion and projection.
 //!
 //! The operands are brought over one table of *atoms* (`atoms.rs`), on which sets of letters and wildcards are
-//! ordinary symbols. The operations work on letter forms over that table, and give a [`Sketch`], which `folding.rs`
+//! ordinary symbols. The operations work on letter forms over that table, and give a [`LetterNfa`], which `folding.rs`
 //! turns back into a transducer.
 
 mod atoms;
@@ -53,7 +53,7 @@ impl Label {
 }
 
 /// A trimmed letter form over atoms.
-type Sketch = Nfa<Label>;
+type LetterNfa = Nfa<Label>;
 
 /// The machine that runs `first`, and then `second` on its output. A letter has the origin of its origin.
 pub fn compose(first: &Machine, second: &Machine, meter: &mut Meter) -> Result<Body, Error> {
@@ -71,14 +71,14 @@ pub fn compose(first: &Machine, second: &Machine, meter: &mut Meter) -> Result<B
         if second.is_two_way() {
             let endless = || first.error(ErrorKind::Unsupported, walking::ENDLESS);
             return walking::composition(atoms, meter)?
-                .map(|own| Some(Body::Transducer(own)))
+                .map(|composed| Some(Body::Transducer(composed)))
                 .ok_or_else(endless);
         }
-        let sketch = product::composition(atoms, meter)?;
+        let nfa = product::composition(atoms, meter)?;
         if is_two_way {
-            Ok(Some(Body::Transducer(folding::two_way(&sketch, atoms, meter)?)))
+            Ok(Some(Body::Transducer(folding::two_way(&nfa, atoms, meter)?)))
         } else {
-            folding::one_way(&sketch, atoms, meter)
+            folding::one_way(&nfa, atoms, meter)
         }
     })
 }

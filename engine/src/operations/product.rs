@@ -11,7 +11,7 @@ use resync_machines::kinds::transducer::Guess;
 use resync_machines::limits::{Meter, Stop};
 
 use super::atoms::{Atoms, Meaning};
-use super::{Label, Sketch};
+use super::{Label, LetterNfa};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Point {
@@ -20,9 +20,9 @@ struct Point {
     held: Option<Symbol>,
 }
 
-pub fn composition(atoms: &Atoms, meter: &mut Meter) -> Result<Sketch, Stop> {
+pub fn composition(atoms: &Atoms, meter: &mut Meter) -> Result<LetterNfa, Stop> {
     let [first, second] = &atoms.operands[..] else { return Err(Stop::Fault) };
-    let (own, other, has_flags) = (&first.form.letters, &second.form.letters, atoms.has_flags());
+    let (one, other, has_flags) = (&first.form.letters, &second.form.letters, atoms.has_flags());
     let alone = |state: State| {
         let candidates =
             if has_flags { other.graph.range(state) } else { other.range_reading(state, Symbol::NONE) };
@@ -42,8 +42,8 @@ pub fn composition(atoms: &Atoms, meter: &mut Meter) -> Result<Sketch, Stop> {
             let label = Label::new(arc.read, atoms.passed_on(arc.write, held), second.weights[index]);
             arcs.push((label, after([p, arc.to], held)));
         }
-        meter.tick(own.graph.from(p).len() + if has_flags { other.graph.from(q).len() } else { 0 })?;
-        for (arc, &weight) in own.graph.from(p).iter().zip(&first.weights[own.graph.range(p)]) {
+        meter.tick(one.graph.from(p).len() + if has_flags { other.graph.from(q).len() } else { 0 })?;
+        for (arc, &weight) in one.graph.from(p).iter().zip(&first.weights[one.graph.range(p)]) {
             let label = |write, weight| Label {
                 guess: first.form.guess_for(arc).unwrap_or(Guess::ANY),
                 reads_left: first.form.reads_left(p),
@@ -61,9 +61,9 @@ pub fn composition(atoms: &Atoms, meter: &mut Meter) -> Result<Sketch, Stop> {
         }
         Ok(arcs)
     };
-    let starts = iproduct!(&own.initial, &other.initial).map(|(&p, &q)| after([p, q], Symbol::NONE));
-    let (mut sketch, points) = Nfa::explore(starts, arcs, meter)?;
-    sketch.finals =
-        points.iter().positions(|point| point.states[0] == own.sink).map(|end| State(end as u32)).collect();
-    sketch.trimmed(meter)
+    let starts = iproduct!(&one.initial, &other.initial).map(|(&p, &q)| after([p, q], Symbol::NONE));
+    let (mut nfa, points) = Nfa::explore(starts, arcs, meter)?;
+    nfa.finals =
+        points.iter().positions(|point| point.states[0] == one.sink).map(|end| State(end as u32)).collect();
+    nfa.trimmed(meter)
 }

@@ -10,22 +10,22 @@ use resync_machines::limits::{Meter, Stop};
 
 use super::atoms::{Atoms, Meaning, Operand};
 use super::folding::before_a_copy;
-use super::{Label, Sketch};
+use super::{Label, LetterNfa};
 use crate::twoway::crossing::Crossings;
 
-fn sketch_of(machine: &LetterMachine, label: impl Fn(usize, Step) -> Label) -> Sketch {
+fn nfa_of(machine: &LetterMachine, label: impl Fn(usize, Step) -> Label) -> LetterNfa {
     let arcs =
         machine.graph.edges().enumerate().map(|(index, (from, arc))| (from, label(index, arc), arc.to));
     let (states, initial) = (machine.graph.states(), machine.initial.clone());
     Nfa { states, initial, finals: vec![machine.sink], arcs: arcs.collect() }
 }
 
-fn as_it_is(Operand { form, weights }: &Operand, meter: &mut Meter) -> Result<Sketch, Stop> {
-    sketch_of(&form.letters, |index, arc| Label::new(arc.read, arc.write, weights[index])).trimmed(meter)
+fn as_it_is(Operand { form, weights }: &Operand, meter: &mut Meter) -> Result<LetterNfa, Stop> {
+    nfa_of(&form.letters, |index, arc| Label::new(arc.read, arc.write, weights[index])).trimmed(meter)
 }
 
 /// A one-way machine that reads the inputs of the only operand.
-pub fn domain(atoms: &Atoms, meter: &mut Meter) -> Result<Sketch, Stop> {
+pub fn domain(atoms: &Atoms, meter: &mut Meter) -> Result<LetterNfa, Stop> {
     let operand = &atoms.operands[0];
     if operand.form.is_one_way() {
         return as_it_is(operand, meter);
@@ -36,11 +36,11 @@ pub fn domain(atoms: &Atoms, meter: &mut Meter) -> Result<Sketch, Stop> {
         Symbol::LEFT_END => Label::new(Symbol::NONE, Symbol::NONE, Weight::default()),
         letter => Label::new(letter, Symbol::NONE, Weight::default()),
     };
-    Ok(sketch_of(&crossings.automaton.machine, label).trimmed(meter)?.merged(meter)?.0)
+    Ok(nfa_of(&crossings.automaton.machine, label).trimmed(meter)?.merged(meter)?.0)
 }
 
-pub fn identity_on_inputs(sketch: &Sketch, atoms: &Atoms) -> Sketch {
-    let mut identity = sketch.relabelled(|&label| {
+pub fn identity_on_inputs(nfa: &LetterNfa, atoms: &Atoms) -> LetterNfa {
+    let mut identity = nfa.relabelled(|&label| {
         let is_flag = atoms.meaning(label.read) == Meaning::Flag;
         Some(Label { write: if is_flag { Symbol::NONE } else { atoms.copy_of(label.read) }, ..label })
     });
@@ -60,7 +60,7 @@ enum Point {
 }
 
 /// Of the only operand, which copies no letter of a class twice.
-pub fn inverse(atoms: &Atoms, meter: &mut Meter) -> Result<Sketch, Stop> {
+pub fn inverse(atoms: &Atoms, meter: &mut Meter) -> Result<LetterNfa, Stop> {
     let source = as_it_is(&atoms.operands[0], meter)?;
     let may_copy = before_a_copy(&source, atoms, meter)?;
     let weightless = |read, write| Label::new(read, write, Weight::default());
@@ -99,9 +99,9 @@ pub fn inverse(atoms: &Atoms, meter: &mut Meter) -> Result<Sketch, Stop> {
         );
         Ok(arcs)
     };
-    let (mut sketch, points) =
+    let (mut nfa, points) =
         Nfa::explore(source.initial.iter().map(|&state| Point::At(state, None)), arcs, meter)?;
     let is_final = |point: &Point| matches!(point, Point::At(state, _) if source.finals.contains(state));
-    sketch.finals = points.iter().positions(is_final).map(|end| State(end as u32)).collect();
-    sketch.trimmed(meter)
+    nfa.finals = points.iter().positions(is_final).map(|end| State(end as u32)).collect();
+    nfa.trimmed(meter)
 }

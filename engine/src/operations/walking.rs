@@ -90,7 +90,7 @@ pub fn composition(atoms: &Atoms, meter: &mut Meter) -> Result<Option<Transducer
     for (from, arc) in crossings.automaton.machine.graph.edges() {
         let Some(cell) = crossings.cell_of(&arc) else { continue };
         let (symbol, mut note) = (crossings.cells[cell].0, note_of(&crossings, cell));
-        let letters = note.iter().flat_map(|visit| &visit.word).map(|own| atoms.atom_of(own.0));
+        let letters = note.iter().flat_map(|visit| &visit.word).map(|letter| atoms.atom_of(letter.0));
         let choices =
             letters.map(|letter| guesses.get(&letter).cloned().unwrap_or(vec![Guess::ANY])).collect_vec();
         for annotations in choices.into_iter().multi_cartesian_product() {
@@ -98,7 +98,7 @@ pub fn composition(atoms: &Atoms, meter: &mut Meter) -> Result<Option<Transducer
             note.iter_mut()
                 .flat_map(|visit| &mut visit.word)
                 .zip(annotations)
-                .for_each(|(own, guess)| own.1 = guess);
+                .for_each(|(letter, guess)| letter.1 = guess);
             let number = walk.notes.insert_full(note.clone()).0;
             walk.checks.entry((from, symbol)).or_default().push((number, arc.to));
             if symbol.is_letter() {
@@ -118,16 +118,16 @@ fn note_of(crossings: &Crossings, cell: usize) -> Note {
         Crossing { is_left, number: counts[usize::from(is_left)] }
     };
     let visit = |&number: &usize| {
-        let own = &crossings.visits.all[number];
-        let start = (own.from == crossings.visits.start).then_some(Symbol::LEFT_END);
+        let visit = &crossings.visits.all[number];
+        let start = (visit.from == crossings.visits.start).then_some(Symbol::LEFT_END);
         Visit {
-            entry: crossing(!machine.reads_left(own.from)),
+            entry: crossing(!machine.reads_left(visit.from)),
             word: start
                 .into_iter()
-                .chain(own.word.iter().copied())
+                .chain(visit.word.iter().copied())
                 .map(|letter| (letter, Guess::ANY))
                 .collect(),
-            exit: crossing(machine.reads_left(own.exit)),
+            exit: crossing(machine.reads_left(visit.exit)),
         }
     };
     crossings.cells[cell].1.iter().map(visit).collect()
@@ -213,8 +213,9 @@ impl Program for Walk<'_> {
         };
         match task {
             Task::Seeking(_, crossing, _) => {
-                let visit =
-                    note.iter().position(|own| crossing == if is_backwards { own.exit } else { own.entry });
+                let visit = note
+                    .iter()
+                    .position(|visit| crossing == if is_backwards { visit.exit } else { visit.entry });
                 let nearest =
                     |visit: usize| if is_backwards { note[visit].word.len().checked_sub(1) } else { Some(0) };
                 Vec::from_iter(

@@ -49,15 +49,15 @@ impl<'a> Compiled<'a> {
 fn accepted(matchers: &[&Matcher], within: &Dfa, tape: &Tape, meter: &mut Meter) -> Result<Dfa, Stop> {
     let starts = (0..matchers.len())
         .flat_map(|which| iproduct!([which], matchers[which].initial.iter().copied(), within.start()));
-    let arcs = |&(which, own, outer): &(usize, State, State)| {
+    let arcs = |&(which, inner, outer): &(usize, State, State)| {
         let along = |&(letter, outer): &(u32, State)| {
-            let after = matchers[which].after(own, tape.0[cell_of(letter) as usize], marks_of(letter));
-            after.map(move |own| (letter, (which, own, outer)))
+            let after = matchers[which].after(inner, tape.0[cell_of(letter) as usize], marks_of(letter));
+            after.map(move |inner| (letter, (which, inner, outer)))
         };
         within.row(outer).iter().flat_map(along).collect()
     };
-    let accepts = |&(which, own, outer): &(usize, State, State)| {
-        within.is_final(outer) && matchers[which].accepts_in(&[own])
+    let accepts = |&(which, inner, outer): &(usize, State, State)| {
+        within.is_final(outer) && matchers[which].accepts_in(&[inner])
     };
     Dfa::new(starts, arcs, accepts, meter)
 }

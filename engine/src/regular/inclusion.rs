@@ -26,26 +26,26 @@ pub fn allows_all_of(large: &Regular, small: &Regular, meter: &mut Meter) -> Res
             (None, _) => {}
         }
     }
-    for own in &small.moves {
+    for demand in &small.moves {
         let fitting = large
             .moves
             .iter()
-            .filter(|entry| covers(&entry.letter, &own.letter) && covers(&entry.param, &own.param));
-        demands.push((&own.automaton, fitting.map(|entry| &entry.automaton).collect()));
+            .filter(|entry| covers(&entry.letter, &demand.letter) && covers(&entry.param, &demand.param));
+        demands.push((&demand.automaton, fitting.map(|entry| &entry.automaton).collect()));
     }
     let covers_kind = |large: &Kind, small: &Kind| {
         covers(&large.letter, &small.letter) && covers(&large.param, &small.param)
     };
-    for (entries, own) in
-        large.next.iter().flat_map(|entries| small.next.iter().flatten().map(move |own| (entries, own)))
+    for (entries, demand) in
+        large.next.iter().flat_map(|entries| small.next.iter().flatten().map(move |demand| (entries, demand)))
     {
-        let fitting = entries
-            .iter()
-            .filter(|entry| covers_kind(&entry.first, &own.first) && covers_kind(&entry.second, &own.second));
-        demands.push((&own.automaton, fitting.map(|entry| &entry.automaton).collect()));
+        let fitting = entries.iter().filter(|entry| {
+            covers_kind(&entry.first, &demand.first) && covers_kind(&entry.second, &demand.second)
+        });
+        demands.push((&demand.automaton, fitting.map(|entry| &entry.automaton).collect()));
     }
-    for (own, others) in demands {
-        if !is_included(own, &others, meter)? {
+    for (demanded, others) in demands {
+        if !is_included(demanded, &others, meter)? {
             return Ok(false);
         }
     }
@@ -86,8 +86,8 @@ fn is_included(small: &NamedNfa, large: &[&NamedNfa], meter: &mut Meter) -> Resu
         let mut leaving: hashbrown::HashMap<&String, Vec<(u32, &String)>> = hashbrown::HashMap::new();
         for transition in &nfa.transitions {
             meter.tick(labels.len())?;
-            let own = Label::of(transition);
-            let covered = (0..).zip(&labels).filter(|(_, label)| own.covers(label));
+            let smaller = Label::of(transition);
+            let covered = (0..).zip(&labels).filter(|(_, label)| smaller.covers(label));
             leaving
                 .entry(&transition.from)
                 .or_default()
@@ -96,7 +96,7 @@ fn is_included(small: &NamedNfa, large: &[&NamedNfa], meter: &mut Meter) -> Resu
         let arcs = |state: &&String| leaving.get(state).cloned().unwrap_or_default();
         Dfa::new(&nfa.initial, arcs, |state| nfa.finals.contains(state), meter)
     };
-    let (own, others) =
+    let (accepted, others) =
         (language(small)?, large.iter().map(|nfa| language(nfa)).collect::<Result<Vec<_>, _>>()?);
-    Ok(own.minus(&Dfa::union(&others, meter)?, meter)?.is_empty())
+    Ok(accepted.minus(&Dfa::union(&others, meter)?, meter)?.is_empty())
 }

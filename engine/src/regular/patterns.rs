@@ -26,9 +26,9 @@ pub struct Pattern {
 
 impl Pattern {
     pub fn fits(&self, (letter, param): Typed, marks: u32) -> bool {
-        self.letter.is_none_or(|own| own == letter)
-            && self.param.is_none_or(|own| own == param)
-            && self.marks.is_none_or(|own| own == marks)
+        self.letter.is_none_or(|wanted| wanted == letter)
+            && self.param.is_none_or(|wanted| wanted == param)
+            && self.marks.is_none_or(|wanted| wanted == marks)
     }
 }
 

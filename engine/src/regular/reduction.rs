@@ -14,11 +14,11 @@ use super::patterns::{Numbered, named_nfa};
 use super::sources::{OwnLetters, split};
 use crate::dfa::Dfa;
 
-pub fn one_bounded(regular: &Regular, own: &OwnLetters, meter: &mut Meter) -> Result<Regular, Stop> {
-    let numbered = Numbered::new(regular, &own.symbols, meter)?;
-    let compiled = Compiled::new(&numbered, &own.inputs, meter)?;
+pub fn one_bounded(regular: &Regular, alphabet: &OwnLetters, meter: &mut Meter) -> Result<Regular, Stop> {
+    let numbered = Numbered::new(regular, &alphabet.symbols, meter)?;
+    let compiled = Compiled::new(&numbered, &alphabet.inputs, meter)?;
     let letter = |symbol: Symbol, all: &[Symbol]| {
-        (all.last() != Some(&symbol)).then(|| own.symbols.name(symbol).to_owned())
+        (all.last() != Some(&symbol)).then(|| alphabet.symbols.name(symbol).to_owned())
     };
     let old_params =
         [&regular.input_params, &regular.output_params].map(|names| names.iter().unique().collect_vec());
@@ -27,18 +27,19 @@ pub fn one_bounded(regular: &Regular, own: &OwnLetters, meter: &mut Meter) -> Re
     let mut cells = Vec::new();
     for &(symbol, param) in &compiled.tape.0 {
         let old = old_params[0].get(param as usize).copied();
-        let new = if own.inputs.len() == 1 { old.cloned() } else { Some(format!("c{}", cells.len() + 1)) };
+        let new =
+            if alphabet.inputs.len() == 1 { old.cloned() } else { Some(format!("c{}", cells.len() + 1)) };
         params[0].extend(new.clone().map(|new| (old, new)));
-        cells.push(Kind { letter: letter(symbol, &own.inputs), param: new });
+        cells.push(Kind { letter: letter(symbol, &alphabet.inputs), param: new });
     }
     params[0] = params[0].iter().cloned().unique().collect();
     let (mut moves, nfa) = (Vec::new(), |language: &Dfa, has_marks| named_nfa(language, &cells, has_marks));
-    for kind in own.kinds(&numbered) {
+    for kind in alphabet.kinds(&numbered) {
         for part in split(compiled.moves(&numbered.moves_for(kind), meter)?, usize::MAX, meter)?.0 {
             let param = format!("p{}", moves.len() + 1);
             params[1].push((old_params[1].get(kind.1 as usize).copied(), param.clone()));
             moves.push(MoveEntry {
-                letter: letter(kind.0, &own.outputs),
+                letter: letter(kind.0, &alphabet.outputs),
                 param: Some(param),
                 automaton: nfa(&part, true),
             });

@@ -71,11 +71,11 @@ pub struct ManySources {
     pub target: (usize, usize),
 }
 
-pub fn boundedness(regular: &Regular, own: &OwnLetters, meter: &mut Meter) -> Result<Boundedness, Stop> {
+pub fn boundedness(regular: &Regular, alphabet: &OwnLetters, meter: &mut Meter) -> Result<Boundedness, Stop> {
     meter.announce("counting the sources of a target".to_owned());
-    let numbered = Numbered::new(regular, &own.symbols, meter)?;
-    let (compiled, mut most) = (Compiled::new(&numbered, &own.inputs, meter)?, 0);
-    for kind in own.kinds(&numbered).unique_by(|&kind| numbered.moves_for(kind)) {
+    let numbered = Numbered::new(regular, &alphabet.symbols, meter)?;
+    let (compiled, mut most) = (Compiled::new(&numbered, &alphabet.inputs, meter)?, 0);
+    for kind in alphabet.kinds(&numbered).unique_by(|&kind| numbered.moves_for(kind)) {
         let relation = compiled.moves(&numbered.moves_for(kind), meter)?;
         let Some(words) = pumping(&relation, meter)? else {
             most = most.max(split(relation, usize::MAX, meter)?.0.len());
@@ -117,15 +117,17 @@ pub fn split(mut relation: Dfa, limit: usize, meter: &mut Meter) -> Result<(Vec<
     let mut parts = Vec::new();
     while !relation.is_empty() && parts.len() < limit {
         // A run for another source, whether that has been passed, and whether this one has.
-        let arcs = |&(state, other, own): &(State, bool, bool)| {
+        let arcs = |&(state, other, marked): &(State, bool, bool)| {
             let along = |(&(letter, to), mark): (&(u32, State), u32)| {
-                let is_allowed = mark == 0 || other && !own;
-                is_allowed
-                    .then_some((letter & !FIRST | mark, (to, other || letter & FIRST != 0, own || mark != 0)))
+                let is_allowed = mark == 0 || other && !marked;
+                is_allowed.then_some((
+                    letter & !FIRST | mark,
+                    (to, other || letter & FIRST != 0, marked || mark != 0),
+                ))
             };
             iproduct!(relation.row(state), [0, FIRST]).filter_map(along).collect()
         };
-        let accepts = |&(state, _, own): &(State, bool, bool)| own && relation.is_final(state);
+        let accepts = |&(state, _, marked): &(State, bool, bool)| marked && relation.is_final(state);
         let not_leftmost = Dfa::new([(State(0), false, false)], arcs, accepts, meter)?;
         parts.push(relation.minus(&not_leftmost, meter)?);
         relation = relation.intersection(&not_leftmost, meter)?;

@@ -132,14 +132,14 @@ impl Tape {
         let mut liftings =
             [self, other].map(|tape| Lifting { above: vec![Vec::new(); tape.0.len()], below: Vec::new() });
         let mut cells = Vec::new();
-        for own in self.cells() {
-            for theirs in other.cells_with(self.symbol(own)) {
+        for ours in self.cells() {
+            for theirs in other.cells_with(self.symbol(ours)) {
                 meter.tick(4)?;
-                for (lifting, old) in liftings.iter_mut().zip([own, theirs]) {
+                for (lifting, old) in liftings.iter_mut().zip([ours, theirs]) {
                     lifting.above[old as usize].push(id(4 * cells.len())? / 4);
                     lifting.below.push(old);
                 }
-                cells.push((self.symbol(own), 0));
+                cells.push((self.symbol(ours), 0));
             }
         }
         Ok((Tape(cells), liftings))

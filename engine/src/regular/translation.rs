@@ -259,7 +259,7 @@ impl Translator {
                         held.iter().filter(|held| held.1 == lag).map(|held| (FIRST, Letter::Held(held.0))),
                     );
                     match source {
-                        Some(Source::Here(own)) if own == lag => steps.push((BOTH, Letter::After)),
+                        Some(Source::Here(found)) if found == lag => steps.push((BOTH, Letter::After)),
                         Some(Source::Later(place)) => steps.push((SECOND, Letter::Owed(place))),
                         _ => {}
                     }

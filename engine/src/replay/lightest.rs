@@ -42,7 +42,7 @@ impl<'a> Runs<'a> {
         let mut points: Interner<_> = weighed.machine.initial.iter().map(|&state| (state, 0)).collect();
         let (starts, mut arcs, mut before) = (points.len(), Vec::new(), Vec::<Vec<_>>::new());
         while let Some(&(state, position)) = points.get_index(arcs.len()) {
-            let mut own = Vec::new();
+            let mut leaving = Vec::new();
             for (arc, weight) in
                 weighed.moves(state, input.get(position).copied().unwrap_or(Symbol::RIGHT_END))
             {
@@ -50,9 +50,9 @@ impl<'a> Runs<'a> {
                 let to = points.insert_full((arc.to, position + usize::from(!arc.read.is_none()))).0;
                 before.resize_with(points.len(), Vec::new);
                 before[to].push((arcs.len(), (weight, usize::from(arc.write.is_letter()))));
-                own.push((arc.write, weight, to));
+                leaving.push((arc.write, weight, to));
             }
-            arcs.push(own);
+            arcs.push(leaving);
         }
         let mut remaining = vec![None; points.len()];
         let end = points.get_index_of(&(weighed.machine.sink, input.len() + 1));

@@ -120,8 +120,8 @@ impl TwoWay {
 
     /// A machine with the same inputs and origins, which writes `letter` for each. States that then behave alike are merged.
     pub fn lengths_only(&self, letter: Symbol, meter: &mut Meter) -> Result<Self, Stop> {
-        let blurred = |&own: &Action| {
-            Some(Action { write: if own.write.is_letter() { letter } else { own.write }, ..own })
+        let blurred = |&action: &Action| {
+            Some(Action { write: if action.write.is_letter() { letter } else { action.write }, ..action })
         };
         TwoWay::of_actions(&self.actions().relabelled(blurred).merged(meter)?.0, self.guesses, meter)
     }

@@ -53,9 +53,10 @@ impl Bisimilarity {
                 if std::mem::replace(&mut partition.block_of[side][state.index()], block) != block {
                     let before = predecessors[side].from(state);
                     meter.tick(before.len() / 2)?;
-                    let is_new =
-                        |own: &&State| std::mem::replace(&mut stale_in[side][own.index()], round) != round;
-                    stale.extend(before.iter().filter(is_new).map(|&own| (side, own)));
+                    let is_new = |source: &&State| {
+                        std::mem::replace(&mut stale_in[side][source.index()], round) != round
+                    };
+                    stale.extend(before.iter().filter(is_new).map(|&source| (side, source)));
                 }
             }
         }

@@ -152,8 +152,8 @@ fn pass(
             arrive(State(0), Step::entering(state), &mut set, pairs, meter)?;
         }
         for number in 0.. {
-            let Some((state, own)) = pairs.get(number) else { break };
-            own.clone_into(&mut before);
+            let Some((state, filed)) = pairs.get(number) else { break };
+            filed.clone_into(&mut before);
             ready.clear();
             if machine.can_read(state) {
                 follower.get_ready(&before, left.next(state), &mut ready, meter)?;

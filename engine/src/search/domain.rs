@@ -13,8 +13,10 @@ pub fn run_outside_domain(
     right: &Indexed,
     meter: &mut Meter,
 ) -> Result<Option<Vec<Step>>, Stop> {
-    let (own, other) = (left.input_projection(meter)?, right.input_projection(meter)?);
-    let Some(mut run) = unmatched_run(&own, DelayFollower::new(&other, 0), meter)? else { return Ok(None) };
+    let (contained, other) = (left.input_projection(meter)?, right.input_projection(meter)?);
+    let Some(mut run) = unmatched_run(&contained, DelayFollower::new(&other, 0), meter)? else {
+        return Ok(None);
+    };
     for index in 1..run.len() {
         let arcs = left.machine.reading(run[index - 1].to, run[index].read);
         meter.tick(arcs.len())?;

@@ -46,13 +46,14 @@ impl<'a> Scaled<'a> {
         symbols: &Symbols,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
-        let (Some(own), Some(other)) = (left.weights, right.weights) else { return Err(Stop::Fault) };
+        let (Some(of_left), Some(other)) = (left.weights, right.weights) else { return Err(Stop::Fault) };
         let slack = Amount::from(slack.0);
         let heaviest =
-            own.iter().chain(other).map(|&weight| amount(weight).abs()).fold(0, Amount::max) + 2 * slack;
+            of_left.iter().chain(other).map(|&weight| amount(weight).abs()).fold(0, Amount::max) + 2 * slack;
         let coarsest = (heaviest.max(1).ilog2() + 1).saturating_sub(HEAVIEST_ARC.ilog2());
         // Beside one huge weight, that unit would lose more by rounding than the slack makes up for.
-        let exact = own.iter().chain(other).fold(0, |bits, &weight| bits | amount(weight)).trailing_zeros();
+        let exact =
+            of_left.iter().chain(other).fold(0, |bits, &weight| bits | amount(weight)).trailing_zeros();
         let shift = exact
             .max((slack / 4).max(1).ilog2())
             .clamp(coarsest.saturating_sub(MOST_REFINEMENT), coarsest) as u8;
@@ -65,7 +66,7 @@ impl<'a> Scaled<'a> {
         let label = |index: usize, arc: Step| {
             let letters = [earns[arc.read.index()], earns[arc.write.index()], arc.read == Symbol::RIGHT_END];
             let allowance =
-                amount(own[index]) + slack * letters.into_iter().map(Amount::from).sum::<Amount>();
+                amount(of_left[index]) + slack * letters.into_iter().map(Amount::from).sum::<Amount>();
             Ok(Symbol(id(labels.insert_full((arc.write, (allowance >> shift) as i64)).0)?))
         };
         let left = left.indexed.with_outputs_refined(label, meter)?;

@@ -135,7 +135,7 @@ impl<F: Follower> Search<'_, F> {
             self.arrive(Link { parent: None, arc: Step::entering(state) }, 0, meter)?;
         }
         let mut ready = Vec::new();
-        let mut patience_ends = None;
+        let mut last_step = None;
         let (started, mut paid) = (meter.steps(), meter.steps());
         let states = machine.graph.states().max(self.follower.states());
         let mut read_ahead = if states > STATES_BEYOND_THE_CACHE { 0 } else { usize::MAX };
@@ -146,7 +146,7 @@ impl<F: Follower> Search<'_, F> {
                 meter.refund(free - std::mem::replace(&mut paid, free));
             }
             if let Some((length, _)) = self.failure {
-                let ends = *patience_ends.get_or_insert(meter.steps() + STEPS_FOR_A_SHORTER_ONE);
+                let ends = *last_step.get_or_insert(meter.steps() + STEPS_FOR_A_SHORTER_ONE);
                 if length <= self.shortest || meter.steps() > ends {
                     break;
                 }

@@ -70,8 +70,9 @@ impl<'a> Labelled<'a> {
             let (mut machine, mut weights) =
                 (Cow::Borrowed(indexed), weights.filter(|_| view.is_weighted()).map(Cow::Borrowed));
             if view.is_without_epsilon && has_epsilon(&indexed.machine) {
-                let (free, own) = without_epsilon(&indexed.machine, weights.as_deref(), meter)?;
-                (machine, weights) = (Cow::Owned(indexed.sibling(free, meter)?), own.map(Cow::Owned));
+                let (free, free_weights) = without_epsilon(&indexed.machine, weights.as_deref(), meter)?;
+                (machine, weights) =
+                    (Cow::Owned(indexed.sibling(free, meter)?), free_weights.map(Cow::Owned));
             }
             if view.is_backwards {
                 machine = Cow::Owned(indexed.sibling(reversed(&machine.machine, meter)?, meter)?);

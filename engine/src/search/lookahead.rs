@@ -115,11 +115,11 @@ impl Indexed {
         mut output: impl FnMut(usize, Step) -> Result<Symbol, Stop>,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
-        let LetterMachine { graph: own, initial, sink, distance } = &self.machine;
-        let mut graph = Graph::with_capacity(own.states(), own.arcs().len());
-        for state in own.state_ids() {
-            meter.tick(1 + own.from(state).len())?;
-            for (index, &arc) in own.range(state).zip(own.from(state)) {
+        let LetterMachine { graph: old, initial, sink, distance } = &self.machine;
+        let mut graph = Graph::with_capacity(old.states(), old.arcs().len());
+        for state in old.state_ids() {
+            meter.tick(1 + old.from(state).len())?;
+            for (index, &arc) in old.range(state).zip(old.from(state)) {
                 graph.push(Step { write: output(index, arc)?, ..arc });
             }
             graph.close_state()?;

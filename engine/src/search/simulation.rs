@@ -122,9 +122,9 @@ impl<'a> Simulation<'a> {
     /// A state that simulates another can start in all its ways, and accept as soon.
     #[inline]
     fn may_simulate(&self, left: State, right: State) -> bool {
-        let (own, other) = (self.left.next(left), self.right.next(right));
-        own.input & !other.input == 0
-            && own.output & !other.output == 0
+        let (one, other) = (self.left.next(left), self.right.next(right));
+        one.input & !other.input == 0
+            && one.output & !other.output == 0
             && self.right.outlook(right).distance <= self.left.outlook(left).distance
     }
 

@@ -61,8 +61,8 @@ pub fn compare(sides @ [left, right]: [&Crossings; 2], context: &mut Context) ->
         }
     }
     Ok(match clash(sides, context)? {
-        Some([own, _]) => {
-            let (graph, _) = left.run_over(&own, context)?;
+        Some([cells, _]) => {
+            let (graph, _) = left.run_over(&cells, context)?;
             lacking(sides, [graph], context)?.map_or(Comparison::Open, Comparison::Refuted)
         }
         None if looping.is_some() => Comparison::Open,

@@ -20,13 +20,13 @@ use crate::dfa::Dfa;
 use crate::regular::tape::{cell_of, holds, marked};
 
 /// A graph of `left` on an input where no one choice of notes lets `right` match all. It fails under some.
-pub fn suspect(left: &Jumps, right: &Jumps, meter: &mut Meter) -> Result<Option<OriginGraph>, Stop> {
+pub fn candidate(left: &Jumps, right: &Jumps, meter: &mut Meter) -> Result<Option<OriginGraph>, Stop> {
     meter.announce("following the jumps with sets of states".to_owned());
-    let (tape, [own, theirs]) = left.tape.joined(&right.tape, meter)?;
+    let (tape, [ours, theirs]) = left.tape.joined(&right.tape, meter)?;
     let mut lifted = |jumps: &Jumps, lifting: &crate::regular::tape::Lifting| -> Result<Vec<Dfa>, Stop> {
         jumps.relations.iter().map(|relation| lifting.lift(relation, meter)).collect()
     };
-    let relations = [lifted(left, &own)?, lifted(right, &theirs)?];
+    let relations = [lifted(left, &ours)?, lifted(right, &theirs)?];
     let from = |(state, others): &(State, Vec<State>), meter: &mut Meter| {
         let mut found = Vec::new();
         for &(_, (letter, relation), to) in left.graph.leaving(*state) {
@@ -46,8 +46,8 @@ pub fn suspect(left: &Jumps, right: &Jumps, meter: &mut Meter) -> Result<Option<
     let all = tape.unmarked(meter)?;
     let difference = Jumps::explore(tape, all.clone(), (State(0), right.graph.initial.clone()), from, meter)?;
     let failing = tapes_with_a_run(&difference, meter)?;
-    let served = all.minus(&failing, meter)?.mapped(|letter| [own.lowered(letter)], meter)?;
-    let unserved = failing.filtered(&served, |letter| own.lowered(letter), false, meter)?;
+    let served = all.minus(&failing, meter)?.mapped(|letter| [ours.lowered(letter)], meter)?;
+    let unserved = failing.filtered(&served, |letter| ours.lowered(letter), false, meter)?;
     unserved.shortest_word(meter)?.map(|word| run_on(&difference, &word, meter)).transpose()
 }
 
@@ -58,15 +58,15 @@ fn partition(
     meter: &mut Meter,
 ) -> Result<Vec<(Vec<State>, Dfa)>, Stop> {
     type Key = (State, Vec<(usize, State)>);
-    let arcs = |(own, others): &Key, meter: &mut Meter| {
-        meter.tick(others.len() * relation.row(*own).len())?;
+    let arcs = |(state, others): &Key, meter: &mut Meter| {
+        meter.tick(others.len() * relation.row(*state).len())?;
         let after = |letter| {
             others
                 .iter()
                 .filter_map(|&(which, at)| Some((which, answers[which].0.step(at, letter)?)))
                 .collect()
         };
-        Ok(relation.row(*own).iter().map(|&(letter, to)| (letter, (to, after(letter)))).collect())
+        Ok(relation.row(*state).iter().map(|&(letter, to)| (letter, (to, after(letter)))).collect())
     };
     let start = (State(0), (0..answers.len()).map(|which| (which, State(0))).collect());
     let (mut nfa, keys) = Nfa::explore([start], arcs, meter)?;

@@ -101,10 +101,11 @@ impl<'a> Interleavings<'a> {
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
         meter.tick(16 * (left.cells.len() + right.cells.len()))?;
-        let timelines =
-            [left, right].map(|own| (0..own.cells.len()).map(|cell| timeline(own, cell)).collect_vec());
-        let letters =
-            |own: &Timeline| own.iter().filter(|entry| matches!(entry.1, Some(Event::Writes(_)))).count();
+        let timelines = [left, right]
+            .map(|crossings| (0..crossings.cells.len()).map(|cell| timeline(crossings, cell)).collect_vec());
+        let letters = |events: &Timeline| {
+            events.iter().filter(|entry| matches!(entry.1, Some(Event::Writes(_)))).count()
+        };
         let most_letters = timelines[Side::Right].iter().map(letters).max().unwrap_or(0);
         let (configurations, known) = Default::default();
         Ok(Interleavings { left, right, widths, timelines, most_letters, configurations, known })
@@ -130,7 +131,7 @@ impl<'a> Interleavings<'a> {
             if let Some(side) = Side::BOTH.into_iter().find(is_due) {
                 merge.cross(side, now);
                 open.push(merge);
-            } else if next.is_none() && now.iter().all(|own| own.1.is_none()) {
+            } else if next.is_none() && now.iter().all(|entry| entry.1.is_none()) {
                 found.extend(merge.finished());
             } else if seen.insert(merge.clone()) {
                 for side in Side::BOTH
@@ -173,28 +174,34 @@ impl<'a> Interleavings<'a> {
         merge.passed += usize::from(old_source.is_some());
         // No old source has such a number.
         let fresh = before.len() as u32;
-        let sources = match (now.map(|own| own.0), old_source) {
+        let sources = match (now.map(|entry| entry.0), old_source) {
             ([Place::Right, _] | [_, Place::Right], Some(source)) => vec![source],
             ([Place::Right, _], None) => vec![Source { is_ahead: false, number: fresh }],
             ([_, Place::Right], None) => {
-                let ahead =
-                    before.iter().chain(&merge.tokens).filter_map(Token::source).filter(|own| own.is_ahead);
+                let ahead = before
+                    .iter()
+                    .chain(&merge.tokens)
+                    .filter_map(Token::source)
+                    .filter(|other| other.is_ahead);
                 ahead
                     .unique()
                     .chain([Source { is_ahead: true, number: fresh + merge.tokens.len() as u32 }])
                     .collect()
             }
             _ => {
-                merge.reached.extend(old_source.filter(|own| own.is_ahead && !merge.reached.contains(own)));
+                merge
+                    .reached
+                    .extend(old_source.filter(|other| other.is_ahead && !merge.reached.contains(other)));
                 return vec![merge];
             }
         };
         let with_source = |source: Source| {
             let tokens = [&merge.tokens[..], &[Token::Moves { letter, source }]].concat();
-            let alike = tokens.iter().filter_map(Token::source).filter(|own| own.is_ahead == source.is_ahead);
+            let alike =
+                tokens.iter().filter_map(Token::source).filter(|other| other.is_ahead == source.is_ahead);
             let is_within = alike.clone().unique().count() as u64
                 <= self.widths[usize::from(source.is_ahead)]
-                && alike.filter(|&own| own == source).count() <= self.most_letters;
+                && alike.filter(|&other| other == source).count() <= self.most_letters;
             is_within.then(|| Merge { tokens, ..merge.clone() })
         };
         sources.into_iter().filter_map(with_source).collect()

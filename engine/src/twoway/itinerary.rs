@@ -299,8 +299,8 @@ impl Builder<'_> {
         let state =
             |path: (State, bool)| paths.get_index_of(&path).map(|index| states[index]).ok_or(Stop::Fault);
         let first = self.first_arcs(visit).into_iter().map(|arc| (start, false, arc));
-        let others = paths.iter().zip(&states).flat_map(|(&(own, wrote), &from)| {
-            letters.silent(own).iter().map(move |&arc| (from, wrote, arc))
+        let others = paths.iter().zip(&states).flat_map(|(&(inner, wrote), &from)| {
+            letters.silent(inner).iter().map(move |&arc| (from, wrote, arc))
         });
         for (from, wrote, arc) in first.chain(others) {
             meter.tick(4)?;

@@ -116,10 +116,10 @@ impl Jumps {
     ) -> Result<Jumps, Stop> {
         meter.announce("applying the resynchronizer".to_owned());
         let compiled = Compiled::new(regular, letters, meter)?;
-        let (tape, [own, theirs]) = self.tape.joined(&compiled.tape, meter)?;
+        let (tape, [ours, theirs]) = self.tape.joined(&compiled.tape, meter)?;
         let domain = theirs.lift(&compiled.domain, meter)?;
         let jumps: Vec<Dfa> =
-            self.relations.iter().map(|relation| own.lift(relation, meter)).try_collect()?;
+            self.relations.iter().map(|relation| ours.lift(relation, meter)).try_collect()?;
         // The 1-bounded parts of `move`. The first stands for the two ends of a run, which stay where they are.
         let mut moves: Interner<Dfa> =
             [restricted(&tape.same_position(meter)?, &domain, meter)?].into_iter().collect();

@@ -77,9 +77,9 @@ impl<'a> Passes<'a> {
             let component = components(&graph, |_| true, meter)?;
             let sizes = component.iter().counts();
             for state in [start].into_iter().chain(path) {
-                let (own, marker) = nodes[state.index()];
+                let (original, marker) = nodes[state.index()];
                 let is_candidate = !marker.is_none()
-                    && source.letters.can_read(own)
+                    && source.letters.can_read(original)
                     && sizes[&component[state.index()]] == 1;
                 if [start, end].contains(&state)
                     || is_candidate && graph.shortest_path(&[start], end, |&to| to != state, meter)?.is_none()
@@ -101,9 +101,9 @@ impl<'a> Passes<'a> {
             Symbol::LEFT_END => Node::After,
             _ => Node::Inside(state),
         };
-        let arcs = |own: &Node, _: &mut Meter| {
-            let sweep = self.letters.iter().map(|&letter| (idle(letter, false), *own));
-            Ok(match *own {
+        let arcs = |current: &Node, _: &mut Meter| {
+            let sweep = self.letters.iter().map(|&letter| (idle(letter, false), *current));
+            Ok(match *current {
                 Node::Before => sweep.chain([(idle(Symbol::RIGHT_END, false), node(start))]).collect(),
                 Node::Inside(state) if state == end => self
                     .letters
@@ -136,13 +136,13 @@ fn paired(
 ) -> Result<Option<Vec<[TwoWay; 2]>>, Stop> {
     let (mut pairs, mut done, ends) = (Vec::new(), (0, 0), (left.cuts.len() - 1, right.cuts.len() - 1));
     'parts: while done != ends {
-        let candidates = iproduct!(done.0 + 1..=ends.0, done.1 + 1..=ends.1).filter(|&(own, other)| {
-            left.cuts[own].1 == right.cuts[other].1 && (own == ends.0) == (other == ends.1)
+        let candidates = iproduct!(done.0 + 1..=ends.0, done.1 + 1..=ends.1).filter(|&(one, other)| {
+            left.cuts[one].1 == right.cuts[other].1 && (one == ends.0) == (other == ends.1)
         });
-        for next in candidates.sorted_by_key(|(own, other)| own + other) {
+        for next in candidates.sorted_by_key(|(one, other)| one + other) {
             let parts = [left.part(done.0, next.0, meter)?, right.part(done.1, next.1, meter)?];
-            let [own, other] = &Traces::new(parts.each_ref(), left.letters, symbols, meter)?.machines;
-            if unmatched_run(own, DelayFollower::new(other, GENEROUS_BOUND), meter)?.is_none() {
+            let [one, other] = &Traces::new(parts.each_ref(), left.letters, symbols, meter)?.machines;
+            if unmatched_run(one, DelayFollower::new(other, GENEROUS_BOUND), meter)?.is_none() {
                 pairs.push(parts);
                 done = next;
                 continue 'parts;
@@ -165,7 +165,7 @@ pub fn synthesize_by_parts(
         return Ok(None);
     }
     let passes = [Passes::new(machines[0], letters, context)?, Passes::new(machines[1], letters, context)?];
-    if passes.iter().any(|own| !(3..=MOST_CUTS).contains(&own.cuts.len())) {
+    if passes.iter().any(|machine| !(3..=MOST_CUTS).contains(&machine.cuts.len())) {
         return Ok(None);
     }
     let Some(pairs) = paired(&passes, symbols.id_limit(), context)? else { return Ok(None) };
@@ -223,15 +223,15 @@ fn append(whole: &mut Regular, part: Regular, number: usize, meter: &mut Meter) 
 
 /// Of automata whose transitions each name a letter, and nothing else.
 fn intersection(both: [&NamedNfa; 2], meter: &mut Meter) -> Result<NamedNfa, Stop> {
-    let letters: Interner<&Option<String>> = both[0].transitions.iter().map(|own| &own.letter).collect();
-    let leaving = both.map(|nfa| nfa.transitions.iter().into_group_map_by(|own| &own.from));
+    let letters: Interner<&Option<String>> = both[0].transitions.iter().map(|arc| &arc.letter).collect();
+    let leaving = both.map(|nfa| nfa.transitions.iter().into_group_map_by(|arc| &arc.from));
     let arcs = |&[one, other]: &[&String; 2], meter: &mut Meter| {
         let pairs =
             iproduct!(leaving[0].get(one).into_iter().flatten(), leaving[1].get(other).into_iter().flatten());
         meter.tick(pairs.clone().count())?;
-        let alike = pairs.filter(|(own, theirs)| own.letter == theirs.letter);
+        let alike = pairs.filter(|(ours, theirs)| ours.letter == theirs.letter);
         Ok(alike
-            .filter_map(|(own, theirs)| Some((letters.get_index_of(&&own.letter)?, [&own.to, &theirs.to])))
+            .filter_map(|(ours, theirs)| Some((letters.get_index_of(&&ours.letter)?, [&ours.to, &theirs.to])))
             .collect())
     };
     let (mut product, pairs) =

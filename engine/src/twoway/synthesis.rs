@@ -86,7 +86,7 @@ pub fn synthesize(
         // `move` marks the source first, and that is the right machine's letter.
         let swapped = |&(label, slots): &Slotted| {
             slots[0]
-                .is_none_or(|own| own == slot)
+                .is_none_or(|wanted| wanted == slot)
                 .then_some(Label { marks: [label.marks[1], label.marks[0]], ..label })
         };
         let Kind { letter, param } = kind(slot);
@@ -104,7 +104,7 @@ pub fn synthesize(
             slots
                 .iter()
                 .zip([first, second])
-                .all(|(own, slot)| own.is_none_or(|own| own == slot))
+                .all(|(wanted, slot)| wanted.is_none_or(|wanted| wanted == slot))
                 .then_some(label)
         };
         next.extend(builder.named(&neighbours.relabelled(fits), true, context)?.map(|automaton| NextEntry {
@@ -132,10 +132,10 @@ impl Builder<'_> {
         let [left, right] = self.sides.map(|side| &side.automaton.machine);
         let arcs = |&(p, q): &(State, State), _: &mut Meter| {
             let pairs =
-                left.graph.from(p).iter().flat_map(|own| iproduct!([own], right.reading(q, own.read)));
-            let labelled = pairs.filter_map(|(own, other)| {
-                let cells = [self.sides[0].cell_of(own)? as u32, self.sides[1].cell_of(other)? as u32];
-                Some((self.label(cells, [false; 2], 0), (own.to, other.to)))
+                left.graph.from(p).iter().flat_map(|one| iproduct!([one], right.reading(q, one.read)));
+            let labelled = pairs.filter_map(|(one, other)| {
+                let cells = [self.sides[0].cell_of(one)? as u32, self.sides[1].cell_of(other)? as u32];
+                Some((self.label(cells, [false; 2], 0), (one.to, other.to)))
             });
             Ok(labelled.collect())
         };

@@ -42,9 +42,9 @@ impl Traces {
             let reads = !arc.read.is_none() && arc.to != machine.letters.sink;
             reads.then(|| (arc.read, machine.reads_left(from), machine.guess_for(arc)))
         };
-        let own =
+        let all =
             machines[0].letters.graph.edges().filter_map(|(from, arc)| reading(machines[0], from, &arc));
-        let readings = own.sorted_unstable().dedup().collect_vec();
+        let readings = all.sorted_unstable().dedup().collect_vec();
         id(symbols + readings.len())?;
         let [left, right] = [0, 1].map(|side| {
             let (machine, mut edges) = (machines[side], Vec::new());
@@ -65,11 +65,13 @@ impl Traces {
                         _ => {}
                     }
                 }
-                let first = readings.partition_point(|own| (own.0, own.1) < (read, reads_left));
+                let first = readings.partition_point(|reading| (reading.0, reading.1) < (read, reads_left));
                 let alike = (first..)
                     .zip(&readings[first..])
-                    .take_while(|(_, own)| (own.0, own.1) == (read, reads_left));
-                for (number, _) in alike.filter(|(_, own)| own.2 == guess || side == 1 && guess.is_none()) {
+                    .take_while(|(_, reading)| (reading.0, reading.1) == (read, reads_left));
+                for (number, _) in
+                    alike.filter(|(_, reading)| reading.2 == guess || side == 1 && guess.is_none())
+                {
                     meter.tick(1)?;
                     edges.push((from, Step { read: Symbol((symbols + number) as u32), ..arc }));
                 }

@@ -84,10 +84,10 @@ impl<'t> Reader<'t, '_, '_> {
                 group.push(self.automaton("`automaton` or `}`")?);
                 self.end()?;
             }
-            self.assembly.own.groups.push(group);
+            self.assembly.intersection.groups.push(group);
         } else {
             let alone = self.automaton("`counter`, `automaton`, `synchronised` or `constraint`")?;
-            self.assembly.own.groups.push(vec![alone]);
+            self.assembly.intersection.groups.push(vec![alone]);
         }
         self.end()
     }

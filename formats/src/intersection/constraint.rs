@@ -38,7 +38,7 @@ impl Assembly {
         meter: &mut Meter,
     ) -> Result<(), Error> {
         let constraint = Parser { assembly: self, scanner, mixing, meter }.formula(0)?;
-        self.own.constraints.push(constraint);
+        self.intersection.constraints.push(constraint);
         Ok(())
     }
 }
@@ -55,8 +55,8 @@ impl Parser<'_, '_, '_> {
     fn connective(&mut self) -> Option<Connective> {
         [(Connective::And, "&&"), (Connective::Or, "||")]
             .into_iter()
-            .find(|own| self.scanner.eat(own.1))
-            .map(|own| own.0)
+            .find(|entry| self.scanner.eat(entry.1))
+            .map(|entry| entry.0)
     }
 
     /// What follows `first` and its `connective`.

@@ -19,7 +19,7 @@ pub const A_COUNTER: &str = "the name of a counter, made of letters, digits and 
 
 #[derive(Default)]
 pub struct Assembly {
-    pub own: Intersection,
+    pub intersection: Intersection,
     /// For each counter that is not declared yet, where it is first used.
     undeclared: Vec<Option<usize>>,
 }
@@ -31,9 +31,9 @@ impl Assembly {
     }
 
     pub fn counter(&mut self, name: &str, offset: usize) -> usize {
-        self.own.counters.get_index_of(name).unwrap_or_else(|| {
+        self.intersection.counters.get_index_of(name).unwrap_or_else(|| {
             self.undeclared.push(Some(offset));
-            self.own.counters.insert_full(name.into()).0
+            self.intersection.counters.insert_full(name.into()).0
         })
     }
 
@@ -52,20 +52,28 @@ impl Assembly {
         }
         adds.sort_unstable();
         match adds.iter().tuple_windows().find(|(one, next)| one.0 == next.0) {
-            Some((twice, _)) => Err(scanner.error_at(start, changed_twice(&self.own.counters[twice.0]))),
+            Some((twice, _)) => {
+                Err(scanner.error_at(start, changed_twice(&self.intersection.counters[twice.0])))
+            }
             None => Ok(adds),
         }
     }
 
     /// `text` is the file, to which the offsets belong.
     pub fn finish(self, text: &str) -> Result<Body, Error> {
-        match self.own.counters.iter().zip(self.undeclared).find_map(|(name, offset)| Some((name, offset?))) {
+        match self
+            .intersection
+            .counters
+            .iter()
+            .zip(self.undeclared)
+            .find_map(|(name, offset)| Some((name, offset?)))
+        {
             Some((name, offset)) => Err(super::syntax_error(
                 text,
                 offset,
                 format!("the counter {} is not declared", quoted(name)),
             )),
-            None => Ok(Body::Intersection(Box::new(self.own))),
+            None => Ok(Body::Intersection(Box::new(self.intersection))),
         }
     }
 }

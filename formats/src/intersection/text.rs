@@ -46,15 +46,15 @@ impl Assembly {
             return Ok(());
         }
         match &*first {
-            "word" => self.own.groups.push(Vec::new()),
+            "word" => self.intersection.groups.push(Vec::new()),
             "constraint" => self.constraint(scanner, Mixing::Refused, meter)?,
             "automaton" => {
-                let mut group = self.own.groups.pop().unwrap_or_default();
+                let mut group = self.intersection.groups.pop().unwrap_or_default();
                 group.push(Member {
                     name: scanner.name("the name of the automaton")?.into(),
                     ..Member::default()
                 });
-                self.own.groups.push(group);
+                self.intersection.groups.push(group);
             }
             "counters" => {
                 while scanner.peek().is_some() {
@@ -76,7 +76,7 @@ impl Assembly {
     }
 
     fn member(&mut self, line: &mut Scanner) -> Result<&mut Member, Error> {
-        let last = self.own.groups.last_mut().and_then(|group| group.last_mut());
+        let last = self.intersection.groups.last_mut().and_then(|group| group.last_mut());
         last.ok_or_else(|| line.expected("a line such as `automaton A` first"))
     }
 }
@@ -140,7 +140,7 @@ fn complement(ranges: Vec<Range>) -> Vec<Range> {
     gaps
 }
 
-pub fn lines(own: &Intersection, meter: &mut Meter) -> Result<String, Stop> {
+pub fn lines(intersection: &Intersection, meter: &mut Meter) -> Result<String, Stop> {
     let name = |name: &str| {
         if !name.is_empty() && bare_name_length(name) == name.len() {
             name.to_owned()
@@ -148,8 +148,9 @@ pub fn lines(own: &Intersection, meter: &mut Meter) -> Result<String, Stop> {
             with_quotes(name)
         }
     };
-    let mut text = ["counters"].into_iter().chain(own.counters.iter().map(|name| &**name)).join(" ") + "\n";
-    for group in &own.groups {
+    let mut text =
+        ["counters"].into_iter().chain(intersection.counters.iter().map(|name| &**name)).join(" ") + "\n";
+    for group in &intersection.groups {
         text += "\nword\n";
         for member in group {
             let state = |&state: &usize| name(&member.states[state]);
@@ -167,7 +168,7 @@ pub fn lines(own: &Intersection, meter: &mut Meter) -> Result<String, Stop> {
                 let effect = if transition.adds.is_empty() {
                     String::new()
                 } else {
-                    format!(" | {}", own.effect_text(transition))
+                    format!(" | {}", intersection.effect_text(transition))
                 };
                 text += &format!(
                     "{} -> {} : {}{effect}\n",
@@ -179,9 +180,10 @@ pub fn lines(own: &Intersection, meter: &mut Meter) -> Result<String, Stop> {
         }
     }
     text.extend(
-        own.constraints
+        intersection
+            .constraints
             .iter()
-            .map(|constraint| format!("\nconstraint {}\n", own.constraint_text(constraint))),
+            .map(|constraint| format!("\nconstraint {}\n", intersection.constraint_text(constraint))),
     );
     Ok(text)
 }

@@ -92,13 +92,13 @@ impl Reader<'_, '_, '_> {
         })?;
         for group in &document.words {
             let members = group.iter().map(|member| member.read(text, &mut assembly)).try_collect()?;
-            assembly.own.groups.push(members);
+            assembly.intersection.groups.push(members);
         }
-        let known = assembly.own.counters.len();
+        let known = assembly.intersection.counters.len();
         self.each("constraints", &document.constraints, |reader, Name(constraint)| {
             let scanner = &mut Scanner::without_comments(constraint);
             assembly.constraint(scanner, Mixing::Refused, reader.meter)?;
-            match (scanner.peek(), assembly.own.counters.get_index(known)) {
+            match (scanner.peek(), assembly.intersection.counters.get_index(known)) {
                 (Some(_), _) => Err(scanner.expected("`&&`, `||` or the end")),
                 (_, Some(name)) => Err(Error::new(
                     ErrorKind::Syntax,
@@ -140,7 +140,7 @@ impl MemberDocument<'_> {
         Ok(member)
     }
 
-    fn of<'a>(member: &'a Member, own: &Intersection) -> MemberDocument<'a> {
+    fn of<'a>(member: &'a Member, intersection: &Intersection) -> MemberDocument<'a> {
         let state = |&state: &usize| Name(Cow::Borrowed(&member.states[state]));
         let transition = |transition: &Transition| RangesDocument {
             from: state(&transition.from),
@@ -148,7 +148,7 @@ impl MemberDocument<'_> {
             add: transition
                 .adds
                 .iter()
-                .map(|&(counter, add)| (own.counters[counter].to_string(), add))
+                .map(|&(counter, add)| (intersection.counters[counter].to_string(), add))
                 .collect(),
             to: state(&transition.to),
         };
@@ -162,19 +162,19 @@ impl MemberDocument<'_> {
 }
 
 impl<'a> IntersectionDocument<'a> {
-    pub(super) fn of(kind: Name<'a>, own: &'a Intersection) -> Self {
+    pub(super) fn of(kind: Name<'a>, intersection: &'a Intersection) -> Self {
         IntersectionDocument {
             kind,
-            counters: own.counters.iter().map(|name| Name(Cow::Borrowed(name))).collect(),
-            words: own
+            counters: intersection.counters.iter().map(|name| Name(Cow::Borrowed(name))).collect(),
+            words: intersection
                 .groups
                 .iter()
-                .map(|group| group.iter().map(|member| MemberDocument::of(member, own)).collect())
+                .map(|group| group.iter().map(|member| MemberDocument::of(member, intersection)).collect())
                 .collect(),
-            constraints: own
+            constraints: intersection
                 .constraints
                 .iter()
-                .map(|constraint| Name(own.constraint_text(constraint).into()))
+                .map(|constraint| Name(intersection.constraint_text(constraint).into()))
                 .collect(),
         }
     }

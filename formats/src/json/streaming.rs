@@ -162,7 +162,9 @@ impl<'a> StreamingDocument<'a> {
                 Item::Copy if symbols.set(read).is_some() => ItemDocument::Copy { copy: true },
                 Item::Copy => ItemDocument::Letter(symbols.name(read).to_owned()),
                 Item::Letter(letter) => ItemDocument::Letter(symbols.name(letter).to_owned()),
-                Item::Register(own) => ItemDocument::Register { register: registers.name(own).to_owned() },
+                Item::Register(register) => {
+                    ItemDocument::Register { register: registers.name(register).to_owned() }
+                }
             };
             items.iter().map(item).collect_vec()
         };
@@ -175,7 +177,7 @@ impl<'a> StreamingDocument<'a> {
                 let updates = rule
                     .updates
                     .iter()
-                    .map(|(own, value)| (registers.name(*own).to_owned(), items(value, read)));
+                    .map(|(updated, value)| (registers.name(*updated).to_owned(), items(value, read)));
                 let (from, to) = (state(&rule.from), state(&rule.to));
                 transitions.push(RuleDocument {
                     from,
@@ -185,9 +187,9 @@ impl<'a> StreamingDocument<'a> {
                 });
             }
         }
-        let last = |(last, own): &(State, Vec<Item>)| FinalDocument {
+        let last = |(last, output): &(State, Vec<Item>)| FinalDocument {
             state: state(last),
-            write: items(own, Symbol::NONE),
+            write: items(output, Symbol::NONE),
         };
         Some(StreamingDocument {
             kind,

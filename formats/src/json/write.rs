@@ -62,18 +62,20 @@ impl Serialize for Json<'_> {
             &Body::Bound(_, bound) => {
                 return BoundDocument { kind, bound }.serialize(serializer);
             }
-            Body::Transducer(own) if spells_out(&own.parts.symbols) => {
+            Body::Transducer(source) if spells_out(&source.parts.symbols) => {
                 return serialize_explicit(self.0, serializer);
             }
             Body::Flagged(_) | Body::Symbolic(_) => return serialize_explicit(self.0, serializer),
-            Body::Streaming(own) => {
-                let document =
-                    StreamingDocument::of(kind, own).ok_or_else(|| serde::ser::Error::custom(READS_A_MARKER));
+            Body::Streaming(streaming) => {
+                let document = StreamingDocument::of(kind, streaming)
+                    .ok_or_else(|| serde::ser::Error::custom(READS_A_MARKER));
                 return document?.serialize(serializer);
             }
             Body::Regular(regular) => return regular.serialize(serializer),
             Body::Parikh(parikh) => return ParikhDocument::of(kind, parikh).serialize(serializer),
-            Body::Intersection(own) => return IntersectionDocument::of(kind, own).serialize(serializer),
+            Body::Intersection(intersection) => {
+                return IntersectionDocument::of(kind, intersection).serialize(serializer);
+            }
             Body::Oca(oca) => return OcaDocument::of(kind, oca).serialize(serializer),
             Body::Minsky(minsky) => return MinskyDocument::of(kind, minsky).serialize(serializer),
             Body::Transducer(transducer) | Body::Rational(transducer) => transducer,

@@ -64,7 +64,7 @@ struct Reader<'t> {
 pub fn read(text: &str, meter: &mut Meter) -> Result<Machine, Error> {
     let (mut all, mut labels) = (lines(text), Labels::Tokens);
     if let Some(header) = all.next() {
-        let Some(&(_, own)) = TYPES.iter().find(|(name, _)| *name == header.text) else {
+        let Some(&(_, declared)) = TYPES.iter().find(|(name, _)| *name == header.text) else {
             let known = TYPES.map(|(name, _)| name).join(", ");
             let message = format!(
                 "the type {} of a .mata file is not supported; these are: {known}",
@@ -72,7 +72,7 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Machine, Error> {
             );
             return Err(header.place(Error::new(ErrorKind::Unsupported, message)));
         };
-        labels = own;
+        labels = declared;
     }
     let (parts, transitions, bits, formulas, epsilons, ends, last_source) = Default::default();
     let mut reader = Reader { labels, parts, transitions, bits, formulas, epsilons, ends, last_source };

@@ -67,8 +67,8 @@ impl Reader<'_, '_, '_> {
             ));
         }
         Ok(NamedNfa::of(automaton(&regex, &cells, has_markers, self.meter)?, |cell| {
-            let Cell { letter, param, marks: own, .. } = cells[cell as usize].clone();
-            let marks = (!marks.is_empty()).then_some(Marks::ALL[own].0);
+            let Cell { letter, param, marks: marking, .. } = cells[cell as usize].clone();
+            let marks = (!marks.is_empty()).then_some(Marks::ALL[marking].0);
             Transition { letter, param, marks, ..Transition::default() }
         }))
     }

@@ -112,7 +112,7 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
     if !reader.shifts.is_empty() {
         let Assembly { parts, transitions, has_flags, .. } = reader.assembly;
         let weights =
-            transitions.iter().map(|own| own.1.weight).chain(parts.finals.iter().map(|last| last.weight));
+            transitions.iter().map(|edge| edge.1.weight).chain(parts.finals.iter().map(|last| last.weight));
         let has_weights = weights.into_iter().any(|weight| weight != Weight::default());
         if has_weights || has_flags || parts.has_wildcards || !parts.left_reading.is_empty() {
             let message =
@@ -224,7 +224,8 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
             "wildcards" => self.assembly.parts.has_wildcards = true,
             "flags" => {
                 let named = Convention::NAMES.into_iter().find(|(_, name)| self.scanner.eat(name));
-                (self.assembly.has_flags, self.assembly.parts.convention) = (true, named.map(|own| own.0));
+                (self.assembly.has_flags, self.assembly.parts.convention) =
+                    (true, named.map(|entry| entry.0));
             }
             "registers" => self.declare_registers()?,
             "accept" => self.accept()?,
@@ -385,7 +386,7 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
         let has_comma = self.scanner.eat(",");
         match SHIFTS.into_iter().find(|(spelling, _)| self.scanner.eat(spelling)) {
             None if has_comma => Err(self.scanner.expected("a move of the head: -1, 0 or +1")),
-            found => Ok(found.map(|own| own.1)),
+            found => Ok(found.map(|entry| entry.1)),
         }
     }
 

@@ -141,9 +141,9 @@ pub fn streaming_lines(
     };
     let items = |items: &[Item]| {
         let item = |item: &Item| match *item {
-            Item::Letter(own) => letter(own),
+            Item::Letter(symbol) => letter(symbol),
             Item::Copy => "@".to_owned(),
-            Item::Register(own) => register(registers.name(own)),
+            Item::Register(number) => register(registers.name(number)),
         };
         if items.is_empty() { printer.word(&[]) } else { items.iter().map(item).join(" ") }
     };
@@ -156,11 +156,12 @@ pub fn streaming_lines(
         ));
     }
     lines.push(format!("initial {}", parts.initial.iter().map(state).join(" ")));
-    lines
-        .extend(registers.finals.iter().map(|(last, own)| format!("final {} | {}", state(last), items(own))));
+    lines.extend(
+        registers.finals.iter().map(|(last, output)| format!("final {} | {}", state(last), items(output))),
+    );
     for Rule { from, reads, updates, to } in &registers.rules {
-        let update = |(own, value): &(Register, Vec<Item>)| {
-            format!("{} {ASSIGN} {}", register(registers.name(*own)), items(value))
+        let update = |(updated, value): &(Register, Vec<Item>)| {
+            format!("{} {ASSIGN} {}", register(registers.name(*updated)), items(value))
         };
         let effect = if updates.is_empty() {
             String::new()

@@ -19,11 +19,13 @@ pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
         Body::Bound(_, bound) => return Ok(format!("{kind} {bound}\n")),
         Body::Regular(regular) => return Ok(format!("{kind}\n{}", super::regular::regular_lines(regular))),
         Body::Parikh(parikh) => return Ok(format!("{kind}\n{}", parikh_lines(parikh, meter)?)),
-        Body::Intersection(own) => return Ok(format!("{kind}\n{}", intersection::text::lines(own, meter)?)),
+        Body::Intersection(automata) => {
+            return Ok(format!("{kind}\n{}", intersection::text::lines(automata, meter)?));
+        }
         Body::Oca(oca) => return Ok(format!("{kind}\n{}", oca_lines(oca, meter)?)),
         Body::Minsky(minsky) => return Ok(format!("{kind}\n{}", minsky_lines(minsky, meter)?)),
-        Body::Streaming(own) => {
-            return Ok(format!("{kind}\n{}", super::streaming::streaming_lines(own, meter)?));
+        Body::Streaming(streaming) => {
+            return Ok(format!("{kind}\n{}", super::streaming::streaming_lines(streaming, meter)?));
         }
         Body::Flagged(_) | Body::Symbolic(_) => return Err(Stop::Fault),
         Body::Transducer(transducer) | Body::Rational(transducer) => transducer,
@@ -40,7 +42,7 @@ pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
 
     let mut text = format!("{kind}\n{}", if parts.has_wildcards { "wildcards\n" } else { "" });
     if !parts.flag_letters.is_empty() {
-        let convention = parts.convention.map(|own| Convention::NAMES[own as usize].1);
+        let convention = parts.convention.map(|convention| Convention::NAMES[convention as usize].1);
         text += &format!("{}\n", ["flags"].into_iter().chain(convention).join(" "));
     }
     for (keyword, items) in [

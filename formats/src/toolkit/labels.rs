@@ -166,9 +166,9 @@ impl<'r, 'a> Interpreter<'r, 'a> {
 
     fn meanings(&self, lexicon: &mut Lexicon) -> Result<Meanings, Error> {
         let mut meanings = Meanings::default();
-        for (tape, own) in meanings.iter_mut().enumerate() {
+        for (tape, of_tape) in meanings.iter_mut().enumerate() {
             for (number, spelling) in self.rows.spellings.iter().enumerate() {
-                own.push(match spelling.first_use[tape] {
+                of_tape.push(match spelling.first_use[tape] {
                     None => Meaning::Void,
                     Some(_) if number == ABSENT && self.options.dialect == Some(Dialect::Lttoolbox) => {
                         Meaning::EPSILON

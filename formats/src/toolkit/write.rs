@@ -90,13 +90,13 @@ pub fn write(source: &Machine, dialect: Dialect, meter: &mut Meter) -> Result<St
     };
 
     // `None` is a fresh start, from which silent moves lead to the initial states.
-    let entrances: Vec<Step> = machine.initial.iter().map(|&state| Step::entering(state)).collect();
+    let initial_arcs: Vec<Step> = machine.initial.iter().map(|&state| Step::entering(state)).collect();
     let mut numbers: Interner<Option<State>> = Interner::default();
-    numbers.insert(machine.initial.first().copied().filter(|_| entrances.len() == 1));
+    numbers.insert(machine.initial.first().copied().filter(|_| initial_arcs.len() == 1));
     let mut is_used = vec![false; symbols.id_limit()];
     let (mut has_epsilon, mut from) = ([false; 2], 0);
     while let Some(&state) = numbers.get_index(from) {
-        let arcs = state.map_or(entrances.as_slice(), |state| machine.graph.from(state));
+        let arcs = state.map_or(initial_arcs.as_slice(), |state| machine.graph.from(state));
         let weight =
             |place: usize| state.map_or(0.0, |state| weights[machine.graph.range(state).start + place]);
         for (place, arc) in arcs.iter().enumerate().filter(|(_, arc)| arc.to != machine.sink) {

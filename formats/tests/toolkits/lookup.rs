@@ -203,15 +203,16 @@ fn openfst() {
         let (mut pairs, mut runs) = (Pairs::default(), vec![("0", [String::new(), String::new()], 0.0)]);
         while let Some((state, words, weight)) = runs.pop() {
             for row in rows.iter().filter(|row| row[0] == state) {
-                let own =
-                    row.get(if row.len() > 2 { 4 } else { 1 }).map_or(0.0, |own| own.parse::<f32>().unwrap());
+                let added = row
+                    .get(if row.len() > 2 { 4 } else { 1 })
+                    .map_or(0.0, |column| column.parse::<f32>().unwrap());
                 match row[..] {
                     [_, to, read, write, ..] => {
                         let longer =
                             |tape: usize, label: &str| words[tape].clone() + &label.replace("<eps>", "");
-                        runs.push((to, [longer(0, read), longer(1, write)], weight + own))
+                        runs.push((to, [longer(0, read), longer(1, write)], weight + added))
                     }
-                    _ => pairs.add(&words[0], &words[1], weight + own),
+                    _ => pairs.add(&words[0], &words[1], weight + added),
                 }
             }
         }

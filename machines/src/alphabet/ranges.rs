@@ -171,9 +171,9 @@ impl Partition {
         }
         let mut members = HashMap::new();
         for set in sets {
-            let own = pieces_of(set).map(|piece| numbers[&colours[piece]]).unique().collect_vec();
-            meter.tick(4 * own.len())?;
-            members.insert(set.clone(), own);
+            let of_set = pieces_of(set).map(|piece| numbers[&colours[piece]]).unique().collect_vec();
+            meter.tick(4 * of_set.len())?;
+            members.insert(set.clone(), of_set);
         }
         let classes = classes.into_iter().map(|pieces| Ranges::of_places(pieces.into_iter())).collect();
         Ok(Partition { classes, members })

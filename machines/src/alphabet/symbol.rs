@@ -102,7 +102,9 @@ impl Symbols {
         characters: impl Iterator<Item = char>,
         meter: &mut Meter,
     ) -> Result<Vec<Symbol>, Stop> {
-        characters.map(|own| meter.tick(2).and_then(|()| self.intern(own.encode_utf8(&mut [0; 4])))).collect()
+        characters
+            .map(|letter| meter.tick(2).and_then(|()| self.intern(letter.encode_utf8(&mut [0; 4]))))
+            .collect()
     }
 
     /// Interns what `symbol` is in `other`.
@@ -132,7 +134,7 @@ impl Symbols {
         let alone = || character(self.name(symbol)).filter(|_| symbol.is_letter());
         self.set(symbol)
             .map(Cow::Borrowed)
-            .or_else(|| alone().map(|own| Cow::Owned([own].into_iter().collect())))
+            .or_else(|| alone().map(|letter| Cow::Owned([letter].into_iter().collect())))
     }
 
     pub fn all_characters(&self) -> Ranges {
@@ -168,11 +170,11 @@ impl Symbols {
             .collect();
         let symbols: Vec<Symbol> =
             partition.classes.iter().map(|class| self.intern_set(class)).try_collect()?;
-        let labels = |(symbol, own): (u32, Vec<usize>)| {
-            if own.is_empty() {
+        let labels = |(symbol, of_set): (u32, Vec<usize>)| {
+            if of_set.is_empty() {
                 vec![Symbol(symbol)]
             } else {
-                own.into_iter().map(|class| symbols[class]).collect()
+                of_set.into_iter().map(|class| symbols[class]).collect()
             }
         };
         Ok((0..).zip(classes).map(labels).collect())

@@ -62,7 +62,11 @@ impl Sample {
     }
 
     pub fn at_least(self, count: usize) -> Self {
-        Sample { unknown: self.unknown.max(count), finite: self.finite.map(|own| own.max(count)), ..self }
+        Sample {
+            unknown: self.unknown.max(count),
+            finite: self.finite.map(|finite| finite.max(count)),
+            ..self
+        }
     }
 }
 
@@ -168,29 +172,31 @@ impl Universe {
             return Ok(None);
         }
         let partition =
-            partition(&with_sets.iter().map(|own| &own.parts.symbols).collect_vec(), named, meter)?;
-        let uses: Vec<Uses> = with_sets.iter().map(|own| Uses::new(own, &partition, meter)).try_collect()?;
+            partition(&with_sets.iter().map(|machine| &machine.parts.symbols).collect_vec(), named, meter)?;
+        let uses: Vec<Uses> =
+            with_sets.iter().map(|machine| Uses::new(machine, &partition, meter)).try_collect()?;
         // Between automata, a letter that is written is the one read, so it tells nothing more apart.
         let are_automata = !has_wildcards && with_sets.iter().all(|machine| is_automaton(machine));
         let mut representatives = Vec::new();
         for (number, class) in partition.classes.iter().enumerate() {
-            let is_written = has_wildcards || !are_automata && uses.iter().any(|own| own.is_written[number]);
-            let own = class.most_readable(if is_written { count } else { 1 });
-            meter.tick(16 + 4 * own.len())?;
-            if own.len() < class.len() {
+            let is_written =
+                has_wildcards || !are_automata && uses.iter().any(|used| used.is_written[number]);
+            let chosen = class.most_readable(if is_written { count } else { 1 });
+            meter.tick(16 + 4 * chosen.len())?;
+            if chosen.len() < class.len() {
                 for (ties, uses) in self.ties.iter_mut().zip(&uses) {
                     ties.finite |= uses.is_copied[number] && !are_automata;
                 }
-                self.sampled.push(Sampled { letters: class.clone(), representatives: own.clone() });
+                self.sampled.push(Sampled { letters: class.clone(), representatives: chosen.clone() });
             }
-            representatives.push(own);
+            representatives.push(chosen);
         }
         if self.sampled.is_empty() {
             return Ok(None);
         }
         let labels = |set: &Ranges, symbols: &mut Symbols, meter: &mut Meter| {
             let all = partition.classes_of(set).iter().flat_map(|&class| &representatives[class]);
-            symbols.intern_each(all.copied().sorted_by_key(|&own| readability(own)), meter)
+            symbols.intern_each(all.copied().sorted_by_key(|&letter| readability(letter)), meter)
         };
         with_sets.iter().map(|machine| machine.with_sets_as(labels, meter)).try_collect().map(Some)
     }
@@ -233,7 +239,7 @@ impl Universe {
     /// Does the letter `name` stand for others of a finite class?
     pub fn is_representative(&self, name: &str) -> bool {
         crate::alphabet::ranges::character(name)
-            .is_some_and(|own| self.sampled.iter().any(|class| class.representatives.contains(&own)))
+            .is_some_and(|letter| self.sampled.iter().any(|class| class.representatives.contains(&letter)))
     }
 }
 

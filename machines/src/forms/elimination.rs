@@ -73,8 +73,8 @@ pub fn paths<K: Eq + Hash, E: Clone + Eq + Hash>(
         }
         let mut entering = Vec::new();
         for user in std::mem::take(&mut users[node]).into_iter().filter(|&user| user < node).unique() {
-            let own = rows[user].extract_if(.., |path| path.to == Target::Inner(node));
-            entering.extend(own.map(|path| (user, path)));
+            let into_node = rows[user].extract_if(.., |path| path.to == Target::Inner(node));
+            entering.extend(into_node.map(|path| (user, path)));
         }
         while let Some((user, first)) = entering.pop() {
             // Along a chain nothing is copied.

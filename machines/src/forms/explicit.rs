@@ -52,14 +52,14 @@ pub fn explicit<'m>(
         (Body::Flagged(flagged), Flags::OnInput { input, shown }) => {
             flagged.on_input(input, shown, meter).map(Cow::Owned)
         }
-        (Body::Symbolic(own), _) => {
+        (Body::Symbolic(symbolic), _) => {
             let automata = all.iter().filter_map(|machine| {
-                if let Body::Symbolic(own) = &machine.body { Some(&**own) } else { None }
+                if let Body::Symbolic(automaton) = &machine.body { Some(&**automaton) } else { None }
             });
             let is_plain = all.iter().all(|machine| !machine.has_wildcards() && !machine.is_two_way());
             let coverage = if is_plain { needs.coverage } else { Coverage::All };
             let named = letter_names(all).chain(needs.named.iter().copied()).collect_vec();
-            own.instantiated(&automata.collect_vec(), &named, coverage, meter).map(Cow::Owned).map_err(
+            symbolic.instantiated(&automata.collect_vec(), &named, coverage, meter).map(Cow::Owned).map_err(
                 |mut error| {
                     if error.kind == ErrorKind::Exhausted {
                         error.message += " while its sets of letters were being spelled out";

@@ -153,7 +153,7 @@ impl<P: Program> Builder<'_, P> {
     ) -> Result<Vec<Transition>, Stop> {
         let (marker, mut arcs) = (if reads_left { Symbol::LEFT_END } else { Symbol::RIGHT_END }, Vec::new());
         for &(symbol, notes) in letters.iter().chain([&(marker, 1)]) {
-            let mut own = Vec::new();
+            let mut outcomes = Vec::new();
             for note in 0..notes {
                 for (regex, exit) in self.visits(state.clone(), Cell { symbol, note }, meter)? {
                     let write = self.parts.outputs.on_reading(&regex, symbol, &self.parts.symbols)?;
@@ -170,14 +170,14 @@ impl<P: Program> Builder<'_, P> {
                         (Move::Left(state), _) => Control::Entering { state, reads_left: true },
                         (Move::Right(state), _) => Control::Entering { state, reads_left: false },
                     };
-                    own.push((write, self.number(control)?, Guess(id(note)?)));
+                    outcomes.push((write, self.number(control)?, Guess(id(note)?)));
                 }
             }
             // An arc that every note allows needs none. A run on a note that the letter lacks then takes only such
             // arcs in that cell, so it is a run on any note.
-            own.sort_unstable();
-            own.dedup();
-            for alike in own.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1)) {
+            outcomes.sort_unstable();
+            outcomes.dedup();
+            for alike in outcomes.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1)) {
                 let needing =
                     |&(write, to, guess)| Transition { guess, ..Transition::new(symbol, write, to) };
                 if alike.len() == notes {
@@ -198,7 +198,7 @@ impl<P: Program> Builder<'_, P> {
             )
         };
         self.parts.left_reading =
-            self.controls.iter().positions(reads_left).map(|own| State(own as u32)).collect();
+            self.controls.iter().positions(reads_left).map(|number| State(number as u32)).collect();
         let name = |control: &Control<P::State>| match control {
             Control::Entering { state, reads_left } => {
                 self.program.name(state).map(|name| if *reads_left { format!("<{name}") } else { name })

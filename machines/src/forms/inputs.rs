@@ -151,17 +151,17 @@ impl Machine {
             _ => explicit(self, &all, Needs::EVERYTHING, meter)?,
         };
         let coverage = if self.has_wildcards() { Coverage::All } else { Coverage::OneForEachClass };
-        let own_letters = letters_of(&source);
-        let named = own_letters.iter().map(String::as_str).collect_vec();
+        let letters_of_source = letters_of(&source);
+        let named = letters_of_source.iter().map(String::as_str).collect_vec();
         let mut other = other
             .map(|other| explicit(other, &all, Needs { coverage, named: &named, ..Needs::EVERYTHING }, meter))
             .transpose()?;
         // Each class is then one letter. Wildcards and numeric labels need real ones.
-        let tables = [&source].into_iter().chain(&other).map(|own| &own.parts.symbols).collect_vec();
+        let tables = [&source].into_iter().chain(&other).map(|machine| &machine.parts.symbols).collect_vec();
         let classes = partition(&tables, &characters.iter().map(String::as_str).collect_vec(), meter)?;
         let is_spelled = self.has_wildcards() || self.labels.is_some();
-        for own in [&mut source].into_iter().chain(&mut other).filter(|own| own.has_sets()) {
-            *own = Cow::Owned(own.refined(&classes, |_| is_spelled, meter)?.into_owned());
+        for machine in [&mut source].into_iter().chain(&mut other).filter(|machine| machine.has_sets()) {
+            *machine = Cow::Owned(machine.refined(&classes, |_| is_spelled, meter)?.into_owned());
         }
         let letters = match &other {
             Some(other) => letters_of(other),
@@ -171,8 +171,9 @@ impl Machine {
                 for automaton in compared.iter().filter(|machine| matches!(machine.body, Body::Symbolic(_))) {
                     letters.extend(letters_of(&*explicit(automaton, compared, Needs::EVERYTHING, meter)?));
                 }
-                let spelled =
-                    |own: String| self.labels.map_or_else(|| vec![own.clone()], |labels| labels.word(&own));
+                let spelled = |letter: String| {
+                    self.labels.map_or_else(|| vec![letter.clone()], |labels| labels.word(&letter))
+                };
                 letters.into_iter().chain(characters.into_iter().flat_map(spelled)).collect()
             }
             None => Vec::new(),

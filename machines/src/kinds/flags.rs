@@ -101,13 +101,13 @@ impl Flag {
 
     /// Whether it lets a run pass, which may change the `setting` of its feature.
     fn apply<'f>(&'f self, setting: &mut Setting<'f>, convention: Option<Convention>) -> Result<bool, Error> {
-        let is_compatible = |value| setting.is_none_or(|(own, is_positive)| (own == value) == is_positive);
+        let is_compatible = |value| setting.is_none_or(|(held, is_positive)| (held == value) == is_positive);
         Ok(match (self.operator, self.value.as_deref()) {
             (Operator::Require, None) => setting.is_some(),
             (Operator::Disallow, None) => setting.is_none(),
             (Operator::Require, Some(value)) => *setting == Some((value, true)),
             (Operator::Disallow, Some(value))
-                if setting.is_some_and(|(own, is_positive)| !is_positive && own != value) =>
+                if setting.is_some_and(|(held, is_positive)| !is_positive && held != value) =>
             {
                 convention.ok_or_else(|| self.depends_on_the_toolkit())? == Convention::Hfst
             }
@@ -202,7 +202,7 @@ impl Flagged {
                 for feature in flagged
                     .features
                     .iter()
-                    .filter(|own| has(own, Operator::Negative) && has(own, Operator::Disallow))
+                    .filter(|feature| has(feature, Operator::Negative) && has(feature, Operator::Disallow))
                 {
                     flagged.product(
                         &flagged.features.iter().filter(|other| *other != feature).cloned().collect_vec(),
@@ -338,15 +338,15 @@ impl Liveness {
             Liveness { of_state: vec![0; graph.states()], sets: vec![vec![false; is_obeyed.len()]] };
         for number in is_obeyed.iter().positions(|&is_obeyed| is_obeyed) {
             meter.tick(graph.arcs().len())?;
-            let is_own =
+            let is_chosen =
                 flagged.flags.iter().map(|flag| flag.feature == flagged.features[number]).collect_vec();
-            let own_flag = |arc: &Transition| flagged.number_of(arc.read).filter(|&flag| is_own[flag]);
+            let chosen_flag = |arc: &Transition| flagged.number_of(arc.read).filter(|&flag| is_chosen[flag]);
             let tests = graph
                 .edges()
-                .filter(|(_, arc)| own_flag(arc).is_some_and(|flag| flagged.flags[flag].is_test()));
+                .filter(|(_, arc)| chosen_flag(arc).is_some_and(|flag| flagged.flags[flag].is_test()));
             let tests = tests.map(|(from, _)| from).dedup().collect_vec();
             let distances = graph
-                .predecessors(graph.states(), |arc| own_flag(arc).is_none())
+                .predecessors(graph.states(), |arc| chosen_flag(arc).is_none())
                 .distances_from(&tests, meter)?;
             let mut with_feature = vec![None; liveness.sets.len()];
             for (set, _) in
@@ -401,8 +401,9 @@ impl<'f> Settings<'f> {
             return Ok(known);
         }
         meter.tick(self.flagged.features.len())?;
-        let (mut changed, own) = (self.all[settings as usize].clone(), &self.flagged.flags[flag]);
-        let passes = own.apply(&mut changed[self.flagged.feature_of(own)], self.flagged.convention)?;
+        let (mut changed, diacritic) = (self.all[settings as usize].clone(), &self.flagged.flags[flag]);
+        let passes =
+            diacritic.apply(&mut changed[self.flagged.feature_of(diacritic)], self.flagged.convention)?;
         let after = passes.then(|| id(self.all.insert_full(changed).0)).transpose()?;
         self.after_flag.insert((settings, flag), after);
         Ok(after)

@@ -121,7 +121,7 @@ impl NamedNfa {
     /// `nfa` with its states named by their numbers. `label` gives a transition all but its two states.
     pub fn of<L>(nfa: Nfa<L>, label: impl Fn(L) -> Transition) -> NamedNfa {
         let name = |state: State| state.0.to_string();
-        let transition = |(from, own, to)| Transition { from: name(from), to: name(to), ..label(own) };
+        let transition = |(from, letter, to)| Transition { from: name(from), to: name(to), ..label(letter) };
         NamedNfa {
             initial: nfa.initial.into_iter().map(name).collect(),
             finals: nfa.finals.into_iter().map(name).collect(),

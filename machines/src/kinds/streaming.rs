@@ -116,7 +116,8 @@ impl Streaming {
         };
         let spelled = |items: &[Item]| items.iter().map(sorting_key).collect_vec();
         let key = |rule: &&Rule| {
-            let updates = rule.updates.iter().map(|(own, items)| (registers.name(*own), spelled(items)));
+            let updates =
+                rule.updates.iter().map(|(updated, items)| (registers.name(*updated), spelled(items)));
             (parts.state_name(rule.from), parts.state_name(rule.to), updates.sorted().collect_vec())
         };
         walk.notes.values_mut().for_each(|rules| rules.sort_by_cached_key(key));
@@ -171,8 +172,9 @@ impl Walk<'_> {
             }
             Task::Ending(register, last) => {
                 let items = self.finals(rule.to).get(last)?;
-                let (writes, next) =
-                    up_to_a_register(&items[register.map_or(Some(0), |own| Some(after(items, own)? + 1))?..]);
+                let (writes, next) = up_to_a_register(
+                    &items[register.map_or(Some(0), |register| Some(after(items, register)? + 1))?..],
+                );
                 let onward =
                     next.map_or(Move::Right(Task::Accepting), |next| Move::Stay(Task::Entering(next, last)));
                 return Some((writes, onward));
@@ -186,7 +188,7 @@ impl Walk<'_> {
                 let rest = rule
                     .updates
                     .iter()
-                    .find_map(|(own, items)| Some((*own, &items[after(items, register)? + 1..])));
+                    .find_map(|(updated, items)| Some((*updated, &items[after(items, register)? + 1..])));
                 rest.map(|(target, items)| (target, items, last))?
             }
             _ => return None,

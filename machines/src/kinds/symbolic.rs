@@ -61,10 +61,10 @@ impl Symbolic {
         meter: &mut Meter,
     ) -> Result<Transducer, Error> {
         let mut alphabet = Alphabet::new(automata)?;
-        let (mut sets, mut own) = (Vec::new(), 0..0);
+        let (mut sets, mut of_self) = (Vec::new(), 0..0);
         for &automaton in automata {
             if std::ptr::eq(automaton, self) {
-                own = sets.len()..sets.len() + self.formulas.len();
+                of_self = sets.len()..sets.len() + self.formulas.len();
             }
             for formula in &automaton.formulas {
                 sets.push(alphabet.set_of(formula, &automaton.bits, meter)?);
@@ -78,8 +78,8 @@ impl Symbolic {
         let mut parts = Parts { symbols: Default::default(), ..self.labelled.parts.clone() };
         let mut letters_of = vec![Vec::new(); self.formulas.len()];
         for Class { sets, sample } in classes {
-            for set in sets.into_iter().map(|set| set as usize).filter(|set| own.contains(set)) {
-                letters_of[set - own.start].push(parts.symbols.intern(&alphabet.name_of(&sample))?);
+            for set in sets.into_iter().map(|set| set as usize).filter(|set| of_self.contains(set)) {
+                letters_of[set - of_self.start].push(parts.symbols.intern(&alphabet.name_of(&sample))?);
             }
         }
         let mut graph = Graph::with_capacity(self.labelled.graph.states(), self.labelled.graph.arcs().len());
@@ -119,8 +119,8 @@ impl Alphabet {
         Ok(Alphabet { diagrams: Diagrams::new(bits.len()), bits })
     }
 
-    /// `own` are the bits of the automaton that has `formula`.
-    fn set_of(&mut self, formula: &[Term], own: &Interner<String>, meter: &mut Meter) -> Result<Set, Stop> {
+    /// `bits` are those of the automaton that has `formula`.
+    fn set_of(&mut self, formula: &[Term], bits: &Interner<String>, meter: &mut Meter) -> Result<Set, Stop> {
         let (diagrams, mut stack) = (&mut self.diagrams, Vec::new());
         for term in formula {
             meter.tick(1)?;
@@ -128,7 +128,9 @@ impl Alphabet {
             let set = match *term {
                 Term::Constant(true) => Set::ALL,
                 Term::Constant(false) => Set::EMPTY,
-                Term::Bit(bit) => diagrams.with_bit(self.bits.get_index_of(&own[bit]).ok_or(Stop::Fault)?)?,
+                Term::Bit(bit) => {
+                    diagrams.with_bit(self.bits.get_index_of(&bits[bit]).ok_or(Stop::Fault)?)?
+                }
                 Term::Not => diagrams.complement(operand()?, meter)?,
                 Term::And => diagrams.intersection(operand()?, operand()?, meter)?,
                 Term::Or => diagrams.union(operand()?, operand()?, meter)?,

@@ -42,7 +42,7 @@ pub fn decimal(amount: Amount) -> f64 {
 pub fn distinct_decimals(amounts: [Amount; 2]) -> [f64; 2] {
     match amounts.map(decimal) {
         [one, other] if one == other && amounts[0] != amounts[1] => {
-            amounts.map(|own| own as f64 / UNITS_OF_ONE)
+            amounts.map(|amount| amount as f64 / UNITS_OF_ONE)
         }
         short => short,
     }
@@ -204,15 +204,15 @@ impl<'a> Weighed<'a> {
         let sizes = component.iter().counts();
         let (mut paths, mut open) = (vec![(0, 0); graph.states()], VecDeque::from_iter(graph.state_ids()));
         while let Some(state) = open.pop_front() {
-            let ((so_far, arcs), own) = (paths[state.index()], component[state.index()]);
-            if arcs >= sizes[&own] {
+            let ((so_far, arcs), current) = (paths[state.index()], component[state.index()]);
+            if arcs >= sizes[&current] {
                 let message = "it has a cycle of negative weight that neither reads nor writes, so a pair has no lightest run";
                 return Err(source.error(ErrorKind::Unsupported, message));
             }
             for (arc, weight) in self.moves(state, Symbol::NONE) {
                 meter.tick(2)?;
                 if is_epsilon(&arc)
-                    && component[arc.to.index()] == own
+                    && component[arc.to.index()] == current
                     && so_far + weight < paths[arc.to.index()].0
                 {
                     paths[arc.to.index()] = (so_far + weight, arcs + 1);

@@ -114,11 +114,11 @@ fn long_version() -> String {
 /// Only the command that is called gets its arguments built, which shortens the start.
 fn subcommand(command: request::Command) -> clap::Command {
     let syntax = command.syntax();
-    clap::Command::new(syntax.name).about(syntax.about).after_help(syntax.after_help).defer(|own| {
-        let Some(command) = named(own.get_name()) else { return own };
+    clap::Command::new(syntax.name).about(syntax.about).after_help(syntax.after_help).defer(|parser| {
+        let Some(command) = named(parser.get_name()) else { return parser };
         let flags =
             FLAGS.iter().filter(|flag| matches!(flag.scope, Scope::Commands(_)) && flag.belongs_to(command));
-        own.args(command.syntax().operands.iter().map(operand_argument)).args(flags.map(flag_argument))
+        parser.args(command.syntax().operands.iter().map(operand_argument)).args(flags.map(flag_argument))
     })
 }
 
@@ -162,15 +162,15 @@ fn flag_argument(flag: &Flag) -> Arg {
 
 pub fn invocation(matches: &ArgMatches) -> Result<Invocation, Error> {
     let innermost = std::iter::successors(matches.subcommand(), |(_, inner)| inner.subcommand()).last();
-    let (name, own) = innermost.unwrap_or(("", matches));
+    let (name, given) = innermost.unwrap_or(("", matches));
     let (command, mut options) = (named(name), Options::default());
     for flag in
         FLAGS.iter().filter(|flag| command.map_or(flag.is_global(), |command| flag.belongs_to(command)))
     {
         match flag.value {
-            Value::Switch(_) if own.get_flag(flag.name) => flag.set(&mut options, None)?,
+            Value::Switch(_) if given.get_flag(flag.name) => flag.set(&mut options, None)?,
             Value::Switch(_) => {}
-            _ => values(own, flag.name).try_for_each(|value| flag.set(&mut options, Some(value)))?,
+            _ => values(given, flag.name).try_for_each(|value| flag.set(&mut options, Some(value)))?,
         }
     }
     let Some(command) = command else {
@@ -182,7 +182,7 @@ pub fn invocation(matches: &ArgMatches) -> Result<Invocation, Error> {
     let operands =
         command.syntax().operands.iter().filter(|operand| matches!(operand.takes, Takes::Machines(_)));
     let machines =
-        operands.flat_map(|operand| values(own, operand.name)).map(|path| Source::File(path.into()));
+        operands.flat_map(|operand| values(given, operand.name)).map(|path| Source::File(path.into()));
     Ok(Invocation::Request(Request::new(command, machines.collect(), options)))
 }
 

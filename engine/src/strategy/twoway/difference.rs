@@ -9,7 +9,7 @@ use crate::replay::traversal::Widths;
 use crate::strategy::decision::Decision;
 use crate::strategy::scheduler::{Status, Strategy};
 use crate::tuning::UNLIKELY_SHARE;
-use crate::twoway::difference::suspect;
+use crate::twoway::difference::candidate;
 use crate::twoway::jumps::Jumps;
 
 #[derive(Default)]
@@ -28,7 +28,11 @@ impl Strategy<Problem<'_>> for Difference {
             let share =
                 if has_guess && problem.has_bounded_visits == Some(true) { UNLIKELY_SHARE } else { 1 };
             let found = context.with_slice(context.slice() / share, |context| {
-                suspect(&Jumps::of(problem.machines[Side::Left], &problem.letters, context)?, &right, context)
+                candidate(
+                    &Jumps::of(problem.machines[Side::Left], &problem.letters, context)?,
+                    &right,
+                    context,
+                )
             })?;
             let Some(graph) = found else { return Ok(Status::Decided(Decision::Holds(method))) };
             if let Some(status) = problem.refutation(graph, method, context)? {

@@ -7,7 +7,7 @@ use super::Problem;
 use crate::context::Context;
 use crate::strategy::decision::Decision;
 use crate::strategy::scheduler::{Status, Strategy};
-use crate::twoway::difference::suspect;
+use crate::twoway::difference::candidate;
 use crate::twoway::jumps::Jumps;
 
 pub struct SameOrigins;
@@ -20,7 +20,7 @@ impl Strategy<Problem<'_>> for SameOrigins {
         }
         let (method, right) = (problem.method_on_jumps(), problem.images(context)?);
         let left = Jumps::of(problem.machines[Side::Left], &problem.letters, context)?;
-        Ok(match suspect(&left, &right, context)? {
+        Ok(match candidate(&left, &right, context)? {
             Some(graph) => problem.refutation(graph, method, context)?.unwrap_or(Status::Finished),
             None => Status::Decided(Decision::Holds(method)),
         })

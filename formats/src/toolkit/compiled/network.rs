@@ -121,8 +121,9 @@ impl Network {
         mut meaning: impl FnMut(&mut Lexicon, usize, i32) -> Result<Meaning, Error>,
     ) -> Result<Section, Error> {
         let mut meanings = Meanings::default();
-        for (tape, own) in meanings.iter_mut().enumerate() {
-            *own = self.labels(tape).map(|label| meaning(lexicon, tape, label)).collect::<Result<_, _>>()?;
+        for (tape, of_tape) in meanings.iter_mut().enumerate() {
+            *of_tape =
+                self.labels(tape).map(|label| meaning(lexicon, tape, label)).collect::<Result<_, _>>()?;
         }
         self.section.relabel(&meanings, lexicon)?;
         if lexicon.has_wildcard_among(&meanings) {

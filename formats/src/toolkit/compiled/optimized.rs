@@ -192,8 +192,9 @@ impl Tables<'_> {
             }
         }
         for (from, state) in states.of_table(1) {
-            let is_final = |own: &Entry| (own.input, own.output, own.target) == (NO_SYMBOL, NO_SYMBOL, 1);
-            network.add_final(from, self.entry(state).filter(is_final).and_then(|own| own.weight));
+            let is_final =
+                |entry: &Entry| (entry.input, entry.output, entry.target) == (NO_SYMBOL, NO_SYMBOL, 1);
+            network.add_final(from, self.entry(state).filter(is_final).and_then(|entry| entry.weight));
             add(&mut network, from, state + 1, None)?;
         }
         Ok(network)
