@@ -3,16 +3,15 @@
 use resync_machines::error::Error;
 use resync_machines::limits::Stop;
 
+use crate::rules::Rule;
+
 #[derive(Debug)]
 pub enum Flaw {
     /// The certificate is for this many machines, and another number was given.
     MachineCount(usize),
     /// It is for another machine than the one with this index.
     OtherMachine(usize),
-    /// A proof is not of the kind that the claim needs.
-    WrongKind,
-    /// A step of a proof fails; the text says which, for a person.
-    Invalid(&'static str),
+    Broken(Rule),
     /// A machine could not be brought into the form that the proof is about.
     Unprepared(Box<Error>),
     /// The check did not come to its end, so it neither accepts nor rejects.
@@ -25,6 +24,12 @@ impl From<Error> for Flaw {
     }
 }
 
+impl From<Rule> for Flaw {
+    fn from(rule: Rule) -> Self {
+        Flaw::Broken(rule)
+    }
+}
+
 impl From<Stop> for Flaw {
     fn from(stop: Stop) -> Self {
         Flaw::Stopped(stop)
@@ -33,14 +38,10 @@ impl From<Stop> for Flaw {
 
 pub type Checked<T = ()> = Result<T, Flaw>;
 
-pub(crate) fn require(holds: bool, otherwise: &'static str) -> Checked {
-    if holds { Ok(()) } else { Err(Flaw::Invalid(otherwise)) }
+pub(crate) fn require(holds: bool, otherwise: Rule) -> Checked {
+    if holds { Ok(()) } else { Err(otherwise.into()) }
 }
 
 pub(crate) fn item<T>(list: &[T], index: impl TryInto<usize>) -> Checked<&T> {
-    index
-        .try_into()
-        .ok()
-        .and_then(|index| list.get(index))
-        .ok_or(Flaw::Invalid("a number in it names nothing"))
+    index.try_into().ok().and_then(|index| list.get(index)).ok_or(Flaw::Broken(Rule::NoSuchNumber))
 }

@@ -8,26 +8,14 @@
 
 #![allow(missing_docs)]
 
-mod clauses;
 pub mod counters;
-pub mod counting;
-pub mod crossings;
-pub mod displacement;
-mod exploration;
-pub mod family;
+pub mod fingerprint;
 pub mod flaw;
-pub mod flows;
 pub mod format;
-pub mod forms;
-mod graphs;
-mod interleaving;
-mod invariant;
-mod jumps;
-mod labels;
-pub mod linear;
-mod patterns;
-mod search;
-pub mod traces;
+pub mod numbering;
+mod oneway;
+pub mod rules;
+pub mod search;
 pub mod transducers;
+pub mod twoway;
 pub mod verification;
-mod weights;

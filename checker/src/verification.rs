@@ -7,8 +7,10 @@ use resync_machines::terms::{Cause, Verdict};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::fingerprint::fingerprint;
 use crate::flaw::{Checked, Flaw, item, require};
 use crate::format::{Certificate, FORMAT, Proof, Question, VERSION, digest, least_version};
+use crate::rules::Rule;
 
 /// What the checker finds of a certificate.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -100,10 +102,7 @@ pub fn verify(json: &[u8], machines: &[&Machine], meter: &mut Meter) -> Result<V
             let name = machines[index].file.clone().unwrap_or_else(|| format!("machine {}", index + 1));
             return rejected(claim, format!("it is for another machine than {name}"));
         }
-        Err(Flaw::WrongKind) => {
-            return rejected(claim, "its proof is not of the kind that its claim needs".to_owned());
-        }
-        Err(Flaw::Invalid(why)) => return rejected(claim, why.to_owned()),
+        Err(Flaw::Broken(rule)) => return rejected(claim, rule.message().to_owned()),
     };
     checker.unchecked.dedup();
     let reason = Some(format!("not checked: {}", checker.unchecked.join("; ")));
@@ -121,7 +120,7 @@ impl<'m, 'b> Checker<'m, 'b> {
 
     /// Takes note of a proof that is not one; any other does not fit where this is asked.
     pub(crate) fn note_unchecked(&mut self, proof: &Proof) -> Checked {
-        let Proof::Unchecked { why, queries } = proof else { return Err(Flaw::WrongKind) };
+        let Proof::Unchecked { why, queries } = proof else { return Err(Rule::WrongKind.into()) };
         self.trust(match queries.len() {
             0 => why.clone(),
             count => format!("{why}; the certificate holds its SMT-LIB queries ({count}), which a solver should find unsatisfiable"),
@@ -131,23 +130,17 @@ impl<'m, 'b> Checker<'m, 'b> {
 
     fn certificate(&mut self, certificate: &Certificate, machines: &[&Machine]) -> Checked {
         let Certificate { format, version, claim, proofs, .. } = certificate;
-        require(
-            format == FORMAT && *version == least_version(claim, proofs),
-            "its format or version is not known",
-        )?;
-        require(certificate.digest == digest(&(claim, proofs)), "it is damaged: its digest does not match")?;
+        require(format == FORMAT && *version == least_version(claim, proofs), Rule::UnknownVersion)?;
+        require(certificate.digest == digest(&(claim, proofs)), Rule::WrongDigest)?;
         if machines.len() != claim.machines.len() {
             return Err(Flaw::MachineCount(claim.machines.len()));
         }
         for (index, (machine, expected)) in machines.iter().zip(&claim.machines).enumerate() {
-            if crate::forms::fingerprint(machine, claim, self.meter)? != *expected {
+            if fingerprint(machine, claim, self.meter)? != *expected {
                 return Err(Flaw::OtherMachine(index));
             }
         }
-        require(
-            claim.least.is_none() || claim.verdict == Verdict::Yes,
-            "it claims a least bound where none works",
-        )?;
+        require(claim.least.is_none() || claim.verdict == Verdict::Yes, Rule::NeedlessLeastBound)?;
         match claim.question {
             _ if claim.verdict == Verdict::Unknown => self.note_unchecked(item(proofs, 0)?),
             Question::Subset(_) | Question::Equiv(_) | Question::Synth(_) => {

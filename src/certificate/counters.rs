@@ -1,12 +1,13 @@
 //! The proofs about one-counter and Parikh automata.
 
 use itertools::Itertools;
-use resync_checker::counters::weighted;
-use resync_checker::counting::misses_zero;
-use resync_checker::family::Runs;
-use resync_checker::flaw::{Checked, Flaw};
+use resync_checker::counters::family::Runs;
+use resync_checker::counters::parikh::weighted;
+use resync_checker::counters::precision::misses_zero;
+use resync_checker::flaw::Checked;
 use resync_checker::format::{Part, Precision, Proof, Repeat};
-use resync_checker::forms::sorted_automaton;
+use resync_checker::numbering::sorted_automaton;
+use resync_checker::rules::Rule;
 use resync_encodings::{Encoding, Walk};
 use resync_engine::context::Context;
 use resync_engine::counter::boundedness::{Boundedness, all_words};
@@ -28,7 +29,7 @@ use super::{Issuer, potentials, unproved};
 
 impl Issuer<'_> {
     pub(super) fn boundedness(&mut self, boundedness: &Boundedness) -> Checked<Vec<Proof>> {
-        let Body::Oca(own) = &self.machines[0].body else { return Err(Flaw::WrongKind) };
+        let Body::Oca(own) = &self.machines[0].body else { return Err(Rule::WrongKind.into()) };
         let oca = &sorted_automaton(own)?;
         let part = |letters, pump| Part { input: own.symbols.spell(letters), output: Vec::new(), pump };
         let parts = match boundedness {
@@ -71,7 +72,7 @@ impl Issuer<'_> {
 
     /// The rules have other numbers in the checker's form, so a run is looked for again.
     pub(super) fn parikh(&mut self, outcome: &Outcome) -> Checked<Proof> {
-        let Body::Parikh(own) = &self.machines[0].body else { return Err(Flaw::WrongKind) };
+        let Body::Parikh(own) = &self.machines[0].body else { return Err(Rule::WrongKind.into()) };
         let parikh = &Parikh { automaton: sorted_automaton(&own.automaton)?, ..own.clone() };
         Ok(match outcome {
             Outcome::Nonempty(Some(_)) => {

@@ -1,17 +1,19 @@
 //! The proofs about intersections of Parikh automata. For a no, the native solver refutes the checker's constraints.
 
 use itertools::Itertools;
+use resync_checker::counters::flows::{Flows, SOURCE};
+use resync_checker::counters::linear;
 use resync_checker::flaw::{Checked, Flaw};
-use resync_checker::flows::Flows;
 use resync_checker::format::{self, Proof, Tautology};
-use resync_checker::linear;
+use resync_checker::rules::Rule;
+use resync_checker::search::reach;
 use resync_encodings::Encoding;
 use resync_encodings::constraints::{Cases, Domain, Ending, Formula, Inference, Sum, Variable};
 use resync_encodings::intersection::Members;
 use resync_engine::context::Context;
 use resync_engine::counter::intersection::Intersected;
 use resync_machines::kinds::intersection::{Intersection, Runs};
-use resync_machines::limits::Stop;
+use resync_machines::limits::{Meter, Stop};
 use resync_machines::machine::Body;
 
 use super::Issuer;
@@ -21,7 +23,7 @@ const MOST_TAUTOLOGIES: usize = 2000;
 
 impl Issuer<'_> {
     pub(super) fn intersection(&mut self, found: &Intersected) -> Checked<Proof> {
-        let Body::Intersection(own) = &self.machines[0].body else { return Err(Flaw::WrongKind) };
+        let Body::Intersection(own) = &self.machines[0].body else { return Err(Rule::WrongKind.into()) };
         Ok(match found {
             Intersected::Accepts(witness) => {
                 let Runs { words, runs, values } = witness.clone();
@@ -65,7 +67,7 @@ fn refutation(own: &Intersection, products: &[Members], context: &mut Context) -
                     .map(|(variable, factor)| narrowed(factor).map(|factor| (variable.0, factor)));
                 vec![Tautology::Between(terms.try_collect()?, narrowed(constant)?)]
             }
-            Ending::Integral(point) => flows.islands(&point, context)?,
+            Ending::Integral(point) => islands(&flows, &point, context)?,
         };
         if more.is_empty() {
             return Err(Stop::Fault.into());
@@ -95,4 +97,28 @@ fn for_the_checker(inference: Inference) -> format::Inference {
         Inference::Farkas(multiples) => format::Inference::Farkas(multiples),
         Inference::Cases(disjunction, lemmas) => format::Inference::Cases(disjunction, lemmas),
     }
+}
+
+/// What rules out the parts of the flows at `point` that the source does not lead to.
+fn islands(flows: &Flows, point: &[i128], meter: &mut Meter) -> Checked<Vec<Tautology>> {
+    let mut found = Vec::new();
+    for (graph, edges) in flows.graphs.iter().enumerate() {
+        let used = edges
+            .iter()
+            .filter(|edge| point[edge.variable] > 0)
+            .map(|edge| (edge.from, edge.to))
+            .into_group_map();
+        let from = |start: usize, meter: &mut Meter| {
+            reach([start], |node| used.get(node).cloned().unwrap_or_default(), meter)
+        };
+        let mut seen = from(SOURCE, meter)?;
+        for &node in used.keys().sorted() {
+            if !seen.contains(&node) {
+                let island = from(node, meter)?;
+                found.push(Tautology::Entered(graph, island.iter().copied().collect()));
+                seen.extend(island);
+            }
+        }
+    }
+    Ok(found)
 }

@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 use resync_checker::format::{Alignment, Clauses, Configuration, Invariant, Proof, SameLabels};
-use resync_checker::forms::{Arc, Letters, state_ranks};
-use resync_checker::transducers::Pair;
+use resync_checker::numbering::state_ranks;
+use resync_checker::transducers::letters::{Arc, Letters};
+use resync_checker::transducers::pair::Pair;
 use resync_engine::context::Context;
 use resync_engine::search::bisimulation::Bisimilarity;
 use resync_engine::search::delay::DelayFollower;
@@ -78,7 +79,8 @@ fn by_encoding<F: Follower>(
             clause.into_iter().map(|bits| configurations.insert_full(describe(&follower, bits)).0 as u32);
         numbers.sorted().dedup().collect()
     };
-    let clauses = found.into_iter().map(|own| own.into_iter().map(&mut numbered).collect()).collect();
+    let clauses =
+        found.into_iter().map(|at_state| at_state.into_iter().map(&mut numbered).collect()).collect();
     let configurations = configurations.into_iter().collect();
     Ok(Proof::Clauses(Clauses { alignment, bound: bound.into(), configurations, clauses }))
 }
@@ -92,8 +94,9 @@ pub fn if_contained(
 ) -> Result<Option<Invariant>, Stop> {
     let (left, right) = (indexed(machines[0], symbols, meter)?, indexed(machines[1], symbols, meter)?);
     let holds = unmatched_run(&left, DelayFollower::new(&right, delay), meter)?.is_none();
-    let (follower, describe) =
-        (DelayFollower::new(&right, delay), |own: &DelayFollower, _, bits| Some(own.describe(bits)));
+    let (follower, describe) = (DelayFollower::new(&right, delay), |follower: &DelayFollower, _, bits| {
+        Some(follower.describe(bits))
+    });
     holds.then(|| written(&left, follower, Alignment::Input, delay.into(), describe, meter)).transpose()
 }
 
@@ -189,10 +192,10 @@ fn in_checkers_order(arcs: impl Iterator<Item = Step>, next: Vec<u32>) -> Vec<u3
 /// The machines of a direction, with the weight of each arc.
 fn with_weights(pair: &Pair, side: Side, meter: &mut Meter) -> Result<[(Indexed, Vec<f32>); 2], Stop> {
     let (machines, sources) = (pair.direction(side), side.first(pair.sources.each_ref()));
-    let [left, right] = [0, 1].map(|own| {
-        let (machine, source) = (indexed(machines[own], pair.symbols.id_limit(), meter)?, sources[own]);
+    let [left, right] = [0, 1].map(|which| {
+        let (machine, source) = (indexed(machines[which], pair.symbols.id_limit(), meter)?, sources[which]);
         // The image under a resynchronizer has other states than its source, and no weights.
-        if pair.has_images() {
+        if pair.images.is_some() {
             let weights = vec![0.0; machine.machine.graph.arcs().len()];
             return Ok((machine, weights));
         }

@@ -11,10 +11,11 @@ mod tests;
 mod transducers;
 mod twoway;
 
-use resync_checker::family::Runs;
+use resync_checker::counters::family::Runs;
+use resync_checker::fingerprint::fingerprint;
 use resync_checker::flaw::{Checked, Flaw};
 use resync_checker::format::{self, Certificate, Claim, Precision, Proof, Within};
-use resync_checker::forms::fingerprint;
+use resync_checker::rules::Rule;
 use resync_checker::verification::{self, Verification};
 use resync_encodings::{Dump, Encoding, Network};
 use resync_engine::budget::Budget;
@@ -131,36 +132,40 @@ fn unchecked(why: &str) -> Proof {
 fn unproved(flaw: Flaw) -> Proof {
     let why = match flaw {
         Flaw::Stopped(stop) => stop.summary(),
-        Flaw::Invalid(why) => why,
         Flaw::Unprepared(ref error) => &error.message,
-        Flaw::MachineCount(_) | Flaw::OtherMachine(_) | Flaw::WrongKind => {
+        Flaw::MachineCount(_) | Flaw::OtherMachine(_) | Flaw::Broken(Rule::WrongKind) => {
             "it is not the answer to this question"
         }
+        Flaw::Broken(rule) => rule.message(),
     };
     unchecked(&format!("the answer, for which no proof could be written down ({why})"))
 }
 
 impl Issuer<'_> {
-    /// The first result of `attempt` at one of `precisions`; `None` if it takes more than so many `steps`.
+    /// The first result of `attempt` at one of `precisions`; `None` if it takes more than so many `steps`, or a
+    /// finer precision than the checker follows.
     fn refining<T>(
         &mut self,
         precisions: impl Iterator<Item = coarse::Precision>,
         steps: u64,
         attempt: impl Fn(Precision, &mut Context) -> Checked<Option<T>>,
     ) -> Checked<Option<T>> {
-        self.within(steps, |context| {
+        let first = |context: &mut Context| {
             precisions
                 .map(|coarse::Precision { threshold, modulus }| Precision { threshold, modulus })
                 .find_map(|precision| attempt(precision, context).transpose())
                 .transpose()
-        })
-        .map(Option::flatten)
+        };
+        match self.within(steps, first) {
+            Err(Flaw::Broken(Rule::PrecisionOutOfRange)) => Ok(None),
+            found => found.map(Option::flatten),
+        }
     }
 
-    /// `None` if `work` takes more than so many `steps`, or is more than the checker can do.
+    /// `None` if `work` takes more than so many `steps`.
     fn within<T>(&mut self, steps: u64, work: impl FnOnce(&mut Context) -> Checked<T>) -> Checked<Option<T>> {
         match self.context.with_slice(steps, work) {
-            Err(Flaw::Stopped(Stop::Slice) | Flaw::Invalid(_)) => Ok(None),
+            Err(Flaw::Stopped(Stop::Slice)) => Ok(None),
             result => result.map(Some),
         }
     }

@@ -2,10 +2,10 @@
 
 use std::iter;
 
-use resync_checker::family::Runs;
+use resync_checker::counters::family::Runs;
 use resync_checker::flaw::Checked;
 use resync_checker::format::{Graph, Part, Proof, Question, Within};
-use resync_checker::transducers::Pair;
+use resync_checker::transducers::pair::Pair;
 use resync_checker::verification::Checker;
 use resync_encodings::Encoding;
 use resync_engine::comparison::sampling::are_few;
@@ -53,10 +53,11 @@ pub(super) fn representatives(
     let ties =
         iter::zip(Side::BOTH, methods).map(|(side, method)| (universe.ties[side.other() as usize], method));
     // The checker does not know that a few letters are enough wherever the containing machine is functional.
-    let mut needed =
-        ties.filter(|own| own.0.finite).map(|(ties, method)| method.enough_representatives(ties, true));
+    let mut needed = ties
+        .filter(|direction| direction.0.finite)
+        .map(|(ties, method)| method.enough_representatives(ties, true));
     needed
-        .try_fold(taken, |most, own| Some(most.max(own?)))
+        .try_fold(taken, |most, count| Some(most.max(count?)))
         .or((!are_few(&universe.sampled)).then_some(taken))
 }
 
@@ -170,8 +171,8 @@ impl<'a> Issuer<'a> {
     }
 
     /// Leaves the search to the checker, if that can do it in fair time.
-    fn exploration(&mut self, pair: &Pair, side: Side, own: Option<Regular>) -> Checked<Proof> {
-        let proof = Proof::Exploration(own);
+    fn exploration(&mut self, pair: &Pair, side: Side, translated: Option<Regular>) -> Checked<Proof> {
+        let proof = Proof::Exploration(translated);
         let explore =
             |context: &mut Context| Checker::new(context).containment(pair, side, Within::Any, &proof);
         Ok(match self.within(STEPS_FOR_AN_EXTRA, explore)? {
@@ -202,10 +203,10 @@ impl<'a> Issuer<'a> {
 
 /// The checker follows 1-bounded resynchronizers only; `None` if `regular` is one.
 fn translation(regular: &Regular, context: &mut Context) -> Result<Option<Regular>, Stop> {
-    let own = OwnLetters::of(regular)?;
-    match boundedness(regular, &own, context)? {
+    let letters = OwnLetters::of(regular)?;
+    match boundedness(regular, &letters, context)? {
         Boundedness::Bounded(..=1) => Ok(None),
-        _ => one_bounded(regular, &own, context).map(Some),
+        _ => one_bounded(regular, &letters, context).map(Some),
     }
 }
 

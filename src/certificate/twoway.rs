@@ -2,14 +2,15 @@
 
 use std::iter;
 
-use resync_checker::counters::as_parikh;
-use resync_checker::counting::{misses_zero, stays_near};
-use resync_checker::crossings::Crossings;
-use resync_checker::displacement::displaced;
+use resync_checker::counters::parikh::as_parikh;
+use resync_checker::counters::precision::{misses_zero, stays_near};
 use resync_checker::flaw::{Checked, Flaw};
 use resync_checker::format::{Precision, Proof, Question, Within};
-use resync_checker::traces::traces;
-use resync_checker::transducers::Pair;
+use resync_checker::rules::Rule;
+use resync_checker::transducers::pair::Pair;
+use resync_checker::twoway::crossings::Crossings;
+use resync_checker::twoway::displacement::displaced;
+use resync_checker::twoway::traces::traces;
 use resync_checker::verification::Checker;
 use resync_encodings::Encoding;
 use resync_engine::context::Context;
@@ -38,7 +39,7 @@ impl Issuer<'_> {
             for cells in (1..=MOST_CELLS_DISPLACED).take_while(|&cells| u64::from(cells) <= bound) {
                 let ([left, right], symbols) =
                     match displaced(pair.direction(side), pair.symbols.id_limit(), cells, context) {
-                        Err(Flaw::Invalid(_)) => break,
+                        Err(Flaw::Broken(Rule::EndlessWriting)) => break,
                         machines => machines?,
                     };
                 if let Some(invariant) = invariants::if_contained([&left, &right], symbols, 0, context)? {
@@ -68,7 +69,9 @@ impl Issuer<'_> {
             let first_that_holds = |context: &mut Context| {
                 for proof in proofs {
                     match Checker::new(context).containment(pair, side, Within::Any, &proof) {
-                        Err(Flaw::Invalid(_)) => {}
+                        Err(Flaw::Broken(
+                            Rule::UnmatchedRun | Rule::EndlessWriting | Rule::RepeatedConfiguration,
+                        )) => {}
                         checked => return checked.map(|()| Some(proof)),
                     }
                 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use resync_checker::transducers::Pair;
+use resync_checker::transducers::pair::Pair;
 use resync_engine::search::labels::{LabelView, LabelWeights};
 use serde_json::{Value, json};
 
@@ -329,7 +329,7 @@ fn clauses_prove_only_what_is_true() {
     check(150, &OUTCOMES, (Oca::random(true), change()), |(oca, change)| {
         let machine = oca.machine();
         let Some(other) = near(&machine, change) else { return "no change" };
-        judged_under(Encoding::Pdr, |own| Query::bounded(own[0]), &[&machine], &[&other], true)
+        judged_under(Encoding::Pdr, |one| Query::bounded(one[0]), &[&machine], &[&other], true)
     });
 }
 
@@ -345,7 +345,7 @@ fn certificates_of_intersections_prove_only_what_is_true() {
                 serde_json::from_str(&machine.write(Format::Json, &budget()).unwrap()).unwrap();
             let leaves = places(&json, "")
                 .into_iter()
-                .filter(|own| own.starts_with("/words") || own.starts_with("/constraints/"));
+                .filter(|pointer| pointer.starts_with("/words") || pointer.starts_with("/constraints/"));
             let value = json.pointer_mut(place.get::<String>(&leaves.collect::<Vec<_>>())).unwrap();
             *value = match value.take() {
                 Value::Number(number) => json!(number.as_i64().unwrap() + way.get(&[-1, 1])),
@@ -356,7 +356,7 @@ fn certificates_of_intersections_prove_only_what_is_true() {
             let Ok(other) = Machine::read(json.to_string().as_bytes(), "near", &budget()) else {
                 return "no change";
             };
-            judged(|own| Query::nonempty(own[0]), &[&machine], &[&other], false)
+            judged(|one| Query::nonempty(one[0]), &[&machine], &[&other], false)
         },
     );
 }

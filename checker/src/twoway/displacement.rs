@@ -6,10 +6,10 @@
 use resync_machines::limits::{Meter, Stop, id};
 
 use crate::flaw::{Checked, require};
-use crate::forms::{Arc, END, Letters, NONE};
+use crate::rules::Rule;
 use crate::search::Set;
-use crate::traces::traces;
-use crate::transducers::is_real_time;
+use crate::transducers::letters::{Arc, END, Letters, NONE};
+use crate::twoway::traces::traces;
 
 /// A state, the idle steps taken in the sink, and the letters held back with their ages.
 type Node = (u32, u32, Vec<(u32, u64)>);
@@ -28,8 +28,8 @@ fn postponed(
         Letters { arcs: vec![Vec::new()], initial: (1..=id(nodes.len())?).collect(), ..Letters::default() };
     while let Some((state, idled, held)) = nodes.get_index(result.arcs.len() - 1).cloned() {
         let mut next: Vec<(u32, u32, Node)> = Vec::new();
-        let own = machine.arcs[state as usize].iter();
-        let moves = own.map(|arc| {
+        let leaving = machine.arcs[state as usize].iter();
+        let moves = leaving.map(|arc| {
             if arc.to == machine.sink { (NONE, NONE, arc.to, 0) } else { (arc.read, arc.write, arc.to, 0) }
         });
         let idling = (state == machine.sink && idled < cells).then(|| (idle, NONE, state, idled + 1));
@@ -37,7 +37,7 @@ fn postponed(
             let mut later: Vec<_> =
                 held.iter().map(|&(letter, age)| (letter, age + u64::from(read != NONE))).collect();
             later.extend((write != NONE).then_some((write, 0)));
-            next.extend(later.iter().all(|own| own.1 <= waits[1]).then_some((
+            next.extend(later.iter().all(|waiting| waiting.1 <= waits[1]).then_some((
                 read,
                 NONE,
                 (to, idled, later),
@@ -65,10 +65,7 @@ pub fn displaced(
     meter: &mut Meter,
 ) -> Checked<([Letters; 2], usize)> {
     let ([left, right], symbols) = traces(machines, symbols, meter)?;
-    require(
-        is_real_time(&left, meter)? && is_real_time(&right, meter)?,
-        "a machine can write without end in one cell",
-    )?;
+    require(left.is_real_time(meter)? && right.is_real_time(meter)?, Rule::EndlessWriting)?;
     let (idle, steps) = (id(symbols)?, u64::from(cells));
     let machines = [
         postponed(&left, [steps; 2], cells, idle, meter)?,

@@ -11,11 +11,11 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 use resync_machines::limits::{Meter, Stop};
 
-use crate::crossings::{Crossings, Visit};
 use crate::flaw::{Checked, require};
-use crate::forms::Letters;
+use crate::rules::Rule;
 use crate::search::{Set, reach};
-use crate::transducers::is_real_time;
+use crate::transducers::letters::Letters;
+use crate::twoway::crossings::{Crossings, Visit};
 use crate::verification::Checker;
 
 /// So many of the words of a visit are tried, where they are infinitely many.
@@ -86,8 +86,8 @@ impl Step<'_> {
         let renamed = |(_, _, new, _): Point| {
             let names: Set<_> = sources(&new).collect();
             let mark = |mark| match mark {
-                Mark::Letter(letter, own) => {
-                    Mark::Letter(letter, (own.0, names.get_index_of(&own).unwrap_or(0)))
+                Mark::Letter(letter, source) => {
+                    Mark::Letter(letter, (source.0, names.get_index_of(&source).unwrap_or(0)))
                 }
                 crossing => crossing,
             };
@@ -113,7 +113,7 @@ impl Step<'_> {
         };
         let must_cross = |&run: &usize| match now[run] {
             (_, Event::Cross(Zone::Before)) => self.old.get(*passed) == Some(&Mark::Crossing(run)),
-            own => own == (Zone::Cell, Event::Cross(Zone::Beyond)),
+            event => event == (Zone::Cell, Event::Cross(Zone::Beyond)),
         };
         if let Some(run) = (0..2).find(must_cross) {
             return vec![crossed(run)];
@@ -128,16 +128,16 @@ impl Step<'_> {
         } else {
             None
         };
-        let [own, other] = now.map(|(zone, event)| match (zone, event) {
+        let [ours, other] = now.map(|(zone, event)| match (zone, event) {
             (Zone::Cell, Event::Write(letter)) => Some(letter),
             (Zone::Before, _) => old.map(|old| old.0),
             _ => None,
         });
-        let zones = now.map(|own| own.0);
+        let zones = now.map(|event| event.0);
         let passed = passed + usize::from(zones.contains(&Zone::Before));
         let done = [0, 1].map(|run| done[run] + usize::from(zones[run] == Zone::Cell));
         let unused = self.old.len() + new.len();
-        let (letter, choices) = match (zones, own, other, old) {
+        let (letter, choices) = match (zones, ours, other, old) {
             ([Zone::Before, Zone::Beyond] | [Zone::Beyond, Zone::Before], .., Some((letter, source))) => {
                 (letter, vec![source])
             }
@@ -146,7 +146,7 @@ impl Step<'_> {
                 let open = sources(self.old).chain(sources(new)).filter(|source| source.0);
                 (letter, open.chain([(true, unused)]).unique().collect())
             }
-            (_, Some(own), Some(other), _) if own == other && zones != [Zone::Before; 2] => {
+            (_, Some(ours), Some(other), _) if ours == other && zones != [Zone::Before; 2] => {
                 let name = old.filter(|_| zones[0] == Zone::Before).map(|(_, source)| source.1);
                 return vec![(passed, done, new.clone(), found.iter().copied().chain(name).collect())];
             }
@@ -154,7 +154,7 @@ impl Step<'_> {
         };
         let with_source = |source: (bool, usize)| {
             let new = [&new[..], &[Mark::Letter(letter, source)]].concat();
-            let alike = sources(&new).filter(|own| own.0 == source.0).counts();
+            let alike = sources(&new).filter(|other| other.0 == source.0).counts();
             let is_near = alike.len() as u64 <= self.widths[usize::from(source.0)]
                 && alike[&source] <= self.most_letters;
             is_near.then(|| (passed, done, new, found.clone()))
@@ -167,10 +167,10 @@ impl Checker<'_, '_> {
     /// `widths` bound the sources that move a letter across a cut to the right, and to the left.
     pub(crate) fn interleaving(&mut self, [left, right]: [&Letters; 2], widths: [u64; 2]) -> Checked {
         let (left, right) = (left.with_plain_origins(self.meter)?, right.with_plain_origins(self.meter)?);
-        require(is_real_time(&left, self.meter)?, "the contained machine can write without end in one cell")?;
-        let words = if is_real_time(&right, self.meter)? { usize::MAX } else { WORDS_TRIED };
+        require(left.is_real_time(self.meter)?, Rule::EndlessWriting)?;
+        let words = if right.is_real_time(self.meter)? { usize::MAX } else { WORDS_TRIED };
         let left = Crossings::with_words(&left, true, usize::MAX, self.meter)?;
-        require(!left.has_loops, "a run of the contained machine can repeat a configuration")?;
+        require(!left.has_loops, Rule::RepeatedConfiguration)?;
         let right = Crossings::with_words(&right, false, words, self.meter)?;
         let letters = |visits: &[Visit]| visits.iter().map(|visit| visit.word.len()).sum();
         let most_letters = right.rows.iter().flatten().map(|arc| letters(&arc.1)).max().unwrap_or(0);
@@ -184,10 +184,7 @@ impl Checker<'_, '_> {
             let has_matched = |&follower: &usize| {
                 followers[follower].0 == 1 && sources(&followers[follower].1).next().is_none()
             };
-            require(
-                state != 1 || set.iter().any(has_matched),
-                "a run of the contained machine is not matched",
-            )?;
+            require(state != 1 || set.iter().any(has_matched), Rule::UnmatchedRun)?;
             self.meter.tick(seen[state].len() * (1 + set.len() / 4))?;
             if seen[state].iter().any(|known| known.is_subset(&set)) {
                 continue;

@@ -10,8 +10,9 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use resync_machines::limits::Meter;
 
-use crate::flaw::{Checked, Flaw, item, require};
+use crate::flaw::{Checked, item, require};
 use crate::format::Inference;
+use crate::rules::Rule;
 
 #[derive(Clone)]
 pub enum Formula {
@@ -51,14 +52,14 @@ struct Part<'f> {
 
 /// Numbers `formula` and then its parts.
 fn number<'f>(formula: &'f Formula, alternative: Option<usize>, parts: &mut Vec<Part<'f>>) -> usize {
-    let own = parts.len();
+    let index = parts.len();
     parts.push(Part { formula, alternative, inner: Vec::new() });
-    parts[own].inner = match formula {
+    parts[index].inner = match formula {
         Formula::Row { .. } => Vec::new(),
         Formula::All(inner) => inner.iter().map(|inner| number(inner, alternative, parts)).collect(),
         Formula::Any(inner) => inner.iter().map(|inner| number(inner, Some(parts.len()), parts)).collect(),
     };
-    own
+    index
 }
 
 /// The first variables are `integers`, and the others are not negative.
@@ -75,10 +76,10 @@ pub fn refutes(proof: &[Inference], formulas: &[Formula], integers: usize, meter
                 for &(number, multiple) in multiples {
                     let part = item(&parts, number)?;
                     let Formula::Row { terms, constant, is_equation } = part.formula else {
-                        return Err(Flaw::WrongKind);
+                        return Err(Rule::WrongKind.into());
                     };
                     meter.tick(8 + 4 * terms.len())?;
-                    require(*is_equation || multiple >= 0, "it turns an inequality around")?;
+                    require(*is_equation || multiple >= 0, Rule::NegativeMultiple)?;
                     terms.iter().for_each(|&(variable, factor)| {
                         *factors.entry(variable).or_default() += BigInt::from(factor) * multiple
                     });
@@ -88,16 +89,13 @@ pub fn refutes(proof: &[Inference], formulas: &[Formula], integers: usize, meter
                 let cannot_gain = |(&variable, factor): (&usize, &BigInt)| {
                     *factor == BigInt::ZERO || variable >= integers && *factor < BigInt::ZERO
                 };
-                require(
-                    total < BigInt::ZERO && factors.iter().all(cannot_gain),
-                    "a sum of its rows is no absurdity",
-                )?;
+                require(total < BigInt::ZERO && factors.iter().all(cannot_gain), Rule::NoAbsurdity)?;
             }
             Inference::Cases(number, earlier) => {
                 let part = item(&parts, *number)?;
                 require(
                     matches!(part.formula, Formula::Any(_)) && earlier.len() == part.inner.len(),
-                    "it misses a case",
+                    Rule::MissingCase,
                 )?;
                 for (&alternative, &lemma) in part.inner.iter().zip(earlier) {
                     meter.tick(8 + item(&lemmas, lemma)?.len())?;
@@ -108,5 +106,5 @@ pub fn refutes(proof: &[Inference], formulas: &[Formula], integers: usize, meter
         }
         lemmas.push(needs);
     }
-    require(lemmas.last().is_some_and(BTreeSet::is_empty), "its last lemma rests on an assumption")
+    require(lemmas.last().is_some_and(BTreeSet::is_empty), Rule::OpenAssumption)
 }

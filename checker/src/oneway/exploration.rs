@@ -10,9 +10,10 @@ use std::collections::BTreeSet;
 use itertools::{Itertools, iproduct};
 
 use crate::flaw::{Checked, require};
-use crate::forms::{END, Letters, NONE, START};
-use crate::patterns::{FREE, Patterns, Typed};
+use crate::oneway::patterns::{FREE, Patterns, Typed};
+use crate::rules::Rule;
 use crate::search::reach;
+use crate::transducers::letters::{END, Letters, NONE, START};
 use crate::verification::Checker;
 
 /// A step of a link has the cube of this.
@@ -109,7 +110,7 @@ impl Checker<'_, '_> {
         while let Some((state, set)) = open.pop_front() {
             require(
                 state != left.sink || set.iter().any(|follower| explorer.accepts(follower)),
-                "a run of the contained machine is not matched",
+                Rule::UnmatchedRun,
             )?;
             self.meter.tick(seen[state as usize].len() * (1 + set.len()))?;
             if seen[state as usize].iter().any(|known| known.is_subset(&set)) {
@@ -168,7 +169,7 @@ impl Checker<'_, '_> {
             (last, seen, differ) == (END, [true; 3], true)
                 && [ipar, one, other].iter().all(|&state| patterns.is_final(state))
         };
-        require(!reach(starts, next, self.meter)?.iter().any(has_two), "the resynchronizer is not 1-bounded")
+        require(!reach(starts, next, self.meter)?.iter().any(has_two), Rule::NotOneBounded)
     }
 }
 

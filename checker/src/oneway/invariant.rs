@@ -16,9 +16,10 @@ use resync_machines::limits::Meter;
 
 use crate::flaw::{Checked, item, require};
 use crate::format::{Alignment, Configuration, Invariant, Queue};
-use crate::forms::{Arc, Letters, NONE};
+use crate::rules::Rule;
+use crate::transducers::letters::{Arc, Letters, NONE};
+use crate::transducers::weights::{Weighing, Weights};
 use crate::verification::Checker;
-use crate::weights::{Weighing, Weights};
 
 /// A configuration with its excess of weight.
 type Member<'a> = (&'a Configuration, Amount);
@@ -55,7 +56,7 @@ pub(crate) fn are_well_formed(configurations: &[Configuration], right: &Letters)
         item(&right.arcs, *state)?;
         require(
             [input, output].iter().all(|queue| lead(queue).unsigned_abs() == queue.len() as u64),
-            "a queue has letters of both machines",
+            Rule::MixedQueue,
         )
     })
 }
@@ -70,21 +71,21 @@ impl Checker<'_, '_> {
         let transformed = aligned(machines, invariant.alignment, self.meter)?;
         let [left, right] = transformed.as_ref().map_or(machines, |both| both.each_ref());
         let Invariant { configurations, excesses, initial, entries, .. } = invariant;
-        require(excesses.iter().all(|&(_, shift)| shift < 64), "an excess is too large")?;
-        let excess =
-            |number: u32| excesses.get(number as usize).map_or(0, |&(own, shift)| Amount::from(own) << shift);
+        require(excesses.iter().all(|&(_, shift)| shift < 64), Rule::ExcessTooLarge)?;
+        let excess = |number: u32| {
+            excesses.get(number as usize).map_or(0, |&(mantissa, shift)| Amount::from(mantissa) << shift)
+        };
         let members = |set: &[u32]| {
             set.iter()
                 .map(|&number| Ok((item(configurations, number)?, excess(number))))
                 .collect::<Checked<Vec<Member>>>()
         };
         let entry = |number: u32, state: u32| {
-            let (own, set, _) = item(entries, number)?;
-            require(*own == state, "an entry of its invariant is for another state")
-                .and_then(|()| members(set))
+            let (owner, set, _) = item(entries, number)?;
+            require(*owner == state, Rule::EntryOfAnotherState).and_then(|()| members(set))
         };
         are_well_formed(configurations, right)?;
-        require(initial.len() == left.initial.len(), "its invariant misses an initial state")?;
+        require(initial.len() == left.initial.len(), Rule::MissingInitialState)?;
         for (&number, &state) in initial.iter().zip(&left.initial) {
             let is_initial = |&((state, input, output), excess): &Member| {
                 right.initial.binary_search(state).is_ok()
@@ -92,19 +93,16 @@ impl Checker<'_, '_> {
                     && output.is_empty()
                     && excess >= 0
             };
-            require(
-                entry(number, state)?.iter().all(is_initial),
-                "its invariant does not hold at the start",
-            )?;
+            require(entry(number, state)?.iter().all(is_initial), Rule::FalseAtTheStart)?;
         }
         let finished = (right.sink, Vec::new(), Vec::new());
         for (state, set, next) in entries {
             let (arcs, set) = (item(&left.arcs, *state)?, members(set)?);
             require(
-                *state != left.sink || set.iter().any(|&(own, excess)| *own == finished && excess <= 0),
-                "its invariant lets the right machine fail at the end",
+                *state != left.sink || set.iter().any(|&(member, excess)| *member == finished && excess <= 0),
+                Rule::FailsAtTheEnd,
             )?;
-            require(next.len() == arcs.len(), "its invariant misses an arc")?;
+            require(next.len() == arcs.len(), Rule::MissingStep)?;
             for (&arc, &number) in arcs.iter().zip(next) {
                 let missing = self.out_of_reach(
                     (right, weighing.weights[1]),
@@ -113,7 +111,7 @@ impl Checker<'_, '_> {
                     (arc, weighing.allowance(*state, arc)),
                     entry(number, arc.to)?,
                 )?;
-                require(missing.is_empty(), "an arc leaves its invariant")?;
+                require(missing.is_empty(), Rule::NotInductive)?;
             }
         }
         Ok(())
@@ -149,9 +147,9 @@ impl Checker<'_, '_> {
             wanted.into_iter().sorted_by_key(|member| Reverse(member.1)).collect();
         let mut open = VecDeque::new();
         while !missing.is_empty() {
-            for (own, excess) in found.drain(..) {
-                if reached.get(&own).is_none_or(|&known| excess < known) {
-                    open.push_back(reached.insert_full(own, excess).0);
+            for (point, excess) in found.drain(..) {
+                if reached.get(&point).is_none_or(|&known| excess < known) {
+                    open.push_back(reached.insert_full(point, excess).0);
                 }
             }
             let Some(((configuration @ (state, input, output), is_due), &excess)) =

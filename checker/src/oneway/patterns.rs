@@ -6,8 +6,8 @@ use resync_machines::alphabet::symbol::Symbols;
 use resync_machines::kinds::regular::{NamedNfa, Regular};
 use resync_machines::limits::{Meter, Stop};
 
-use crate::forms::{END, START};
 use crate::search::Set;
+use crate::transducers::letters::{END, START};
 
 /// A letter or a marker, and a parameter.
 pub type Typed = (u32, u32);
@@ -18,7 +18,7 @@ pub struct Pattern([Option<u32>; 2]);
 
 impl Pattern {
     pub fn fits(self, (letter, param): Typed) -> bool {
-        self.0[0].is_none_or(|own| own == letter) && self.0[1].is_none_or(|own| own == param)
+        self.0[0].is_none_or(|wanted| wanted == letter) && self.0[1].is_none_or(|wanted| wanted == param)
     }
 }
 
@@ -108,7 +108,7 @@ impl Patterns {
                 .into_iter()
                 .counts()
                 .into_iter()
-                .map(|(own, count)| (own.map(|field| field.is_some()), count));
+                .map(|(choice, count)| (choice.map(|field| field.is_some()), count));
             most = most.max(shapes.into_grouping_map().max().values().sum());
         }
         Ok(most)
@@ -134,7 +134,9 @@ impl Patterns {
     pub fn step(&self, state: u32, cell: Typed, [first, second]: [bool; 2]) -> Vec<u32> {
         let marks = 2 * u32::from(first) + u32::from(second);
         let arcs = self.states[state as usize].1.iter();
-        arcs.filter(|arc| arc.0.fits(cell) && arc.1.is_none_or(|own| own == marks)).map(|arc| arc.2).collect()
+        arcs.filter(|arc| arc.0.fits(cell) && arc.1.is_none_or(|wanted| wanted == marks))
+            .map(|arc| arc.2)
+            .collect()
     }
 
     /// The states after `cells`, with the marks at `places`.

@@ -10,10 +10,11 @@ use resync_machines::limits::{Meter, Stop};
 
 use crate::flaw::{Checked, item, require};
 use crate::format::SameLabels;
-use crate::forms::{Arc, END, Letters, NONE};
+use crate::rules::Rule;
 use crate::search::reach;
+use crate::transducers::letters::{Arc, END, Letters, NONE};
+use crate::transducers::weights::Weights;
 use crate::verification::Checker;
-use crate::weights::Weights;
 
 fn is_epsilon(arc: &Arc) -> bool {
     (arc.read, arc.write) == (NONE, NONE)
@@ -94,38 +95,36 @@ impl Checker<'_, '_> {
         let [left, right] = [0, 1].map(|side| forms[side].as_ref().unwrap_or(machines[side]));
         sets.iter().flatten().try_for_each(|&state| item(&right.arcs, state).map(drop))?;
         let set_at = |entry: u32, state: u32| {
-            let (own, set, _) = item(entries, entry)?;
-            require(*own == state, "an entry of its invariant is for another state")
-                .and_then(|()| item(sets, *set))
+            let (owner, set, _) = item(entries, entry)?;
+            require(*owner == state, Rule::EntryOfAnotherState).and_then(|()| item(sets, *set))
         };
-        require(initial.len() == left.initial.len(), "its invariant misses an initial state")?;
+        require(initial.len() == left.initial.len(), Rule::MissingInitialState)?;
         for (&entry, &state) in initial.iter().zip(&left.initial) {
             let set = set_at(entry, state)?;
             self.meter.tick(set.len())?;
             require(
-                set.iter().all(|own| right.initial.binary_search(own).is_ok()),
-                "its invariant does not hold at the start",
+                set.iter().all(|member| right.initial.binary_search(member).is_ok()),
+                Rule::FalseAtTheStart,
             )?;
         }
         for (state, set, next) in entries {
             let (arcs, set) = (item(&left.arcs, *state)?, item(sets, *set)?);
-            require(
-                *state != left.sink || set.contains(&right.sink),
-                "its invariant lets the right machine fail at the end",
-            )?;
-            require(next.len() == arcs.len(), "its invariant misses an arc")?;
+            require(*state != left.sink || set.contains(&right.sink), Rule::FailsAtTheEnd)?;
+            require(next.len() == arcs.len(), Rule::MissingStep)?;
             let mut next = next.iter();
             let label = |arc: &Arc| (arc.read, arc.write, weights[0].of(*state, *arc));
             for alike in arcs.chunk_by(|one, other| label(one) == label(other)) {
-                let answers = |&own| {
+                let answers = |&member| {
                     let heaviest = label(&alike[0]).2;
-                    right.with_label(own, &alike[0]).filter(move |&&arc| weights[1].of(own, arc) <= heaviest)
+                    right
+                        .with_label(member, &alike[0])
+                        .filter(move |&&arc| weights[1].of(member, arc) <= heaviest)
                 };
                 let reached: HashSet<u32> = set.iter().flat_map(answers).map(|arc| arc.to).collect();
                 for (arc, &entry) in alike.iter().zip(&mut next) {
                     let wanted = set_at(entry, arc.to)?;
                     self.meter.tick(2 + set.len() + wanted.len())?;
-                    require(wanted.iter().all(|own| reached.contains(own)), "an arc leaves its invariant")?;
+                    require(wanted.iter().all(|member| reached.contains(member)), Rule::NotInductive)?;
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! Does a machine have a given input and output, with origins near given ones?
+//! Checks a counterexample: one machine has its input, output and origins, and the other has none near them.
 //!
 //! A search runs through the machine's configurations on that input. Each letter that it writes is judged
 //! by its origin and its target, with whatever the kind of nearness has to remember.
@@ -7,15 +7,19 @@ use std::collections::BTreeMap;
 use std::hash::Hash;
 
 use itertools::iproduct;
+use resync_machines::terms::Side;
 
-use crate::flaw::Checked;
-use crate::forms::{END, Letters, NONE, START};
-use crate::patterns::{Patterns, Typed};
+use crate::flaw::{Checked, Flaw, item, require};
+use crate::format::{Graph, Within};
+use crate::oneway::patterns::{Patterns, Typed};
+use crate::rules::Rule;
 use crate::search::reach;
+use crate::transducers::letters::{END, Letters, NONE, START};
+use crate::transducers::pair::Pair;
 use crate::verification::Checker;
 
 #[derive(Clone, Copy)]
-pub enum Nearness<'a> {
+enum Nearness<'a> {
     Any,
     Delay(u64),
     Lag(u64),
@@ -26,7 +30,32 @@ pub enum Nearness<'a> {
 const NOWHERE: [usize; 2] = [usize::MAX; 2];
 
 impl Checker<'_, '_> {
-    pub(crate) fn has(
+    pub(crate) fn mismatch(&mut self, pair: &Pair, graph: &Graph, within: Within) -> Checked {
+        let (input, output, origins) = (pair.word(&graph.input)?, pair.word(&graph.output)?, &graph.origins);
+        require(
+            origins.len() == output.len() && origins.iter().all(|&origin| origin <= input.len() + 1),
+            Rule::OriginsOutOfRange,
+        )?;
+        let patterns = (within == Within::UpTo)
+            .then(|| Ok::<_, Flaw>(Patterns::new(pair.regular()?, &pair.symbols)))
+            .transpose()?;
+        let near = match (within, &patterns) {
+            (_, Some(patterns)) => Nearness::Regular(patterns),
+            (Within::Delay(bound), _) if pair.is_one_way() => Nearness::Delay(bound),
+            (Within::Lag(bound), _) if pair.is_one_way() => Nearness::Lag(bound),
+            (Within::Traversal(bound), _) => Nearness::Traversal(bound),
+            (Within::Any, _) => Nearness::Any,
+            _ => return Err(Rule::WrongKind.into()),
+        };
+        let side = *item(&Side::BOTH, graph.side)?;
+        let [owner, other] = pair.direction(side);
+        let mut has = |machine, near| self.has(machine, [&input, &output], origins, near);
+        require(has(owner, Nearness::Traversal(0))?, Rule::AbsentCounterexample)?;
+        require(has(&pair.machines[side.other()], Nearness::Any)? != graph.lacks_pair, Rule::WrongOnThePair)?;
+        require(graph.lacks_pair && pair.images.is_none() || !has(other, near)?, Rule::MatchedCounterexample)
+    }
+
+    fn has(
         &mut self,
         machine: &Letters,
         pair: [&[u32]; 2],
@@ -38,9 +67,9 @@ impl Checker<'_, '_> {
             let bound = usize::try_from(bound).unwrap_or(usize::MAX);
             let other =
                 |index: Option<usize>| index.and_then(|index| Some(place(index, *targets.get(index)?)));
-            let own = place(index, origin);
-            let is_near = other(index.checked_sub(bound)).is_none_or(|low| low <= own)
-                && other(index.checked_add(bound)).is_none_or(|high| own <= high);
+            let here = place(index, origin);
+            let is_near = other(index.checked_sub(bound)).is_none_or(|low| low <= here)
+                && other(index.checked_add(bound)).is_none_or(|high| here <= high);
             Vec::from_iter(is_near.then_some(()))
         };
         match near {

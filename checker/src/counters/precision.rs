@@ -6,6 +6,7 @@ use resync_machines::limits::Meter;
 
 use crate::flaw::{Checked, require};
 use crate::format::Precision;
+use crate::rules::Rule;
 use crate::search::reach;
 
 /// One step may land on at most so many exact values.
@@ -24,7 +25,7 @@ impl Precision {
     /// The counter may change by up to `step` at once.
     pub fn suits(self, step: i128) -> Checked {
         let landings = |modulus| step.min(2 * i128::from(self.threshold) + 1) / i128::from(modulus);
-        require(self.modulus > 0 && landings(self.modulus) <= MOST_LANDINGS, "its precision is out of range")
+        require(self.modulus > 0 && landings(self.modulus) <= MOST_LANDINGS, Rule::PrecisionOutOfRange)
     }
 
     pub fn after(self, value: Value, add: i128) -> Vec<Value> {

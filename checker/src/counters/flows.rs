@@ -9,12 +9,13 @@ use itertools::Itertools;
 use resync_machines::kinds::intersection::{ANY_LETTER, Constraint, Intersection, Member, Range, Term};
 use resync_machines::limits::Meter;
 
+use crate::counters::linear::Formula;
 use crate::flaw::{Checked, item, require};
 use crate::format::Tautology;
-use crate::linear::Formula;
+use crate::rules::Rule;
 use crate::search::{Set, components, reach};
 
-const SOURCE: usize = 0;
+pub const SOURCE: usize = 0;
 const GOAL: usize = 1;
 
 /// The transitions of an automaton that have the same ends and count alike.
@@ -25,18 +26,18 @@ struct Bundle<'a> {
     letters: Vec<Range>,
 }
 
-struct Edge {
-    from: usize,
-    to: usize,
+pub struct Edge {
+    pub from: usize,
+    pub to: usize,
     /// One for each automaton; none if the edge leaves the source or enters the goal.
     bundles: Vec<usize>,
-    variable: usize,
+    pub variable: usize,
 }
 
 pub struct Flows {
     pub formulas: Vec<Formula>,
     pub variables: usize,
-    graphs: Vec<Vec<Edge>>,
+    pub graphs: Vec<Vec<Edge>>,
 }
 
 fn formula_of(constraint: &Constraint, wanted: bool) -> Formula {
@@ -69,8 +70,8 @@ fn formula_of(constraint: &Constraint, wanted: bool) -> Formula {
 }
 
 /// The counters that no transition may change, since all changes have one sign, and `formulas` rule that sign out.
-fn forbidden(own: &Intersection, formulas: &[Formula]) -> BTreeSet<usize> {
-    let adds = own.transitions().flat_map(|transition| &transition.adds);
+fn forbidden(intersection: &Intersection, formulas: &[Formula]) -> BTreeSet<usize> {
+    let adds = intersection.transitions().flat_map(|transition| &transition.adds);
     let signs: BTreeSet<(usize, i128)> = adds.map(|&(counter, add)| (counter, add.signum().into())).collect();
     let (mut open, mut found) = (formulas.iter().collect_vec(), BTreeSet::new());
     while let Some(formula) = open.pop() {
@@ -94,12 +95,15 @@ fn forbidden(own: &Intersection, formulas: &[Formula]) -> BTreeSet<usize> {
 
 fn bundles<'a>(member: &'a Member, forbidden: &BTreeSet<usize>) -> Vec<Bundle<'a>> {
     let mut bundles = BTreeMap::<_, Vec<Range>>::new();
-    for own in member
+    for transition in member
         .transitions
         .iter()
-        .filter(|own| own.adds.iter().all(|add| add.1 == 0 || !forbidden.contains(&add.0)))
+        .filter(|transition| transition.adds.iter().all(|add| add.1 == 0 || !forbidden.contains(&add.0)))
     {
-        bundles.entry((own.from, own.to, own.adds.as_slice())).or_default().extend(&own.letters);
+        bundles
+            .entry((transition.from, transition.to, transition.adds.as_slice()))
+            .or_default()
+            .extend(&transition.letters);
     }
     bundles.into_iter().map(|((from, to, adds), letters)| Bundle { from, to, adds, letters }).collect()
 }
@@ -122,14 +126,14 @@ fn product(members: &[(&Member, &[Bundle])], meter: &mut Meter) -> Checked<Vec<E
     }
     let finals = members.iter().map(|(member, _)| member.finals.iter().collect::<Set<_>>()).collect_vec();
     let mut index = 0;
-    while let Some(own) = states.get_index(index).cloned() {
-        if finals.iter().zip(&own).all(|(finals, state)| finals.contains(&state)) {
+    while let Some(tuple) = states.get_index(index).cloned() {
+        if finals.iter().zip(&tuple).all(|(finals, state)| finals.contains(&state)) {
             add(index + 2, GOAL, Vec::new());
         }
         let mut ways = vec![(Vec::new(), vec![ANY_LETTER])];
-        for ((_, bundles), &state) in members.iter().zip(&own) {
-            let leaving = bundles.partition_point(|own| own.from < state)
-                ..bundles.partition_point(|own| own.from <= state);
+        for ((_, bundles), &state) in members.iter().zip(&tuple) {
+            let leaving = bundles.partition_point(|bundle| bundle.from < state)
+                ..bundles.partition_point(|bundle| bundle.from <= state);
             for ((taken, letters), next) in std::mem::take(&mut ways).iter().cartesian_product(leaving) {
                 meter.tick(8 + taken.len() + letters.len() * bundles[next].letters.len())?;
                 let letters = shared(letters, &bundles[next].letters);
@@ -167,16 +171,24 @@ fn entered_or_unused<'e>(
 
 impl Flows {
     /// A product is a group and some of its automata.
-    pub fn new(own: &Intersection, products: &[(usize, Vec<usize>)], meter: &mut Meter) -> Checked<Flows> {
-        let formulas = own.constraints.iter().map(|constraint| formula_of(constraint, true)).collect_vec();
-        let forbidden = forbidden(own, &formulas);
-        let mut flows =
-            Flows { formulas, variables: own.counters.len() + own.groups.len(), graphs: Vec::new() };
-        let named = own.transitions().flat_map(|transition| &transition.adds);
+    pub fn new(
+        intersection: &Intersection,
+        products: &[(usize, Vec<usize>)],
+        meter: &mut Meter,
+    ) -> Checked<Flows> {
+        let formulas =
+            intersection.constraints.iter().map(|constraint| formula_of(constraint, true)).collect_vec();
+        let forbidden = forbidden(intersection, &formulas);
+        let mut flows = Flows {
+            formulas,
+            variables: intersection.counters.len() + intersection.groups.len(),
+            graphs: Vec::new(),
+        };
+        let named = intersection.transitions().flat_map(|transition| &transition.adds);
         let mut totals: BTreeMap<_, _> = named.map(|add| (add.0, vec![(add.0, -1)])).collect();
         // For each automaton, its bundles and the number of its graph.
         let mut groups = Vec::new();
-        for (length, group) in (own.counters.len()..).zip(&own.groups) {
+        for (length, group) in (intersection.counters.len()..).zip(&intersection.groups) {
             let mut members = Vec::new();
             for member in group {
                 let bundles = bundles(member, &forbidden);
@@ -188,7 +200,7 @@ impl Flows {
                     });
                 }
                 flows.formulas.push(Formula::row(
-                    uses().map(|own| (own.1, 1)).chain([(length, -1)]),
+                    uses().map(|used| (used.1, 1)).chain([(length, -1)]),
                     0,
                     true,
                 ));
@@ -200,9 +212,9 @@ impl Flows {
         for (group, numbers) in products {
             let members: Vec<_> =
                 numbers.iter().map(|&number| item(item(&groups, *group)?, number)).try_collect()?;
-            require(!members.is_empty(), "it has a product of nothing")?;
+            require(!members.is_empty(), Rule::EmptyProduct)?;
             let graph = flows.add_graph(product(
-                &members.iter().map(|own| (own.0, own.1.as_slice())).collect_vec(),
+                &members.iter().map(|member| (member.0, member.1.as_slice())).collect_vec(),
                 meter,
             )?);
             for (place, member) in members.iter().enumerate() {
@@ -236,11 +248,11 @@ impl Flows {
         self.formulas
             .extend(balances.map(|(node, terms)| Formula::row(terms, (node == SOURCE).into(), true)));
         let component = components(nodes, edges.iter().map(|edge| (edge.from, edge.to)));
-        for (own, entering) in
-            edges.iter().into_group_map_by(|edge| component[edge.to]).into_iter().sorted_by_key(|own| own.0)
+        for (part, entering) in
+            edges.iter().into_group_map_by(|edge| component[edge.to]).into_iter().sorted_by_key(|part| part.0)
         {
-            if entering.iter().any(|edge| component[edge.from] == own) {
-                self.formulas.push(entered_or_unused(entering.into_iter(), |node| component[node] == own));
+            if entering.iter().any(|edge| component[edge.from] == part) {
+                self.formulas.push(entered_or_unused(entering.into_iter(), |node| component[node] == part));
             }
         }
         self.graphs.push(edges);
@@ -262,36 +274,12 @@ impl Flows {
             Tautology::Entered(graph, ref nodes) => {
                 let (edges, nodes) = (item(&self.graphs, graph)?, nodes.iter().collect::<Set<_>>());
                 meter.tick(edges.len())?;
-                require(!nodes.contains(&&SOURCE), "it asks that the source be entered")?;
+                require(!nodes.contains(&&SOURCE), Rule::EnteredSource)?;
                 entered_or_unused(edges.iter().filter(|edge| nodes.contains(&&edge.to)), |node| {
                     nodes.contains(&&node)
                 })
             }
         });
         Ok(())
-    }
-
-    /// For the engine: what rules out the parts of the flows at `point` that the source does not lead to.
-    pub fn islands(&self, point: &[i128], meter: &mut Meter) -> Checked<Vec<Tautology>> {
-        let mut found = Vec::new();
-        for (graph, edges) in self.graphs.iter().enumerate() {
-            let used = edges
-                .iter()
-                .filter(|edge| point[edge.variable] > 0)
-                .map(|edge| (edge.from, edge.to))
-                .into_group_map();
-            let from = |start: usize, meter: &mut Meter| {
-                reach([start], |node| used.get(node).cloned().unwrap_or_default(), meter)
-            };
-            let mut seen = from(SOURCE, meter)?;
-            for &node in used.keys().sorted() {
-                if !seen.contains(&node) {
-                    let island = from(node, meter)?;
-                    found.push(Tautology::Entered(graph, island.iter().copied().collect()));
-                    seen.extend(island);
-                }
-            }
-        }
-        Ok(found)
     }
 }

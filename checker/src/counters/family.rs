@@ -4,18 +4,17 @@
 //! there that makes progress and has no drift. Where potentials show that a strongly connected part drifts one
 //! way only, such a path keeps to the arcs that they make tight. No accepting run may meet one in every loop.
 
-use itertools::{Itertools, iproduct};
+use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::kinds::counter::{Oca, passes};
 use resync_machines::limits::Meter;
 
-use crate::counting::{Value, Weighted, ZERO, misses_zero};
+use crate::counters::precision::{Value, Weighted, ZERO, misses_zero};
 use crate::flaw::{Checked, Flaw, require};
 use crate::format::{Part, Precision};
-use crate::forms::{END, Letters, NONE};
+use crate::rules::Rule;
 use crate::search::{Set, components, reach};
-use crate::transducers::Pair;
-use crate::verification::Checker;
+use crate::transducers::letters::{END, NONE};
 
 const MOST_LOOPS: usize = 31;
 
@@ -39,31 +38,28 @@ pub struct Runs {
 }
 
 /// The members of a family on one tape, and last ⊣. A place is a part and an offset in it.
-struct Tape(Vec<(Vec<u32>, Option<usize>)>);
+pub(crate) struct Tape(Vec<(Vec<u32>, Option<usize>)>);
 
-type Place = (usize, usize);
+pub(crate) type Place = (usize, usize);
 
 #[derive(Clone, Copy)]
-struct Advance {
-    letter: u32,
-    to: Place,
-    inside: u32,
+pub(crate) struct Advance {
+    pub(crate) letter: u32,
+    pub(crate) to: Place,
+    pub(crate) inside: u32,
     /// The loop of which it ends a round.
-    completes: Option<usize>,
+    pub(crate) completes: Option<usize>,
 }
 
 impl Tape {
-    fn new(parts: &[Part], words: Vec<Vec<u32>>) -> Checked<Tape> {
-        require(
-            parts.iter().filter(|part| part.pump).count() <= MOST_LOOPS,
-            "its family has too many loops",
-        )?;
+    pub(crate) fn new(parts: &[Part], words: Vec<Vec<u32>>) -> Checked<Tape> {
+        require(parts.iter().filter(|part| part.pump).count() <= MOST_LOOPS, Rule::TooManyLoops)?;
         let mut loops = 0..;
         let numbers = parts.iter().map(|part| if part.pump { loops.next() } else { None });
         Ok(Tape(words.into_iter().zip(numbers).chain([(vec![END], None)]).collect()))
     }
 
-    fn empty_loops(&self) -> u32 {
+    pub(crate) fn empty_loops(&self) -> u32 {
         self.0
             .iter()
             .filter(|part| part.0.is_empty())
@@ -73,22 +69,22 @@ impl Tape {
     }
 
     /// The first place from this one that has a letter.
-    fn settled(&self, (part, offset): Place) -> Place {
+    pub(crate) fn settled(&self, (part, offset): Place) -> Place {
         let is_over = |&later: &usize| {
-            self.0.get(later).is_some_and(|own| own.0.len() <= if later == part { offset } else { 0 })
+            self.0.get(later).is_some_and(|piece| piece.0.len() <= if later == part { offset } else { 0 })
         };
         (part..)
             .find(|later| !is_over(later))
             .map_or((part, offset), |later| (later, if later == part { offset } else { 0 }))
     }
 
-    fn stay(&self, place: Place) -> Advance {
+    pub(crate) fn stay(&self, place: Place) -> Advance {
         let inside = self.0.get(place.0).and_then(|part| part.1).map_or(0, |number| 1 << number);
         Advance { letter: NONE, to: place, inside: inside | self.empty_loops(), completes: None }
     }
 
     /// The ways to pass a letter. From its start, a loop may be left.
-    fn advances(&self, place: Place) -> Vec<Advance> {
+    pub(crate) fn advances(&self, place: Place) -> Vec<Advance> {
         let (mut at, mut advances) = (place, Vec::new());
         while let Some((word, number)) = self.0.get(at.0) {
             let completes = number.filter(|_| at.1 + 1 == word.len());
@@ -108,13 +104,13 @@ impl Tape {
     }
 }
 
-fn step(inside: u32, progresses: bool, drift: i64, counts_for: Option<usize>) -> Move {
+pub(crate) fn step(inside: u32, progresses: bool, drift: i64, counts_for: Option<usize>) -> Move {
     Move { from: 0, to: 1, inside, progresses, drift, counts_for }
 }
 
 impl Runs {
     /// A move to `None` accepts.
-    fn new<N: Clone + Eq + std::hash::Hash>(
+    pub(crate) fn new<N: Clone + Eq + std::hash::Hash>(
         parts: &[Part],
         starts: Vec<N>,
         moves: impl Fn(&N) -> Vec<(Move, Option<N>)>,
@@ -138,44 +134,6 @@ impl Runs {
         Ok(Runs { nodes: nodes.len() + 2, loops: parts.iter().filter(|part| part.pump).count(), moves: all })
     }
 
-    /// The right machine walks the two tapes, each at its own alignment. It drifts by its rounds on the input
-    /// less those on the output.
-    pub fn of_transducer(pair: &Pair, parts: &[Part], meter: &mut Meter) -> Checked<Runs> {
-        let tape = |word: fn(&Part) -> &[String]| {
-            Tape::new(parts, parts.iter().map(|part| pair.word(word(part))).try_collect()?)
-        };
-        let (input, output, right) =
-            (tape(|part| &part.input)?, tape(|part| &part.output)?, pair.machines[1].synchronized(meter)?);
-        require(input.empty_loops() & output.empty_loops() == 0, "a loop of its family is empty")?;
-        let is_on_both = |number: &usize| (input.empty_loops() | output.empty_loops()) >> number & 1 == 0;
-        let moves = |&(state, read, written): &(u32, Place, Place)| {
-            let (stays, waits) = (input.stay(read), output.stay(written));
-            let ways = iproduct!(input.advances(read), [waits])
-                .chain(iproduct!([stays], output.advances(written)))
-                .chain([(stays, waits)]);
-            let mut moves = Vec::from_iter((state == right.sink).then(|| (step(0, false, 0, None), None)));
-            for (read, write) in ways {
-                let counts_for = read.completes.or(write.completes).filter(is_on_both);
-                let drift = counts_for.map_or(0, |_| if read.completes.is_some() { 1 } else { -1 });
-                let arcs = right.reading(state, read.letter).iter().filter(|arc| arc.write == write.letter);
-                let progresses = (read.letter, write.letter) != (NONE, NONE);
-                moves.extend(arcs.map(|arc| {
-                    (
-                        step(read.inside & write.inside, progresses, drift, counts_for),
-                        Some((arc.to, read.to, write.to)),
-                    )
-                }));
-            }
-            moves
-        };
-        let starts = right
-            .initial
-            .iter()
-            .map(|&state| (state, input.settled((0, 0)), output.settled((0, 0))))
-            .collect();
-        Runs::new(parts, starts, moves, meter)
-    }
-
     /// The drift is that of the counter.
     pub fn of_oca(oca: &Oca, parts: &[Part], precision: Precision, meter: &mut Meter) -> Checked<Runs> {
         precision.suits(oca.rules.iter().map(|rule| i128::from(rule.label.add).abs()).max().unwrap_or(0))?;
@@ -184,13 +142,9 @@ impl Runs {
         };
         let tape = Tape::new(
             parts,
-            parts
-                .iter()
-                .map(word)
-                .collect::<Option<_>>()
-                .ok_or(Flaw::Invalid("it has a letter outside the alphabet"))?,
+            parts.iter().map(word).collect::<Option<_>>().ok_or(Flaw::Broken(Rule::UnknownSymbol))?,
         )?;
-        require(tape.empty_loops() == 0, "a loop of its family is empty")?;
+        require(tape.empty_loops() == 0, Rule::EmptyLoop)?;
         let moves = |&(place, state, value): &(Place, _, Value)| {
             let mut moves = Vec::new();
             for advance in tape.advances(place).into_iter().chain([tape.stay(place)]) {
@@ -224,7 +178,7 @@ impl Runs {
 
     /// The nodes that may lie on a closed path in the loop `number` that progresses and has no drift.
     fn steady(&self, number: usize, potentials: &[i64]) -> Checked<Vec<bool>> {
-        require(potentials.len() == self.nodes, "its potentials do not fit the runs along the family")?;
+        require(potentials.len() == self.nodes, Rule::UnfitPotentials)?;
         let inside = self.moves.iter().filter(|step| step.inside >> number & 1 == 1).collect_vec();
         let part = components(self.nodes, inside.iter().map(|step| (step.from, step.to)));
         let inside = inside.into_iter().filter(|step| part[step.from] == part[step.to]).collect_vec();
@@ -252,7 +206,7 @@ impl Runs {
         precision: Precision,
         meter: &mut Meter,
     ) -> Checked<bool> {
-        require(potentials.len() == self.loops, "it lacks the potentials of a loop")?;
+        require(potentials.len() == self.loops, Rule::UnfitPotentials)?;
         let steady: Vec<_> = potentials
             .iter()
             .enumerate()
@@ -277,7 +231,7 @@ impl Runs {
             let weight = |step: &Move| {
                 counters
                     .iter()
-                    .map(|&own| if step.counts_for == Some(own) { step.drift.into() } else { 0 })
+                    .map(|&counter| if step.counts_for == Some(counter) { step.drift.into() } else { 0 })
                     .collect()
             };
             arcs.extend(
@@ -287,59 +241,5 @@ impl Runs {
             );
         }
         misses_zero(&arcs, counters.len(), precision, meter)
-    }
-}
-
-impl Checker<'_, '_> {
-    pub(crate) fn drifting_family(
-        &mut self,
-        pair: &Pair,
-        parts: &[Part],
-        precision: Precision,
-        potentials: &[Vec<i64>],
-    ) -> Checked {
-        let left = &pair.machines[0];
-        let mut states = left.initial.clone();
-        for part in parts {
-            let words = [pair.word(&part.input)?, pair.word(&part.output)?];
-            let after = self.after(left, &states, &words)?;
-            states = if part.pump {
-                // A loop starts where the part before it ends, or a round later.
-                let mut looping = Vec::new();
-                for state in states.into_iter().chain(after).unique() {
-                    looping.extend(self.after(left, &[state], &words)?.contains(&state).then_some(state));
-                }
-                looping
-            } else {
-                after
-            };
-        }
-        require(
-            self.after(left, &states, &[vec![END], vec![END]])?.contains(&left.sink),
-            "the left machine lacks its family",
-        )?;
-        let runs = Runs::of_transducer(pair, parts, self.meter)?;
-        require(
-            runs.are_unbounded(potentials, precision, self.meter)?,
-            "the right machine may keep near its family",
-        )
-    }
-
-    /// The states that a path with these two words leads to.
-    fn after(&mut self, machine: &Letters, states: &[u32], words: &[Vec<u32>; 2]) -> Checked<Vec<u32>> {
-        let passed = |tape: usize, at: usize, letter: u32| {
-            if letter == NONE { Some(at) } else { (words[tape].get(at) == Some(&letter)).then_some(at + 1) }
-        };
-        let next = |&(state, read, written): &(u32, usize, usize)| {
-            let arcs = machine.arcs[state as usize].iter();
-            arcs.filter_map(|arc| Some((arc.to, passed(0, read, arc.read)?, passed(1, written, arc.write)?)))
-                .collect()
-        };
-        let reached = reach(states.iter().map(|&state| (state, 0, 0)), next, self.meter)?;
-        Ok(reached
-            .into_iter()
-            .filter(|point| (point.1, point.2) == (words[0].len(), words[1].len()))
-            .map(|point| point.0)
-            .collect())
     }
 }

@@ -10,8 +10,10 @@ use resync_machines::limits::Stop;
 
 use crate::flaw::{Checked, require};
 use crate::format::{Graph, Within, digest};
-use crate::forms::{Arc, END, Letters, NONE, sorted_symbols, state_ranks};
-use crate::transducers::Pair;
+use crate::numbering::{sorted_symbols, state_ranks};
+use crate::rules::Rule;
+use crate::transducers::letters::{Arc, END, Letters, NONE};
+use crate::transducers::pair::Pair;
 use crate::verification::Checker;
 
 /// By the source of each arc of a [`Letters`]. An arc that is missing weighs nothing.
@@ -22,11 +24,16 @@ impl Weights {
     /// The weights of `transducer` must be apart from its long outputs.
     pub fn new(transducer: &Transducer, symbols: &Symbols) -> Weights {
         let (ranks, parts) = (state_ranks(transducer), &transducer.parts);
-        let letter =
-            |own: Symbol| symbols.find(parts.symbols.name(own)).filter(|_| own.is_letter()).unwrap_or(own).0;
+        let letter = |symbol: Symbol| {
+            symbols.find(parts.symbols.name(symbol)).filter(|_| symbol.is_letter()).unwrap_or(symbol).0
+        };
         let arc = |read, write, to| Arc { read, write, to, guess: None };
-        let arcs = transducer.graph.edges().filter_map(|(from, own)| {
-            Some((from, arc(letter(own.read), letter(own.write.short()?), ranks[own.to.index()]), own.weight))
+        let arcs = transducer.graph.edges().filter_map(|(from, edge)| {
+            Some((
+                from,
+                arc(letter(edge.read), letter(edge.write.short()?), ranks[edge.to.index()]),
+                edge.weight,
+            ))
         });
         let finals = parts.finals.iter().filter(|last| last.write == Output::EMPTY);
         let all = arcs.chain(finals.map(|last| (last.state, arc(END, END, ranks.len() as u32), last.weight)));
@@ -88,7 +95,7 @@ impl Checker<'_, '_> {
         let (mut changed, mut rounds) = (lightest.keys().copied().collect_vec(), 0);
         while !changed.is_empty() {
             rounds += 1;
-            require(rounds <= lightest.len(), "a cycle of negative weight leaves no lightest run")?;
+            require(rounds <= lightest.len(), Rule::NegativeCycle)?;
             for point @ (state, read, written) in
                 std::mem::take(&mut changed).into_iter().sorted_unstable().dedup()
             {
@@ -126,19 +133,16 @@ impl Checker<'_, '_> {
         let (input, output) = (pair.word(&graph.input)?, pair.word(&graph.output)?);
         let mut weight =
             |side: usize, output| self.lightest(&pair.machines[side], &pair.weights[side], &input, output);
-        let (own, other) = (weight(graph.side, Some(&output))?, weight(1 - graph.side, Some(&output))?);
-        require(own.is_some(), "its machine lacks the counterexample")?;
-        require(
-            other.is_none() == graph.lacks_pair,
-            "it is wrong on whether the other machine has the pair",
-        )?;
-        let mut standard = own;
+        let (shown, other) = (weight(graph.side, Some(&output))?, weight(1 - graph.side, Some(&output))?);
+        require(shown.is_some(), Rule::AbsentCounterexample)?;
+        require(other.is_none() == graph.lacks_pair, Rule::WrongOnThePair)?;
+        let mut standard = shown;
         if let Within::Best(_) = within {
             let least = weight(graph.side, None)?.map(|least| least + slack.of_pair(&input, &output));
-            require(own <= least, "the counterexample is no lightest output")?;
+            require(shown <= least, Rule::NotLightest)?;
             standard = other.map_or(Ok(None), |_| weight(1 - graph.side, None))?;
         }
         let is_heavier = |(other, standard)| other > standard + slack.of_pair(&input, &output);
-        require(other.zip(standard).is_none_or(is_heavier), "the other machine matches the counterexample")
+        require(other.zip(standard).is_none_or(is_heavier), Rule::MatchedCounterexample)
     }
 }

@@ -8,8 +8,8 @@ use std::collections::BTreeSet;
 use itertools::{Itertools, iproduct};
 use resync_machines::limits::{Meter, Stop, id};
 
-use crate::forms::{Arc, END, Letters, NONE, START};
 use crate::search::reach;
+use crate::transducers::letters::{Arc, END, Letters, NONE, START};
 
 impl Letters {
     pub(crate) fn reads_left(&self, state: u32) -> bool {
@@ -101,7 +101,7 @@ pub fn traces(
         }
         traces.initial = traces.initial.into_iter().sorted().dedup().collect();
         for (from, mut arc) in machine.edges() {
-            let own = &mut traces.arcs[from as usize];
+            let leaving = &mut traces.arcs[from as usize];
             let end = if [START, END].contains(&arc.read) {
                 machine.after_round_trips(arc.to, &letters, meter)?
             } else {
@@ -113,7 +113,7 @@ pub fn traces(
                 (arc.write, arc.to) = (END, end);
             }
             if arc.read == NONE || arc.to == machine.sink {
-                own.push(arc);
+                leaving.push(arc);
                 continue;
             }
             let key = (arc.read, machine.reads_left(from));
@@ -123,7 +123,7 @@ pub fn traces(
             {
                 meter.tick(2)?;
                 let fits = label.2 == arc.guess || side == 1 && arc.guess.is_none();
-                own.extend(fits.then_some(Arc { read: (symbols + number) as u32, guess: None, ..arc }));
+                leaving.extend(fits.then_some(Arc { read: (symbols + number) as u32, guess: None, ..arc }));
             }
         }
         traces.trimmed(meter)

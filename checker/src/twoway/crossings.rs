@@ -10,9 +10,9 @@ use hashbrown::HashMap;
 use itertools::{Itertools, iproduct};
 use resync_machines::limits::{Meter, Stop};
 
-use crate::counting::Weighted;
-use crate::forms::{END, Letters, NONE, START};
+use crate::counters::precision::Weighted;
 use crate::search::{Set, components, reach};
+use crate::transducers::letters::{END, Letters, NONE, START};
 
 /// The state that enters the cell of ⊢ from the left.
 const BEGIN: u32 = u32::MAX;
@@ -53,7 +53,7 @@ fn visits(
         let arcs = machine
             .reading(from, letter)
             .iter()
-            .filter(|arc| arc.guess.is_none_or(|own| letter > END && own == guess));
+            .filter(|arc| arc.guess.is_none_or(|needed| letter > END && needed == guess));
         arcs.map(|arc| (arc.write, arc.to, false, Vec::new())).collect()
     };
     let (mut seen, mut found) = (HashMap::<_, Set<Vec<u32>>>::new(), Vec::new());
@@ -83,7 +83,9 @@ fn visits(
 }
 
 fn paid(all: &Visits, state: u32, content: Content) -> &[Visit] {
-    all.get(&state).and_then(|own| own.iter().find(|entry| entry.0 == content)).map_or(&[], |entry| &entry.1)
+    all.get(&state)
+        .and_then(|entries| entries.iter().find(|entry| entry.0 == content))
+        .map_or(&[], |entry| &entry.1)
 }
 
 /// For each state that goes right, at least all in which the head may first come back, and the sink if it may not.
@@ -91,7 +93,7 @@ fn returns(all: &Visits, sink: u32, meter: &mut Meter) -> Result<HashMap<u32, BT
     let mut returns = HashMap::from([(sink, BTreeSet::from([sink]))]);
     let mut has_grown = true;
     while std::mem::take(&mut has_grown) {
-        for (&state, (content, _)) in all.iter().flat_map(|(state, own)| iproduct!([state], own)) {
+        for (&state, (content, _)) in all.iter().flat_map(|(state, entries)| iproduct!([state], entries)) {
             let exits = |&visitor: &u32| paid(all, visitor, *content);
             let back = |visitor: &u32| {
                 exits(visitor)
@@ -136,7 +138,7 @@ impl Crossings {
             .map(|(from, arc)| (from, arc.read))
             .chain([(BEGIN, START)])
             .dedup()
-            .filter(|own| own.1 != NONE)
+            .filter(|read| read.1 != NONE)
         {
             for &guess in guesses.iter().filter(|&&guess| guess == 0 || letter > END) {
                 all.entry(state)
@@ -150,8 +152,9 @@ impl Crossings {
         );
         let turns = machine.left_reading.iter().map(|&state| component[state as usize]).counts();
         let sizes = component.iter().counts();
-        let has_choice =
-            all.iter().any(|(&state, own)| state != BEGIN && own.iter().any(|entry| entry.1.len() > 1));
+        let has_choice = all
+            .iter()
+            .any(|(&state, entries)| state != BEGIN && entries.iter().any(|entry| entry.1.len() > 1));
         let most = 1 + usize::from(
             with_loops && has_choice && turns.iter().any(|(component, left)| sizes[component] > *left),
         );
@@ -174,7 +177,8 @@ impl Crossings {
                 for visit in paid(&all, visitor, content) {
                     meter.tick(16 * (1 + visits.len()))?;
                     let visits = [visits.as_slice(), std::slice::from_ref(visit)].concat();
-                    let has_room = |state: &&u32| after.iter().filter(|own| own == state).count() < most;
+                    let has_room =
+                        |state: &&u32| after.iter().filter(|crossed| crossed == state).count() < most;
                     if visit.leaves_to_the_left {
                         let next = before.get(used + 1).filter(|_| before[used] == visit.exit);
                         open.extend(next.map(|&next| (content, next, used + 2, after.clone(), visits)));
@@ -220,15 +224,15 @@ impl Crossings {
     fn beside<'a>(
         &'a self,
         other: &'a Crossings,
-        [own, theirs]: [usize; 2],
+        [ours, theirs]: [usize; 2],
     ) -> impl Iterator<Item = [&'a (u32, Vec<Visit>, usize); 2]> {
-        iproduct!(&self.rows[own], &other.rows[theirs])
+        iproduct!(&self.rows[ours], &other.rows[theirs])
             .filter(|(one, other)| one.0 == other.0)
             .map(<[_; 2]>::from)
     }
 
     pub fn has_domain_within(&self, other: &Crossings, meter: &mut Meter) -> Result<bool, Stop> {
-        let next = |(own, set): &(usize, BTreeSet<usize>)| {
+        let next = |(ours, set): &(usize, BTreeSet<usize>)| {
             let after = |letter| {
                 set.iter()
                     .flat_map(|&theirs| &other.rows[theirs])
@@ -236,11 +240,11 @@ impl Crossings {
                     .map(|arc| arc.2)
                     .collect()
             };
-            self.rows[*own].iter().map(|arc| (arc.2, after(arc.0))).collect()
+            self.rows[*ours].iter().map(|arc| (arc.2, after(arc.0))).collect()
         };
         Ok(reach([(0, BTreeSet::from([0]))], next, meter)?
             .iter()
-            .all(|(own, set)| *own != 1 || set.contains(&1)))
+            .all(|(ours, set)| *ours != 1 || set.contains(&1)))
     }
 
     /// Do all runs on one input visit each cell alike?

@@ -5,18 +5,15 @@ use std::hash::Hash;
 
 use hashbrown::HashMap;
 use itertools::Itertools;
-use resync_machines::automata::graph::State;
-use resync_machines::kinds::counter::Oca;
 
 use crate::flaw::{Checked, item, require};
 use crate::format::{Clauses, Configuration};
-use crate::forms::Letters;
-use crate::invariant::{aligned, are_well_formed};
+use crate::oneway::invariant::{aligned, are_well_formed};
+use crate::rules::Rule;
 use crate::search::Set;
+use crate::transducers::letters::Letters;
+use crate::transducers::weights::Weights;
 use crate::verification::Checker;
-use crate::weights::Weights;
-
-const AT_THE_START: &str = "its invariant does not hold at the start";
 
 impl Checker<'_, '_> {
     pub(crate) fn clauses(&mut self, machines: [&Letters; 2], proof: &Clauses) -> Checked {
@@ -34,50 +31,30 @@ impl Checker<'_, '_> {
         };
         for &state in &left.initial {
             let starts =
-                |clause: &Vec<&Configuration>| clause.iter().any(|own| is_idle_in(&right.initial, own));
-            require(at(state)?.iter().all(starts), AT_THE_START)?;
+                |clause: &Vec<&Configuration>| clause.iter().any(|member| is_idle_in(&right.initial, member));
+            require(at(state)?.iter().all(starts), Rule::FalseAtTheStart)?;
         }
         require(
-            at(left.sink)?.iter().any(|clause| clause.iter().all(|own| is_idle_in(&[right.sink], own))),
-            "its invariant lets the right machine fail at the end",
+            at(left.sink)?.iter().any(|clause| clause.iter().all(|member| is_idle_in(&[right.sink], member))),
+            Rule::FailsAtTheEnd,
         )?;
         let weightless = Weights::default();
         for (from, arc) in left.edges() {
             let after = at(arc.to)?;
             let wanted = after.iter().flatten().copied().unique().collect_vec();
-            self.keeps(&at(from)?, &after, |checker, &own| {
+            self.keeps(&at(from)?, &after, |checker, &member| {
                 let (pace, goals) =
                     ((proof.alignment, proof.bound), wanted.iter().map(|&goal| (goal, 0)).collect());
                 let missing =
-                    checker.out_of_reach((right, &weightless), pace, &[(own, 0)], (arc, 0), goals)?;
+                    checker.out_of_reach((right, &weightless), pace, &[(member, 0)], (arc, 0), goals)?;
                 Ok(wanted.iter().copied().filter(|goal| !missing.contains_key(goal)).collect())
             })?;
         }
         Ok(())
     }
 
-    pub(crate) fn capped_clauses(&mut self, oca: &Oca, cap: u64, clauses: &[Vec<(u32, u64)>]) -> Checked {
-        let clauses = clauses
-            .iter()
-            .map(|clause| clause.iter().map(|&(state, counter)| (State(state), counter)).collect_vec())
-            .collect_vec();
-        let start = self.capped(oca, cap, &oca.initial.iter().map(|&state| (state, 0)).collect(), None)?;
-        require(clauses.iter().all(|clause| clause.iter().any(|own| start.contains(own))), AT_THE_START)?;
-        require(
-            clauses
-                .iter()
-                .any(|clause| clause.iter().all(|&(state, counter)| oca.is_final(state, counter == 0))),
-            "its invariant does not make the automaton accept",
-        )?;
-        oca.symbols.letters().try_for_each(|letter| {
-            self.keeps(&clauses, &clauses, |checker, &own| {
-                checker.capped(oca, cap, &Set::from_iter([own]), Some(letter))
-            })
-        })
-    }
-
     /// Do the clauses `before` a step imply those `after` it?
-    fn keeps<T: Eq + Hash>(
+    pub(crate) fn keeps<T: Eq + Hash>(
         &mut self,
         before: &[Vec<T>],
         after: &[Vec<T>],
@@ -91,11 +68,11 @@ impl Checker<'_, '_> {
         }
         for clause in after {
             let leading: Set<&T> =
-                clause.iter().filter_map(|own| sources.get(own)).flatten().copied().collect();
+                clause.iter().filter_map(|member| sources.get(member)).flatten().copied().collect();
             self.meter.tick(4 + before.len() + leading.len())?;
             require(
                 before.iter().any(|known| known.iter().all(|member| leading.contains(member))),
-                "a step leaves its invariant",
+                Rule::NotInductive,
             )?;
         }
         Ok(())

@@ -13,8 +13,9 @@ use itertools::{Itertools, iproduct};
 use resync_machines::limits::{Meter, Stop};
 
 use crate::flaw::{Checked, require};
-use crate::forms::{Arc, END, Letters, NONE, START};
+use crate::rules::Rule;
 use crate::search::{Set, reach};
+use crate::transducers::letters::{Arc, END, Letters, NONE, START};
 use crate::verification::Checker;
 
 /// A letter or a marker, and its annotation.
@@ -43,7 +44,7 @@ fn arcs(machine: &Letters, (state, reads): Head, (letter, guess): Content) -> im
     machine
         .reading(state, if reads { letter } else { NONE })
         .iter()
-        .filter(move |arc| arc.guess.is_none_or(|own| own == guess))
+        .filter(move |arc| arc.guess.is_none_or(|needed| needed == guess))
 }
 
 /// All that `heads` reach in a cell without writing. `around` are the machine's tables on the left and on the right.
@@ -86,14 +87,14 @@ impl Side {
         while outer <= side.tables.len() {
             for &content in if outer == 0 { &marker[..] } else { contents } {
                 let mut table = Table::default();
-                for (own, machine) in machines.into_iter().enumerate() {
-                    let beyond = side.table(outer, own).unwrap_or(&nothing);
+                for (which, machine) in machines.into_iter().enumerate() {
+                    let beyond = side.table(outer, which).unwrap_or(&nothing);
                     let around = if is_left { [beyond, &nothing] } else { [&nothing, beyond] };
                     for entry in
                         (0..machine.arcs.len() as u32).filter(|&state| machine.reads_left(state) == is_left)
                     {
                         let heads = in_cell(machine, [(entry, true)], content, around, meter)?;
-                        table[own]
+                        table[which]
                             .extend(leaving(machine, &heads, !is_left).into_iter().map(|back| (entry, back)));
                     }
                 }
@@ -131,19 +132,20 @@ impl Checker<'_, '_> {
         while let Some((view @ (content, tables), head, others, way)) = points.get_index(done).cloned() {
             let around =
                 |machine| [0, 1].map(|side| sides[side].table(tables[side], machine).unwrap_or(&nothing));
-            let own = in_cell(machines[0], [head], content, around(0), self.meter)?;
+            let heads = in_cell(machines[0], [head], content, around(0), self.meter)?;
             let others = in_cell(machines[1], others, content, around(1), self.meter)?;
-            for arc in
-                own.iter().flat_map(|&head| arcs(machines[0], head, content)).filter(|arc| arc.write != NONE)
+            for arc in heads
+                .iter()
+                .flat_map(|&head| arcs(machines[0], head, content))
+                .filter(|arc| arc.write != NONE)
             {
                 self.meter.tick(8 + 2 * others.len())?;
                 let answers = others.iter().flat_map(|&head| arcs(machines[1], head, content));
-                let after: BTreeSet<Head> =
-                    answers.filter(|own| own.write == arc.write).map(|own| (own.to, false)).collect();
-                require(
-                    arc.write != END || !after.is_empty(),
-                    "a run of the contained machine is not matched",
-                )?;
+                let after: BTreeSet<Head> = answers
+                    .filter(|answer| answer.write == arc.write)
+                    .map(|answer| (answer.to, false))
+                    .collect();
+                require(arc.write != END || !after.is_empty(), Rule::UnmatchedRun)?;
                 points.extend((arc.write != END).then_some((view, (arc.to, false), after, None)));
             }
             for ahead in (0..2).filter(|&side| way.is_none_or(|way| way == side)) {
@@ -151,7 +153,7 @@ impl Checker<'_, '_> {
                 let followers: BTreeSet<Head> =
                     iproduct!(leaving(machines[1], &others, ahead == 0), [true]).collect();
                 for (state, &(beyond, next)) in
-                    iproduct!(leaving(machines[0], &own, ahead == 0), cells.into_iter().flatten())
+                    iproduct!(leaving(machines[0], &heads, ahead == 0), cells.into_iter().flatten())
                 {
                     self.meter.tick(8 + followers.len())?;
                     let mut around = [beyond; 2];

@@ -1,0 +1,128 @@
+//! Hands a proof of containment to the check of its kind, once it is known to be within the claim. Then tells whether
+//! the representatives were enough for it.
+
+use resync_machines::alphabet::universe::FEWEST;
+use resync_machines::kinds::weights::Slack;
+use resync_machines::terms::Side;
+
+use crate::counters::precision::stays_near;
+use crate::flaw::{Checked, require};
+use crate::format::{Alignment, Clauses, Invariant, Proof, Within};
+use crate::oneway::patterns::Patterns;
+use crate::rules::Rule;
+use crate::transducers::pair::Pair;
+use crate::transducers::weights::{Weighing, Weights};
+use crate::twoway::displacement::displaced;
+use crate::twoway::traces::traces;
+use crate::verification::Checker;
+
+impl Checker<'_, '_> {
+    pub fn containment(&mut self, pair: &Pair, side: Side, within: Within, proof: &Proof) -> Checked {
+        // Within delay d an input letter is compared with 2d + 1 output letters, so one more symbol stands for all.
+        let (mut window, ties) = (None, pair.ties[side.other() as usize]);
+        let weighing = Weighing {
+            weights: side.first(pair.weights.each_ref()),
+            slack: within.slack().unwrap_or(Slack(0)),
+            symbols: &pair.symbols,
+        };
+        match proof {
+            &Proof::Invariant(Invariant { alignment, bound, .. })
+            | &Proof::Clauses(Clauses { alignment, bound, .. })
+                if pair.is_one_way() =>
+            {
+                // Neither lag nor traversal exceeds delay.
+                let is_near = match within {
+                    Within::Any => true,
+                    Within::Delay(most) | Within::Traversal(most) => {
+                        alignment == Alignment::Input && bound <= most
+                    }
+                    Within::Lag(most) => alignment != Alignment::Output && bound <= most,
+                    Within::Weights(_) | Within::Best(_) => alignment == Alignment::Input,
+                    Within::UpTo | Within::Counter(_) => false,
+                };
+                require(is_near, Rule::BeyondTheClaim)?;
+                match proof {
+                    Proof::Invariant(invariant) => self.invariant(pair.direction(side), weighing, invariant),
+                    Proof::Clauses(clauses) if within.slack().is_none() => {
+                        self.clauses(pair.direction(side), clauses)
+                    }
+                    _ => Err(Rule::WrongKind.into()),
+                }?;
+                // With the tapes swapped, a second copy of a letter looks one further back.
+                let further = u128::from(alignment == Alignment::Output && ties.finite);
+                window = (alignment != Alignment::Lockstep).then(|| 2 * u128::from(bound) + 2 + further);
+            }
+            Proof::Traces(invariant) if invariant.alignment == Alignment::Input => {
+                let is_near =
+                    within == Within::Any || matches!(within, Within::Traversal(_)) && invariant.bound == 0;
+                require(is_near, Rule::BeyondTheClaim)?;
+                let ([left, right], _) = traces(pair.direction(side), pair.symbols.id_limit(), self.meter)?;
+                let none = Weights::default();
+                self.invariant([&left, &right], Weighing { weights: [&none; 2], ..weighing }, invariant)?;
+                window = Some(2 * u128::from(invariant.bound) + 2);
+            }
+            &Proof::Displaced { cells, ref invariant }
+                if invariant.alignment == Alignment::Input && invariant.bound == 0 =>
+            {
+                let is_near = within == Within::Any
+                    || matches!(within, Within::Traversal(most) if u64::from(cells) <= most);
+                require(is_near, Rule::BeyondTheClaim)?;
+                let ([left, right], _) =
+                    displaced(pair.direction(side), pair.symbols.id_limit(), cells, self.meter)?;
+                let none = Weights::default();
+                self.invariant([&left, &right], Weighing { weights: [&none; 2], ..weighing }, invariant)?;
+            }
+            Proof::Jumps if matches!(within, Within::Any | Within::Traversal(_)) => {
+                self.jumps(pair.direction(side))?;
+                window = Some(2);
+            }
+            &Proof::Interleaving { widths } => {
+                let is_near = |width: u64| {
+                    within == Within::Any || matches!(within, Within::Traversal(most) if width <= most)
+                };
+                require(widths.into_iter().all(is_near), Rule::BeyondTheClaim)?;
+                self.interleaving(pair.direction(side), widths)?;
+                window = (widths == [0; 2]).then_some(2);
+            }
+            Proof::SameLabels(proof)
+                if pair.is_one_way() && !matches!(within, Within::UpTo | Within::Counter(_)) =>
+            {
+                require(
+                    within.slack().is_none() || !proof.without_epsilon && !proof.backwards,
+                    Rule::LostWeights,
+                )?;
+                self.same_labels(pair.direction(side), weighing.weights, proof)?;
+                window = Some(2);
+            }
+            Proof::Exploration(translated) if pair.is_one_way() && within.slack().is_none() => {
+                let regular = translated.as_ref().map_or_else(|| pair.regular(), Ok)?;
+                require(!regular.has_weights, Rule::IgnoredWeights)?;
+                self.explore(pair.direction(side), &Patterns::new(regular, &pair.symbols))?;
+                if translated.is_some() && within != Within::Any {
+                    self.trust("that the resynchronizer in the certificate allows no more than the claim");
+                }
+            }
+            &Proof::Crossings { precision, near } if within == Within::Any => {
+                let [left, right] = self.agreeing(pair, side, precision)?;
+                if let Some(near) = near {
+                    let product = left.marked_product(&right, false, self.meter)?;
+                    require(stays_near(&product, near, self.meter)?, Rule::DriftingOrigins)?;
+                }
+                // Two outputs that differ do so over two letters of a class.
+                window = Some(FEWEST as u128);
+            }
+            _ => return self.note_unchecked(proof),
+        }
+        let is_short = |count: usize| window.is_none_or(|window| window > count as u128);
+        if ties.unknown && is_short(pair.sample.unknown) {
+            self.trust(format!(
+                "that what holds over {} unknown symbols holds over all",
+                pair.sample.unknown
+            ));
+        }
+        if let Some(count) = pair.sample.finite.filter(|&count| ties.finite && is_short(count)) {
+            self.trust(format!("that what holds over {count} letters of each class holds over all"));
+        }
+        Ok(())
+    }
+}
