@@ -1,6 +1,8 @@
 //! Fingerprints tell a person that a certificate is for other machines. Soundness does not rest on them, since
 //! each proof is checked against the machines given.
 
+use std::borrow::Cow;
+
 use itertools::Itertools;
 use resync_machines::alphabet::ranges::Ranges;
 use resync_machines::alphabet::sets::MOST_IN_PLAIN_JSON;
@@ -11,7 +13,6 @@ use resync_machines::kinds::intersection::Member;
 use resync_machines::kinds::transducer::Transducer;
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::machine::{Body, Machine};
-use std::borrow::Cow;
 
 use crate::format::{Claim, digest};
 use crate::numbering::{sorted_automaton, sorted_symbols};

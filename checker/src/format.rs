@@ -15,8 +15,8 @@ use sha2::{Digest, Sha256};
 pub const FORMAT: &str = "resync-certificate";
 /// Version 2 adds [`Claim::kept_flags`], [`Proof::SameLabels`] and weights. Version 3 adds [`Claim::representatives`],
 /// [`Proof::Traces`], [`Proof::Displaced`], [`Proof::Interleaving`], [`Proof::Jumps`], the proofs by clauses and those of
-/// intersections. A certificate has the least version that holds it.
-pub const VERSION: u32 = 3;
+/// intersections. Version 4 adds [`Claim::partition`]. A certificate has the least version that holds it.
+pub const VERSION: u32 = 4;
 
 /// The proof of an answer, for `verify` to check once it has been serialized as JSON.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -55,6 +55,7 @@ pub fn least_version(claim: &Claim, proofs: &[Proof]) -> u32 {
         _ => 1,
     };
     let of_claim = match claim {
+        Claim { partition: Some(_), .. } => 4,
         Claim { representatives: Some(_), .. } => 3,
         _ if !claim.kept_flags.is_empty() || claim.slack().is_some() => 2,
         _ => 1,
@@ -87,6 +88,32 @@ pub struct Claim {
     /// How many letters stand for each finite class of letters. Without it, all do.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub representatives: Option<usize>,
+    /// Which letters those are, and which stand for formulas over bits.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub partition: Option<Partition>,
+}
+
+/// The letters that stand for others in the proofs.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Partition {
+    /// A character in none of these stands for itself.
+    pub classes: Vec<LetterClass>,
+    /// The letters that stand for all assignments of bits, named as in `{a1,a3}`.
+    pub assignments: Vec<String>,
+    /// The letters that each machine keeps, used or not, in its order. This decides only how things are numbered.
+    pub order: [Vec<String>; 2],
+    /// Likewise its outputs, as numbers, if the claim is about weights.
+    pub outputs: [Vec<Vec<u32>>; 2],
+}
+
+/// Characters that no machine tells apart.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LetterClass {
+    /// The first and the last of each range.
+    pub letters: Vec<[char; 2]>,
+    pub representatives: String,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

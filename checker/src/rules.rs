@@ -26,6 +26,10 @@ rules! {
     // Letters
     SampleOutOfRange: "it has too few unknown symbols, or too many",
     FlagsAsLetters: "its claim does not allow flags to be taken as letters",
+    OverlappingClasses: "its classes of letters overlap",
+    UnrepresentedClass: "a class of letters has no representative, or one from outside",
+    TooFewRepresentatives: "a class of letters that is written has too few representatives",
+    SplitClass: "the question tells the letters of one of its classes apart",
     // Invariants
     BeyondTheClaim: "its proof allows more than the claim",
     MissingInitialState: "its invariant misses an initial state",

@@ -9,7 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::fingerprint::fingerprint;
 use crate::flaw::{Checked, Flaw, item, require};
-use crate::format::{Certificate, FORMAT, Proof, Question, VERSION, digest, least_version};
+use crate::format::{
+    Certificate, Claim, FORMAT, Graph, Partition, Proof, Question, VERSION, digest, least_version,
+};
 use crate::rules::Rule;
 
 /// What the checker finds of a certificate.
@@ -38,9 +40,17 @@ pub struct Checker<'m, 'b> {
     unchecked: Vec<String>,
 }
 
+/// Proposes the partition of a certificate that has none, as those before version 4. It is checked like any other.
+pub type Partitioner = fn(&[&Machine], &Claim, Option<&Graph>, &mut Meter) -> Checked<Option<Partition>>;
+
 /// Does the [`Certificate`] in `json` prove its answer for `machines`? They come in the order of the query,
 /// with a given resynchronizer last. A damaged certificate is no error: it is rejected.
-pub fn verify(json: &[u8], machines: &[&Machine], meter: &mut Meter) -> Result<Verification, Error> {
+pub fn verify(
+    json: &[u8],
+    machines: &[&Machine],
+    partitioner: Partitioner,
+    meter: &mut Meter,
+) -> Result<Verification, Error> {
     #[derive(Deserialize)]
     struct Header {
         format: String,
@@ -73,7 +83,7 @@ pub fn verify(json: &[u8], machines: &[&Machine], meter: &mut Meter) -> Result<V
         (Some(certificate.claim.to_string()), certificate.claim.slack().is_some());
     meter.announce("checking the certificate".to_owned());
     let mut checker = Checker::new(meter);
-    let cause = match checker.certificate(&certificate, machines) {
+    let cause = match checker.certificate(&certificate, machines, partitioner) {
         Ok(()) if checker.unchecked.is_empty() => {
             return Ok(Verification {
                 verdict: Verdict::Yes,
@@ -128,7 +138,12 @@ impl<'m, 'b> Checker<'m, 'b> {
         Ok(())
     }
 
-    fn certificate(&mut self, certificate: &Certificate, machines: &[&Machine]) -> Checked {
+    fn certificate(
+        &mut self,
+        certificate: &Certificate,
+        machines: &[&Machine],
+        partitioner: Partitioner,
+    ) -> Checked {
         let Certificate { format, version, claim, proofs, .. } = certificate;
         require(format == FORMAT && *version == least_version(claim, proofs), Rule::UnknownVersion)?;
         require(certificate.digest == digest(&(claim, proofs)), Rule::WrongDigest)?;
@@ -144,7 +159,7 @@ impl<'m, 'b> Checker<'m, 'b> {
         match claim.question {
             _ if claim.verdict == Verdict::Unknown => self.note_unchecked(item(proofs, 0)?),
             Question::Subset(_) | Question::Equiv(_) | Question::Synth(_) => {
-                self.comparison(claim, proofs, machines)
+                self.comparison(claim, proofs, machines, partitioner)
             }
             _ => self.counters(claim, proofs, item(machines, 0)?),
         }

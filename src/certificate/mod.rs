@@ -6,6 +6,7 @@
 mod counters;
 mod intersection;
 mod invariants;
+mod partition;
 #[cfg(test)]
 mod tests;
 mod transducers;
@@ -37,7 +38,7 @@ use crate::query::{Query, Question, Tolerance};
 /// with a given resynchronizer last. A damaged certificate is no error: it is rejected.
 pub fn verify(json: &[u8], machines: &[&Machine], budget: &Budget) -> Result<Verification, Error> {
     let machines: Vec<_> = machines.iter().map(|machine| &*machine.0).collect();
-    verification::verify(json, &machines, &mut budget.meter())
+    verification::verify(json, &machines, partition::partition, &mut budget.meter())
 }
 
 struct Issuer<'a> {
@@ -72,6 +73,7 @@ impl Query<'_> {
             machines: Vec::new(),
             fresh_symbols: 0,
             kept_flags,
+            partition: None,
             representatives: if let Outcome::Compared(compared) = &*answer.outcome {
                 transducers::representatives(compared, &machines)
             } else {

@@ -26,6 +26,7 @@ use resync_machines::limits::Stop;
 use resync_machines::machine::Machine;
 use resync_machines::terms::Side;
 
+use super::partition::partition;
 use super::{Issuer, invariants, potentials, unchecked, unproved};
 use crate::answer::{Family, FamilyPart};
 
@@ -67,6 +68,9 @@ impl<'a> Issuer<'a> {
         Compared { finding, symbols, universe, .. }: &Compared,
     ) -> Checked<Vec<Proof>> {
         self.claim.fresh_symbols = universe.fresh.len().max(FEWEST);
+        if !matches!(finding, Finding::Refuted(_)) {
+            self.claim.partition = partition(&self.machines, &self.claim, None, &mut self.context)?;
+        }
         match finding {
             Finding::Contained(methods) => self.containments(methods),
             Finding::Synthesized(synthesis) => {
@@ -74,11 +78,15 @@ impl<'a> Issuer<'a> {
                 // The graph that needs the least bound refutes the next one.
                 let least = synthesis.bounds.as_ref().filter(|bounds| bounds.is_least());
                 let witness = least.and_then(|least| least.lower.witness.as_ref());
-                proofs.extend(witness.map(|graph| graph_proof(Side::Left, graph, false, symbols)));
+                proofs.extend(witness.map(|graph| Proof::Graph(spelled(Side::Left, graph, false, symbols))));
                 Ok(proofs)
             }
             Finding::Refuted(Refutation { side, counterexample, .. }) => {
-                Ok(vec![graph_proof(*side, &counterexample.graph, counterexample.lacks_pair(), symbols)])
+                let graph = spelled(*side, &counterexample.graph, counterexample.lacks_pair(), symbols);
+                // If time runs out, the counterexample is kept, and `verify` finds the partition.
+                let found = partition(&self.machines, &self.claim, Some(&graph), &mut self.context);
+                self.claim.partition = found.unwrap_or_default();
+                Ok(vec![Proof::Graph(graph)])
             }
             Finding::Unbounded(drift @ Drift::Lag(_)) => Ok(vec![self.family(Family::of(drift, symbols))?]),
             Finding::Unbounded(Drift::Traversal(_)) => self.crossing_family(),
@@ -210,7 +218,7 @@ fn translation(regular: &Regular, context: &mut Context) -> Result<Option<Regula
     }
 }
 
-fn graph_proof(side: Side, graph: &OriginGraph, lacks_pair: bool, symbols: &Symbols) -> Proof {
+fn spelled(side: Side, graph: &OriginGraph, lacks_pair: bool, symbols: &Symbols) -> Graph {
     let (input, output) = (symbols.spell(&graph.input), symbols.spell(&graph.output));
-    Proof::Graph(Graph { side: side as usize, input, output, origins: graph.origins.clone(), lacks_pair })
+    Graph { side: side as usize, input, output, origins: graph.origins.clone(), lacks_pair }
 }

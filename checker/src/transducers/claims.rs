@@ -1,16 +1,17 @@
 //! Which proofs a claim about two transducers needs.
 
 use itertools::Itertools;
-use resync_machines::forms::explicit::may_keep_flags;
+use resync_machines::kinds::flags::Flag;
 use resync_machines::machine::{Body, Machine};
 use resync_machines::terms::{Class, Side, Verdict};
 
+use crate::alphabet::listed_letters;
 use crate::counters::parikh::as_parikh;
 use crate::flaw::{Checked, item, require};
 use crate::format::{Alignment, Claim, Clauses, Invariant, Proof, Question, Within};
 use crate::rules::Rule;
 use crate::transducers::pair::Pair;
-use crate::verification::Checker;
+use crate::verification::{Checker, Partitioner};
 
 /// The bound of a claim of containment, if it has no resynchronizer but a bound.
 fn within_of(claim: &Claim, machines: &[&Machine]) -> Option<Within> {
@@ -22,8 +23,22 @@ fn within_of(claim: &Claim, machines: &[&Machine]) -> Option<Within> {
     }
 }
 
+/// Does a containment with flags as letters imply one with flags obeyed? Both machines must obey them alike, and no
+/// letter may be mistaken for one.
+fn may_keep_flags(machines: &[&Machine]) -> bool {
+    machines.iter().filter_map(|machine| machine.flagged()?.convention).all_equal()
+        && listed_letters(machines).all(|name| Flag::parse(name).is_none())
+        && machines.iter().all(|machine| !machine.is_two_way())
+}
+
 impl Checker<'_, '_> {
-    pub(crate) fn comparison(&mut self, claim: &Claim, proofs: &[Proof], machines: &[&Machine]) -> Checked {
+    pub(crate) fn comparison(
+        &mut self,
+        claim: &Claim,
+        proofs: &[Proof],
+        machines: &[&Machine],
+        partitioner: Partitioner,
+    ) -> Checked {
         let (first, is_yes) = (item(proofs, 0)?, claim.verdict == Verdict::Yes);
         let counterexample = match first {
             Proof::Graph(graph) if !is_yes => Some(graph),
@@ -40,12 +55,16 @@ impl Checker<'_, '_> {
                 || may_keep_flags(machines) && within_of(claim, machines).is_some_and(is_by_delay),
             Rule::FlagsAsLetters,
         )?;
-        let pair = &Pair::new(machines, claim, counterexample, self.meter)?;
+        let mut claim = claim.clone();
+        if claim.partition.is_none() {
+            claim.partition = partitioner(machines, &claim, counterexample, self.meter)?;
+        }
+        let pair = &Pair::new(machines, &claim, counterexample, self.meter)?;
         let (within, sides) = match claim.question {
             Question::Subset(Within::Best(_)) => return Err(Rule::WrongKind.into()),
             Question::Subset(within) => (pair.resolved(within)?, 1),
             Question::Equiv(within) => (pair.resolved(within)?, 2),
-            Question::Synth(class) => return self.synthesis(pair, class, claim, proofs),
+            Question::Synth(class) => return self.synthesis(pair, class, &claim, proofs),
             _ => return Err(Rule::WrongKind.into()),
         };
         require(claim.least.is_none(), Rule::NeedlessLeastBound)?;

@@ -1,10 +1,10 @@
 //! Hands a proof of containment to the check of its kind, once it is known to be within the claim. Then tells whether
 //! the representatives were enough for it.
 
-use resync_machines::alphabet::universe::FEWEST;
 use resync_machines::kinds::weights::Slack;
 use resync_machines::terms::Side;
 
+use crate::alphabet::FEWEST;
 use crate::counters::precision::stays_near;
 use crate::flaw::{Checked, require};
 use crate::format::{Alignment, Clauses, Invariant, Proof, Within};
@@ -19,7 +19,7 @@ use crate::verification::Checker;
 impl Checker<'_, '_> {
     pub fn containment(&mut self, pair: &Pair, side: Side, within: Within, proof: &Proof) -> Checked {
         // Within delay d an input letter is compared with 2d + 1 output letters, so one more symbol stands for all.
-        let (mut window, ties) = (None, pair.ties[side.other() as usize]);
+        let (mut window, copied) = (None, pair.copied[side.other() as usize]);
         let weighing = Weighing {
             weights: side.first(pair.weights.each_ref()),
             slack: within.slack().unwrap_or(Slack(0)),
@@ -49,7 +49,7 @@ impl Checker<'_, '_> {
                     _ => Err(Rule::WrongKind.into()),
                 }?;
                 // With the tapes swapped, a second copy of a letter looks one further back.
-                let further = u128::from(alignment == Alignment::Output && ties.finite);
+                let further = u128::from(alignment == Alignment::Output && copied.finite.is_some());
                 window = (alignment != Alignment::Lockstep).then(|| 2 * u128::from(bound) + 2 + further);
             }
             Proof::Traces(invariant) if invariant.alignment == Alignment::Input => {
@@ -113,15 +113,10 @@ impl Checker<'_, '_> {
             }
             _ => return self.note_unchecked(proof),
         }
-        let is_short = |count: usize| window.is_none_or(|window| window > count as u128);
-        if ties.unknown && is_short(pair.sample.unknown) {
-            self.trust(format!(
-                "that what holds over {} unknown symbols holds over all",
-                pair.sample.unknown
-            ));
-        }
-        if let Some(count) = pair.sample.finite.filter(|&count| ties.finite && is_short(count)) {
-            self.trust(format!("that what holds over {count} letters of each class holds over all"));
+        for (count, what) in [(copied.unknown, "unknown symbols"), (copied.finite, "letters of each class")] {
+            if let Some(count) = count.filter(|&count| window.is_none_or(|window| window > count as u128)) {
+                self.trust(format!("that what holds over {count} {what} holds over all"));
+            }
         }
         Ok(())
     }

@@ -49,7 +49,7 @@ pub struct Letters {
 }
 
 /// An expression as numbers, to sort by.
-fn spelled(regex: &Regex, letter: &impl Fn(Symbol) -> u32) -> Vec<u32> {
+pub fn spelled(regex: &Regex, letter: &impl Fn(Symbol) -> u32) -> Vec<u32> {
     let all = |kind: u32, parts: &[Regex]| {
         [kind, parts.len() as u32]
             .into_iter()

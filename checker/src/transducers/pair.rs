@@ -1,26 +1,21 @@
 //! The two machines of a comparison, in the form that its proofs are about.
 
-use itertools::Itertools;
-use resync_machines::alphabet::ranges::character;
+use std::borrow::Cow;
+
 use resync_machines::alphabet::symbol::Symbols;
-use resync_machines::alphabet::universe::{FEWEST, Sample, Ties, Universe};
-use resync_machines::forms::explicit::{Flags, Needs, explicit_pair};
 use resync_machines::kinds::regular::Regular;
-use resync_machines::kinds::symbolic::Coverage;
 use resync_machines::kinds::transducer::Transducer;
 use resync_machines::limits::Meter;
 use resync_machines::machine::{Body, Machine};
-use resync_machines::terms::{Class, Side};
-use std::borrow::Cow;
+use resync_machines::terms::Side;
 
-use crate::flaw::{Checked, Flaw, item, require};
-use crate::format::{Claim, Graph, Question, Within};
+use crate::alphabet::{Copied, spelled_out};
+use crate::flaw::{Checked, Flaw};
+use crate::format::{Claim, Graph, Within};
 use crate::numbering::sorted_symbols;
 use crate::rules::Rule;
 use crate::transducers::letters::Letters;
-use crate::transducers::weights::Weights;
-
-const MOST_FRESH_SYMBOLS: usize = 10_000;
+use crate::transducers::weights::{Weights, in_order};
 
 /// The machines of a comparison, over the representatives of the classes of letters.
 pub struct Pair<'a> {
@@ -33,58 +28,23 @@ pub struct Pair<'a> {
     /// What the given resynchronizer makes of each, if it is a rational one.
     pub images: Option<[Letters; 2]>,
     given: Option<&'a Body>,
-    /// For each machine, the classes of letters that it ties its output to.
-    pub(crate) ties: Vec<Ties>,
-    pub(crate) sample: Sample,
+    pub(crate) copied: [Copied; 2],
 }
 
 impl<'a> Pair<'a> {
-    /// `graph` is the counterexample of a no. Of machines with flags, only the runs on its input matter.
+    /// `graph` is the counterexample of a no.
     pub fn new(
         machines: &[&'a Machine],
         claim: &Claim,
         graph: Option<&Graph>,
         meter: &mut Meter,
     ) -> Checked<Self> {
-        let fresh = claim.fresh_symbols;
-        require(
-            [fresh]
-                .into_iter()
-                .chain(claim.representatives)
-                .all(|count| (FEWEST..=MOST_FRESH_SYMBOLS).contains(&count)),
-            Rule::SampleOutOfRange,
-        )?;
         let given = machines.get(2).map(|given| &given.body);
-        let named = machines.iter().skip(2).flat_map(|given| given.named_letters()).collect_vec();
-        // A regular resynchronizer may tell any letters apart.
-        let needs_all = matches!(given, Some(Body::Regular(_)))
-            || matches!(claim.question, Question::Synth(Class::Parikh));
-        let input = graph.filter(|_| !claim.kept_flags.is_empty()).map(|graph| graph.input.as_slice());
-        let needs = Needs {
-            flags: input.map_or(Flags::Kept(&claim.kept_flags), |input| Flags::OnInput { input, shown: &[] }),
-            coverage: if needs_all { Coverage::All } else { Coverage::OneForEachClass },
-            named: &named,
-        };
-        let open = explicit_pair([*item(machines, 0)?, *item(machines, 1)?], needs, meter)?;
-        let gathers = machines.iter().all(|machine| machine.flagged().is_none());
-        let sample = Sample { unknown: fresh, finite: claim.representatives, gathers };
-        // The characters of a counterexample are classes of their own.
-        let shown =
-            graph.into_iter().flat_map(|graph| graph.input.iter().chain(&graph.output)).map(String::as_str);
-        let named = named
-            .iter()
-            .copied()
-            .chain(shown.filter(|name| sample.finite.is_some() && character(name).is_some()));
-        let (universe, closed) = Universe::close_each(open, &named.collect_vec(), sample, meter)?;
-        let [left, right] = closed.map(|mut machine| {
-            if claim.slack().is_some()
-                && let Cow::Owned(apart) = machine.with_weights_apart(meter)?
-            {
-                machine = Cow::Owned(apart);
-            }
-            Ok::<_, Flaw>(machine)
-        });
-        let closed = [left?, right?];
+        let (mut closed, copied) = spelled_out(machines, claim, graph, meter)?;
+        for (side, machine) in closed.iter_mut().enumerate().filter(|_| claim.slack().is_some()) {
+            let order = claim.partition.as_ref().map_or(&[][..], |partition| &partition.outputs[side]);
+            *machine = Cow::Owned(in_order(machine, order, meter)?.with_weights_apart(meter)?.into_owned());
+        }
         let symbols = sorted_symbols(closed.iter().map(|machine| &machine.parts.symbols))?;
         let letters =
             [Letters::new(&closed[0], &symbols, meter)?, Letters::new(&closed[1], &symbols, meter)?];
@@ -98,16 +58,7 @@ impl<'a> Pair<'a> {
         let weights = closed
             .each_ref()
             .map(|machine| claim.slack().map(|_| Weights::new(machine, &symbols)).unwrap_or_default());
-        Ok(Pair {
-            symbols,
-            machines: letters,
-            weights,
-            sources: closed,
-            images,
-            given,
-            ties: universe.ties,
-            sample,
-        })
+        Ok(Pair { symbols, machines: letters, weights, sources: closed, images, given, copied })
     }
 
     pub fn is_one_way(&self) -> bool {

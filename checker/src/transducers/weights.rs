@@ -1,18 +1,21 @@
 //! The weights of the arcs of a machine, and the lightest runs on a word, by Bellman and Ford's algorithm.
 
+use std::borrow::Cow;
+
 use hashbrown::HashMap;
 use itertools::Itertools;
 use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::kinds::flags::Flag;
-use resync_machines::kinds::transducer::{Output, Transducer};
+use resync_machines::kinds::transducer::{Output, Outputs, Parts, Transducer};
 use resync_machines::kinds::weights::{Amount, Slack, amount};
-use resync_machines::limits::Stop;
+use resync_machines::limits::{Meter, Stop};
 
 use crate::flaw::{Checked, require};
 use crate::format::{Graph, Within, digest};
 use crate::numbering::{sorted_symbols, state_ranks};
 use crate::rules::Rule;
-use crate::transducers::letters::{Arc, END, Letters, NONE};
+use crate::search::Set;
+use crate::transducers::letters::{Arc, END, Letters, NONE, spelled};
 use crate::transducers::pair::Pair;
 use crate::verification::Checker;
 
@@ -56,6 +59,29 @@ impl Weights {
         let Weights(all) = Weights::new(transducer, &sorted_symbols([&transducer.parts.symbols])?);
         Ok(digest(&all.into_iter().sorted_unstable().collect_vec()))
     }
+}
+
+/// The same machine, with its outputs numbered in this `order`. The states that set weights apart follow that.
+pub fn in_order<'t>(
+    machine: &'t Transducer,
+    order: &[Vec<u32>],
+    meter: &mut Meter,
+) -> Result<Cow<'t, Transducer>, Stop> {
+    if order.is_empty() {
+        return Ok(Cow::Borrowed(machine));
+    }
+    let (old, order) = (&machine.parts.outputs, order.iter().collect::<Set<_>>());
+    let mut parts = Parts { outputs: Outputs::default(), ..machine.parts.clone() };
+    let mut transitions = machine.graph.edges().collect_vec();
+    let writes = transitions.iter_mut().map(|(_, arc)| &mut arc.write);
+    let mut writes = writes.chain(parts.finals.iter_mut().map(|last| &mut last.write)).collect_vec();
+    writes.sort_by_cached_key(|write| {
+        order.get_index_of(&spelled(&old.expression(**write), &|letter| letter.0))
+    });
+    for write in writes {
+        *write = parts.outputs.language(old.expression(*write))?;
+    }
+    Transducer::new(parts, machine.graph.states(), &transitions, meter).map(Cow::Owned)
 }
 
 /// What a right run may weigh for each arc of a left one.
