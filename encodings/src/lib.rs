@@ -29,7 +29,7 @@ pub use flow::image::sum_outside;
 pub use flow::network::{GOAL, Network, SOURCE};
 pub use flow::regularity::{Irregularity, irregularity};
 pub use flow::walk::{Repeat, Walk};
-pub use flow::zero_run;
+pub use flow::{zero_run, zero_run_of_any_dimension};
 pub use semilinear::Linear;
 pub use solvers::{Encoding, Halt, Solvers, Usage};
 pub use system::{Safety, System};

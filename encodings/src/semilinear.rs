@@ -164,7 +164,7 @@ fn eliminate(
             let combined = row
                 .iter()
                 .zip(&pivot)
-                .map(|(&own, &other)| dot([(own, pivot[column]), (-other, row[column])]))
+                .map(|(&entry, &other)| dot([(entry, pivot[column]), (-other, row[column])]))
                 .collect_vec();
             let divisor =
                 combined.iter().fold(BigInt::ZERO, |divisor, entry| entry.gcd(&divisor)).max(1.into());
@@ -206,7 +206,7 @@ fn with_lattice_basis((mut linear, free): WithLattice, solvers: &mut Solvers) ->
                     period
                         .iter()
                         .zip(&pivot)
-                        .map(|(own, other)| own.checked_sub(other.checked_mul(quotient)?))
+                        .map(|(entry, other)| entry.checked_sub(other.checked_mul(quotient)?))
                         .collect(),
                 )?;
             }

@@ -8,6 +8,11 @@ use std::time::{Duration, Instant};
 
 use crate::dump::Dump;
 
+/// Work is shared out in steps. The time in a solver counts as steps at about the rate of the native searches.
+const NANOSECONDS_PER_STEP: u64 = 50;
+pub(crate) const STEPS_PER_MILLISECOND: u64 = 1_000_000 / NANOSECONDS_PER_STEP;
+const STEPS_BETWEEN_CHECKS: u64 = 1 << 15;
+
 /// How existential questions are put to solvers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -15,7 +20,7 @@ pub enum Encoding {
     /// Whatever has proved fastest for the question.
     #[default]
     Auto,
-    /// Without a solver. Counting questions may then have one counter only.
+    /// Without an outside solver. Some counting questions may then have one counter only.
     Native,
     /// One SMT query, in which a depth for each state keeps a flow connected.
     Eager,
@@ -135,7 +140,9 @@ pub struct Solvers<'a> {
     pub(crate) limit: Limit<'a>,
     /// The work done so far.
     pub usage: Usage,
-    ticks: usize,
+    steps: u64,
+    next_check: u64,
+    turn_ends: u64,
 }
 
 #[derive(Clone)]
@@ -146,7 +153,11 @@ pub(crate) struct Limit<'a> {
     was_stopped: Arc<AtomicBool>,
 }
 
-impl Limit<'_> {
+impl<'a> Limit<'a> {
+    pub fn new(deadline: Option<Instant>, should_stop: &'a (dyn Fn() -> bool + Sync)) -> Self {
+        Limit { deadline, should_stop, was_stopped: Arc::default() }
+    }
+
     pub fn is_reached(&self) -> bool {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline) || self.is_stopped()
     }
@@ -168,8 +179,16 @@ impl<'a> Solvers<'a> {
         deadline: Option<Instant>,
         should_stop: &'a (dyn Fn() -> bool + Sync),
     ) -> Self {
-        let limit = Limit { deadline, should_stop, was_stopped: Arc::default() };
-        Solvers { encoding, dump, limit, usage: Usage::default(), ticks: 0 }
+        let (limit, usage) = (Limit::new(deadline, should_stop), Usage::default());
+        Solvers {
+            encoding,
+            dump,
+            limit,
+            usage,
+            steps: 0,
+            next_check: STEPS_BETWEEN_CHECKS,
+            turn_ends: u64::MAX,
+        }
     }
 
     /// Asks questions whose "no" is needed. The native and SAT encodings may have none, so `auto` stands in.
@@ -205,37 +224,52 @@ impl<'a> Solvers<'a> {
         answer
     }
 
-    /// Asks questions under an earlier deadline.
-    pub(crate) fn until<T>(&mut self, deadline: Instant, ask: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.limit.deadline;
-        self.limit.deadline = Some(outer.map_or(deadline, |outer| outer.min(deadline)));
-        let answer = ask(self);
-        self.limit.deadline = outer;
-        answer
+    /// The steps so far: those of native work, and the time in solvers. Saving a query takes none.
+    #[doc(hidden)]
+    pub fn steps(&self) -> u64 {
+        self.steps
     }
 
-    /// The first answer of one of `encodings`, which take turns of growing length. One that cannot go on drops out.
+    /// Ends all questions in [`Halt::Interrupted`] once they have taken about so many more `steps`.
+    #[doc(hidden)]
+    pub fn limit_steps(&mut self, steps: u64) {
+        self.turn_ends = self.turn_ends.min(self.steps.saturating_add(steps));
+    }
+
+    /// The answer of `ask`, or `None` if it takes more than so many `steps`.
+    pub(crate) fn take_turn<T>(
+        &mut self,
+        steps: u64,
+        ask: impl FnOnce(&mut Self) -> Result<T, Halt>,
+    ) -> Result<Option<T>, Halt> {
+        let outer = self.turn_ends;
+        self.limit_steps(steps);
+        let answer = ask(self);
+        self.turn_ends = outer;
+        match answer {
+            Err(Halt::Interrupted) => self.check_limit().map(|()| None),
+            answer => answer.map(Some),
+        }
+    }
+
+    /// The first answer of two `encodings`, which take turns of growing length. One that cannot go on drops out.
     pub(crate) fn in_turns<T>(
         &mut self,
-        encodings: &[Encoding],
-        first_turn: Duration,
+        encodings: [Encoding; 2],
+        mut steps: u64,
         mut ask: impl FnMut(Encoding, &mut Self) -> Result<T, Halt>,
     ) -> Result<T, Halt> {
-        let (mut waiting, mut turn) = (encodings.to_vec(), first_turn);
-        while waiting.len() > 1 {
-            for encoding in waiting.clone() {
-                match self.until(Instant::now() + turn, |solvers| ask(encoding, solvers)) {
-                    Err(Halt::Interrupted) => {}
-                    Err(Halt::Overflow | Halt::GaveUp | Halt::NeedsZ3) if waiting.len() > 1 => {
-                        waiting.retain(|&other| other != encoding);
-                    }
-                    answer => return answer,
+        loop {
+            for (encoding, other) in [(encodings[0], encodings[1]), (encodings[1], encodings[0])] {
+                match self.take_turn(steps, |solvers| ask(encoding, solvers)) {
+                    Ok(None) => {}
+                    Ok(Some(answer)) => return Ok(answer),
+                    Err(Halt::Overflow | Halt::GaveUp | Halt::NeedsZ3) => return ask(other, self),
+                    Err(halt) => return Err(halt),
                 }
-                self.check_limit()?;
             }
-            turn *= 4;
+            steps = steps.saturating_mul(4);
         }
-        ask(waiting[0], self)
     }
 
     /// Notes that a question is taken up without a solver. That hides no call of one.
@@ -245,16 +279,16 @@ impl<'a> Solvers<'a> {
 
     /// Counts native work, and looks at the limits now and then.
     pub(crate) fn tick(&mut self, steps: usize) -> Result<(), Halt> {
-        self.ticks += steps;
-        if self.ticks < 1 << 15 {
+        self.steps += steps as u64;
+        if self.steps < self.next_check {
             return Ok(());
         }
-        self.ticks = 0;
+        self.next_check = self.steps + STEPS_BETWEEN_CHECKS;
         self.check_limit()
     }
 
     pub(crate) fn check_limit(&self) -> Result<(), Halt> {
-        if self.limit.is_reached() { Err(Halt::Interrupted) } else { Ok(()) }
+        if self.steps >= self.turn_ends || self.limit.is_reached() { Err(Halt::Interrupted) } else { Ok(()) }
     }
 
     /// Makes one call of the solver of `encoding`, on a query of this many variables and constraints.
@@ -271,10 +305,15 @@ impl<'a> Solvers<'a> {
         let saved =
             self.dump.map(|dump| dump.save(text())).transpose().map_err(|error| Halt::Dump(error.kind()))?;
         let started = Instant::now();
-        let result = solve(&self.limit);
+        let rest_of_turn = (self.turn_ends - self.steps).checked_mul(NANOSECONDS_PER_STEP);
+        let turn_ends = rest_of_turn.and_then(|rest| started.checked_add(Duration::from_nanos(rest)));
+        let deadline = turn_ends.into_iter().chain(self.limit.deadline).min();
+        let result = solve(&Limit { deadline, ..self.limit.clone() });
+        let time = started.elapsed();
+        self.steps += time.as_nanos() as u64 / NANOSECONDS_PER_STEP;
         self.usage.encoding = Some(encoding);
         self.usage.calls += 1;
-        self.usage.time += started.elapsed();
+        self.usage.time += time;
         self.usage.variables = self.usage.variables.max(variables);
         self.usage.constraints = self.usage.constraints.max(constraints);
         if let Some(saved) = saved {

@@ -1,4 +1,4 @@
-//! Bounded search for a path that shakes off its pursuers.
+//! Bounded search for a path that no run of a nondeterministic automaton matches.
 //!
 //! A path moves between *places*. *Tokens* follow it: each move tells which tokens lead to which.
 //! Layer by layer, a variable says that the path is at a place or takes a move, and Horn clauses

@@ -2,13 +2,12 @@
 
 use std::ops::{Deref, DerefMut};
 use std::sync::OnceLock;
-use std::time::{Duration, Instant};
 
-use resync_encodings::{Encoding, Halt, Solvers, Usage};
+use resync_encodings::{Encoding, Halt, Solvers, Usage, z3};
 use resync_machines::limits::{Inability, Meter, Metered, Stop};
 
 use crate::budget::Budget;
-use crate::tuning::{NANOSECONDS_PER_STEP, STEPS_FOR_SAT};
+use crate::tuning::STEPS_FOR_SAT;
 
 /// One thread's meter, with the solvers of its budget and the account of their work.
 pub struct Context<'a> {
@@ -35,34 +34,45 @@ impl From<Stop> for Interruption {
     }
 }
 
+type Work<'w> = Box<dyn FnOnce(&mut Solvers, &mut Meter) -> Result<(), Interruption> + 'w>;
+
 impl<'a> Context<'a> {
     pub fn new(budget: &'a Budget) -> Self {
         Context { meter: budget.meter(), budget, usage: Usage::default() }
     }
 
-    /// Lends `work` the solvers, under this thread's limits. Their time counts as steps.
+    /// Lends `work` the solvers, under this thread's limits and in its slice. Their steps count as its own.
     pub fn solve<T>(
         &mut self,
         work: impl FnOnce(&mut Solvers, &mut Meter) -> Result<T, Interruption>,
     ) -> Result<T, Stop> {
-        let (limits, race, started, steps) = (self.limits, self.race, Instant::now(), self.steps());
+        // The rest is thus compiled once.
+        let mut answer = None;
+        self.lend_solvers(Box::new(|solvers, meter| work(solvers, meter).map(|found| answer = Some(found))))?;
+        answer.ok_or(Stop::Fault)
+    }
+
+    fn lend_solvers(&mut self, work: Work) -> Result<(), Stop> {
+        let (limits, race, slice) = (self.limits, self.race, self.slice());
         // Memory is back below its limit once the solver has let go, so the cause is kept when it is first seen.
         let cause = OnceLock::new();
         let should_stop = || {
             let is_cut_off = race.is_some_and(|race| race.earliest_cutoff() != u64::MAX);
-            if let Some(stop) = limits.check().err().or(is_cut_off.then_some(Stop::Cutoff)) {
+            let checked = limits.check().and_then(|()| match z3::memory_of_processes() {
+                0 => Ok(()),
+                bytes => limits.check_memory(bytes),
+            });
+            if let Some(stop) = checked.err().or(is_cut_off.then_some(Stop::Cutoff)) {
                 cause.get_or_init(|| stop);
             }
             cause.get().is_some()
         };
-        let slice = self.slice().checked_mul(NANOSECONDS_PER_STEP).map(Duration::from_nanos);
-        let ends = [slice.and_then(|slice| started.checked_add(slice)), limits.deadline()];
-        let deadline = ends.into_iter().flatten().min();
         let mut solvers =
-            Solvers::new(self.budget.encoding, self.budget.dump.as_ref(), deadline, &should_stop);
-        let result = on_a_large_stack(|| work(&mut solvers, &mut self.meter));
+            Solvers::new(self.budget.encoding, self.budget.dump.as_ref(), limits.deadline(), &should_stop);
+        solvers.limit_steps(slice);
+        let result = work(&mut solvers, &mut self.meter);
         self.usage.absorb(&solvers.usage);
-        self.advance_to(steps + started.elapsed().as_nanos() as u64 / NANOSECONDS_PER_STEP);
+        self.meter.advance_to(self.meter.steps() + solvers.steps());
         result.map_err(|interruption| match interruption {
             Interruption::Native(stop) => stop,
             Interruption::Solver(halt) => match halt {
@@ -93,17 +103,6 @@ impl<'a> Context<'a> {
     }
 }
 
-/// Z3 recurses, and the caller's thread may be any.
-fn on_a_large_stack<T>(work: impl FnOnce() -> T) -> T {
-    #[cfg(feature = "z3")]
-    {
-        const STACK: usize = 64 << 20;
-        stacker::maybe_grow(STACK / 2, STACK, work)
-    }
-    #[cfg(not(feature = "z3"))]
-    work()
-}
-
 impl<'a> Metered<'a> for Context<'a> {
     fn meter(&mut self) -> &mut Meter<'a> {
         &mut self.meter
@@ -126,26 +125,11 @@ impl DerefMut for Context<'_> {
 
 #[cfg(test)]
 mod tests {
+    use std::time::Duration;
+
     use resync_encodings::{GOAL, Network, SOURCE, zero_run};
 
     use super::*;
-
-    /// About a kibibyte a call.
-    #[cfg(feature = "z3")]
-    fn recurse(depth: usize) -> usize {
-        let frame = std::hint::black_box([1u8; 1024]);
-        if depth == 0 { 0 } else { recurse(depth - 1) + usize::from(std::hint::black_box(frame)[0]) }
-    }
-
-    #[test]
-    #[cfg(feature = "z3")]
-    fn solvers_get_a_large_stack_on_a_small_thread() {
-        let work = || Context::new(&Budget::unlimited()).solve(|_, _| Ok(recurse(4000)));
-        assert_eq!(
-            std::thread::Builder::new().stack_size(1 << 17).spawn(work).unwrap().join().unwrap(),
-            Ok(4000)
-        );
-    }
 
     #[test]
     fn a_solver_that_gives_up_at_a_limit_reports_the_limit() {

@@ -44,8 +44,6 @@ pub const BOUNDS_ON_NEIGHBOURS: [i64; 3] = [2, 4, 8];
 
 // Solvers.
 
-/// A solver's time is counted as steps at about the rate of the native searches.
-pub const NANOSECONDS_PER_STEP: u64 = 50;
 /// For SAT to find a witness, before a question that must be decided is handed over.
 pub const STEPS_FOR_SAT: u64 = 6_000_000;
 /// The first turn of a search that is left to a solver.

@@ -93,16 +93,24 @@ impl Limits {
         if self.timeout.is_some_and(|timeout| now >= timeout) {
             return Err(Stop::Time);
         }
-        if let Some(limit) = self.memory
+        if self.memory.is_some()
             && now >= Duration::from_nanos(self.memory_checked.load(Relaxed)) + TIME_BETWEEN_MEMORY_CHECKS
         {
             // An excess is looked at again on every check, so that all threads see it, and see it end.
-            if resident_memory().saturating_sub(self.memory_baseline) > limit {
-                return Err(Stop::Memory { mebibytes: u32::try_from(limit >> 20).unwrap_or(u32::MAX) });
-            }
+            self.check_memory(0)?;
             self.memory_checked.store(now.as_nanos() as u64, Relaxed);
         }
         Ok(())
+    }
+
+    /// So many bytes `of_children` count as if this process held them.
+    pub fn check_memory(&self, of_children: u64) -> Result<(), Stop> {
+        match self.memory {
+            Some(limit) if resident_memory().saturating_sub(self.memory_baseline) + of_children > limit => {
+                Err(Stop::Memory { mebibytes: u32::try_from(limit >> 20).unwrap_or(u32::MAX) })
+            }
+            _ => Ok(()),
+        }
     }
 
     pub fn meter(&self) -> Meter<'_> {
@@ -189,11 +197,13 @@ impl Stop {
             Stop::Unable(Inability::OnlyFindsWitnesses) => {
                 "this encoding only finds witnesses, and has run out of places to look"
             }
-            Stop::Unable(Inability::SeveralCounters) => "the native encoding handles one counter only",
-            Stop::Unable(Inability::Z3IsMissing) => {
-                "the question needs Z3, and its library was not found, or this build lacks the feature `z3`"
+            Stop::Unable(Inability::SeveralCounters) => {
+                "for this question the native encoding handles one counter only"
             }
-            Stop::Unable(Inability::Z3GaveUp) => "Z3 gave up",
+            Stop::Unable(Inability::Z3IsMissing) => {
+                "the question needs Z3, and no program `z3` was found in a folder that other users cannot write, or this build lacks the feature `z3`"
+            }
+            Stop::Unable(Inability::Z3GaveUp) => "Z3 gave up or crashed",
             Stop::Unable(Inability::WitnessTooLong) => "the words that were found are too long to replay",
             Stop::Unable(Inability::NestsTooDeep) => {
                 "an output would be an expression that nests deeper than the limit"

@@ -7,8 +7,9 @@ There is a function for each command of `resync`, with its flags as keywords. A 
 'yes'
 """
 
-import importlib.util
+import contextlib
 import os
+import sys
 
 from . import _native
 from ._errors import Error
@@ -26,6 +27,15 @@ __all__.extend(COMMANDS)
 
 globals().update({name: function_of(command) for name, command in COMMANDS.items()})
 
-# Finding the package is enough: importing it would load the library before any question needs it.
-if (_z3 := importlib.util.find_spec("z3")) and _z3.origin:
-    _native.look_for_z3_in(os.path.join(os.path.dirname(_z3.origin), "lib"))
+
+def _look_for_z3() -> None:
+    """Names the package z3-solver without importing it, unless it is found only by way of the working directory."""
+    for entry in sys.path:
+        with contextlib.suppress(OSError, TypeError):
+            folder = os.path.join(entry, "z3", "lib")
+            if os.path.isabs(entry) and os.path.isdir(folder) and not os.path.samefile(entry, os.curdir):
+                _native.look_for_z3_in(folder)
+                return
+
+
+_look_for_z3()

@@ -22,6 +22,7 @@ use resync_engine::search::system::clauses;
 use resync_engine::tuning::{STEPS_FOR_A_PRECISION, STEPS_FOR_AN_EXTRA};
 use resync_machines::forms::origin::OriginGraph;
 use resync_machines::kinds::counter::{Oca, Parikh};
+use resync_machines::kinds::intersection::Intersection;
 use resync_machines::limits::Stop;
 use resync_machines::machine::Body;
 
@@ -29,9 +30,9 @@ use super::{Issuer, potentials, unproved};
 
 impl Issuer<'_> {
     pub(super) fn boundedness(&mut self, boundedness: &Boundedness) -> Checked<Vec<Proof>> {
-        let Body::Oca(own) = &self.machines[0].body else { return Err(Rule::WrongKind.into()) };
-        let oca = &sorted_automaton(own)?;
-        let part = |letters, pump| Part { input: own.symbols.spell(letters), output: Vec::new(), pump };
+        let Body::Oca(given) = &self.machines[0].body else { return Err(Rule::WrongKind.into()) };
+        let oca = &sorted_automaton(given)?;
+        let part = |letters, pump| Part { input: given.symbols.spell(letters), output: Vec::new(), pump };
         let parts = match boundedness {
             &Boundedness::Bounded { cap, is_least } => return self.bound(oca, cap, is_least),
             Boundedness::Rejects(word) => vec![part(word, false)],
@@ -72,8 +73,8 @@ impl Issuer<'_> {
 
     /// The rules have other numbers in the checker's form, so a run is looked for again.
     pub(super) fn parikh(&mut self, outcome: &Outcome) -> Checked<Proof> {
-        let Body::Parikh(own) = &self.machines[0].body else { return Err(Rule::WrongKind.into()) };
-        let parikh = &Parikh { automaton: sorted_automaton(&own.automaton)?, ..own.clone() };
+        let Body::Parikh(given) = &self.machines[0].body else { return Err(Rule::WrongKind.into()) };
+        let parikh = &Parikh { automaton: sorted_automaton(&given.automaton)?, ..given.clone() };
         Ok(match outcome {
             Outcome::Nonempty(Some(_)) => {
                 let walk = accepting_run(parikh, &mut self.context)?.ok_or(Stop::Fault)?;
@@ -93,11 +94,10 @@ impl Issuer<'_> {
             Ok(misses_zero(&arcs, parikh.counters, precision, context)?.then_some(precision))
         };
         let slice = if parikh.counters > 1 { STEPS_FOR_A_PRECISION } else { STEPS_FOR_AN_EXTRA };
-        let found = self.refining(precisions(steps), slice, attempt)?;
-        Ok(found.map_or_else(
-            || self.resting_on_solver("that no run has an accepted sum", Encoding::Lazy),
-            Proof::Empty,
-        ))
+        match self.refining(precisions(steps), slice, attempt)? {
+            Some(precision) => Ok(Proof::Empty(precision)),
+            None => self.empty_intersection(&Intersection::as_empty_as(parikh), &[], STEPS_FOR_AN_EXTRA),
+        }
     }
 }
 
@@ -111,10 +111,10 @@ fn within_cap(words: &Indexed, mut follower: Capped, cap: u64, context: &mut Con
             .collect()
     };
     if let Some(solved) = solved {
-        let own = &solved[words.machine.initial[0].index()];
+        let at_the_start = &solved[words.machine.initial[0].index()];
         return Ok(Proof::CappedClauses {
             cap,
-            clauses: own.iter().map(|clause| members(clause, &follower)).collect(),
+            clauses: at_the_start.iter().map(|clause| members(clause, &follower)).collect(),
         });
     }
     let found = invariant(words, &mut follower, context)?;
@@ -123,7 +123,7 @@ fn within_cap(words: &Indexed, mut follower: Capped, cap: u64, context: &mut Con
     let set = |&index: &usize| {
         let entry = &found.entries[index];
         let next =
-            entry.next[1..].iter().map(|&next| kept.partition_point(|&own| own < next as usize) as u32);
+            entry.next[1..].iter().map(|&next| kept.partition_point(|&other| other < next as usize) as u32);
         (members(&entry.set, &follower), next.collect())
     };
     Ok(Proof::Capped { cap, sets: kept.iter().map(set).collect() })
@@ -142,7 +142,8 @@ fn pieces(parikh: &Parikh, pieces: &[resync_encodings::Repeat]) -> Vec<Repeat> {
 
 pub fn cycles(parikh: &Parikh, context: &mut Context) -> Result<Proof, Stop> {
     let found = offending_cycles(parikh, context)?.ok_or(Stop::Fault)?;
-    let [run, pumped, tipping] = [&found.run.0, &found.pumped, &found.tipping].map(|own| pieces(parikh, own));
+    let [run, pumped, tipping] =
+        [&found.run.0, &found.pumped, &found.tipping].map(|repeats| pieces(parikh, repeats));
     Ok(Proof::Cycles { run, pumped, tipping })
 }
 

@@ -13,7 +13,7 @@ use resync_encodings::intersection::Members;
 use resync_engine::context::Context;
 use resync_engine::counter::intersection::Intersected;
 use resync_machines::kinds::intersection::{Intersection, Runs};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::limits::{Meter, Metered, Stop};
 use resync_machines::machine::Body;
 
 use super::Issuer;
@@ -23,27 +23,43 @@ const MOST_TAUTOLOGIES: usize = 2000;
 
 impl Issuer<'_> {
     pub(super) fn intersection(&mut self, found: &Intersected) -> Checked<Proof> {
-        let Body::Intersection(own) = &self.machines[0].body else { return Err(Rule::WrongKind.into()) };
+        let Body::Intersection(intersection) = &self.machines[0].body else {
+            return Err(Rule::WrongKind.into());
+        };
         Ok(match found {
             Intersected::Accepts(witness) => {
                 let Runs { words, runs, values } = witness.clone();
                 Proof::Runs { words, runs, values }
             }
-            Intersected::Empty(products) => match refutation(own, products, &mut self.context) {
-                Ok(Some(proof)) => proof,
-                Ok(None) | Err(Flaw::Stopped(Stop::Overflow)) => {
-                    self.resting_on_solver("that no runs meet the constraints", Encoding::Lazy)
-                }
-                Err(flaw) => return Err(flaw),
-            },
+            Intersected::Empty(products) => self.empty_intersection(intersection, products, u64::MAX)?,
         })
+    }
+
+    /// It rests on a solver if the native one finds no proof within so many `steps`.
+    pub(super) fn empty_intersection(
+        &mut self,
+        intersection: &Intersection,
+        products: &[Members],
+        steps: u64,
+    ) -> Checked<Proof> {
+        match self.context.with_slice(steps, |context| refutation(intersection, products, context)) {
+            Ok(Some(proof)) => Ok(proof),
+            Ok(None) | Err(Flaw::Stopped(Stop::Overflow | Stop::Slice)) => {
+                Ok(self.resting_on_solver("that no run has an accepted sum", Encoding::Lazy))
+            }
+            Err(flaw) => Err(flaw),
+        }
     }
 }
 
-fn refutation(own: &Intersection, products: &[Members], context: &mut Context) -> Checked<Option<Proof>> {
-    let (mut flows, mut cases) = (Flows::new(own, products, context)?, Cases::default());
+fn refutation(
+    intersection: &Intersection,
+    products: &[Members],
+    context: &mut Context,
+) -> Checked<Option<Proof>> {
+    let (mut flows, mut cases) = (Flows::new(intersection, products, context)?, Cases::default());
     (0..flows.variables).for_each(|variable| {
-        cases.declare(if variable < own.counters.len() { Domain::Integer } else { Domain::Natural })
+        cases.declare(if variable < intersection.counters.len() { Domain::Integer } else { Domain::Natural })
     });
     let (mut tautologies, mut known) = (Vec::new(), 0);
     while tautologies.len() < MOST_TAUTOLOGIES {

@@ -25,8 +25,13 @@ pub fn nonempty(parikh: &Parikh, context: &mut Context) -> Result<(Outcome, Stri
     finished(accepting_run(parikh, context).map(Outcome::Nonempty), "connected flow", "", context)
 }
 
-pub fn intersection(own: &Intersection, context: &mut Context) -> Result<(Outcome, String), Error> {
-    finished(intersect(own, context).map(Outcome::Intersected), "flows, refined by products", "", context)
+pub fn intersection(intersection: &Intersection, context: &mut Context) -> Result<(Outcome, String), Error> {
+    finished(
+        intersect(intersection, context).map(Outcome::Intersected),
+        "flows, refined by products",
+        "",
+        context,
+    )
 }
 
 pub fn regular(parikh: &Parikh, context: &mut Context) -> Result<(Outcome, String), Error> {

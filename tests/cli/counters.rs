@@ -139,8 +139,32 @@ fn an_ambiguous_automaton_is_an_error_with_a_word() {
 }
 
 #[test]
-fn each_encoding_reports_itself_or_what_it_lacks() {
+fn one_automaton_gets_the_solver_and_the_certificate_of_an_intersection() {
+    let rules = "parikh\ninitial p\nfinal q\np -> q : a | (1, 0)\nq -> q : b | (1, -1)\nq -> q : c | (-1, 1)";
+    let folder = Folder::new().with("one", format!("{rules}\nq -> q : d | (1, 0)"));
+    for encoding in ["auto", "native"] {
+        let answer = folder.json(&format!("parikh nonempty one --encoding {encoding} --certificate proof"));
+        assert_eq!(answer["verdict"], "no");
+        assert_eq!(folder.run("verify proof one").status, 0);
+    }
+    let answer = folder.json("parikh nonempty held-back --encoding native");
+    assert_eq!((&answer["verdict"], &answer["stats"]["solver_calls"]), (&json!("yes"), &json!(0)));
+}
+
+#[test]
+fn native_counting_takes_the_same_steps_whatever_the_time_limit_and_the_dump() {
     let folder = Folder::new();
+    for question in
+        ["parikh nonempty island --encoding native", "parikh nonempty settings", "parikh regular balanced"]
+    {
+        let steps = |flags| folder.json(&format!("{question} {flags}"))["stats"]["steps"].as_u64().unwrap();
+        assert_eq!(["--timeout inf", "--dump queries"].map(steps), [steps("--timeout 30"); 2], "{question}");
+    }
+}
+
+#[test]
+fn each_encoding_reports_itself_or_what_it_lacks() {
+    let folder = Folder::new().with("two", "parikh\ninitial p\nfinal p\np -> p : a | (1, 2)");
     for encoding in ["eager", "lazy", "ilp", "sat"] {
         let answer = folder.json(&format!("parikh nonempty held-back --encoding {encoding}"));
         if has_z3() || ["ilp", "sat"].contains(&encoding) {
@@ -155,7 +179,7 @@ fn each_encoding_reports_itself_or_what_it_lacks() {
         }
     }
     assert!(
-        folder.json("parikh nonempty held-back --encoding native")["reason"]
+        folder.json("parikh regular two --encoding native")["reason"]
             .as_str()
             .unwrap()
             .contains("one counter")

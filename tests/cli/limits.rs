@@ -122,11 +122,11 @@ fn a_closed_pipe_ends_quietly() {
 fn only_a_limit_that_would_help_is_advised() {
     let folder = Folder::new()
         .with("wide", "delay-resynchronizer 40")
-        .with("two", "parikh\ninitial p\nfinal p\np -> p : a | (1, 2)\np -> p : b | (3, 1)\naccept (50, 50)");
+        .with("two", "parikh\ninitial p\nfinal p\np -> p : a | (1, 2)\np -> p : b | (3, 1)");
     for (line, advised) in [
         ("oca bounded snowball-oca --timeout 0.1", [true, false]),
         ("apply wide supersequence --memory 40M", [false, true]),
-        ("parikh nonempty two --encoding native", [false, false]),
+        ("parikh regular two --encoding native", [false, false]),
     ] {
         let outcome = folder.run(line);
         let said = outcome.stdout + &outcome.stderr;
@@ -136,5 +136,5 @@ fn only_a_limit_that_would_help_is_advised() {
             "{said}"
         );
     }
-    assert_eq!(folder.json("parikh nonempty two --encoding native")["cause"], "encoding");
+    assert_eq!(folder.json("parikh regular two --encoding native")["cause"], "encoding");
 }

@@ -22,6 +22,8 @@ mod streaming;
 mod symbols;
 mod toolkits;
 mod twoway;
+#[cfg(all(target_os = "linux", feature = "z3", not(feature = "z3-crate")))]
+mod z3;
 
 use std::io::Write;
 use std::path::PathBuf;

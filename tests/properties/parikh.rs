@@ -10,10 +10,10 @@ use crate::support::counters::{Parikh, plus};
 use crate::support::{budget, check, is_excused, solver_budget};
 
 /// The answer under each encoding that can give one. They must agree.
-fn answers(counters: usize, ask: impl Fn(&Budget) -> Answer, has_witness: Verdict) -> Vec<Answer> {
+fn answers(is_native_enough: bool, ask: impl Fn(&Budget) -> Answer, has_witness: Verdict) -> Vec<Answer> {
     let mut answers = vec![ask(&solver_budget())];
     let can_answer = |encoding: &&Encoding| match encoding {
-        Encoding::Native => counters == 1,
+        Encoding::Native => is_native_enough,
         Encoding::Sat => answers[0].verdict == has_witness,
         _ => **encoding != Encoding::Auto && !encoding.finds_invariants(),
     };
@@ -41,12 +41,11 @@ fn answers(counters: usize, ask: impl Fn(&Budget) -> Answer, has_witness: Verdic
 
 #[test]
 fn emptiness_under_every_encoding() {
-    let automata = (1..=2usize, any::<bool>())
+    let automata = (1..=3usize, any::<bool>())
         .prop_flat_map(|(counters, is_semilinear)| Parikh::random(counters, 3, is_semilinear));
     check(120, &["empty", "nonempty"], automata, |model| {
         let (machine, mut outcome) = (model.machine(), "excused");
-        for answer in
-            answers(model.counters, |budget| Query::nonempty(&machine).answer(budget).unwrap(), Verdict::Yes)
+        for answer in answers(true, |budget| Query::nonempty(&machine).answer(budget).unwrap(), Verdict::Yes)
         {
             outcome = if let Some(Witness::Word(word)) = &answer.witness {
                 let (state, sum) = model.after(0, word.letters()).unwrap();
@@ -126,7 +125,7 @@ fn regularity_for_the_zero_vector() {
         |model| {
             let (machine, mut outcome) = (model.machine(), "excused");
             for answer in answers(
-                model.counters,
+                model.counters == 1,
                 |budget| Query::regular(&machine).answer(budget).unwrap(),
                 Verdict::No,
             ) {

@@ -2,11 +2,13 @@
 
 import importlib.metadata
 import json
+import os
 import runpy
 import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 import resynchronizer as rs
 
 from examples import COMMAND, FILES, ROOT
@@ -41,6 +43,39 @@ print(answer.verdict, answer.stats.encoding, rs.z3_version())
     assert PACKAGED_Z3 in output_of(COMMAND, "--version")
 
 
+@pytest.mark.parametrize("start", [["-c", "import main"], ["-m", "main"], ["main.py"]])
+def test_no_z3_comes_from_the_working_directory(start, monkeypatch):
+    Path("main.py").write_text("import resynchronizer as rs; print(rs.z3_version())")
+    monkeypatch.setenv("PATH", f":.:bin:{os.environ['PATH']}")
+    trap = f"#!/bin/sh\ntouch {Path('ran').absolute()}\n"
+    for name in ["z3/lib/z3", "z3/lib/libz3.so", "lib/z3", "lib/libz3.so", "bin/z3"]:
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(trap)
+        Path(name).chmod(0o755)
+    for module in ["z3.py", "z3/__init__.py"]:
+        Path(module).write_text("open('ran', 'w')")
+        assert output_of(sys.executable, *start).strip() == PACKAGED_Z3
+        assert not Path("ran").exists()
+
+
+def test_forks_and_their_parent_use_z3_side_by_side():
+    program = f"""
+import os, sys
+import resynchronizer as rs
+
+def ask(file):
+    return {{rs.parikh_nonempty(file, encoding="lazy").verdict for _ in range(30)}}
+
+files = {{"yes": {str(FILES["balanced"])!r}, "no": {str(ROOT / "benchmarks/counters/island.resync")!r}}}
+assert ask(files["yes"]) == {{"yes"}}
+for verdict, file in files.items():
+    if os.fork() == 0:
+        sys.exit(ask(file) != {{verdict}})
+print(*ask(files["no"]), os.wait()[1], os.wait()[1], *ask(files["yes"]))
+"""
+    assert output_of(sys.executable, "-c", program).split() == ["no", "0", "0", "yes"]
+
+
 def test_the_stub_is_in_step_with_the_commands():
     stubs = runpy.run_path(str(ROOT / "scripts/python_stubs.py"))
     installed = Path(rs.__file__).with_suffix(".pyi").read_text()
@@ -66,7 +101,7 @@ machine = rs.Machine(Path("a.att"), from_="foma")
 answer: rs.Answer = rs.equiv(machine, {"kind": "transducer"}, origin=True, timeout=5)
 if answer.witness and answer.witness.input:
     word: str = "".join(answer.witness.input)
-inputs: list[list[str]] = [own.input for own in rs.diff("a", "b", except_=["word"]).differences]
+inputs: list[list[str]] = [found.input for found in rs.diff("a", "b", except_=["word"]).differences]
 kind: str = rs.apply(machine, machine).kind
 rs.assert_equivalent("a", "b", weights=True, limit=3)
 rs.equiv("a", "b", dealy=1)  # type: ignore[call-arg]

@@ -4,6 +4,7 @@ use itertools::{Itertools, iproduct};
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::graph::State;
 use resync_machines::kinds::counter::{self, Automaton, Parikh};
+use resync_machines::kinds::intersection::Intersection;
 use resync_machines::terms::Verdict;
 
 use crate::counters::precision::{Weighted, misses_zero};
@@ -109,6 +110,9 @@ impl Checker<'_, '_> {
                 misses_zero(&weighted(parikh), parikh.counters, precision, self.meter)?,
                 Rule::AcceptedSum,
             ),
+            (Question::Nonempty, Verdict::No, Proof::Flows { .. }) => {
+                self.intersection(&Intersection::as_empty_as(parikh), verdict, proof)
+            }
             (Question::Regular, Verdict::No, Proof::Cycles { run, pumped, tipping }) => {
                 let sums =
                     [sum_of_run(parikh, run)?, sum(parikh, pumped, true)?, sum(parikh, tipping, true)?];

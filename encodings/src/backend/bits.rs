@@ -89,10 +89,10 @@ impl Circuit {
     fn require(&mut self, condition: Literal, formula: &Formula, solvers: &mut Solvers) -> Result<(), Halt> {
         match formula {
             Formula::Clause(literals) => {
-                let own = |&Literal(variable, wanted): &Literal| {
+                let translated = |&Literal(variable, wanted): &Literal| {
                     Literal(self.numbers[variable.0].bits[0].0, wanted)
                 };
-                self.clauses.clause(literals.iter().map(own).chain([!condition]));
+                self.clauses.clause(literals.iter().map(translated).chain([!condition]));
             }
             Formula::All(parts) => {
                 parts.iter().try_for_each(|part| self.require(condition, part, solvers))?

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use num_bigint::BigInt;
 
 use super::Backend;
-use super::exact::{fractional_sum, pinned};
+use super::divisibility::{fractional_sum, pinned};
 use super::simplex::{Bound, End, Multiple, Simplex};
 use crate::linear::{Domain, Formula, Literal, Model, Problem, Row, Sum, Variable, split};
 use crate::solvers::{Halt, Solvers};
@@ -96,6 +96,19 @@ pub struct Cases {
 }
 
 impl Cases {
+    /// True if the rows provably have no solution in integers. False proves nothing.
+    pub(crate) fn refute(domains: &[Domain], rows: &[Row], solvers: &mut Solvers) -> Result<bool, Halt> {
+        let mut problem = Problem::default();
+        domains.iter().for_each(|&domain| _ = problem.variable(domain));
+        for Row { sum, is_equation } in rows.iter().cloned() {
+            problem.require(if is_equation { Formula::Zero(sum) } else { Formula::NonNegative(sum) });
+        }
+        match Cases::default().solve(&problem, &[], solvers) {
+            Err(Halt::Inconclusive | Halt::Overflow) => Ok(false),
+            model => Ok(model?.is_none()),
+        }
+    }
+
     /// Adds the next variable.
     pub fn declare(&mut self, domain: Domain) {
         let (least, most) =
@@ -227,17 +240,17 @@ impl Cases {
         hypothesis: Option<usize>,
         solvers: &mut Solvers,
     ) -> Result<Result<Ending, usize>, Halt> {
-        let (marks, mut patience) = (self.marks(), FIRST_RESTART);
+        let (marks, mut most_lemmas) = (self.marks(), FIRST_RESTART);
         loop {
             let refuted = match (self.contradiction, hypothesis) {
                 (None, Some(node)) => self.assume(node, State::Assumed)?,
                 (known, _) => known,
             };
-            let found = self.descend(refuted, self.lemmas.len() + patience, solvers)?;
+            let found = self.descend(refuted, self.lemmas.len() + most_lemmas, solvers)?;
             self.undo(marks);
             match found {
                 Some(found) => return Ok(found),
-                None => patience += patience / 2,
+                None => most_lemmas += most_lemmas / 2,
             }
         }
     }
@@ -367,7 +380,7 @@ impl Cases {
         let renumbered = |&lemma: &usize| match &self.lemmas[lemma].inference {
             Inference::Cases(disjunction, earlier) => Inference::Cases(
                 *disjunction,
-                earlier.iter().map(|lemma| used.partition_point(|own| own < lemma)).collect(),
+                earlier.iter().map(|lemma| used.partition_point(|other| other < lemma)).collect(),
             ),
             farkas => farkas.clone(),
         };
@@ -378,8 +391,8 @@ impl Cases {
 /// It is exact where the point is integral, as far as its sign goes.
 fn value_at(sum: &Sum, point: &[(i128, f64)]) -> Option<f64> {
     let add = |(whole, rest): (i128, f64), &(variable, factor): &(Variable, i128)| {
-        let (own, own_rest) = point[variable.0];
-        Some((whole.checked_add(own.checked_mul(factor)?)?, rest + own_rest * factor as f64))
+        let (floor, fraction) = point[variable.0];
+        Some((whole.checked_add(floor.checked_mul(factor)?)?, rest + fraction * factor as f64))
     };
     sum.terms.iter().try_fold((sum.constant, 0.0), add).map(|(whole, rest)| whole as f64 + rest)
 }

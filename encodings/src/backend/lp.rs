@@ -30,7 +30,7 @@ pub struct Program<'p> {
 pub enum Suggestion {
     Point(Vec<f64>),
     Infeasible,
-    /// The time was up, or the numbers were too much for it.
+    /// The numbers were too much for it.
     None,
 }
 
@@ -45,7 +45,7 @@ impl Program<'_> {
         self.is_integral && self.domains[index] != Domain::Integer
     }
 
-    pub fn solve(&self, patience: Duration, solvers: &mut Solvers) -> Result<Suggestion, Halt> {
+    pub fn solve(&self, solvers: &mut Solvers) -> Result<Suggestion, Halt> {
         let sums = self.rows.iter().map(|row| &row.sum);
         let mut numbers = sums.flat_map(|sum| sum.terms.iter().map(|term| term.1).chain([sum.constant]));
         if self.domains.is_empty() || numbers.any(|number| number.unsigned_abs() > LARGEST_NUMBER) {
@@ -60,7 +60,7 @@ impl Program<'_> {
             Encoding::Ilp,
             (self.domains.len(), self.rows.len()),
             || dump::lp(self),
-            |limit| self.run(patience, limit),
+            |limit| self.run(limit),
             verdict,
         )?;
         if matches!(suggestion, Suggestion::None) {
@@ -69,8 +69,8 @@ impl Program<'_> {
         Ok(suggestion)
     }
 
-    fn run(&self, patience: Duration, limit: &Limit) -> Suggestion {
-        match solve_in_slices(self.model().as_inner(), patience, limit).map(SolveOutcome::into_solution) {
+    fn run(&self, limit: &Limit) -> Suggestion {
+        match solve_in_slices(self.model().as_inner(), limit).map(SolveOutcome::into_solution) {
             Ok(Ok(solution)) => Suggestion::Point(solution.iter().map(|(_, value)| value).collect()),
             Err(microlp::Error::Infeasible) => Suggestion::Infeasible,
             Ok(Err(_)) | Err(_) => Suggestion::None,
@@ -100,22 +100,14 @@ impl Program<'_> {
     }
 }
 
-fn solve_in_slices(
-    problem: &microlp::Problem,
-    patience: Duration,
-    limit: &Limit,
-) -> Result<SolveOutcome, microlp::Error> {
-    let until = Instant::now() + patience;
-    let until = limit.deadline.map_or(until, |deadline| deadline.min(until));
-    let time_left = || until.saturating_duration_since(Instant::now());
+fn solve_in_slices(problem: &microlp::Problem, limit: &Limit) -> Result<SolveOutcome, microlp::Error> {
+    let time_left =
+        || limit.deadline.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()));
     let mut options = SolveOptions::default();
     (options.time_limit, options.mip_gap) = (Some(SLICE.min(time_left())), ACCEPTED_GAP);
     let mut outcome = problem.solve_with(options)?;
     let (mut slice, mut nodes) = (SLICE, 0);
-    while outcome.termination_reason() == TerminationReason::TimeLimit
-        && !time_left().is_zero()
-        && !limit.is_reached()
-    {
+    while outcome.termination_reason() == TerminationReason::TimeLimit && !limit.is_reached() {
         let stats = outcome.stats();
         // There is no bound until the first relaxation is solved, which loses nothing between slices.
         if stats.best_bound.is_some() && stats.nodes_solved == nodes {

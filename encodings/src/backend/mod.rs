@@ -2,9 +2,10 @@
 
 pub mod bits;
 pub mod cases;
-pub mod exact;
+pub mod divisibility;
 mod ilp;
 pub mod lp;
+pub mod models;
 mod sat;
 mod simplex;
 mod smt;

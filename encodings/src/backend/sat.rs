@@ -1,7 +1,9 @@
 //! varisat. It has no interrupt, but stops when writing its proof fails, so the proof goes to a
 //! writer that fails at the limit.
 
+use std::cell::RefCell;
 use std::io;
+use std::rc::Rc;
 
 use itertools::Itertools;
 use num_bigint::BigInt;
@@ -15,14 +17,15 @@ use crate::solvers::{Encoding, Halt, Limit, Solvers};
 pub struct Sat<'a> {
     /// `None` once it has been stopped, after which varisat must not be called again.
     solver: Option<varisat::Solver<'a>>,
+    limit: Rc<RefCell<Limit<'a>>>,
     constraints: usize,
 }
 
-struct Fuse<'a>(Limit<'a>);
+struct FailingAtLimit<'a>(Rc<RefCell<Limit<'a>>>);
 
-impl io::Write for Fuse<'_> {
+impl io::Write for FailingAtLimit<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.0.is_reached() { Err(io::ErrorKind::TimedOut.into()) } else { Ok(bytes.len()) }
+        if self.0.borrow().is_reached() { Err(io::ErrorKind::TimedOut.into()) } else { Ok(bytes.len()) }
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -32,10 +35,10 @@ impl io::Write for Fuse<'_> {
 
 impl<'a> Sat<'a> {
     pub fn new(limit: Limit<'a>) -> Self {
-        let mut solver = varisat::Solver::new();
+        let (mut solver, limit) = (varisat::Solver::new(), Rc::new(RefCell::new(limit)));
         // The only format that allows assumptions and later clauses.
-        solver.write_proof(Fuse(limit), ProofFormat::Varisat);
-        Sat { solver: Some(solver), constraints: 0 }
+        solver.write_proof(FailingAtLimit(Rc::clone(&limit)), ProofFormat::Varisat);
+        Sat { solver: Some(solver), limit, constraints: 0 }
     }
 }
 
@@ -64,7 +67,10 @@ impl Backend for Sat<'_> {
             Encoding::Sat,
             problem.size(),
             || dump::dimacs(problem, assumptions),
-            |_| solver.solve().ok(),
+            |limit| {
+                self.limit.borrow_mut().deadline = limit.deadline;
+                solver.solve().ok()
+            },
             |result| *result,
         )?;
         let model = result.ok_or(Halt::Interrupted)?.then(|| {

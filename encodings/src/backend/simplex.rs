@@ -54,18 +54,18 @@ impl Row {
     /// left for the caller.
     fn substitute(&mut self, factor: i128, other: &Row) -> Result<(), Halt> {
         let common = if other.scale == 1 { 1 } else { factor.gcd(&other.scale) };
-        let (own, added) =
+        let (kept, added) =
             if common == 1 { (other.scale, factor) } else { (other.scale / common, factor / common) };
         let mut terms = Vec::with_capacity(self.terms.len() + other.terms.len());
         for pair in self.terms.iter().merge_join_by(&other.terms, |one, two| one.0.cmp(&two.0)) {
             let term = match pair {
-                EitherOrBoth::Left(one) => (one.0, product(one.1, own)?),
+                EitherOrBoth::Left(one) => (one.0, product(one.1, kept)?),
                 EitherOrBoth::Right(two) => (two.0, product(two.1, added)?),
-                EitherOrBoth::Both(one, two) => (one.0, plus(product(one.1, own)?, product(two.1, added)?)?),
+                EitherOrBoth::Both(one, two) => (one.0, plus(product(one.1, kept)?, product(two.1, added)?)?),
             };
             terms.extend((term.1 != 0 && term.0 != other.basic).then_some(term));
         }
-        (self.terms, self.scale) = (terms, product(self.scale, own)?);
+        (self.terms, self.scale) = (terms, product(self.scale, kept)?);
         let common = self
             .terms
             .iter()

@@ -8,9 +8,9 @@ use crate::dump::Query;
 use crate::linear::{Literal, Model, Problem};
 use crate::solvers::{Encoding, Halt, Solvers};
 use crate::z3::term::Term;
-use crate::z3::{Session, smtlib};
+use crate::z3::{self, Session, smtlib};
 
-/// Z3 cannot be interrupted while it reads.
+/// Between looks at the limits.
 const FORMULAS_AT_ONCE: usize = 4000;
 
 pub struct Smt {
@@ -23,7 +23,8 @@ pub struct Smt {
 
 impl Smt {
     pub fn new(encoding: Encoding) -> Result<Self, Halt> {
-        Ok(Smt { encoding, session: Session::new()?, variables: 0, constraints: 0 })
+        z3::version().ok_or(Halt::NeedsZ3)?;
+        Ok(Smt { encoding, session: Session::default(), variables: 0, constraints: 0 })
     }
 }
 
@@ -38,23 +39,20 @@ impl Backend for Smt {
         let added = &problem.constraints()[self.constraints..];
         for formulas in bounds.chunks(FORMULAS_AT_ONCE).chain(added.chunks(FORMULAS_AT_ONCE)) {
             solvers.check_limit()?;
-            self.session.assert(&smtlib::script(problem, formulas))?;
+            self.session.assert(problem, formulas);
         }
         (self.variables, self.constraints) = problem.size();
-        let assumed = smtlib::script(problem, &smtlib::units(assumptions).collect_vec());
-        let is_satisfiable = solvers.call(
+        let answer = solvers.call(
             self.encoding,
             problem.size(),
             || Query::smtlib(smtlib::query(problem, assumptions)),
-            |limit| self.session.check(&assumed, limit),
-            |answer| answer.ok(),
+            |limit| self.session.check(problem, assumptions, limit),
+            |answer| answer.as_ref().ok().map(Option::is_some),
         )?;
-        if !is_satisfiable? {
-            return Ok(None);
-        }
+        let Some(definitions) = answer? else { return Ok(None) };
         // Z3 leaves out the variables whose values do not matter.
         let mut model = vec![BigInt::ZERO; problem.domains().len()];
-        for (name, body) in self.session.model()?.iter().filter_map(Term::definition) {
+        for (name, _, body) in definitions.iter().filter_map(Term::definition) {
             if let Some(value) = smtlib::variable(name).and_then(|variable| model.get_mut(variable.0)) {
                 *value = body.number().ok_or(Halt::GaveUp)?;
             }

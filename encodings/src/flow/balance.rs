@@ -33,7 +33,7 @@ impl<'n> Uses<'n> {
 
     /// A circulation that uses no arc more often than this flow does.
     pub fn circulation_within(&self, problem: &mut Problem) -> Self {
-        let (arcs, component) = (&self.network.arcs, self.network.component_numbers(|_| true));
+        let (arcs, component) = (&self.network.arcs, self.network.component_numbers(&|_| true));
         let inner = Uses::new(
             self.network,
             0,

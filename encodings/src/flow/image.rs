@@ -50,8 +50,9 @@ fn find_sum_outside(
         let mut shifted = second.clone();
         let sum = walk.sum(first)?;
         for arc in shifted.arcs.iter_mut().filter(|arc| arc.to == GOAL) {
-            arc.weight =
-                exact(arc.weight.iter().zip(&sum).map(|(own, total)| own.checked_sub(*total)).collect())?;
+            arc.weight = exact(
+                arc.weight.iter().zip(&sum).map(|(weight, total)| weight.checked_sub(*total)).collect(),
+            )?;
         }
         let Some(matching) = solvers.conclusively(|solvers| zero_run(&shifted, solvers))? else {
             return Ok(Some(walk));

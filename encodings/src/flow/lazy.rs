@@ -6,17 +6,36 @@ use std::collections::BTreeSet;
 use super::balance::Uses;
 use super::network::{Direction, SOURCE};
 use crate::backend::Solver;
+use crate::backend::models::SmallModels;
 use crate::linear::{Formula, Model, Problem};
 use crate::solvers::{Encoding, Halt, Solvers};
 
 pub fn connected_model(
-    mut problem: Problem,
+    problem: Problem,
     run: &Uses,
     encoding: Encoding,
     solvers: &mut Solvers,
 ) -> Result<Option<Model>, Halt> {
     let mut solver = Solver::new(encoding, solvers)?;
-    while let Some(model) = solver.solve(&problem, &[], solvers)? {
+    first_connected(problem, run, &mut |problem| solver.solve(problem, &[], solvers))
+}
+
+/// The same by the native solver, with bounds on the length of the run, under which it does not give up.
+pub fn short_connected_model(
+    problem: Problem,
+    run: &Uses,
+    solvers: &mut Solvers,
+) -> Result<Option<Model>, Halt> {
+    let mut models = SmallModels::new(Encoding::Native, vec![run.count(0..run.network.arcs.len())]);
+    first_connected(problem, run, &mut |problem| models.next(problem, solvers))
+}
+
+fn first_connected(
+    mut problem: Problem,
+    run: &Uses,
+    solve: &mut dyn FnMut(&mut Problem) -> Result<Option<Model>, Halt>,
+) -> Result<Option<Model>, Halt> {
+    while let Some(model) = solve(&mut problem)? {
         let islands = islands(run, &model);
         if islands.is_empty() {
             return Ok(Some(model));

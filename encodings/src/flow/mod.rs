@@ -14,8 +14,6 @@ mod sat;
 mod units;
 pub mod walk;
 
-use std::time::{Duration, Instant};
-
 use balance::Uses;
 use meeting::short_run;
 use native::OneCounter;
@@ -24,24 +22,32 @@ use units::Units;
 use walk::{Flow, Walk, flow_along};
 
 use crate::arithmetic::narrowed;
-use crate::backend::exact::fails_by_divisibility;
+use crate::backend::divisibility::fails_by_divisibility;
 use crate::linear::{Formula, Model, Problem, split};
-use crate::solvers::{Encoding, Halt, Solvers};
+use crate::solvers::{Encoding, Halt, STEPS_PER_MILLISECOND, Solvers};
 use crate::z3;
 
 /// How many pairs of a state and a sum `auto` lets a native search visit, for each arc and in any case.
 const PAIRS_PER_ARC: usize = 100;
 const PAIRS: usize = 20_000;
 
-/// With several counters: the pairs for a search from both ends, and then the time for the native solver.
-const NATIVE_TURNS: [(usize, Duration); 2] =
-    [(PAIRS, Duration::from_millis(60)), (300_000, Duration::from_millis(200))];
-const FIRST_TURN: Duration = Duration::from_millis(200);
-/// The least time that goes into shortening a solver's run.
-const TIME_FOR_A_SHORTER_RUN: Duration = Duration::from_millis(200);
+/// With several counters: the pairs for a search from both ends, and then the steps for the native solver.
+const NATIVE_TURNS: [(usize, u64); 2] =
+    [(PAIRS, 60 * STEPS_PER_MILLISECOND), (300_000, 200 * STEPS_PER_MILLISECOND)];
+const FIRST_TURN: u64 = 200 * STEPS_PER_MILLISECOND;
+/// The least that goes into shortening a solver's run.
+const STEPS_FOR_A_SHORTER_RUN: u64 = 200 * STEPS_PER_MILLISECOND;
 
-/// A run whose sum is zero in every counter, or `None` if there is none.
+/// A run whose sum is zero in every counter, or `None` if there is none. The native encoding takes one counter only.
 pub fn zero_run(network: &Network, solvers: &mut Solvers) -> Result<Option<Walk>, Halt> {
+    if solvers.encoding == Encoding::Native && network.counters > 1 {
+        return solvers.unless_stopped(|_| Err(Halt::NeedsSolver));
+    }
+    zero_run_of_any_dimension(network, solvers)
+}
+
+/// As [`zero_run`], but the native encoding takes several counters too. It may then never end.
+pub fn zero_run_of_any_dimension(network: &Network, solvers: &mut Solvers) -> Result<Option<Walk>, Halt> {
     solvers.counting(|solvers| find_zero_run(network, solvers))
 }
 
@@ -50,9 +56,8 @@ fn find_zero_run(network: &Network, solvers: &mut Solvers) -> Result<Option<Walk
     Units::of(&[&useful], &[])?.divide(&mut useful);
     let flow = match solvers.encoding {
         Encoding::Sat => Some(flow_along(sat::zero_run(&useful, solvers)?)?),
-        Encoding::Auto => by_the_fastest_route(&mut useful, solvers)?,
-        Encoding::Native => natively(&useful, solvers)?,
-        _ => by_solver(&useful, solvers)?,
+        Encoding::Auto | Encoding::Native => by_the_fastest_route(&mut useful, solvers)?,
+        _ => shortened(&useful, connected_model, solvers)?,
     };
     let Some(flow) = flow else { return Ok(None) };
     // The encodings find some run, and a person wants a short one.
@@ -64,21 +69,25 @@ fn find_zero_run(network: &Network, solvers: &mut Solvers) -> Result<Option<Walk
     if walk.sum(network)?.iter().all(|&total| total == 0) { Ok(Some(walk)) } else { Err(Halt::Fault) }
 }
 
-fn native_cap(network: &Network) -> usize {
-    PAIRS + PAIRS_PER_ARC * network.arcs.len()
+fn native_cap(network: &Network, solvers: &Solvers) -> usize {
+    if solvers.encoding == Encoding::Native { usize::MAX } else { PAIRS + PAIRS_PER_ARC * network.arcs.len() }
 }
 
 /// The order is that of the measurements in resync's `docs/performance.md`.
 fn by_the_fastest_route(network: &mut Network, solvers: &mut Solvers) -> Result<Option<Flow>, Halt> {
     solvers.work_natively();
+    let is_native = solvers.encoding == Encoding::Native;
+    let last_resort = if is_native { lazy::short_connected_model } else { connected_model };
     if network.counters <= 1 {
-        match OneCounter::new(network, solvers)?.zero_run(native_cap(network), solvers)? {
-            Found::Nothing => return Ok(None),
-            Found::One(flow) => return Ok(Some(flow)),
-            Found::TooMany => return by_solver(network, solvers),
-        }
+        return match OneCounter::new(network, solvers)?.zero_run(native_cap(network, solvers), solvers)? {
+            Found::Nothing => Ok(None),
+            Found::One(flow) => Ok(Some(flow)),
+            Found::TooMany => shortened(network, last_resort, solvers),
+        };
     }
-    relaxation::prune(network, solvers)?;
+    if !is_native {
+        relaxation::prune(network, solvers)?;
+    }
     if fails_by_divisibility(&split(zero_sum_problem(network).0.constraints()).0, solvers)? {
         return Ok(None);
     }
@@ -92,21 +101,12 @@ fn by_the_fastest_route(network: &mut Network, solvers: &mut Solvers) -> Result<
         let by_cases = |problem, run: &Uses, solvers: &mut Solvers| {
             lazy::connected_model(problem, run, Encoding::Native, solvers)
         };
-        match solvers.until(Instant::now() + turn, |solvers| shortened(network, by_cases, solvers)) {
-            Err(Halt::Interrupted | Halt::Overflow | Halt::Inconclusive) => solvers.check_limit()?,
-            answer => return answer,
+        match solvers.take_turn(turn, |solvers| shortened(network, by_cases, solvers)).transpose() {
+            None | Some(Err(Halt::Overflow | Halt::Inconclusive)) => {}
+            Some(answer) => return answer,
         }
     }
-    by_solver(network, solvers)
-}
-
-fn natively(network: &Network, solvers: &mut Solvers) -> Result<Option<Flow>, Halt> {
-    solvers.work_natively();
-    match OneCounter::new(network, solvers)?.zero_run(usize::MAX, solvers)? {
-        Found::One(flow) => Ok(Some(flow)),
-        Found::Nothing => Ok(None),
-        Found::TooMany => Err(Halt::Overflow),
-    }
+    shortened(network, last_resort, solvers)
 }
 
 fn zero_sum_problem(network: &Network) -> (Problem, Uses<'_>) {
@@ -116,29 +116,26 @@ fn zero_sum_problem(network: &Network) -> (Problem, Uses<'_>) {
     (problem, run)
 }
 
-fn by_solver(network: &Network, solvers: &mut Solvers) -> Result<Option<Flow>, Halt> {
-    shortened(network, connected_model, solvers)
-}
-
 fn shortened(
     network: &Network,
-    connected_model: impl Fn(Problem, &Uses, &mut Solvers) -> Result<Option<Model>, Halt>,
+    connected_model: fn(Problem, &Uses, &mut Solvers) -> Result<Option<Model>, Halt>,
     solvers: &mut Solvers,
 ) -> Result<Option<Flow>, Halt> {
-    let started = Instant::now();
+    let started = solvers.steps();
     let (mut problem, run) = zero_sum_problem(network);
     let Some(mut model) = connected_model(problem.clone(), &run, solvers)? else { return Ok(None) };
     // A solver's run can be thousands of times longer than need be.
-    let (length, until) =
-        (run.count(0..network.arcs.len()), Instant::now() + TIME_FOR_A_SHORTER_RUN.max(started.elapsed()));
+    let length = run.count(0..network.arcs.len());
+    let end = solvers.steps() + STEPS_FOR_A_SHORTER_RUN.max(solvers.steps() - started);
     loop {
         let long = narrowed(&length.value(&model)).unwrap_or(i128::MAX);
         if long <= 64 + 2 * network.states() as i128 {
             break;
         }
         problem.require(length.at_most(long / 2));
-        let Ok(Some(shorter)) =
-            solvers.until(until, |solvers| connected_model(problem.clone(), &run, solvers))
+        let steps = end.saturating_sub(solvers.steps());
+        let Ok(Some(Some(shorter))) =
+            solvers.take_turn(steps, |solvers| connected_model(problem.clone(), &run, solvers))
         else {
             break;
         };
@@ -154,14 +151,14 @@ fn connected_model(problem: Problem, run: &Uses, solvers: &mut Solvers) -> Resul
         Encoding::Eager => eager::connected_model(problem, run, solvers),
         encoding @ (Encoding::Lazy | Encoding::Ilp) => lazy::connected_model(problem, run, encoding, solvers),
         // Z3 is erratic on integers, and often quick on one encoding where it is stuck on the other.
-        Encoding::Auto if z3::is_available() => {
-            solvers.in_turns(&[Encoding::Lazy, Encoding::Eager], FIRST_TURN, |encoding, solvers| {
-                match encoding {
-                    Encoding::Eager => eager::connected_model(problem.clone(), run, solvers),
-                    _ => lazy::connected_model(problem.clone(), run, encoding, solvers),
-                }
-            })
-        }
+        Encoding::Auto if z3::is_available() => solvers.in_turns(
+            [Encoding::Lazy, Encoding::Eager],
+            FIRST_TURN,
+            |encoding, solvers| match encoding {
+                Encoding::Eager => eager::connected_model(problem.clone(), run, solvers),
+                _ => lazy::connected_model(problem.clone(), run, encoding, solvers),
+            },
+        ),
         Encoding::Auto => lazy::connected_model(problem, run, default, solvers),
         Encoding::Native | Encoding::Sat | Encoding::Pdr | Encoding::Horn => {
             solvers.usage.handed_over =

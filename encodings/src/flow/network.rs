@@ -43,6 +43,11 @@ pub enum Direction {
     Backward,
 }
 
+enum Visit {
+    Enter(usize),
+    Finish(usize),
+}
+
 impl Network {
     /// A network with just its source and its goal.
     pub fn new(counters: usize) -> Self {
@@ -151,21 +156,33 @@ impl Network {
         })
     }
 
-    /// For each state, the number of its strongly connected component over the allowed arcs.
-    pub(crate) fn component_numbers(&self, allowed: impl Fn(usize) -> bool) -> Vec<usize> {
-        let mut graph = petgraph::Graph::<(), (), petgraph::Directed, usize>::with_capacity(
-            self.states(),
-            self.arcs.len(),
-        );
-        let nodes: Vec<_> = (0..self.states()).map(|_| graph.add_node(())).collect();
-        for (_, arc) in self.arcs.iter().enumerate().filter(|(position, _)| allowed(*position)) {
-            graph.add_edge(nodes[arc.from], nodes[arc.to], ());
+    /// For each state, the number of its strongly connected component over the allowed arcs (Kosaraju's algorithm).
+    pub(crate) fn component_numbers(&self, allowed: &dyn Fn(usize) -> bool) -> Vec<usize> {
+        let (mut finished, mut is_seen) = (Vec::new(), vec![false; self.states()]);
+        let mut open: Vec<_> = (0..self.states()).rev().map(Visit::Enter).collect();
+        while let Some(visit) = open.pop() {
+            match visit {
+                Visit::Enter(state) if std::mem::replace(&mut is_seen[state], true) => {}
+                Visit::Enter(state) => {
+                    open.push(Visit::Finish(state));
+                    let arcs = self.around(state, Direction::Backward).filter(|arc| allowed(arc.0));
+                    open.extend(arcs.map(|(_, before)| Visit::Enter(before)));
+                }
+                Visit::Finish(state) => finished.push(state),
+            }
         }
-        let mut numbers = vec![0; self.states()];
-        for (number, component) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
-            component.into_iter().for_each(|node| numbers[node.index()] = number);
+        let mut numbers = vec![None; self.states()];
+        for (number, root) in finished.into_iter().rev().enumerate() {
+            let mut open = vec![root];
+            while let Some(state) = open.pop() {
+                if numbers[state].is_none() {
+                    numbers[state] = Some(number);
+                    let arcs = self.around(state, Direction::Forward).filter(|arc| allowed(arc.0));
+                    open.extend(arcs.map(|(_, next)| next));
+                }
+            }
         }
-        numbers
+        numbers.into_iter().flatten().collect()
     }
 
     /// The positions of the arcs inside each strongly connected component that has any.

@@ -61,8 +61,7 @@ fn find_irregularity(
             if is_zero && (useful.counters <= 1 || solvers.encoding == Encoding::Native) =>
         {
             solvers.work_natively();
-            let cap = if solvers.encoding == Encoding::Auto { native_cap(&useful) } else { usize::MAX };
-            match OneCounter::new(&useful, solvers)?.swinging_run(cap, solvers)? {
+            match OneCounter::new(&useful, solvers)?.swinging_run(native_cap(&useful, solvers), solvers)? {
                 Found::One(run) => Some(balanced(run)?),
                 Found::Nothing => None,
                 Found::TooMany => by_solver(&useful, None, solvers)?,
@@ -143,7 +142,7 @@ fn by_solver(
 /// some of those as d. A second set of counters sums c, and a last one shows that d is not zero.
 fn by_marking(network: &Network, solvers: &mut Solvers) -> Result<[Flow; 3], Halt> {
     let counters = network.counters;
-    let component = network.component_numbers(|_| true);
+    let component = network.component_numbers(&|_| true);
     let mut marked = Network::new(2 * counters + 1);
     /// Where a marked part began, and for a part of d the counter that it shows to be positive.
     type Mark = (usize, Option<usize>);
@@ -165,10 +164,10 @@ fn by_marking(network: &Network, solvers: &mut Solvers) -> Result<[Flow; 3], Hal
                 continue;
             }
             let shown = mark.and_then(|(_, shown)| shown);
-            let own = arc.weight.iter().map(|&weight| if mark.is_some() { weight } else { 0 });
+            let marked_weight = arc.weight.iter().map(|&weight| if mark.is_some() { weight } else { 0 });
             let last = plus(shown.map_or(0, |counter| arc.weight[counter]), -i128::from(arc.to == GOAL))?;
             let to = states.insert_full((arc.to, mark.filter(|&(start, _)| start != arc.to))).0;
-            marked.add(next, to, arc.weight.iter().copied().chain(own).chain([last]));
+            marked.add(next, to, arc.weight.iter().copied().chain(marked_weight).chain([last]));
             meanings.push((arc.id, 1 + usize::from(mark.is_some()) + usize::from(shown.is_some())));
         }
         next += 1;

@@ -5,16 +5,15 @@
 //! potential. The prices come from a small linear program over the cycles met so far, and Bellman–Ford
 //! either confirms them exactly or finds another cycle (after Kosaraju and Sullivan, STOC 1988).
 
-use std::time::Duration;
-
 use super::drift::tight_arcs;
 use super::network::{Arc, Direction, GOAL, Network, SOURCE, Tree};
 use crate::arithmetic::{narrowed, plus, product};
 use crate::backend::lp::{Program, Suggestion, proportional_integers};
 use crate::linear::{Domain, Row, Sum, Variable};
-use crate::solvers::{Halt, Solvers};
+use crate::solvers::{Halt, STEPS_PER_MILLISECOND, Solvers};
 
 const MOST_CYCLES: usize = 200;
+const STEPS_FOR_PRICES: u64 = 1000 * STEPS_PER_MILLISECOND;
 
 /// Leaves a part of the trimmed `network` with the same runs of sum zero.
 pub fn prune(network: &mut Network, solvers: &mut Solvers) -> Result<(), Halt> {
@@ -40,7 +39,8 @@ fn tight_under_some_prices(network: &Network, solvers: &mut Solvers) -> Result<O
     let domains = vec![Domain::Integer; network.counters];
     while rows.len() < MOST_CYCLES {
         let program = Program { domains: &domains, rows: &rows, is_integral: false };
-        let Suggestion::Point(point) = program.solve(Duration::from_secs(1), solvers)? else { break };
+        let suggestion = solvers.take_turn(STEPS_FOR_PRICES, |solvers| program.solve(solvers))?;
+        let Some(Suggestion::Point(point)) = suggestion else { break };
         let Some(prices) =
             proportional_integers(&point).filter(|prices| rows.iter().all(|row| row.holds(prices)))
         else {

@@ -30,13 +30,13 @@ impl Graph {
     /// Without the transitions that change a `forbidden` counter.
     pub fn of(automaton: &Automaton, forbidden: &[bool]) -> Graph {
         let Automaton { initial, finals, transitions } = automaton;
-        let ends = transitions.iter().flat_map(|own| [&own.from, &own.to]);
+        let ends = transitions.iter().flat_map(|transition| [&transition.from, &transition.to]);
         let states = ends.chain(initial).chain(finals).max().map_or(0, |last| last + 1);
         let mut bundles = BTreeMap::<_, Vec<usize>>::new();
-        for (number, own) in transitions.iter().enumerate() {
-            let adds = own.adds.iter().copied().filter(|add| add.1 != 0).collect_vec();
-            if !own.letters.is_empty() && adds.iter().all(|add| !forbidden[add.0]) {
-                bundles.entry((own.from, own.to, adds)).or_default().push(number);
+        for (number, transition) in transitions.iter().enumerate() {
+            let adds = transition.adds.iter().copied().filter(|add| add.1 != 0).collect_vec();
+            if !transition.letters.is_empty() && adds.iter().all(|add| !forbidden[add.0]) {
+                bundles.entry((transition.from, transition.to, adds)).or_default().push(number);
             }
         }
         let (mut arcs, mut leaving, mut is_final) =
@@ -66,8 +66,8 @@ pub fn product(graphs: &[&Graph], solvers: &mut Solvers) -> Result<(Network, Vec
         add(SOURCE, node(states.insert_full(start).0), None);
     }
     let mut index = 0;
-    while let Some(own) = states.get_index(index).cloned() {
-        if graphs.iter().zip(&own).all(|(graph, &state)| graph.is_final[state]) {
+    while let Some(tuple) = states.get_index(index).cloned() {
+        if graphs.iter().zip(&tuple).all(|(graph, &state)| graph.is_final[state]) {
             add(node(index), GOAL, None);
         }
         // Arcs of the first few graphs, with the letters that they share.
@@ -82,7 +82,7 @@ pub fn product(graphs: &[&Graph], solvers: &mut Solvers) -> Result<(Network, Vec
                 );
                 continue;
             };
-            for &arc in &graph.leaving[own[arcs.len()]] {
+            for &arc in &graph.leaving[tuple[arcs.len()]] {
                 let mut letters = graph.arcs[arc].letters.clone();
                 solvers.tick(8 + letters.len())?;
                 letters.retain(|letter| {

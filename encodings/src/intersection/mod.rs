@@ -10,20 +10,16 @@ mod graph;
 mod relaxation;
 mod words;
 
-use std::time::Duration;
-
 use graph::{Graph, Step};
 use relaxation::Relaxation;
 use words::Joint;
 
 use crate::arithmetic::narrowed;
-use crate::backend::Solver;
-use crate::backend::bits::small_model;
-use crate::linear::{Formula, Literal, Model, Row, Sum, split};
-use crate::solvers::{Encoding, Halt, Solvers};
+use crate::backend::models::SmallModels;
+use crate::linear::{Formula, Model, Row, Sum, split};
+use crate::solvers::{Encoding, Halt, STEPS_PER_MILLISECOND, Solvers};
 
-const FIRST_LENGTH: i128 = 16;
-const FIRST_TURN: Duration = Duration::from_millis(500);
+const FIRST_TURN: u64 = 500 * STEPS_PER_MILLISECOND;
 
 /// Its states are numbered.
 pub struct Automaton {
@@ -74,7 +70,7 @@ impl Intersection {
                 return self.refine(&graphs, &mut products, solvers.encoding, solvers);
             }
             // The native solver is the faster as a rule, but lacks Z3's cuts. Each goes on with the other's products.
-            solvers.in_turns(&[Encoding::Native, Encoding::Lazy], FIRST_TURN, |encoding, solvers| {
+            solvers.in_turns([Encoding::Native, Encoding::Lazy], FIRST_TURN, |encoding, solvers| {
                 self.refine(&graphs, &mut products, encoding, solvers)
             })
         })
@@ -84,8 +80,12 @@ impl Intersection {
     /// that must hold fails for every value of that sign.
     fn forbidden_counters(&self) -> Vec<bool> {
         let mut signs = vec![[false; 2]; self.counters];
-        for &(counter, add) in
-            self.groups.iter().flatten().flat_map(|own| &own.transitions).flat_map(|own| &own.adds)
+        for &(counter, add) in self
+            .groups
+            .iter()
+            .flatten()
+            .flat_map(|member| &member.transitions)
+            .flat_map(|transition| &transition.adds)
         {
             signs[counter][usize::from(add > 0)] |= add != 0;
         }
@@ -112,19 +112,19 @@ impl Intersection {
     ) -> Result<Emptiness, Halt> {
         let mut relaxation = Relaxation::new(self, graphs, encoding == Encoding::Eager, solvers)?;
         products.iter().try_for_each(|members| relaxation.add(members, solvers))?;
-        let mut models = Models { solver: None, encoding, longest: FIRST_LENGTH, is_small: None };
-        while let Some(model) = models.next(&mut relaxation, solvers)? {
+        let mut models = SmallModels::new(encoding, relaxation.sizes());
+        while let Some(model) = models.next(&mut relaxation.problem, solvers)? {
             if relaxation.cut_islands(&model) {
                 continue;
             }
             let (mut found, known) = (Vec::new(), products.len());
-            for (group, own) in graphs.iter().enumerate() {
+            for (group, automata) in graphs.iter().enumerate() {
                 if relaxation.has_whole_product(group) {
                     found.push(None);
                     continue;
                 }
                 match words::joint(
-                    own,
+                    automata,
                     relaxation.length(group, &model),
                     &relaxation.sums(group, &model)?,
                     solvers,
@@ -157,62 +157,5 @@ impl Intersection {
             runs.push(graph::transitions_along(&self.groups[group], &graphs[group], &steps)?);
         }
         Ok(Emptiness::Accepts(runs, model[..self.counters].iter().map(narrowed).collect::<Result<_, _>>()?))
-    }
-}
-
-/// Solutions of a growing relaxation. Short words come first, since they are cheap to try and plain to read.
-struct Models<'a> {
-    solver: Option<Solver<'a>>,
-    encoding: Encoding,
-    longest: i128,
-    /// Makes all words that short, and the free counters small.
-    is_small: Option<Literal>,
-}
-
-impl<'a> Models<'a> {
-    /// It cannot show that there is none.
-    fn by_growing_width(&mut self, relaxation: &Relaxation, solvers: &mut Solvers) -> Result<Model, Halt> {
-        loop {
-            if let Some(model) = small_model(&relaxation.problem, self.longest.ilog2() as usize, solvers)? {
-                return Ok(model);
-            }
-            self.longest = self.longest.checked_mul(2).ok_or(Halt::Inconclusive)?;
-        }
-    }
-
-    fn next(
-        &mut self,
-        relaxation: &mut Relaxation,
-        solvers: &mut Solvers<'a>,
-    ) -> Result<Option<Model>, Halt> {
-        if self.encoding == Encoding::Sat {
-            return self.by_growing_width(relaxation, solvers).map(Some);
-        }
-        let solver = match self.solver.take().filter(|_| self.encoding != Encoding::Eager) {
-            Some(solver) => solver,
-            None => Solver::new(self.encoding, solvers)?,
-        };
-        let solver = self.solver.insert(solver);
-        let mut long = None;
-        loop {
-            let is_small = *self.is_small.get_or_insert_with(|| relaxation.switch_for_size(self.longest));
-            match solver.solve(&relaxation.problem, &[is_small], solvers) {
-                Ok(None) => {}
-                Err(Halt::Inconclusive) => continue,
-                found => return found,
-            }
-            if long.is_none() {
-                match solver.solve(&relaxation.problem, &[], solvers) {
-                    Ok(None) => return Ok(None),
-                    // Without bounds the native solver may wander off, so it goes on with wider ones.
-                    Err(Halt::Inconclusive) => {}
-                    found => long = found?,
-                }
-            }
-            match self.longest.checked_mul(4) {
-                Some(longer) => (self.longest, self.is_small) = (longer, None),
-                None => return long.ok_or(Halt::Overflow).map(Some),
-            }
-        }
     }
 }

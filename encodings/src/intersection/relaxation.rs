@@ -1,4 +1,4 @@
-//! The flows of the automata and of some of their products, with what ties them together.
+//! The flows of the automata and of some of their products, with the constraints that link them.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +11,7 @@ use crate::flow::balance::Uses;
 use crate::flow::network::Network;
 use crate::flow::walk::Walk;
 use crate::flow::{eager, lazy};
-use crate::linear::{Domain, Formula, Literal, Model, Problem, Sum, Variable};
+use crate::linear::{Domain, Formula, Model, Problem, Sum, Variable};
 use crate::solvers::{Halt, Solvers};
 
 /// A witness spells out every run, so it can have no more transitions than these.
@@ -66,14 +66,18 @@ impl<'g> Relaxation<'g> {
         problem.require(question.constraint.clone());
         let mut relaxation =
             Relaxation { problem, graphs, lengths, free: Vec::new(), flows: Vec::new(), is_eager };
-        let named =
-            question.groups.iter().flatten().flat_map(|own| &own.transitions).flat_map(|own| &own.adds);
+        let named = question
+            .groups
+            .iter()
+            .flatten()
+            .flat_map(|member| &member.transitions)
+            .flat_map(|transition| &transition.adds);
         let mut totals: BTreeMap<_, _> = named.map(|add| (add.0, vec![(Variable(add.0), -1)])).collect();
         relaxation.free =
             (0..question.counters).filter(|counter| !totals.contains_key(counter)).map(Variable).collect();
-        for (group, own) in graphs.iter().enumerate() {
+        for (group, automata) in graphs.iter().enumerate() {
             let mut flows = Vec::new();
-            for (member, graph) in own.iter().enumerate() {
+            for (member, graph) in automata.iter().enumerate() {
                 let flow = relaxation.flow((group, vec![member]), solvers)?;
                 let length =
                     flow.projected(0).map(|(_, uses)| (uses, 1)).chain([(relaxation.lengths[group], -1)]);
@@ -117,13 +121,9 @@ impl<'g> Relaxation<'g> {
         Ok(())
     }
 
-    /// A literal under which no word is longer than `longest`, and no free counter further from zero.
-    pub fn switch_for_size(&mut self, longest: i128) -> Literal {
-        let (switch, sizes) =
-            (self.problem.literal(), self.lengths.iter().chain(&self.free).map(|&own| Sum::of([own])));
-        let are_small = sizes.flat_map(|size| [size.at_least(-longest), size.at_most(longest)]).collect();
-        self.problem.require(Formula::Any(vec![Formula::Clause(vec![!switch]), Formula::All(are_small)]));
-        switch
+    /// The lengths of the words, and the free counters.
+    pub fn sizes(&self) -> Vec<Sum> {
+        self.lengths.iter().chain(&self.free).map(|&variable| Sum::of([variable])).collect()
     }
 
     /// Rules out the parts of the flows in `model` that are not connected. Were there any?

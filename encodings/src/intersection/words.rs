@@ -99,7 +99,7 @@ impl<'g> Unfolding<'g> {
             return Ok(None);
         }
         let counters = sums.keys().copied().collect_vec();
-        let place = |counter: usize| counters.partition_point(|&own| own < counter);
+        let place = |counter: usize| counters.partition_point(|&other| other < counter);
         let ranges = steps_ahead(graph, &counters, solvers)?;
         // A node has what is still to be added.
         let can_finish = |(state, missing): &(usize, Vec<i128>), left: usize| {
@@ -187,8 +187,8 @@ impl<'g> Unfolding<'g> {
         // For each position, the nodes reached, each with its arc and its predecessor's place.
         let mut trails = vec![self.initial.iter().map(|&node| (node, 0, 0)).collect_vec()];
         for (layer, letter) in self.layers.iter().zip(word) {
-            let steps = trails.last()?.iter().enumerate().flat_map(|(place, own)| {
-                layer[own.0 as usize].iter().map(move |&(arc, node)| (node, arc, place))
+            let steps = trails.last()?.iter().enumerate().flat_map(|(place, reached)| {
+                layer[reached.0 as usize].iter().map(move |&(arc, node)| (node, arc, place))
             });
             let reading = steps.filter(|step| self.graph.arcs[step.1].letters.binary_search(letter).is_ok());
             trails.push(reading.unique_by(|step| step.0).collect());
@@ -217,11 +217,9 @@ fn steps_ahead(
         (0..states).flat_map(|state| graph.leaving[state].iter().map(move |&arc| (state, &graph.arcs[arc])))
     {
         sources[arc.to].push(state);
-        open.extend(
-            arc.adds.iter().map(|&(counter, add)| {
-                (state, counters.partition_point(|&own| own < counter), i128::from(add))
-            }),
-        );
+        open.extend(arc.adds.iter().map(|&(counter, add)| {
+            (state, counters.partition_point(|&other| other < counter), i128::from(add))
+        }));
     }
     // The largest come first, so each state is settled once for a counter and a sign.
     open.sort_by_key(|step| step.2.abs());
@@ -247,9 +245,10 @@ fn shared_word(
     length: usize,
     solvers: &mut Solvers,
 ) -> Result<Option<Vec<u32>>, Halt> {
-    let letters = languages.first().map_or(0, |own| own.states[own.start as usize].len() as u32);
+    let letters =
+        languages.first().map_or(0, |language| language.states[language.start as usize].len() as u32);
     // The states on the way, each with the next letter to try.
-    let mut path = vec![(languages.iter().map(|own| own.start).collect_vec(), 0)];
+    let mut path = vec![(languages.iter().map(|language| language.start).collect_vec(), 0)];
     let mut seen = HashSet::new();
     while path.len() <= length {
         let Some((states, letter)) = path.last_mut() else { return Ok(None) };
@@ -258,8 +257,10 @@ fn shared_word(
             continue;
         }
         solvers.tick(1 + languages.len())?;
-        let next =
-            languages.iter().zip(&*states).map(|(own, &state)| own.states[state as usize][*letter as usize]);
+        let next = languages
+            .iter()
+            .zip(&*states)
+            .map(|(language, &state)| language.states[state as usize][*letter as usize]);
         let next = next.collect::<Option<Vec<u32>>>();
         *letter += 1;
         path.extend(next.filter(|next| seen.insert(next.clone())).map(|next| (next, 0)));

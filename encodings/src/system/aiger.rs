@@ -6,7 +6,7 @@
 
 use hashbrown::HashMap;
 
-use super::System;
+use super::{Place, System};
 use crate::dump::{Format, Query};
 
 /// Twice the number of a variable, and one more for its negation.
@@ -69,11 +69,11 @@ pub fn query(system: &System) -> Query {
             next[latch] = circuit.or(next[latch], is_set);
         }
     };
-    for (way, (start, own)) in system.starts().enumerate() {
-        go(0, way, start, own.iter().map(|&token| (token, TRUE)).collect());
+    for (way, (start, initial)) in system.starts().enumerate() {
+        go(0, way, start, initial.iter().map(|&token| (token, TRUE)).collect());
     }
-    for (from, own) in system.places.iter().enumerate() {
-        for (way, transition) in own.leaving.iter().map(|&number| &system.transitions[number]).enumerate() {
+    for (from, Place { leaving, .. }) in system.places.iter().enumerate() {
+        for (way, transition) in leaving.iter().map(|&number| &system.transitions[number]).enumerate() {
             let carries = transition.sources.iter().map(|&(after, before)| (after, tokens[before as usize]));
             go(from + 1, way, transition.to, carries.collect());
         }

@@ -1,16 +1,15 @@
 //! Paths of growing length. One query looks for a path that is at the goal without tokens, and so finds a shortest.
-//! Another, in `returns`, tries to show that no longer path needs a look. The two share the time equally.
+//! Another, in `returns`, tries to show that no longer path needs a look. The two share the steps equally.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::{Duration, Instant};
 
 use super::returns::Returns;
 use super::{Safety, System, Tokens};
-use crate::solvers::{Halt, Solvers};
+use crate::solvers::{Halt, STEPS_PER_MILLISECOND, Solvers};
 use crate::unrolling::{Move, Unrolling};
 
-/// What the proof may take beyond the search's time.
-const HEAD_START: Duration = Duration::from_millis(50);
+/// What the proof may take beyond the search's steps.
+const HEAD_START: u64 = 50 * STEPS_PER_MILLISECOND;
 
 /// The places where a path of some length may end, each with the tokens that it may have.
 pub type Layer = BTreeMap<usize, Tokens>;
@@ -47,9 +46,9 @@ pub fn safety(system: &System, longest: usize, solvers: &mut Solvers) -> Result<
         Move { label: place, from: None, to: place as u64, carries }
     };
     let mut moves = layer.iter().map(start).collect();
-    let mut proof = Proof { returns: Returns::new(system), credit: HEAD_START, least_turn: Duration::ZERO };
+    let mut proof = Proof { returns: Returns::new(system), credit: HEAD_START, least_turn: 0 };
     for length in 0..=longest {
-        let started = Instant::now();
+        let started = solvers.steps();
         unrolling.extend(moves, solvers)?;
         let fatal = layer.get(&system.goal).into_iter().flatten().map(|&token| named(system.goal, token));
         if let Some(mut path) = unrolling.escape(system.goal as u64, fatal, solvers)? {
@@ -71,7 +70,7 @@ pub fn safety(system: &System, longest: usize, solvers: &mut Solvers) -> Result<
         };
         moves = system.leaving(&layer).map(along).collect();
         layer = system.next_layer(&layer, solvers)?;
-        proof.credit += started.elapsed();
+        proof.credit += solvers.steps() - started;
         if layer.is_empty() || proof.ends_within(length + 1, solvers)? {
             return Ok(Safety::Safe(None));
         }
@@ -81,25 +80,24 @@ pub fn safety(system: &System, longest: usize, solvers: &mut Solvers) -> Result<
 
 struct Proof<'s> {
     returns: Returns<'s>,
-    credit: Duration,
-    /// A query that ran out of time is asked again once twice that time is saved up.
-    least_turn: Duration,
+    credit: u64,
+    /// A query that ran out of steps is asked again once twice as many are saved up.
+    least_turn: u64,
 }
 
 impl Proof<'_> {
     /// Is every path of `length` transitions known to make a return?
     fn ends_within(&mut self, length: usize, solvers: &mut Solvers) -> Result<bool, Halt> {
         while self.credit > self.least_turn && self.returns.next_length() <= length {
-            let (started, turn) = (Instant::now(), self.credit);
+            let (started, turn) = (solvers.steps(), self.credit);
             self.returns.prepare(solvers)?;
-            match solvers.until(Instant::now() + turn, |solvers| self.returns.are_unavoidable(solvers)) {
-                Ok(true) => return Ok(true),
-                Ok(false) => {}
-                Err(Halt::Interrupted | Halt::GaveUp | Halt::NeedsZ3) => self.least_turn = 2 * turn,
+            match solvers.take_turn(turn, |solvers| self.returns.are_unavoidable(solvers)) {
+                Ok(Some(true)) => return Ok(true),
+                Ok(Some(false)) => {}
+                Ok(None) | Err(Halt::GaveUp | Halt::NeedsZ3) => self.least_turn = 2 * turn,
                 Err(halt) => return Err(halt),
             }
-            solvers.check_limit()?;
-            self.credit = turn.saturating_sub(started.elapsed());
+            self.credit = turn.saturating_sub(solvers.steps() - started);
         }
         Ok(false)
     }

@@ -8,42 +8,41 @@
 use hashbrown::HashMap;
 use itertools::{Itertools, iproduct};
 
-use super::{Safety, System, Tokens, bounded, invariant, is_subset, pdr};
+use super::{Place, Safety, System, Tokens, bounded, invariant, is_subset, pdr};
 use crate::dump::Query;
 use crate::solvers::{Encoding, Halt, Solvers};
+use crate::z3;
 use crate::z3::smtlib::apply;
 use crate::z3::term::Term;
-use crate::z3::{Fixpoint, Session};
 
-/// Z3 cannot be interrupted while it reads.
+/// A linked Z3 cannot be interrupted while it reads.
 const LONGEST_SCRIPT: usize = 2 << 20;
 /// For the work of bringing one predicate into clauses.
 const MOST_STEPS: usize = 2_000_000;
 
 pub fn safety(system: &System, solvers: &mut Solvers) -> Result<Safety, Halt> {
-    let script = script(system, Dialect::Rules, solvers)?;
+    let script = script(system, solvers)?;
     if script.len() > LONGEST_SCRIPT {
         solvers.usage.handed_over = Some("the Horn clauses are too large for Z3, so IC3 went on");
         return pdr::safety(system, solvers);
     }
-    let session = Session::fresh()?;
-    let standard = solvers.dump.map(|_| self::script(system, Dialect::Standard, solvers)).transpose()?;
+    z3::version().ok_or(Halt::NeedsZ3)?;
     solvers.usage.rounds += 1;
     let answer = solvers.call(
         Encoding::Horn,
         system.size(),
-        || Query::smtlib(standard.unwrap_or_default()),
-        |limit| session.query(&script, limit),
-        |answer| answer.as_ref().ok().map(|answer| matches!(answer, Fixpoint::Excluded(_))),
+        || Query::smtlib(format!("{script}(check-sat)\n")),
+        |limit| z3::solve_horn_clauses(&script, limit),
+        |answer| answer.as_ref().ok().map(Option::is_some),
     )?;
     match answer {
-        Ok(Fixpoint::Derivable) => {
+        Ok(None) => {
             if let loss @ Safety::Unsafe { .. } = bounded::safety(system, usize::MAX, solvers)? {
                 return Ok(loss);
             }
         }
-        Ok(Fixpoint::Excluded(answer)) => {
-            if let Some(clauses) = clauses_of(system, &answer)
+        Ok(Some(model)) => {
+            if let Some(clauses) = clauses_of(system, &model)
                 && invariant::holds(system, &clauses, solvers)?
             {
                 return Ok(Safety::Safe(Some(clauses)));
@@ -57,19 +56,8 @@ pub fn safety(system: &System, solvers: &mut Solvers) -> Result<Safety, Halt> {
     pdr::safety(system, solvers)
 }
 
-#[derive(Clone, Copy)]
-enum Dialect {
-    /// For any solver. `sat` means safe.
-    Standard,
-    /// For Z3's fixed-point engine.
-    Rules,
-}
-
-fn script(system: &System, dialect: Dialect, solvers: &mut Solvers) -> Result<String, Halt> {
-    let (start, [declare, sort], assert, lost, end) = match dialect {
-        Dialect::Standard => ("(set-logic HORN)", ["declare-fun", " Bool"], "assert", "false", "(check-sat)"),
-        Dialect::Rules => ("(declare-rel lost ())", ["declare-rel", ""], "rule", "lost", "(query lost)"),
-    };
+/// The clauses have a model if the system is safe.
+fn script(system: &System, solvers: &mut Solvers) -> Result<String, Halt> {
     let names = |prefix: char, place: usize| {
         (0..system.places[place].tokens).map(|token| format!("{prefix}{token}")).collect_vec()
     };
@@ -80,16 +68,16 @@ fn script(system: &System, dialect: Dialect, solvers: &mut Solvers) -> Result<St
     let rule = |variables: &[String], body: Vec<String>, head: String| {
         let implication = format!("(=> {} {head})", apply("and", "true", body));
         match variables.iter().map(|name| format!("({name} Bool)")).join(" ").as_str() {
-            "" => format!("({assert} {implication})\n"),
-            bound => format!("({assert} (forall ({bound}) {implication}))\n"),
+            "" => format!("(assert {implication})\n"),
+            bound => format!("(assert (forall ({bound}) {implication}))\n"),
         }
     };
-    let mut text = format!("{start}\n");
-    for (place, own) in system.places.iter().enumerate() {
-        solvers.tick(16 * own.tokens as usize)?;
+    let mut text = "(set-logic HORN)\n".to_owned();
+    for (place, Place { tokens, start, .. }) in system.places.iter().enumerate() {
+        solvers.tick(16 * *tokens as usize)?;
         let tokens = names('x', place);
-        text += &format!("({declare} p{place} ({}){sort})\n", tokens.iter().map(|_| "Bool").join(" "));
-        if let Some(start) = &own.start {
+        text += &format!("(declare-fun p{place} ({}) Bool)\n", tokens.iter().map(|_| "Bool").join(" "));
+        if let Some(start) = start {
             text += &rule(
                 &tokens,
                 start.iter().map(|token| format!("(not x{token})")).collect(),
@@ -107,54 +95,29 @@ fn script(system: &System, dialect: Dialect, solvers: &mut Solvers) -> Result<St
     for place in 0..system.places.len() {
         let tokens = names('x', place);
         let body = [at(place, &tokens)].into_iter().chain(tokens.iter().cloned());
-        text += &rule(&tokens, body.collect(), lost.to_owned());
+        text += &rule(&tokens, body.collect(), "false".to_owned());
     }
-    Ok(text + end + "\n")
+    Ok(text)
 }
 
-/// The names that a `let` around an equation gives, and its two sides.
-type Definition<'t> = (Vec<(&'t str, Meaning<'t>)>, [&'t Term; 2]);
-
-/// The equations that define the predicates.
-fn definitions(answer: &[Term]) -> Vec<Definition<'_>> {
-    let (mut open, mut found) = (answer.iter().map(|term| (term, Vec::new())).collect_vec(), Vec::new());
-    while let Some((term, mut names)) = open.pop() {
-        match term.application() {
-            Some(("=", [head, body])) => found.push((names, [head, body])),
-            Some(("let", [bindings, body])) => {
-                for (name, meaning) in bindings.list().unwrap_or_default().iter().filter_map(Term::binding) {
-                    match meaning.application() {
-                        Some(("forall", _)) => open.push((meaning, Vec::new())),
-                        _ => names.push((name, Meaning::Term(meaning))),
-                    }
-                }
-                open.push((body, names));
-            }
-            _ => open.extend(term.list().unwrap_or_default().iter().map(|inner| (inner, names.clone()))),
-        }
-    }
-    found
-}
-
-/// A place that the answer leaves out is taken to be unreachable.
-fn clauses_of(system: &System, answer: &[Term]) -> Option<Vec<Vec<Tokens>>> {
+/// A place that the model leaves out is taken to be unreachable.
+fn clauses_of(system: &System, model: &[Term]) -> Option<Vec<Vec<Tokens>>> {
     let mut clauses = vec![vec![Tokens::new()]; system.places.len()];
-    for (abbreviations, [head, body]) in definitions(answer) {
-        let (name, parameters) = head.application().or(head.atom().map(|name| (name, &[][..])))?;
+    for (name, parameters, body) in model.iter().filter_map(Term::definition) {
         let Some(place) = name.strip_prefix('p').and_then(|number| number.parse::<usize>().ok()) else {
             continue;
         };
-        let names = parameters.iter().map(Term::atom).collect::<Option<Vec<_>>>()?;
-        let meanings = names.into_iter().zip((0..).map(Meaning::Token)).chain(abbreviations).collect();
+        let names = parameters.iter().filter_map(Term::binding).map(|(name, _)| name);
+        let meanings = names.zip((0..).map(Meaning::Token)).collect();
         let mixed = Conversion { meanings, steps: 0 }.clauses(body, true)?;
         let asked_for = |clause: Clause| {
             clause.into_iter().filter(|literal| !literal.1).map(|literal| literal.0).collect()
         };
-        let own = clauses.get_mut(place)?;
-        own.clear();
+        let minimal = clauses.get_mut(place)?;
+        minimal.clear();
         for clause in mixed.into_iter().map(asked_for).sorted_by_key(Tokens::len) {
-            if !own.iter().any(|known| is_subset(known, &clause)) {
-                own.push(clause);
+            if !minimal.iter().any(|known| is_subset(known, &clause)) {
+                minimal.push(clause);
             }
         }
     }
@@ -164,7 +127,6 @@ fn clauses_of(system: &System, answer: &[Term]) -> Option<Vec<Vec<Tokens>>> {
 /// Arguments in order, each with the value that makes the clause true.
 type Clause = Vec<(u32, bool)>;
 
-#[derive(Clone)]
 enum Meaning<'t> {
     Token(u32),
     Term(&'t Term),

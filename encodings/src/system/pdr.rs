@@ -12,7 +12,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 use varisat::{ExtendFormula, Lit};
 
-use super::{Safety, System, Tokens, aiger, is_subset, meets};
+use super::{Place, Safety, System, Tokens, aiger, is_subset, meets};
 use crate::solvers::{Encoding, Halt, Limit, Solvers};
 
 /// A solver is made anew once it holds so many clauses that served one query.
@@ -66,21 +66,21 @@ struct Search<'s, 'l> {
     system: &'s System,
     limit: &'s Limit<'l>,
     frames: Vec<Frames>,
-    entrances: Vec<Option<Entrance>>,
+    consecutions: Vec<Option<Consecution>>,
     clock: u64,
 }
 
 impl<'s, 'l> Search<'s, 'l> {
     fn new(system: &'s System, limit: &'s Limit<'l>) -> Self {
         let frames = system.places.iter().map(|_| Frames::default()).collect();
-        Search { system, limit, frames, entrances: system.places.iter().map(|_| None).collect(), clock: 0 }
+        Search { system, limit, frames, consecutions: system.places.iter().map(|_| None).collect(), clock: 0 }
     }
 
     fn run(&mut self, top: &mut usize) -> Result<Safety, Halt> {
         loop {
             *top += 1;
-            for (place, own) in self.system.places.iter().enumerate() {
-                let goal = Obligation { place, clause: (0..own.tokens).collect(), level: *top };
+            for (place, &Place { tokens, .. }) in self.system.places.iter().enumerate() {
+                let goal = Obligation { place, clause: (0..tokens).collect(), level: *top };
                 if let Some(loss) = self.block(goal)? {
                     return Ok(loss);
                 }
@@ -159,11 +159,11 @@ impl<'s, 'l> Search<'s, 'l> {
     /// Raises the lemmas of `level` that hold one step further. Has that emptied the level?
     fn raise_all(&mut self, level: usize) -> Result<bool, Halt> {
         let is_here = |lemma: &&Lemma| lemma.level == level;
-        for (place, own) in self.system.places.iter().enumerate() {
+        for (place, Place { entering, .. }) in self.system.places.iter().enumerate() {
             for Lemma { clause, stuck_at, .. } in
                 self.frames[place].lemmas.iter().filter(is_here).cloned().collect_vec()
             {
-                let sources = own.entering.iter().map(|&number| self.system.transitions[number].from);
+                let sources = entering.iter().map(|&number| self.system.transitions[number].from);
                 let changed_at = sources.map(|source| self.frames[source].changed_at).max().unwrap_or(0);
                 if stuck_at.is_some_and(|stuck_at| stuck_at >= changed_at) {
                     continue;
@@ -185,10 +185,10 @@ impl<'s, 'l> Search<'s, 'l> {
         if self.limit.is_reached() {
             return Err(Halt::Interrupted);
         }
-        let slot = &mut self.entrances[place];
-        slot.take_if(|entrance| entrance.spent > MOST_SPENT);
-        let entrance = slot.get_or_insert_with(|| Entrance::new(self.system, place, &self.frames));
-        let mut part = match entrance.step(place, clause, level, &self.frames)? {
+        let slot = &mut self.consecutions[place];
+        slot.take_if(|consecution| consecution.spent > MOST_SPENT);
+        let consecution = slot.get_or_insert_with(|| Consecution::new(self.system, place, &self.frames));
+        let mut part = match consecution.step(place, clause, level, &self.frames)? {
             Step::Keeps(part) => part,
             breaks => return Ok(breaks),
         };
@@ -198,15 +198,16 @@ impl<'s, 'l> Search<'s, 'l> {
         }
         // varisat can leave a needed assumption out of a core, once it has simplified a unit clause away.
         let is_enough =
-            part == clause || matches!(entrance.step(place, &part, level, &self.frames)?, Step::Keeps(_));
+            part == clause || matches!(consecution.step(place, &part, level, &self.frames)?, Step::Keeps(_));
         Ok(Step::Keeps(if is_enough { part } else { clause.to_vec() }))
     }
 }
 
-/// The transitions into one place, and the frames of the places that they leave, as clauses.
+/// The transitions into one place, and the frames of the places that they leave, as clauses. It answers IC3's
+/// queries of consecution.
 ///
 /// For each transition, propagation alone answers a query. So the solver needs no time limit of its own.
-struct Entrance {
+struct Consecution {
     clauses: Clauses,
     tokens: Vec<Lit>,
     transitions: Vec<(usize, Lit)>,
@@ -253,7 +254,7 @@ impl Clauses {
     }
 }
 
-impl Entrance {
+impl Consecution {
     fn new(system: &System, place: usize, frames: &[Frames]) -> Self {
         let mut clauses = Clauses { solver: varisat::Solver::new(), levels: Vec::new() };
         let tokens_of = |place: usize, clauses: &mut Clauses| {
@@ -291,7 +292,7 @@ impl Entrance {
             sources.push(source);
         }
         clauses.solver.add_clause(&transitions.iter().map(|transition| transition.1).collect_vec());
-        Entrance { clauses, tokens, transitions, sources, spent: 0 }
+        Consecution { clauses, tokens, transitions, sources, spent: 0 }
     }
 
     fn step(&mut self, place: usize, clause: &[u32], level: usize, frames: &[Frames]) -> Result<Step, Halt> {
@@ -315,7 +316,7 @@ impl Entrance {
             let model = solver.model().ok_or(Halt::Fault)?;
             let is_true = |literal: &Lit| {
                 model
-                    .binary_search_by_key(&literal.index(), |own| own.index())
+                    .binary_search_by_key(&literal.index(), |token| token.index())
                     .is_ok_and(|at| model[at] == *literal)
             };
             Step::Breaks(

@@ -9,7 +9,10 @@ use crate::linear::{Domain, Formula, Literal, Problem, Sum, Variable};
 /// A script that stands alone, for any solver.
 pub fn query(problem: &Problem, assumptions: &[Literal]) -> String {
     let formulas = bounds(problem, 0).chain(problem.constraints().iter().cloned()).chain(units(assumptions));
-    format!("(set-logic QF_LIA)\n{}(check-sat)\n", script(problem, &formulas.collect_vec()))
+    format!(
+        "(set-logic QF_LIA)\n{}(check-sat)\n",
+        script(problem, &formulas.collect_vec(), &mut BTreeSet::new())
+    )
 }
 
 /// That the naturals, from variable number `first` on, are not negative.
@@ -23,16 +26,28 @@ pub fn units(literals: &[Literal]) -> impl Iterator<Item = Formula> {
     literals.iter().map(|&literal| Formula::Clause(vec![literal]))
 }
 
-/// Declares the variables that the formulas use, and asserts these.
-pub fn script(problem: &Problem, formulas: &[Formula]) -> String {
+/// Declares the variables that the formulas use, but for those `declared` before, and asserts the formulas.
+pub fn script(problem: &Problem, formulas: &[Formula], declared: &mut BTreeSet<Variable>) -> String {
     let mut used = BTreeSet::new();
     let assertions: String =
         formulas.iter().map(|formula| format!("(assert {})\n", term(formula, &mut used))).collect();
+    declarations(problem, used, declared) + &assertions
+}
+
+pub fn declarations(
+    problem: &Problem,
+    used: BTreeSet<Variable>,
+    declared: &mut BTreeSet<Variable>,
+) -> String {
     let declaration = |Variable(index)| {
         let sort = if problem.domains()[index] == Domain::Boolean { "Bool" } else { "Int" };
         format!("(declare-const x{index} {sort})\n")
     };
-    used.into_iter().map(declaration).collect::<String>() + &assertions
+    used.into_iter().filter(|&variable| declared.insert(variable)).map(declaration).collect()
+}
+
+pub fn literal(&Literal(Variable(index), wanted): &Literal) -> String {
+    if wanted { format!("x{index}") } else { format!("(not x{index})") }
 }
 
 /// The variable that has this name in a script.
@@ -55,9 +70,6 @@ fn term(formula: &Formula, used: &mut BTreeSet<Variable>) -> String {
         Formula::Zero(sum) => comparison("=", sum, used),
         Formula::Clause(literals) => {
             used.extend(literals.iter().map(|literal| literal.0));
-            let literal = |&Literal(Variable(index), wanted)| {
-                if wanted { format!("x{index}") } else { format!("(not x{index})") }
-            };
             apply("or", "false", literals.iter().map(literal))
         }
         Formula::All(parts) => apply("and", "true", parts.iter().map(|part| term(part, used))),

@@ -2,7 +2,6 @@
 
 use num_bigint::BigInt;
 
-#[cfg_attr(not(feature = "z3"), expect(dead_code))]
 pub enum Term {
     Atom(String),
     List(Vec<Term>),
@@ -10,7 +9,7 @@ pub enum Term {
 
 impl Term {
     /// `None` if the brackets do not match, or nest so deep that a walk might exhaust the stack.
-    #[cfg(feature = "z3")]
+    #[cfg_attr(not(all(feature = "z3", unix)), allow(dead_code))]
     pub fn parse_all(text: &str) -> Option<Vec<Term>> {
         const DEEPEST: usize = 1000;
         let spaced = text.replace('(', " ( ").replace(')', " ) ");
@@ -44,16 +43,16 @@ impl Term {
         Some((operator.atom()?, arguments))
     }
 
-    /// The name and the meaning of an item of a `let`.
+    /// The name and the meaning of an item of a `let`, or the name and the sort of a parameter.
     pub fn binding(&self) -> Option<(&str, &Term)> {
         let (name, [meaning]) = self.application()? else { return None };
         Some((name, meaning))
     }
 
-    /// The name and the body of a `define-fun`.
-    pub fn definition(&self) -> Option<(&str, &Term)> {
-        let ("define-fun", [name, _, _, body]) = self.application()? else { return None };
-        Some((name.atom()?, body))
+    /// The name, the parameters and the body of a `define-fun`.
+    pub fn definition(&self) -> Option<(&str, &[Term], &Term)> {
+        let ("define-fun", [name, parameters, _, body]) = self.application()? else { return None };
+        Some((name.atom()?, parameters.list()?, body))
     }
 
     /// A constant, with 0 and 1 for the truth values.

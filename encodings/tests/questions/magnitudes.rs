@@ -83,12 +83,12 @@ fn assert_verdicts_survive(change: impl Fn(&mut Automaton), may_halt: impl Fn(Ha
         let factors: Vec<i64> = (0..counters).map(|_| FACTORS[random.below(FACTORS.len())]).collect();
         let mut large = small.scaled(&factors);
         change(&mut large);
-        let patience = Duration::from_secs(if has_z3() { 60 } else { 1 });
-        let expected = small.verdicts(Encoding::Auto, patience);
+        let timeout = Duration::from_secs(if has_z3() { 60 } else { 1 });
+        let expected = small.verdicts(Encoding::Auto, timeout);
         for &encoding in Encoding::ALL {
             // Some encodings would search for ever.
             let is_due = encoding == Encoding::Auto && !may_halt(Halt::Interrupted);
-            let found = large.verdicts(encoding, if is_due { patience } else { Duration::from_millis(30) });
+            let found = large.verdicts(encoding, if is_due { timeout } else { Duration::from_millis(30) });
             for (question, (found, expected)) in found.into_iter().zip(expected).enumerate() {
                 let place = format!("case {case}, question {question}, {encoding:?}");
                 match (found, expected) {

@@ -12,7 +12,7 @@ use resync_encodings::{
 use crate::{Random, flower, has_z3};
 
 /// Items to take or leave so as to halve each counter's total: a market split, hard for every solver.
-/// The idle arcs make the ILP more patient.
+/// The idle arcs give the ILP longer turns.
 fn market_split(idle_arcs: usize) -> Network {
     const COUNTERS: usize = 6;
     const ITEMS: usize = 50;

@@ -43,8 +43,8 @@ fn agreements(encoding: Encoding, systems: u64, most_places: usize, most_tokens:
         let (transitions, mut system) = (transitions(random, places, tokens), System::new(places, 0));
         system.start(0, vec![0]);
         transitions.iter().for_each(|(from, to, carries)| system.add(*from, *to, carries.iter().copied()));
-        let patience = Duration::from_millis(if encoding.finds_invariants() { 60_000 } else { 500 });
-        let mut solvers = Solvers::new(encoding, None, Some(Instant::now() + patience), &|| false);
+        let timeout = Duration::from_millis(if encoding.finds_invariants() { 60_000 } else { 500 });
+        let mut solvers = Solvers::new(encoding, None, Some(Instant::now() + timeout), &|| false);
         let found = match system.safety(usize::MAX, &mut solvers) {
             Ok(Safety::Safe(invariant)) => {
                 assert_eq!(invariant.is_some(), encoding.finds_invariants(), "seed {seed}");

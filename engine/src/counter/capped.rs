@@ -104,7 +104,7 @@ pub fn least_run(oca: &Oca, word: &[Symbol], context: &mut Context) -> Result<Op
     let mut parents: HashMap<Moment, Option<Moment>> = HashMap::new();
     let mut open: BinaryHeap<_> =
         oca.initial.iter().map(|&state| (Reverse(0), (0, state, 0), None)).collect();
-    let (mut coarse, mut patience) =
+    let (mut coarse, mut next_attempt) =
         (Coarse::finer_and_finer(oca), 4 * (word.len() + 1) * oca.state_names.len());
     while let Some((Reverse(peak), moment @ (position, state, counter), parent)) = open.pop() {
         context.tick(4)?;
@@ -129,12 +129,12 @@ pub fn least_run(oca: &Oca, word: &[Symbol], context: &mut Context) -> Result<Op
                 open.push((Reverse(peak.max(next)), (position, rule.to, next as u64), Some(moment)));
             }
         }
-        if parents.len() > patience {
+        if parents.len() > next_attempt {
             let whole = [Piece { items: word.to_vec(), is_pumped: false }];
             if coarse.next().ok_or(Stop::Overflow)?.is_unbounded(&whole, context)? {
                 return Ok(None);
             }
-            patience = patience.saturating_mul(4);
+            next_attempt = next_attempt.saturating_mul(4);
         }
     }
     Ok(None)

@@ -22,31 +22,35 @@ pub enum Intersected {
     Accepts(Runs),
 }
 
-pub fn intersect(own: &Intersection, context: &mut Context) -> Result<Intersected, Stop> {
+pub fn intersect(intersection: &Intersection, context: &mut Context) -> Result<Intersected, Stop> {
     context.announce("looking for runs that meet the constraints".to_owned());
     let question = solved::Intersection {
-        groups: own.groups.iter().map(|group| over_classes(group, context)).try_collect()?,
-        counters: own.counters.len(),
-        constraint: Formula::All(own.constraints.iter().map(formula_of).collect()),
+        groups: intersection.groups.iter().map(|group| over_classes(group, context)).try_collect()?,
+        counters: intersection.counters.len(),
+        constraint: Formula::All(intersection.constraints.iter().map(formula_of).collect()),
     };
     let (runs, values) = match context.solve(|solvers, _| Ok(question.emptiness(solvers)?))? {
         Emptiness::Empty(products) => return Ok(Intersected::Empty(products)),
         Emptiness::TooLong => return Err(Stop::Unable(Inability::WitnessTooLong)),
         Emptiness::Accepts(runs, values) => (runs, values),
     };
-    let words =
-        own.groups.iter().zip(&runs).map(|(group, runs)| word_of(group, runs, context)).try_collect()?;
+    let words = intersection
+        .groups
+        .iter()
+        .zip(&runs)
+        .map(|(group, runs)| word_of(group, runs, context))
+        .try_collect()?;
     let found = Runs { words, runs: runs.concat(), values };
-    if own.accepts(&found, context)? { Ok(Intersected::Accepts(found)) } else { Err(Stop::Fault) }
+    if intersection.accepts(&found, context)? { Ok(Intersected::Accepts(found)) } else { Err(Stop::Fault) }
 }
 
 /// The same question for the runs on `word`. Each automaton reads one letter of its own, with a transition for each
 /// sum that such a run has.
-pub fn on_word(own: &Intersection, word: &[u32], meter: &mut Meter) -> Result<Intersection, Stop> {
+pub fn on_word(intersection: &Intersection, word: &[u32], meter: &mut Meter) -> Result<Intersection, Stop> {
     let mut summed = |member: &Member| {
         let zero: BTreeMap<usize, i64> =
-            member.transitions.iter().flat_map(|own| &own.adds).map(|add| (add.0, 0)).collect();
-        let leaving = member.transitions.iter().into_group_map_by(|own| own.from);
+            member.transitions.iter().flat_map(|transition| &transition.adds).map(|add| (add.0, 0)).collect();
+        let leaving = member.transitions.iter().into_group_map_by(|transition| transition.from);
         let mut reached: BTreeSet<_> = member.initial.iter().map(|&state| (state, zero.clone())).collect();
         for &letter in word {
             for (state, sums) in std::mem::take(&mut reached) {
@@ -76,8 +80,12 @@ pub fn on_word(own: &Intersection, word: &[u32], meter: &mut Meter) -> Result<In
             ..Member::default()
         }])
     };
-    let groups = own.members().map(&mut summed).try_collect()?;
-    Ok(Intersection { groups, counters: own.counters.clone(), constraints: own.constraints.clone() })
+    let groups = intersection.members().map(&mut summed).try_collect()?;
+    Ok(Intersection {
+        groups,
+        counters: intersection.counters.clone(),
+        constraints: intersection.constraints.clone(),
+    })
 }
 
 fn set_of(transition: &Transition) -> Ranges {
@@ -94,13 +102,18 @@ fn over_classes(group: &[Member], meter: &mut Meter) -> Result<Vec<solved::Autom
         letters[class] = id(letter)?;
     }
     let mut sets = sets.iter();
-    let mut transition = |(own, set): (&Transition, &Ranges)| {
+    let mut over_letters = |(transition, set): (&Transition, &Ranges)| {
         let letters = partition.classes_of(set).iter().map(|&class| letters[class]).sorted().collect_vec();
         meter.tick(8 + letters.len())?;
-        Ok::<_, Stop>(solved::Transition { from: own.from, to: own.to, letters, adds: own.adds.clone() })
+        Ok::<_, Stop>(solved::Transition {
+            from: transition.from,
+            to: transition.to,
+            letters,
+            adds: transition.adds.clone(),
+        })
     };
     let automaton = |member: &Member| {
-        let transitions = member.transitions.iter().zip(&mut sets).map(&mut transition).try_collect()?;
+        let transitions = member.transitions.iter().zip(&mut sets).map(&mut over_letters).try_collect()?;
         Ok(solved::Automaton { initial: member.initial.clone(), finals: member.finals.clone(), transitions })
     };
     group.iter().map(automaton).collect()

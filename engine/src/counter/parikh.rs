@@ -1,6 +1,8 @@
 //! Parikh automata as networks for the solver layer, whose arc numbers are those of the rules.
 
-use resync_encodings::{GOAL, Irregularity, Linear, Network, SOURCE, Walk, irregularity, zero_run};
+use resync_encodings::{
+    GOAL, Irregularity, Linear, Network, SOURCE, Walk, irregularity, zero_run_of_any_dimension,
+};
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::Interner;
 use resync_machines::automata::graph::State;
@@ -53,7 +55,7 @@ pub fn accepting_run(parikh: &Parikh, context: &mut Context) -> Result<Option<Wa
     let end = node(parikh.automaton.state_names.len());
     let mut network = network(parikh, end);
     network.accept(end, &accepting_set(parikh));
-    context.solve(|solvers, _| Ok(zero_run(&network, solvers)?))
+    context.solve(|solvers, _| Ok(zero_run_of_any_dimension(&network, solvers)?))
 }
 
 /// Why the language of an unambiguous automaton is not regular. It is regular if its set of runs is.

@@ -99,20 +99,21 @@ pub fn pair_to_oca(
         oca.finals.extend((p == left.sink).then_some((from, Some(Test::Zero))));
         let mut moves =
             right.silent(q).iter().map(|&arc| (Symbol::NONE, Step::entering(p), arc)).collect_vec();
-        for (&own, &read) in left.graph.from(p).iter().zip(&letters[left.graph.range(p)]) {
-            let answers = if own.read.is_none() { &[Step::entering(q)] } else { right.reading(q, own.read) };
-            moves.extend(answers.iter().map(|&arc| (read, own, arc)));
+        for (&step, &read) in left.graph.from(p).iter().zip(&letters[left.graph.range(p)]) {
+            let answers =
+                if step.read.is_none() { &[Step::entering(q)] } else { right.reading(q, step.read) };
+            moves.extend(answers.iter().map(|&arc| (read, step, arc)));
         }
-        for (read, own, other) in moves {
+        for (read, step, other) in moves {
             meter.tick(8)?;
-            let add = sign * (i64::from(own.write.is_letter()) - i64::from(other.write.is_letter()));
+            let add = sign * (i64::from(step.write.is_letter()) - i64::from(other.write.is_letter()));
             let crossing = (add < 0).then_some((Update { test: Some(Test::Zero), add: 1 }, -sign));
             for (label, sign) in [(Update { test: None, add }, sign)].into_iter().chain(crossing) {
                 oca.rules.push(Rule {
                     from,
                     read,
                     label,
-                    to: State(id(first + triples.insert_full((own.to, other.to, sign)).0)?),
+                    to: State(id(first + triples.insert_full((step.to, other.to, sign)).0)?),
                 });
             }
         }

@@ -7,6 +7,7 @@ use num_bigint::BigInt;
 use serde::Serialize;
 
 use crate::automata::Interner;
+use crate::kinds::counter::{Linear, Parikh, Rule};
 use crate::limits::{Meter, Stop};
 
 /// The first and the last of some code points.
@@ -127,6 +128,44 @@ pub struct Runs {
 }
 
 impl Intersection {
+    /// One that is empty exactly if `parikh` is. It ignores the letters, and has a further counter for how often each
+    /// period of an accepted sum is taken.
+    pub fn as_empty_as(parikh: &Parikh) -> Intersection {
+        let (automaton, set, sums) = (&parikh.automaton, parikh.accepting_set(), parikh.counters);
+        let transition = |rule: &Rule<Vec<i64>>| Transition {
+            from: rule.from.index(),
+            to: rule.to.index(),
+            letters: vec![ANY_LETTER],
+            adds: rule.label.iter().copied().enumerate().collect(),
+        };
+        let member = Member {
+            name: String::new(),
+            states: automaton.state_names.clone(),
+            initial: automaton.initial.iter().map(|state| state.index()).collect(),
+            finals: automaton.finals.iter().map(|(state, _)| state.index()).collect(),
+            transitions: automaton.rules.iter().map(transition).collect(),
+        };
+        let counters = sums + set.iter().map(|linear| linear.periods.len()).max().unwrap_or(0);
+        let compare =
+            |counter, relation, terms| Constraint::Compare(vec![(1, Some(counter))], relation, terms);
+        let is_in = |Linear { base, periods }: &Linear| {
+            let equation = |sum: usize| {
+                let multiples = periods.iter().zip(sums..).map(|(period, times)| (period[sum], Some(times)));
+                compare(sum, Relation::Equal, multiples.chain([(base[sum], None)]).collect())
+            };
+            Constraint::All((0..sums).map(equation).collect())
+        };
+        // Without transitions, the sums would be any integers.
+        let zeros = (0..sums).filter(|_| automaton.rules.is_empty()).map(|sum| (sum, Relation::Equal));
+        let signs = zeros.chain((sums..counters).map(|times| (times, Relation::AtLeast)));
+        let signs = signs.map(|(counter, relation)| compare(counter, relation, Vec::new()));
+        Intersection {
+            counters: (0..counters).map(|counter| counter.to_string().into()).collect(),
+            groups: vec![vec![member]],
+            constraints: signs.chain([Constraint::Any(set.iter().map(is_in).collect())]).collect(),
+        }
+    }
+
     pub fn members(&self) -> impl Iterator<Item = &Member> {
         self.groups.iter().flatten()
     }

@@ -104,7 +104,7 @@ fn with_commands(commands: impl Iterator<Item = request::Command>) -> clap::Comm
     Tool::augment_subcommands(root).about(ABOUT).long_about(None).after_help(AFTER_HELP)
 }
 
-/// This loads Z3, which takes milliseconds.
+/// This starts Z3, which takes milliseconds.
 fn long_version() -> String {
     let z3 = resync_encodings::z3::version()
         .map_or("without Z3".to_owned(), |version| format!("with Z3 {version}"));

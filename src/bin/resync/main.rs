@@ -37,7 +37,9 @@ fn main() -> ExitCode {
         Ok(Invocation::Tool(tool, options)) => (options.json, run(tool, &options)),
         Err(error) => (asks_for_json(), Err(error)),
     };
-    print(Response::delivered(result, json)).into()
+    let status = print(Response::delivered(result, json));
+    resync_encodings::z3::end_idle_processes();
+    status.into()
 }
 
 fn run(tool: Tool, options: &Options) -> Result<Response, Error> {

@@ -299,7 +299,7 @@ fn certificates_of_counters_prove_only_what_is_true() {
         |(model, change)| {
             let machine = model.machine();
             let Some(other) = near(&machine, change) else { return "no change" };
-            judged(|one| Query::nonempty(one[0]), &[&machine], &[&other], false)
+            judged(|one| Query::nonempty(one[0]), &[&machine], &[&other], true)
         },
     );
 }

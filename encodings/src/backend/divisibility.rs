@@ -1,86 +1,11 @@
-//! Exact proofs that rows have no integer solution.
-//!
-//! Equations can fail by divisibility, which elimination over the integers decides. A relaxation
-//! fails if some multiples of its rows add up to an absurdity (Farkas' lemma); floating point
-//! suggests the multiples, and integers check them. Between the two, the proof branches on a
-//! fractional variable, which is sound whatever the rounding.
+//! Equations can fail by divisibility, which elimination over the integers decides.
 
 use std::collections::BTreeMap;
-use std::time::Instant;
 
-use num_bigint::BigInt;
-
-use super::lp::{Program, Suggestion, proportional_integers};
 use crate::linear::{Domain, Row, Sum, Variable};
 use crate::solvers::{Halt, Solvers};
 
-const MOST_BRANCHES: usize = 400;
 const LARGEST_IN_A_SPLIT: u128 = 1 << 40;
-
-/// True if the rows provably have no solution in integers. False proves nothing.
-pub fn refute(domains: &[Domain], rows: &[Row], until: Instant, solvers: &mut Solvers) -> Result<bool, Halt> {
-    let mut open = vec![Vec::new()];
-    for _ in 0..MOST_BRANCHES {
-        let Some(bounds) = open.pop() else { return Ok(true) };
-        let rows = [rows, bounds.as_slice()].concat();
-        let program = Program { domains, rows: &rows, is_integral: false };
-        match program.solve(until.saturating_duration_since(Instant::now()), solvers)? {
-            Suggestion::Infeasible if has_farkas_proof(domains, &rows, until, solvers)? => {}
-            Suggestion::Point(point) => {
-                let Some(sides) = branches(&point) else { return Ok(false) };
-                open.extend(
-                    sides.map(|sum| [bounds.clone(), vec![Row { sum, is_equation: false }]].concat()),
-                );
-            }
-            _ => return Ok(false),
-        }
-    }
-    Ok(open.is_empty())
-}
-
-/// Two sums, one of which is non-negative at any integer point, and neither at `point`.
-/// The smallest fractional value is chosen, since it most often stands for a choice of path.
-pub fn branches(point: &[f64]) -> Option<[Sum; 2]> {
-    let fractional = point.iter().enumerate().filter(|(_, value)| (*value - value.round()).abs() > 1e-6);
-    let (index, value) = fractional.min_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
-    let floor = value.floor() as i128;
-    Some([Sum::new([(Variable(index), 1)], -floor - 1), Sum::new([(Variable(index), -1)], floor)])
-}
-
-fn has_farkas_proof(
-    domains: &[Domain],
-    rows: &[Row],
-    until: Instant,
-    solvers: &mut Solvers,
-) -> Result<bool, Halt> {
-    let booleans = (0..domains.len()).filter(|&index| domains[index] == Domain::Boolean);
-    let upper_bounds =
-        booleans.map(|index| Row { sum: Sum::new([(Variable(index), -1)], 1), is_equation: false });
-    let rows: Vec<Row> = rows.iter().cloned().chain(upper_bounds).collect();
-    // With a multiple for each row, no variable may gain from the total, and the constants must be negative.
-    let mut columns = vec![Vec::new(); domains.len()];
-    for (multiple, row) in rows.iter().enumerate() {
-        for &(variable, coefficient) in &row.sum.terms {
-            columns[variable.0].push((Variable(multiple), -coefficient));
-        }
-    }
-    let constants = rows.iter().enumerate().map(|(multiple, row)| (Variable(multiple), -row.sum.constant));
-    let dual: Vec<Row> = (columns.into_iter().zip(domains))
-        .map(|(terms, &domain)| Row { sum: Sum::new(terms, 0), is_equation: domain == Domain::Integer })
-        .chain([Row { sum: Sum::new(constants, -1), is_equation: false }])
-        .collect();
-    let signs: Vec<Domain> =
-        rows.iter().map(|row| if row.is_equation { Domain::Integer } else { Domain::Natural }).collect();
-    let program = Program { domains: &signs, rows: &dual, is_integral: false };
-    let Suggestion::Point(point) = program.solve(until.saturating_duration_since(Instant::now()), solvers)?
-    else {
-        return Ok(false);
-    };
-    Ok(proportional_integers(&point).is_some_and(|multiples| {
-        rows.iter().zip(&multiples).all(|(row, multiple)| row.is_equation || *multiple >= BigInt::ZERO)
-            && dual.iter().all(|row| row.holds(&multiples))
-    }))
-}
 
 /// Equations for the variables whose bounds leave them one value.
 pub fn pinned(domains: &[Domain], rows: &[Row]) -> Vec<Row> {
