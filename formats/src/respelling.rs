@@ -3,9 +3,11 @@
 //! An arc with words on both sides becomes a path that pairs their letters off from the left. A machine that wrote
 //! one letter an arc, as those with flag diacritics must, still does.
 
+use std::borrow::Cow;
+
 use hashbrown::HashMap;
 use itertools::Itertools;
-use resync_machines::alphabet::sets::partition;
+use resync_machines::alphabet::common::split_sets;
 use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::alphabet::wildcard::{self, Wildcards};
 use resync_machines::automata::graph::State;
@@ -99,20 +101,18 @@ impl<'a> Respelling<'a> {
     /// Symbols that are in no table, as flag diacritics are, stay.
     pub fn of(
         self,
-        mut transducer: Transducer,
+        transducer: Transducer,
         warnings: &mut Vec<String>,
         meter: &mut Meter,
     ) -> Result<Transducer, Error> {
         if self.is_idle() {
             return Ok(transducer);
         }
-        if transducer.has_sets() {
-            let erased = self.epsilons.iter().chain(self.ignored).map(String::as_str).collect_vec();
-            let classes = partition(&[&transducer.parts.symbols], &erased, meter)?;
-            // Wildcards must know each letter that a longer symbol is split into.
-            let has_wildcards = transducer.parts.has_wildcards;
-            transducer = transducer.refined(&classes, |_| has_wildcards, meter)?.into_owned();
-        }
+        let erased = self.epsilons.iter().chain(self.ignored).map(String::as_str).collect_vec();
+        // Wildcards must know each letter that a longer symbol is split into.
+        let (has_wildcards, mut split) = (transducer.parts.has_wildcards, Cow::Owned(transducer));
+        split_sets(std::slice::from_mut(&mut split), &erased, |_| has_wildcards, meter)?;
+        let transducer = split.into_owned();
         let (wildcards, is_one_way) = (Wildcards::of(&transducer), transducer.is_one_way());
         let (mut edges, mut states) = (transducer.graph.edges().collect_vec(), transducer.graph.states());
         let mut parts = transducer.parts;

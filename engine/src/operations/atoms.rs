@@ -7,11 +7,11 @@
 use std::borrow::Cow;
 
 use hashbrown::{HashMap, HashSet};
-use itertools::{Itertools, iproduct};
+use itertools::Itertools;
+use resync_machines::alphabet::common::{Unknowns, share_letters, split_sets};
 use resync_machines::alphabet::ranges::Ranges;
-use resync_machines::alphabet::sets::partition;
 use resync_machines::alphabet::symbol::{SET_TAG, Symbol, Symbols};
-use resync_machines::alphabet::wildcard::{self, IDENTITY, UNKNOWN, Wildcards};
+use resync_machines::alphabet::wildcard::{IDENTITY, UNKNOWN, Wildcards};
 use resync_machines::error::{Error, ErrorKind};
 use resync_machines::forms::explicit::{Flags, Needs, explicit, may_keep_flags};
 use resync_machines::kinds::flags::{Convention, Flag};
@@ -57,6 +57,7 @@ pub struct Operand {
     pub weights: Vec<Weight>,
 }
 
+#[derive(Default)]
 pub struct Atoms {
     pub symbols: Symbols,
     meanings: HashMap<Symbol, Meaning>,
@@ -70,18 +71,14 @@ pub struct Atoms {
 
 impl Atoms {
     pub fn new(machines: &[&Machine], spelling: Spelling, meter: &mut Meter) -> Result<Self, Error> {
-        let sources = with_classes(with_flags_apart(machines, meter)?, spelling, meter)?;
-        let convention = sources.iter().find_map(|source| source.parts.convention);
+        let mut sources = with_flags_apart(machines, meter)?;
+        split_into_atoms(&mut sources, spelling, meter)?;
+        share_letters(&mut sources, &[], Unknowns::Kept, meter)?;
+        let is_unusable = |machine: &&Machine| !machine.is_two_way() && machine.check_weights().is_err();
         let mut atoms = Atoms {
-            symbols: Symbols::default(),
-            meanings: HashMap::new(),
-            unknown: None,
-            convention,
-            operands: Vec::new(),
-            weight_fault: machines
-                .iter()
-                .any(|machine| !machine.is_two_way() && machine.check_weights().is_err())
-                .then_some(WeightFault::Dropped),
+            convention: sources.iter().find_map(|source| source.parts.convention),
+            weight_fault: machines.iter().any(is_unusable).then_some(WeightFault::Dropped),
+            ..Atoms::default()
         };
         let mut images = Vec::new();
         for Parts { symbols, flag_letters, .. } in sources.iter().map(|source| &source.parts) {
@@ -129,6 +126,11 @@ impl Atoms {
         Ok(atoms)
     }
 
+    /// For a machine that has only letters.
+    pub fn of_letters(symbols: Symbols) -> Self {
+        Atoms { symbols, ..Atoms::default() }
+    }
+
     fn add_class(&mut self, class: Symbol, name_of_copy: &str) -> Result<(), Stop> {
         let copy = self.symbols.intern(name_of_copy)?;
         self.meanings.extend([(class, Meaning::Class { copy }), (copy, Meaning::Copy(class))]);
@@ -171,7 +173,7 @@ impl Atoms {
         }
     }
 
-    /// `source` with its symbols as `images`, its copies as symbols, and its wildcards over all atoms that it lacks.
+    /// `source` with its symbols as `images`, and with a symbol for each copy and each change of an unknown symbol.
     fn over_atoms(
         &self,
         source: &Transducer,
@@ -180,40 +182,21 @@ impl Atoms {
         meter: &mut Meter,
     ) -> Result<Transducer, Stop> {
         let Transducer { mut parts, graph } = source.substituted(self.symbols.clone(), images, meter)?;
-        let wildcards = Wildcards::among(&self.symbols).filter(|_| parts.has_wildcards);
-        let known: HashSet<Symbol> = images.iter().flatten().copied().collect();
-        let is_atom = |symbol| matches!(self.meaning(symbol), Meaning::Plain | Meaning::Class { .. });
-        let foreign = self
-            .symbols
-            .letters()
-            .filter(|&atom| is_atom(atom) && (!known.contains(&atom) || Some(atom) == self.unknown));
-        let (foreign, mut transitions) = (foreign.collect_vec(), Vec::new());
-        let is_wild = |symbol| wildcards.is_some_and(|wildcards| wildcards.is_wild(symbol));
-        for (from, arc) in graph.edges() {
-            let reads = if is_wild(Some(arc.read)) { &foreign } else { std::slice::from_ref(&arc.read) };
-            meter.tick(reads.len())?;
-            let mut add = |read, write| transitions.push((from, Transition { read, write, ..arc }));
-            match arc.write.short() {
-                Some(write) if is_wild(Some(write)) && self.unknown != Some(write) => {
-                    reads.iter().for_each(|&read| add(read, self.copy_of(read).into()))
+        let mut transitions = graph.edges().collect_vec();
+        meter.tick(transitions.len())?;
+        for (_, Transition { read, write, .. }) in &mut transitions {
+            match (self.meaning(*read), write.short()) {
+                // The identity wildcard is the copy of an unknown symbol.
+                (Meaning::Copy(unknown), _) => *read = unknown,
+                (Meaning::Class { .. }, written)
+                    if Some(*read) == self.unknown && written == self.unknown =>
+                {
+                    *write = other.ok_or(Stop::Fault)?.into();
                 }
-                write if is_wild(write) => {
-                    meter.tick(reads.len() * foreign.len())?;
-                    for (&read, &write) in iproduct!(reads, &foreign) {
-                        // Beside such an arc, all finite classes are spelled out.
-                        let differing = if read == write {
-                            other.filter(|_| Some(read) == self.unknown)
-                        } else {
-                            Some(write)
-                        };
-                        differing.into_iter().for_each(|write| add(read, write.into()));
-                    }
+                (Meaning::Class { copy }, None) => {
+                    *write = parts.outputs.language(parts.outputs.expression(*write).on_reading(copy))?;
                 }
-                None if self.symbols.set(arc.read).is_some() => {
-                    let regex = parts.outputs.expression(arc.write).on_reading(self.copy_of(arc.read));
-                    add(arc.read, parts.outputs.language(regex)?);
-                }
-                _ => reads.iter().for_each(|&read| add(read, arc.write)),
+                _ => {}
             }
         }
         (parts.symbols, parts.has_wildcards) = (self.symbols.opaque(), false);
@@ -256,14 +239,14 @@ fn with_flags_apart<'m>(
     Ok(sources)
 }
 
-/// With their sets split into classes, and those that `spelling` names into letters.
-fn with_classes<'m>(
-    sources: Vec<Cow<'m, Transducer>>,
+/// Splits the sets into classes, and those that `spelling` names into letters.
+fn split_into_atoms(
+    sources: &mut [Cow<Transducer>],
     mut spelling: Spelling,
     meter: &mut Meter,
-) -> Result<Vec<Cow<'m, Transducer>>, Stop> {
+) -> Result<(), Stop> {
     if !sources.iter().any(|source| source.has_sets()) {
-        return Ok(sources);
+        return Ok(());
     }
     // "Any other letter of the class" is no set.
     let changes_unknown = |source: &Transducer| {
@@ -273,7 +256,6 @@ fn with_classes<'m>(
     if sources.iter().any(|source| changes_unknown(source)) {
         spelling = Spelling::Everything;
     }
-    let classes = partition(&sources.iter().map(|source| &source.parts.symbols).collect_vec(), &[], meter)?;
     let (first, last) = (&*sources[0], &*sources[sources.len() - 1]);
     let copies = if spelling == Spelling::ChosenAndCopied { 1 } else { 2 };
     let is_copied = |arc: &&Transition| last.parts.outputs.expression(arc.write).most_copies() >= copies;
@@ -289,10 +271,7 @@ fn with_classes<'m>(
             Spelling::Everything => true,
         }
     };
-    sources
-        .iter()
-        .map(|source| Ok(Cow::Owned(source.refined(&classes, is_spelled, meter)?.into_owned())))
-        .collect()
+    split_sets(sources, &[], is_spelled, meter)
 }
 
 /// The characters that `source` may write as any of a set, or as any unknown symbol.
@@ -306,10 +285,8 @@ fn chosen_letters(Transducer { parts, graph }: &Transducer, meter: &mut Meter) -
             Vec::new()
         });
     }
-    let unknown = parts
-        .symbols
-        .find(wildcard::UNKNOWN)
-        .filter(|unknown| parts.has_wildcards && written.contains(unknown));
+    let unknown =
+        parts.symbols.find(UNKNOWN).filter(|unknown| parts.has_wildcards && written.contains(unknown));
     let others = unknown.map(|_| parts.symbols.all_characters().complement());
     Ok(Ranges::union(written.iter().filter_map(|&label| parts.symbols.set(label)).chain(&others)))
 }

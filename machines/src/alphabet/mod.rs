@@ -1,6 +1,7 @@
 //! Symbols, and the sets, classes and wildcards that stand for many of them.
 
 pub mod classes;
+pub mod common;
 pub mod labels;
 pub mod ranges;
 pub mod sets;

@@ -11,7 +11,7 @@ use hashbrown::hash_map::Entry;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use crate::alphabet::ranges::{Partition, Ranges, character};
+use crate::alphabet::ranges::{Ranges, character};
 use crate::alphabet::symbol::{Symbol, Symbols};
 use crate::automata::Interner;
 use crate::automata::graph::Graph;
@@ -23,13 +23,6 @@ use crate::limits::{Meter, Stop};
 pub const MOST_LISTED: usize = 32;
 /// Sets with up to so many characters in all are spelled out in JSON, where every program can read that.
 pub const MOST_IN_PLAIN_JSON: usize = 256;
-
-/// The classes of the sets of these tables. A character that one of them has as a letter, or that is `named`, is a
-/// class of its own.
-pub fn partition(tables: &[&Symbols], named: &[&str], meter: &mut Meter) -> Result<Partition, Stop> {
-    let names = tables.iter().flat_map(|symbols| symbols.plain_names()).chain(named.iter().copied());
-    Partition::new(tables.iter().flat_map(|symbols| symbols.sets()), names.filter_map(character), meter)
-}
 
 impl Transducer {
     pub fn has_sets(&self) -> bool {
@@ -43,30 +36,6 @@ impl Transducer {
         }
         self.with_sets_as(|set, symbols, meter| symbols.intern_each(set.characters(), meter), meter)
             .map(Cow::Owned)
-    }
-
-    /// The same machine, with each set split into its classes. Those that `is_spelled` picks are split into characters.
-    pub fn refined(
-        &self,
-        partition: &Partition,
-        is_spelled: impl Fn(&Ranges) -> bool,
-        meter: &mut Meter,
-    ) -> Result<Cow<'_, Transducer>, Stop> {
-        if !self.has_sets() {
-            return Ok(Cow::Borrowed(self));
-        }
-        let classes = |set: &Ranges, symbols: &mut Symbols, meter: &mut Meter| {
-            let mut labels = Vec::new();
-            for class in partition.classes_of(set).iter().map(|&number| &partition.classes[number]) {
-                if is_spelled(class) {
-                    labels.extend(symbols.intern_each(class.characters(), meter)?);
-                } else {
-                    labels.push(symbols.intern_set(class)?);
-                }
-            }
-            Ok(labels)
-        };
-        self.with_sets_as(classes, meter).map(Cow::Owned)
     }
 
     /// With the symbols that `labels` interns in the place of each set.

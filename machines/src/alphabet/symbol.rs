@@ -162,7 +162,7 @@ impl Symbols {
 
     /// Interns the classes that its sets and letters tell apart, and lists them for each symbol that it had.
     pub fn split_into_classes(&mut self, meter: &mut Meter) -> Result<Vec<Vec<Symbol>>, Stop> {
-        let partition = crate::alphabet::sets::partition(&[self], &[], meter)?;
+        let partition = crate::alphabet::common::partition(&[self], &[], meter)?;
         let classes: Vec<Vec<usize>> = (0..self.id_limit() as u32)
             .map(|symbol| {
                 self.set(Symbol(symbol)).map(|set| partition.classes_of(set).to_vec()).unwrap_or_default()

@@ -13,10 +13,11 @@ use std::borrow::Cow;
 
 use itertools::Itertools;
 
+use crate::alphabet::common::{Unknowns, partition, share_letters};
 use crate::alphabet::ranges::{Partition, Ranges, readability};
-use crate::alphabet::sets::partition;
+
 use crate::alphabet::symbol::{Symbol, Symbols};
-use crate::alphabet::wildcard::{self, Wildcards};
+use crate::alphabet::wildcard::Wildcards;
 use crate::kinds::regex::Regex;
 use crate::kinds::transducer::{Output, Transducer, Written};
 use crate::limits::{Meter, Stop};
@@ -209,26 +210,24 @@ impl Universe {
         fresh: usize,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
-        let names = machines.iter().flat_map(|machine| {
-            let letters =
-                machine.parts.symbols.letters().filter(|letter| !machine.parts.flag_letters.contains(letter));
-            letters.map(|letter| machine.parts.symbols.name(letter))
-        });
-        let names = names.chain(named.iter().copied()).filter(|name| !wildcard::NAMES.contains(name));
-        let mut letters = names.unique().map(str::to_owned).collect_vec();
-        let unused = (1..).map(|number| format!("<other{number}>")).filter(|name| !letters.contains(name));
-        self.fresh = unused.take(fresh).collect();
-        letters.extend_from_slice(&self.fresh);
+        let is_used = |name: &str| {
+            named.contains(&name) || machines.iter().any(|machine| machine.parts.symbols.find(name).is_some())
+        };
+        self.fresh = (1..)
+            .map(|number| format!("<other{number}>"))
+            .filter(|name| !is_used(name))
+            .take(fresh)
+            .collect();
         let with_wildcards = machines.iter().filter(|machine| machine.parts.has_wildcards).count();
-        for (machine, ties) in machines.iter_mut().zip(&mut self.ties) {
+        for (machine, ties) in machines.iter().zip(&mut self.ties) {
             if let Some(wildcards) = Wildcards::of(machine) {
                 let is_tying = machine.graph.arcs().iter().any(|arc| wildcards.ties(arc));
                 ties.unknown = is_tying && with_wildcards > 1;
                 ties.finite |= is_tying && !self.sampled.is_empty();
-                *machine = Cow::Owned(wildcards.closed(machine, &letters, meter)?);
             }
         }
-        Ok(())
+        let named = named.iter().copied().chain(self.fresh.iter().map(String::as_str)).collect_vec();
+        share_letters(machines, &named, Unknowns::Dropped, meter)
     }
 
     /// The fresh symbols among `names`.

@@ -1,7 +1,7 @@
 //! Wildcards, which stand for the infinitely many symbols that a machine does not know.
 //!
 //! The identity wildcard copies such a symbol. The unknown one is any such symbol, and on both sides of
-//! an arc means two different ones. They are one class of a [`Universe`](crate::alphabet::universe::Universe).
+//! an arc means two different ones. In a question they are one class of letters.
 
 use itertools::{Itertools, iproduct};
 
@@ -44,23 +44,6 @@ impl Wildcards {
         let used: hashbrown::HashSet<Symbol> =
             transitions.iter().flat_map(|(_, arc)| [Some(arc.read), arc.write.short()]).flatten().collect();
         symbols.letters().filter(|letter| !used.contains(letter) && !self.is_wild(Some(*letter))).collect()
-    }
-
-    /// `transducer` over its own letters and those with these `names`, without its wildcards.
-    pub fn closed(
-        self,
-        transducer: &Transducer,
-        names: &[String],
-        meter: &mut Meter,
-    ) -> Result<Transducer, Stop> {
-        let mut parts = transducer.parts.clone();
-        let foreign = names.iter().filter(|name| transducer.parts.symbols.find(name).is_none());
-        let letters: Vec<Symbol> = foreign.map(|name| parts.symbols.intern(name)).try_collect()?;
-        let mut transitions = transducer.graph.edges().collect_vec();
-        self.instantiate(&mut transitions, &letters, meter)?;
-        transitions.retain(|(_, arc)| !self.is_wild(Some(arc.read)) && !self.is_wild(arc.write.short()));
-        parts.has_wildcards = false;
-        Transducer::new(parts, transducer.graph.states(), &transitions, meter)
     }
 
     /// Adds the transitions that keep the meaning when `letters` become known.

@@ -8,10 +8,10 @@ use std::borrow::Cow;
 use hashbrown::{HashMap, HashSet};
 use itertools::Itertools;
 
+use crate::alphabet::common::{Unknowns, share_letters, split_sets};
 use crate::alphabet::labels::Labels;
-use crate::alphabet::sets::partition;
-use crate::alphabet::symbol::{Symbol, Symbols};
-use crate::alphabet::universe::{Sample, Universe};
+use crate::alphabet::symbol::{SET_TAG, Symbol};
+
 use crate::alphabet::wildcard::{self, Wildcards};
 use crate::automata::graph::{Graph, State};
 use crate::automata::{Interner, closure};
@@ -146,23 +146,26 @@ impl Machine {
         let all = compared.iter().copied().chain(other).collect_vec();
         let words = if let InputSet::Words(words) = set { words } else { &[] };
         let characters = words.iter().flat_map(|word| word.chars()).unique().map(String::from).collect_vec();
-        let mut source = match &self.body {
+        let source = match &self.body {
             Body::Flagged(flagged) => Cow::Borrowed(flagged.graph_alone()),
             _ => explicit(self, &all, Needs::EVERYTHING, meter)?,
         };
         let coverage = if self.has_wildcards() { Coverage::All } else { Coverage::OneForEachClass };
         let letters_of_source = letters_of(&source);
         let named = letters_of_source.iter().map(String::as_str).collect_vec();
-        let mut other = other
+        let other = other
             .map(|other| explicit(other, &all, Needs { coverage, named: &named, ..Needs::EVERYTHING }, meter))
             .transpose()?;
         // Each class is then one letter. Wildcards and numeric labels need real ones.
-        let tables = [&source].into_iter().chain(&other).map(|machine| &machine.parts.symbols).collect_vec();
-        let classes = partition(&tables, &characters.iter().map(String::as_str).collect_vec(), meter)?;
         let is_spelled = self.has_wildcards() || self.labels.is_some();
-        for machine in [&mut source].into_iter().chain(&mut other).filter(|machine| machine.has_sets()) {
-            *machine = Cow::Owned(machine.refined(&classes, |_| is_spelled, meter)?.into_owned());
-        }
+        let mut machines = [source].into_iter().chain(other).collect_vec();
+        split_sets(
+            &mut machines,
+            &characters.iter().map(String::as_str).collect_vec(),
+            |_| is_spelled,
+            meter,
+        )?;
+        let other = machines.drain(1..).next();
         let letters = match &other {
             Some(other) => letters_of(other),
             None if self.has_wildcards() => {
@@ -178,14 +181,20 @@ impl Machine {
             }
             None => Vec::new(),
         };
-        let source = knowing(&source, &letters, meter)?;
-        let recognizer = match (set, &other) {
-            (InputSet::Words(words), _) => {
+        share_letters(
+            &mut machines,
+            &letters.iter().map(String::as_str).collect_vec(),
+            Unknowns::Kept,
+            meter,
+        )?;
+        let source = &machines[0];
+        let recognizer = match set {
+            InputSet::Words(words) => {
                 Recognizer::Words { words, spellings: spellings(&source.parts, self.labels) }
             }
-            (_, other) => of_machine(other.as_deref().ok_or(Stop::Fault)?, &source.parts, meter)?,
+            InputSet::AcceptedBy(_) => of_machine(other.ok_or(Stop::Fault)?, &source.parts, meter)?,
         };
-        let (product, kept_words) = product(&source, &recognizer, keep, meter)?;
+        let (product, kept_words) = product(source, &recognizer, keep, meter)?;
         let body = match &self.body {
             Body::Flagged(flagged) => Body::Flagged(Box::new(flagged.with_graph(product, meter)?)),
             _ => Body::Transducer(product),
@@ -199,23 +208,6 @@ impl Machine {
 
 fn letters_of(Transducer { parts, .. }: &Transducer) -> Vec<String> {
     parts.symbols.spell(&parts.symbols.letters().collect_vec())
-}
-
-/// The same machine, whose wildcards no longer stand for `letters`.
-fn knowing<'t>(
-    source: &'t Transducer,
-    letters: &[String],
-    meter: &mut Meter,
-) -> Result<Cow<'t, Transducer>, Stop> {
-    let Some(wildcards) = Wildcards::of(source) else { return Ok(Cow::Borrowed(source)) };
-    let (mut parts, mut transitions) = (source.parts.clone(), source.graph.edges().collect_vec());
-    let foreign = letters.iter().unique().filter(|name| {
-        source.parts.symbols.find(name).is_none() && !wildcard::NAMES.contains(&name.as_str())
-    });
-    let foreign: Vec<Symbol> = foreign.map(|name| parts.symbols.intern(name)).try_collect()?;
-    wildcards.instantiate(&mut transitions, &foreign, meter)?;
-    parts.alphabet.extend(foreign);
-    Transducer::new(parts, source.graph.states(), &transitions, meter).map(Cow::Owned)
 }
 
 /// The name of each symbol; `None` for a wildcard.
@@ -232,8 +224,11 @@ fn spellings(parts: &Parts, labels: Option<Labels>) -> Vec<Cow<'_, [u8]>> {
     names.map(|name| labels.map_or(name.as_bytes().into(), |labels| labels.bytes_of(name))).collect()
 }
 
-fn of_machine(other: &Transducer, parts: &Parts, meter: &mut Meter) -> Result<Recognizer<'static>, Stop> {
-    let mut other = Cow::Borrowed(other);
+fn of_machine(
+    mut other: Cow<Transducer>,
+    parts: &Parts,
+    meter: &mut Meter,
+) -> Result<Recognizer<'static>, Stop> {
     if other.has_sets() {
         // Its classes are those of the transducer, and only what it reads matters.
         let muted = |(from, arc): (State, Transition)| {
@@ -244,12 +239,12 @@ fn of_machine(other: &Transducer, parts: &Parts, meter: &mut Meter) -> Result<Re
         let transitions = other.graph.edges().map(muted).collect_vec();
         other = Cow::Owned(Transducer::new(opaque, other.graph.states(), &transitions, meter)?);
     }
-    let (universe, [closed]) =
-        Universe::close_each([other], &names(parts).flatten().collect_vec(), Sample::WHOLE, meter)?;
-    let symbols: &Symbols = &closed.parts.symbols;
-    let letters =
-        names(parts).map(|name| symbols.find(name.or(universe.fresh.first().map(String::as_str))?)).collect();
-    Ok(Recognizer::Machine { machine: own_letter_form(&closed, meter)?, letters })
+    // One unknown symbol is read for the transducer's wildcards. An arc may have to write a different one.
+    let unknown = [1, 2].map(|number| format!("{SET_TAG}unknown {number}"));
+    let named = names(parts).flatten().chain(unknown.iter().map(String::as_str)).collect_vec();
+    share_letters(std::slice::from_mut(&mut other), &named, Unknowns::Dropped, meter)?;
+    let letters = names(parts).map(|name| other.parts.symbols.find(name.unwrap_or(&unknown[0]))).collect();
+    Ok(Recognizer::Machine { machine: own_letter_form(&other, meter)?, letters })
 }
 
 fn product(
