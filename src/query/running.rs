@@ -9,8 +9,7 @@ use resync_engine::counter::intersection::{self, Intersected, intersect};
 use resync_engine::counter::parikh::{accepting_run, on_word};
 use resync_engine::counter::{least_run, reachable};
 use resync_engine::diff::NO_LIGHTEST;
-use resync_engine::replay::lightest::Runs;
-use resync_engine::replay::run::{Distinct, Listing, run};
+use resync_engine::replay::run::{Distinct, Listing, run, weighted_lattice};
 use resync_engine::replay::twoway::TwoWay;
 use resync_machines::alphabet::ranges::{Ranges, character};
 use resync_machines::alphabet::symbol::{Symbol, Symbols};
@@ -55,9 +54,9 @@ impl Machine {
             let (machine, weights) = weighted_letter_form(transducer, meter)?;
             let weighed = Weighed { machine: &machine, weights: &weights };
             weighed.refuse_negative_cycles(&self.0, meter)?;
-            let runs = Runs::new(weighed, input, meter)?
+            let runs = weighted_lattice(weighed, input, meter)?
                 .ok_or_else(|| self.0.error(ErrorKind::Unsupported, NO_LIGHTEST))?;
-            Ok(runs.list(limit, Amount::MAX, meter)?)
+            Ok(runs.lightest(limit, Amount::MAX, meter)?)
         })
     }
 

@@ -16,8 +16,7 @@ use resync_machines::kinds::flags::{Flagged, Settings};
 use resync_machines::kinds::weights::{Amount, Weighed};
 use resync_machines::limits::{Meter, Stop, id};
 
-use crate::replay::lightest::Runs;
-use crate::replay::run::{Distinct, Lattice};
+use crate::replay::run::{Distinct, Lattice, weighted_lattice};
 use crate::search::delay::DelayFollower;
 use crate::search::difference::Difference;
 use crate::search::inclusion::{Follower, advance};
@@ -119,8 +118,8 @@ impl Difference {
     pub fn inputs(&self, limit: usize, meter: &mut Meter) -> Result<(Vec<Vec<Symbol>>, bool), Stop> {
         let inverted = self.machine.relabelled(Step::inverted, meter)?;
         let (starts, origins) = (inverted.initial.len(), vec![0; inverted.graph.states()]);
-        let lattice = Lattice::new(inverted.graph, starts, origins, Some(inverted.sink.index()), meter)?;
-        let listing = lattice.list(&[], Distinct::Outputs, limit, meter)?;
+        let lattice = Lattice::new(&[], inverted.graph, starts, origins, Some(inverted.sink.index()), meter)?;
+        let listing = lattice.list(Distinct::Outputs, limit, meter)?;
         Ok((listing.graphs.into_iter().map(|graph| graph.output).collect(), listing.complete))
     }
 
@@ -171,8 +170,9 @@ impl Difference {
             distance: machine.distance.clone(),
         };
         let weighed = Weighed { machine: &writing, weights: &edges.iter().map(|edge| edge.2).collect_vec() };
-        let listing =
-            Runs::new(weighed, &[], meter)?.map(|runs| runs.list(limit, Amount::MAX, meter)).transpose()?;
+        let listing = weighted_lattice(weighed, &[], meter)?
+            .map(|runs| runs.lightest(limit, Amount::MAX, meter))
+            .transpose()?;
         Ok(listing.into_iter().flat_map(|(listing, _)| listing.graphs).map(|graph| graph.output).collect())
     }
 

@@ -16,7 +16,7 @@ use super::{Lister, unless_exhausted, within};
 use crate::comparison::{Comparison, OTHER_OUTPUTS, Prepared, Route};
 use crate::context::Context;
 use crate::outcome::{Compared, Differing, Finding, Listed, Outcome, Refutation, Unknown};
-use crate::replay::lightest::Runs;
+use crate::replay::run::weighted_lattice;
 use crate::search::product::{Outputs, compare_outputs};
 use crate::strategy::Goal;
 use crate::strategy::decision::{Counterexample, Method};
@@ -132,8 +132,9 @@ impl Lister<'_> {
             output: word(&lone.output)?,
             origins: lone.origins.clone(),
         };
-        let runs = Runs::new(forms[side.other()].weighed()?, &graph.input, meter)?.ok_or(Stop::Fault)?;
-        let (other, _) = runs.list(OTHER_OUTPUTS, runs.least().unwrap_or(Amount::MIN), meter)?;
+        let runs =
+            weighted_lattice(forms[side.other()].weighed()?, &graph.input, meter)?.ok_or(Stop::Fault)?;
+        let (other, _) = runs.lightest(OTHER_OUTPUTS, runs.least_weight().unwrap_or(Amount::MIN), meter)?;
         let counterexample = Counterexample { graph, nearest: None, weights: lone.weights };
         let finding = Finding::Refuted(Refutation {
             side,

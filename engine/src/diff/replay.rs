@@ -12,8 +12,7 @@ use resync_machines::terms::Side;
 use super::{CandidateInputs, Lister, Sought};
 use crate::comparison::Prepared;
 use crate::outcome::{Differing, LoneOutput};
-use crate::replay::lightest::Runs;
-use crate::replay::run::{Distinct, run};
+use crate::replay::run::{Distinct, Lattice, run, weighted_lattice};
 use crate::strategy::Goal;
 use crate::strategy::oneway::counterexample;
 use crate::tuning::{MOST_COUNTED, OUTPUTS_COMPARED, STEPS_TO_PREPARE_AN_INPUT};
@@ -45,7 +44,7 @@ impl Lister<'_> {
         let [left, right] = match (self.sought, self.comparison.goal) {
             (Sought::Lightest, Goal::Weights(slack)) => {
                 let [left, right] = Side::BOTH.map(|side| {
-                    let runs = Runs::new(prepared.forms[side].weighed()?, &input, meter)?;
+                    let runs = weighted_lattice(prepared.forms[side].weighed()?, &input, meter)?;
                     runs.ok_or_else(|| {
                         self.comparison.machines[side].error(ErrorKind::Unsupported, NO_LIGHTEST)
                     })
@@ -111,18 +110,18 @@ impl Lister<'_> {
     fn lightest_alone(
         &self,
         side: Side,
-        runs: &[Runs; 2],
+        runs: &[Lattice; 2],
         prepared: &Prepared,
         slack: Slack,
         meter: &mut Meter,
     ) -> Result<(Vec<LoneOutput>, bool), Stop> {
-        let (side_runs, standard) = (&runs[side], runs[side.other()].least());
-        let Some(least) = side_runs.least() else { return Ok((Vec::new(), true)) };
+        let (side_runs, standard) = (&runs[side], runs[side.other()].least_weight());
+        let Some(least) = side_runs.least_weight() else { return Ok((Vec::new(), true)) };
         // Rounding can part a tie. How far depends on the length of an output, for which the first one is a guide.
-        let first = side_runs.list(1, least, meter)?.0.graphs.pop().ok_or(Stop::Fault)?;
+        let first = side_runs.lightest(1, least, meter)?.0.graphs.pop().ok_or(Stop::Fault)?;
         let heaviest = least + 2 * slack.of_pair(&first.input, &first.output);
         let (listing, weights) =
-            side_runs.list(OUTPUTS_COMPARED.saturating_mul(self.effort), heaviest, meter)?;
+            side_runs.lightest(OUTPUTS_COMPARED.saturating_mul(self.effort), heaviest, meter)?;
         let mut alone = Vec::new();
         for (graph, listed) in listing.graphs.into_iter().zip(weights) {
             let mut weight =

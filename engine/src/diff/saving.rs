@@ -4,13 +4,14 @@ use resync_machines::alphabet::universe::FEWEST;
 use resync_machines::automata::graph::State;
 use resync_machines::error::Error;
 use resync_machines::forms::explicit::Flags;
-use resync_machines::forms::letter_form::fold;
+
 use resync_machines::kinds::transducer::{Final, Output, Parts, Transducer, Transition};
 use resync_machines::limits::{Meter, Stop, id};
 use resync_machines::machine::Body;
 use resync_machines::terms::{Count, Side};
 
 use super::{Lister, unless_exhausted};
+use crate::operations::fold;
 use crate::outcome::Listed;
 use crate::search::delay::DelayFollower;
 use crate::search::difference::exact_difference;

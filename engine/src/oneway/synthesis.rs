@@ -5,18 +5,19 @@
 //! machine's synchronized word and writes the left one's.
 
 use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
-use resync_machines::forms::letter_form::fold;
-use resync_machines::forms::letters::{Draft, Step};
-use resync_machines::kinds::transducer::Transducer;
+
+use resync_machines::forms::letters::{Draft, LetterMachine, Step};
+
 use resync_machines::limits::{Meter, Stop};
 
 use crate::search::product::Agreeing;
 
+/// In letter form, with its symbols.
 pub fn resynchronizer_of(
     agreeing: &Agreeing,
     symbols: &Symbols,
     meter: &mut Meter,
-) -> Result<Transducer, Stop> {
+) -> Result<(LetterMachine, Symbols), Stop> {
     let product = &agreeing.product;
     let mut tagged = Symbols::default();
     let (as_input, as_output) = (tagged.absorb(symbols, INPUT_TAG)?, tagged.absorb(symbols, OUTPUT_TAG)?);
@@ -33,6 +34,5 @@ pub fn resynchronizer_of(
         };
         draft.add(from, step);
     }
-    let machine = draft.finish(&product.initial, sink, meter)?;
-    fold(&machine, tagged, meter)
+    Ok((draft.finish(&product.initial, sink, meter)?, tagged))
 }

@@ -153,6 +153,10 @@ impl Atoms {
         }
     }
 
+    pub fn is_wild(&self, symbol: Symbol) -> bool {
+        Some(self.atom_of(symbol)) == self.unknown
+    }
+
     /// What copies the letter, on an arc that reads `atom`.
     pub fn copy_of(&self, atom: Symbol) -> Symbol {
         if let Meaning::Class { copy } = self.meaning(atom) { copy } else { atom }

@@ -13,6 +13,7 @@ use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
 use resync_machines::error::Error;
 use resync_machines::forms::elimination::{Path, Target, paths};
 use resync_machines::forms::head::{Cell, Move, Program, transducer_of};
+use resync_machines::forms::letters::LetterMachine;
 use resync_machines::kinds::flags::Flagged;
 use resync_machines::kinds::regex::Regex;
 use resync_machines::kinds::transducer::{Final, Guess, Parts, Transducer, Transition, Weight};
@@ -20,7 +21,7 @@ use resync_machines::limits::{Meter, Stop, id};
 use resync_machines::machine::Body;
 
 use super::atoms::{Atoms, Meaning};
-use super::{Label, LetterNfa};
+use super::{Label, LetterNfa, nfa_of};
 
 /// A longer chain of silent moves is cut, so that one which many arcs enter cannot square the size.
 const LONGEST_FOLD: usize = 64;
@@ -62,26 +63,17 @@ struct Folder<'a> {
 }
 
 impl Folder<'_> {
-    fn is_wild(&self, write: Symbol) -> bool {
-        Some(self.atoms.atom_of(write)) == self.atoms.unknown
-    }
-
     /// The silent paths from `state` to where no copy can follow.
     fn copying_paths(&self, state: State, meter: &mut Meter) -> Result<Option<Vec<Path<Exit>>>, Stop> {
-        let plain = |to| Path { writes: Vec::new(), weight: Weight::default(), to };
         if !self.may_copy[state.index()] {
-            return Ok(Some(vec![Path {
-                writes: Vec::new(),
-                weight: Weight::default(),
-                to: (state, false),
-            }]));
+            return Ok(Some(vec![Path::empty((state, false))]));
         }
         let mut has_wildcard = false;
         let arcs = |&state: &State| {
             let (silent, reading): (Vec<_>, Vec<_>) =
                 self.nfa.leaving(state).iter().partition(|arc| arc.1.read.is_none());
             let along = |&(_, label, to): &(State, Label, State)| {
-                has_wildcard |= self.is_wild(label.write);
+                has_wildcard |= self.atoms.is_wild(label.write);
                 let to =
                     if self.may_copy[to.index()] { Target::Inner(to) } else { Target::Exit((to, false)) };
                 Path { writes: written(label.write, self.atoms), weight: label.weight, to }
@@ -89,7 +81,7 @@ impl Folder<'_> {
             silent
                 .into_iter()
                 .map(along)
-                .chain(reading.first().map(|_| plain(Target::Exit((state, true)))))
+                .chain(reading.first().map(|_| Path::empty(Target::Exit((state, true)))))
                 .collect()
         };
         Ok(paths(state, arcs, meter)?.filter(|_| !has_wildcard))
@@ -100,7 +92,7 @@ impl Folder<'_> {
     fn lengthen(&self, path: &mut Path<Exit>, may_write: bool, may_accept: bool) {
         for _ in 0..LONGEST_FOLD {
             let &[(_, next, to)] = self.nfa.leaving(path.to.0) else { return };
-            let is_foldable = next.write.is_none() || may_write && !self.is_wild(next.write);
+            let is_foldable = next.write.is_none() || may_write && !self.atoms.is_wild(next.write);
             if path.to.1 || !(next.read.is_none() && is_foldable || next.accepts && may_accept) {
                 return;
             }
@@ -121,15 +113,14 @@ impl Folder<'_> {
     }
 }
 
-/// `None` if sets of letters cannot be kept: beside flag diacritics, or where a copy follows a wildcard or a weighted loop.
-pub fn one_way(nfa: &LetterNfa, atoms: &Atoms, meter: &mut Meter) -> Result<Option<Body>, Error> {
-    let has_label = |is_wanted: &dyn Fn(Symbol) -> bool| {
-        nfa.arcs.iter().any(|arc| is_wanted(arc.1.read) || is_wanted(arc.1.write))
-    };
-    let has_flags = has_label(&|symbol| atoms.meaning(symbol) == Meaning::Flag);
-    if has_flags && has_label(&|symbol| atoms.symbols.set(symbol).is_some()) {
-        return Ok(None);
-    }
+/// A transducer with the origin graphs of `machine`, its states numbered in order of discovery.
+pub fn fold(machine: &LetterMachine, symbols: Symbols, meter: &mut Meter) -> Result<Transducer, Stop> {
+    let nfa = nfa_of(machine, |_, arc| Label::new(arc.read, arc.write, Weight::default()));
+    folded(&nfa, &Atoms::of_letters(symbols), meter)?.ok_or(Stop::Fault)
+}
+
+/// Over the table of the atoms. `None` if a copy follows a wildcard or a weighted loop.
+fn folded(nfa: &LetterNfa, atoms: &Atoms, meter: &mut Meter) -> Result<Option<Transducer>, Stop> {
     let folder = Folder { nfa, atoms, may_copy: before_a_copy(nfa, atoms, meter)? };
     let Atoms { convention, weight_fault, .. } = *atoms;
     let mut parts = Parts { symbols: atoms.symbols.clone(), convention, weight_fault, ..Parts::default() };
@@ -138,7 +129,7 @@ pub fn one_way(nfa: &LetterNfa, atoms: &Atoms, meter: &mut Meter) -> Result<Opti
     let (mut transitions, mut from) = (Vec::new(), State(0));
     while let Some(&(state, only_reads)) = kept.get_index(from.index()) {
         for &(_, label, to) in nfa.leaving(state).iter().filter(|arc| !only_reads || !arc.1.read.is_none()) {
-            let wild = atoms.unknown.filter(|_| folder.is_wild(label.write));
+            let wild = atoms.unknown.filter(|_| atoms.is_wild(label.write));
             let Some(paths) = folder.copying_paths(to, meter)? else { return Ok(None) };
             for mut path in paths {
                 if wild.is_some() && !path.writes.is_empty() {
@@ -174,14 +165,26 @@ pub fn one_way(nfa: &LetterNfa, atoms: &Atoms, meter: &mut Meter) -> Result<Opti
     let mut weights =
         transitions.iter().map(|edge| edge.1.weight).chain(parts.finals.iter().map(|last| last.weight));
     parts.has_weights = weights.any(|weight| weight != Weight::default());
-    let has_wildcards = has_label(&|symbol| folder.is_wild(symbol));
+    Transducer::new(parts, kept.len(), &transitions, meter).map(Some)
+}
+
+/// `None` if sets of letters cannot be kept: beside flag diacritics, or where a copy follows a wildcard or a weighted loop.
+pub fn one_way(nfa: &LetterNfa, atoms: &Atoms, meter: &mut Meter) -> Result<Option<Body>, Error> {
+    let has_label = |is_wanted: &dyn Fn(Symbol) -> bool| {
+        nfa.arcs.iter().any(|arc| is_wanted(arc.1.read) || is_wanted(arc.1.write))
+    };
+    let has_flags = has_label(&|symbol| atoms.meaning(symbol) == Meaning::Flag);
+    if has_flags && has_label(&|symbol| atoms.symbols.set(symbol).is_some()) {
+        return Ok(None);
+    }
+    let Some(mut result) = folded(nfa, atoms, meter)? else { return Ok(None) };
+    let has_wildcards = has_label(&|symbol| atoms.is_wild(symbol));
     // The wildcards must not match what either operand knows.
     let is_known = |&atom: &Symbol| {
-        matches!(atoms.meaning(atom), Meaning::Plain | Meaning::Class { .. }) && !folder.is_wild(atom)
+        matches!(atoms.meaning(atom), Meaning::Plain | Meaning::Class { .. }) && !atoms.is_wild(atom)
     };
-    parts.alphabet = atoms.symbols.letters().filter(|atom| has_wildcards && is_known(atom)).collect();
-    let mut result =
-        over_own_symbols(&Transducer::new(parts, kept.len(), &transitions, meter)?.trimmed(meter)?, meter)?;
+    result.parts.alphabet = atoms.symbols.letters().filter(|atom| has_wildcards && is_known(atom)).collect();
+    let mut result = over_own_symbols(&result.trimmed(meter)?, meter)?;
     if has_wildcards {
         wildcard::activate(&mut result).map_err(|_| Stop::Fault)?;
     }

@@ -11,9 +11,11 @@ mod tapes;
 mod walking;
 
 use atoms::{Atoms, Spelling};
+pub use folding::fold;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::error::{Error, ErrorKind};
+use resync_machines::forms::letters::{LetterMachine, Step};
 use resync_machines::kinds::transducer::{Guess, Weight};
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::machine::{Body, Machine};
@@ -54,6 +56,13 @@ impl Label {
 
 /// A trimmed letter form over atoms.
 type LetterNfa = Nfa<Label>;
+
+fn nfa_of(machine: &LetterMachine, label: impl Fn(usize, Step) -> Label) -> LetterNfa {
+    let arcs =
+        machine.graph.edges().enumerate().map(|(index, (from, arc))| (from, label(index, arc), arc.to));
+    let (states, initial) = (machine.graph.states(), machine.initial.clone());
+    Nfa { states, initial, finals: vec![machine.sink], arcs: arcs.collect() }
+}
 
 /// The machine that runs `first`, and then `second` on its output. A letter has the origin of its origin.
 pub fn compose(first: &Machine, second: &Machine, meter: &mut Meter) -> Result<Body, Error> {

@@ -4,21 +4,14 @@ use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
-use resync_machines::forms::letters::{LetterMachine, Step};
+use resync_machines::forms::letters::Step;
 use resync_machines::kinds::transducer::Weight;
 use resync_machines::limits::{Meter, Stop};
 
 use super::atoms::{Atoms, Meaning, Operand};
 use super::folding::before_a_copy;
-use super::{Label, LetterNfa};
+use super::{Label, LetterNfa, nfa_of};
 use crate::twoway::crossing::Crossings;
-
-fn nfa_of(machine: &LetterMachine, label: impl Fn(usize, Step) -> Label) -> LetterNfa {
-    let arcs =
-        machine.graph.edges().enumerate().map(|(index, (from, arc))| (from, label(index, arc), arc.to));
-    let (states, initial) = (machine.graph.states(), machine.initial.clone());
-    Nfa { states, initial, finals: vec![machine.sink], arcs: arcs.collect() }
-}
 
 fn as_it_is(Operand { form, weights }: &Operand, meter: &mut Meter) -> Result<LetterNfa, Stop> {
     nfa_of(&form.letters, |index, arc| Label::new(arc.read, arc.write, weights[index])).trimmed(meter)

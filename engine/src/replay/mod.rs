@@ -4,7 +4,6 @@
 //! and the letters written. Delay and lag are maxima along such a path, so the nearest run is a
 //! bottleneck shortest path, which Dijkstra's algorithm finds.
 
-pub mod lightest;
 pub mod run;
 pub mod traversal;
 pub mod twoway;

@@ -192,7 +192,14 @@ impl TwoWay {
             graph.close_state()?;
         }
         let end = points.get_index_of(&(machine.sink, input.len() + 1, 0));
-        Lattice::new(graph, machine.initial.len(), points.iter().map(|point| point.1).collect(), end, meter)
+        Lattice::new(
+            input,
+            graph,
+            machine.initial.len(),
+            points.iter().map(|point| point.1).collect(),
+            end,
+            meter,
+        )
     }
 
     pub fn run(
@@ -202,7 +209,7 @@ impl TwoWay {
         limit: usize,
         meter: &mut Meter,
     ) -> Result<Listing, Stop> {
-        self.lattice(input, meter)?.list(input, distinct, limit, meter)
+        self.lattice(input, meter)?.list(distinct, limit, meter)
     }
 
     /// Replays a witness: does the machine have its pair, or with [`Distinct::OriginGraphs`] the very graph?

@@ -12,7 +12,7 @@ use resync_machines::forms::letters::{LetterMachine, Step};
 use resync_machines::limits::{Meter, Metered, Stop, id};
 
 use super::antichain::{Antichain, SetId};
-use super::inclusion::{Follower, make_set};
+use super::inclusion::{Follower, expand, make_set};
 use super::lookahead::Indexed;
 
 /// Where a state of a [`Difference`] stands in the left machine.
@@ -133,7 +133,7 @@ fn pass(
     let (machine, mut edges) = (&left.machine, Vec::new());
     let (lost, first_pair) = (|state: State| State(1 + state.0), 1 + machine.graph.states());
     let explore = |meter: &mut Meter| {
-        let (mut set, mut ready, mut before) = (Vec::new(), Vec::new(), Vec::new());
+        let mut set = Vec::new();
         let mut arrive = |from, arc: Step, set: &mut Vec<u64>, pairs: &mut _, meter: &mut Meter| {
             make_set(set);
             let to = match set.is_empty() {
@@ -153,18 +153,11 @@ fn pass(
         }
         for number in 0.. {
             let Some((state, filed)) = pairs.get(number) else { break };
-            filed.clone_into(&mut before);
-            ready.clear();
-            if machine.can_read(state) {
-                follower.get_ready(&before, left.next(state), &mut ready, meter)?;
-                make_set(&mut ready);
-            }
-            for &arc in machine.graph.from(state) {
-                let before = if arc.read.is_none() { &before } else { &ready };
-                meter.tick(2 + before.len())?;
-                follower.follow(before, arc, left.next(arc.to), &mut set, meter)?;
-                arrive(State((first_pair + number) as u32), arc, &mut set, pairs, meter)?;
-            }
+            filed.clone_into(&mut set);
+            expand(left, follower, state, &set, meter, |arc, after, meter| {
+                meter.tick(1)?;
+                arrive(State((first_pair + number) as u32), arc, after, pairs, meter)
+            })?;
         }
         Ok(())
     };

@@ -247,6 +247,32 @@ impl<F: Follower> Search<'_, F> {
     }
 }
 
+/// Follows every arc of `state` from `set`. `arrive` gets each arc with the configurations after it, in no order.
+///
+/// [`unmatched_run`] does the same in place, with buffers that it keeps.
+pub fn expand(
+    left: &Indexed,
+    follower: &mut impl Follower,
+    state: State,
+    set: &[u64],
+    meter: &mut Meter,
+    mut arrive: impl FnMut(Step, &mut Vec<u64>, &mut Meter) -> Result<(), Stop>,
+) -> Result<(), Stop> {
+    let (mut ready, mut after) = (Vec::new(), Vec::new());
+    if left.machine.can_read(state) {
+        follower.get_ready(set, left.next(state), &mut ready, meter)?;
+        make_set(&mut ready);
+    }
+    for &arc in left.machine.graph.from(state) {
+        let before = if arc.read.is_none() { set } else { &ready };
+        meter.tick(1 + before.len())?;
+        after.clear();
+        follower.follow(before, arc, left.next(arc.to), &mut after, meter)?;
+        arrive(arc, &mut after, meter)?;
+    }
+    Ok(())
+}
+
 /// What is left of `set` after `steps`. `ahead` tells what the left machine can do from each state on the way.
 pub fn advance(
     follower: &mut impl Follower,

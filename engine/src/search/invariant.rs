@@ -5,7 +5,7 @@ use resync_machines::automata::graph::State;
 use resync_machines::limits::{Meter, Stop};
 
 use super::antichain::{Antichain, SetId};
-use super::inclusion::{Follower, make_set};
+use super::inclusion::{Follower, expand, make_set};
 use super::lookahead::Indexed;
 
 pub struct Entry {
@@ -30,10 +30,10 @@ pub fn invariant<F: Follower>(
     // Each set with its state, in order of arrival.
     let (mut sets, mut filed) =
         (Antichain::with_keys(machine.graph.states(), F::KEY_BITS), Vec::<(State, SetId)>::new());
-    let file = |state, mut set, sets: &mut Antichain, filed: &mut Vec<_>, meter: &mut Meter| {
-        make_set(&mut set);
+    let file = |state, set: &mut Vec<u64>, sets: &mut Antichain, filed: &mut Vec<_>, meter: &mut Meter| {
+        make_set(set);
         let (number, is_new) =
-            if set.is_empty() { Err(Stop::Fault) } else { sets.file(state, &set, 0, meter) }?;
+            if set.is_empty() { Err(Stop::Fault) } else { sets.file(state, set, 0, meter) }?;
         filed.extend(is_new.then_some((state, number)));
         Ok::<_, Stop>(number.index())
     };
@@ -41,7 +41,7 @@ pub fn invariant<F: Follower>(
     for &state in &machine.initial {
         let mut set = Vec::new();
         follower.start(left.next(state), &mut set, meter)?;
-        initial.push(file(state, set, &mut sets, &mut filed, meter)?);
+        initial.push(file(state, &mut set, &mut sets, &mut filed, meter)?);
     }
     // For each set its successors, or a smaller one that stands in for it.
     let mut fates: Vec<Result<Vec<usize>, usize>> = Vec::new();
@@ -50,17 +50,10 @@ pub fn invariant<F: Follower>(
             fates.push(Err(smaller.index()));
             continue;
         }
-        let (mut ready, mut next) = (Vec::new(), Vec::new());
-        if machine.can_read(state) {
-            follower.get_ready(sets.get(number), left.next(state), &mut ready, meter)?;
-            make_set(&mut ready);
-        }
-        for &arc in machine.graph.from(state) {
-            let (before, mut set) = (if arc.read.is_none() { sets.get(number) } else { &ready }, Vec::new());
-            meter.tick(1 + before.len())?;
-            follower.follow(before, arc, left.next(arc.to), &mut set, meter)?;
-            next.push(file(arc.to, set, &mut sets, &mut filed, meter)?);
-        }
+        let (set, mut next) = (sets.get(number).to_vec(), Vec::new());
+        expand(left, follower, state, &set, meter, |arc, after, meter| {
+            file(arc.to, after, &mut sets, &mut filed, meter).map(|number| next.push(number))
+        })?;
         fates.push(Ok(next));
     }
     let mut used = Interner::default();

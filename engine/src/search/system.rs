@@ -9,7 +9,7 @@ use resync_machines::automata::graph::State;
 use resync_machines::forms::letters::Step;
 use resync_machines::limits::{Meter, Metered, Stop, id};
 
-use super::inclusion::{Follower, make_set, unmatched_run};
+use super::inclusion::{Follower, expand, unmatched_run};
 use super::lookahead::Indexed;
 use crate::context::Context;
 use crate::tuning::{LONGEST_SHORT_RUN, SHORT_RUN, STEPS_FOR_A_SMALL_SYSTEM};
@@ -42,7 +42,7 @@ impl Product {
             open.extend(is_new.then_some((state, token, configuration)));
             Ok::<_, Stop>(token)
         };
-        let (mut set, mut ready) = (Vec::new(), Vec::new());
+        let mut set = Vec::new();
         for &state in &machine.initial {
             follower.start(left.next(state), &mut set, meter)?;
             let tokens = set.drain(..).map(|configuration| token(state, configuration, &mut open));
@@ -51,19 +51,14 @@ impl Product {
         let leaving = |state: usize| machine.graph.from(State(state as u32));
         let mut carries: Vec<_> = (0..states).map(|state| vec![Vec::new(); leaving(state).len()]).collect();
         while let Some((state, before, configuration)) = open.pop() {
-            ready.clear();
-            if machine.can_read(state) {
-                follower.get_ready(&[configuration], left.next(state), &mut ready, meter)?;
-                make_set(&mut ready);
-            }
-            for (&arc, carried) in machine.graph.from(state).iter().zip(&mut carries[state.index()]) {
-                let from = if arc.read.is_none() { &[configuration] } else { ready.as_slice() };
-                follower.follow(from, arc, left.next(arc.to), &mut set, meter)?;
-                meter.tick(4 + ready.len() + set.len())?;
-                for after in set.drain(..) {
+            let mut of_arcs = carries[state.index()].iter_mut();
+            expand(left, follower, state, &[configuration], meter, |arc, afters, meter| {
+                let carried = of_arcs.next().ok_or(Stop::Fault)?;
+                for &after in &*afters {
                     carried.push((before, token(arc.to, after, &mut open)?));
                 }
-            }
+                meter.tick(3 + afters.len())
+            })?;
         }
         let mut arcs = Vec::new();
         for (state, carries) in carries.into_iter().enumerate() {

@@ -19,6 +19,7 @@ use super::oneway::Problem;
 use super::{Goal, twoway};
 use crate::context::Context;
 use crate::oneway::synthesis::resynchronizer_of;
+use crate::operations::fold;
 use crate::replay::nearest;
 use crate::replay::traversal::wider;
 use crate::replay::twoway::TwoWay;
@@ -146,7 +147,8 @@ fn from_product(problem: &Problem, meter: &mut Meter) -> Result<Option<(Transduc
         );
         enough = delay;
     }
-    Ok(Some((resynchronizer_of(&agreeing, problem.symbols, meter)?, needed, enough)))
+    let (machine, symbols) = resynchronizer_of(&agreeing, problem.symbols, meter)?;
+    Ok(Some((fold(&machine, symbols, meter)?, needed, enough)))
 }
 
 /// The exact regular resynchronizer of one-way machines that have an exact rational one.

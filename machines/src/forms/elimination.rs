@@ -32,6 +32,12 @@ pub struct Path<T> {
     pub to: T,
 }
 
+impl<T> Path<T> {
+    pub fn empty(to: T) -> Self {
+        Path { writes: Vec::new(), weight: Weight::default(), to }
+    }
+}
+
 /// In a row, what a path writes is in reverse, since it grows at its start.
 type Row<E> = Vec<Path<Target<usize, E>>>;
 

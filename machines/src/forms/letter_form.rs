@@ -1,18 +1,17 @@
-//! Between transducers and their letter form.
+//! From a transducer to its letter form.
 //!
 //! A silent move keeps the origin of the last letter read. So an output, be it a word or a regular
-//! language, can be spelled out by silent moves after its transition, and a chain of silent moves
-//! can be folded back into the transition before it.
+//! language, can be spelled out by silent moves after its transition.
 
 use hashbrown::HashMap;
 
 use crate::alphabet::symbol::{Renaming, Symbol, Symbols};
-use crate::automata::Interner;
+
 use crate::automata::graph::{Graph, State};
 use crate::forms::letters::{Draft, LetterMachine, Step};
 use crate::kinds::regex::Regex;
-use crate::kinds::transducer::{Final, Output, Parts, Transducer, Transition, Written};
-use crate::limits::{Meter, Stop, id};
+use crate::kinds::transducer::{Final, Output, Parts, Transducer, Written};
+use crate::limits::{Meter, Stop};
 
 /// The letter form of a one-way `transducer`, whose states keep their numbers.
 /// The common guess is dropped: a one-way run meets each annotation once.
@@ -139,39 +138,4 @@ impl Speller<'_> {
         }
         Ok(())
     }
-}
-
-/// A transducer with the origin graphs of `machine`, its states numbered in order of discovery.
-pub fn fold(machine: &LetterMachine, symbols: Symbols, meter: &mut Meter) -> Result<Transducer, Stop> {
-    // A longer chain is cut, so that one which many arcs enter cannot square the size.
-    const LONGEST_FOLD: usize = 64;
-    let mut parts = Parts { symbols, ..Parts::default() };
-    let mut kept: Interner<State> = machine.initial.iter().copied().collect();
-    parts.initial = (0..id(kept.len())?).map(State).collect();
-    let (mut transitions, mut word) = (Vec::new(), Vec::new());
-    let mut from = State(0);
-    while let Some(&state) = kept.get_index(from.index()) {
-        for &first in machine.graph.from(state) {
-            word.clear();
-            let mut last = first;
-            for length in 1.. {
-                meter.tick(1)?;
-                word.extend(Some(last.write).filter(|letter| letter.is_letter()));
-                match *machine.graph.from(last.to) {
-                    [next] if length < LONGEST_FOLD && next.read.is_none() => last = next,
-                    [next] if first.read.is_none() && next.to == machine.sink => last = next,
-                    _ => break,
-                }
-            }
-            let write = parts.outputs.word(&word)?;
-            if last.to == machine.sink {
-                parts.finals.push(Final::new(from, write));
-            } else {
-                let to = State(id(kept.insert_full(last.to).0)?);
-                transitions.push((from, Transition::new(first.read, write, to)));
-            }
-        }
-        from.0 += 1;
-    }
-    Transducer::new(parts, kept.len(), &transitions, meter)
 }
