@@ -26,9 +26,7 @@ impl Dfa {
         accepts: impl Fn(&K) -> bool,
         meter: &mut Meter,
     ) -> Result<Dfa, Stop> {
-        let (mut nfa, keys) = Nfa::explore(starts, |key, _| Ok(arcs(key)), meter)?;
-        nfa.finals = keys.iter().positions(accepts).map(|state| State(state as u32)).collect();
-        Dfa::of(&nfa, meter)
+        Dfa::of(&Nfa::reachable(starts, |key, _| Ok(arcs(key)), accepts, meter)?, meter)
     }
 
     pub fn of(nfa: &Nfa<u32>, meter: &mut Meter) -> Result<Dfa, Stop> {

@@ -4,7 +4,6 @@ use resync_machines::alphabet::universe::FEWEST;
 use resync_machines::automata::graph::State;
 use resync_machines::error::Error;
 use resync_machines::forms::explicit::Flags;
-
 use resync_machines::kinds::transducer::{Final, Output, Parts, Transducer, Transition};
 use resync_machines::limits::{Meter, Stop, id};
 use resync_machines::machine::Body;

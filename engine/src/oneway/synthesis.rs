@@ -5,9 +5,7 @@
 //! machine's synchronized word and writes the left one's.
 
 use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
-
 use resync_machines::forms::letters::{Draft, LetterMachine, Step};
-
 use resync_machines::limits::{Meter, Stop};
 
 use crate::search::product::Agreeing;

@@ -158,9 +158,6 @@ fn uniform_part(machine: &LetterMachine, tapes: &[Tape; 2], meter: &mut Meter) -
         };
         Ok(uniform.sorted().map(arc).collect())
     };
-    let (mut uniform, keys) =
-        Nfa::explore(machine.initial.iter().map(|&state| met(state, [false; 2])), arcs, meter)?;
-    uniform.finals =
-        keys.iter().positions(|key| key.0 == machine.sink).map(|end| State(end as u32)).collect();
-    uniform.trimmed(meter)
+    let starts = machine.initial.iter().map(|&state| met(state, [false; 2]));
+    Nfa::reachable(starts, arcs, |key| key.0 == machine.sink, meter)?.trimmed(meter)
 }

@@ -62,8 +62,5 @@ pub fn composition(atoms: &Atoms, meter: &mut Meter) -> Result<LetterNfa, Stop> 
         Ok(arcs)
     };
     let starts = iproduct!(&one.initial, &other.initial).map(|(&p, &q)| after([p, q], Symbol::NONE));
-    let (mut nfa, points) = Nfa::explore(starts, arcs, meter)?;
-    nfa.finals =
-        points.iter().positions(|point| point.states[0] == one.sink).map(|end| State(end as u32)).collect();
-    nfa.trimmed(meter)
+    Nfa::reachable(starts, arcs, |point| point.states[0] == one.sink, meter)?.trimmed(meter)
 }

@@ -1,6 +1,5 @@
 //! Swapping the tapes of a machine, and keeping one of them.
 
-use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
@@ -92,9 +91,7 @@ pub fn inverse(atoms: &Atoms, meter: &mut Meter) -> Result<LetterNfa, Stop> {
         );
         Ok(arcs)
     };
-    let (mut nfa, points) =
-        Nfa::explore(source.initial.iter().map(|&state| Point::At(state, None)), arcs, meter)?;
+    let starts = source.initial.iter().map(|&state| Point::At(state, None));
     let is_final = |point: &Point| matches!(point, Point::At(state, _) if source.finals.contains(state));
-    nfa.finals = points.iter().positions(is_final).map(|end| State(end as u32)).collect();
-    nfa.trimmed(meter)
+    Nfa::reachable(starts, arcs, is_final, meter)?.trimmed(meter)
 }

@@ -136,8 +136,7 @@ pub fn blocks(
         }
         Ok(arcs)
     };
-    let (mut runs, cuts) = Nfa::explore([None], arcs, meter)?;
-    runs.finals.extend(cuts.get_index_of(&Some(machine.sink)).map(|end| State(end as u32)));
+    let runs = Nfa::reachable([None], arcs, |&cut| cut == Some(machine.sink), meter)?;
     Ok(Blocks { all, written, runs })
 }
 

@@ -104,13 +104,11 @@ fn tapes_with_a_run(jumps: &Jumps, meter: &mut Meter) -> Result<Dfa, Stop> {
     };
     let starts =
         walker.tapes.initial.iter().map(|&boundary| (boundary, Behaviour::starting(Head::At(State(0)))));
-    let (mut nfa, keys) = Nfa::explore(starts, arcs, meter)?;
     let accepts = |(boundary, behaviour): &(State, Behaviour<Head>)| {
         walker.tapes.finals.contains(boundary)
             && behaviour.exits(None).any(|head| matches!(head, Head::At(_)))
     };
-    nfa.finals = keys.iter().positions(accepts).map(|state| State(state as u32)).collect();
-    Dfa::of(&nfa, meter)
+    Dfa::of(&Nfa::reachable(starts, arcs, accepts, meter)?, meter)
 }
 
 /// A shortest run on a tape that has one.

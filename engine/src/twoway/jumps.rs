@@ -72,9 +72,8 @@ impl Jumps {
             };
             grouped.into_iter().map(arc).collect()
         };
-        let (mut graph, keys) = Nfa::explore([Some(start)], arcs, meter)?;
-        graph.finals.extend(keys.get_index_of(&None).map(|end| State(end as u32)));
-        let (graph, _) = graph.trimmed(meter)?.merged(meter)?;
+        let (graph, _) =
+            Nfa::reachable([Some(start)], arcs, Option::is_none, meter)?.trimmed(meter)?.merged(meter)?;
         let used: Interner<u32> = graph.arcs.iter().map(|arc| arc.1.1).sorted().collect();
         Ok(Jumps {
             tape,

@@ -108,12 +108,7 @@ impl<'a> Walker<'a> {
             }
             Ok(arcs)
         };
-        let (mut tapes, boundaries) = Nfa::explore(starts, arcs, meter)?;
-        tapes.finals = boundaries
-            .iter()
-            .positions(|boundary| boundary.1 == State(0))
-            .map(|end| State(end as u32))
-            .collect();
+        let tapes = Nfa::reachable(starts, arcs, |boundary| boundary.1 == State(0), meter)?;
         Ok(Some(Walker { jumps, residuals, suffixes, waiting, tapes: tapes.trimmed(meter)? }))
     }
 

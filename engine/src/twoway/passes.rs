@@ -10,7 +10,7 @@ use itertools::{Itertools, iproduct};
 use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::automata::Interner;
 use resync_machines::automata::components::components;
-use resync_machines::automata::graph::{Graph, State};
+use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::kinds::regular::{Kind, NamedNfa, NextEntry, Regular, Transition};
 use resync_machines::limits::{Meter, Stop};
@@ -66,11 +66,7 @@ impl<'a> Passes<'a> {
         machine.finals.extend(
             nodes.get_index_of(&(source.letters.sink, Symbol::RIGHT_END)).map(|end| State(end as u32)),
         );
-        let graph = Graph::from_edges(
-            machine.states,
-            &machine.arcs.iter().map(|arc| (arc.0, arc.2)).collect_vec(),
-            meter,
-        )?;
+        let graph = machine.graph(meter)?;
         let mut cuts = Vec::new();
         if let (&[start], &[end]) = (&machine.initial[..], &machine.finals[..]) {
             let (_, path) = graph.shortest_path(&[start], end, |_| true, meter)?.ok_or(Stop::Fault)?;
@@ -122,9 +118,7 @@ impl<'a> Passes<'a> {
             })
         };
         let first = if from_marker == Symbol::RIGHT_END { Node::Before } else { node(start) };
-        let (mut part, nodes) = Nfa::explore([first], arcs, meter)?;
-        part.finals.extend(nodes.get_index_of(&Node::Accepted).map(|end| State(end as u32)));
-        TwoWay::of_actions(&part, 0, meter)
+        TwoWay::of_actions(&Nfa::reachable([first], arcs, |node| *node == Node::Accepted, meter)?, 0, meter)
     }
 }
 
@@ -234,10 +228,9 @@ fn intersection(both: [&NamedNfa; 2], meter: &mut Meter) -> Result<NamedNfa, Sto
             .filter_map(|(ours, theirs)| Some((letters.get_index_of(&&ours.letter)?, [&ours.to, &theirs.to])))
             .collect())
     };
-    let (mut product, pairs) =
-        Nfa::explore(iproduct!(&both[0].initial, &both[1].initial).map(<[_; 2]>::from), arcs, meter)?;
+    let starts = iproduct!(&both[0].initial, &both[1].initial).map(<[_; 2]>::from);
     let is_final = |pair: &[&String; 2]| both[0].finals.contains(pair[0]) && both[1].finals.contains(pair[1]);
-    product.finals = pairs.iter().positions(is_final).map(|end| State(end as u32)).collect();
+    let product = Nfa::reachable(starts, arcs, is_final, meter)?;
     Ok(NamedNfa::of(product.small(meter)?, |letter| Transition {
         letter: letters[letter].clone(),
         ..Transition::default()

@@ -140,9 +140,7 @@ impl Builder<'_> {
             Ok(labelled.collect())
         };
         let starts = iproduct!(left.initial.iter().copied(), right.initial.iter().copied());
-        let (mut nfa, pairs) = Nfa::explore(starts, arcs, meter)?;
-        nfa.finals.extend(pairs.get_index_of(&(ACCEPTED, ACCEPTED)).map(|pair| State(pair as u32)));
-        nfa.trimmed(meter)
+        Nfa::reachable(starts, arcs, |&pair| pair == (ACCEPTED, ACCEPTED), meter)?.trimmed(meter)
     }
 
     /// Relates a letter of the left run to the next one, whichever right run is named beside it.

@@ -15,7 +15,6 @@ use itertools::Itertools;
 
 use crate::alphabet::common::{Unknowns, partition, share_letters};
 use crate::alphabet::ranges::{Partition, Ranges, readability};
-
 use crate::alphabet::symbol::{Symbol, Symbols};
 use crate::alphabet::wildcard::Wildcards;
 use crate::kinds::regex::Regex;

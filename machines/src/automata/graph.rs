@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Interner;
 use crate::limits::{Meter, Stop, id};
 
 /// The distance of a state from which no target can be reached.
@@ -200,6 +201,21 @@ impl<A: Edge> Graph<A> {
         meter: &mut Meter,
     ) -> Result<Vec<u32>, Stop> {
         self.predecessors(states, |_| true).distances_from(targets, meter)
+    }
+
+    /// The states on a path from a start to a target, in order.
+    pub fn between(
+        &self,
+        starts: &[State],
+        targets: &[State],
+        meter: &mut Meter,
+    ) -> Result<Interner<State>, Stop> {
+        let distances =
+            [self.distances_from(starts, meter)?, self.distances_to(self.states(), targets, meter)?];
+        Ok(self
+            .state_ids()
+            .filter(|state| distances.iter().all(|all| all[state.index()] != UNREACHABLE))
+            .collect())
     }
 
     /// A shortest path from `state` to a target, given the result of [`Graph::distances_to`].

@@ -7,7 +7,7 @@ use std::hash::Hash;
 use itertools::Itertools;
 
 use super::Interner;
-use super::graph::{Graph, State, UNREACHABLE};
+use super::graph::{Graph, State};
 use crate::limits::{Meter, Stop, id};
 
 /// The subset automaton is given up once it has this many states more than four times the NFA's.
@@ -41,6 +41,26 @@ impl<L: Copy + Ord + Hash> Nfa<L> {
         Ok((nfa, keys))
     }
 
+    /// The same, with the final states that `accepts` picks.
+    pub fn reachable<K: Eq + Hash>(
+        starts: impl IntoIterator<Item = K>,
+        arcs: impl FnMut(&K, &mut Meter) -> Result<Vec<(L, K)>, Stop>,
+        accepts: impl Fn(&K) -> bool,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let (nfa, keys) = Nfa::explore(starts, arcs, meter)?;
+        Ok(Nfa { finals: keys.iter().positions(accepts).map(|state| State(state as u32)).collect(), ..nfa })
+    }
+
+    /// Without its labels.
+    pub fn graph(&self, meter: &mut Meter) -> Result<Graph<State>, Stop> {
+        Graph::from_edges(
+            self.states,
+            &self.arcs.iter().map(|&(from, _, to)| (from, to)).collect_vec(),
+            meter,
+        )
+    }
+
     /// Keeps the arcs to which `change` gives a label.
     pub fn relabelled<M>(&self, change: impl Fn(&L) -> Option<M>) -> Nfa<M> {
         let arcs =
@@ -61,19 +81,7 @@ impl<L: Copy + Ord + Hash> Nfa<L> {
 
     /// Without useless states, and with its lists sorted.
     pub fn trimmed(&self, meter: &mut Meter) -> Result<Nfa<L>, Stop> {
-        let graph = Graph::from_edges(
-            self.states,
-            &self.arcs.iter().map(|&(from, _, to)| (from, to)).collect_vec(),
-            meter,
-        )?;
-        let (before, after) = (
-            graph.distances_from(&self.initial, meter)?,
-            graph.distances_to(self.states, &self.finals, meter)?,
-        );
-        let useful: Interner<State> = graph
-            .state_ids()
-            .filter(|state| before[state.index()] != UNREACHABLE && after[state.index()] != UNREACHABLE)
-            .collect();
+        let useful = self.graph(meter)?.between(&self.initial, &self.finals, meter)?;
         Ok(self.renamed(useful.len(), |state| useful.get_index_of(&state)))
     }
 

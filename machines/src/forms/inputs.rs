@@ -11,7 +11,6 @@ use itertools::Itertools;
 use crate::alphabet::common::{Unknowns, share_letters, split_sets};
 use crate::alphabet::labels::Labels;
 use crate::alphabet::symbol::{SET_TAG, Symbol};
-
 use crate::alphabet::wildcard::{self, Wildcards};
 use crate::automata::graph::{Graph, State};
 use crate::automata::{Interner, closure};
@@ -152,19 +151,14 @@ impl Machine {
         };
         let coverage = if self.has_wildcards() { Coverage::All } else { Coverage::OneForEachClass };
         let letters_of_source = letters_of(&source);
-        let named = letters_of_source.iter().map(String::as_str).collect_vec();
+        let named = as_names(&letters_of_source);
         let other = other
             .map(|other| explicit(other, &all, Needs { coverage, named: &named, ..Needs::EVERYTHING }, meter))
             .transpose()?;
         // Each class is then one letter. Wildcards and numeric labels need real ones.
         let is_spelled = self.has_wildcards() || self.labels.is_some();
         let mut machines = [source].into_iter().chain(other).collect_vec();
-        split_sets(
-            &mut machines,
-            &characters.iter().map(String::as_str).collect_vec(),
-            |_| is_spelled,
-            meter,
-        )?;
+        split_sets(&mut machines, &as_names(&characters), |_| is_spelled, meter)?;
         let other = machines.drain(1..).next();
         let letters = match &other {
             Some(other) => letters_of(other),
@@ -181,12 +175,7 @@ impl Machine {
             }
             None => Vec::new(),
         };
-        share_letters(
-            &mut machines,
-            &letters.iter().map(String::as_str).collect_vec(),
-            Unknowns::Kept,
-            meter,
-        )?;
+        share_letters(&mut machines, &as_names(&letters), Unknowns::Kept, meter)?;
         let source = &machines[0];
         let recognizer = match set {
             InputSet::Words(words) => {
@@ -204,6 +193,10 @@ impl Machine {
         let machine = Machine { body, file, warnings, restriction, labels: self.labels };
         Ok(Restricted { machine, kept_words })
     }
+}
+
+fn as_names(letters: &[String]) -> Vec<&str> {
+    letters.iter().map(String::as_str).collect()
 }
 
 fn letters_of(Transducer { parts, .. }: &Transducer) -> Vec<String> {

@@ -6,7 +6,6 @@
 use hashbrown::HashMap;
 
 use crate::alphabet::symbol::{Renaming, Symbol, Symbols};
-
 use crate::automata::graph::{Graph, State};
 use crate::forms::letters::{Draft, LetterMachine, Step};
 use crate::kinds::regex::Regex;

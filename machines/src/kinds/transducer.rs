@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use crate::alphabet::symbol::{Symbol, Symbols};
 use crate::automata::Interner;
-use crate::automata::graph::{Edge, Graph, State, UNREACHABLE};
+use crate::automata::graph::{Edge, Graph, State};
 use crate::kinds::flags::Convention;
 use crate::kinds::regex::Regex;
 use crate::limits::{Meter, Stop, id};
@@ -297,11 +297,7 @@ impl Transducer {
     pub fn trimmed(self, meter: &mut Meter) -> Result<Self, Stop> {
         let Transducer { mut parts, graph } = self;
         let finals = parts.finals.iter().map(|last| last.state).collect_vec();
-        let before = graph.distances_from(&parts.initial, meter)?;
-        let after = graph.distances_to(graph.states(), &finals, meter)?;
-        let is_useful =
-            |state: &State| before[state.index()] != UNREACHABLE && after[state.index()] != UNREACHABLE;
-        let useful: Interner<State> = graph.state_ids().filter(is_useful).collect();
+        let useful = graph.between(&parts.initial, &finals, meter)?;
         let number = |state: State| useful.get_index_of(&state).map(|number| State(number as u32));
         let edges = graph
             .edges()
