@@ -13,7 +13,11 @@ pub mod budget;
 
 pub mod context;
 
+pub mod components;
 pub mod dfa;
+pub mod readable;
+
+pub mod universe;
 
 pub mod replay;
 

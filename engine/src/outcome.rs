@@ -4,7 +4,6 @@ use std::fmt;
 
 use resync_encodings::{Irregularity, Walk};
 use resync_machines::alphabet::symbol::Symbols;
-use resync_machines::alphabet::universe::{Sample, Universe};
 use resync_machines::error::Error;
 use resync_machines::forms::origin::{Measure, OriginGraph};
 use resync_machines::kinds::counter::Parikh;
@@ -18,6 +17,7 @@ use crate::counter::intersection::Intersected;
 use crate::replay::run::Listing;
 use crate::strategy::decision::{Counterexample, Drift, Method};
 use crate::strategy::synthesis::Synthesis;
+use crate::universe::{Sample, Universe};
 
 // A query has one, so its size is of no account.
 #[allow(clippy::large_enum_variant)]

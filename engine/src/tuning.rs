@@ -59,7 +59,7 @@ pub const LONGEST_SHORT_RUN: usize = 64;
 /// Above the delays of real grammars, which stay under 30.
 pub const GENEROUS_BOUND: u32 = 64;
 /// For a short search within delay 0, before any view of the labels is built.
-pub const STEPS_FOR_A_GLANCE: u64 = 40_000;
+pub const STEPS_FOR_A_SHORT_SEARCH: u64 = 40_000;
 /// After a first counterexample, for the search for a shorter one.
 pub const STEPS_FOR_A_SHORTER_ONE: u64 = 20_000;
 /// A search with so few pairs for each left state is getting somewhere, and should not be restarted. So their
@@ -98,7 +98,7 @@ pub const ROUNDS_OF_A_LASSO: usize = 8;
 // Replays.
 
 /// So many graphs of an input with a large traversal are replayed.
-pub const GRAPHS_OF_A_SUSPECT: usize = 64;
+pub const GRAPHS_OF_A_CANDIDATE: usize = 64;
 /// So many outputs of an input are replayed at first.
 pub const OUTPUTS_TRIED: usize = 8;
 /// A rejected word is the plainer witness, so families wait until so many caps on a counter have failed.

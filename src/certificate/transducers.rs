@@ -18,8 +18,8 @@ use resync_engine::regular::traversal::explicit;
 use resync_engine::replay::traversal::Widths;
 use resync_engine::strategy::decision::{Drift, Method};
 use resync_engine::tuning::STEPS_FOR_AN_EXTRA;
+use resync_engine::universe::{FEWEST, are_small, enough_within_delay};
 use resync_machines::alphabet::symbol::Symbols;
-use resync_machines::alphabet::universe::{FEWEST, are_small, enough_within_delay};
 use resync_machines::forms::origin::OriginGraph;
 use resync_machines::kinds::regular::Regular;
 use resync_machines::limits::Stop;
@@ -51,12 +51,12 @@ pub(super) fn representatives(
         Finding::Unbounded(_) => &[],
     };
     let taken = sample.finite.filter(|_| !universe.sampled.is_empty())?;
-    let ties =
-        iter::zip(Side::BOTH, methods).map(|(side, method)| (universe.ties[side.other() as usize], method));
+    let dependence = iter::zip(Side::BOTH, methods)
+        .map(|(side, method)| (universe.dependence[side.other() as usize], method));
     // The checker does not know that a few letters are enough wherever the containing machine is functional.
-    let mut needed = ties
+    let mut needed = dependence
         .filter(|direction| direction.0.finite)
-        .map(|(ties, method)| method.enough_representatives(ties, true));
+        .map(|(dependence, method)| method.enough_representatives(dependence, true));
     needed
         .try_fold(taken, |most, count| Some(most.max(count?)))
         .or((!are_few(&universe.sampled)).then_some(taken))

@@ -16,10 +16,11 @@ use resync_engine::replay::run::Distinct;
 use resync_engine::replay::twoway::TwoWay;
 use resync_engine::search::lookahead::Indexed;
 use resync_engine::search::product::{self, Outputs, compare_outputs};
+use resync_engine::search::real_time::writing_loop;
 use resync_engine::twoway::containment::clash;
 use resync_engine::twoway::crossing::Crossings;
+use resync_engine::universe::{FEWEST, Sample, Universe};
 use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG};
-use resync_machines::alphabet::universe::{FEWEST, Sample, Universe};
 use resync_machines::automata::graph::State;
 use resync_machines::forms::explicit::{Needs, explicit};
 use resync_machines::forms::letter_form::own_letter_form;
@@ -133,7 +134,7 @@ impl Classification {
             context,
         )?;
         let machine = &indexed.machine;
-        match machine.writing_loop(context)? {
+        match writing_loop(machine, context)? {
             Some(parts) => {
                 self.refute(&[RealTime, FiniteValued], &family(transducer, machine, &parts, context)?)
             }

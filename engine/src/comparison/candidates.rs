@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use resync_machines::alphabet::symbol::{Symbol, Symbols};
-use resync_machines::alphabet::universe::enough_within_delay;
 use resync_machines::error::Error;
 use resync_machines::forms::explicit::Flags;
 use resync_machines::forms::letters::{LetterMachine, Step};
@@ -27,6 +26,7 @@ use crate::strategy::Goal;
 use crate::strategy::decision::Method;
 use crate::strategy::oneway::counterexample;
 use crate::tuning::{CHANGES_SAMPLED, CHANGES_SAMPLED_WITH_FLAGS, FIRST_EXCESS, GROWTH_OF_THE_EXCESS};
+use crate::universe::enough_within_delay;
 
 pub struct Candidates {
     pub prepared: Arc<Prepared>,
@@ -84,7 +84,7 @@ impl Comparison<'_> {
             }
             // The comparison within a delay must hold over all letters.
             let needed =
-                enough_within_delay(bounds.delay.into()).filter(|_| prepared.is_tied(side)).unwrap_or(0);
+                enough_within_delay(bounds.delay.into()).filter(|_| prepared.is_dependent(side)).unwrap_or(0);
             let sample = prepared.sample.at_least(needed);
             if bounds.kept != tried.kept || sample != prepared.sample {
                 prepared = Arc::new(self.prepared(Flags::Kept(&bounds.kept), sample, meter)?);

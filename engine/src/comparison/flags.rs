@@ -10,7 +10,6 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbols;
-use resync_machines::alphabet::universe::Sample;
 use resync_machines::error::Error;
 use resync_machines::forms::explicit::{Flags, features, may_keep_flags};
 use resync_machines::forms::origin::{Measure, OriginGraph};
@@ -25,6 +24,7 @@ use crate::strategy::Goal;
 use crate::strategy::decision::{Decision, Method};
 use crate::strategy::oneway::counterexample;
 use crate::tuning::{BLOCKED_BEFORE_OBEYING, STEPS_FOR_A_PASS};
+use crate::universe::Sample;
 
 /// A graph of one machine, with flags among the letters of its input.
 struct FlaggedGraph {

@@ -12,7 +12,6 @@ use std::borrow::Cow;
 use directions::{Direction, Failure, decide_each};
 use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbols;
-use resync_machines::alphabet::universe::{Sample, Universe};
 use resync_machines::error::Error;
 use resync_machines::forms::explicit::{Flags, Needs, explicit};
 use resync_machines::forms::origin::{Measure, OriginGraph};
@@ -36,6 +35,7 @@ use crate::strategy::synthesis::{Synthesis, exact_regular, least_traversal, synt
 use crate::strategy::{Goal, oneway, twoway};
 use crate::threads::on_two_threads;
 use crate::tuning::{ARCS_WORTH_A_THREAD, STEPS_FOR_OTHER_OUTPUTS};
+use crate::universe::{Sample, Universe};
 
 /// How many of the other machine's outputs a witness shows.
 pub const OTHER_OUTPUTS: usize = 5;
@@ -65,8 +65,8 @@ impl Prepared {
     }
 
     /// Does the number of representatives bear on whether the machine of `side` is contained in the other?
-    pub fn is_tied(&self, side: Side) -> bool {
-        self.universe.ties[side.other() as usize].any()
+    pub fn is_dependent(&self, side: Side) -> bool {
+        self.universe.dependence[side.other() as usize].any()
     }
 }
 
@@ -168,7 +168,7 @@ impl Comparison<'_> {
         let image = image.transpose().map_err(|stop| (stop, String::new()))?;
         let mut problem = oneway::Problem::new([left, image.as_ref().unwrap_or(right)], symbols, self.goal);
         problem.wants_low_bounds = self.machines.iter().all(|machine| machine.has_wildcards())
-            || universe.ties[side.other() as usize].finite;
+            || universe.dependence[side.other() as usize].finite;
         let finding = problem.decide(context).and_then(|decision| {
             context.outside_slice(|context| match (decision, self.goal) {
                 (Decision::Holds(method), Goal::Resynchronizer(class)) => {

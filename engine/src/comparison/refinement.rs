@@ -6,7 +6,6 @@
 //! finer abstractions take turns with it: all flags multiplied out, and twice as many representatives again and again.
 //! Each gets half the slice of the one before.
 
-use resync_machines::alphabet::universe::{FEWEST, Sample};
 use resync_machines::forms::explicit::features;
 use resync_machines::limits::{Metered, Stop};
 use resync_machines::terms::Cause;
@@ -19,6 +18,7 @@ use crate::context::Context;
 use crate::outcome::{Compared, Finding, Unknown};
 use crate::strategy::scheduler::{Status, Strategies, Strategy, schedule};
 use crate::tuning::{FIRST_SLICE_OF_AN_ABSTRACTION, FIRST_SLICE_OF_AN_ABSTRACTION_PER_ARC};
+use crate::universe::{FEWEST, Sample};
 
 type Found = Result<Compared, Failure>;
 

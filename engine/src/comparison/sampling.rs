@@ -1,12 +1,11 @@
 //! Decides a comparison over a few representatives of each class of letters, and over more where the proof needs that.
 //!
-//! A no is a no. A yes holds over all letters if the containing machine ties its output to no class, if its proof has a
+//! A no is a no. A yes holds over all letters if the containing machine's output depends on no class, if its proof has a
 //! number of representatives that is enough, or if that machine is functional: two outputs that differ then do so over
 //! two letters of a class. Where none of that holds, a finite class is spelled out.
 
 use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbols;
-use resync_machines::alphabet::universe::{FEWEST, SMALL_ALPHABET, Sample, Sampled, Ties, Universe};
 use resync_machines::error::Error;
 use resync_machines::forms::explicit::Flags;
 use resync_machines::kinds::regular::{Regular, Transition};
@@ -21,6 +20,7 @@ use crate::replay::twoway::TwoWay;
 use crate::search::product::{Outputs, compare_outputs};
 use crate::strategy::Goal;
 use crate::twoway::containment::is_functional;
+use crate::universe::{Dependence, FEWEST, SMALL_ALPHABET, Sample, Sampled, Universe};
 
 /// The two machines over one sample of the letters, in the forms that their procedures take.
 // A question has one at a time, so its size is of no account.
@@ -59,9 +59,9 @@ impl Closed {
     /// representatives may be too few. For the unknown symbols, it is as many as there are characters.
     pub fn most_letters_needed(&self, directions: &[Side]) -> usize {
         let universe = self.universe();
-        let needed = |side: &Side| match universe.ties[side.other() as usize] {
-            Ties { unknown: true, .. } => Some(char::MAX as usize),
-            Ties { finite: true, .. } => universe.sampled.iter().map(|class| class.letters.len()).max(),
+        let needed = |side: &Side| match universe.dependence[side.other() as usize] {
+            Dependence { unknown: true, .. } => Some(char::MAX as usize),
+            Dependence { finite: true, .. } => universe.sampled.iter().map(|class| class.letters.len()).max(),
             _ => None,
         };
         directions.iter().filter_map(needed).max().unwrap_or(0)
@@ -149,15 +149,15 @@ impl Comparison<'_> {
         };
         let (mut needed, is_synthesis) = (sample, matches!(self.goal, Goal::Resynchronizer(_)));
         for (side, method) in self.directions.iter().zip(methods) {
-            let ties = closed.universe().ties[side.other() as usize];
-            let enough = method.enough_representatives(ties, is_synthesis);
+            let dependence = closed.universe().dependence[side.other() as usize];
+            let enough = method.enough_representatives(dependence, is_synthesis);
             match enough {
-                Some(count) if ties.unknown => needed = needed.at_least(count),
-                None if ties.unknown => return Ok(Reach::Nothing),
+                Some(count) if dependence.unknown => needed = needed.at_least(count),
+                None if dependence.unknown => return Ok(Reach::Nothing),
                 _ => {}
             }
             let is_short =
-                ties.finite && enough.zip(sample.finite).is_none_or(|(enough, count)| count < enough);
+                dependence.finite && enough.zip(sample.finite).is_none_or(|(enough, count)| count < enough);
             if is_short && !closed.is_functional(side.other(), context)? {
                 needed = enough.map_or(Sample { finite: None, ..needed }, |count| needed.at_least(count));
             }

@@ -7,13 +7,14 @@ use std::ops::Not;
 use itertools::Itertools;
 use resync_encodings::constraints::{Formula, Sum, Variable};
 use resync_encodings::intersection::{self as solved, Emptiness, Members};
-use resync_machines::alphabet::ranges::{Partition, READABLE, Ranges, readability};
+use resync_machines::alphabet::ranges::{Partition, Ranges};
 use resync_machines::kinds::intersection::{
     ANY_LETTER, Constraint, Intersection, Member, Range, Relation, Runs, Term, Transition,
 };
 use resync_machines::limits::{Inability, Meter, Stop, id};
 
 use crate::context::Context;
+use crate::readable::{self, READABLE, readability};
 
 pub enum Intersected {
     /// The flows have no solution, with those of these products.
@@ -96,7 +97,7 @@ fn over_classes(group: &[Member], meter: &mut Meter) -> Result<Vec<solved::Autom
     let sets = group.iter().flat_map(|member| &member.transitions).map(set_of).collect_vec();
     let partition = Partition::new(&sets, [], meter)?;
     // The search prefers the first letters.
-    let order = |&class: &usize| partition.classes[class].most_readable(1).pop().map(readability);
+    let order = |&class: &usize| readable::most_readable(&partition.classes[class], 1).pop().map(readability);
     let mut letters = vec![0; partition.classes.len()];
     for (letter, class) in (0..letters.len()).sorted_by_cached_key(order).enumerate() {
         letters[class] = id(letter)?;

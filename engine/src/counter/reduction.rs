@@ -16,6 +16,7 @@ use resync_machines::limits::{Meter, Stop, id};
 use super::parikh::node;
 use crate::context::Context;
 use crate::search::pumping::arcs_of;
+use crate::search::real_time::writing_loop;
 
 /// A step of the counter is spelled out as that many output letters.
 const LARGEST_STEP: u64 = 10_000;
@@ -65,7 +66,7 @@ pub fn pair_to_oca(
     describe: impl Fn(Step) -> String,
     meter: &mut Meter,
 ) -> Reduced<Oca> {
-    if left.writing_loop(meter)?.is_some() || right.writing_loop(meter)?.is_some() {
+    if writing_loop(left, meter)?.is_some() || writing_loop(right, meter)?.is_some() {
         return Ok(Err("both transducers must be real-time".to_owned()));
     }
     if !left

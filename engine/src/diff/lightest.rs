@@ -57,7 +57,7 @@ impl Lister<'_> {
         self.steps_per_pass = STEPS_FOR_A_PASS / GROWTH.pow(2) as u64;
         for round in 0..MOST_ROUNDS {
             // Where a machine compares letters, a difference may need many different ones.
-            let more = if universe.ties.iter().any(|ties| ties.any()) { round } else { 0 };
+            let more = if universe.dependence.iter().any(|dependence| dependence.any()) { round } else { 0 };
             let listed = self.list(&witness, sample.at_least(sample.unknown + more), context)?;
             if let Some(first) = listed.entries.first() {
                 let compared = self.refuted(

@@ -12,7 +12,6 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 pub use replay::NO_LIGHTEST;
-use resync_machines::alphabet::universe::{Sample, Universe};
 use resync_machines::error::{Error, ErrorKind};
 use resync_machines::forms::explicit::{Flags, features};
 use resync_machines::forms::letters::Step;
@@ -28,6 +27,7 @@ use crate::context::Context;
 use crate::outcome::{Compared, Differing, Finding, Listed, LoneOutput, Outcome};
 use crate::threads::on_two_threads;
 use crate::tuning::{MOST_COUNTED, STEPS_OF_A_PASS_PER_SECOND};
+use crate::universe::{Sample, Universe};
 
 /// Sorting the candidates by weight, and replaying them, may each take so many times the steps of a pass.
 const LATER_STAGES: u64 = 6;
@@ -298,9 +298,10 @@ impl<'a> Lister<'a> {
             })
         };
         // Which of its outputs are the lightest depends on what a machine compares itself, too.
-        let is_tied = candidates.prepared.is_tied(side)
-            || self.sought == Sought::Lightest && candidates.prepared.is_tied(side.other());
-        let is_all = is_all && runs.is_whole && !(is_tied && runs.machine.graph.arcs().iter().any(has_fresh));
+        let is_dependent = candidates.prepared.is_dependent(side)
+            || self.sought == Sought::Lightest && candidates.prepared.is_dependent(side.other());
+        let is_all =
+            is_all && runs.is_whole && !(is_dependent && runs.machine.graph.arcs().iter().any(has_fresh));
         Ok(CandidateInputs {
             inputs: inputs.iter().map(|input| symbols.spell(input)).collect(),
             is_all,

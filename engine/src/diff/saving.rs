@@ -1,6 +1,5 @@
 //! The pairs that only one side has, as a transducer.
 
-use resync_machines::alphabet::universe::FEWEST;
 use resync_machines::automata::graph::State;
 use resync_machines::error::Error;
 use resync_machines::forms::explicit::Flags;
@@ -15,6 +14,7 @@ use crate::outcome::Listed;
 use crate::search::delay::DelayFollower;
 use crate::search::difference::exact_difference;
 use crate::strategy::Goal;
+use crate::universe::FEWEST;
 
 impl Lister<'_> {
     /// `None` if they are not known exactly.

@@ -15,12 +15,12 @@ use hashbrown::{HashMap, HashSet};
 use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::Interner;
-use resync_machines::automata::components::components;
 use resync_machines::automata::graph::{Edge, Graph, SearchTree, State, UNREACHABLE};
 use resync_machines::forms::letters::{Draft, LetterMachine, Step};
 use resync_machines::forms::origin::OriginGraph;
 use resync_machines::limits::{Meter, Stop, id};
 
+use crate::components::components;
 use crate::search::lookahead::Indexed;
 use crate::search::product::{Outputs, PairArc, Product, compare_outputs};
 use crate::search::queue::{Queue, Queues};

@@ -7,7 +7,6 @@
 
 use itertools::{Itertools, iproduct};
 use resync_machines::alphabet::symbol::{Symbol, Symbols};
-use resync_machines::automata::components::components;
 use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::kinds::regular::{NamedNfa, Regular};
@@ -17,6 +16,7 @@ use super::compiled::Compiled;
 use super::patterns::{Numbered, Typed};
 use super::replay::relates;
 use super::tape::{FIRST, SECOND, cell_of};
+use crate::components::components;
 use crate::dfa::Dfa;
 
 /// The letters that a resynchronizer tells apart, with one more of each sort that stands for all others.

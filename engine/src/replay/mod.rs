@@ -7,6 +7,7 @@
 pub mod run;
 pub mod traversal;
 pub mod twoway;
+pub mod weighed;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

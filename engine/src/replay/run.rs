@@ -14,10 +14,11 @@ use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
 use resync_machines::automata::{Interner, closure};
 use resync_machines::forms::letters::{LetterMachine, Step};
 use resync_machines::forms::origin::OriginGraph;
-use resync_machines::kinds::weights::{Amount, Weighed, amount};
+use resync_machines::kinds::weights::{Amount, amount};
 use resync_machines::limits::{Meter, Stop, id};
 
 use crate::dfa::Dfa;
+use crate::replay::weighed::Weighed;
 
 #[derive(Clone, Debug, Default)]
 pub struct Listing {

@@ -19,5 +19,6 @@ pub mod lookahead;
 pub mod product;
 pub mod pumping;
 pub mod queue;
+pub mod real_time;
 pub mod simulation;
 pub mod system;

@@ -3,7 +3,6 @@
 use std::fmt;
 
 use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::alphabet::universe::{FEWEST, Ties, enough_within_delay};
 use resync_machines::forms::origin::{Measure, OriginGraph};
 use resync_machines::kinds::regular::Regular;
 use resync_machines::kinds::weights::Amount;
@@ -14,6 +13,7 @@ use crate::replay::Nearest;
 use crate::replay::traversal::{Widths, wider};
 use crate::search::labels::LabelView;
 use crate::search::pumping::Family;
+use crate::universe::{Dependence, FEWEST, enough_within_delay};
 
 pub enum Decision {
     Holds(Method),
@@ -69,8 +69,8 @@ pub enum Method {
 
 impl Method {
     /// With so many representatives of each class, its proof holds over all letters, though the containing machine has
-    /// these `ties`. `None` if no number is known to do.
-    pub fn enough_representatives(self, ties: Ties, needs_its_delay: bool) -> Option<usize> {
+    /// this `dependence`. `None` if no number is known to do.
+    pub fn enough_representatives(self, dependence: Dependence, needs_its_delay: bool) -> Option<usize> {
         match self {
             Method::Traversal([0, 0]) | Method::Interleaving([0, 0]) => Some(FEWEST),
             Method::Bounded(View::Lag, _)
@@ -80,7 +80,7 @@ impl Method {
             | Method::Jumps
             | Method::Resynthesis => None,
             // With the tapes swapped, a second copy of a letter looks one further back.
-            Method::Bounded(View::InvertedDelay, delay) if ties.finite => {
+            Method::Bounded(View::InvertedDelay, delay) if dependence.finite => {
                 enough_within_delay(delay.into())?.checked_add(1)
             }
             Method::Bounded(_, delay) | Method::Weighed { delay, .. } | Method::Traces { delay } => {

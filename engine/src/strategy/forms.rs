@@ -9,13 +9,15 @@ use resync_machines::forms::letter_form::letter_form;
 use resync_machines::forms::letters::Step;
 use resync_machines::forms::origin::Measure;
 use resync_machines::kinds::transducer::Transducer;
-use resync_machines::kinds::weights::{Weighed, weights_of};
+use resync_machines::kinds::weights::weights_of;
 use resync_machines::limits::{Meter, Stop};
 
 use super::Goal;
 use crate::replay::twoway::TwoWay;
+use crate::replay::weighed::Weighed;
 use crate::search::labels::Weighted;
 use crate::search::lookahead::Indexed;
+use crate::search::real_time::writing_loop;
 use crate::threads::on_two_threads;
 use crate::tuning::ARCS_WORTH_A_THREAD;
 
@@ -156,6 +158,6 @@ impl Forms {
     }
 
     pub fn is_real_time(&self, meter: &Meter) -> Result<bool, Stop> {
-        self.is_real_time.get(meter, |meter| Ok(self.plain.machine.writing_loop(meter)?.is_none())).copied()
+        self.is_real_time.get(meter, |meter| Ok(writing_loop(&self.plain.machine, meter)?.is_none())).copied()
     }
 }

@@ -10,12 +10,12 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::Interner;
-use resync_machines::automata::components::components;
 use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
 use resync_machines::kinds::transducer::Guess;
 use resync_machines::limits::{Meter, Stop};
 
 use super::visits::{Content, Visits};
+use crate::components::components;
 
 /// From, to, and whether something is written. On the left it also leads from the start, and on the right to the sink.
 type Behaviour = BTreeSet<(State, State, bool)>;

@@ -9,7 +9,6 @@
 use itertools::{Itertools, iproduct};
 use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::automata::Interner;
-use resync_machines::automata::components::components;
 use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::kinds::regular::{Kind, NamedNfa, NextEntry, Regular, Transition};
@@ -18,6 +17,7 @@ use resync_machines::limits::{Meter, Stop};
 use super::crossing::Crossings;
 use super::synthesis::{Synthesis, synthesize};
 use super::traces::Traces;
+use crate::components::components;
 use crate::context::Context;
 use crate::replay::twoway::{Action, TwoWay};
 use crate::search::delay::DelayFollower;

@@ -8,12 +8,12 @@ use std::collections::{BTreeSet, VecDeque};
 use hashbrown::HashMap;
 use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::components::components;
 use resync_machines::automata::graph::State;
 use resync_machines::forms::letters::Step;
 use resync_machines::kinds::transducer::Guess;
 use resync_machines::limits::{Meter, Stop, id};
 
+use crate::components::components;
 use crate::replay::twoway::TwoWay;
 
 pub struct Visit {

@@ -8,7 +8,7 @@ mod samples;
 use std::collections::BTreeMap;
 
 use resync_formats::ReadOptions;
-use resync_machines::alphabet::universe::{Sample, Universe};
+use resync_machines::alphabet::common::{Unknowns, share_letters};
 use resync_machines::automata::graph::State;
 use resync_machines::error::Error;
 use resync_machines::forms::explicit::{Needs, explicit};
@@ -33,10 +33,9 @@ fn read(bytes: &[u8], options: ReadOptions) -> Result<Machine, Error> {
 /// All runs on `words`, one by one. No cycle may read nothing.
 fn pairs_of(machine: &Machine, words: &[Vec<&str>]) -> Pairs {
     let limits = Limits::unlimited();
-    let open = explicit(machine, &[machine], Needs::EVERYTHING, &mut limits.meter()).unwrap();
-    let sample = Sample { unknown: 0, ..Sample::WHOLE };
-    let (_, [transducer]) =
-        Universe::close_each([open], &words.concat(), sample, &mut limits.meter()).unwrap();
+    let mut machines = [explicit(machine, &[machine], Needs::EVERYTHING, &mut limits.meter()).unwrap()];
+    share_letters(&mut machines, &words.concat(), Unknowns::Dropped, &mut limits.meter()).unwrap();
+    let [transducer] = machines;
     let mut pairs = Pairs::default();
     let (parts, symbols) = (&transducer.parts, &transducer.parts.symbols);
     for word in words {

@@ -6,5 +6,4 @@ pub mod labels;
 pub mod ranges;
 pub mod sets;
 pub mod symbol;
-pub mod universe;
 pub mod wildcard;

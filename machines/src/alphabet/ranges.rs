@@ -9,16 +9,6 @@ use crate::limits::{Meter, Stop};
 
 /// These code points are no characters. They are left out of the count, so a range may span them.
 const SURROGATES: Range<u32> = 0xD800..0xE000;
-/// What a witness is best made of, in that order.
-pub const READABLE: [RangeInclusive<char>; 7] = [
-    'a'..='z',
-    'A'..='Z',
-    '0'..='9',
-    '!'..='~',
-    '\u{c0}'..='\u{2af}',
-    '\u{4e00}'..='\u{9fff}',
-    '\u{1f600}'..='\u{1f64f}',
-];
 
 fn place(character: char) -> u32 {
     let code = u32::from(character);
@@ -33,12 +23,6 @@ fn character_at(place: u32) -> char {
 /// The character that `name` is, if it is just one.
 pub fn character(name: &str) -> Option<char> {
     name.chars().exactly_one().ok()
-}
-
-/// Sorts the characters that a person reads best to the front.
-pub fn readability(character: char) -> (usize, bool, char) {
-    let kind = READABLE.iter().position(|range| range.contains(&character)).unwrap_or(READABLE.len());
-    (kind, character.is_control(), character)
 }
 
 /// The places at which its ranges start, and those just after their ends. No two ranges touch, so equal sets are equal.
@@ -104,23 +88,6 @@ impl Ranges {
 
     pub fn characters(&self) -> impl Iterator<Item = char> {
         self.ranges().flatten()
-    }
-
-    /// So many of its characters, printable ones where it has them. Those for a smaller count are among them.
-    pub fn most_readable(&self, count: usize) -> Vec<char> {
-        let within = |kind: &RangeInclusive<char>| {
-            let (low, high) = (*kind.start(), *kind.end());
-            self.ranges().flat_map(move |range| low.max(*range.start())..=high.min(*range.end()))
-        };
-        let visible = self.characters().filter(|character| !character.is_control());
-        READABLE
-            .iter()
-            .flat_map(within)
-            .chain(visible)
-            .chain(self.characters())
-            .unique()
-            .take(count)
-            .collect()
     }
 }
 

@@ -35,8 +35,8 @@ impl Wildcards {
         symbol.is_some() && (symbol == self.identity || symbol == self.unknown)
     }
 
-    /// Does the arc tie the symbol that it writes to the one that it reads?
-    pub fn ties(self, arc: &Transition) -> bool {
+    /// Then the symbol that the arc writes depends on the one that it reads.
+    pub fn are_on_both_tapes(self, arc: &Transition) -> bool {
         self.is_wild(Some(arc.read)) && self.is_wild(arc.write.short())
     }
 
@@ -68,7 +68,9 @@ impl Wildcards {
                 None => choices(arc.read).dropping_back(1).try_for_each(|read| add(read, arc.write))?,
                 Some(written) => {
                     for (read, write) in iproduct!(choices(arc.read), choices(written)) {
-                        if (read, write) != (arc.read, written) && !(read == write && self.ties(&arc)) {
+                        if (read, write) != (arc.read, written)
+                            && !(read == write && self.are_on_both_tapes(&arc))
+                        {
                             add(read, write.into())?;
                         }
                     }

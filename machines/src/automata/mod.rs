@@ -1,6 +1,5 @@
 //! Data structures and graph algorithms that know no kind of machine.
 
-pub mod components;
 pub mod graph;
 pub mod minimal;
 

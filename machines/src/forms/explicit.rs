@@ -1,6 +1,6 @@
 //! The procedures know neither flag diacritics, nor formulas over bits, nor registers. In an *explicit* transducer those
-//! are multiplied out as far as the question needs. It may still have sets of characters and wildcards, which a
-//! [`Universe`](crate::alphabet::universe::Universe) closes.
+//! are multiplied out as far as the question needs. It may still have sets of characters and wildcards, for which
+//! a question picks representatives.
 
 use std::borrow::Cow;
 

@@ -225,8 +225,9 @@ fn of_machine(
     if other.has_sets() {
         // Its classes are those of the transducer, and only what it reads matters.
         let muted = |(from, arc): (State, Transition)| {
-            let is_tied = Wildcards::of(&other).is_some_and(|wildcards| wildcards.ties(&arc));
-            (from, if is_tied { arc } else { Transition { write: Output::EMPTY, ..arc } })
+            let is_dependent =
+                Wildcards::of(&other).is_some_and(|wildcards| wildcards.are_on_both_tapes(&arc));
+            (from, if is_dependent { arc } else { Transition { write: Output::EMPTY, ..arc } })
         };
         let opaque = Parts { symbols: other.parts.symbols.opaque(), ..other.parts.clone() };
         let transitions = other.graph.edges().map(muted).collect_vec();

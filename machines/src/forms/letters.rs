@@ -7,7 +7,6 @@
 use std::ops::Range;
 
 use crate::alphabet::symbol::Symbol;
-use crate::automata::components::components;
 use crate::automata::graph::{Edge, Graph, State, UNREACHABLE};
 use crate::limits::{Meter, Stop, id};
 
@@ -44,9 +43,6 @@ impl Edge for Step {
         self.to
     }
 }
-
-/// A run that passes a silent loop which writes: the steps before the loop, in it and after it.
-pub type WritingLoop = [Vec<Step>; 3];
 
 /// Trimming removes arcs and keeps the numbers of the states.
 #[derive(Clone, Debug)]
@@ -148,25 +144,6 @@ impl LetterMachine {
             }
         }
         draft.finish(&self.initial, self.sink, meter)
-    }
-
-    /// A reason why the machine is not real-time, if there is one.
-    pub fn writing_loop(&self, meter: &mut Meter) -> Result<Option<WritingLoop>, Stop> {
-        let is_silent = |arc: &Step| arc.read.is_none();
-        let component = components(&self.graph, is_silent, meter)?;
-        let on_loops = self.graph.edges().filter(|(from, arc)| {
-            is_silent(arc) && !arc.write.is_none() && component[from.index()] == component[arc.to.index()]
-        });
-        let depth = self.graph.distances_from(&self.initial, meter)?;
-        let Some((from, arc)) =
-            on_loops.min_by_key(|(from, _)| depth[from.index()] + self.distance[from.index()])
-        else {
-            return Ok(None);
-        };
-        let (_, before) =
-            self.graph.shortest_path(&self.initial, from, |_| true, meter)?.ok_or(Stop::Fault)?;
-        let (_, back) = self.graph.shortest_path(&[arc.to], from, is_silent, meter)?.ok_or(Stop::Fault)?;
-        Ok(Some([before, [arc].into_iter().chain(back).collect(), self.finish(from).collect()]))
     }
 }
 

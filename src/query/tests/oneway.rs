@@ -6,14 +6,14 @@ use resync_engine::strategy::Goal;
 use resync_engine::strategy::decision::{Counterexample, Decision};
 use resync_engine::strategy::forms::{Forms, View};
 use resync_engine::strategy::oneway::Problem;
-use resync_engine::strategy::oneway::deepening::{Deepening, Glance};
+use resync_engine::strategy::oneway::deepening::{Deepening, ShortSearch};
 use resync_engine::strategy::oneway::images::ParikhImages;
 use resync_engine::strategy::oneway::lengths::IntermediateLengths;
 use resync_engine::strategy::oneway::product::Product;
 use resync_engine::strategy::oneway::same_labels::SameLabels;
 use resync_engine::strategy::oneway::simulation::Simulating;
 use resync_engine::strategy::scheduler::{Status, Strategy};
-use resync_machines::alphabet::universe::{Sample, Universe};
+use resync_engine::universe::{Sample, Universe};
 use resync_machines::limits::{Metered, Stop};
 
 use crate::Machine;
@@ -87,8 +87,8 @@ fn assert_proves_origins<S: for<'a> Strategy<Problem<'a>>>(strategy: fn() -> S, 
 }
 
 #[test]
-fn the_glance_is_sound() {
-    assert_proves_origins(|| Glance, &["yes", "no", "undecided"]);
+fn the_short_search_is_sound() {
+    assert_proves_origins(|| ShortSearch, &["yes", "no", "undecided"]);
 }
 
 #[test]

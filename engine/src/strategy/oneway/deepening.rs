@@ -19,7 +19,7 @@ use crate::strategy::Goal;
 use crate::strategy::decision::{Decision, Method};
 use crate::strategy::forms::View;
 use crate::strategy::scheduler::{Status, Strategy, Worker};
-use crate::tuning::{GENEROUS_BOUND, STEPS_FOR_A_GLANCE};
+use crate::tuning::{GENEROUS_BOUND, STEPS_FOR_A_SHORT_SEARCH};
 
 pub struct Deepening {
     view: View,
@@ -83,13 +83,13 @@ impl Deepening {
 
 /// One short search within delay 0. It settles small machines. In realigned ones it soon meets a shifted output, after
 /// which no proof on the labels can succeed.
-pub struct Glance;
+pub struct ShortSearch;
 
-impl Strategy<Problem<'_>> for Glance {
+impl Strategy<Problem<'_>> for ShortSearch {
     fn turn(&mut self, problem: &mut Problem, context: &mut Context) -> Result<Status, Stop> {
         let (left, follower) = (&problem.left.plain, DelayFollower::new(&problem.right.plain, 0));
         let search = |context: &mut Context| unmatched_run_with_free_steps(left, follower, 0, context);
-        match context.with_fresh_slice(STEPS_FOR_A_GLANCE, search) {
+        match context.with_fresh_slice(STEPS_FOR_A_SHORT_SEARCH, search) {
             Ok(None) => Ok(Status::Decided(Decision::Holds(Method::Bounded(View::Delay, 0)))),
             Ok(Some(run)) => {
                 let replay =

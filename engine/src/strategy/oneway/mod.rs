@@ -13,7 +13,7 @@ mod weighing;
 use std::sync::Arc;
 
 use as_two_way::AsTwoWay;
-use deepening::{Deepening, Glance};
+use deepening::{Deepening, ShortSearch};
 use images::ParikhImages;
 use itertools::iproduct;
 use lengths::IntermediateLengths;
@@ -61,7 +61,7 @@ fn strategies<'a>(problem: &Problem) -> Vec<Boxed<'a>> {
         return on_labels;
     }
     let may_have_no_delay = problem.lower_bounds[View::Delay as usize].value == 0;
-    let short_search = may_have_no_delay.then(|| -> Boxed { Box::new(Glance) });
+    let short_search = may_have_no_delay.then(|| -> Boxed { Box::new(ShortSearch) });
     short_search.into_iter().chain(on_labels).chain(on_pairs(problem.goal)).collect()
 }
 

@@ -6,6 +6,7 @@ use super::Problem;
 use crate::context::Context;
 use crate::search::delay::DelayFollower;
 use crate::search::inclusion::unmatched_run;
+use crate::search::real_time::writing_loop;
 use crate::strategy::decision::{Decision, Method};
 use crate::strategy::scheduler::{Status, Strategy};
 use crate::tuning::{GENEROUS_BOUND, MOST_CELLS_DISPLACED};
@@ -23,8 +24,8 @@ impl Displaced {
         context.announce("comparing the steps at which the heads write".to_owned());
         let traces = Traces::new(problem.machines, &problem.letters, problem.symbols.id_limit(), context)?;
         let [left, right] = &traces.machines;
-        if left.machine.writing_loop(context)?.is_some()
-            || right.machine.writing_loop(context)?.is_some()
+        if writing_loop(&left.machine, context)?.is_some()
+            || writing_loop(&right.machine, context)?.is_some()
             || unmatched_run(left, DelayFollower::new(right, GENEROUS_BOUND), context)?.is_some()
         {
             return Ok(None);

@@ -15,7 +15,7 @@ use crate::context::Context;
 use crate::oneway::unary::Images;
 use crate::strategy::decision::{Decision, Method};
 use crate::strategy::scheduler::{Status, Strategy};
-use crate::tuning::GRAPHS_OF_A_SUSPECT;
+use crate::tuning::GRAPHS_OF_A_CANDIDATE;
 use crate::twoway::crossing::Crossings;
 use crate::twoway::visits::Words;
 
@@ -39,7 +39,7 @@ impl Strategy<Problem<'_>> for CountedLetters {
             };
             untried.pop();
             let input = OriginGraph::of_run(run).input;
-            if let Some(status) = on_input(&input, GRAPHS_OF_A_SUSPECT, problem, context)? {
+            if let Some(status) = on_input(&input, GRAPHS_OF_A_CANDIDATE, problem, context)? {
                 return Ok(status);
             }
         }

@@ -13,7 +13,7 @@ use crate::replay::run::Distinct;
 use crate::search::pumping::{SAMPLES, unpumped};
 use crate::strategy::decision::{Decision, Method};
 use crate::strategy::scheduler::{Status, Strategy};
-use crate::tuning::GRAPHS_OF_A_SUSPECT;
+use crate::tuning::GRAPHS_OF_A_CANDIDATE;
 use crate::twoway::synthesis::{Synthesis, synthesize};
 
 pub struct MeasuredTraversal {
@@ -34,7 +34,7 @@ impl Strategy<Problem<'_>> for MeasuredTraversal {
             Err(graph) => Vec::from_iter(graph),
             Ok(Some(input)) => {
                 problem.machines[Side::Left]
-                    .run(&input, Distinct::OriginGraphs, GRAPHS_OF_A_SUSPECT, context)?
+                    .run(&input, Distinct::OriginGraphs, GRAPHS_OF_A_CANDIDATE, context)?
                     .graphs
             }
             Ok(None) => return Ok(Status::Decided(Decision::Holds(Method::Traversal([self.bound; 2])))),

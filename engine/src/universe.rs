@@ -5,21 +5,22 @@
 //! in which a few *representatives* stand for each class. Those have exactly the origin graphs over their letters, so a
 //! counterexample is one for the whole alphabet.
 //!
-//! A containment over the representatives holds over all letters if the containing machine never *ties* what it writes
-//! to a letter of a class that it has read. Where it does, the number needed depends on the proof, and for relations
-//! none need be enough: a machine can ask for a repeated letter.
+//! A containment over the representatives holds over all letters if the containing machine has no *dependence*: what it
+//! writes is the same whichever letter of a class it has read. Otherwise the number needed depends on the proof, and
+//! for relations none need be enough: a machine can ask for a repeated letter.
 
 use std::borrow::Cow;
 
 use itertools::Itertools;
+use resync_machines::alphabet::common::{Unknowns, partition, share_letters};
+use resync_machines::alphabet::ranges::{Partition, Ranges, character};
+use resync_machines::alphabet::symbol::{Symbol, Symbols};
+use resync_machines::alphabet::wildcard::Wildcards;
+use resync_machines::kinds::regex::Regex;
+use resync_machines::kinds::transducer::{Output, Transducer, Written};
+use resync_machines::limits::{Meter, Stop};
 
-use crate::alphabet::common::{Unknowns, partition, share_letters};
-use crate::alphabet::ranges::{Partition, Ranges, readability};
-use crate::alphabet::symbol::{Symbol, Symbols};
-use crate::alphabet::wildcard::Wildcards;
-use crate::kinds::regex::Regex;
-use crate::kinds::transducer::{Output, Transducer, Written};
-use crate::limits::{Meter, Stop};
+use crate::readable::{most_readable, readability};
 
 /// Enough to tell apart an input letter and two outputs that each differ from it. So it is enough wherever all runs
 /// on one input write the same word.
@@ -81,14 +82,14 @@ pub struct Sampled {
     pub representatives: Vec<char>,
 }
 
-/// The classes that a machine ties its outputs to, among those with letters left out.
+/// The classes on whose letters the outputs of a machine depend, among those with letters left out.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Ties {
+pub struct Dependence {
     pub unknown: bool,
     pub finite: bool,
 }
 
-impl Ties {
+impl Dependence {
     pub fn any(self) -> bool {
         self.unknown || self.finite
     }
@@ -101,7 +102,7 @@ pub struct Universe {
     pub fresh: Vec<String>,
     pub sampled: Vec<Sampled>,
     /// For each machine.
-    pub ties: Vec<Ties>,
+    pub dependence: Vec<Dependence>,
 }
 
 impl Universe {
@@ -112,7 +113,8 @@ impl Universe {
         sample: Sample,
         meter: &mut Meter,
     ) -> Result<(Universe, Vec<Cow<'t, Transducer>>), Stop> {
-        let mut universe = Universe { ties: vec![Ties::default(); machines.len()], ..Universe::default() };
+        let mut universe =
+            Universe { dependence: vec![Dependence::default(); machines.len()], ..Universe::default() };
         let sampled =
             sample.finite.map(|count| universe.sample(&machines, named, count, sample.gathers, meter));
         match sampled.transpose()?.flatten() {
@@ -181,11 +183,11 @@ impl Universe {
         for (number, class) in partition.classes.iter().enumerate() {
             let is_written =
                 has_wildcards || !are_automata && uses.iter().any(|used| used.is_written[number]);
-            let chosen = class.most_readable(if is_written { count } else { 1 });
+            let chosen = most_readable(class, if is_written { count } else { 1 });
             meter.tick(16 + 4 * chosen.len())?;
             if chosen.len() < class.len() {
-                for (ties, uses) in self.ties.iter_mut().zip(&uses) {
-                    ties.finite |= uses.is_copied[number] && !are_automata;
+                for (dependence, uses) in self.dependence.iter_mut().zip(&uses) {
+                    dependence.finite |= uses.is_copied[number] && !are_automata;
                 }
                 self.sampled.push(Sampled { letters: class.clone(), representatives: chosen.clone() });
             }
@@ -218,11 +220,11 @@ impl Universe {
             .take(fresh)
             .collect();
         let with_wildcards = machines.iter().filter(|machine| machine.parts.has_wildcards).count();
-        for (machine, ties) in machines.iter().zip(&mut self.ties) {
+        for (machine, dependence) in machines.iter().zip(&mut self.dependence) {
             if let Some(wildcards) = Wildcards::of(machine) {
-                let is_tying = machine.graph.arcs().iter().any(|arc| wildcards.ties(arc));
-                ties.unknown = is_tying && with_wildcards > 1;
-                ties.finite |= is_tying && !self.sampled.is_empty();
+                let is_dependent = machine.graph.arcs().iter().any(|arc| wildcards.are_on_both_tapes(arc));
+                dependence.unknown = is_dependent && with_wildcards > 1;
+                dependence.finite |= is_dependent && !self.sampled.is_empty();
             }
         }
         let named = named.iter().copied().chain(self.fresh.iter().map(String::as_str)).collect_vec();
@@ -236,7 +238,7 @@ impl Universe {
 
     /// Does the letter `name` stand for others of a finite class?
     pub fn is_representative(&self, name: &str) -> bool {
-        crate::alphabet::ranges::character(name)
+        character(name)
             .is_some_and(|letter| self.sampled.iter().any(|class| class.representatives.contains(&letter)))
     }
 }
