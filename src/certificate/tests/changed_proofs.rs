@@ -1,5 +1,10 @@
 //! A certificate with one small change, for the machines that it was made for.
 
+use resync_checker::counters::flows::Flows;
+use resync_checker::counters::linear::Formula;
+use resync_checker::format::Inference;
+use resync_machines::kinds::intersection::Intersection;
+use resync_machines::machine::Body;
 use serde_json::{Value, json};
 
 use super::{certificate, example, forged, places, read};
@@ -148,7 +153,7 @@ fn a_resynchronizer_with_very_many_choices_is_left_unchecked() {
     let states = (0..1000).map(|state| format!("initial {state}\nfinal {state}\n")).collect::<String>();
     let (steady, wide) =
         (example("paper/steady"), read(&format!("regular-resynchronizer\nipar\n{states}move\n{states}")));
-    let resync_machines::machine::Body::Regular(wide) = wide.0.body.clone() else { unreachable!() };
+    let Body::Regular(wide) = wide.0.body.clone() else { unreachable!() };
     let (claim, _) = certificate(Query::subset(&steady, &steady, Tolerance::Any)).into_parts();
     let certificate = Certificate::sealed(claim, vec![Proof::Exploration(Some(wide))]);
     assert_eq!(forged(&certificate, &[&steady, &steady]), Verdict::Unknown);
@@ -180,8 +185,74 @@ fn a_refutation_of_flows_does_not_survive_its_near_misses() {
     let numbers = all
         .iter()
         .filter(|pointer| pointer.starts_with("/proofs/0/flows/") && !all.contains(&format!("{pointer}/0")));
-    let misses: Vec<_> = numbers.flat_map(|pointer| changed(&certificate, pointer)).collect();
-    let accepted = misses.iter().filter(|miss| forged(miss, &[&clash]) != Verdict::No).count();
-    // A larger multiple of an inequality may do as well.
-    assert!(misses.len() > 50 && accepted < misses.len() / 5, "{accepted} of {}", misses.len());
+    let Body::Intersection(intersection) = &clash.0.body else { unreachable!() };
+    let mut rejected = 0;
+    for pointer in numbers {
+        for miss in changed(&certificate, pointer) {
+            if forged(&miss, &[&clash]) == Verdict::No {
+                rejected += 1;
+            } else {
+                // Another row, or another multiple of one, may do as well.
+                assert!(is_refutation(&miss.clone().into_parts().1[0], intersection), "{pointer}: {miss:?}");
+            }
+        }
+    }
+    assert!(rejected > 50, "{rejected}");
+}
+
+/// A second opinion on the lemmas, from the last one down, with the rows that may be used on the way.
+fn is_refutation(proof: &Proof, intersection: &Intersection) -> bool {
+    let Proof::Flows { products, tautologies, lemmas } = proof else { return false };
+    let budget = budget();
+    let mut flows = Flows::new(intersection, products, &mut budget.meter()).unwrap();
+    tautologies.iter().for_each(|tautology| flows.add(tautology, &mut budget.meter()).unwrap());
+    fn inner(formula: &Formula) -> &[Formula] {
+        if let Formula::All(parts) | Formula::Any(parts) = formula { parts } else { &[] }
+    }
+    fn parts(formula: &Formula) -> Vec<&Formula> {
+        [formula].into_iter().chain(inner(formula).iter().flat_map(parts)).collect()
+    }
+    fn conjuncts(formula: &Formula) -> Vec<&Formula> {
+        if let Formula::All(parts) = formula {
+            parts.iter().flat_map(conjuncts).collect()
+        } else {
+            vec![formula]
+        }
+    }
+    let numbered: Vec<_> = flows.formulas.iter().flat_map(parts).collect();
+    let mut open = vec![(lemmas.len() - 1, flows.formulas.iter().flat_map(conjuncts).collect::<Vec<_>>())];
+    while let Some((lemma, known)) = open.pop() {
+        let holds = |number: usize| known.iter().any(|formula| std::ptr::eq(*formula, numbered[number]));
+        match &lemmas[lemma] {
+            Inference::Cases(number, earlier) => {
+                let cases = inner(numbered[*number]);
+                if !holds(*number) || cases.len() != earlier.len() {
+                    return false;
+                }
+                let assuming = |case| [known.clone(), conjuncts(case)].concat();
+                open.extend(earlier.iter().copied().zip(cases.iter().map(assuming)));
+            }
+            Inference::Farkas(multiples) => {
+                let (mut factors, mut total) = (vec![0; flows.variables], 0);
+                for &(number, times) in multiples {
+                    let Formula::Row { terms, constant, is_equation } = numbered[number] else {
+                        return false;
+                    };
+                    if !holds(number) || times < 0 && !is_equation {
+                        return false;
+                    }
+                    terms.iter().for_each(|&(variable, factor)| factors[variable] += times * factor);
+                    total += times * constant;
+                }
+                let (signed, natural) = factors.split_at(intersection.counters.len());
+                if total >= 0
+                    || signed.iter().any(|&factor| factor != 0)
+                    || natural.iter().any(|&factor| factor > 0)
+                {
+                    return false;
+                }
+            }
+        }
+    }
+    true
 }
