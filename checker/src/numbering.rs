@@ -31,11 +31,9 @@ pub fn state_ranks(Transducer { parts, graph }: &Transducer) -> Vec<u32> {
 pub fn sorted_automaton<L: Clone + Ord>(source: &Automaton<L>) -> Result<Automaton<L>, Stop> {
     let (symbols, rank) = (sorted_symbols([&source.symbols])?, ranks(source.state_names.iter()));
     let state = |state: State| State(rank[state.index()]);
-    let letter =
-        |read: Symbol| symbols.find(source.symbols.name(read)).filter(|_| read.is_letter()).unwrap_or(read);
     let rule = |rule: &Rule<L>| Rule {
         from: state(rule.from),
-        read: letter(rule.read),
+        read: renamed(rule.read, &source.symbols, &symbols),
         label: rule.label.clone(),
         to: state(rule.to),
     };
@@ -47,4 +45,9 @@ pub fn sorted_automaton<L: Clone + Ord>(source: &Automaton<L>) -> Result<Automat
         symbols,
     };
     Ok(automaton.sorted())
+}
+
+/// What `symbol` of the table `old` is in `sorted`.
+pub(crate) fn renamed(symbol: Symbol, old: &Symbols, sorted: &Symbols) -> Symbol {
+    sorted.find(old.name(symbol)).filter(|_| symbol.is_letter()).unwrap_or(symbol)
 }

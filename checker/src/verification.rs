@@ -57,13 +57,8 @@ pub fn verify(
         version: u32,
     }
     let rejected = |claim, why| {
-        Ok(Verification {
-            verdict: Verdict::No,
-            claim,
-            reason: Some(why),
-            cause: None,
-            is_about_weights: false,
-        })
+        let reason = Some(why);
+        Ok(Verification { verdict: Verdict::No, claim, reason, cause: None, is_about_weights: false })
     };
     let certificate: Certificate = match serde_json::from_slice(json) {
         Ok(certificate) => certificate,
@@ -84,27 +79,16 @@ pub fn verify(
     meter.announce("checking the certificate".to_owned());
     let mut checker = Checker::new(meter);
     let cause = match checker.certificate(&certificate, machines, partitioner) {
-        Ok(()) if checker.unchecked.is_empty() => {
-            return Ok(Verification {
-                verdict: Verdict::Yes,
-                claim,
-                reason: None,
-                cause: None,
-                is_about_weights,
-            });
-        }
-        Ok(()) => Cause::Encoding,
+        Ok(()) => (!checker.unchecked.is_empty()).then_some(Cause::Encoding),
         Err(Flaw::Stopped(stop)) => {
             checker.trust(format!("the rest of it, since {stop}"));
-            stop.cause()
+            Some(stop.cause())
         }
-        Err(Flaw::Unprepared(error)) => match error.cause {
-            Some(cause) => {
-                checker.trust(format!("the rest of it, since {}", error.message));
-                cause
-            }
-            None => return rejected(claim, error.message),
-        },
+        Err(Flaw::Unprepared(error)) if error.cause.is_some() => {
+            checker.trust(format!("the rest of it, since {}", error.message));
+            error.cause
+        }
+        Err(Flaw::Unprepared(error)) => return rejected(claim, error.message),
         Err(Flaw::MachineCount(count)) => {
             return rejected(claim, format!("it is for {count} machines, not {}", machines.len()));
         }
@@ -115,8 +99,9 @@ pub fn verify(
         Err(Flaw::Broken(rule)) => return rejected(claim, rule.message().to_owned()),
     };
     checker.unchecked.dedup();
-    let reason = Some(format!("not checked: {}", checker.unchecked.join("; ")));
-    Ok(Verification { verdict: Verdict::Unknown, claim, reason, cause: Some(cause), is_about_weights })
+    let reason = cause.map(|_| format!("not checked: {}", checker.unchecked.join("; ")));
+    let verdict = if cause.is_some() { Verdict::Unknown } else { Verdict::Yes };
+    Ok(Verification { verdict, claim, reason, cause, is_about_weights })
 }
 
 impl<'m, 'b> Checker<'m, 'b> {

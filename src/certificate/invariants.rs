@@ -41,23 +41,12 @@ pub fn bounded(
         View::Lag => indexed(&machine.synchronized(context)?, symbols, context),
     };
     let (left, right) = (in_view(machines[0])?, in_view(machines[1])?);
-    let within_delay = || DelayFollower::new(&right, bound);
-    match view {
-        View::Delay => {
-            by_encoding(&left, within_delay(), Alignment::Input, bound, DelayFollower::describe, context)
-        }
-        View::InvertedDelay => {
-            by_encoding(&left, within_delay(), Alignment::Output, bound, DelayFollower::describe, context)
-        }
-        View::Lag => by_encoding(
-            &left,
-            LagFollower::new(&right, bound),
-            Alignment::Lockstep,
-            bound,
-            LagFollower::describe,
-            context,
-        ),
+    if let View::Lag = view {
+        let follower = LagFollower::new(&right, bound);
+        return by_encoding(&left, follower, Alignment::Lockstep, bound, LagFollower::describe, context);
     }
+    let alignment = if let View::Delay = view { Alignment::Input } else { Alignment::Output };
+    by_encoding(&left, DelayFollower::new(&right, bound), alignment, bound, DelayFollower::describe, context)
 }
 
 /// The solver's invariant if the chosen encoding finds one, or else that of the antichain search.

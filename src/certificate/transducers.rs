@@ -51,12 +51,11 @@ pub(super) fn representatives(
         Finding::Unbounded(_) => &[],
     };
     let taken = sample.finite.filter(|_| !universe.sampled.is_empty())?;
-    let dependence = iter::zip(Side::BOTH, methods)
-        .map(|(side, method)| (universe.dependence[side.other() as usize], method));
     // The checker does not know that a few letters are enough wherever the containing machine is functional.
-    let mut needed = dependence
-        .filter(|direction| direction.0.finite)
-        .map(|(dependence, method)| method.enough_representatives(dependence, true));
+    let mut needed = iter::zip(Side::BOTH, methods).filter_map(|(side, method)| {
+        let copied = universe.dependence[side.other() as usize];
+        copied.finite.then(|| method.enough_representatives(copied, true))
+    });
     needed
         .try_fold(taken, |most, count| Some(most.max(count?)))
         .or((!are_few(&universe.sampled)).then_some(taken))

@@ -95,12 +95,10 @@ impl Issuer<'_> {
     /// That the left machine is contained, and that the marked product is not regular.
     pub(super) fn crossing_family(&mut self) -> Checked<Vec<Proof>> {
         let pair = self.pair()?;
-        let Some(crossings) =
-            self.within(STEPS_FOR_AN_EXTRA, |context| pair.crossings(Side::Left, context))?
-        else {
-            return Ok(vec![self.beyond_the_checker()]);
-        };
-        let Some(agreement) = self.on_crossings(&crossings, false)? else {
+        let crossings = self.within(STEPS_FOR_AN_EXTRA, |context| pair.crossings(Side::Left, context))?;
+        let agreement =
+            crossings.as_ref().map(|crossings| self.on_crossings(crossings, false)).transpose()?;
+        let (Some(crossings), Some(Some(agreement))) = (crossings, agreement) else {
             return Ok(vec![self.beyond_the_checker()]);
         };
         let product = as_parikh(&crossings[0].marked_product(&crossings[1], false, &mut self.context)?);

@@ -83,32 +83,23 @@ impl Checker<'_, '_> {
     fn synthesis(&mut self, pair: &Pair, class: Class, claim: &Claim, proofs: &[Proof]) -> Checked {
         let first = item(proofs, 0)?;
         pair.resolved(Within::Any)?;
+        // Does a proof of containment show that the class has a resynchronizer?
+        let is_in_class = match first {
+            &Proof::Invariant(Invariant { alignment, .. }) | &Proof::Clauses(Clauses { alignment, .. }) => {
+                alignment != Alignment::Output
+            }
+            Proof::Crossings { near: None, .. } => class == Class::Parikh,
+            Proof::Traces(invariant) => invariant.bound == 0 && class != Class::Rational,
+            Proof::Exploration(_)
+            | Proof::Crossings { .. }
+            | Proof::Displaced { .. }
+            | Proof::Interleaving { .. }
+            | Proof::Jumps => class != Class::Rational,
+            _ => true,
+        };
         match (claim.verdict, first) {
-            (
-                Verdict::Yes,
-                Proof::Invariant(Invariant { alignment: Alignment::Output, .. })
-                | Proof::Clauses(Clauses { alignment: Alignment::Output, .. }),
-            ) => {
-                return Err(Rule::WrongKind.into());
-            }
-            (Verdict::Yes, Proof::Crossings { near: None, .. }) if class != Class::Parikh => {
-                return Err(Rule::WrongKind.into());
-            }
-            (Verdict::Yes, Proof::Traces(invariant)) if invariant.bound > 0 => {
-                return Err(Rule::WrongKind.into());
-            }
-            (
-                Verdict::Yes,
-                Proof::Exploration(_)
-                | Proof::Crossings { .. }
-                | Proof::Traces(_)
-                | Proof::Displaced { .. }
-                | Proof::Interleaving { .. }
-                | Proof::Jumps,
-            ) if class == Class::Rational => {
-                return Err(Rule::WrongKind.into());
-            }
             (Verdict::Yes, _) => {
+                require(is_in_class, Rule::WrongKind)?;
                 self.containment(pair, Side::Left, claim.least.unwrap_or(Within::Any), first)?
             }
             (_, Proof::Graph(graph)) if graph.side == 0 => self.mismatch(pair, graph, Within::Any)?,

@@ -11,7 +11,7 @@ use crate::format::{Alignment, Clauses, Invariant, Proof, Within};
 use crate::oneway::patterns::Patterns;
 use crate::rules::Rule;
 use crate::transducers::pair::Pair;
-use crate::transducers::weights::{Weighing, Weights};
+use crate::transducers::weights::Weighing;
 use crate::twoway::displacement::displaced;
 use crate::twoway::traces::traces;
 use crate::verification::Checker;
@@ -20,6 +20,10 @@ impl Checker<'_, '_> {
     pub fn containment(&mut self, pair: &Pair, side: Side, within: Within, proof: &Proof) -> Checked {
         // Within delay d an input letter is compared with 2d + 1 output letters, so one more symbol stands for all.
         let (mut window, copied) = (None, pair.copied[side.other() as usize]);
+        let (machines, symbols) = (pair.direction(side), pair.symbols.id_limit());
+        let allows =
+            |width| within == Within::Any || matches!(within, Within::Traversal(most) if width <= most);
+        // Where a traversal is allowed, all weights are zero.
         let weighing = Weighing {
             weights: side.first(pair.weights.each_ref()),
             slack: within.slack().unwrap_or(Slack(0)),
@@ -42,10 +46,8 @@ impl Checker<'_, '_> {
                 };
                 require(is_near, Rule::BeyondTheClaim)?;
                 match proof {
-                    Proof::Invariant(invariant) => self.invariant(pair.direction(side), weighing, invariant),
-                    Proof::Clauses(clauses) if within.slack().is_none() => {
-                        self.clauses(pair.direction(side), clauses)
-                    }
+                    Proof::Invariant(invariant) => self.invariant(machines, weighing, invariant),
+                    Proof::Clauses(clauses) if within.slack().is_none() => self.clauses(machines, clauses),
                     _ => Err(Rule::WrongKind.into()),
                 }?;
                 // With the tapes swapped, a second copy of a letter looks one further back.
@@ -53,35 +55,25 @@ impl Checker<'_, '_> {
                 window = (alignment != Alignment::Lockstep).then(|| 2 * u128::from(bound) + 2 + further);
             }
             Proof::Traces(invariant) if invariant.alignment == Alignment::Input => {
-                let is_near =
-                    within == Within::Any || matches!(within, Within::Traversal(_)) && invariant.bound == 0;
-                require(is_near, Rule::BeyondTheClaim)?;
-                let ([left, right], _) = traces(pair.direction(side), pair.symbols.id_limit(), self.meter)?;
-                let none = Weights::default();
-                self.invariant([&left, &right], Weighing { weights: [&none; 2], ..weighing }, invariant)?;
+                require(within == Within::Any || allows(0) && invariant.bound == 0, Rule::BeyondTheClaim)?;
+                let (traces, _) = traces(machines, symbols, self.meter)?;
+                self.invariant(traces.each_ref(), weighing, invariant)?;
                 window = Some(2 * u128::from(invariant.bound) + 2);
             }
             &Proof::Displaced { cells, ref invariant }
                 if invariant.alignment == Alignment::Input && invariant.bound == 0 =>
             {
-                let is_near = within == Within::Any
-                    || matches!(within, Within::Traversal(most) if u64::from(cells) <= most);
-                require(is_near, Rule::BeyondTheClaim)?;
-                let ([left, right], _) =
-                    displaced(pair.direction(side), pair.symbols.id_limit(), cells, self.meter)?;
-                let none = Weights::default();
-                self.invariant([&left, &right], Weighing { weights: [&none; 2], ..weighing }, invariant)?;
+                require(allows(cells.into()), Rule::BeyondTheClaim)?;
+                let (traces, _) = displaced(machines, symbols, cells, self.meter)?;
+                self.invariant(traces.each_ref(), weighing, invariant)?;
             }
-            Proof::Jumps if matches!(within, Within::Any | Within::Traversal(_)) => {
-                self.jumps(pair.direction(side))?;
+            Proof::Jumps if allows(0) => {
+                self.jumps(machines)?;
                 window = Some(2);
             }
             &Proof::Interleaving { widths } => {
-                let is_near = |width: u64| {
-                    within == Within::Any || matches!(within, Within::Traversal(most) if width <= most)
-                };
-                require(widths.into_iter().all(is_near), Rule::BeyondTheClaim)?;
-                self.interleaving(pair.direction(side), widths)?;
+                require(widths.into_iter().all(allows), Rule::BeyondTheClaim)?;
+                self.interleaving(machines, widths)?;
                 window = (widths == [0; 2]).then_some(2);
             }
             Proof::SameLabels(proof)
@@ -91,13 +83,13 @@ impl Checker<'_, '_> {
                     within.slack().is_none() || !proof.without_epsilon && !proof.backwards,
                     Rule::LostWeights,
                 )?;
-                self.same_labels(pair.direction(side), weighing.weights, proof)?;
+                self.same_labels(machines, weighing.weights, proof)?;
                 window = Some(2);
             }
             Proof::Exploration(translated) if pair.is_one_way() && within.slack().is_none() => {
                 let regular = translated.as_ref().map_or_else(|| pair.regular(), Ok)?;
                 require(!regular.has_weights, Rule::IgnoredWeights)?;
-                self.explore(pair.direction(side), &Patterns::new(regular, &pair.symbols))?;
+                self.explore(machines, &Patterns::new(regular, &pair.symbols))?;
                 if translated.is_some() && within != Within::Any {
                     self.trust("that the resynchronizer in the certificate allows no more than the claim");
                 }

@@ -62,8 +62,9 @@ impl Checker<'_, '_> {
         targets: &[usize],
         near: Nearness,
     ) -> Checked<bool> {
+        let place = |index, origin| if let Nearness::Lag(_) = near { index + origin } else { origin };
         // One side is more than `bound` letters ahead just if a letter passes the other side's letter `bound` places on.
-        let keeps_pace = |bound: u64, place: fn(usize, usize) -> usize, index: usize, origin: usize| {
+        let keeps_pace = |bound: u64, index: usize, origin: usize| {
             let bound = usize::try_from(bound).unwrap_or(usize::MAX);
             let other =
                 |index: Option<usize>| index.and_then(|index| Some(place(index, *targets.get(index)?)));
@@ -74,18 +75,11 @@ impl Checker<'_, '_> {
         };
         match near {
             Nearness::Any => self.runs(machine, pair, vec![()], |(), _, _| vec![()], |()| true),
-            Nearness::Delay(bound) => self.runs(
+            Nearness::Delay(bound) | Nearness::Lag(bound) => self.runs(
                 machine,
                 pair,
                 vec![()],
-                |(), index, origin| keeps_pace(bound, |_, origin| origin, index, origin),
-                |()| true,
-            ),
-            Nearness::Lag(bound) => self.runs(
-                machine,
-                pair,
-                vec![()],
-                |(), index, origin| keeps_pace(bound, |index, origin| index + origin, index, origin),
+                |(), index, origin| keeps_pace(bound, index, origin),
                 |()| true,
             ),
             Nearness::Traversal(bound) => {
@@ -171,7 +165,7 @@ impl Checker<'_, '_> {
         type Point<M> = (u32, usize, usize, BTreeMap<usize, u32>, M);
         let tape = [&[START], input, &[END]].concat();
         let next = |(state, last, written, guesses, memory): &Point<M>| {
-            let reads_left = machine.left_reading.binary_search(state).is_ok();
+            let reads_left = machine.reads_left(*state);
             let cell = if reads_left { last.wrapping_sub(1) } else { last + 1 };
             let reading = tape.get(cell).map(|&letter| machine.reading(*state, letter)).unwrap_or_default();
             let mut points = Vec::new();

@@ -9,7 +9,7 @@ use resync_machines::kinds::transducer::{Final, Output, Transducer, Written};
 use resync_machines::limits::{Meter, Stop, id};
 
 use crate::flaw::Checked;
-use crate::numbering::{ranks, state_ranks};
+use crate::numbering::{ranks, renamed, state_ranks};
 use crate::search::{components, reach};
 
 pub const NONE: u32 = Symbol::NONE.0;
@@ -83,9 +83,8 @@ impl Letters {
         meter: &mut Meter,
     ) -> Result<Letters, Stop> {
         let Transducer { parts, graph } = transducer;
-        let renamed = (0..parts.symbols.id_limit() as u32).map(Symbol).map(|symbol| {
-            symbols.find(parts.symbols.name(symbol)).filter(|_| symbol.is_letter()).unwrap_or(symbol).0
-        });
+        let renamed =
+            (0..parts.symbols.id_limit() as u32).map(|id| renamed(Symbol(id), &parts.symbols, symbols).0);
         let (renamed, rank) = (renamed.collect_vec(), state_ranks(transducer));
         let (letter, guess_rank) = (|symbol: Symbol| renamed[symbol.index()], ranks(parts.guesses.iter()));
         let states = |list: &[State]| list.iter().map(|state| rank[state.index()]).sorted().collect();
@@ -203,6 +202,10 @@ impl Letters {
         }
         self.initial.retain(|state| useful.contains(state));
         Ok(self)
+    }
+
+    pub(crate) fn reads_left(&self, state: u32) -> bool {
+        self.left_reading.binary_search(&state).is_ok()
     }
 
     pub fn edges(&self) -> impl Iterator<Item = (u32, Arc)> {

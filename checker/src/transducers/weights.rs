@@ -12,10 +12,10 @@ use resync_machines::limits::{Meter, Stop};
 
 use crate::flaw::{Checked, require};
 use crate::format::{Graph, Within, digest};
-use crate::numbering::{sorted_symbols, state_ranks};
+use crate::numbering::{renamed, sorted_symbols, state_ranks};
 use crate::rules::Rule;
 use crate::search::Set;
-use crate::transducers::letters::{Arc, END, Letters, NONE, spelled};
+use crate::transducers::letters::{Arc, END, Letters, NONE, arc, spelled};
 use crate::transducers::pair::Pair;
 use crate::verification::Checker;
 
@@ -27,10 +27,7 @@ impl Weights {
     /// The weights of `transducer` must be apart from its long outputs.
     pub fn new(transducer: &Transducer, symbols: &Symbols) -> Weights {
         let (ranks, parts) = (state_ranks(transducer), &transducer.parts);
-        let letter = |symbol: Symbol| {
-            symbols.find(parts.symbols.name(symbol)).filter(|_| symbol.is_letter()).unwrap_or(symbol).0
-        };
-        let arc = |read, write, to| Arc { read, write, to, guess: None };
+        let letter = |symbol| renamed(symbol, &parts.symbols, symbols).0;
         let arcs = transducer.graph.edges().filter_map(|(from, edge)| {
             Some((
                 from,

@@ -46,7 +46,6 @@ fn visits(
     most_words: usize,
     meter: &mut Meter,
 ) -> Result<Vec<Visit>, Stop> {
-    let reads_left = |state: u32| machine.left_reading.binary_search(&state).is_ok();
     let mut open = if from == BEGIN {
         machine.initial.iter().map(|&state| (NONE, state, false, Vec::new())).collect_vec()
     } else {
@@ -65,17 +64,20 @@ fn visits(
         if words.len() == most_words || !words.insert(word.clone()) {
             continue;
         }
-        let silent = machine.reading(state, NONE).iter().filter(|_| letter == END || !reads_left(state));
+        let silent =
+            machine.reading(state, NONE).iter().filter(|_| letter == END || !machine.reads_left(state));
         let onward = silent.chain(machine.reading(state, END).iter().filter(|_| is_final));
-        open.extend(onward.map(|arc| (arc.write, arc.to, is_final || reads_left(state), word.clone())));
+        open.extend(
+            onward.map(|arc| (arc.write, arc.to, is_final || machine.reads_left(state), word.clone())),
+        );
         if state == machine.sink
             || !is_final && machine.arcs[state as usize].iter().any(|arc| arc.read != NONE)
         {
             found.push(Visit {
-                comes_from_the_left: !reads_left(from),
+                comes_from_the_left: !machine.reads_left(from),
                 word,
                 exit: state,
-                leaves_to_the_left: reads_left(state),
+                leaves_to_the_left: machine.reads_left(state),
             });
         }
     }

@@ -12,10 +12,6 @@ use crate::search::reach;
 use crate::transducers::letters::{Arc, END, Letters, NONE, START};
 
 impl Letters {
-    pub(crate) fn reads_left(&self, state: u32) -> bool {
-        self.left_reading.binary_search(&state).is_ok()
-    }
-
     pub(crate) fn input_letters(&self) -> BTreeSet<u32> {
         self.edges().map(|(_, arc)| arc.read).filter(|&read| read > END).collect()
     }

@@ -3,6 +3,7 @@
 
 mod changed_machines;
 mod changed_proofs;
+mod partitions;
 
 use resync_checker::format::Claim;
 use serde_json::Value;
