@@ -7,9 +7,9 @@
 //! - a claim about automata with counters needs `counters/`.
 //!
 //! What it shares with the engine is in `resync-machines`: the types of the machines, sets of characters as ranges,
-//! the product with flag diacritics, the setting apart of weights, and the meaning of a step of an automaton with
-//! counters. It also takes the machines as they are handed to it, so whatever read or restricted them is trusted.
-//! `docs/certificates.md` lists the files for each proof.
+//! the product with flag diacritics, the setting apart of weights, the steps of automata with counters, and the
+//! intersection that stands for one Parikh automaton. It also takes the machines as they are handed to it, so whatever
+//! read or restricted them is trusted. `docs/certificates.md` lists the files for each proof.
 //!
 //! Its modules are open for the engine, which writes certificates. Programs use it through the crate
 //! `resynchronizer`: what that does not export may change in any release.
