@@ -267,10 +267,7 @@ impl Uses {
             let regex = parts.outputs.expression(output);
             meter.tick(regex.size())?;
             copied.extend(regex.copies().then_some(read));
-            regex.mapped(&mut |letters| {
-                written.extend_from_slice(letters);
-                Vec::new()
-            });
+            written.extend(regex.letters());
         }
         let mut classes_of = |labels: &[Symbol]| {
             let mut is_among = vec![false; partition.classes.len()];

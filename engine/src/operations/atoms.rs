@@ -15,7 +15,6 @@ use resync_machines::alphabet::wildcard::{IDENTITY, UNKNOWN, Wildcards};
 use resync_machines::error::{Error, ErrorKind};
 use resync_machines::forms::explicit::{Flags, Needs, explicit, may_keep_flags};
 use resync_machines::kinds::flags::{Convention, Flag};
-use resync_machines::kinds::regex::Regex;
 use resync_machines::kinds::transducer::{Parts, Transducer, Transition, Weight, WeightFault};
 use resync_machines::kinds::weights::weighted_letter_form;
 use resync_machines::limits::{Meter, Stop};
@@ -284,10 +283,7 @@ fn chosen_letters(Transducer { parts, graph }: &Transducer, meter: &mut Meter) -
     let mut written = Vec::new();
     for regex in outputs.unique().map(|output| parts.outputs.expression(output)) {
         meter.tick(regex.size())?;
-        let _: Regex = regex.mapped(&mut |letters| {
-            written.extend_from_slice(letters);
-            Vec::new()
-        });
+        written.extend(regex.letters());
     }
     let unknown =
         parts.symbols.find(UNKNOWN).filter(|unknown| parts.has_wildcards && written.contains(unknown));

@@ -7,7 +7,7 @@ use itertools::{Itertools, iproduct};
 
 use crate::alphabet::symbol::{Symbol, Symbols};
 use crate::automata::graph::State;
-use crate::kinds::transducer::{Transducer, Transition, Written};
+use crate::kinds::transducer::{Transducer, Transition};
 use crate::limits::{Meter, Stop};
 
 pub const IDENTITY: &str = "@_IDENTITY_SYMBOL_@";
@@ -92,12 +92,9 @@ pub fn activate(transducer: &mut Transducer) -> Result<(), String> {
     }
     let long_outputs =
         transducer.graph.arcs().iter().map(|arc| arc.write).filter(|output| output.short().is_none());
-    let is_misplaced = long_outputs.chain(parts.finals.iter().map(|last| last.write)).any(|output| {
-        match &*parts.outputs.get(output) {
-            Written::Word(word) => word.iter().any(|&letter| wildcards.is_wild(Some(letter))),
-            Written::Language(regex) => regex.mentions(&|letter| wildcards.is_wild(Some(letter))),
-        }
-    });
+    let outputs = long_outputs.chain(parts.finals.iter().map(|last| last.write));
+    let mut written = outputs.unique().flat_map(|output| parts.outputs.expression(output).letters());
+    let is_misplaced = written.any(|letter| wildcards.is_wild(Some(letter)));
     if is_misplaced || !transducer.is_one_way() {
         return Err("a wildcard must be the whole output of a transition of a one-way transducer".to_owned());
     }

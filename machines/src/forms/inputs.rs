@@ -2,6 +2,8 @@
 //!
 //! The result is the product with an automaton for the set, which is determinized only as far as the transducer leads
 //! it. Flags stay flags, and wildcards stay wildcards, once the letters of the set have become known.
+//!
+//! A certificate holds a fingerprint of the result, so the order in which its states are found must not change.
 
 use std::borrow::Cow;
 

@@ -229,7 +229,7 @@ impl Flagged {
         let long = source.graph.arcs().iter().map(|arc| arc.write).filter(|write| write.short().is_none());
         let mut outputs = long.chain(source.parts.finals.iter().map(|last| last.write));
         if !source.is_one_way()
-            || outputs.any(|write| source.parts.outputs.expression(write).mentions(&is_flag))
+            || outputs.any(|write| source.parts.outputs.expression(write).letters().into_iter().any(is_flag))
         {
             let message =
                 "a flag diacritic is read by a one-way transducer, and is no part of a longer output";

@@ -109,14 +109,13 @@ impl Regex {
         }
     }
 
-    pub fn mentions(&self, is_wanted: &impl Fn(Symbol) -> bool) -> bool {
+    /// Those of its classes, in order and with repeats.
+    pub fn letters(&self) -> Vec<Symbol> {
         match self {
-            Regex::Class(letters) => letters.iter().copied().any(is_wanted),
-            Regex::Copy => false,
-            Regex::Sequence(parts) | Regex::Choice(parts) => {
-                parts.iter().any(|part| part.mentions(is_wanted))
-            }
-            Regex::Repeat { body, .. } => body.mentions(is_wanted),
+            Regex::Class(letters) => letters.clone(),
+            Regex::Copy => Vec::new(),
+            Regex::Sequence(parts) | Regex::Choice(parts) => parts.iter().flat_map(Regex::letters).collect(),
+            Regex::Repeat { body, .. } => body.letters(),
         }
     }
 
