@@ -63,11 +63,8 @@ impl Sample {
     }
 
     pub fn at_least(self, count: usize) -> Self {
-        Sample {
-            unknown: self.unknown.max(count),
-            finite: self.finite.map(|finite| finite.max(count)),
-            ..self
-        }
+        let finite = self.finite.map(|finite| finite.max(count));
+        Sample { unknown: self.unknown.max(count), finite, ..self }
     }
 }
 
@@ -214,11 +211,8 @@ impl Universe {
         let is_used = |name: &str| {
             named.contains(&name) || machines.iter().any(|machine| machine.parts.symbols.find(name).is_some())
         };
-        self.fresh = (1..)
-            .map(|number| format!("<other{number}>"))
-            .filter(|name| !is_used(name))
-            .take(fresh)
-            .collect();
+        let names = (1..).map(|number| format!("<other{number}>"));
+        self.fresh = names.filter(|name| !is_used(name)).take(fresh).collect();
         let with_wildcards = machines.iter().filter(|machine| machine.parts.has_wildcards).count();
         for (machine, dependence) in machines.iter().zip(&mut self.dependence) {
             if let Some(wildcards) = Wildcards::of(machine) {

@@ -28,6 +28,7 @@ pub use json::Json;
 pub use lookalikes::spelling_note;
 pub use options::{ReadOptions, file_and_member, open, read_text};
 use resync_machines::error::{Error, ErrorKind};
+use resync_machines::kinds::weights::IGNORED;
 use resync_machines::limits::Meter;
 use resync_machines::machine::{Body, Machine};
 use resync_machines::text::quoted;
@@ -160,9 +161,7 @@ fn parse_by_content(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) ->
         Body::Intersection(intersection) => usefulness::without_initial_state(intersection),
         Body::Bound(..) | Body::Regular(_) | Body::Flagged(_) | Body::Symbolic(_) => None,
     };
-    machine
-        .warnings
-        .extend(machine.has_weights().then(|| resync_machines::kinds::weights::IGNORED.to_owned()));
+    machine.warnings.extend(machine.has_weights().then(|| IGNORED.to_owned()));
     machine.warnings.extend(warning);
     respelled(machine, meter)
 }

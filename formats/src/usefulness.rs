@@ -7,6 +7,7 @@ use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::graph::{State, UNREACHABLE};
 use resync_machines::kinds::counter::Automaton;
+use resync_machines::kinds::intersection::Intersection;
 use resync_machines::kinds::streaming::Streaming;
 use resync_machines::kinds::transducer::{Final, Output, Parts, Transducer, Transition};
 use resync_machines::limits::{Meter, Stop};
@@ -83,9 +84,7 @@ pub fn warning(transducer: &Transducer, name_all: bool, meter: &mut Meter) -> Re
     Ok(Some(emptiness.into_iter().chain(states).join("; ")).filter(|warning| !warning.is_empty()))
 }
 
-pub fn without_initial_state(
-    intersection: &resync_machines::kinds::intersection::Intersection,
-) -> Option<String> {
+pub fn without_initial_state(intersection: &Intersection) -> Option<String> {
     let idle = intersection.members().find(|member| member.initial.is_empty() || member.finals.is_empty())?;
     Some(format!(
         "the automaton {} lacks an initial or a final state, so nothing is accepted",

@@ -107,11 +107,8 @@ pub fn has_nearer_neighbours(
     for (end, (_, neighbours)) in
         nodes.iter().enumerate().filter(|(_, reached)| reached.0 == [left.sink, right.sink])
     {
-        let offsets = neighbours
-            .iter()
-            .filter(|neighbour| neighbour.0 == right.sink)
-            .map(|neighbour| neighbour.1)
-            .collect_vec();
+        let accepting = neighbours.iter().filter(|&&(state, _)| state == right.sink);
+        let offsets = accepting.map(|&(_, ahead)| ahead).collect_vec();
         network.accept(node(State(end as u32)), &not_improved(&offsets));
     }
     Ok(context.decide(|solvers| zero_run(&network, solvers))?.is_none())

@@ -84,9 +84,8 @@ impl Atoms {
             meter.tick(4 * symbols.id_limit())?;
             let imported: Vec<_> =
                 symbols.letters().map(|letter| atoms.symbols.import(symbols, letter)).try_collect()?;
-            atoms
-                .meanings
-                .extend(flag_letters.iter().map(|flag| (imported[flag.letter_number()], Meaning::Flag)));
+            let flags = flag_letters.iter().map(|flag| (imported[flag.letter_number()], Meaning::Flag));
+            atoms.meanings.extend(flags);
             images.push(imported.into_iter().map(|letter| vec![letter]).collect_vec());
         }
         for class in atoms.symbols.letters().filter(|&atom| atoms.symbols.set(atom).is_some()).collect_vec() {

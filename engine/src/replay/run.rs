@@ -187,11 +187,8 @@ impl Lattice {
     }
 
     fn initial_places(&self) -> Vec<Place> {
-        (0..self.starts as u32)
-            .map(State)
-            .filter(|&point| self.is_live(point))
-            .map(|point| (point, None, 0))
-            .collect()
+        let starts = (0..self.starts as u32).map(State);
+        starts.filter(|&point| self.is_live(point)).map(|point| (point, None, 0)).collect()
     }
 
     /// That of the cheapest output which goes on from one of `places`, after `length` letters.

@@ -105,13 +105,9 @@ impl TwoWay {
         let steps =
             nfa.arcs.iter().map(|&(from, Action { read, write, .. }, to)| (from, Step { read, write, to }));
         let graph = Graph::from_edges(nfa.states, &steps.collect::<Vec<_>>(), meter)?;
+        let sink = *nfa.finals.first().ok_or(Stop::Fault)?;
         Ok(TwoWay {
-            letters: LetterMachine::trimmed(
-                graph,
-                &nfa.initial,
-                *nfa.finals.first().ok_or(Stop::Fault)?,
-                meter,
-            )?,
+            letters: LetterMachine::trimmed(graph, &nfa.initial, sink, meter)?,
             left_reading: nfa.arcs.iter().filter(|arc| arc.1.reads_left).map(|arc| arc.0).collect(),
             needed_guess: nfa.arcs.iter().filter_map(|arc| Some((arc.0, arc.1.guess?))).collect(),
             guesses,
@@ -192,14 +188,8 @@ impl TwoWay {
             graph.close_state()?;
         }
         let end = points.get_index_of(&(machine.sink, input.len() + 1, 0));
-        Lattice::new(
-            input,
-            graph,
-            machine.initial.len(),
-            points.iter().map(|point| point.1).collect(),
-            end,
-            meter,
-        )
+        let origins = points.iter().map(|point| point.1).collect();
+        Lattice::new(input, graph, machine.initial.len(), origins, end, meter)
     }
 
     pub fn run(

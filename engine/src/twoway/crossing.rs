@@ -158,11 +158,8 @@ impl<'a> Crossings<'a> {
             };
             let (symbol, visits) = &self.cells[cell];
             let mut step = Step::entering(arc.to);
-            for &write in visits
-                .iter()
-                .flat_map(|&visit| &self.visits.all[visit].word)
-                .filter(|letter| letter.is_letter())
-            {
+            let written = visits.iter().flat_map(|&visit| &self.visits.all[visit].word);
+            for &write in written.filter(|letter| letter.is_letter()) {
                 meter.tick(4)?;
                 step = Step {
                     write,

@@ -178,11 +178,8 @@ impl<'a> Interleavings<'a> {
             ([Place::Right, _] | [_, Place::Right], Some(source)) => vec![source],
             ([Place::Right, _], None) => vec![Source { is_ahead: false, number: fresh }],
             ([_, Place::Right], None) => {
-                let ahead = before
-                    .iter()
-                    .chain(&merge.tokens)
-                    .filter_map(Token::source)
-                    .filter(|other| other.is_ahead);
+                let known = before.iter().chain(&merge.tokens).filter_map(Token::source);
+                let ahead = known.filter(|other| other.is_ahead);
                 ahead
                     .unique()
                     .chain([Source { is_ahead: true, number: fresh + merge.tokens.len() as u32 }])

@@ -61,13 +61,8 @@ impl Assembly {
 
     /// `text` is the file, to which the offsets belong.
     pub fn finish(self, text: &str) -> Result<Body, Error> {
-        match self
-            .intersection
-            .counters
-            .iter()
-            .zip(self.undeclared)
-            .find_map(|(name, offset)| Some((name, offset?)))
-        {
+        let mut counters = self.intersection.counters.iter().zip(self.undeclared);
+        match counters.find_map(|(name, offset)| Some((name, offset?))) {
             Some((name, offset)) => Err(super::syntax_error(
                 text,
                 offset,

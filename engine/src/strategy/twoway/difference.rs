@@ -28,11 +28,8 @@ impl Strategy<Problem<'_>> for Difference {
             let share =
                 if has_guess && problem.has_bounded_visits == Some(true) { UNLIKELY_SHARE } else { 1 };
             let found = context.with_slice(context.slice() / share, |context| {
-                candidate(
-                    &Jumps::of(problem.machines[Side::Left], &problem.letters, context)?,
-                    &right,
-                    context,
-                )
+                let left = Jumps::of(problem.machines[Side::Left], &problem.letters, context)?;
+                candidate(&left, &right, context)
             })?;
             let Some(graph) = found else { return Ok(Status::Decided(Decision::Holds(method))) };
             if let Some(status) = problem.refutation(graph, method, context)? {
