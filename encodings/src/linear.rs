@@ -38,6 +38,11 @@ pub struct Sum {
 
 impl Sum {
     pub fn new(terms: impl IntoIterator<Item = (Variable, i128)>, constant: i128) -> Sum {
+        Sum::merged(&mut terms.into_iter(), constant)
+    }
+
+    /// Compiled once, for all the kinds of iterator.
+    fn merged(terms: &mut dyn Iterator<Item = (Variable, i128)>, constant: i128) -> Sum {
         let mut merged = BTreeMap::new();
         for (variable, coefficient) in terms {
             *merged.entry(variable).or_insert(0) += coefficient;

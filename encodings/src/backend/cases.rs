@@ -213,7 +213,7 @@ impl Cases {
         let needs = used
             .into_iter()
             .filter(|&node| self.nodes[node].state == State::Assumed)
-            .sorted()
+            .sorted_unstable()
             .dedup()
             .collect_vec();
         needs.iter().for_each(|&node| self.nodes[node].lemmas.push(self.lemmas.len()));
@@ -271,7 +271,7 @@ impl Cases {
             let split = match refuted {
                 None if self.lemmas.len() > most_lemmas => return Ok(None),
                 None => {
-                    solvers.tick(self.variables.len() + self.assumed.len())?;
+                    solvers.tick(self.variables.len() + self.assumed.len() + self.simplex.take_steps())?;
                     let point = self.point();
                     match self.broken_disjunction(&point) {
                         Some(disjunction) => Split { disjunction, lemmas: Vec::new(), marks: self.marks() },
@@ -407,7 +407,7 @@ impl Backend for Cases {
         solvers.work_natively();
         problem.domains()[self.variables.len()..].iter().for_each(|&domain| self.declare(domain));
         for formula in &problem.constraints()[self.constraints..] {
-            solvers.tick(64)?;
+            solvers.tick(64 + self.simplex.take_steps())?;
             self.require(formula)?;
         }
         self.constraints = problem.constraints().len();

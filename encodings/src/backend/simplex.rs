@@ -81,6 +81,8 @@ impl Row {
 /// After an error it must not be used again.
 #[derive(Default)]
 pub struct Simplex {
+    /// How many rows new bounds have been carried through, since that was last counted.
+    rows_scanned: usize,
     columns: Vec<Column>,
     rows: Vec<Row>,
     /// The bounds that tighter ones have replaced.
@@ -151,12 +153,18 @@ impl Simplex {
 
     fn assign(&mut self, variable: usize, value: i128) -> Result<(), Halt> {
         let change = plus(value, -std::mem::replace(&mut self.columns[variable].value, value))?;
+        self.rows_scanned += self.rows.len();
         for row in &mut self.rows {
             if let Some(factor) = row.factor_of(variable) {
                 row.total = plus(row.total, product(factor, change)?)?;
             }
         }
         Ok(())
+    }
+
+    /// The work that new bounds have caused since the last call.
+    pub fn take_steps(&mut self) -> usize {
+        std::mem::take(&mut self.rows_scanned) / 4
     }
 
     /// Finds values within all bounds, or else multiples of rows that add up to an absurdity.

@@ -103,7 +103,7 @@ pub fn steady_states(
     solvers: &mut Solvers,
 ) -> Result<Vec<bool>, Halt> {
     let mut is_steady = vec![false; network.states()];
-    for positions in network.components(|_| true) {
+    for positions in network.components(&|_| true) {
         let component = network.part(positions);
         let tight = match tight_arcs(&component, &signed_costs(&component, 1)?, solvers)? {
             Ok(tight) => tight,
@@ -111,7 +111,7 @@ pub fn steady_states(
             Err(_) => tight_arcs(&component, &signed_costs(&component, -1)?, solvers)?
                 .unwrap_or_else(|_| vec![true; component.arcs.len()]),
         };
-        for level in component.components(|position| tight[position]) {
+        for level in component.components(&|position| tight[position]) {
             let ids = || level.iter().map(|&position| component.arcs[position].id);
             if ids().any(&progresses) {
                 ids().for_each(|id| is_steady[network.arcs[id].from] = true);
@@ -125,7 +125,7 @@ pub fn steady_states(
 /// first counter, no arc has the other sign once the heights of its ends are taken into account.
 pub fn potentials(network: &Network, solvers: &mut Solvers) -> Result<Vec<i128>, Halt> {
     let mut heights = vec![0; network.states()];
-    for positions in network.components(|_| true) {
+    for positions in network.components(&|_| true) {
         let component = network.part(positions);
         for sign in [1, -1] {
             let costs = signed_costs(&component, sign)?;

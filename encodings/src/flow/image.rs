@@ -33,7 +33,7 @@ fn find_sum_outside(
     known: &mut Vec<Linear>,
     solvers: &mut Solvers,
 ) -> Result<Option<Walk>, Halt> {
-    let mut useful = first.trimmed(|_| true);
+    let mut useful = first.trimmed(&|_| true);
     // With `second` among them, the units also divide all that is yet to be learned.
     let units = Units::of(&[&useful, second], known)?;
     units.divide(&mut useful);
@@ -90,5 +90,5 @@ fn generalized(network: &Network, walk: &Walk, solvers: &mut Solvers) -> Result<
         .filter(|arc| arc.from == arc.to && states.contains(&arc.to))
         .map(|arc| sum(&[arc.id]));
     let periods: Vec<_> = cycles.iter().map(|cycle| sum(&cycle.arcs)).chain(self_loops).try_collect()?;
-    Ok(Linear { base: sum(&base)?, periods: periods.into_iter().sorted().dedup().collect() })
+    Ok(Linear { base: sum(&base)?, periods: periods.into_iter().sorted_unstable().dedup().collect() })
 }

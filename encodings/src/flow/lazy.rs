@@ -48,8 +48,8 @@ fn first_connected(
 /// The arcs of each strongly connected part of the flow that the source does not lead to.
 pub fn islands(run: &Uses, model: &Model) -> Vec<Vec<usize>> {
     let (network, is_used) = (run.network, |position: usize| run.is_used(position, model));
-    let mainland = network.tree(SOURCE, Direction::Forward, is_used);
-    network.components(|position| is_used(position) && mainland[network.arcs[position].from].is_none())
+    let mainland = network.tree(SOURCE, Direction::Forward, &is_used);
+    network.components(&|position| is_used(position) && mainland[network.arcs[position].from].is_none())
 }
 
 /// That the states of these arcs are entered from outside, or not used.

@@ -17,6 +17,10 @@ struct Side {
 }
 
 impl Side {
+    fn frontier(&self) -> usize {
+        self.pairs.len() - self.expanded
+    }
+
     /// The ids of the arcs from the pair with this index to the side's end.
     fn ids(&self, index: usize) -> Vec<usize> {
         std::iter::successors(self.parents[index], |&(parent, _)| self.parents[parent])
@@ -38,8 +42,10 @@ pub fn short_run(
             parents: vec![None],
             expanded: 0,
         });
-    while sides.iter().all(|side| side.expanded < side.pairs.len()) {
-        sides.sort_by_key(|side| side.pairs.len() - side.expanded);
+    while sides.iter().all(|side| side.frontier() > 0) {
+        if sides[1].frontier() < sides[0].frontier() {
+            sides.reverse();
+        }
         let [side, other] = &mut sides;
         let sign = if side.direction == Direction::Forward { 1 } else { -1 };
         for index in side.expanded..side.pairs.len() {

@@ -52,7 +52,7 @@ pub fn zero_run_of_any_dimension(network: &Network, solvers: &mut Solvers) -> Re
 }
 
 fn find_zero_run(network: &Network, solvers: &mut Solvers) -> Result<Option<Walk>, Halt> {
-    let mut useful = network.trimmed(|_| true);
+    let mut useful = network.trimmed(&|_| true);
     Units::of(&[&useful], &[])?.divide(&mut useful);
     let flow = match solvers.encoding {
         Encoding::Sat => Some(flow_along(sat::zero_run(&useful, solvers)?)?),

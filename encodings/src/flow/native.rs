@@ -57,7 +57,7 @@ impl<'n> OneCounter<'n> {
             return Err(Halt::NeedsSolver);
         }
         let (mut components, mut component_of) = (Vec::new(), vec![None; network.states()]);
-        for positions in network.components(|_| true) {
+        for positions in network.components(&|_| true) {
             let component = Component::new(network.part(positions.iter().copied()), solvers)?;
             if component.divisor != 0 {
                 positions
@@ -98,7 +98,7 @@ impl<'n> OneCounter<'n> {
     ) -> Result<Found<Vec<usize>>, Halt> {
         let is_one_sided =
             |state| self.component(state).is_none_or(|component| component.cycles[1 - side].is_none());
-        let part = self.network.trimmed(|position| is_one_sided(self.network.arcs[position].to));
+        let part = self.network.trimmed(&|position| is_one_sided(self.network.arcs[position].to));
         let Distances::Least(after) =
             distances(&part, &signed_costs(&part, SIGNS[side])?, [GOAL], Direction::Backward, solvers)?
         else {
@@ -207,8 +207,8 @@ impl<'n> Trees<'n> {
     fn new(part: &'n Network, root: usize) -> Self {
         Trees {
             part,
-            out: part.tree(root, Direction::Forward, |_| true),
-            back: part.tree(root, Direction::Backward, |_| true),
+            out: part.tree(root, Direction::Forward, &|_| true),
+            back: part.tree(root, Direction::Backward, &|_| true),
         }
     }
 

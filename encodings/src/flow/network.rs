@@ -103,9 +103,9 @@ impl Network {
     }
 
     /// The part that lies on runs over the arcs at the allowed positions.
-    pub(crate) fn trimmed(&self, allowed: impl Fn(usize) -> bool) -> Network {
+    pub(crate) fn trimmed(&self, allowed: &dyn Fn(usize) -> bool) -> Network {
         let (before, after) =
-            (self.tree(SOURCE, Direction::Forward, &allowed), self.tree(GOAL, Direction::Backward, &allowed));
+            (self.tree(SOURCE, Direction::Forward, allowed), self.tree(GOAL, Direction::Backward, allowed));
         let is_useful = |&position: &usize| {
             allowed(position)
                 && before[self.arcs[position].from].is_some()
@@ -123,7 +123,7 @@ impl Network {
         })
     }
 
-    pub(crate) fn tree(&self, root: usize, direction: Direction, allowed: impl Fn(usize) -> bool) -> Tree {
+    pub(crate) fn tree(&self, root: usize, direction: Direction, allowed: &dyn Fn(usize) -> bool) -> Tree {
         let mut tree = vec![None; self.states()];
         tree[root] = Some(None);
         let mut open = VecDeque::from([root]);
@@ -186,8 +186,8 @@ impl Network {
     }
 
     /// The positions of the arcs inside each strongly connected component that has any.
-    pub(crate) fn components(&self, allowed: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
-        let numbers = self.component_numbers(&allowed);
+    pub(crate) fn components(&self, allowed: &dyn Fn(usize) -> bool) -> Vec<Vec<usize>> {
+        let numbers = self.component_numbers(allowed);
         let mut inner = vec![Vec::new(); self.states()];
         for (position, arc) in self.arcs.iter().enumerate() {
             if allowed(position) && numbers[arc.from] == numbers[arc.to] {

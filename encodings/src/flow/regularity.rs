@@ -50,7 +50,7 @@ fn find_irregularity(
     set: &[Linear],
     solvers: &mut Solvers,
 ) -> Result<Option<Irregularity>, Halt> {
-    let mut useful = network.trimmed(|_| true);
+    let mut useful = network.trimmed(&|_| true);
     let units = Units::of(&[&useful], set)?;
     units.divide(&mut useful);
     let set = units.divided(set);
@@ -184,7 +184,7 @@ fn by_marking(network: &Network, solvers: &mut Solvers) -> Result<[Flow; 3], Hal
     }
     let mut flows = [Flow::new(), Flow::new(), Flow::new()];
     for &(id, layers) in
-        sat::zero_run(&marked.trimmed(|_| true), solvers)?.into_iter().filter_map(|id| meanings.get(id))
+        sat::zero_run(&marked.trimmed(&|_| true), solvers)?.into_iter().filter_map(|id| meanings.get(id))
     {
         flows[..layers].iter_mut().try_for_each(|flow| add_to(flow, [id], 1))?;
     }

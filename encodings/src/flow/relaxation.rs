@@ -19,7 +19,7 @@ const STEPS_FOR_PRICES: u64 = 1000 * STEPS_PER_MILLISECOND;
 pub fn prune(network: &mut Network, solvers: &mut Solvers) -> Result<(), Halt> {
     while let Some(tight) = tight_under_some_prices(network, solvers)? {
         let returns_freely = tight[network.arcs.len()];
-        *network = network.trimmed(|position| returns_freely && tight[position]);
+        *network = network.trimmed(&|position| returns_freely && tight[position]);
     }
     Ok(())
 }
@@ -65,7 +65,7 @@ fn tight_under_some_prices(network: &Network, solvers: &mut Solvers) -> Result<O
 fn sum_of_covering_runs(network: &Network) -> Result<Vec<i128>, Halt> {
     let mut uses = vec![1i128; network.arcs.len()];
     for (root, direction) in [(SOURCE, Direction::Forward), (GOAL, Direction::Backward)] {
-        let tree: Tree = network.tree(root, direction, |_| true);
+        let tree: Tree = network.tree(root, direction, &|_| true);
         let mut order = vec![root];
         for index in 0..network.states() {
             let children = network

@@ -12,8 +12,8 @@ use crate::solvers::{Encoding, Halt, Solvers};
 
 /// The ids along a run of sum zero.
 pub fn zero_run(network: &Network, solvers: &mut Solvers) -> Result<Vec<usize>, Halt> {
-    let has_cycles = !network.components(|_| true).is_empty();
-    let forward = network.tree(SOURCE, Direction::Forward, |_| true);
+    let has_cycles = !network.components(&|_| true).is_empty();
+    let forward = network.tree(SOURCE, Direction::Forward, &|_| true);
     let mut length = network.branch(&forward, Direction::Forward, GOAL).count().max(4);
     loop {
         if let Some(run) = run_within(network, length, solvers)? {

@@ -42,13 +42,22 @@ impl Graph {
         let (mut arcs, mut leaving, mut is_final) =
             (Vec::new(), vec![Vec::new(); states], vec![false; states]);
         for ((from, to, adds), numbers) in bundles {
-            let letters =
-                numbers.iter().flat_map(|&number| &transitions[number].letters).copied().sorted().dedup();
+            let letters = numbers
+                .iter()
+                .flat_map(|&number| &transitions[number].letters)
+                .copied()
+                .sorted_unstable()
+                .dedup();
             leaving[from].push(arcs.len());
             arcs.push(Arc { to, letters: letters.collect(), adds, transitions: numbers });
         }
         finals.iter().for_each(|&state| is_final[state] = true);
-        Graph { initial: initial.iter().copied().sorted().dedup().collect(), is_final, arcs, leaving }
+        Graph {
+            initial: initial.iter().copied().sorted_unstable().dedup().collect(),
+            is_final,
+            arcs,
+            leaving,
+        }
     }
 }
 
@@ -95,7 +104,7 @@ pub fn product(graphs: &[&Graph], solvers: &mut Solvers) -> Result<(Network, Vec
         }
         index += 1;
     }
-    let mut useful = network.trimmed(|_| true);
+    let mut useful = network.trimmed(&|_| true);
     let steps = useful.arcs.iter().map(|arc| steps[arc.id].take()).collect();
     useful.arcs.iter_mut().enumerate().for_each(|(position, arc)| arc.id = position);
     Ok((useful, steps))

@@ -102,7 +102,10 @@ impl<'g> Relaxation<'g> {
         if self.is_eager {
             eager::require_connected(&mut self.problem, &uses, solvers)?;
         } else {
-            network.components(|_| true).iter().for_each(|part| self.problem.require(lazy::cut(&uses, part)));
+            network
+                .components(&|_| true)
+                .iter()
+                .for_each(|part| self.problem.require(lazy::cut(&uses, part)));
         }
         Ok(Flow { members, variables: uses.variables(), network, steps })
     }

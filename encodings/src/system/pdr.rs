@@ -327,7 +327,7 @@ impl Consecution {
             Step::Keeps(
                 core.filter(|&index| index < self.tokens.len())
                     .map(|index| index as u32)
-                    .sorted()
+                    .sorted_unstable()
                     .dedup()
                     .collect(),
             )

@@ -8,10 +8,12 @@ pub fn version() -> Option<&'static str> {
     None
 }
 
+/// This build starts none.
 pub fn memory_of_processes() -> u64 {
     0
 }
 
+/// This build starts none.
 pub fn end_idle_processes() {}
 
 pub fn solve_horn_clauses(_: &str, _: &Limit) -> Result<Option<Vec<Term>>, Halt> {

@@ -1,13 +1,12 @@
 //! Z3 in this process, through the crate `z3`. It works on the caller's thread, and in that thread's context.
 
 use std::collections::BTreeSet;
-use std::fmt::Write;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use itertools::Itertools;
-use z3::ast::Bool;
-use z3::{Config, Params, SatResult, Solver};
+use z3::ast::{Ast, Bool};
+use z3::{Config, FuncDecl, Model, Params, SatResult, Solver};
 
 use super::term::Term;
 use super::{HORN_OPTIONS, smtlib};
@@ -21,10 +20,12 @@ pub fn version() -> Option<&'static str> {
     Some(number.match_indices('.').nth(2).map_or(number, |(end, _)| &number[..end]))
 }
 
+/// This build starts none.
 pub fn memory_of_processes() -> u64 {
     0
 }
 
+/// This build starts none.
 pub fn end_idle_processes() {}
 
 pub fn solve_horn_clauses(script: &str, limit: &Limit) -> Result<Option<Vec<Term>>, Halt> {
@@ -108,9 +109,18 @@ fn model_of(solver: &Solver, assumptions: &[Bool], limit: &Limit) -> Result<Opti
         SatResult::Unsat => Ok(None),
         SatResult::Unknown => Err(Halt::GaveUp),
         SatResult::Sat => {
-            let mut text = String::new();
-            write!(text, "{}", solver.get_model().ok_or(Halt::GaveUp)?).map_err(|_| Halt::GaveUp)?;
-            Term::parse_all(&text).map(Some).ok_or(Halt::GaveUp)
+            let model = solver.get_model().ok_or(Halt::GaveUp)?;
+            let text: Option<String> = model.iter().map(|function| definition(&function, &model)).collect();
+            text.and_then(|text| Term::parse_all(&text)).map(Some).ok_or(Halt::GaveUp)
         }
     }
+}
+
+/// The crate does not print a model as SMT-LIB. Only predicates of Horn clauses have parameters, which are Boolean.
+fn definition(function: &FuncDecl, model: &Model) -> Option<String> {
+    let parameters = (0..function.arity()).map(|index| Bool::new_const(format!("a{index}"))).collect_vec();
+    let applied = function.apply(&parameters.iter().map(|parameter| parameter as &dyn Ast).collect_vec());
+    let (body, sort) = (model.eval(&applied, false)?, applied.get_sort());
+    let parameters = parameters.iter().map(|parameter| format!("({parameter} Bool)")).join(" ");
+    Some(format!("(define-fun {} ({parameters}) {sort} {body})", function.name()))
 }
