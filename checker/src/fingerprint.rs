@@ -65,11 +65,8 @@ fn unweighted_fingerprint(machine: &Machine, claim: &Claim, meter: &mut Meter) -
     }
     fn of_transducer(transducer: &Transducer, meter: &mut Meter) -> Result<String, Stop> {
         let symbols = sorted_symbols([&transducer.parts.symbols])?;
-        Ok(digest(&(
-            names(&symbols),
-            transducer.parts.has_wildcards,
-            Letters::whole(transducer, &symbols, meter)?,
-        )))
+        let letters = Letters::whole(transducer, &symbols, meter)?;
+        Ok(digest(&(names(&symbols), transducer.parts.has_wildcards, letters)))
     }
     let content = match &machine.body {
         Body::Transducer(transducer) | Body::Rational(transducer) => {
@@ -86,14 +83,11 @@ fn unweighted_fingerprint(machine: &Machine, claim: &Claim, meter: &mut Meter) -
             // A witness names transitions by their order, so that counts too. States go by their names.
             fn of_member(member: &Member) -> impl serde::Serialize {
                 let state = |&state: &usize| &member.states[state];
-                let transitions = member
-                    .transitions
-                    .iter()
-                    .map(|rule| (state(&rule.from), &rule.letters, &rule.adds, state(&rule.to)));
-                (
-                    [&member.initial, &member.finals].map(|states| states.iter().map(state).collect_vec()),
-                    transitions.collect_vec(),
-                )
+                let rules = member.transitions.iter();
+                let rules = rules.map(|rule| (state(&rule.from), &rule.letters, &rule.adds, state(&rule.to)));
+                let ends =
+                    [&member.initial, &member.finals].map(|states| states.iter().map(state).collect_vec());
+                (ends, rules.collect_vec())
             }
             let groups = intersection.groups.iter().map(|group| group.iter().map(of_member).collect_vec());
             digest(&(intersection.counters.len(), groups.collect_vec(), &intersection.constraints))

@@ -8,6 +8,9 @@ use resync_machines::kinds::counter::{Automaton, Rule};
 use resync_machines::kinds::transducer::Transducer;
 use resync_machines::limits::Stop;
 
+use crate::flaw::Checked;
+use crate::rules;
+
 pub fn sorted_symbols<'a>(tables: impl IntoIterator<Item = &'a Symbols>) -> Result<Symbols, Stop> {
     let mut symbols = Symbols::default();
     let names = tables.into_iter().flat_map(|table| table.letters().map(|letter| table.name(letter)));
@@ -45,6 +48,11 @@ pub fn sorted_automaton<L: Clone + Ord>(source: &Automaton<L>) -> Result<Automat
         symbols,
     };
     Ok(automaton.sorted())
+}
+
+/// The numbers of the letters with these `names`.
+pub(crate) fn word(symbols: &Symbols, names: &[String]) -> Checked<Vec<u32>> {
+    names.iter().map(|name| Ok(symbols.find(name).ok_or(rules::Rule::UnknownSymbol)?.0)).collect()
 }
 
 /// What `symbol` of the table `old` is in `sorted`.

@@ -1,6 +1,7 @@
-//! The two graph searches that the checker needs.
+//! The graph searches that the checker needs.
 
 use std::hash::Hash;
+use std::iter::repeat;
 
 use indexmap::IndexSet;
 use resync_machines::limits::{Meter, Stop};
@@ -20,6 +21,17 @@ pub fn reach<T: Eq + Hash>(
         done += 1;
     }
     Ok(reached)
+}
+
+/// The labelled arcs between all that `arcs` reaches from `starts`, with the nodes numbered as by [`reach`].
+pub fn numbered_arcs<T: Eq + Hash, L>(
+    starts: [T; 2],
+    arcs: impl Fn(&T) -> Vec<(L, T)>,
+    meter: &mut Meter,
+) -> Result<Vec<(usize, L, usize)>, Stop> {
+    let nodes = reach(starts, |node| arcs(node).into_iter().map(|arc| arc.1).collect(), meter)?;
+    let all = nodes.iter().enumerate().flat_map(|(from, node)| repeat(from).zip(arcs(node)));
+    Ok(all.filter_map(|(from, (label, to))| Some((from, label, nodes.get_index_of(&to)?))).collect())
 }
 
 /// The strongly connected component of each node, by Kosaraju's two passes.

@@ -12,7 +12,6 @@ use resync_encodings::{Encoding, Walk};
 use resync_engine::context::Context;
 use resync_engine::counter::boundedness::{Boundedness, all_words};
 use resync_engine::counter::capped::Capped;
-use resync_engine::counter::coarse::precisions;
 use resync_engine::counter::parikh::{accepting_run, offending_cycles};
 use resync_engine::outcome::Outcome;
 use resync_engine::search::inclusion::unmatched_run;
@@ -40,17 +39,17 @@ impl Issuer<'_> {
                 family.pieces.iter().map(|piece| part(&piece.items, piece.is_pumped)).collect()
             }
         };
-        let attempt = |precision, context: &mut Context| {
+        let mut heights = Vec::new();
+        let holds = &mut |precision, context: &mut Context| {
             let runs = Runs::of_oca(oca, &parts, precision, context)?;
-            let potentials = potentials(&runs, context)?;
-            Ok(runs.are_unbounded(&potentials, precision, context)?.then_some((precision, potentials)))
+            heights = potentials(&runs, context)?;
+            runs.are_unbounded(&heights, precision, context)
         };
-        let steps = oca.rules.iter().map(|rule| rule.label.add);
-        let (precision, potentials) =
-            self.refining(precisions(steps), u64::MAX, attempt)?.ok_or(Stop::Overflow)?;
+        let changes = oca.rules.iter().map(|rule| rule.label.add).collect_vec();
+        let precision = self.refining(&changes, u64::MAX, holds)?.ok_or(Stop::Overflow)?;
         Ok(vec![match parts.as_slice() {
             [Part { input, pump: false, .. }] => Proof::Word { input: input.clone(), cap: None, precision },
-            _ => Proof::Family { parts, precision, potentials },
+            _ => Proof::Family { parts, precision, potentials: heights },
         }])
     }
 
@@ -88,13 +87,12 @@ impl Issuer<'_> {
     }
 
     fn emptiness(&mut self, parikh: &Parikh) -> Checked<Proof> {
-        let (arcs, steps) =
-            (weighted(parikh), parikh.automaton.rules.iter().flat_map(|rule| &rule.label).copied());
-        let attempt = |precision, context: &mut Context| {
-            Ok(misses_zero(&arcs, parikh.counters, precision, context)?.then_some(precision))
-        };
+        let arcs = weighted(parikh);
+        let changes = parikh.automaton.rules.iter().flat_map(|rule| &rule.label).copied().collect_vec();
+        let holds =
+            &mut |precision, context: &mut Context| misses_zero(&arcs, parikh.counters, precision, context);
         let slice = if parikh.counters > 1 { STEPS_FOR_A_PRECISION } else { STEPS_FOR_AN_EXTRA };
-        match self.refining(precisions(steps), slice, attempt)? {
+        match self.refining(&changes, slice, holds)? {
             Some(precision) => Ok(Proof::Empty(precision)),
             None => self.empty_intersection(&Intersection::as_empty_as(parikh), &[], STEPS_FOR_AN_EXTRA),
         }
@@ -105,17 +103,13 @@ impl Issuer<'_> {
 fn within_cap(words: &Indexed, mut follower: Capped, cap: u64, context: &mut Context) -> Result<Proof, Stop> {
     let solved = clauses(words, &mut follower, context)?;
     let members = |set: &[u64], follower: &Capped| {
-        set.iter()
-            .map(|&number| follower.configuration(number))
-            .map(|(state, counter)| (state.0, counter))
-            .collect()
+        let configurations = set.iter().map(|&number| follower.configuration(number));
+        configurations.map(|(state, counter)| (state.0, counter)).collect()
     };
     if let Some(solved) = solved {
         let at_the_start = &solved[words.machine.initial[0].index()];
-        return Ok(Proof::CappedClauses {
-            cap,
-            clauses: at_the_start.iter().map(|clause| members(clause, &follower)).collect(),
-        });
+        let clauses = at_the_start.iter().map(|clause| members(clause, &follower)).collect();
+        return Ok(Proof::CappedClauses { cap, clauses });
     }
     let found = invariant(words, &mut follower, context)?;
     // The entry at the sink goes, and so does each entry's first arc, which leads there.
@@ -133,11 +127,8 @@ fn within_cap(words: &Indexed, mut follower: Capped, cap: u64, context: &mut Con
 fn pieces(parikh: &Parikh, pieces: &[resync_encodings::Repeat]) -> Vec<Repeat> {
     let rules =
         |arcs: &[usize]| arcs.iter().copied().filter(|&arc| arc < parikh.automaton.rules.len()).collect_vec();
-    pieces
-        .iter()
-        .map(|piece| (rules(&piece.arcs), piece.times.unsigned_abs()))
-        .filter(|piece| !piece.0.is_empty())
-        .collect()
+    let repeats = pieces.iter().map(|piece| (rules(&piece.arcs), piece.times.unsigned_abs()));
+    repeats.filter(|piece| !piece.0.is_empty()).collect()
 }
 
 pub fn cycles(parikh: &Parikh, context: &mut Context) -> Result<Proof, Stop> {

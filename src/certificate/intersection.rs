@@ -99,10 +99,8 @@ fn for_the_solver(formula: &linear::Formula) -> Formula {
         linear::Formula::All(parts) => Formula::All(parts.iter().map(for_the_solver).collect()),
         linear::Formula::Any(parts) => Formula::Any(parts.iter().map(for_the_solver).collect()),
         &linear::Formula::Row { ref terms, constant, is_equation } => {
-            let sum = Sum {
-                terms: terms.iter().map(|&(variable, factor)| (Variable(variable), factor)).collect_vec(),
-                constant,
-            };
+            let terms = terms.iter().map(|&(variable, factor)| (Variable(variable), factor)).collect();
+            let sum = Sum { terms, constant };
             if is_equation { Formula::Zero(sum) } else { Formula::NonNegative(sum) }
         }
     }
@@ -119,11 +117,8 @@ fn for_the_checker(inference: Inference) -> format::Inference {
 fn islands(flows: &Flows, point: &[i128], meter: &mut Meter) -> Checked<Vec<Tautology>> {
     let mut found = Vec::new();
     for (graph, edges) in flows.graphs.iter().enumerate() {
-        let used = edges
-            .iter()
-            .filter(|edge| point[edge.variable] > 0)
-            .map(|edge| (edge.from, edge.to))
-            .into_group_map();
+        let used = edges.iter().filter(|edge| point[edge.variable] > 0);
+        let used = used.map(|edge| (edge.from, edge.to)).into_group_map();
         let from = |start: usize, meter: &mut Meter| {
             reach([start], |node| used.get(node).cloned().unwrap_or_default(), meter)
         };

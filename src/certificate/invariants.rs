@@ -83,9 +83,8 @@ pub fn if_contained(
 ) -> Result<Option<Invariant>, Stop> {
     let (left, right) = (indexed(machines[0], symbols, meter)?, indexed(machines[1], symbols, meter)?);
     let holds = unmatched_run(&left, DelayFollower::new(&right, delay), meter)?.is_none();
-    let (follower, describe) = (DelayFollower::new(&right, delay), |follower: &DelayFollower, _, bits| {
-        Some(follower.describe(bits))
-    });
+    let follower = DelayFollower::new(&right, delay);
+    let describe = |follower: &DelayFollower, _, bits| Some(follower.describe(bits));
     holds.then(|| written(&left, follower, Alignment::Input, delay.into(), describe, meter)).transpose()
 }
 
@@ -119,11 +118,8 @@ pub fn on_labels(
     let [left, right] = labelled.machines.each_ref().map(|machine| &**machine);
     let found = if by_simulation {
         let bisimilarity = Bisimilarity::new([&left.machine, &right.machine], meter)?;
-        invariant(
-            left,
-            &mut Simulation::find([left, right], &bisimilarity, meter)?.ok_or(Stop::Fault)?,
-            meter,
-        )?
+        let mut simulation = Simulation::find([left, right], &bisimilarity, meter)?.ok_or(Stop::Fault)?;
+        invariant(left, &mut simulation, meter)?
     } else {
         invariant(left, &mut LabelFollower::new(right), meter)?
     };
@@ -225,18 +221,9 @@ fn written<F: Follower>(
     for entry in found.entries {
         meter.tick(4 * entry.set.len())?;
         let members = entry.set.iter().filter_map(|&bits| describe(&follower, entry.state, bits));
-        entries.push((
-            entry.state.0,
-            members.map(|member| configurations.insert_full(member).0 as u32).sorted().dedup().collect(),
-            entry.next,
-        ));
+        let numbers = members.map(|member| configurations.insert_full(member).0 as u32);
+        entries.push((entry.state.0, numbers.sorted().dedup().collect(), entry.next));
     }
-    Ok(Invariant {
-        alignment,
-        bound,
-        configurations: configurations.into_iter().collect(),
-        excesses: Vec::new(),
-        initial: found.initial,
-        entries,
-    })
+    let configurations = configurations.into_iter().collect();
+    Ok(Invariant { alignment, bound, configurations, excesses: Vec::new(), initial: found.initial, entries })
 }

@@ -54,9 +54,11 @@ impl Query<'_> {
     /// A part that `budget` does not suffice for is marked as unproved.
     pub fn certify(&self, answer: &Answer, budget: &Budget) -> Result<Certificate, Error> {
         let machines: Vec<_> = self.machines().into_iter().map(|machine| &*machine.0).collect();
-        let kept_flags = match &*answer.outcome {
-            Outcome::Compared(compared) => compared.kept_flags.clone(),
-            _ => features(&machines),
+        let (kept_flags, representatives) = match &*answer.outcome {
+            Outcome::Compared(compared) => {
+                (compared.kept_flags.clone(), transducers::representatives(compared, &machines))
+            }
+            _ => (features(&machines), transducers::fewest_if_large(&machines)),
         };
         let least = match (&*answer.outcome, answer.bounds()) {
             (&Outcome::Bounded(Boundedness::Bounded { cap, is_least: true }), _) => {
@@ -74,11 +76,7 @@ impl Query<'_> {
             fresh_symbols: 0,
             kept_flags,
             partition: None,
-            representatives: if let Outcome::Compared(compared) = &*answer.outcome {
-                transducers::representatives(compared, &machines)
-            } else {
-                transducers::fewest_if_large(&machines)
-            },
+            representatives,
         };
         // They take time in proportion to the files, and a certificate is of no use without them.
         let unlimited = Limits::unlimited();
@@ -144,24 +142,26 @@ fn unproved(flaw: Flaw) -> Proof {
 }
 
 impl Issuer<'_> {
-    /// The first result of `attempt` at one of `precisions`; `None` if it takes more than so many `steps`, or a
-    /// finer precision than the checker follows.
-    fn refining<T>(
+    /// The first precision for these `changes` of a counter at which something `holds`; `None` if that takes more than
+    /// so many `steps`, or a finer precision than the checker follows.
+    fn refining(
         &mut self,
-        precisions: impl Iterator<Item = coarse::Precision>,
+        changes: &[i64],
         steps: u64,
-        attempt: impl Fn(Precision, &mut Context) -> Checked<Option<T>>,
-    ) -> Checked<Option<T>> {
-        let first = |context: &mut Context| {
-            precisions
-                .map(|coarse::Precision { threshold, modulus }| Precision { threshold, modulus })
-                .find_map(|precision| attempt(precision, context).transpose())
-                .transpose()
-        };
-        match self.within(steps, first) {
-            Err(Flaw::Broken(Rule::PrecisionOutOfRange)) => Ok(None),
-            found => found.map(Option::flatten),
-        }
+        holds: &mut dyn FnMut(Precision, &mut Context) -> Checked<bool>,
+    ) -> Checked<Option<Precision>> {
+        self.within(steps, |context| {
+            for coarse::Precision { threshold, modulus } in coarse::precisions(changes.iter().copied()) {
+                let precision = Precision { threshold, modulus };
+                match holds(precision, context) {
+                    Ok(false) => {}
+                    Err(Flaw::Broken(Rule::PrecisionOutOfRange)) => break,
+                    found => return found.map(|_| Some(precision)),
+                }
+            }
+            Ok(None)
+        })
+        .map(Option::flatten)
     }
 
     /// `None` if `work` takes more than so many `steps`.
@@ -181,10 +181,8 @@ impl Issuer<'_> {
         }
         let budget = Budget { dump: Some(Dump::in_memory()), ..self.context.budget.sibling(encoding) };
         let queries = self.query.answer(&budget).ok().and(budget.dump).map(|dump| dump.unsatisfiable());
-        Proof::Unchecked {
-            why: format!("{what}, which rests on a solver"),
-            queries: queries.unwrap_or_default(),
-        }
+        let queries = queries.unwrap_or_default();
+        Proof::Unchecked { why: format!("{what}, which rests on a solver"), queries }
     }
 }
 

@@ -10,7 +10,6 @@ use resync_checker::verification::Checker;
 use resync_encodings::Encoding;
 use resync_engine::comparison::sampling::are_few;
 use resync_engine::context::Context;
-use resync_engine::counter::coarse::precisions;
 use resync_engine::outcome::{Compared, Finding, Refutation};
 use resync_engine::regular::reduction::one_bounded;
 use resync_engine::regular::sources::{Boundedness, OwnLetters, boundedness};
@@ -113,11 +112,9 @@ impl<'a> Issuer<'a> {
     fn containment(&mut self, pair: &Pair, side: Side, method: Method) -> Checked<Proof> {
         let (machines, symbols, context) = (pair.direction(side), pair.symbols.id_limit(), &mut self.context);
         match method {
-            Method::SameLabels(view) => {
-                Ok(Proof::SameLabels(invariants::on_labels(pair, side, view, false, context)?))
-            }
-            Method::Simulation(view) => {
-                Ok(Proof::SameLabels(invariants::on_labels(pair, side, view, true, context)?))
+            Method::SameLabels(view) | Method::Simulation(view) => {
+                let by_simulation = matches!(method, Method::Simulation(_));
+                Ok(Proof::SameLabels(invariants::on_labels(pair, side, view, by_simulation, context)?))
             }
             Method::Bounded(view, bound) => Ok(invariants::bounded(machines, symbols, view, bound, context)?),
             Method::Weighed { delay, excess } => {
@@ -196,10 +193,9 @@ impl<'a> Issuer<'a> {
         let (pair, parts) = (self.pair()?, family.parts.into_iter().map(part).collect::<Vec<_>>());
         let runs = Runs::of_transducer(&pair, &parts, &mut self.context)?;
         let potentials = potentials(&runs, &mut self.context)?;
-        let attempt = |precision, context: &mut Context| {
-            Ok(runs.are_unbounded(&potentials, precision, context)?.then_some(precision))
-        };
-        Ok(match self.refining(precisions(iter::empty()), STEPS_FOR_AN_EXTRA, attempt)? {
+        let holds =
+            &mut |precision, context: &mut Context| runs.are_unbounded(&potentials, precision, context);
+        Ok(match self.refining(&[], STEPS_FOR_AN_EXTRA, holds)? {
             Some(precision) => Proof::Family { parts, precision, potentials },
             None => {
                 self.resting_on_solver("that the drifts of the family's loops cannot cancel", Encoding::Lazy)

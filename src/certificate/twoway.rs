@@ -14,7 +14,6 @@ use resync_checker::twoway::traces::traces;
 use resync_checker::verification::Checker;
 use resync_encodings::Encoding;
 use resync_engine::context::Context;
-use resync_engine::counter::coarse::precisions;
 use resync_engine::replay::traversal::Widths;
 use resync_engine::tuning::{MOST_CELLS_DISPLACED, STEPS_FOR_AN_EXTRA};
 use resync_machines::limits::Meter;
@@ -102,10 +101,8 @@ impl Issuer<'_> {
             return Ok(vec![self.beyond_the_checker()]);
         };
         let product = as_parikh(&crossings[0].marked_product(&crossings[1], false, &mut self.context)?);
-        Ok(vec![
-            agreement,
-            cycles(&product, &mut Context::new(&self.context.budget.sibling(Encoding::Auto)))?,
-        ])
+        let budget = self.context.budget.sibling(Encoding::Auto);
+        Ok(vec![agreement, cycles(&product, &mut Context::new(&budget))?])
     }
 
     fn beyond_the_checker(&self) -> Proof {
@@ -115,22 +112,15 @@ impl Issuer<'_> {
     /// `None` if it takes too long.
     fn on_crossings(&mut self, [left, right]: &[Crossings; 2], also_near: bool) -> Checked<Option<Proof>> {
         let mut precision_for = |marks_clashes, holds: fn(&[_], Precision, &mut Meter) -> Checked<bool>| {
-            let Some(product) = self.within(STEPS_FOR_AN_EXTRA, |context| {
-                Ok(left.marked_product(right, marks_clashes, context)?)
-            })?
-            else {
-                return Ok(None);
-            };
-            let attempt = |precision, context: &mut Context| {
-                Ok(holds(&product, precision, context)?.then_some(precision))
-            };
-            self.refining(precisions(iter::empty()), STEPS_FOR_AN_EXTRA, attempt)
+            let product = |context: &mut Context| Ok(left.marked_product(right, marks_clashes, context)?);
+            let Some(product) = self.within(STEPS_FOR_AN_EXTRA, product)? else { return Ok(None) };
+            self.refining(&[], STEPS_FOR_AN_EXTRA, &mut |precision, context| {
+                holds(&product, precision, context)
+            })
         };
-        let Some(precision) =
-            precision_for(true, |product, precision, meter| misses_zero(product, 1, precision, meter))?
-        else {
-            return Ok(None);
-        };
+        let never_clash =
+            |product: &[_], precision, meter: &mut Meter| misses_zero(product, 1, precision, meter);
+        let Some(precision) = precision_for(true, never_clash)? else { return Ok(None) };
         if !also_near {
             return Ok(Some(Proof::Crossings { precision, near: None }));
         }

@@ -20,7 +20,7 @@ use resync_engine::search::real_time::writing_loop;
 use resync_engine::twoway::containment::clash;
 use resync_engine::twoway::crossing::Crossings;
 use resync_engine::universe::{FEWEST, Sample, Universe};
-use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG};
+use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
 use resync_machines::automata::graph::State;
 use resync_machines::forms::explicit::{Needs, explicit};
 use resync_machines::forms::letter_form::own_letter_form;
@@ -34,6 +34,9 @@ use resync_machines::limits::{Meter, Stop};
 use resync_machines::machine::Body;
 use resync_machines::terms::{Cause, Verdict};
 
+use crate::answer::Property::{
+    Bounded, FiniteValued, Functional, OneWay, PreservesInput, PreservesOutput, RealTime, Unambiguous, Valid,
+};
 use crate::answer::{
     Classification, Evidence, FamilyPart, InputPart, Output, PatternPart, Property, Reason, Run, Size, Stats,
 };
@@ -61,19 +64,11 @@ impl Machine {
         let (method, outcome) = match &self.0.body {
             Body::Transducer(_) | Body::Flagged(_) | Body::Symbolic(_) | Body::Streaming(_) => {
                 let needs = Needs { coverage: Coverage::OneForEachClass, ..Needs::EVERYTHING };
-                result.set(
-                    &[
-                        Property::RealTime,
-                        Property::Unambiguous,
-                        Property::Functional,
-                        Property::FiniteValued,
-                    ],
-                    None,
-                );
+                result.set(&[RealTime, Unambiguous, Functional, FiniteValued], None);
                 match explicit(&self.0, &[&self.0], needs, context) {
                     Ok(transducer) => ("products with itself", result.of_transducer(transducer, context)),
                     Err(error) => {
-                        result.set(&[Property::OneWay], Some(true));
+                        result.set(&[OneWay], Some(true));
                         result.unknown(error.cause.unwrap_or(Cause::Fault), error.message);
                         ("", Ok(()))
                     }
@@ -85,8 +80,7 @@ impl Machine {
             Body::Intersection(_) | Body::Oca(_) | Body::Minsky(_) => ("sizes only", Ok(())),
             &Body::Bound(_, bound) => {
                 result.bound = Some(bound);
-                result
-                    .set(&[Property::Valid, Property::PreservesInput, Property::PreservesOutput], Some(true));
+                result.set(&[Valid, PreservesInput, PreservesOutput], Some(true));
                 ("by definition", Ok(()))
             }
         };
@@ -113,26 +107,25 @@ impl Classification {
         self.witnesses.extend(properties.iter().map(|&property| (property, evidence.clone())));
     }
 
+    /// It holds, unless there is evidence `against` it.
+    fn decide(&mut self, property: Property, against: Option<Evidence>) {
+        self.set(&[property], Some(against.is_none()));
+        self.witnesses.extend(against.map(|evidence| (property, evidence)));
+    }
+
     fn of_transducer(&mut self, open: Cow<Transducer>, context: &mut Context) -> Result<(), Stop> {
-        use Property::{FiniteValued, Functional, OneWay, RealTime, Unambiguous};
         let (universe, [closed]) =
             Universe::close_each([open], &[], Sample::of_each_class(FEWEST, true), context)?;
         let transducer = &*closed;
-        if let Some(&state) = transducer.parts.left_reading.first() {
-            self.refute(
-                &[OneWay],
-                &Evidence::State { state: transducer.parts.state_name(state).into_owned() },
-            );
+        let turning = transducer.parts.left_reading.first().map(|&state| transducer.parts.state_name(state));
+        self.decide(OneWay, turning.map(|name| Evidence::State { state: name.into_owned() }));
+        if !transducer.parts.left_reading.is_empty() {
             return self.of_two_way(transducer, context);
         }
-        self.set(&[OneWay], Some(true));
 
         self.fresh_symbols.clone_from(&universe.fresh);
-        let indexed = Indexed::new(
-            own_letter_form(transducer, context)?,
-            transducer.parts.symbols.id_limit(),
-            context,
-        )?;
+        let symbols = &transducer.parts.symbols;
+        let indexed = Indexed::new(own_letter_form(transducer, context)?, symbols.id_limit(), context)?;
         let machine = &indexed.machine;
         match writing_loop(machine, context)? {
             Some(parts) => {
@@ -146,15 +139,11 @@ impl Classification {
             }
             Outputs::Agree(agreeing) => {
                 self.set(&[Functional, FiniteValued], Some(true));
-                match agreeing.two_runs() {
-                    Some(runs) => {
-                        self.refute(&[Unambiguous], &two_runs(transducer, machine, &runs, false, context)?)
-                    }
-                    None => self.set(&[Unambiguous], Some(true)),
-                }
+                let evidence =
+                    agreeing.two_runs().map(|runs| two_runs(transducer, machine, &runs, false, context));
+                self.decide(Unambiguous, evidence.transpose()?);
             }
         }
-        let symbols = &transducer.parts.symbols;
         let fresh = universe.fresh.first().and_then(|name| symbols.find(name));
         if let Some((from, arc)) =
             machine.graph.edges().find(|(_, arc)| Some(arc.write) == fresh && arc.read != arc.write)
@@ -163,18 +152,15 @@ impl Classification {
                 machine.graph.shortest_path(&machine.initial, from, |_| true, context)?.ok_or(Stop::Fault)?;
             let graph = OriginGraph::of_run(before.into_iter().chain([arc]).chain(machine.finish(arc.to)));
             confirm(machine, &graph, context)?;
-            self.refute(&[FiniteValued], &Evidence::Word { input: symbols.spell(&graph.input) });
+            self.refute(&[FiniteValued], &word(symbols, &graph.input));
         } else if self.properties[&FiniteValued].is_none() {
-            match infinite_pattern(&indexed, context)? {
-                Some(found) => self.refute(&[FiniteValued], &pattern(transducer, &found)),
-                None => self.set(&[FiniteValued], Some(true)),
-            }
+            let found = infinite_pattern(&indexed, context)?;
+            self.decide(FiniteValued, found.map(|found| pattern(transducer, &found)));
         }
         Ok(())
     }
 
     fn of_two_way(&mut self, transducer: &Transducer, context: &mut Context) -> Result<(), Stop> {
-        use Property::{FiniteValued, Functional, RealTime, Unambiguous};
         let (machine, symbols) = (TwoWay::alone(transducer, context)?, &transducer.parts.symbols);
         let crossings = Crossings::new(&machine, symbols.id_limit(), context)?;
         let runs_over = |cells: [Vec<usize>; 2], meter: &mut Meter| -> Result<Evidence, Stop> {
@@ -184,11 +170,9 @@ impl Classification {
         if let Some(input) = crossings.endless_input(context)? {
             let graphs = machine.run(&input, Distinct::Outputs, 2, context)?.graphs;
             let graphs: [OriginGraph; 2] = graphs.try_into().map_err(|_| Stop::Fault)?;
-            self.refute(&[RealTime, FiniteValued], &Evidence::Word { input: symbols.spell(&input) });
-            self.refute(
-                &[Functional, Unambiguous],
-                &runs_of(transducer, graphs.map(|graph| (graph, Vec::new()))),
-            );
+            self.refute(&[RealTime, FiniteValued], &word(symbols, &input));
+            let runs = runs_of(transducer, graphs.map(|graph| (graph, Vec::new())));
+            self.refute(&[Functional, Unambiguous], &runs);
             return Ok(());
         }
         self.set(&[RealTime], Some(true));
@@ -201,48 +185,38 @@ impl Classification {
             return Ok(());
         }
         self.set(&[Functional, FiniteValued], Some(true));
-        match ambiguous {
-            Some(cells) => self.refute(&[Unambiguous], &runs_over(cells, context)?),
-            None => match crossings.looping_input(false, context)? {
-                Some(input) => self.refute(&[Unambiguous], &Evidence::Word { input: symbols.spell(&input) }),
-                None => self.set(&[Unambiguous], Some(true)),
-            },
-        }
+        let evidence = match ambiguous {
+            Some(cells) => Some(runs_over(cells, context)?),
+            None => crossings.looping_input(false, context)?.map(|input| word(symbols, &input)),
+        };
+        self.decide(Unambiguous, evidence);
         Ok(())
     }
 
     fn of_parikh(&mut self, parikh: &Parikh, meter: &mut Meter) -> Result<(), Stop> {
-        self.set(&[Property::Unambiguous], None);
-        match ambiguous_word(parikh, meter)? {
-            Some(word) => self.refute(
-                &[Property::Unambiguous],
-                &Evidence::Word { input: parikh.automaton.symbols.spell(&word) },
-            ),
-            None => self.set(&[Property::Unambiguous], Some(true)),
-        }
+        self.set(&[Unambiguous], None);
+        let input = ambiguous_word(parikh, meter)?;
+        self.decide(Unambiguous, input.map(|input| word(&parikh.automaton.symbols, &input)));
         Ok(())
     }
 
     fn of_regular(&mut self, regular: &Regular, meter: &mut Meter) -> Result<(), Stop> {
-        self.set(&[Property::Valid, Property::PreservesInput, Property::PreservesOutput], Some(true));
-        self.set(&[Property::Bounded], None);
+        self.set(&[Valid, PreservesInput, PreservesOutput], Some(true));
+        self.set(&[Bounded], None);
         let letters = OwnLetters::of(regular)?;
         match boundedness(regular, &letters, meter)? {
             // Weights are left out of that count, so with them it is only an upper bound.
             Boundedness::Bounded(most) => {
-                self.set(&[Property::Bounded], Some(true));
+                self.set(&[Bounded], Some(true));
                 self.bound = (!regular.has_weights).then_some(most as u64);
             }
             Boundedness::Unbounded(_) if regular.has_weights => {}
-            Boundedness::Unbounded(many) => {
-                self.refute(&[Property::Bounded], &sources(regular, &letters, &many))
-            }
+            Boundedness::Unbounded(many) => self.refute(&[Bounded], &sources(regular, &letters, &many)),
         }
         Ok(())
     }
 
     fn of_resynchronizer(&mut self, transducer: &Transducer, meter: &mut Meter) -> Result<(), Stop> {
-        use Property::{PreservesInput, PreservesOutput, Valid};
         self.set(&[Valid, PreservesInput, PreservesOutput], None);
         let (parts, rational) = (&transducer.parts, Rational::new(transducer, meter)?);
         for (tag, property) in [(INPUT_TAG, PreservesInput), (OUTPUT_TAG, PreservesOutput)] {
@@ -263,6 +237,10 @@ impl Classification {
         self.set(&[Valid], Some(self.witnesses.is_empty()));
         Ok(())
     }
+}
+
+fn word(symbols: &Symbols, input: &[Symbol]) -> Evidence {
+    Evidence::Word { input: symbols.spell(input) }
 }
 
 fn sources(
@@ -291,11 +269,8 @@ fn family(
     meter: &mut Meter,
 ) -> Result<Evidence, Stop> {
     let [before, cycle, after] = parts;
-    confirm(
-        machine,
-        &OriginGraph::of_run([before, cycle, cycle, after].into_iter().flatten().copied()),
-        meter,
-    )?;
+    let twice_around = OriginGraph::of_run([before, cycle, cycle, after].into_iter().flatten().copied());
+    confirm(machine, &twice_around, meter)?;
     let symbols = &transducer.parts.symbols;
     let part = |(steps, pump): (&Vec<Step>, bool)| {
         FamilyPart::of(&OriginGraph::of_run(steps.iter().copied()), pump, symbols)

@@ -26,12 +26,8 @@ pub fn nonempty(parikh: &Parikh, context: &mut Context) -> Result<(Outcome, Stri
 }
 
 pub fn intersection(intersection: &Intersection, context: &mut Context) -> Result<(Outcome, String), Error> {
-    finished(
-        intersect(intersection, context).map(Outcome::Intersected),
-        "flows, refined by products",
-        "",
-        context,
-    )
+    let found = intersect(intersection, context).map(Outcome::Intersected);
+    finished(found, "flows, refined by products", "", context)
 }
 
 pub fn regular(parikh: &Parikh, context: &mut Context) -> Result<(Outcome, String), Error> {
@@ -53,10 +49,7 @@ fn regularity(parikh: &Parikh, context: &mut Context) -> Result<Outcome, Stop> {
 pub fn bounded(oca: &Oca, context: &mut Context) -> Result<(Outcome, String), Error> {
     let mut search = Search::new(oca);
     let found = search.run(context).map(Outcome::Bounded);
-    let explored = format!(
-        ", with no rejected word found; no bound below {} works{}",
-        search.need,
-        search.tried.describe()
-    );
+    let (need, tried) = (search.need, search.tried.describe());
+    let explored = format!(", with no rejected word found; no bound below {need} works{tried}");
     finished(found, "growing caps and pumping", &explored, context)
 }

@@ -43,10 +43,8 @@ impl Machine {
     /// shorter, or the verdict unknown.
     pub fn diff(&self, right: &Machine, options: DiffOptions, budget: &Budget) -> Result<Diff, Error> {
         if let Some(two_way) = [self, right].into_iter().find(|machine| machine.is_two_way()) {
-            return Err(two_way.0.error(
-                ErrorKind::Unsupported,
-                "`diff` is for one-way machines, and this one is two-way; `equiv` takes it",
-            ));
+            let message = "`diff` is for one-way machines, and this one is two-way; `equiv` takes it";
+            return Err(two_way.0.error(ErrorKind::Unsupported, message));
         }
         if !matches!(options.tolerance, Tolerance::Any | Tolerance::Weights(_) | Tolerance::Best(_)) {
             return Err(Error::new(ErrorKind::Usage, "`diff` ignores origins"));
@@ -67,14 +65,10 @@ impl Machine {
             }
         };
         let mut lone_pairs = [None, None];
-        for (side, is_wanted) in
-            Side::BOTH.into_iter().zip([options.builds_left_only, options.builds_right_only])
-        {
-            if is_wanted {
-                lone_pairs[side] = lister
-                    .lone_pairs(side, &listed, context)?
-                    .map(|pairs| Machine::of(Body::Transducer(pairs)));
-            }
+        let is_wanted = [options.builds_left_only, options.builds_right_only];
+        for side in Side::BOTH.into_iter().filter(|&side| is_wanted[side]) {
+            let pairs = lister.lone_pairs(side, &listed, context)?;
+            lone_pairs[side] = pairs.map(|pairs| Machine::of(Body::Transducer(pairs)));
         }
         let stats = Stats::new(method, &[self, right], context);
         Ok(Diff::of(&outcome, listed, options.limit, lone_pairs, self.0.labels, stats))

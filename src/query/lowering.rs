@@ -35,19 +35,17 @@ enum Demand<'a> {
 pub fn lower<'a>(question: Question<'a>, meter: &mut Meter) -> Result<Lowered<'a>, Error> {
     let (pair, directions, demand) = match question {
         Question::Subset(_, Tolerance::Best(_)) => {
-            return Err(Error::new(
-                ErrorKind::Usage,
-                "lightest outputs are compared in both directions; ask for equivalence",
-            ));
+            let message = "lightest outputs are compared in both directions; ask for equivalence";
+            return Err(Error::new(ErrorKind::Usage, message));
         }
         Question::Subset(pair, tolerance) => (pair, &[Side::Left][..], Demand::Within(tolerance)),
         Question::Equiv(pair, tolerance) => (pair, &Side::BOTH[..], Demand::Within(tolerance)),
         Question::Synth(pair, class) => (pair, &[Side::Left][..], Demand::Resynchronizer(class)),
         Question::Nonempty(machine) => {
-            if let Body::Intersection(own) = &machine.0.body {
-                return Ok(Lowered::Intersection(own));
-            }
-            return parikh_of(&machine.0).map(Lowered::Nonempty);
+            return match &machine.0.body {
+                Body::Intersection(automata) => Ok(Lowered::Intersection(automata)),
+                _ => parikh_of(&machine.0).map(Lowered::Nonempty),
+            };
         }
         Question::Regular(machine) => return unambiguous(&machine.0, meter).map(Lowered::Regular),
         Question::Bounded(machine) => {
@@ -118,11 +116,8 @@ fn comparison<'a>(
 }
 
 fn parikh_of(machine: &Machine) -> Result<&Parikh, Error> {
-    if let Body::Parikh(parikh) = &machine.body {
-        Ok(parikh)
-    } else {
-        Err(machine.is_not("a Parikh automaton"))
-    }
+    let Body::Parikh(parikh) = &machine.body else { return Err(machine.is_not("a Parikh automaton")) };
+    Ok(parikh)
 }
 
 fn unambiguous<'a>(machine: &'a Machine, meter: &mut Meter) -> Result<&'a Parikh, Error> {

@@ -111,7 +111,7 @@ impl<'a> Query<'a> {
                 (outcome, method)
             }
             Ok(Lowered::Nonempty(parikh)) => counters::nonempty(parikh, context)?,
-            Ok(Lowered::Intersection(own)) => counters::intersection(own, context)?,
+            Ok(Lowered::Intersection(automata)) => counters::intersection(automata, context)?,
             Ok(Lowered::Regular(parikh)) => counters::regular(parikh, context)?,
             Ok(Lowered::Bounded(oca)) => counters::bounded(oca, context)?,
             Err(Error { kind: ErrorKind::Exhausted, cause, message, .. }) => {

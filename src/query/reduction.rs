@@ -19,41 +19,34 @@ impl Machine {
     /// one-counter automaton. Where the answer would not be kept, the error says why.
     pub fn reduce(machines: &[&Machine], budget: &Budget) -> Result<Vec<Machine>, Error> {
         let context = &mut Context::new(budget);
-        let reduced =
-            match (machines, machines.iter().map(|machine| &machine.0.body).collect_vec().as_slice()) {
-                ([left, right], _) => {
-                    if let Some(machine) = [left, right].into_iter().find(|machine| machine.is_two_way()) {
-                        return Err(machine.0.error(
-                            ErrorKind::Unsupported,
-                            "this is a two-way transducer; the command needs a one-way one",
-                        ));
-                    }
-                    let explicit = explicit_pair([&left.0, &right.0], Needs::EVERYTHING, context)?;
-                    let spelled = [explicit[0].spelled_out(context)?, explicit[1].spelled_out(context)?];
-                    let transducers = [&*spelled[0], &*spelled[1]];
-                    if transducers.iter().any(|transducer| transducer.parts.has_wildcards) {
-                        Err("an automaton has no wildcards".to_owned())
-                    } else {
-                        let ([left, right], symbols) =
-                            Forms::side_by_side(transducers, Goal::Pairs, context)?;
-                        let describe = |step: Step| {
-                            format!("{}:{}", symbols.name(step.read), u8::from(step.write.is_letter()))
-                        };
-                        pair_to_oca(&left.plain.machine, &right.plain.machine, describe, context)?
-                            .map(|oca| vec![Body::Oca(oca)])
-                    }
+        let bodies = machines.iter().map(|machine| &machine.0.body).collect_vec();
+        let reduced = match (machines, bodies.as_slice()) {
+            ([left, right], _) => {
+                if let Some(machine) = [left, right].into_iter().find(|machine| machine.is_two_way()) {
+                    let message = "this is a two-way transducer; the command needs a one-way one";
+                    return Err(machine.0.error(ErrorKind::Unsupported, message));
                 }
-                (_, [Body::Oca(oca)]) => {
-                    oca_to_pair(oca, context)?.map(|pair| pair.map(Body::Transducer).into())
+                let explicit = explicit_pair([&left.0, &right.0], Needs::EVERYTHING, context)?;
+                let spelled = [explicit[0].spelled_out(context)?, explicit[1].spelled_out(context)?];
+                let transducers = [&*spelled[0], &*spelled[1]];
+                if transducers.iter().any(|transducer| transducer.parts.has_wildcards) {
+                    Err("an automaton has no wildcards".to_owned())
+                } else {
+                    let ([left, right], symbols) = Forms::side_by_side(transducers, Goal::Pairs, context)?;
+                    let describe = |step: Step| {
+                        format!("{}:{}", symbols.name(step.read), u8::from(step.write.is_letter()))
+                    };
+                    pair_to_oca(&left.plain.machine, &right.plain.machine, describe, context)?
+                        .map(|oca| vec![Body::Oca(oca)])
                 }
-                (_, [Body::Minsky(minsky)]) => Ok(vec![Body::Oca(minsky_to_oca(minsky, context)?)]),
-                _ => {
-                    return Err(Error::new(
-                        ErrorKind::Usage,
-                        "expected two transducers, a one-counter automaton or a Minsky machine",
-                    ));
-                }
-            };
+            }
+            (_, [Body::Oca(oca)]) => oca_to_pair(oca, context)?.map(|pair| pair.map(Body::Transducer).into()),
+            (_, [Body::Minsky(minsky)]) => Ok(vec![Body::Oca(minsky_to_oca(minsky, context)?)]),
+            _ => {
+                let message = "expected two transducers, a one-counter automaton or a Minsky machine";
+                return Err(Error::new(ErrorKind::Usage, message));
+            }
+        };
         let refusal = |why| {
             Error::new(ErrorKind::Unsupported, format!("the reduction would not keep the answer: {why}"))
         };

@@ -75,9 +75,8 @@ impl<'a> Resynchronizer<'a> {
             Boundedness::Unbounded(many) => many,
         };
         let (cells, target) = many.member(3);
-        let input = letters
-            .symbols
-            .spell(&cells.iter().map(|cell| cell.0).filter(|symbol| symbol.is_letter()).collect_vec());
+        let word = cells.iter().map(|cell| cell.0).filter(|symbol| symbol.is_letter()).collect_vec();
+        let input = letters.symbols.spell(&word);
         let message = format!(
             "this resynchronizer is not bounded: on the input {input:?}, the letter {:?} may move to position {target} from three sources or more, and longer inputs have any number; `classify` shows them",
             letters.symbols.name(many.kind.0)
@@ -105,10 +104,8 @@ impl Machine {
         };
         let open = transducer.0.transducer(meter)?;
         if open.parts.has_wildcards && matches!(resynchronizer, Resynchronizer::Bound(..)) {
-            return Err(transducer.0.error(
-                ErrorKind::Unsupported,
-                "a bound cannot be applied to wildcards, since no state can hold an unknown symbol",
-            ));
+            let message = "a bound cannot be applied to wildcards, since no state can hold an unknown symbol";
+            return Err(transducer.0.error(ErrorKind::Unsupported, message));
         }
         // A rational resynchronizer lets no letter pass that it does not name.
         let is_rational = matches!(resynchronizer, Resynchronizer::Rational(_));
@@ -165,8 +162,6 @@ impl Machine {
 
 pub fn is_for_one_way(resynchronizer: &machine::Machine) -> Error {
     let kind = resynchronizer.kind().replace('-', " ");
-    resynchronizer.error(
-        ErrorKind::Usage,
-        format!("a {kind} is for one-way machines; `translate` makes a regular one of it"),
-    )
+    let message = format!("a {kind} is for one-way machines; `translate` makes a regular one of it");
+    resynchronizer.error(ErrorKind::Usage, message)
 }

@@ -28,6 +28,11 @@ use resync_machines::machine::Body;
 use crate::answer::{Configuration, Outputs, Trace, sum_of};
 use crate::machine::Machine;
 
+/// `None` if one of the `names` is no letter.
+fn word(symbols: &Symbols, names: &[impl AsRef<str>]) -> Option<Vec<Symbol>> {
+    names.iter().map(|name| symbols.find(name.as_ref())).collect()
+}
+
 impl Machine {
     /// Up to `limit` outputs on `input`, shortest first. An output comes once for each of its origin graphs.
     /// A rational resynchronizer runs on a synchronized word.
@@ -75,16 +80,10 @@ impl Machine {
         let open = match &self.0.body {
             Body::Rational(transducer) => Cow::Borrowed(transducer),
             _ => {
-                let flags = Flags::OnInput {
-                    input: &names.iter().map(|&name| name.to_owned()).collect_vec(),
-                    shown: &[],
-                };
-                explicit(
-                    &self.0,
-                    &[&self.0],
-                    Needs { flags, coverage: Coverage::OneForEachClass, named: &names },
-                    meter,
-                )?
+                let input = &names.iter().map(|&name| name.to_owned()).collect_vec();
+                let flags = Flags::OnInput { input, shown: &[] };
+                let needs = Needs { flags, coverage: Coverage::OneForEachClass, named: &names };
+                explicit(&self.0, &[&self.0], needs, meter)?
             }
         };
         // One letter more than the limit shows that a list goes on.
@@ -92,17 +91,14 @@ impl Machine {
         let (universe, [closed]) = Universe::close_each([open], &names, sample, meter)?;
         let transducer = &*closed;
         let symbols = &transducer.parts.symbols;
-        let (listing, weights) =
-            match input.iter().map(|name| symbols.find(name.as_ref())).collect::<Option<Vec<Symbol>>>() {
-                Some(input) => list(transducer, &input, meter)?,
-                None => (Listing { graphs: Vec::new(), complete: true }, Vec::new()),
-            };
+        let (listing, weights) = match word(symbols, input) {
+            Some(input) => list(transducer, &input, meter)?,
+            None => (Listing { graphs: Vec::new(), complete: true }, Vec::new()),
+        };
         let mut outputs = Outputs::new(&listing, symbols, self.0.labels);
-        outputs
-            .outputs
-            .iter_mut()
-            .zip(weights)
-            .for_each(|(output, weight)| output.weight = Some(decimal(weight)));
+        for (output, weight) in outputs.outputs.iter_mut().zip(weights) {
+            output.weight = Some(decimal(weight));
+        }
         outputs.fresh_symbols =
             universe.fresh_among(outputs.outputs.iter().flat_map(|output| &output.output));
         Ok(outputs)
@@ -128,16 +124,13 @@ impl Machine {
             Body::Intersection(_) => return Ok(text.chars().map(String::from).collect()),
             Body::Symbolic(automaton) => return Ok(automaton.split(text)),
             Body::Rational(transducer) => (&transducer.parts.symbols, transducer.input_letters()),
-            _ => self
-                .0
-                .as_written()
-                .map(|transducer| (&transducer.parts.symbols, transducer.input_letters()))?,
+            _ => {
+                let transducer = self.0.as_written()?;
+                (&transducer.parts.symbols, transducer.input_letters())
+            }
         };
-        let names: hashbrown::HashSet<&str> = letters
-            .iter()
-            .filter(|&&letter| symbols.set(letter).is_none())
-            .map(|&letter| symbols.name(letter))
-            .collect();
+        let plain = letters.iter().filter(|&&letter| symbols.set(letter).is_none());
+        let names: hashbrown::HashSet<&str> = plain.map(|&letter| symbols.name(letter)).collect();
         let in_sets = Ranges::union(letters.iter().filter_map(|&letter| symbols.set(letter)));
         let is_known = |piece: &str| {
             names.contains(piece) || character(piece).is_some_and(|letter| in_sets.contains(letter))
@@ -151,10 +144,8 @@ impl Machine {
                 |&length: &usize| text.get(start..start + length).is_some_and(|piece| names.contains(piece));
             let letters =
                 lengths.iter().copied().filter(is_letter).map(|length| (best[start + length].0, length));
-            let alone = (
-                best[start + c.len_utf8()].0 + usize::from(!c.is_whitespace() && !in_sets.contains(c)),
-                c.len_utf8(),
-            );
+            let is_foreign = !c.is_whitespace() && !in_sets.contains(c);
+            let alone = (best[start + c.len_utf8()].0 + usize::from(is_foreign), c.len_utf8());
             best[start] = letters.chain([alone]).min_by_key(|&(foreign, _)| foreign).unwrap_or(alone);
         }
         let starts =
@@ -167,9 +158,6 @@ impl Machine {
     /// takes it as the first values of its counters, and lists up to `limit` configurations.
     pub fn trace(&self, input: &[impl AsRef<str>], limit: usize, budget: &Budget) -> Result<Trace, Error> {
         let context = &mut Context::new(budget);
-        let word = |symbols: &Symbols| {
-            input.iter().map(|name| symbols.find(name.as_ref())).collect::<Option<Vec<Symbol>>>()
-        };
         let mut trace = Trace {
             accepted: Some(false),
             bound: None,
@@ -179,8 +167,8 @@ impl Machine {
         };
         match &self.0.body {
             Body::Oca(oca) => {
-                if let Some(run) =
-                    word(&oca.symbols).map(|word| least_run(oca, &word, context)).transpose()?.flatten()
+                if let Some(word) = word(&oca.symbols, input)
+                    && let Some(run) = least_run(oca, &word, context)?
                 {
                     (trace.accepted, trace.bound, trace.complete) =
                         (Some(true), run.iter().map(|moment| moment.2).max(), run.len() <= limit);
@@ -193,7 +181,7 @@ impl Machine {
                 }
             }
             Body::Parikh(parikh) => {
-                if let Some(word) = word(&parikh.automaton.symbols) {
+                if let Some(word) = word(&parikh.automaton.symbols, input) {
                     let runs = on_word(parikh, &word, context)?;
                     trace.sum =
                         accepting_run(&runs, context)?.map(|walk| sum_of(&runs, walk.uses())).transpose()?;
@@ -201,10 +189,8 @@ impl Machine {
                 }
             }
             Body::Intersection(automata) if automata.groups.len() != 1 => {
-                return Err(self.0.error(
-                    ErrorKind::Usage,
-                    format!("one word is run, and its automata read {}", automata.groups.len()),
-                ));
+                let message = format!("one word is run, and its automata read {}", automata.groups.len());
+                return Err(self.0.error(ErrorKind::Usage, message));
             }
             Body::Intersection(automata) => {
                 let letters =
@@ -217,17 +203,12 @@ impl Machine {
             }
             Body::Minsky(minsky) => {
                 let counters = minsky.symbols.letters().count();
-                let values = input
-                    .iter()
-                    .map(|value| value.as_ref().parse().ok())
-                    .collect::<Option<Vec<u64>>>()
-                    .filter(|values| values.len() <= counters);
-                let mut start = values.ok_or_else(|| {
-                    self.0.error(
-                        ErrorKind::Usage,
-                        format!("expected up to {counters} natural numbers, one for each counter"),
-                    )
-                })?;
+                let values: Option<Vec<u64>> =
+                    input.iter().map(|value| value.as_ref().parse().ok()).collect();
+                let Some(mut start) = values.filter(|values| values.len() <= counters) else {
+                    let message = format!("expected up to {counters} natural numbers, one for each counter");
+                    return Err(self.0.error(ErrorKind::Usage, message));
+                };
                 start.resize(counters, 0);
                 let (found, complete) = reachable(minsky, &start, limit, context)?;
                 let configuration = |(state, counters)| Configuration {

@@ -130,20 +130,13 @@ pub fn spelled_out(
             continue;
         }
         require(!needs_all || !fitting.is_empty(), Rule::UnrepresentedClass)?;
-        let bit = if needs_all {
-            next
-        } else {
-            rests.iter().map(|rest| diagrams.nodes[rest.1].0).fold(width, usize::min)
-        };
+        let first_asked = rests.iter().map(|rest| diagrams.nodes[rest.1].0).fold(width, usize::min);
+        let bit = if needs_all { next } else { first_asked };
         if bit < width {
             open.extend([false, true].map(|value| {
-                let rests =
-                    rests.iter().map(|&(root, node)| (root, diagrams.given(node, bit, value))).collect();
-                (
-                    bit + 1,
-                    rests,
-                    fitting.iter().copied().filter(|&letter| values[letter][bit] == value).collect(),
-                )
+                let rests = rests.iter().map(|&(root, node)| (root, diagrams.given(node, bit, value)));
+                let fitting = fitting.iter().copied().filter(|&letter| values[letter][bit] == value);
+                (bit + 1, rests.collect(), fitting.collect())
             }));
         } else if fitting.is_empty() {
             wanted.push(rests);

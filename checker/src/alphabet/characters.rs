@@ -82,10 +82,8 @@ fn groups(
             if parts.symbols.set(arc.read).is_none() {
                 output = output.copying(arc.read);
             }
-            alike
-                .entry((outputs.insert_full(output).0, arc.to, arc.guess, arc.weight))
-                .or_default()
-                .push(arc.read);
+            let effect = (outputs.insert_full(output).0, arc.to, arc.guess, arc.weight);
+            alike.entry(effect).or_default().push(arc.read);
         }
         for ((output, ..), labels) in alike {
             groups.insert((if outputs[output].copies() { Role::Copied } else { Role::Read }, labels));

@@ -56,10 +56,8 @@ pub fn spell_out(
             for (&read, &write) in iproduct!(reads, writes) {
                 meter.tick(1)?;
                 if is_wild != [true; 2] || write != read.into() {
-                    transitions.push((
-                        from,
-                        Transition { read, write: if copies { read.into() } else { write }, ..arc },
-                    ));
+                    let write = if copies { read.into() } else { write };
+                    transitions.push((from, Transition { read, write, ..arc }));
                 }
             }
         }

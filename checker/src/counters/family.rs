@@ -9,11 +9,12 @@ use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::kinds::counter::{Oca, passes};
 use resync_machines::limits::Meter;
 
-use crate::counters::precision::{Value, Weighted, ZERO, misses_zero};
-use crate::flaw::{Checked, Flaw, require};
+use crate::counters::precision::{Value, ZERO, misses_zero};
+use crate::flaw::{Checked, require};
 use crate::format::{Part, Precision};
+use crate::numbering::word;
 use crate::rules::Rule;
-use crate::search::{Set, components, reach};
+use crate::search::{Set, components, numbered_arcs, reach};
 use crate::transducers::letters::{END, NONE};
 
 const MOST_LOOPS: usize = 31;
@@ -60,22 +61,15 @@ impl Tape {
     }
 
     pub(crate) fn empty_loops(&self) -> u32 {
-        self.0
-            .iter()
-            .filter(|part| part.0.is_empty())
-            .filter_map(|part| part.1)
-            .map(|number| 1 << number)
-            .sum()
+        let empty = self.0.iter().filter(|part| part.0.is_empty());
+        empty.filter_map(|part| part.1).map(|number| 1 << number).sum()
     }
 
     /// The first place from this one that has a letter.
     pub(crate) fn settled(&self, (part, offset): Place) -> Place {
-        let is_over = |&later: &usize| {
-            self.0.get(later).is_some_and(|piece| piece.0.len() <= if later == part { offset } else { 0 })
-        };
-        (part..)
-            .find(|later| !is_over(later))
-            .map_or((part, offset), |later| (later, if later == part { offset } else { 0 }))
+        let place_in = |later: usize| (later, if later == part { offset } else { 0 });
+        let is_open = |place: &Place| self.0.get(place.0).is_none_or(|piece| place.1 < piece.0.len());
+        (part..).map(place_in).find(is_open).unwrap_or((part, offset))
     }
 
     pub(crate) fn stay(&self, place: Place) -> Advance {
@@ -89,12 +83,8 @@ impl Tape {
         while let Some((word, number)) = self.0.get(at.0) {
             let completes = number.filter(|_| at.1 + 1 == word.len());
             let to = if completes.is_some() { (at.0, 0) } else { self.settled((at.0, at.1 + 1)) };
-            advances.push(Advance {
-                letter: word[at.1],
-                to,
-                inside: number.filter(|_| at == place).map_or(0, |number| 1 << number),
-                completes,
-            });
+            let inside = number.filter(|_| at == place).map_or(0, |number| 1 << number);
+            advances.push(Advance { letter: word[at.1], to, inside, completes });
             if number.is_none() || at.1 > 0 {
                 break;
             }
@@ -120,10 +110,8 @@ impl Runs {
             reach(starts.clone(), |node| moves(node).into_iter().filter_map(|step| step.1).collect(), meter)?;
         let number =
             |node: Option<&N>| node.and_then(|node| nodes.get_index_of(node)).map_or(1, |index| index + 2);
-        let mut all = starts
-            .iter()
-            .map(|start| Move { to: number(Some(start)), ..step(0, false, 0, None) })
-            .collect_vec();
+        let entering = |start| Move { to: number(Some(start)), ..step(0, false, 0, None) };
+        let mut all = starts.iter().map(entering).collect_vec();
         for node in &nodes {
             all.extend(moves(node).into_iter().map(|(step, to)| Move {
                 from: number(Some(node)),
@@ -137,43 +125,25 @@ impl Runs {
     /// The drift is that of the counter.
     pub fn of_oca(oca: &Oca, parts: &[Part], precision: Precision, meter: &mut Meter) -> Checked<Runs> {
         precision.suits(oca.rules.iter().map(|rule| i128::from(rule.label.add).abs()).max().unwrap_or(0))?;
-        let word = |part: &Part| {
-            part.input.iter().map(|name| Some(oca.symbols.find(name)?.0)).collect::<Option<_>>()
-        };
-        let tape = Tape::new(
-            parts,
-            parts.iter().map(word).collect::<Option<_>>().ok_or(Flaw::Broken(Rule::UnknownSymbol))?,
-        )?;
+        let tape = Tape::new(parts, parts.iter().map(|part| word(&oca.symbols, &part.input)).try_collect()?)?;
         require(tape.empty_loops() == 0, Rule::EmptyLoop)?;
         let moves = |&(place, state, value): &(Place, _, Value)| {
             let mut moves = Vec::new();
             for advance in tape.advances(place).into_iter().chain([tape.stay(place)]) {
-                moves.extend(
-                    (advance.letter == END && oca.is_final(state, value == ZERO))
-                        .then(|| (step(0, false, 0, None), None)),
-                );
-                for rule in oca
-                    .reading(state, Symbol(advance.letter))
-                    .filter(|rule| passes(rule.label.test, value == ZERO))
-                {
+                let accepts = advance.letter == END && oca.is_final(state, value == ZERO);
+                moves.extend(accepts.then(|| (step(0, false, 0, None), None)));
+                let rules = oca.reading(state, Symbol(advance.letter));
+                for rule in rules.filter(|rule| passes(rule.label.test, value == ZERO)) {
                     let values = precision.after(value, rule.label.add.into()).into_iter();
                     let values = values.filter(|value| matches!(value, Value::Exact(0..) | Value::Far(1, _)));
-                    moves.extend(values.map(|value| {
-                        (
-                            step(advance.inside, advance.letter != NONE, rule.label.add, None),
-                            Some((advance.to, rule.to, value)),
-                        )
-                    }));
+                    let taken = || step(advance.inside, advance.letter != NONE, rule.label.add, None);
+                    moves.extend(values.map(|value| (taken(), Some((advance.to, rule.to, value)))));
                 }
             }
             moves
         };
-        Runs::new(
-            parts,
-            oca.initial.iter().map(|&state| (tape.settled((0, 0)), state, ZERO)).collect(),
-            moves,
-            meter,
-        )
+        let starts = oca.initial.iter().map(|&state| (tape.settled((0, 0)), state, ZERO)).collect();
+        Runs::new(parts, starts, moves, meter)
     }
 
     /// The nodes that may lie on a closed path in the loop `number` that progresses and has no drift.
@@ -191,11 +161,8 @@ impl Runs {
         let tight =
             inside.into_iter().filter(|step| slack(step) == 0 || is_mixed(part[step.from])).collect_vec();
         let level = components(self.nodes, tight.iter().map(|step| (step.from, step.to)));
-        let steady: Set<_> = tight
-            .iter()
-            .filter(|step| step.progresses && level[step.from] == level[step.to])
-            .map(|step| level[step.from])
-            .collect();
+        let closing = tight.iter().filter(|step| step.progresses && level[step.from] == level[step.to]);
+        let steady: Set<_> = closing.map(|step| level[step.from]).collect();
         Ok(level.iter().map(|level| steady.contains(level)).collect())
     }
 
@@ -207,39 +174,23 @@ impl Runs {
         meter: &mut Meter,
     ) -> Checked<bool> {
         require(potentials.len() == self.loops, Rule::UnfitPotentials)?;
-        let steady: Vec<_> = potentials
-            .iter()
-            .enumerate()
-            .map(|(number, potentials)| self.steady(number, potentials))
-            .try_collect()?;
+        let steady: Vec<_> =
+            (0..self.loops).map(|number| self.steady(number, &potentials[number])).try_collect()?;
         let counters = self.moves.iter().filter_map(|step| step.counts_for).unique().collect_vec();
         let leaving = self.moves.iter().into_group_map_by(|step| step.from);
+        let weight = |step: &Move| -> Vec<i128> {
+            let drift =
+                |&counter: &usize| if step.counts_for == Some(counter) { step.drift.into() } else { 0 };
+            counters.iter().map(drift).collect()
+        };
         // A node, and how many of the loops have had their closed path.
         let onward = |&(node, done): &(usize, usize)| {
             let touch = |to: usize| {
                 (to, (done..self.loops).find(|&number| !steady[number][to]).unwrap_or(self.loops))
             };
-            leaving.get(&node).into_iter().flatten().map(|step| (step, touch(step.to))).collect_vec()
+            leaving.get(&node).into_iter().flatten().map(|step| (weight(step), touch(step.to))).collect()
         };
-        let pairs = reach(
-            [(0, 0), (1, self.loops)],
-            |pair| onward(pair).into_iter().map(|step| step.1).collect(),
-            meter,
-        )?;
-        let mut arcs: Vec<Weighted> = Vec::new();
-        for (from, pair) in pairs.iter().enumerate() {
-            let weight = |step: &Move| {
-                counters
-                    .iter()
-                    .map(|&counter| if step.counts_for == Some(counter) { step.drift.into() } else { 0 })
-                    .collect()
-            };
-            arcs.extend(
-                onward(pair)
-                    .into_iter()
-                    .filter_map(|(step, to)| Some((from, weight(step), pairs.get_index_of(&to)?))),
-            );
-        }
+        let arcs = numbered_arcs([(0, 0), (1, self.loops)], onward, meter)?;
         misses_zero(&arcs, counters.len(), precision, meter)
     }
 }

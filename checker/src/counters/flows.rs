@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 use resync_machines::kinds::intersection::{ANY_LETTER, Constraint, Intersection, Member, Range, Term};
 use resync_machines::limits::Meter;
 
@@ -54,11 +54,8 @@ fn formula_of(constraint: &Constraint, wanted: bool) -> Formula {
                 };
                 let terms = [signed(left, sign), signed(right, -sign)].concat();
                 let constant: i128 = terms.iter().filter(|term| term.0.is_none()).map(|term| term.1).sum();
-                Formula::row(
-                    terms.iter().filter_map(|term| Some((term.0?, term.1))),
-                    constant - least,
-                    is_equation,
-                )
+                let variables = terms.iter().filter_map(|term| Some((term.0?, term.1)));
+                Formula::row(variables, constant - least, is_equation)
             };
             match relation.allows().map(|allows| allows == wanted) {
                 [true, false, true] => Formula::Any(vec![row(-1, 1, false), row(1, 1, false)]),
@@ -95,24 +92,16 @@ fn forbidden(intersection: &Intersection, formulas: &[Formula]) -> BTreeSet<usiz
 
 fn bundles<'a>(member: &'a Member, forbidden: &BTreeSet<usize>) -> Vec<Bundle<'a>> {
     let mut bundles = BTreeMap::<_, Vec<Range>>::new();
-    for transition in member
-        .transitions
-        .iter()
-        .filter(|transition| transition.adds.iter().all(|add| add.1 == 0 || !forbidden.contains(&add.0)))
-    {
-        bundles
-            .entry((transition.from, transition.to, transition.adds.as_slice()))
-            .or_default()
-            .extend(&transition.letters);
+    let is_allowed = |add: &(usize, i64)| add.1 == 0 || !forbidden.contains(&add.0);
+    for transition in member.transitions.iter().filter(|transition| transition.adds.iter().all(is_allowed)) {
+        let key = (transition.from, transition.to, transition.adds.as_slice());
+        bundles.entry(key).or_default().extend(&transition.letters);
     }
     bundles.into_iter().map(|((from, to, adds), letters)| Bundle { from, to, adds, letters }).collect()
 }
 
 fn shared(some: &[Range], others: &[Range]) -> Vec<Range> {
-    let overlaps = some
-        .iter()
-        .cartesian_product(others)
-        .map(|(one, other)| [one[0].max(other[0]), one[1].min(other[1])]);
+    let overlaps = iproduct!(some, others).map(|(one, other)| [one[0].max(other[0]), one[1].min(other[1])]);
     overlaps.filter(|[first, last]| first <= last).sorted().dedup().collect()
 }
 
@@ -179,11 +168,8 @@ impl Flows {
         let formulas =
             intersection.constraints.iter().map(|constraint| formula_of(constraint, true)).collect_vec();
         let forbidden = forbidden(intersection, &formulas);
-        let mut flows = Flows {
-            formulas,
-            variables: intersection.counters.len() + intersection.groups.len(),
-            graphs: Vec::new(),
-        };
+        let variables = intersection.counters.len() + intersection.groups.len();
+        let mut flows = Flows { formulas, variables, graphs: Vec::new() };
         let named = intersection.transitions().flat_map(|transition| &transition.adds);
         let mut totals: BTreeMap<_, _> = named.map(|add| (add.0, vec![(add.0, -1)])).collect();
         // For each automaton, its bundles and the number of its graph.
@@ -199,11 +185,8 @@ impl Flows {
                         totals.entry(counter).or_default().push((variable, add.into()))
                     });
                 }
-                flows.formulas.push(Formula::row(
-                    uses().map(|used| (used.1, 1)).chain([(length, -1)]),
-                    0,
-                    true,
-                ));
+                let lengths = uses().map(|used| (used.1, 1)).chain([(length, -1)]);
+                flows.formulas.push(Formula::row(lengths, 0, true));
                 members.push((member, bundles, graph));
             }
             groups.push(members);
@@ -213,10 +196,8 @@ impl Flows {
             let members: Vec<_> =
                 numbers.iter().map(|&number| item(item(&groups, *group)?, number)).try_collect()?;
             require(!members.is_empty(), Rule::EmptyProduct)?;
-            let graph = flows.add_graph(product(
-                &members.iter().map(|member| (member.0, member.1.as_slice())).collect_vec(),
-                meter,
-            )?);
+            let factors = members.iter().map(|member| (member.0, member.1.as_slice())).collect_vec();
+            let graph = flows.add_graph(product(&factors, meter)?);
             for (place, member) in members.iter().enumerate() {
                 let mut shares = projected(&flows.graphs[graph], place)
                     .map(|(bundle, variable)| (bundle, (variable, 1)))
@@ -266,18 +247,15 @@ impl Flows {
                     terms.iter().map(move |&(variable, factor)| (variable, sign * i128::from(factor)))
                 };
                 let constant = i128::from(constant);
-                Formula::Any(vec![
-                    Formula::row(signed(-1), -constant, false),
-                    Formula::row(signed(1), constant - 1, false),
-                ])
+                let at_most_zero = Formula::row(signed(-1), -constant, false);
+                Formula::Any(vec![at_most_zero, Formula::row(signed(1), constant - 1, false)])
             }
             Tautology::Entered(graph, ref nodes) => {
                 let (edges, nodes) = (item(&self.graphs, graph)?, nodes.iter().collect::<Set<_>>());
                 meter.tick(edges.len())?;
                 require(!nodes.contains(&&SOURCE), Rule::EnteredSource)?;
-                entered_or_unused(edges.iter().filter(|edge| nodes.contains(&&edge.to)), |node| {
-                    nodes.contains(&&node)
-                })
+                let is_inside = |node: usize| nodes.contains(&&node);
+                entered_or_unused(edges.iter().filter(|edge| is_inside(edge.to)), is_inside)
             }
         });
         Ok(())

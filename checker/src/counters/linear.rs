@@ -35,10 +35,8 @@ impl Formula {
         if is_equation && constant % divisor != 0 {
             return Formula::Any(Vec::new());
         }
-        let terms = merged
-            .into_iter()
-            .filter(|term| term.1 != 0)
-            .map(|(variable, factor)| (variable, factor / divisor));
+        merged.retain(|_, factor| *factor != 0);
+        let terms = merged.into_iter().map(|(variable, factor)| (variable, factor / divisor));
         Formula::Row { terms: terms.collect(), constant: constant.div_euclid(divisor), is_equation }
     }
 }
@@ -93,10 +91,8 @@ pub fn refutes(proof: &[Inference], formulas: &[Formula], integers: usize, meter
             }
             Inference::Cases(number, earlier) => {
                 let part = item(&parts, *number)?;
-                require(
-                    matches!(part.formula, Formula::Any(_)) && earlier.len() == part.inner.len(),
-                    Rule::MissingCase,
-                )?;
+                let is_disjunction = matches!(part.formula, Formula::Any(_));
+                require(is_disjunction && earlier.len() == part.inner.len(), Rule::MissingCase)?;
                 for (&alternative, &lemma) in part.inner.iter().zip(earlier) {
                     meter.tick(8 + item(&lemmas, lemma)?.len())?;
                     needs.extend(lemmas[lemma].iter().filter(|&&need| need != alternative));

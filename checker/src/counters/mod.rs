@@ -24,13 +24,10 @@ impl Checker<'_, '_> {
     pub(crate) fn counters(&mut self, claim: &Claim, proofs: &[Proof], machine: &Machine) -> Checked {
         match (claim.question, &machine.body) {
             (Question::Bounded, Body::Oca(oca)) => self.boundedness(&sorted_automaton(oca)?, claim, proofs),
-            (Question::Nonempty | Question::Regular, Body::Parikh(parikh)) if claim.least.is_none() => self
-                .parikh(
-                    &Parikh { automaton: sorted_automaton(&parikh.automaton)?, ..parikh.clone() },
-                    claim.question,
-                    claim.verdict,
-                    item(proofs, 0)?,
-                ),
+            (Question::Nonempty | Question::Regular, Body::Parikh(parikh)) if claim.least.is_none() => {
+                let sorted = Parikh { automaton: sorted_automaton(&parikh.automaton)?, ..parikh.clone() };
+                self.parikh(&sorted, claim.question, claim.verdict, item(proofs, 0)?)
+            }
             (Question::Nonempty, Body::Intersection(intersection)) if claim.least.is_none() => {
                 self.intersection(intersection, claim.verdict, item(proofs, 0)?)
             }

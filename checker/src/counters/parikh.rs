@@ -25,11 +25,8 @@ pub fn weighted(parikh: &Parikh) -> Vec<Weighted> {
     arcs.extend(automaton.rules.iter().map(|rule| (node(rule.from), signed(&rule.label, 1), node(rule.to))));
     for (end, linear) in (automaton.state_names.len() + 2..).zip(parikh.accepting_set()) {
         arcs.extend(automaton.finals.iter().map(|last| (node(last.0), signed(&linear.base, -1), end)));
-        arcs.extend(linear.periods.iter().map(|period| (end, signed(period, -1), end)).chain([(
-            end,
-            zero.clone(),
-            1,
-        )]));
+        arcs.extend(linear.periods.iter().map(|period| (end, signed(period, -1), end)));
+        arcs.push((end, zero.clone(), 1));
     }
     arcs
 }
@@ -69,10 +66,8 @@ fn sum(parikh: &Parikh, pieces: &[Repeat], are_cycles: bool) -> Checked<Vec<i128
         let rules: Vec<_> =
             numbers.iter().map(|&number| item(&parikh.automaton.rules, number)).try_collect()?;
         let around = rules.iter().chain(rules.first().filter(|_| are_cycles || *times > 1));
-        require(
-            *times > 0 && around.tuple_windows().all(|(one, next)| one.to == next.from),
-            Rule::BrokenPiece,
-        )?;
+        let is_path = around.tuple_windows().all(|(one, next)| one.to == next.from);
+        require(*times > 0 && is_path, Rule::BrokenPiece)?;
         terms.extend(rules.into_iter().map(|rule| (&rule.label, *times)));
     }
     total(terms, parikh.counters)
@@ -100,10 +95,8 @@ impl Checker<'_, '_> {
         match (question, verdict, proof) {
             (Question::Nonempty, Verdict::Yes, Proof::Run { run, linear, periods }) => {
                 let linear = item(&set, *linear)?;
-                let member = total(
-                    linear.periods.iter().zip(periods.iter().copied()).chain([(&linear.base, 1)]),
-                    parikh.counters,
-                )?;
+                let terms = linear.periods.iter().zip(periods.iter().copied()).chain([(&linear.base, 1)]);
+                let member = total(terms, parikh.counters)?;
                 require(sum_of_run(parikh, run)? == member, Rule::WrongSum)
             }
             (Question::Nonempty, Verdict::No, &Proof::Empty(precision)) => require(
@@ -120,15 +113,10 @@ impl Checker<'_, '_> {
                     rules_of(inner).collect::<Set<_>>().is_subset(&rules_of(outer).collect::<Set<_>>())
                 };
                 require(is_within(pumped, run) && is_within(tipping, pumped), Rule::CyclesNotNested)?;
-                if !set.is_empty()
-                    && set.iter().all(|linear| {
-                        linear.base.iter().chain(linear.periods.iter().flatten()).all(|&add| add == 0)
-                    })
-                {
-                    require(
-                        sums.map(|sum| sum.iter().all(|&add| add == 0)) == [true, true, false],
-                        Rule::CyclesDoNotTip,
-                    )?;
+                let mut vectors = set.iter().flat_map(|linear| linear.periods.iter().chain([&linear.base]));
+                if !set.is_empty() && vectors.all(|vector| vector.iter().all(|&add| add == 0)) {
+                    let are_zero = sums.map(|sum| sum.iter().all(|&add| add == 0));
+                    require(are_zero == [true, true, false], Rule::CyclesDoNotTip)?;
                 } else {
                     self.trust("that the cycles tip membership in the accepting set for every n, which rests on a solver");
                 }

@@ -72,11 +72,8 @@ pub fn misses_zero(
             Some((arc, counter)) if counter == counters => vec![(arcs[arc].2, values.clone(), None)],
             Some((arc, counter)) => {
                 let changed = |value| {
-                    (
-                        *state,
-                        [&values[..counter], &[value], &values[counter + 1..]].concat(),
-                        Some((arc, counter + 1)),
-                    )
+                    let values = [&values[..counter], &[value], &values[counter + 1..]].concat();
+                    (*state, values, Some((arc, counter + 1)))
                 };
                 precision.after(values[counter], arcs[arc].1[counter]).into_iter().map(changed).collect()
             }
@@ -90,11 +87,8 @@ pub fn stays_near(arcs: &[Weighted], precision: Precision, meter: &mut Meter) ->
     precision.suits(arcs.iter().map(|arc| arc.1[0].abs()).max().unwrap_or(0))?;
     let leaving = arcs.iter().into_group_map_by(|arc| arc.0);
     let next = |&(state, value, was_far): &(usize, Value, bool)| {
-        let steps = leaving
-            .get(&state)
-            .into_iter()
-            .flatten()
-            .flat_map(|arc| iproduct!([arc.2], precision.after(value, arc.1[0])));
+        let arcs = leaving.get(&state).into_iter().flatten();
+        let steps = arcs.flat_map(|arc| iproduct!([arc.2], precision.after(value, arc.1[0])));
         steps.map(|(to, value)| (to, value, was_far || matches!(value, Value::Far(..)))).collect()
     };
     Ok(!reach([(0, ZERO, false)], next, meter)?.contains(&(1, ZERO, true)))

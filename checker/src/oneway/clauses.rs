@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use crate::flaw::{Checked, item, require};
 use crate::format::{Clauses, Configuration};
-use crate::oneway::invariant::{aligned, are_well_formed};
+use crate::oneway::invariant::{aligned, are_well_formed, is_idle_in};
 use crate::rules::Rule;
 use crate::search::Set;
 use crate::transducers::letters::Letters;
@@ -26,18 +26,14 @@ impl Checker<'_, '_> {
             };
             item(&proof.clauses, state)?.iter().map(members).collect()
         };
-        let is_idle_in = |states: &[u32], (state, input, output): &Configuration| {
-            states.contains(state) && input.is_empty() && output.is_empty()
-        };
         for &state in &left.initial {
             let starts =
                 |clause: &Vec<&Configuration>| clause.iter().any(|member| is_idle_in(&right.initial, member));
             require(at(state)?.iter().all(starts), Rule::FalseAtTheStart)?;
         }
-        require(
-            at(left.sink)?.iter().any(|clause| clause.iter().all(|member| is_idle_in(&[right.sink], member))),
-            Rule::FailsAtTheEnd,
-        )?;
+        let ends =
+            |clause: &Vec<&Configuration>| clause.iter().all(|member| is_idle_in(&[right.sink], member));
+        require(at(left.sink)?.iter().any(ends), Rule::FailsAtTheEnd)?;
         let weightless = Weights::default();
         for (from, arc) in left.edges() {
             let after = at(arc.to)?;
@@ -70,10 +66,8 @@ impl Checker<'_, '_> {
             let leading: Set<&T> =
                 clause.iter().filter_map(|member| sources.get(member)).flatten().copied().collect();
             self.meter.tick(4 + before.len() + leading.len())?;
-            require(
-                before.iter().any(|known| known.iter().all(|member| leading.contains(member))),
-                Rule::NotInductive,
-            )?;
+            let leads_there = |known: &Vec<T>| known.iter().all(|member| leading.contains(member));
+            require(before.iter().any(leads_there), Rule::NotInductive)?;
         }
         Ok(())
     }

@@ -75,19 +75,15 @@ impl Checker<'_, '_> {
         }
         let starts = explorer.right.initial.iter().map(|&state| (state, None)).collect_vec();
         let mut unmarked = Links::new();
-        for ends in
-            iproduct!(anchors.iter().chain(&starts), anchors.iter().chain(&[(explorer.right.sink, None)]))
-                .map(|(from, to)| [*from, *to])
-        {
+        let sink = [(explorer.right.sink, None)];
+        for (&from, &to) in iproduct!(anchors.iter().chain(&starts), anchors.iter().chain(&sink)) {
+            let ends = [from, to];
             let [back, forth] = ends.map(|end| end.1.map_or(vec![FREE], |kind| patterns.moves(kind)));
             let next =
                 ends[0].1.zip(ends[1].1).map_or(vec![FREE], |(first, second)| patterns.next(first, second));
             self.meter.tick(8 + back.len() * forth.len() * next.len())?;
-            unmarked.extend(iproduct!(back, forth, next).map(|states| Link {
-                ends,
-                path: Path::Waiting,
-                states: states.into(),
-            }));
+            let link = |states: (_, _, _)| Link { ends, path: Path::Waiting, states: states.into() };
+            unmarked.extend(iproduct!(back, forth, next).map(link));
         }
         let mut first = BTreeSet::new();
         for (cell, &ipar, &opar, &start) in
@@ -108,10 +104,8 @@ impl Checker<'_, '_> {
         let mut open: std::collections::VecDeque<_> =
             left.initial.iter().map(|&state| (state, first.clone())).collect();
         while let Some((state, set)) = open.pop_front() {
-            require(
-                state != left.sink || set.iter().any(|follower| explorer.accepts(follower)),
-                Rule::UnmatchedRun,
-            )?;
+            let accepts = |follower| explorer.accepts(follower);
+            require(state != left.sink || set.iter().any(accepts), Rule::UnmatchedRun)?;
             self.meter.tick(seen[state as usize].len() * (1 + set.len()))?;
             if seen[state as usize].iter().any(|known| known.is_subset(&set)) {
                 continue;
@@ -179,9 +173,8 @@ impl Explorer<'_> {
         let mut reached = BTreeSet::new();
         while let Some(state) = states.pop() {
             if reached.insert(state) {
-                states.extend(
-                    self.right.reading(state, NONE).iter().filter(|arc| arc.write == NONE).map(|arc| arc.to),
-                );
+                let silent = self.right.reading(state, NONE).iter().filter(|arc| arc.write == NONE);
+                states.extend(silent.map(|arc| arc.to));
             }
         }
         reached
@@ -191,14 +184,12 @@ impl Explorer<'_> {
     fn step<'l>(&self, links: impl IntoIterator<Item = &'l Link>, cell: Typed, targets: [bool; 2]) -> Links {
         let mut after = Links::new();
         for Link { ends, path, states } in links {
-            let (is_first, here) = match *path {
-                Path::Waiting => (true, self.silently(vec![ends[0].0])),
-                Path::In(state) => (
-                    false,
-                    self.silently(self.right.reading(state, cell.0).iter().map(|arc| arc.to).collect()),
-                ),
-                Path::Done => (false, BTreeSet::new()),
+            let entered = match *path {
+                Path::Waiting => vec![ends[0].0],
+                Path::In(state) => self.right.reading(state, cell.0).iter().map(|arc| arc.to).collect(),
+                Path::Done => Vec::new(),
             };
+            let (is_first, here) = (*path == Path::Waiting, self.silently(entered));
             let letter = ends[1].1.map_or(END, |kind| kind.0);
             let writes = |&state: &u32| {
                 self.right.reading(state, NONE).iter().any(|arc| (arc.write, arc.to) == (letter, ends[1].0))
@@ -211,11 +202,8 @@ impl Explorer<'_> {
                 (0..2).all(|end| ends[end].1.is_some() || sources[end] == targets[end])
             }) {
                 let step = |which: usize, marks| self.patterns.step(states[which], cell, marks);
-                let all = iproduct!(
-                    step(0, [sources[0], targets[0]]),
-                    step(1, [sources[1], targets[1]]),
-                    step(2, targets)
-                );
+                let [back, forth] = [0, 1].map(|end| step(end, [sources[end], targets[end]]));
+                let all = iproduct!(back, forth, step(2, targets));
                 after.extend(all.map(|states| Link { ends: *ends, path, states: states.into() }));
             }
         }
@@ -225,11 +213,10 @@ impl Explorer<'_> {
     /// The link from the last letter, past the present cell, which holds the next target or not.
     fn opened(&self, follower: &Follower, lands: bool) -> Links {
         match &follower.last {
-            Ok(anchor) => self.step(
-                follower.unmarked.iter().filter(|link| link.ends[0] == *anchor),
-                follower.cell,
-                [true, lands],
-            ),
+            Ok(anchor) => {
+                let links = follower.unmarked.iter().filter(|link| link.ends[0] == *anchor);
+                self.step(links, follower.cell, [true, lands])
+            }
             Err(links) => self.step(links, follower.cell, [false, lands]),
         }
     }
@@ -241,11 +228,8 @@ impl Explorer<'_> {
         for cell in iproduct!([letter], 0..self.patterns.params[0]).filter(|_| !open.is_empty()) {
             let closed: BTreeSet<Links> =
                 follower.closed.iter().map(|links| self.step(links, cell, [false; 2])).collect();
-            let states = self
-                .patterns
-                .step(follower.ipar, cell, [false; 2])
-                .into_iter()
-                .filter(|_| !closed.contains(&Links::new()));
+            let states = self.patterns.step(follower.ipar, cell, [false; 2]);
+            let states = states.into_iter().filter(|_| !closed.contains(&Links::new()));
             followers.extend(states.map(|ipar| Follower {
                 cell,
                 ipar,
@@ -259,12 +243,10 @@ impl Explorer<'_> {
     }
 
     fn write(&self, follower: &Follower, letter: u32) -> Vec<Follower> {
-        let landing = self
-            .opened(follower, true)
-            .into_iter()
-            .filter(|link| link.ends[1].1.map_or(END, |kind| kind.0) == letter);
+        let mut landing = self.opened(follower, true);
+        landing.retain(|link| link.ends[1].1.map_or(END, |kind| kind.0) == letter);
         let mut followers = Vec::new();
-        for (anchor, links) in landing.into_group_map_by(|link| link.ends[1]) {
+        for (anchor, links) in landing.into_iter().into_group_map_by(|link| link.ends[1]) {
             let mut closed = follower.closed.clone();
             closed.insert(links.into_iter().collect());
             let states = anchor

@@ -34,20 +34,13 @@ impl Runs {
                 let drift = counts_for.map_or(0, |_| if read.completes.is_some() { 1 } else { -1 });
                 let arcs = right.reading(state, read.letter).iter().filter(|arc| arc.write == write.letter);
                 let progresses = (read.letter, write.letter) != (NONE, NONE);
-                moves.extend(arcs.map(|arc| {
-                    (
-                        step(read.inside & write.inside, progresses, drift, counts_for),
-                        Some((arc.to, read.to, write.to)),
-                    )
-                }));
+                let taken = || step(read.inside & write.inside, progresses, drift, counts_for);
+                moves.extend(arcs.map(|arc| (taken(), Some((arc.to, read.to, write.to)))));
             }
             moves
         };
-        let starts = right
-            .initial
-            .iter()
-            .map(|&state| (state, input.settled((0, 0)), output.settled((0, 0))))
-            .collect();
+        let start = |&state: &u32| (state, input.settled((0, 0)), output.settled((0, 0)));
+        let starts = right.initial.iter().map(start).collect();
         Runs::new(parts, starts, moves, meter)
     }
 }
@@ -76,10 +69,8 @@ impl Checker<'_, '_> {
                 after
             };
         }
-        require(
-            self.after(left, &states, &[vec![END], vec![END]])?.contains(&left.sink),
-            Rule::AbsentFamily,
-        )?;
+        let ends = self.after(left, &states, &[vec![END], vec![END]])?;
+        require(ends.contains(&left.sink), Rule::AbsentFamily)?;
         let runs = Runs::of_transducer(pair, parts, self.meter)?;
         require(runs.are_unbounded(potentials, precision, self.meter)?, Rule::MatchedFamily)
     }
@@ -95,10 +86,8 @@ impl Checker<'_, '_> {
                 .collect()
         };
         let reached = reach(states.iter().map(|&state| (state, 0, 0)), next, self.meter)?;
-        Ok(reached
-            .into_iter()
-            .filter(|point| (point.1, point.2) == (words[0].len(), words[1].len()))
-            .map(|point| point.0)
-            .collect())
+        let whole =
+            reached.into_iter().filter(|point| (point.1, point.2) == (words[0].len(), words[1].len()));
+        Ok(whole.map(|point| point.0).collect())
     }
 }

@@ -51,13 +51,16 @@ pub(crate) fn aligned(
     })
 }
 
+/// Is it in one of the sorted `states`, with nothing in its queues?
+pub(crate) fn is_idle_in(states: &[u32], (state, input, output): &Configuration) -> bool {
+    states.binary_search(state).is_ok() && input.is_empty() && output.is_empty()
+}
+
 pub(crate) fn are_well_formed(configurations: &[Configuration], right: &Letters) -> Checked {
     configurations.iter().try_for_each(|(state, input, output)| {
         item(&right.arcs, *state)?;
-        require(
-            [input, output].iter().all(|queue| lead(queue).unsigned_abs() == queue.len() as u64),
-            Rule::MixedQueue,
-        )
+        let is_one_sided = |queue: &[i32]| lead(queue).unsigned_abs() == queue.len() as u64;
+        require(is_one_sided(input) && is_one_sided(output), Rule::MixedQueue)
     })
 }
 
@@ -75,11 +78,8 @@ impl Checker<'_, '_> {
         let excess = |number: u32| {
             excesses.get(number as usize).map_or(0, |&(mantissa, shift)| Amount::from(mantissa) << shift)
         };
-        let members = |set: &[u32]| {
-            set.iter()
-                .map(|&number| Ok((item(configurations, number)?, excess(number))))
-                .collect::<Checked<Vec<Member>>>()
-        };
+        let member = |&number: &u32| Ok((item(configurations, number)?, excess(number)));
+        let members = |set: &[u32]| set.iter().map(member).collect::<Checked<Vec<Member>>>();
         let entry = |number: u32, state: u32| {
             let (owner, set, _) = item(entries, number)?;
             require(*owner == state, Rule::EntryOfAnotherState).and_then(|()| members(set))
@@ -87,21 +87,13 @@ impl Checker<'_, '_> {
         are_well_formed(configurations, right)?;
         require(initial.len() == left.initial.len(), Rule::MissingInitialState)?;
         for (&number, &state) in initial.iter().zip(&left.initial) {
-            let is_initial = |&((state, input, output), excess): &Member| {
-                right.initial.binary_search(state).is_ok()
-                    && input.is_empty()
-                    && output.is_empty()
-                    && excess >= 0
-            };
+            let is_initial = |&(member, excess): &Member| is_idle_in(&right.initial, member) && excess >= 0;
             require(entry(number, state)?.iter().all(is_initial), Rule::FalseAtTheStart)?;
         }
-        let finished = (right.sink, Vec::new(), Vec::new());
+        let has_finished = |&(member, excess): &Member| is_idle_in(&[right.sink], member) && excess <= 0;
         for (state, set, next) in entries {
             let (arcs, set) = (item(&left.arcs, *state)?, members(set)?);
-            require(
-                *state != left.sink || set.iter().any(|&(member, excess)| *member == finished && excess <= 0),
-                Rule::FailsAtTheEnd,
-            )?;
+            require(*state != left.sink || set.iter().any(has_finished), Rule::FailsAtTheEnd)?;
             require(next.len() == arcs.len(), Rule::MissingStep)?;
             for (&arc, &number) in arcs.iter().zip(next) {
                 let missing = self.out_of_reach(

@@ -23,20 +23,13 @@ fn is_epsilon(arc: &Arc) -> bool {
 impl Letters {
     /// With no arc that neither reads nor writes. Only the states that it can then reach have arcs.
     fn without_epsilon(&self, meter: &mut Meter) -> Result<Letters, Stop> {
-        let mut free = Letters {
-            arcs: vec![Vec::new(); self.arcs.len()],
-            initial: self.initial.clone(),
-            ..Letters::default()
-        };
+        let mut free = self.bare(self.initial.clone());
         let (mut open, mut is_reached) = (self.initial.clone(), vec![false; self.arcs.len()]);
         while let Some(state) = open.pop() {
             if !std::mem::replace(&mut is_reached[state as usize], true) {
                 let silent = |&from: &u32| {
-                    self.arcs[from as usize]
-                        .iter()
-                        .take_while(|arc| is_epsilon(arc))
-                        .map(|arc| arc.to)
-                        .collect()
+                    let arcs = self.arcs[from as usize].iter();
+                    arcs.take_while(|arc| is_epsilon(arc)).map(|arc| arc.to).collect()
                 };
                 let arcs =
                     reach([state], silent, meter)?.into_iter().flat_map(|from| &self.arcs[from as usize]);
@@ -47,13 +40,12 @@ impl Letters {
                 free.arcs[state as usize] = arcs;
             }
         }
-        Ok(Letters { sink: self.sink, ..free })
+        Ok(free)
     }
 
     /// The states that accept become initial, and the initial ones accept.
     fn reversed(&self, meter: &mut Meter) -> Result<Letters, Stop> {
-        let mut reversed =
-            Letters { arcs: vec![Vec::new(); self.arcs.len()], sink: self.sink, ..Letters::default() };
+        let mut reversed = self.bare(Vec::new());
         for (from, arc) in self.edges() {
             if arc.to == self.sink {
                 reversed.initial.push(from);
@@ -102,10 +94,8 @@ impl Checker<'_, '_> {
         for (&entry, &state) in initial.iter().zip(&left.initial) {
             let set = set_at(entry, state)?;
             self.meter.tick(set.len())?;
-            require(
-                set.iter().all(|member| right.initial.binary_search(member).is_ok()),
-                Rule::FalseAtTheStart,
-            )?;
+            let is_initial = |member| right.initial.binary_search(member).is_ok();
+            require(set.iter().all(is_initial), Rule::FalseAtTheStart)?;
         }
         for (state, set, next) in entries {
             let (arcs, set) = (item(&left.arcs, *state)?, item(sets, *set)?);
@@ -114,11 +104,10 @@ impl Checker<'_, '_> {
             let mut next = next.iter();
             let label = |arc: &Arc| (arc.read, arc.write, weights[0].of(*state, *arc));
             for alike in arcs.chunk_by(|one, other| label(one) == label(other)) {
+                let heaviest = label(&alike[0]).2;
                 let answers = |&member| {
-                    let heaviest = label(&alike[0]).2;
-                    right
-                        .with_label(member, &alike[0])
-                        .filter(move |&&arc| weights[1].of(member, arc) <= heaviest)
+                    let is_light = move |arc: &&Arc| weights[1].of(member, **arc) <= heaviest;
+                    right.with_label(member, &alike[0]).filter(is_light)
                 };
                 let reached: HashSet<u32> = set.iter().flat_map(answers).map(|arc| arc.to).collect();
                 for (arc, &entry) in alike.iter().zip(&mut next) {

@@ -65,11 +65,8 @@ impl Patterns {
             finals.iter().for_each(|name| states[number[name]].0 = true);
             for arc in transitions {
                 let marks = arc.marks.map(|marks| marks as u32);
-                states[number[&arc.from]].1.push((
-                    pattern(&arc.letter, &arc.param, tape),
-                    marks,
-                    number[&arc.to] as u32,
-                ));
+                let read = pattern(&arc.letter, &arc.param, tape);
+                states[number[&arc.from]].1.push((read, marks, number[&arc.to] as u32));
             }
             initial.iter().map(|name| number[name] as u32).collect()
         };
@@ -77,11 +74,8 @@ impl Patterns {
         let (mut moves, mut next) =
             (Vec::new(), Vec::from_iter(regular.next.is_none().then_some(([any; 2], FREE))));
         for entry in &regular.moves {
-            moves.extend(
-                initial(Some(&entry.automaton), 0)
-                    .into_iter()
-                    .map(|state| (pattern(&entry.letter, &entry.param, 1), state)),
-            );
+            let kind = pattern(&entry.letter, &entry.param, 1);
+            moves.extend(initial(Some(&entry.automaton), 0).into_iter().map(|state| (kind, state)));
         }
         for entry in regular.next.iter().flatten() {
             let kinds = [&entry.first, &entry.second].map(|kind| pattern(&kind.letter, &kind.param, 1));
@@ -94,21 +88,16 @@ impl Patterns {
     pub fn most_choices(&self, meter: &mut Meter) -> Result<usize, Stop> {
         let fields =
             |Pattern([letter, param]), [third, fourth]: [Option<u32>; 2]| [letter, param, third, fourth];
-        let steps = self
-            .states
-            .iter()
-            .map(|state| state.1.iter().map(|arc| fields(arc.0, [arc.1, None])).collect_vec());
+        let of_arc = |arc: &Arc| fields(arc.0, [arc.1, None]);
+        let steps = self.states.iter().map(|state| state.1.iter().map(of_arc).collect_vec());
         let moves = self.moves.iter().map(|entry| fields(entry.0, [None; 2])).collect();
         let next = self.next.iter().map(|entry| fields(entry.0[0], entry.0[1].0)).collect();
         let mut most = self.ipar.len().max(self.opar.len());
         for choices in steps.chain([moves, next]) {
             // Patterns that have the same fields match one thing together only if they are equal.
             meter.tick(1 + choices.len())?;
-            let shapes = choices
-                .into_iter()
-                .counts()
-                .into_iter()
-                .map(|(choice, count)| (choice.map(|field| field.is_some()), count));
+            let counts = choices.into_iter().counts().into_iter();
+            let shapes = counts.map(|(choice, count)| (choice.map(|field| field.is_some()), count));
             most = most.max(shapes.into_grouping_map().max().values().sum());
         }
         Ok(most)
@@ -120,11 +109,8 @@ impl Patterns {
     }
 
     pub fn next(&self, first: Typed, second: Typed) -> Vec<u32> {
-        self.next
-            .iter()
-            .filter(|entry| entry.0[0].fits(first) && entry.0[1].fits(second))
-            .map(|entry| entry.1)
-            .collect()
+        let fitting = self.next.iter().filter(|entry| entry.0[0].fits(first) && entry.0[1].fits(second));
+        fitting.map(|entry| entry.1).collect()
     }
 
     pub fn is_final(&self, state: u32) -> bool {

@@ -79,10 +79,8 @@ impl Checker<'_, '_> {
             Proof::SameLabels(proof)
                 if pair.is_one_way() && !matches!(within, Within::UpTo | Within::Counter(_)) =>
             {
-                require(
-                    within.slack().is_none() || !proof.without_epsilon && !proof.backwards,
-                    Rule::LostWeights,
-                )?;
+                let keeps_weights = !proof.without_epsilon && !proof.backwards;
+                require(within.slack().is_none() || keeps_weights, Rule::LostWeights)?;
                 self.same_labels(machines, weighing.weights, proof)?;
                 window = Some(2);
             }

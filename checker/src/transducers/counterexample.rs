@@ -9,7 +9,7 @@ use std::hash::Hash;
 use itertools::iproduct;
 use resync_machines::terms::Side;
 
-use crate::flaw::{Checked, Flaw, item, require};
+use crate::flaw::{Checked, item, require};
 use crate::format::{Graph, Within};
 use crate::oneway::patterns::{Patterns, Typed};
 use crate::rules::Rule;
@@ -32,19 +32,14 @@ const NOWHERE: [usize; 2] = [usize::MAX; 2];
 impl Checker<'_, '_> {
     pub(crate) fn mismatch(&mut self, pair: &Pair, graph: &Graph, within: Within) -> Checked {
         let (input, output, origins) = (pair.word(&graph.input)?, pair.word(&graph.output)?, &graph.origins);
-        require(
-            origins.len() == output.len() && origins.iter().all(|&origin| origin <= input.len() + 1),
-            Rule::OriginsOutOfRange,
-        )?;
-        let patterns = (within == Within::UpTo)
-            .then(|| Ok::<_, Flaw>(Patterns::new(pair.regular()?, &pair.symbols)))
-            .transpose()?;
-        let near = match (within, &patterns) {
-            (_, Some(patterns)) => Nearness::Regular(patterns),
-            (Within::Delay(bound), _) if pair.is_one_way() => Nearness::Delay(bound),
-            (Within::Lag(bound), _) if pair.is_one_way() => Nearness::Lag(bound),
-            (Within::Traversal(bound), _) => Nearness::Traversal(bound),
-            (Within::Any, _) => Nearness::Any,
+        let are_positions = origins.iter().all(|&origin| origin <= input.len() + 1);
+        require(origins.len() == output.len() && are_positions, Rule::OriginsOutOfRange)?;
+        let near = match within {
+            Within::UpTo => Nearness::Regular(&Patterns::new(pair.regular()?, &pair.symbols)),
+            Within::Delay(bound) if pair.is_one_way() => Nearness::Delay(bound),
+            Within::Lag(bound) if pair.is_one_way() => Nearness::Lag(bound),
+            Within::Traversal(bound) => Nearness::Traversal(bound),
+            Within::Any => Nearness::Any,
             _ => return Err(Rule::WrongKind.into()),
         };
         let side = *item(&Side::BOTH, graph.side)?;
@@ -75,13 +70,10 @@ impl Checker<'_, '_> {
         };
         match near {
             Nearness::Any => self.runs(machine, pair, vec![()], |(), _, _| vec![()], |()| true),
-            Nearness::Delay(bound) | Nearness::Lag(bound) => self.runs(
-                machine,
-                pair,
-                vec![()],
-                |(), index, origin| keeps_pace(bound, index, origin),
-                |()| true,
-            ),
+            Nearness::Delay(bound) | Nearness::Lag(bound) => {
+                let step = |_: &(), index, origin| keeps_pace(bound, index, origin);
+                self.runs(machine, pair, vec![()], step, |()| true)
+            }
             Nearness::Traversal(bound) => {
                 let step = |reaches: &BTreeMap<usize, (usize, usize)>, index: usize, origin: usize| {
                     let (mut reaches, target) = (reaches.clone(), targets[index]);
@@ -90,14 +82,10 @@ impl Checker<'_, '_> {
                         (*lowest, *highest) = (target.min(*lowest), target.max(*highest));
                     }
                     let crossing = |cut: usize| {
-                        let crosses = |(&source, &(lowest, highest)): (&usize, &(usize, usize))| {
-                            if origin < target {
-                                source <= cut && cut < highest
-                            } else {
-                                lowest <= cut && cut < source
-                            }
+                        let crosses = |&(&source, &(lowest, highest)): &(&usize, &(usize, usize))| {
+                            if origin < target { source..highest } else { lowest..source }.contains(&cut)
                         };
-                        reaches.iter().filter(|&reach| crosses(reach)).count() as u64
+                        reaches.iter().filter(crosses).count() as u64
                     };
                     let is_near = (origin.min(target)..origin.max(target)).all(|cut| crossing(cut) <= bound);
                     Vec::from_iter(is_near.then_some(reaches))
@@ -128,14 +116,10 @@ impl Checker<'_, '_> {
             // The state of `opar`, and the last letter with its parameter.
             let step = |&(state, last): &(u32, Option<Typed>), index: usize, origin: usize| {
                 let is_allowed = |&kind: &Typed| {
+                    let places = || [targets[index - 1], targets[index]];
                     patterns.accepts(patterns.moves(kind), &cells, [origin, targets[index]])
-                        && last.is_none_or(|last| {
-                            patterns.accepts(
-                                patterns.next(last, kind),
-                                &cells,
-                                [targets[index - 1], targets[index]],
-                            )
-                        })
+                        && last
+                            .is_none_or(|last| patterns.accepts(patterns.next(last, kind), &cells, places()))
                 };
                 let kinds = iproduct!([pair[1][index]], 0..patterns.params[1]).filter(is_allowed);
                 kinds
@@ -173,10 +157,8 @@ impl Checker<'_, '_> {
                 // A left-reading state's only silent arcs accept, and a final output belongs to the last letter.
                 let origin = if arc.read == NONE && !reads_left { *last } else { cell };
                 let mut guesses = guesses.clone();
-                if arc
-                    .guess
-                    .is_some_and(|guess| arc.read <= END || *guesses.entry(cell).or_insert(guess) != guess)
-                {
+                let clashes = |guess| arc.read <= END || *guesses.entry(cell).or_insert(guess) != guess;
+                if arc.guess.is_some_and(clashes) {
                     continue;
                 }
                 let memories = match arc.write {

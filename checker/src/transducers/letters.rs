@@ -51,16 +51,14 @@ pub struct Letters {
 /// An expression as numbers, to sort by.
 pub fn spelled(regex: &Regex, letter: &impl Fn(Symbol) -> u32) -> Vec<u32> {
     let all = |kind: u32, parts: &[Regex]| {
-        [kind, parts.len() as u32]
-            .into_iter()
-            .chain(parts.iter().flat_map(|part| spelled(part, letter)))
-            .collect()
+        let inner = parts.iter().flat_map(|part| spelled(part, letter));
+        [kind, parts.len() as u32].into_iter().chain(inner).collect()
     };
     match regex {
-        Regex::Class(letters) => [0, letters.len() as u32]
-            .into_iter()
-            .chain(letters.iter().map(|&member| letter(member)).sorted())
-            .collect(),
+        Regex::Class(letters) => {
+            let members = letters.iter().map(|&member| letter(member)).sorted_unstable();
+            [0, letters.len() as u32].into_iter().chain(members).collect()
+        }
         Regex::Copy => vec![1],
         Regex::Sequence(parts) => all(2, parts),
         Regex::Choice(parts) => all(3, parts),
@@ -98,14 +96,8 @@ impl Letters {
         letters.add(sink + 1, arc(END, END, sink));
         let guess = |guess: u32| guess_rank.get(guess as usize).copied().filter(|_| !transducer.is_one_way());
         let transitions = graph.edges().map(|(from, transition)| {
-            (
-                from,
-                Arc {
-                    guess: guess(transition.guess.0),
-                    ..arc(letter(transition.read), NONE, rank[transition.to.index()])
-                },
-                transition.write,
-            )
+            let plain = arc(letter(transition.read), NONE, rank[transition.to.index()]);
+            (from, Arc { guess: guess(transition.guess.0), ..plain }, transition.write)
         });
         let finals = parts.finals.iter().map(|&Final { state: last, write, .. }| {
             let is_plain = write == Output::EMPTY && parts.left_reading.binary_search(&last).is_err();
@@ -148,6 +140,16 @@ impl Letters {
         }
         letters.arcs.iter_mut().for_each(|arcs| arcs.sort_unstable());
         Ok(letters)
+    }
+
+    /// A one-way machine with the same states and sink, and no arcs.
+    pub(crate) fn bare(&self, initial: Vec<u32>) -> Letters {
+        Letters {
+            arcs: vec![Vec::new(); self.arcs.len()],
+            initial,
+            sink: self.sink,
+            left_reading: Vec::new(),
+        }
     }
 
     fn add(&mut self, from: u32, arc: Arc) {
@@ -218,17 +220,20 @@ impl Letters {
         &arcs[arcs.partition_point(|arc| arc.read < letter)..arcs.partition_point(|arc| arc.read <= letter)]
     }
 
+    /// The strongly connected component of each state, over the arcs that are `allowed`.
+    pub(crate) fn components(&self, allowed: &dyn Fn(Arc) -> bool) -> Vec<usize> {
+        let arcs = self.edges().filter(|&(_, arc)| allowed(arc));
+        components(self.arcs.len(), arcs.map(|(from, arc)| (from as usize, arc.to as usize)))
+    }
+
     /// Does no cycle that it can reach write without reading?
     pub(crate) fn is_real_time(&self, meter: &mut Meter) -> Checked<bool> {
         let next = |&state: &u32| self.arcs[state as usize].iter().map(|arc| arc.to).collect();
         let reached = reach(self.initial.iter().copied(), next, meter)?;
-        let silent =
-            self.edges().filter(|(from, arc)| arc.read == NONE && reached.contains(from)).collect_vec();
-        let component =
-            components(self.arcs.len(), silent.iter().map(|(from, arc)| (*from as usize, arc.to as usize)));
-        Ok(silent
-            .iter()
-            .all(|(from, arc)| arc.write == NONE || component[*from as usize] != component[arc.to as usize]))
+        let component = self.components(&|arc| arc.read == NONE);
+        let is_on_cycle = |from: u32, arc: Arc| component[from as usize] == component[arc.to as usize];
+        let mut writing = self.edges().filter(|(_, arc)| arc.read == NONE && arc.write != NONE);
+        Ok(!writing.any(|(from, arc)| reached.contains(&from) && is_on_cycle(from, arc)))
     }
 
     pub fn inverted(&self, meter: &mut Meter) -> Result<Letters, Stop> {
@@ -239,22 +244,16 @@ impl Letters {
 
     /// With no arc that both reads and writes.
     pub fn synchronized(&self, meter: &mut Meter) -> Result<Letters, Stop> {
-        let mut split = Letters {
-            arcs: vec![Vec::new(); self.arcs.len()],
-            initial: self.initial.clone(),
-            sink: self.sink,
-            left_reading: Vec::new(),
-        };
+        let mut split = self.bare(self.initial.clone());
         let mut tails: HashMap<Arc, u32> = HashMap::new();
         for (from, whole) in self.edges() {
             let tail = Arc { read: NONE, ..whole };
-            let is_whole = whole.read == NONE || whole.write == NONE;
-            let first = if is_whole {
-                whole
+            if whole.read == NONE || whole.write == NONE {
+                split.add(from, whole);
             } else {
-                arc(whole.read, NONE, *tails.entry(tail).or_insert_with(|| split.before(tail)))
-            };
-            split.add(from, first);
+                let middle = *tails.entry(tail).or_insert_with(|| split.before(tail));
+                split.add(from, arc(whole.read, NONE, middle));
+            }
         }
         split.trimmed(meter)
     }

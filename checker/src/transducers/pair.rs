@@ -10,9 +10,9 @@ use resync_machines::machine::{Body, Machine};
 use resync_machines::terms::Side;
 
 use crate::alphabet::{Copied, spelled_out};
-use crate::flaw::{Checked, Flaw};
+use crate::flaw::Checked;
 use crate::format::{Claim, Graph, Within};
-use crate::numbering::sorted_symbols;
+use crate::numbering::{sorted_symbols, word};
 use crate::rules::Rule;
 use crate::transducers::letters::Letters;
 use crate::transducers::weights::{Weights, in_order};
@@ -49,10 +49,10 @@ impl<'a> Pair<'a> {
         let letters =
             [Letters::new(&closed[0], &symbols, meter)?, Letters::new(&closed[1], &symbols, meter)?];
         let images = match given {
-            Some(Body::Rational(rational)) => Some([
-                letters[0].image(rational, &symbols, meter)?,
-                letters[1].image(rational, &symbols, meter)?,
-            ]),
+            Some(Body::Rational(rational)) => {
+                let [left, right] = letters.each_ref();
+                Some([left.image(rational, &symbols, meter)?, right.image(rational, &symbols, meter)?])
+            }
             _ => None,
         };
         let weights = closed
@@ -90,7 +90,6 @@ impl<'a> Pair<'a> {
     }
 
     pub fn word(&self, names: &[String]) -> Checked<Vec<u32>> {
-        let symbol = |name: &String| self.symbols.find(name).map(|symbol| symbol.0);
-        names.iter().map(symbol).collect::<Option<_>>().ok_or(Flaw::Broken(Rule::UnknownSymbol))
+        word(&self.symbols, names)
     }
 }

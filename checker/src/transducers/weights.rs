@@ -29,18 +29,13 @@ impl Weights {
         let (ranks, parts) = (state_ranks(transducer), &transducer.parts);
         let letter = |symbol| renamed(symbol, &parts.symbols, symbols).0;
         let arcs = transducer.graph.edges().filter_map(|(from, edge)| {
-            Some((
-                from,
-                arc(letter(edge.read), letter(edge.write.short()?), ranks[edge.to.index()]),
-                edge.weight,
-            ))
+            let arc = arc(letter(edge.read), letter(edge.write.short()?), ranks[edge.to.index()]);
+            Some((from, arc, edge.weight))
         });
         let finals = parts.finals.iter().filter(|last| last.write == Output::EMPTY);
         let all = arcs.chain(finals.map(|last| (last.state, arc(END, END, ranks.len() as u32), last.weight)));
-        let lightest = all
-            .map(|(from, arc, weight)| ((ranks[from.index()], arc), amount(weight.0)))
-            .into_grouping_map()
-            .min();
+        let weights = all.map(|(from, arc, weight)| ((ranks[from.index()], arc), amount(weight.0)));
+        let lightest = weights.into_grouping_map().min();
         Weights(lightest.into_iter().filter(|&(_, weight)| weight != 0).collect())
     }
 
@@ -122,20 +117,13 @@ impl Checker<'_, '_> {
             for point @ (state, read, written) in
                 std::mem::take(&mut changed).into_iter().sorted_unstable().dedup()
             {
-                for &arc in machine
-                    .reading(state, NONE)
-                    .iter()
-                    .chain(machine.reading(state, *input.get(read).unwrap_or(&END)))
-                {
+                let reading = machine.reading(state, *input.get(read).unwrap_or(&END));
+                for &arc in machine.reading(state, NONE).iter().chain(reading) {
                     self.meter.tick(4)?;
-                    let wanted = output
-                        .filter(|_| arc.write != NONE)
-                        .map(|output| *output.get(written).unwrap_or(&END));
-                    let next = (
-                        arc.to,
-                        read + usize::from(arc.read != NONE),
-                        written + usize::from(wanted.is_some()),
-                    );
+                    let wanted = output.map(|output| *output.get(written).unwrap_or(&END));
+                    let wanted = wanted.filter(|_| arc.write != NONE);
+                    let read = read + usize::from(arc.read != NONE);
+                    let next = (arc.to, read, written + usize::from(wanted.is_some()));
                     let weight = lightest[&point].saturating_add(weights.of(state, arc));
                     if wanted.is_none_or(|letter| letter == arc.write)
                         && lightest.get(&next).is_none_or(|&known| weight < known)

@@ -11,7 +11,7 @@ use itertools::{Itertools, iproduct};
 use resync_machines::limits::{Meter, Stop};
 
 use crate::counters::precision::Weighted;
-use crate::search::{Set, components, reach};
+use crate::search::{Set, numbered_arcs, reach};
 use crate::transducers::letters::{END, Letters, NONE, START};
 
 /// The state that enters the cell of ⊢ from the left.
@@ -49,10 +49,8 @@ fn visits(
     let mut open = if from == BEGIN {
         machine.initial.iter().map(|&state| (NONE, state, false, Vec::new())).collect_vec()
     } else {
-        let arcs = machine
-            .reading(from, letter)
-            .iter()
-            .filter(|arc| arc.guess.is_none_or(|needed| letter > END && needed == guess));
+        let fits = |needed: u32| letter > END && needed == guess;
+        let arcs = machine.reading(from, letter).iter().filter(|arc| arc.guess.is_none_or(fits));
         arcs.map(|arc| (arc.write, arc.to, false, Vec::new())).collect()
     };
     let (mut seen, mut found) = (HashMap::<_, Set<Vec<u32>>>::new(), Vec::new());
@@ -98,21 +96,12 @@ fn returns(all: &Visits, sink: u32, meter: &mut Meter) -> Result<HashMap<u32, BT
         for (&state, (content, _)) in all.iter().flat_map(|(state, entries)| iproduct!([state], entries)) {
             let exits = |&visitor: &u32| paid(all, visitor, *content);
             let back = |visitor: &u32| {
-                exits(visitor)
-                    .iter()
-                    .filter(|visit| !visit.leaves_to_the_left)
-                    .filter_map(|visit| returns.get(&visit.exit))
-                    .flatten()
-                    .copied()
-                    .collect()
+                let onward = exits(visitor).iter().filter(|visit| !visit.leaves_to_the_left);
+                onward.filter_map(|visit| returns.get(&visit.exit)).flatten().copied().collect()
             };
             let visitors = reach([state], back, meter)?;
-            let leaving = visitors
-                .iter()
-                .flat_map(exits)
-                .filter(|visit| visit.leaves_to_the_left)
-                .map(|visit| visit.exit);
-            for found in leaving.chain(visitors.get(&sink).copied()) {
+            let leaving = visitors.iter().flat_map(exits).filter(|visit| visit.leaves_to_the_left);
+            for found in leaving.map(|visit| visit.exit).chain(visitors.get(&sink).copied()) {
                 has_grown |= returns.entry(state).or_default().insert(found);
             }
         }
@@ -133,45 +122,31 @@ impl Crossings {
         most_words: usize,
         meter: &mut Meter,
     ) -> Result<Crossings, Stop> {
-        let guesses = machine.edges().filter_map(|(_, arc)| arc.guess).chain([0]).unique().collect_vec();
+        let guesses = machine.guesses();
         let mut all = Visits::new();
-        for (state, letter) in machine
-            .edges()
-            .map(|(from, arc)| (from, arc.read))
-            .chain([(BEGIN, START)])
-            .dedup()
-            .filter(|read| read.1 != NONE)
-        {
+        let reads = machine.edges().map(|(from, arc)| (from, arc.read)).chain([(BEGIN, START)]);
+        for (state, letter) in reads.dedup().filter(|read| read.1 != NONE) {
             for &guess in guesses.iter().filter(|&&guess| guess == 0 || letter > END) {
-                all.entry(state)
-                    .or_default()
-                    .push(((letter, guess), visits(machine, state, (letter, guess), most_words, meter)?));
+                let found = visits(machine, state, (letter, guess), most_words, meter)?;
+                all.entry(state).or_default().push(((letter, guess), found));
             }
         }
-        let component = components(
-            machine.arcs.len(),
-            machine.edges().map(|(from, arc)| (from as usize, arc.to as usize)),
-        );
+        let component = machine.components(&|_| true);
         let turns = machine.left_reading.iter().map(|&state| component[state as usize]).counts();
         let sizes = component.iter().counts();
         let has_choice = all
             .iter()
             .any(|(&state, entries)| state != BEGIN && entries.iter().any(|entry| entry.1.len() > 1));
-        let most = 1 + usize::from(
-            with_loops && has_choice && turns.iter().any(|(component, left)| sizes[component] > *left),
-        );
+        let can_circle = turns.iter().any(|(component, left)| sizes[component] > *left);
+        let most = 1 + usize::from(with_loops && has_choice && can_circle);
         let returns = returns(&all, machine.sink, meter)?;
 
         let mut sequences: Set<Vec<u32>> = [vec![BEGIN], vec![machine.sink]].into_iter().collect();
         let mut rows = Vec::new();
         while let Some(before) = sequences.get_index(rows.len()).cloned() {
             let mut row = Vec::new();
-            let contents = all
-                .get(&before[0])
-                .into_iter()
-                .flatten()
-                .map(|entry| entry.0)
-                .filter(|content| content.0 != START || rows.is_empty());
+            let contents = all.get(&before[0]).into_iter().flatten().map(|entry| entry.0);
+            let contents = contents.filter(|content| content.0 != START || rows.is_empty());
             // The content, who visits next, the crossings used up on the left, those made on the right, and the visits.
             let mut open =
                 contents.map(|content| (content, before[0], 1, Vec::new(), Vec::new())).collect_vec();
@@ -186,37 +161,22 @@ impl Crossings {
                         open.extend(next.map(|&next| (content, next, used + 2, after.clone(), visits)));
                         continue;
                     }
-                    for &back in returns
-                        .get(&visit.exit)
-                        .filter(|_| has_room(&&visit.exit))
-                        .into_iter()
-                        .flatten()
-                        .filter(has_room)
-                    {
+                    let backs = returns.get(&visit.exit).filter(|_| has_room(&&visit.exit));
+                    for &back in backs.into_iter().flatten().filter(has_room) {
                         if back != machine.sink {
-                            open.push((
-                                content,
-                                back,
-                                used,
-                                [after.as_slice(), &[visit.exit, back]].concat(),
-                                visits.clone(),
-                            ));
+                            let after = [after.as_slice(), &[visit.exit, back]].concat();
+                            open.push((content, back, used, after, visits.clone()));
                         } else if used == before.len() {
-                            row.push((
-                                content.0,
-                                visits.clone(),
-                                sequences.insert_full([after.as_slice(), &[visit.exit]].concat()).0,
-                            ));
+                            let after = [after.as_slice(), &[visit.exit]].concat();
+                            row.push((content.0, visits.clone(), sequences.insert_full(after).0));
                         }
                     }
                 }
             }
             rows.push(row.into_iter().unique().collect_vec());
         }
-        let useful = leading_to_the_end(
-            rows.iter().enumerate().flat_map(|(from, row)| row.iter().map(move |arc| (from, arc.2))),
-            meter,
-        )?;
+        let arcs = rows.iter().enumerate().flat_map(|(from, row)| row.iter().map(move |arc| (from, arc.2)));
+        let useful = leading_to_the_end(arcs, meter)?;
         rows.iter_mut().for_each(|row| row.retain(|arc| useful.contains(&arc.2)));
         let has_loops = useful.iter().any(|&state| !sequences[state].iter().all_unique());
         Ok(Crossings { rows, has_loops })
@@ -235,13 +195,8 @@ impl Crossings {
 
     pub fn has_domain_within(&self, other: &Crossings, meter: &mut Meter) -> Result<bool, Stop> {
         let next = |(ours, set): &(usize, BTreeSet<usize>)| {
-            let after = |letter| {
-                set.iter()
-                    .flat_map(|&theirs| &other.rows[theirs])
-                    .filter(|arc| arc.0 == letter)
-                    .map(|arc| arc.2)
-                    .collect()
-            };
+            let arcs = || set.iter().flat_map(|&theirs| &other.rows[theirs]);
+            let after = |letter| arcs().filter(|arc| arc.0 == letter).map(|arc| arc.2).collect();
             self.rows[*ours].iter().map(|arc| (arc.2, after(arc.0))).collect()
         };
         Ok(reach([(0, BTreeSet::from([0]))], next, meter)?
@@ -281,18 +236,9 @@ impl Crossings {
                     arcs.extend(is_allowed.then_some((x.1 - y.1, ([one.2, other.2], [x.0, y.0], awaiting))));
                 }
             }
-            arcs.into_iter().unique().collect_vec()
+            arcs.into_iter().unique().map(|(weight, to)| (vec![weight], to)).collect()
         };
-        let nodes = reach(
-            [([0, 0], [1, 1], None), ([1, 1], [0, 0], None)],
-            |node| arcs(node).into_iter().map(|arc| arc.1).collect(),
-            meter,
-        )?;
-        let numbered = |(from, node)| {
-            iproduct!([from], arcs(node))
-                .filter_map(|(from, (weight, to))| Some((from, vec![weight], nodes.get_index_of(&to)?)))
-        };
-        let all = nodes.iter().enumerate().flat_map(numbered).collect_vec();
+        let all = numbered_arcs([([0, 0], [1, 1], None), ([1, 1], [0, 0], None)], arcs, meter)?;
         let useful = leading_to_the_end(all.iter().map(|arc| (arc.0, arc.2)), meter)?;
         Ok(all.into_iter().filter(|arc| useful.contains(&arc.2)).collect())
     }
@@ -318,9 +264,6 @@ fn moments(visits: &[Visit], crossed: usize) -> Vec<(usize, i128, Option<u32>)> 
         sides[usize::from(!visit.leaves_to_the_left)] += 1;
         moments.push((sides, written, None));
     }
-    moments
-        .into_iter()
-        .filter(|moment| moment.0[0] == crossed)
-        .map(|(sides, written, letter)| (sides[1], written, letter))
-        .collect()
+    moments.retain(|moment| moment.0[0] == crossed);
+    moments.into_iter().map(|(sides, written, letter)| (sides[1], written, letter)).collect()
 }

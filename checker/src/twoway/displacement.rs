@@ -37,11 +37,9 @@ fn postponed(
             let mut later: Vec<_> =
                 held.iter().map(|&(letter, age)| (letter, age + u64::from(read != NONE))).collect();
             later.extend((write != NONE).then_some((write, 0)));
-            next.extend(later.iter().all(|waiting| waiting.1 <= waits[1]).then_some((
-                read,
-                NONE,
-                (to, idled, later),
-            )));
+            if later.iter().all(|waiting| waiting.1 <= waits[1]) {
+                next.push((read, NONE, (to, idled, later)));
+            }
         }
         if let Some(&(letter, _)) = held.first().filter(|oldest| oldest.1 >= waits[0]) {
             next.push((NONE, letter, (state, idled, held[1..].to_vec())));
@@ -67,9 +65,7 @@ pub fn displaced(
     let ([left, right], symbols) = traces(machines, symbols, meter)?;
     require(left.is_real_time(meter)? && right.is_real_time(meter)?, Rule::EndlessWriting)?;
     let (idle, steps) = (id(symbols)?, u64::from(cells));
-    let machines = [
-        postponed(&left, [steps; 2], cells, idle, meter)?,
-        postponed(&right, [0, 2 * steps], cells, idle, meter)?,
-    ];
-    Ok((machines, symbols + 1))
+    let left = postponed(&left, [steps; 2], cells, idle, meter)?;
+    let right = postponed(&right, [0, 2 * steps], cells, idle, meter)?;
+    Ok(([left, right], symbols + 1))
 }

@@ -53,10 +53,8 @@ fn events(visits: &[Visit]) -> Vec<(Zone, Event)> {
     let of_visit = |visit: &Visit| {
         let (entry, exit) = (zone(visit.comes_from_the_left), zone(visit.leaves_to_the_left));
         let inside = visit.word.iter().map(|&letter| Event::Write(letter)).chain([Event::Cross(exit)]);
-        [(entry, Event::Cross(entry))]
-            .into_iter()
-            .chain(inside.map(|event| (Zone::Cell, event)))
-            .collect_vec()
+        let inside = inside.map(|event| (Zone::Cell, event));
+        [(entry, Event::Cross(entry))].into_iter().chain(inside).collect_vec()
     };
     visits.iter().flat_map(of_visit).chain([(Zone::Beyond, Event::End)]).collect()
 }
@@ -123,10 +121,9 @@ impl Step<'_> {
     }
 
     fn after_a_letter(&self, (passed, done, new, found): &Point, now: [(Zone, Event); 2]) -> Vec<Point> {
-        let old = if let Some(&Mark::Letter(letter, source)) = self.old.get(*passed) {
-            Some((letter, source))
-        } else {
-            None
+        let old = match self.old.get(*passed) {
+            Some(&Mark::Letter(letter, source)) => Some((letter, source)),
+            _ => None,
         };
         let [ours, other] = now.map(|(zone, event)| match (zone, event) {
             (Zone::Cell, Event::Write(letter)) => Some(letter),
@@ -195,15 +192,11 @@ impl Checker<'_, '_> {
                     if !successors.contains_key(&(follower, arc)) {
                         let ((sequence, old), mut found) = (followers[follower].clone(), Vec::new());
                         for theirs in right.rows[sequence].iter().filter(|theirs| theirs.0 == arc.0) {
-                            let step = Step {
-                                old: &old,
-                                events: [events(&arc.1), events(&theirs.1)],
-                                widths,
-                                most_letters,
-                            };
-                            let pictures = step.pictures(self.meter)?.into_iter();
-                            found
-                                .extend(pictures.map(|picture| followers.insert_full((theirs.2, picture)).0));
+                            let events = [events(&arc.1), events(&theirs.1)];
+                            let step = Step { old: &old, events, widths, most_letters };
+                            for picture in step.pictures(self.meter)? {
+                                found.push(followers.insert_full((theirs.2, picture)).0);
+                            }
                         }
                         successors.insert((follower, arc), found);
                     }

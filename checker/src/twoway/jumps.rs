@@ -41,10 +41,8 @@ struct Side {
 
 /// The arcs that `head` can take in a cell.
 fn arcs(machine: &Letters, (state, reads): Head, (letter, guess): Content) -> impl Iterator<Item = &Arc> {
-    machine
-        .reading(state, if reads { letter } else { NONE })
-        .iter()
-        .filter(move |arc| arc.guess.is_none_or(|needed| needed == guess))
+    let arcs = machine.reading(state, if reads { letter } else { NONE });
+    arcs.iter().filter(move |arc| arc.guess.is_none_or(|needed| needed == guess))
 }
 
 /// All that `heads` reach in a cell without writing. `around` are the machine's tables on the left and on the right.
@@ -66,11 +64,8 @@ fn in_cell(
 /// Those of `heads` that leave the cell to the left, or to the right.
 fn leaving(machine: &Letters, heads: &Set<Head>, to_the_left: bool) -> BTreeSet<u32> {
     let can_read = |state: u32| machine.arcs[state as usize].last().is_some_and(|arc| arc.read != NONE);
-    heads
-        .iter()
-        .filter(|&&(state, reads)| !reads && can_read(state) && machine.reads_left(state) == to_the_left)
-        .map(|head| head.0)
-        .collect()
+    let states = heads.iter().filter(|&&(_, reads)| !reads).map(|head| head.0);
+    states.filter(|&state| can_read(state) && machine.reads_left(state) == to_the_left).collect()
 }
 
 impl Side {
@@ -115,12 +110,9 @@ impl Side {
 impl Checker<'_, '_> {
     pub(crate) fn jumps(&mut self, [left, right]: [&Letters; 2]) -> Checked {
         let machines = [&left.with_plain_origins(self.meter)?, &right.with_plain_origins(self.meter)?];
-        let guesses = machines[0].edges().filter_map(|(_, arc)| arc.guess).chain([0]).unique().collect_vec();
-        let contents = iproduct!(machines[0].input_letters(), guesses).collect_vec();
-        let sides = [
-            Side::new(machines, &contents, true, self.meter)?,
-            Side::new(machines, &contents, false, self.meter)?,
-        ];
+        let contents = iproduct!(machines[0].input_letters(), machines[0].guesses()).collect_vec();
+        let mut side = |is_left| Side::new(machines, &contents, is_left, self.meter);
+        let sides = [side(true)?, side(false)?];
         // A cell, a head of the left machine, those of the right one, and the side that the walk is bound for.
         let mut points: Set<(View, Head, BTreeSet<Head>, Option<usize>)> = Set::default();
         for (after, &state) in iproduct!(1..=sides[1].tables.len(), &machines[0].initial) {
@@ -134,17 +126,12 @@ impl Checker<'_, '_> {
                 |machine| [0, 1].map(|side| sides[side].table(tables[side], machine).unwrap_or(&nothing));
             let heads = in_cell(machines[0], [head], content, around(0), self.meter)?;
             let others = in_cell(machines[1], others, content, around(1), self.meter)?;
-            for arc in heads
-                .iter()
-                .flat_map(|&head| arcs(machines[0], head, content))
-                .filter(|arc| arc.write != NONE)
-            {
+            let possible = heads.iter().flat_map(|&head| arcs(machines[0], head, content));
+            for arc in possible.filter(|arc| arc.write != NONE) {
                 self.meter.tick(8 + 2 * others.len())?;
                 let answers = others.iter().flat_map(|&head| arcs(machines[1], head, content));
-                let after: BTreeSet<Head> = answers
-                    .filter(|answer| answer.write == arc.write)
-                    .map(|answer| (answer.to, false))
-                    .collect();
+                let alike = answers.filter(|answer| answer.write == arc.write);
+                let after: BTreeSet<Head> = alike.map(|answer| (answer.to, false)).collect();
                 require(arc.write != END || !after.is_empty(), Rule::UnmatchedRun)?;
                 points.extend((arc.write != END).then_some((view, (arc.to, false), after, None)));
             }

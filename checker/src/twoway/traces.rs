@@ -16,6 +16,11 @@ impl Letters {
         self.edges().map(|(_, arc)| arc.read).filter(|&read| read > END).collect()
     }
 
+    /// The annotations that its arcs need, and annotation 0.
+    pub(crate) fn guesses(&self) -> Vec<u32> {
+        self.edges().filter_map(|(_, arc)| arc.guess).chain([0]).unique().collect()
+    }
+
     /// The same graphs, where every arc writes at the cell last read: a state that accepts on its way back from ⊣ reads
     /// the last letter for its final output. An arc that needs an annotation on a marker is dropped.
     pub(crate) fn with_plain_origins(&self, meter: &mut Meter) -> Result<Letters, Stop> {
@@ -82,27 +87,20 @@ pub fn traces(
     let machines = [left.with_plain_origins(meter)?, right.with_plain_origins(meter)?];
     let (left, letters) = (&machines[0], machines[0].input_letters());
     let reading = left.edges().filter(|(_, arc)| arc.read != NONE && arc.to != left.sink);
-    let labels = reading
-        .map(|(from, arc)| (arc.read, left.reads_left(from), arc.guess))
-        .sorted()
-        .dedup()
-        .collect_vec();
+    let labels = reading.map(|(from, arc)| (arc.read, left.reads_left(from), arc.guess));
+    let labels = labels.sorted_unstable().dedup().collect_vec();
     id(symbols + labels.len())?;
     let [left, right] = [0, 1].map(|side| {
         let machine = &machines[side];
-        let mut traces =
-            Letters { arcs: vec![Vec::new(); machine.arcs.len()], sink: machine.sink, ..Letters::default() };
+        let mut traces = machine.bare(Vec::new());
         for &state in &machine.initial {
             traces.initial.push(machine.after_round_trips(state, &letters, meter)?);
         }
         traces.initial = traces.initial.into_iter().sorted().dedup().collect();
         for (from, mut arc) in machine.edges() {
             let leaving = &mut traces.arcs[from as usize];
-            let end = if [START, END].contains(&arc.read) {
-                machine.after_round_trips(arc.to, &letters, meter)?
-            } else {
-                arc.to
-            };
+            let is_marker = [START, END].contains(&arc.read);
+            let end = if is_marker { machine.after_round_trips(arc.to, &letters, meter)? } else { arc.to };
             if end != machine.sink {
                 arc.to = end;
             } else if arc.write == NONE {
