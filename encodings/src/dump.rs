@@ -142,10 +142,8 @@ pub fn dimacs(problem: &Problem, assumptions: &[Literal]) -> Query {
         _ => None,
     });
     let lines = clauses.chain(assumptions.chunks(1)).map(line).collect_vec();
-    Query {
-        format: Format::Dimacs,
-        bytes: format!("p cnf {} {}\n{}", problem.domains().len(), lines.len(), lines.concat()).into(),
-    }
+    let text = format!("p cnf {} {}\n{}", problem.domains().len(), lines.len(), lines.concat());
+    Query { format: Format::Dimacs, bytes: text.into() }
 }
 
 /// In the CPLEX LP format.
@@ -161,12 +159,8 @@ pub fn lp(program: &Program) -> Query {
     let mut text =
         format!("Minimize\n cost: {}\nSubject To\n always: 0 x0 >= 0\n", terms(&program.objective()));
     for (index, row) in program.rows.iter().enumerate() {
-        text += &format!(
-            " r{index}: {} {} {}\n",
-            terms(&row.sum),
-            if row.is_equation { "=" } else { ">=" },
-            -row.sum.constant
-        );
+        let relation = if row.is_equation { "=" } else { ">=" };
+        text += &format!(" r{index}: {} {relation} {}\n", terms(&row.sum), -row.sum.constant);
     }
     text += "Bounds\n";
     for (index, domain) in program.domains.iter().enumerate() {
@@ -178,11 +172,8 @@ pub fn lp(program: &Program) -> Query {
     }
     if program.is_integral {
         text += "General\n";
-        text.extend(
-            (0..program.domains.len())
-                .filter(|&index| program.is_integer(index))
-                .map(|index| format!(" x{index}\n")),
-        );
+        let integers = (0..program.domains.len()).filter(|&index| program.is_integer(index));
+        text.extend(integers.map(|index| format!(" x{index}\n")));
     }
     Query { format: Format::Lp, bytes: (text + "End\n").into() }
 }

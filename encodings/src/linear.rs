@@ -158,6 +158,10 @@ impl Problem {
         (self.domains.len(), self.constraints.len())
     }
 
+    pub fn holds(&self, model: &[BigInt]) -> bool {
+        self.constraints.iter().all(|formula| formula.holds(model))
+    }
+
     pub fn is_in_domain(&self, model: &[BigInt]) -> bool {
         self.domains.iter().zip(model).all(|(domain, value)| match domain {
             Domain::Boolean => matches!(u8::try_from(value), Ok(0 | 1)),

@@ -87,11 +87,8 @@ impl Membership {
             0 => Formula::Zero(condition.at(point)),
             _ => {
                 let sign = (!condition.is_free).then(|| condition.at(point).at_least(0));
-                Formula::All(
-                    sign.into_iter()
-                        .chain(condition.remainder.map(|remainder| Sum::of([remainder]).at_most(0)))
-                        .collect(),
-                )
+                let divides = condition.remainder.map(|remainder| Sum::of([remainder]).at_most(0));
+                Formula::All(sign.into_iter().chain(divides).collect())
             }
         };
         Formula::Any(self.cells.iter().map(|cell| Formula::All(cell.iter().map(meets).collect())).collect())
@@ -106,11 +103,8 @@ impl Membership {
             let falls = Formula::All(vec![value.at_most(-1), slope.at_most(0)]);
             Formula::Any(vec![rises, falls, Formula::Zero(slope)])
         };
-        let conditions = self
-            .cells
-            .iter()
-            .flatten()
-            .filter(|condition| !condition.is_free)
+        let signed = self.cells.iter().flatten().filter(|condition| !condition.is_free);
+        let conditions = signed
             .unique_by(|condition| (&condition.coefficients, condition.constant, condition.divisor == 0));
         Formula::All(conditions.map(keeps_sign).collect())
     }
@@ -131,12 +125,8 @@ fn eliminate(
     let (size, periods) = (linear.base.len(), linear.periods.len());
     // Gauss–Jordan without fractions, on the periods as columns beside the identity.
     let row = |i: usize| {
-        linear
-            .periods
-            .iter()
-            .map(|period| i128::from(period[i]))
-            .chain((0..size).map(|j| i128::from(i == j)))
-            .collect_vec()
+        let entries = linear.periods.iter().map(|period| i128::from(period[i]));
+        entries.chain((0..size).map(|j| i128::from(i == j))).collect_vec()
     };
     let mut rows = (0..size).map(row).collect_vec();
     for column in 0..periods {
@@ -154,18 +144,11 @@ fn eliminate(
         let sign = rows[column][column].signum();
         rows[column].iter_mut().for_each(|entry| *entry *= sign);
         let pivot = rows[column].clone();
-        for row in rows
-            .iter_mut()
-            .enumerate()
-            .filter(|(i, row)| *i != column && row[column] != 0)
-            .map(|(_, row)| row)
-        {
+        for (_, row) in rows.iter_mut().enumerate().filter(|(i, row)| *i != column && row[column] != 0) {
             solvers.tick(row.len())?;
-            let combined = row
-                .iter()
-                .zip(&pivot)
-                .map(|(&entry, &other)| dot([(entry, pivot[column]), (-other, row[column])]))
-                .collect_vec();
+            let combine =
+                |(&entry, &other): (&i128, &i128)| dot([(entry, pivot[column]), (-other, row[column])]);
+            let combined = row.iter().zip(&pivot).map(combine).collect_vec();
             let divisor =
                 combined.iter().fold(BigInt::ZERO, |divisor, entry| entry.gcd(&divisor)).max(1.into());
             *row = combined.iter().map(|entry| narrowed(&(entry / &divisor))).collect::<Result<_, _>>()?;
@@ -176,13 +159,8 @@ fn eliminate(
         let products = coefficients.iter().zip(&linear.base).map(|(&factor, &base)| (-factor, base.into()));
         // The spare bit leaves room for the bounds that the function is compared with.
         let constant = narrowed(&(dot(products) * 2))? / 2;
-        Ok(Condition {
-            coefficients,
-            constant,
-            divisor: if i < periods { row[i] } else { 0 },
-            is_free: i < free,
-            remainder: None,
-        })
+        let divisor = if i < periods { row[i] } else { 0 };
+        Ok(Condition { coefficients, constant, divisor, is_free: i < free, remainder: None })
     };
     rows.iter().enumerate().map(condition).collect::<Result<_, _>>().map(Ok)
 }
@@ -202,13 +180,9 @@ fn with_lattice_basis((mut linear, free): WithLattice, solvers: &mut Solvers) ->
             let pivot = rest.swap_remove(index);
             for period in &mut rest {
                 let quotient = exact(period[counter].checked_div(pivot[counter]))?;
-                *period = exact(
-                    period
-                        .iter()
-                        .zip(&pivot)
-                        .map(|(entry, other)| entry.checked_sub(other.checked_mul(quotient)?))
-                        .collect(),
-                )?;
+                for (entry, other) in period.iter_mut().zip(&pivot) {
+                    *entry = exact(entry.checked_sub(exact(other.checked_mul(quotient))?))?;
+                }
             }
             if rest.iter().all(|period| period[counter] == 0) { &mut basis } else { &mut rest }.push(pivot);
         }
@@ -231,17 +205,11 @@ fn split(
     if side(1).next().is_none() || side(-1).next().is_none() {
         // Each period of the relation is undone by the others, so it may be subtracted.
         let is_free = |index: usize| index < free || relation.get(index).is_some_and(|&factor| factor != 0);
-        let (mut periods, others): (Vec<_>, Vec<_>) =
+        let (periods, others): (Vec<_>, Vec<_>) =
             linear.periods.iter().enumerate().partition(|(index, _)| is_free(*index));
         let free = periods.len();
-        periods.extend(others);
-        into.push((
-            Linear {
-                base: linear.base.clone(),
-                periods: periods.into_iter().map(|(_, period)| period.clone()).collect(),
-            },
-            free,
-        ));
+        let periods = periods.into_iter().chain(others).map(|(_, period)| period.clone()).collect();
+        into.push((Linear { base: linear.base.clone(), periods }, free));
         return Ok(());
     }
     let cost =
@@ -252,9 +220,8 @@ fn split(
         for uses in 0..factor.abs() {
             solvers.tick(256)?;
             if uses > 0 {
-                part.base = exact(
-                    part.base.iter().zip(&period).map(|(base, step)| base.checked_add(*step)).collect(),
-                )?;
+                let next = part.base.iter().zip(&period).map(|(base, step)| base.checked_add(*step));
+                part.base = exact(next.collect())?;
             }
             into.push((part.clone(), free));
         }

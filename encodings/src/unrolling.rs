@@ -93,35 +93,27 @@ impl<'a, L: Copy> Unrolling<'a, L> {
         fatal: impl IntoIterator<Item = u64>,
         solvers: &mut Solvers<'a>,
     ) -> Result<Option<Vec<L>>, Halt> {
-        solvers.unless_stopped(|solvers| self.find_escape(goal, fatal, solvers))
-    }
-
-    fn find_escape(
-        &mut self,
-        goal: u64,
-        fatal: impl IntoIterator<Item = u64>,
-        solvers: &mut Solvers<'a>,
-    ) -> Result<Option<Vec<L>>, Halt> {
-        let Some(&arrives) = self.places.get(&goal) else { return Ok(None) };
-        let fatal = fatal.into_iter().filter_map(|token| self.tokens.get(&token));
-        let assumptions: Vec<Literal> = fatal.map(|&alive| !alive).chain([arrives]).collect();
-        if solvers.encoding == Encoding::Eager {
-            self.solver = Solver::new(Encoding::Eager, solvers)?;
-        }
-        let Some(model) = self.solver.solve(&self.problem, &assumptions, solvers)? else {
-            solvers.usage.length_ruled_out = Some(self.layers.len() - 1);
-            return Ok(None);
-        };
-        let (mut place, mut labels) = (Some(goal), Vec::new());
-        for layer in self.layers.iter().rev() {
-            let taken = layer
-                .iter()
-                .find(|taken| Some(taken.to) == place && is_true(taken.literal, &model))
-                .ok_or(Halt::Fault)?;
-            labels.push(taken.label);
-            place = taken.from;
-        }
-        labels.reverse();
-        Ok(Some(labels))
+        solvers.unless_stopped(|solvers| {
+            let Some(&arrives) = self.places.get(&goal) else { return Ok(None) };
+            let fatal = fatal.into_iter().filter_map(|token| self.tokens.get(&token));
+            let assumptions: Vec<Literal> = fatal.map(|&alive| !alive).chain([arrives]).collect();
+            if solvers.encoding == Encoding::Eager {
+                self.solver = Solver::new(Encoding::Eager, solvers)?;
+            }
+            let Some(model) = self.solver.solve(&self.problem, &assumptions, solvers)? else {
+                solvers.usage.length_ruled_out = Some(self.layers.len() - 1);
+                return Ok(None);
+            };
+            let (mut place, mut labels) = (Some(goal), Vec::new());
+            for layer in self.layers.iter().rev() {
+                let leads_there =
+                    |taken: &&Taken<L>| Some(taken.to) == place && is_true(taken.literal, &model);
+                let taken = layer.iter().find(leads_there).ok_or(Halt::Fault)?;
+                labels.push(taken.label);
+                place = taken.from;
+            }
+            labels.reverse();
+            Ok(Some(labels))
+        })
     }
 }

@@ -64,11 +64,7 @@ pub fn small_model(problem: &Problem, width: usize, solvers: &mut Solvers) -> Re
             - &number.offset
     };
     let model = circuit.numbers.iter().map(value).collect_vec();
-    if problem.constraints().iter().all(|formula| formula.holds(&model)) {
-        Ok(Some(model))
-    } else {
-        Err(Halt::Fault)
-    }
+    if problem.holds(&model) { Ok(Some(model)) } else { Err(Halt::Fault) }
 }
 
 /// The bits of the largest number in `formula`.
@@ -100,10 +96,9 @@ impl Circuit {
             Formula::Any(parts) => {
                 let choices = parts.iter().map(|_| self.clauses.literal()).collect_vec();
                 self.clauses.clause(choices.iter().copied().chain([!condition]));
-                choices
-                    .into_iter()
-                    .zip(parts)
-                    .try_for_each(|(choice, part)| self.require(choice, part, solvers))?;
+                for (choice, part) in choices.into_iter().zip(parts) {
+                    self.require(choice, part, solvers)?;
+                }
             }
             Formula::Zero(sum) => {
                 let (bits, least) = self.total(sum, solvers)?;

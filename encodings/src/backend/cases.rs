@@ -12,7 +12,8 @@ use num_bigint::BigInt;
 use super::Backend;
 use super::divisibility::{fractional_sum, pinned};
 use super::simplex::{Bound, End, Multiple, Simplex};
-use crate::linear::{Domain, Formula, Literal, Model, Problem, Row, Sum, Variable, split};
+use crate::backend::Solved;
+use crate::linear::{Domain, Formula, Literal, Problem, Row, Sum, Variable, split};
 use crate::solvers::{Halt, Solvers};
 
 const FIRST_RESTART: usize = 50;
@@ -128,12 +129,8 @@ impl Cases {
 
     fn numbered(&mut self, formula: &Formula) -> usize {
         let number = self.nodes.len();
-        self.nodes.push(Node {
-            part: Part::All(Vec::new()),
-            state: State::Idle,
-            activity: 0.0,
-            lemmas: Vec::new(),
-        });
+        let part = Part::All(Vec::new());
+        self.nodes.push(Node { part, state: State::Idle, activity: 0.0, lemmas: Vec::new() });
         self.nodes[number].part = match formula {
             Formula::All(parts) => Part::All(parts.iter().map(|part| self.numbered(part)).collect()),
             Formula::Any(parts) => Part::Any(parts.iter().map(|part| self.numbered(part)).collect()),
@@ -169,11 +166,8 @@ impl Cases {
 
     fn bound(&mut self, node: usize, Row { sum, is_equation }: &Row) -> Result<Option<Vec<Multiple>>, Halt> {
         let sign = sum.terms.first().map_or(1, |term| term.1.signum());
-        let terms = sum
-            .terms
-            .iter()
-            .map(|&(variable, factor)| (self.variables[variable.0], sign * factor))
-            .collect_vec();
+        let signed = |&(variable, factor): &(Variable, i128)| (self.variables[variable.0], sign * factor);
+        let terms = sum.terms.iter().map(signed).collect_vec();
         let variable = match (terms.as_slice(), self.sums.get(&terms)) {
             (&[(variable, 1)], _) | (_, Some(&variable)) => variable,
             _ => {
@@ -198,24 +192,16 @@ impl Cases {
             Inference::Cases(disjunction, lemmas) => {
                 self.reward = self.reward.max(f64::MIN_POSITIVE) * GROWTH_OF_ACTIVITY;
                 self.nodes[*disjunction].activity += self.reward;
-                lemmas
-                    .iter()
-                    .flat_map(|&lemma| &self.lemmas[lemma].needs)
-                    .chain([disjunction])
-                    .copied()
-                    .collect()
+                let needs = lemmas.iter().flat_map(|&lemma| &self.lemmas[lemma].needs);
+                needs.chain([disjunction]).copied().collect()
             }
         };
         if self.reward > 1.0 {
             self.nodes.iter_mut().for_each(|node| node.activity *= 1e-100);
             self.reward *= 1e-100;
         }
-        let needs = used
-            .into_iter()
-            .filter(|&node| self.nodes[node].state == State::Assumed)
-            .sorted_unstable()
-            .dedup()
-            .collect_vec();
+        let assumed = used.into_iter().filter(|&node| self.nodes[node].state == State::Assumed);
+        let needs = assumed.sorted_unstable().dedup().collect_vec();
         needs.iter().for_each(|&node| self.nodes[node].lemmas.push(self.lemmas.len()));
         self.lemmas.push(Lemma { inference, needs });
         self.lemmas.len() - 1
@@ -350,18 +336,11 @@ impl Cases {
             sum = fractional_sum(&[rows.as_slice(), &pinned(&self.domains, &rows)].concat(), solvers)?;
             if sum.is_none() {
                 // Then with the bounds that the point lies on as equations too.
-                let zeros = point
-                    .iter()
-                    .positions(|&value| value == (0, 0.0))
-                    .map(|index| Sum::of([Variable(index)]));
-                let tight = rows
-                    .iter()
-                    .map(|row| &row.sum)
-                    .filter(|sum| value_at(sum, point).is_some_and(|value| value.abs() < 1e-9));
-                sum = fractional_sum(
-                    &tight.cloned().chain(zeros).map(|sum| Row { sum, is_equation: true }).collect_vec(),
-                    solvers,
-                )?;
+                let zeros = point.iter().positions(|&value| value == (0, 0.0));
+                let is_tight = |sum: &&Sum| value_at(sum, point).is_some_and(|value| value.abs() < 1e-9);
+                let tight = rows.iter().map(|row| &row.sum).filter(is_tight).cloned();
+                let sums = tight.chain(zeros.map(|index| Sum::of([Variable(index)])));
+                sum = fractional_sum(&sums.map(|sum| Row { sum, is_equation: true }).collect_vec(), solvers)?;
             }
         }
         Ok(Ending::Fractional(sum.unwrap_or_else(|| Sum::new([(Variable(index), 1)], -floor))))
@@ -377,11 +356,9 @@ impl Cases {
             }
         }
         let used = is_used.into_iter().positions(|is_used| is_used).collect_vec();
+        let place = |lemma: &usize| used.partition_point(|other| other < lemma);
         let renumbered = |&lemma: &usize| match &self.lemmas[lemma].inference {
-            Inference::Cases(disjunction, earlier) => Inference::Cases(
-                *disjunction,
-                earlier.iter().map(|lemma| used.partition_point(|other| other < lemma)).collect(),
-            ),
+            Inference::Cases(node, earlier) => Inference::Cases(*node, earlier.iter().map(place).collect()),
             farkas => farkas.clone(),
         };
         used.iter().map(renumbered).collect()
@@ -398,12 +375,7 @@ fn value_at(sum: &Sum, point: &[(i128, f64)]) -> Option<f64> {
 }
 
 impl Backend for Cases {
-    fn solve(
-        &mut self,
-        problem: &Problem,
-        assumptions: &[Literal],
-        solvers: &mut Solvers,
-    ) -> Result<Option<Model>, Halt> {
+    fn solve(&mut self, problem: &Problem, assumptions: &[Literal], solvers: &mut Solvers) -> Solved {
         solvers.work_natively();
         problem.domains()[self.variables.len()..].iter().for_each(|&domain| self.declare(domain));
         for formula in &problem.constraints()[self.constraints..] {

@@ -9,10 +9,8 @@ const LARGEST_IN_A_SPLIT: u128 = 1 << 40;
 
 /// Equations for the variables whose bounds leave them one value.
 pub fn pinned(domains: &[Domain], rows: &[Row]) -> Vec<Row> {
-    let mut bounds: Vec<_> = domains
-        .iter()
-        .map(|&domain| (if domain == Domain::Integer { i128::MIN } else { 0 }, i128::MAX))
-        .collect();
+    let least = |domain: Domain| if domain == Domain::Integer { i128::MIN } else { 0 };
+    let mut bounds: Vec<_> = domains.iter().map(|&domain| (least(domain), i128::MAX)).collect();
     for Sum { terms, constant } in rows.iter().filter(|row| !row.is_equation).map(|row| &row.sum) {
         let is_cap =
             terms.iter().all(|&(variable, factor)| factor < 0 && domains[variable.0] != Domain::Integer);
@@ -85,11 +83,8 @@ fn eliminate(
             return Ok(Some(Sum::new([(pivot, divisor)], *constant)));
         }
         // Substituting `pivot - Σ quotient · variable - shift` for the pivot leaves only remainders here.
-        let quotients: Vec<_> = terms
-            .iter()
-            .filter(|term| *term.0 != pivot)
-            .map(|(&variable, factor)| (variable, factor / divisor))
-            .collect();
+        let others = terms.iter().filter(|term| *term.0 != pivot);
+        let quotients: Vec<_> = others.map(|(&variable, factor)| (variable, factor / divisor)).collect();
         let shift = constant / divisor;
         solvers.tick(equations.len())?;
         for (terms, constant) in &mut equations {

@@ -9,6 +9,7 @@ use super::cases::Cases;
 use super::divisibility::{fails_by_divisibility, pinned};
 use super::lp::{Program, Suggestion};
 use super::{Backend, z3};
+use crate::backend::Solved;
 use crate::linear::{Formula, Literal, Model, Problem, Sum, Variable, split};
 use crate::solvers::{Encoding, Halt, STEPS_PER_MILLISECOND, Solvers};
 
@@ -40,12 +41,7 @@ enum Outcome {
 }
 
 impl Backend for Ilp {
-    fn solve(
-        &mut self,
-        problem: &Problem,
-        assumptions: &[Literal],
-        solvers: &mut Solvers,
-    ) -> Result<Option<Model>, Halt> {
+    fn solve(&mut self, problem: &Problem, assumptions: &[Literal], solvers: &mut Solvers) -> Solved {
         if let Some(successor) = &mut self.successor {
             return successor.solve(problem, assumptions, solvers);
         }

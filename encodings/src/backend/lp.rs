@@ -56,13 +56,8 @@ impl Program<'_> {
             Suggestion::Infeasible => Some(false),
             Suggestion::None => None,
         };
-        let suggestion = solvers.call(
-            Encoding::Ilp,
-            (self.domains.len(), self.rows.len()),
-            || dump::lp(self),
-            |limit| self.run(limit),
-            verdict,
-        )?;
+        let (size, text) = ((self.domains.len(), self.rows.len()), || dump::lp(self));
+        let suggestion = solvers.call(Encoding::Ilp, size, text, |limit| self.run(limit), verdict)?;
         if matches!(suggestion, Suggestion::None) {
             solvers.check_limit()?;
         }

@@ -13,14 +13,12 @@ mod smt;
 use crate::linear::{Literal, Model, Problem, is_true};
 use crate::solvers::{Encoding, Halt, Solvers};
 
+/// A model, or `None` if there provably is none.
+pub type Solved = Result<Option<Model>, Halt>;
+
 /// Calls in a row must pass the same, possibly grown, problem.
 trait Backend {
-    fn solve(
-        &mut self,
-        problem: &Problem,
-        assumptions: &[Literal],
-        solvers: &mut Solvers,
-    ) -> Result<Option<Model>, Halt>;
+    fn solve(&mut self, problem: &Problem, assumptions: &[Literal], solvers: &mut Solvers) -> Solved;
 }
 
 /// An incremental solver whose answers are exact.
@@ -39,17 +37,12 @@ impl<'a> Solver<'a> {
     }
 
     /// A model in which the assumptions hold, or `None` if there provably is none.
-    pub fn solve(
-        &mut self,
-        problem: &Problem,
-        assumptions: &[Literal],
-        solvers: &mut Solvers,
-    ) -> Result<Option<Model>, Halt> {
+    pub fn solve(&mut self, problem: &Problem, assumptions: &[Literal], solvers: &mut Solvers) -> Solved {
         solvers.usage.rounds += 1;
         let Some(model) = self.0.solve(problem, assumptions, solvers)? else { return Ok(None) };
         let is_model = model.len() == problem.domains().len()
             && problem.is_in_domain(&model)
-            && problem.constraints().iter().all(|formula| formula.holds(&model))
+            && problem.holds(&model)
             && assumptions.iter().all(|&literal| is_true(literal, &model));
         if is_model { Ok(Some(model)) } else { Err(solvers.check_limit().err().unwrap_or(Halt::Fault)) }
     }

@@ -10,8 +10,9 @@ use num_bigint::BigInt;
 use varisat::{ExtendFormula, Lit, ProofFormat};
 
 use super::Backend;
+use crate::backend::Solved;
 use crate::dump;
-use crate::linear::{Formula, Literal, Model, Problem};
+use crate::linear::{Formula, Literal, Problem};
 use crate::solvers::{Encoding, Halt, Limit, Solvers};
 
 pub struct Sat<'a> {
@@ -43,12 +44,7 @@ impl<'a> Sat<'a> {
 }
 
 impl Backend for Sat<'_> {
-    fn solve(
-        &mut self,
-        problem: &Problem,
-        assumptions: &[Literal],
-        solvers: &mut Solvers,
-    ) -> Result<Option<Model>, Halt> {
+    fn solve(&mut self, problem: &Problem, assumptions: &[Literal], solvers: &mut Solvers) -> Solved {
         let mut solver = self.solver.take().ok_or(Halt::Interrupted)?;
         if problem.domains().len() >= varisat::Var::max_count() {
             return Err(Halt::Overflow);

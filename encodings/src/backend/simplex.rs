@@ -66,10 +66,8 @@ impl Row {
             terms.extend((term.1 != 0 && term.0 != other.basic).then_some(term));
         }
         (self.terms, self.scale) = (terms, product(self.scale, kept)?);
-        let common = self
-            .terms
-            .iter()
-            .fold(self.scale, |common, term| if common == 1 { 1 } else { common.gcd(&term.1) });
+        let divisor = |common: i128, term: &(usize, i128)| if common == 1 { 1 } else { common.gcd(&term.1) };
+        let common = self.terms.iter().fold(self.scale, divisor);
         if common > 1 {
             self.terms.iter_mut().for_each(|term| term.1 /= common);
             self.scale /= common;
@@ -174,11 +172,8 @@ impl Simplex {
         for pivots in 0.. {
             let cost =
                 |size: usize, variable: usize| (if pivots < sparse_pivots { size } else { 0 }, variable);
-            let broken = self
-                .rows
-                .iter()
-                .enumerate()
-                .filter_map(|(index, row)| Some((index, row, self.broken_bound(row)?)));
+            let rows = self.rows.iter().enumerate();
+            let broken = rows.filter_map(|(index, row)| Some((index, row, self.broken_bound(row)?)));
             let Some((index, row, (end, bound))) =
                 broken.min_by_key(|(_, row, _)| cost(row.terms.len(), row.basic))
             else {

@@ -4,8 +4,9 @@ use itertools::Itertools;
 use num_bigint::BigInt;
 
 use super::Backend;
+use crate::backend::Solved;
 use crate::dump::Query;
-use crate::linear::{Literal, Model, Problem};
+use crate::linear::{Literal, Problem};
 use crate::solvers::{Encoding, Halt, Solvers};
 use crate::z3::term::Term;
 use crate::z3::{self, Session, smtlib};
@@ -29,12 +30,7 @@ impl Smt {
 }
 
 impl Backend for Smt {
-    fn solve(
-        &mut self,
-        problem: &Problem,
-        assumptions: &[Literal],
-        solvers: &mut Solvers,
-    ) -> Result<Option<Model>, Halt> {
+    fn solve(&mut self, problem: &Problem, assumptions: &[Literal], solvers: &mut Solvers) -> Solved {
         let bounds = smtlib::bounds(problem, self.variables).collect_vec();
         let added = &problem.constraints()[self.constraints..];
         for formulas in bounds.chunks(FORMULAS_AT_ONCE).chain(added.chunks(FORMULAS_AT_ONCE)) {

@@ -34,12 +34,8 @@ impl<'n> Uses<'n> {
     /// A circulation that uses no arc more often than this flow does.
     pub fn circulation_within(&self, problem: &mut Problem) -> Self {
         let (arcs, component) = (&self.network.arcs, self.network.component_numbers(&|_| true));
-        let inner = Uses::new(
-            self.network,
-            0,
-            |position| component[arcs[position].from] == component[arcs[position].to],
-            problem,
-        );
+        let is_on_cycle = |position: usize| component[arcs[position].from] == component[arcs[position].to];
+        let inner = Uses::new(self.network, 0, is_on_cycle, problem);
         for (more, less) in self.counts.iter().zip(&inner.counts).filter_map(|(more, less)| more.zip(*less)) {
             problem.require(Sum::new([(more, 1), (less, -1)], 0).at_least(0));
         }
@@ -61,10 +57,8 @@ impl<'n> Uses<'n> {
                 uses.count(positions.iter().copied()).terms.into_iter().map(move |(count, _)| (count, sign))
             };
             let supply = units * (i128::from(state == SOURCE) - i128::from(state == GOAL));
-            let balance = Sum::new(
-                signed(&network.entering[state], 1).chain(signed(&network.leaving[state], -1)),
-                supply,
-            );
+            let terms = signed(&network.entering[state], 1).chain(signed(&network.leaving[state], -1));
+            let balance = Sum::new(terms, supply);
             if !balance.terms.is_empty() || supply != 0 {
                 problem.require(Formula::Zero(balance));
             }
@@ -80,13 +74,8 @@ impl<'n> Uses<'n> {
     /// The total of each counter.
     pub fn sums(&self) -> impl Iterator<Item = Sum> {
         (0..self.network.counters).map(|counter| {
-            Sum::new(
-                self.counts
-                    .iter()
-                    .zip(&self.network.arcs)
-                    .filter_map(|(count, arc)| Some(((*count)?, arc.weight[counter]))),
-                0,
-            )
+            let counts = self.counts.iter().zip(&self.network.arcs);
+            Sum::new(counts.filter_map(|(count, arc)| Some(((*count)?, arc.weight[counter]))), 0)
         })
     }
 

@@ -80,12 +80,9 @@ pub fn tight_arcs(
     Ok(match distances(network, costs, 0..network.states(), Direction::Forward, solvers)? {
         Distances::NegativeCycle(cycle) => Err(cycle),
         Distances::Least(height) => {
+            let reached = |from: usize, cost| height[from].and_then(|from| from.checked_add(cost));
             let arcs = network.arcs.iter().zip(costs);
-            Ok(arcs
-                .map(|(arc, &cost)| {
-                    height[arc.from].and_then(|from| from.checked_add(cost)) == height[arc.to]
-                })
-                .collect())
+            Ok(arcs.map(|(arc, &cost)| reached(arc.from, cost) == height[arc.to]).collect())
         }
     })
 }
@@ -132,10 +129,9 @@ pub fn potentials(network: &Network, solvers: &mut Solvers) -> Result<Vec<i128>,
             if let Distances::Least(least) =
                 distances(&component, &costs, 0..component.states(), Direction::Forward, solvers)?
             {
-                component
-                    .arcs
-                    .iter()
-                    .for_each(|arc| heights[network.arcs[arc.id].from] = sign * least[arc.from].unwrap_or(0));
+                for arc in &component.arcs {
+                    heights[network.arcs[arc.id].from] = sign * least[arc.from].unwrap_or(0);
+                }
                 break;
             }
         }

@@ -2,15 +2,12 @@
 //! following depths downwards leads to the source.
 
 use super::balance::Uses;
+use crate::backend::Solved;
 use crate::backend::Solver;
-use crate::linear::{Domain, Formula, Model, Problem, Sum};
+use crate::linear::{Domain, Formula, Problem, Sum};
 use crate::solvers::{Encoding, Halt, Solvers};
 
-pub fn connected_model(
-    mut problem: Problem,
-    run: &Uses,
-    solvers: &mut Solvers,
-) -> Result<Option<Model>, Halt> {
+pub fn connected_model(mut problem: Problem, run: &Uses, solvers: &mut Solvers) -> Solved {
     require_connected(&mut problem, run, solvers)?;
     Solver::new(Encoding::Eager, solvers)?.solve(&problem, &[], solvers)
 }

@@ -5,27 +5,19 @@ use std::collections::BTreeSet;
 
 use super::balance::Uses;
 use super::network::{Direction, SOURCE};
+use crate::backend::Solved;
 use crate::backend::Solver;
 use crate::backend::models::SmallModels;
 use crate::linear::{Formula, Model, Problem};
-use crate::solvers::{Encoding, Halt, Solvers};
+use crate::solvers::{Encoding, Solvers};
 
-pub fn connected_model(
-    problem: Problem,
-    run: &Uses,
-    encoding: Encoding,
-    solvers: &mut Solvers,
-) -> Result<Option<Model>, Halt> {
+pub fn connected_model(problem: Problem, run: &Uses, encoding: Encoding, solvers: &mut Solvers) -> Solved {
     let mut solver = Solver::new(encoding, solvers)?;
     first_connected(problem, run, &mut |problem| solver.solve(problem, &[], solvers))
 }
 
 /// The same by the native solver, with bounds on the length of the run, under which it does not give up.
-pub fn short_connected_model(
-    problem: Problem,
-    run: &Uses,
-    solvers: &mut Solvers,
-) -> Result<Option<Model>, Halt> {
+pub fn short_connected_model(problem: Problem, run: &Uses, solvers: &mut Solvers) -> Solved {
     let mut models = SmallModels::new(Encoding::Native, vec![run.count(0..run.network.arcs.len())]);
     first_connected(problem, run, &mut |problem| models.next(problem, solvers))
 }
@@ -33,8 +25,8 @@ pub fn short_connected_model(
 fn first_connected(
     mut problem: Problem,
     run: &Uses,
-    solve: &mut dyn FnMut(&mut Problem) -> Result<Option<Model>, Halt>,
-) -> Result<Option<Model>, Halt> {
+    solve: &mut dyn FnMut(&mut Problem) -> Solved,
+) -> Solved {
     while let Some(model) = solve(&mut problem)? {
         let islands = islands(run, &model);
         if islands.is_empty() {

@@ -3,6 +3,7 @@
 //! One search holds the sums from the source, the other the negated sums to the goal, and a run is a
 //! state at which they meet. Each side sees about the square root of what one search alone would.
 
+use super::network::ids_back;
 use super::network::{Direction, Found, GOAL, Network, SOURCE};
 use crate::Interner;
 use crate::arithmetic::plus;
@@ -19,13 +20,6 @@ struct Side {
 impl Side {
     fn frontier(&self) -> usize {
         self.pairs.len() - self.expanded
-    }
-
-    /// The ids of the arcs from the pair with this index to the side's end.
-    fn ids(&self, index: usize) -> Vec<usize> {
-        std::iter::successors(self.parents[index], |&(parent, _)| self.parents[parent])
-            .map(|(_, id)| id)
-            .collect()
     }
 }
 
@@ -63,11 +57,8 @@ pub fn short_run(
                 let (here, true) = side.pairs.insert_full((next, sum)) else { continue };
                 side.parents.push(Some((index, arc.id)));
                 if let Some(there) = other.pairs.get_index_of(&side.pairs[here]) {
-                    let (before, after) = if sign > 0 {
-                        (side.ids(here), other.ids(there))
-                    } else {
-                        (other.ids(there), side.ids(here))
-                    };
+                    let (ours, theirs) = (ids_back(&side.parents, here), ids_back(&other.parents, there));
+                    let (before, after) = if sign > 0 { (ours, theirs) } else { (theirs, ours) };
                     return Ok(Found::One(before.into_iter().rev().chain(after).collect()));
                 }
             }

@@ -22,8 +22,9 @@ use units::Units;
 use walk::{Flow, Walk, flow_along};
 
 use crate::arithmetic::narrowed;
+use crate::backend::Solved;
 use crate::backend::divisibility::fails_by_divisibility;
-use crate::linear::{Formula, Model, Problem, split};
+use crate::linear::{Formula, Problem, split};
 use crate::solvers::{Encoding, Halt, STEPS_PER_MILLISECOND, Solvers};
 use crate::z3;
 
@@ -118,7 +119,7 @@ fn zero_sum_problem(network: &Network) -> (Problem, Uses<'_>) {
 
 fn shortened(
     network: &Network,
-    connected_model: fn(Problem, &Uses, &mut Solvers) -> Result<Option<Model>, Halt>,
+    connected_model: fn(Problem, &Uses, &mut Solvers) -> Solved,
     solvers: &mut Solvers,
 ) -> Result<Option<Flow>, Halt> {
     let started = solvers.steps();
@@ -145,25 +146,24 @@ fn shortened(
 }
 
 /// A model of `problem` in which the flow `run` is connected, and so a run.
-fn connected_model(problem: Problem, run: &Uses, solvers: &mut Solvers) -> Result<Option<Model>, Halt> {
+fn connected_model(problem: Problem, run: &Uses, solvers: &mut Solvers) -> Solved {
     let default = if z3::is_available() { Encoding::Lazy } else { Encoding::Ilp };
-    match solvers.encoding {
+    let by = |encoding, problem, solvers: &mut Solvers| match encoding {
         Encoding::Eager => eager::connected_model(problem, run, solvers),
-        encoding @ (Encoding::Lazy | Encoding::Ilp) => lazy::connected_model(problem, run, encoding, solvers),
+        _ => lazy::connected_model(problem, run, encoding, solvers),
+    };
+    match solvers.encoding {
+        encoding @ (Encoding::Eager | Encoding::Lazy | Encoding::Ilp) => by(encoding, problem, solvers),
         // Z3 is erratic on integers, and often quick on one encoding where it is stuck on the other.
-        Encoding::Auto if z3::is_available() => solvers.in_turns(
-            [Encoding::Lazy, Encoding::Eager],
-            FIRST_TURN,
-            |encoding, solvers| match encoding {
-                Encoding::Eager => eager::connected_model(problem.clone(), run, solvers),
-                _ => lazy::connected_model(problem.clone(), run, encoding, solvers),
-            },
-        ),
-        Encoding::Auto => lazy::connected_model(problem, run, default, solvers),
+        Encoding::Auto if z3::is_available() => {
+            let ask = |encoding, solvers: &mut Solvers| by(encoding, problem.clone(), solvers);
+            solvers.in_turns([Encoding::Lazy, Encoding::Eager], FIRST_TURN, ask)
+        }
+        Encoding::Auto => by(default, problem, solvers),
         Encoding::Native | Encoding::Sat | Encoding::Pdr | Encoding::Horn => {
             solvers.usage.handed_over =
                 Some("the chosen encoding cannot say that a sum is outside a semilinear set");
-            lazy::connected_model(problem, run, default, solvers)
+            by(default, problem, solvers)
         }
     }
 }

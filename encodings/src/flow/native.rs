@@ -118,10 +118,8 @@ impl<'n> OneCounter<'n> {
         // The sum modulo the divisor so far, that divisor, and the signs met.
         let step = |&(value, divisor, met): &(i128, i128, [bool; 2]), arc: &Arc| {
             let (divisor, met) = self.component(arc.to).map_or((divisor, met), |component| {
-                (
-                    component.divisor.gcd(&divisor),
-                    [0, 1].map(|side| met[side] || component.cycles[side].is_some()),
-                )
+                let met = [0, 1].map(|side| met[side] || component.cycles[side].is_some());
+                (component.divisor.gcd(&divisor), met)
             });
             let value = plus(value, weight(arc))?;
             Ok(Some((if divisor == 0 { value } else { value.rem_euclid(divisor) }, divisor, met)))
@@ -205,20 +203,15 @@ struct Trees<'n> {
 
 impl<'n> Trees<'n> {
     fn new(part: &'n Network, root: usize) -> Self {
-        Trees {
-            part,
-            out: part.tree(root, Direction::Forward, &|_| true),
-            back: part.tree(root, Direction::Backward, &|_| true),
-        }
+        let tree = |direction| part.tree(root, direction, &|_| true);
+        Trees { part, out: tree(Direction::Forward), back: tree(Direction::Backward) }
     }
 
     /// From the root to `state`, over the arc at `position` if there is one, and back.
     fn there_and_back(&self, state: usize, position: Option<usize>) -> Result<Loop, Halt> {
         let turn = position.map_or(state, |position| self.part.arcs[position].to);
-        let (out, back) = (
-            self.part.branch(&self.out, Direction::Forward, state),
-            self.part.branch(&self.back, Direction::Backward, turn),
-        );
+        let out = self.part.branch(&self.out, Direction::Forward, state);
+        let back = self.part.branch(&self.back, Direction::Backward, turn);
         Loop::of(self.part, out.chain(position).chain(back))
     }
 }
@@ -246,9 +239,8 @@ impl Component {
             let mut sums = vec![0i128; part.states()];
             let mut open = vec![root];
             while let Some(state) = open.pop() {
-                for (position, next) in part
-                    .around(state, direction)
-                    .filter(|&(position, next)| tree[next] == Some(Some(position)))
+                let around = part.around(state, direction);
+                for (position, next) in around.filter(|&(position, next)| tree[next] == Some(Some(position)))
                 {
                     sums[next] = plus(sums[state], weight(&part.arcs[position]))?;
                     open.push(next);

@@ -93,11 +93,8 @@ impl Network {
         let mut states: Interner<usize> = [SOURCE, GOAL].into_iter().collect();
         let mut part = Network::new(self.counters);
         for arc in positions.into_iter().map(|position| &self.arcs[position]) {
-            part.push(Arc {
-                from: states.insert_full(arc.from).0,
-                to: states.insert_full(arc.to).0,
-                ..arc.clone()
-            });
+            let (from, to) = (states.insert_full(arc.from).0, states.insert_full(arc.to).0);
+            part.push(Arc { from, to, ..arc.clone() });
         }
         part
     }
@@ -107,9 +104,8 @@ impl Network {
         let (before, after) =
             (self.tree(SOURCE, Direction::Forward, allowed), self.tree(GOAL, Direction::Backward, allowed));
         let is_useful = |&position: &usize| {
-            allowed(position)
-                && before[self.arcs[position].from].is_some()
-                && after[self.arcs[position].to].is_some()
+            let Arc { from, to, .. } = self.arcs[position];
+            allowed(position) && before[from].is_some() && after[to].is_some()
         };
         self.part((0..self.arcs.len()).filter(is_useful))
     }
@@ -147,11 +143,8 @@ impl Network {
     ) -> impl Iterator<Item = usize> {
         std::iter::from_fn(move || {
             let position = tree[state]??;
-            state = if direction == Direction::Forward {
-                self.arcs[position].from
-            } else {
-                self.arcs[position].to
-            };
+            let Arc { from, to, .. } = self.arcs[position];
+            state = if direction == Direction::Forward { from } else { to };
             Some(position)
         })
     }
@@ -228,11 +221,7 @@ impl Network {
         let mut next = 0;
         while let Some((state, value)) = pairs.get_index(next).cloned() {
             if state == GOAL && accepts(&value) {
-                let back =
-                    std::iter::successors(parents[next], |&(parent, _): &(usize, usize)| parents[parent]);
-                let mut ids: Vec<usize> = back.map(|(_, id)| id).collect();
-                ids.reverse();
-                return Ok(Found::One(ids));
+                return Ok(Found::One(ids_back(&parents, next).into_iter().rev().collect()));
             }
             if pairs.len() > most_pairs {
                 return Ok(Found::TooMany);
@@ -247,6 +236,12 @@ impl Network {
         }
         Ok(Found::Nothing)
     }
+}
+
+/// The ids of the arcs from the node with this `index` back to the start of a search. Each of the `parents` is the
+/// node before another, and the id of the arc between.
+pub fn ids_back(parents: &[Option<(usize, usize)>], index: usize) -> Vec<usize> {
+    std::iter::successors(parents[index], |&(parent, _)| parents[parent]).map(|(_, id)| id).collect()
 }
 
 /// The result of a search with a cap.

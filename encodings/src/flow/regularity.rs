@@ -80,11 +80,8 @@ fn find_irregularity(
     if !sums_fit || is_null(&tipping) || !is_within(&tipping, &pumped) || !is_within(&pumped, &run) {
         return Err(Halt::Fault);
     }
-    Ok(Some(Irregularity {
-        run: walk,
-        pumped: decompose(network, &pumped, solvers)?.1,
-        tipping: decompose(network, &tipping, solvers)?.1,
-    }))
+    let mut cycles = |flow| decompose(network, flow, solvers).map(|(_, cycles)| cycles);
+    Ok(Some(Irregularity { run: walk, pumped: cycles(&pumped)?, tipping: cycles(&tipping)? }))
 }
 
 fn balanced(Swinging { flow, cycles: [up, down] }: Swinging) -> Result<[Flow; 3], Halt> {
@@ -112,11 +109,8 @@ fn by_solver(
             (run.point(&mut problem), pumped.point(&mut problem), tipping.point(&mut problem));
         let membership = Membership::new(set, &point, &mut problem, solvers)?;
         scale = membership.modulus;
-        let tipped: Vec<Variable> = point
-            .iter()
-            .zip(push)
-            .map(|(&before, push)| problem.define([(before, 1), (push, scale)]))
-            .collect();
+        let pushed = |(&before, push)| problem.define([(before, 1), (push, scale)]);
+        let tipped: Vec<Variable> = point.iter().zip(push).map(pushed).collect();
         let only = |inside: &[Variable], outside: &[Variable]| {
             Formula::All(vec![membership.contains(inside), !membership.contains(outside)])
         };
@@ -129,11 +123,8 @@ fn by_solver(
         problem.require(Formula::Any(tipping.sums().map(|sum| sum.at_least(1)).collect()));
     }
     let Some(model) = connected_model(problem, &run, solvers)? else { return Ok(None) };
-    let scaled = |uses: &Uses| {
-        uses.flow(&model)?
-            .into_iter()
-            .map(|(id, times)| Ok((id, product(times, scale)?)))
-            .collect::<Result<Flow, Halt>>()
+    let scaled = |uses: &Uses| -> Result<Flow, Halt> {
+        uses.flow(&model)?.into_iter().map(|(id, times)| Ok((id, product(times, scale)?))).collect()
     };
     Ok(Some([run.flow(&model)?, scaled(&pumped)?, scaled(&tipping)?]))
 }
@@ -150,11 +141,8 @@ fn by_marking(network: &Network, solvers: &mut Solvers) -> Result<[Flow; 3], Hal
     let mut meanings = Vec::new();
     let mut next = 0;
     while let Some(&(state, mark)) = states.get_index(next) {
-        let new_marks = (0..counters)
-            .map(Some)
-            .chain([None])
-            .map(|shown| Some((state, shown)))
-            .filter(|_| mark.is_none());
+        let shown = (0..counters).map(Some).chain([None]);
+        let new_marks = shown.map(|shown| Some((state, shown))).filter(|_| mark.is_none());
         for (mark, &position) in
             itertools::iproduct!([mark].into_iter().chain(new_marks), &network.leaving[state])
         {

@@ -78,10 +78,9 @@ fn run_within(network: &Network, length: usize, solvers: &mut Solvers) -> Result
     };
     let (mut state, mut ids) = (GOAL, Vec::new());
     for choices in steps.iter().rev() {
-        let &(choice, _) = choices
-            .iter()
-            .find(|&&(choice, taken)| ends(choice).1 == state && is_true(taken, &model))
-            .ok_or(Halt::Fault)?;
+        let entering =
+            choices.iter().find(|&&(choice, taken)| ends(choice).1 == state && is_true(taken, &model));
+        let &(choice, _) = entering.ok_or(Halt::Fault)?;
         ids.extend(choice.map(|position| network.arcs[position].id));
         state = ends(choice).0;
     }

@@ -42,22 +42,14 @@ impl Graph {
         let (mut arcs, mut leaving, mut is_final) =
             (Vec::new(), vec![Vec::new(); states], vec![false; states]);
         for ((from, to, adds), numbers) in bundles {
-            let letters = numbers
-                .iter()
-                .flat_map(|&number| &transitions[number].letters)
-                .copied()
-                .sorted_unstable()
-                .dedup();
+            let letters = numbers.iter().flat_map(|&number| &transitions[number].letters);
+            let letters = letters.copied().sorted_unstable().dedup();
             leaving[from].push(arcs.len());
             arcs.push(Arc { to, letters: letters.collect(), adds, transitions: numbers });
         }
         finals.iter().for_each(|&state| is_final[state] = true);
-        Graph {
-            initial: initial.iter().copied().sorted_unstable().dedup().collect(),
-            is_final,
-            arcs,
-            leaving,
-        }
+        let initial = initial.iter().copied().sorted_unstable().dedup().collect();
+        Graph { initial, is_final, arcs, leaving }
     }
 }
 
@@ -84,11 +76,8 @@ pub fn product(graphs: &[&Graph], solvers: &mut Solvers) -> Result<(Network, Vec
         while let Some((arcs, shared)) = open.pop() {
             let Some(graph) = graphs.get(arcs.len()) else {
                 let ends = graphs.iter().zip(&arcs).map(|(graph, &arc)| graph.arcs[arc].to).collect();
-                add(
-                    node(index),
-                    node(states.insert_full(ends).0),
-                    Some((shared.map_or(0, |letters| letters[0]), arcs)),
-                );
+                let letter = shared.map_or(0, |letters| letters[0]);
+                add(node(index), node(states.insert_full(ends).0), Some((letter, arcs)));
                 continue;
             };
             for &arc in &graph.leaving[tuple[arcs.len()]] {

@@ -76,17 +76,17 @@ impl Intersection {
         })
     }
 
+    /// What all transitions add to the counters.
+    fn adds(&self) -> impl Iterator<Item = &(usize, i64)> {
+        let transitions = self.groups.iter().flatten().flat_map(|member| &member.transitions);
+        transitions.flat_map(|transition| &transition.adds)
+    }
+
     /// For each counter, whether the constraint lets no transition change it: all changes have one sign, and a row
     /// that must hold fails for every value of that sign.
     fn forbidden_counters(&self) -> Vec<bool> {
         let mut signs = vec![[false; 2]; self.counters];
-        for &(counter, add) in self
-            .groups
-            .iter()
-            .flatten()
-            .flat_map(|member| &member.transitions)
-            .flat_map(|transition| &transition.adds)
-        {
+        for &(counter, add) in self.adds() {
             signs[counter][usize::from(add > 0)] |= add != 0;
         }
         let mut forbidden = vec![false; self.counters];
@@ -123,12 +123,8 @@ impl Intersection {
                     found.push(None);
                     continue;
                 }
-                match words::joint(
-                    automata,
-                    relaxation.length(group, &model),
-                    &relaxation.sums(group, &model)?,
-                    solvers,
-                )? {
+                let (length, sums) = (relaxation.length(group, &model), relaxation.sums(group, &model)?);
+                match words::joint(automata, length, &sums, solvers)? {
                     Joint::Runs(steps) => found.push(Some(steps)),
                     Joint::Conflict(members) => products.push((group, members)),
                 }

@@ -34,10 +34,8 @@ impl Flow {
 
     /// Each variable, with the arc that the member in this `place` takes for it.
     fn projected(&self, place: usize) -> impl Iterator<Item = (usize, Variable)> {
-        self.steps
-            .iter()
-            .zip(&self.variables)
-            .filter_map(move |(step, &variable)| Some((step.as_ref()?.1[place], variable)))
+        let steps = self.steps.iter().zip(&self.variables);
+        steps.filter_map(move |(step, &variable)| Some((step.as_ref()?.1[place], variable)))
     }
 }
 
@@ -66,12 +64,7 @@ impl<'g> Relaxation<'g> {
         problem.require(question.constraint.clone());
         let mut relaxation =
             Relaxation { problem, graphs, lengths, free: Vec::new(), flows: Vec::new(), is_eager };
-        let named = question
-            .groups
-            .iter()
-            .flatten()
-            .flat_map(|member| &member.transitions)
-            .flat_map(|transition| &transition.adds);
+        let named = question.adds();
         let mut totals: BTreeMap<_, _> = named.map(|add| (add.0, vec![(Variable(add.0), -1)])).collect();
         relaxation.free =
             (0..question.counters).filter(|counter| !totals.contains_key(counter)).map(Variable).collect();
@@ -102,10 +95,9 @@ impl<'g> Relaxation<'g> {
         if self.is_eager {
             eager::require_connected(&mut self.problem, &uses, solvers)?;
         } else {
-            network
-                .components(&|_| true)
-                .iter()
-                .for_each(|part| self.problem.require(lazy::cut(&uses, part)));
+            for part in network.components(&|_| true) {
+                self.problem.require(lazy::cut(&uses, &part));
+            }
         }
         Ok(Flow { members, variables: uses.variables(), network, steps })
     }
@@ -151,10 +143,8 @@ impl<'g> Relaxation<'g> {
             let mut sums: Sums = graph.arcs.iter().flat_map(|arc| &arc.adds).map(|add| (add.0, 0)).collect();
             for (arc, uses) in flow.projected(0) {
                 for &(counter, add) in &graph.arcs[arc].adds {
-                    sums.insert(
-                        counter,
-                        plus(sums[&counter], times(narrowed(&model[uses.0])?, add.into())?)?,
-                    );
+                    let added = times(narrowed(&model[uses.0])?, add.into())?;
+                    sums.insert(counter, plus(sums[&counter], added)?);
                 }
             }
             Ok(sums)

@@ -34,12 +34,8 @@ pub fn joint(
     let Some(length) = length.filter(|&length| length <= MOST_NODES) else {
         return Ok(Joint::Conflict((0..graphs.len()).collect()));
     };
-    let letters = graphs
-        .iter()
-        .flat_map(|graph| &graph.arcs)
-        .filter_map(|arc| arc.letters.last())
-        .max()
-        .map_or(0, |last| last + 1);
+    let arcs = graphs.iter().flat_map(|graph| &graph.arcs);
+    let letters = arcs.filter_map(|arc| arc.letters.last()).max().map_or(0, |last| last + 1);
     let (mut unfoldings, mut languages) = (Vec::new(), Vec::new());
     for (graph, sums) in graphs.iter().zip(sums) {
         let Some(unfolding) = Unfolding::new(graph, length, sums, solvers)? else { break };
@@ -118,10 +114,9 @@ impl<'g> Unfolding<'g> {
                 solvers.tick((4 + counters.len()) * (1 + graph.leaving[state].len()))?;
                 let along = |&arc: &usize| {
                     let mut node = (graph.arcs[arc].to, missing.clone());
-                    graph.arcs[arc]
-                        .adds
-                        .iter()
-                        .for_each(|&(counter, add)| node.1[place(counter)] -= i128::from(add));
+                    for &(counter, add) in &graph.arcs[arc].adds {
+                        node.1[place(counter)] -= i128::from(add);
+                    }
                     can_finish(&node, left).then(|| (arc, next.insert_full(node).0 as u32))
                 };
                 layer.push(graph.leaving[state].iter().filter_map(along).collect_vec());
@@ -138,11 +133,8 @@ impl<'g> Unfolding<'g> {
             layer.iter_mut().for_each(|arcs| arcs.retain(|arc| is_useful[arc.1 as usize]));
             is_useful = layer.iter().map(|arcs| !arcs.is_empty()).collect();
         }
-        Ok(Some(Unfolding {
-            graph,
-            layers,
-            initial: (0..starts as u32).filter(|&node| is_useful[node as usize]).collect(),
-        }))
+        let initial = (0..starts as u32).filter(|&node| is_useful[node as usize]).collect();
+        Ok(Some(Unfolding { graph, layers, initial }))
     }
 
     /// `None` if it is too large.
@@ -257,10 +249,8 @@ fn shared_word(
             continue;
         }
         solvers.tick(1 + languages.len())?;
-        let next = languages
-            .iter()
-            .zip(&*states)
-            .map(|(language, &state)| language.states[state as usize][*letter as usize]);
+        let rows = languages.iter().zip(&*states).map(|(language, &state)| &language.states[state as usize]);
+        let next = rows.map(|row| row[*letter as usize]);
         let next = next.collect::<Option<Vec<u32>>>();
         *letter += 1;
         path.extend(next.filter(|next| seen.insert(next.clone())).map(|next| (next, 0)));

@@ -61,12 +61,8 @@ pub fn safety(system: &System, longest: usize, solvers: &mut Solvers) -> Result<
                 transition.sources.iter().filter(|(_, before)| tokens.binary_search(before).is_ok());
             let carries = possible
                 .map(|&(after, before)| (Some(named(transition.from, before)), named(transition.to, after)));
-            Move {
-                label: number,
-                from: Some(transition.from as u64),
-                to: transition.to as u64,
-                carries: carries.collect(),
-            }
+            let (from, to) = (Some(transition.from as u64), transition.to as u64);
+            Move { label: number, from, to, carries: carries.collect() }
         };
         moves = system.leaving(&layer).map(along).collect();
         layer = system.next_layer(&layer, solvers)?;

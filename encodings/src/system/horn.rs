@@ -78,11 +78,8 @@ fn script(system: &System, solvers: &mut Solvers) -> Result<String, Halt> {
         let tokens = names('x', place);
         text += &format!("(declare-fun p{place} ({}) Bool)\n", tokens.iter().map(|_| "Bool").join(" "));
         if let Some(start) = start {
-            text += &rule(
-                &tokens,
-                start.iter().map(|token| format!("(not x{token})")).collect(),
-                at(place, &tokens),
-            );
+            let present = start.iter().map(|token| format!("(not x{token})")).collect();
+            text += &rule(&tokens, present, at(place, &tokens));
         }
     }
     for transition in &system.transitions {

@@ -10,6 +10,8 @@ mod invariant;
 mod pdr;
 mod returns;
 
+use itertools::Itertools;
+
 use crate::solvers::{Encoding, Halt, Solvers};
 use crate::z3;
 
@@ -66,18 +68,16 @@ impl System {
     }
 
     /// Lets paths start at `place`, with these tokens.
-    pub fn start(&mut self, place: usize, mut tokens: Tokens) {
-        tokens.sort_unstable();
-        tokens.dedup();
+    pub fn start(&mut self, place: usize, tokens: Tokens) {
+        let tokens = tokens.into_iter().sorted_unstable().dedup().collect_vec();
         let last = tokens.last().copied();
         self.place_with(place, last).start = Some(tokens);
     }
 
     /// Adds a transition. Each of `carries` is a token before it and a token after it.
     pub fn add(&mut self, from: usize, to: usize, carries: impl IntoIterator<Item = (u32, u32)>) {
-        let mut sources: Vec<_> = carries.into_iter().map(|(before, after)| (after, before)).collect();
-        sources.sort_unstable();
-        sources.dedup();
+        let sources = carries.into_iter().map(|(before, after)| (after, before));
+        let sources = sources.sorted_unstable().dedup().collect_vec();
         let number = self.transitions.len();
         self.place_with(from, sources.iter().map(|source| source.1).max()).leaving.push(number);
         self.place_with(to, sources.last().map(|source| source.0)).entering.push(number);
@@ -100,10 +100,7 @@ impl System {
                 Encoding::Pdr | Encoding::Auto | Encoding::Native => pdr::safety(self, solvers)?,
                 _ => bounded::safety(self, longest, solvers)?,
             };
-            if self.confirms(&found, solvers)? {
-                return Ok(found);
-            }
-            Err(Halt::Fault)
+            if self.confirms(&found, solvers)? { Ok(found) } else { Err(Halt::Fault) }
         })
     }
 
@@ -137,9 +134,7 @@ impl System {
 impl Transition {
     fn after(&self, tokens: &[u32]) -> Tokens {
         let reached = self.sources.iter().filter(|(_, before)| tokens.binary_search(before).is_ok());
-        let mut after: Tokens = reached.map(|source| source.0).collect();
-        after.dedup();
-        after
+        reached.map(|source| source.0).dedup().collect()
     }
 
     fn sources_of(&self, token: u32) -> impl Iterator<Item = u32> {
@@ -149,10 +144,7 @@ impl Transition {
 
     /// The tokens that lead to some of `tokens`.
     fn before(&self, tokens: &[u32]) -> Tokens {
-        let mut before: Tokens = tokens.iter().flat_map(|&token| self.sources_of(token)).collect();
-        before.sort_unstable();
-        before.dedup();
-        before
+        tokens.iter().flat_map(|&token| self.sources_of(token)).sorted_unstable().dedup().collect()
     }
 }
 

@@ -281,11 +281,8 @@ impl Consecution {
                 let is_taken = clauses.solver.new_lit();
                 clauses.solver.add_clause(&[!is_taken, is_left]);
                 for &(after, before) in &system.transitions[number].sources {
-                    clauses.solver.add_clause(&[
-                        !is_taken,
-                        !source.tokens[before as usize],
-                        tokens[after as usize],
-                    ]);
+                    let (had, has) = (source.tokens[before as usize], tokens[after as usize]);
+                    clauses.solver.add_clause(&[!is_taken, !had, has]);
                 }
                 transitions.push((number, is_taken));
             }
@@ -315,22 +312,15 @@ impl Consecution {
         let step = if solver.solve().map_err(|_| Halt::Fault)? {
             let model = solver.model().ok_or(Halt::Fault)?;
             let is_true = |literal: &Lit| {
-                model
-                    .binary_search_by_key(&literal.index(), |token| token.index())
-                    .is_ok_and(|at| model[at] == *literal)
+                let found = model.binary_search_by_key(&literal.index(), |token| token.index());
+                found.is_ok_and(|at| model[at] == *literal)
             };
-            Step::Breaks(
-                self.transitions.iter().find(|(_, is_taken)| is_true(is_taken)).ok_or(Halt::Fault)?.0,
-            )
+            let taken = self.transitions.iter().find(|(_, is_taken)| is_true(is_taken));
+            Step::Breaks(taken.ok_or(Halt::Fault)?.0)
         } else {
             let core = solver.failed_core().ok_or(Halt::Fault)?.iter().map(|literal| literal.index());
-            Step::Keeps(
-                core.filter(|&index| index < self.tokens.len())
-                    .map(|index| index as u32)
-                    .sorted_unstable()
-                    .dedup()
-                    .collect(),
-            )
+            let tokens = core.filter(|&index| index < self.tokens.len()).map(|index| index as u32);
+            Step::Keeps(tokens.sorted_unstable().dedup().collect())
         };
         if let Some(switch) = hypothesis {
             solver.add_clause(&[!switch]);

@@ -32,18 +32,11 @@ pub struct Returns<'s> {
 
 impl<'s> Returns<'s> {
     pub fn new(system: &'s System) -> Self {
-        let mut returns = Returns {
-            system,
-            problem: Problem::default(),
-            last: system.first_layer(),
-            layers: Vec::new(),
-            avoided: 0,
-        };
+        let (problem, last) = (Problem::default(), system.first_layer());
+        let mut returns = Returns { system, problem, last, layers: Vec::new(), avoided: 0 };
         let first = returns.visits();
-        first
-            .values()
-            .flat_map(|visit| visit.tokens.values())
-            .for_each(|&token| returns.problem.clause([token]));
+        let tokens = first.values().flat_map(|visit| visit.tokens.values());
+        tokens.for_each(|&token| returns.problem.clause([token]));
         returns.layers.push(first);
         returns
     }
@@ -81,10 +74,8 @@ impl<'s> Returns<'s> {
             solvers.tick(8 * (1 + to.tokens.len() + transition.sources.len()))?;
             problem.clause([!is_taken, from.is_there]);
             for (&token, &after) in &to.tokens {
-                let sources = transition
-                    .sources_of(token)
-                    .filter_map(|before| from.tokens.get(&before).copied())
-                    .collect_vec();
+                let sources = transition.sources_of(token).filter_map(|before| from.tokens.get(&before));
+                let sources = sources.copied().collect_vec();
                 sources.iter().for_each(|&before| problem.clause([!is_taken, !before, after]));
                 problem.clause([!is_taken, !after].into_iter().chain(sources));
             }

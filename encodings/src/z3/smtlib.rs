@@ -9,10 +9,8 @@ use crate::linear::{Domain, Formula, Literal, Problem, Sum, Variable};
 /// A script that stands alone, for any solver.
 pub fn query(problem: &Problem, assumptions: &[Literal]) -> String {
     let formulas = bounds(problem, 0).chain(problem.constraints().iter().cloned()).chain(units(assumptions));
-    format!(
-        "(set-logic QF_LIA)\n{}(check-sat)\n",
-        script(problem, &formulas.collect_vec(), &mut BTreeSet::new())
-    )
+    let assertions = script(problem, &formulas.collect_vec(), &mut BTreeSet::new());
+    format!("(set-logic QF_LIA)\n{assertions}(check-sat)\n")
 }
 
 /// That the naturals, from variable number `first` on, are not negative.

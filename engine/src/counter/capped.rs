@@ -81,11 +81,8 @@ impl Follower for Capped<'_> {
     ) -> Result<(), Stop> {
         let mut configurations = set.iter().map(|&number| self.configuration(number));
         if step.read == Symbol::RIGHT_END {
-            into.extend(
-                configurations
-                    .any(|(state, counter)| self.oca.is_final(state, counter == 0))
-                    .then_some(ACCEPTED),
-            );
+            let accepts = configurations.any(|(state, counter)| self.oca.is_final(state, counter == 0));
+            into.extend(accepts.then_some(ACCEPTED));
             return Ok(());
         }
         let open = configurations.flat_map(|configuration| self.after(configuration, step.read)).collect();
@@ -118,12 +115,8 @@ pub fn least_run(oca: &Oca, word: &[Symbol], context: &mut Context) -> Result<Op
             run.reverse();
             return Ok(Some(run));
         }
-        for rule in word
-            .get(position)
-            .into_iter()
-            .chain([&Symbol::NONE])
-            .flat_map(|&letter| oca.reading(state, letter))
-        {
+        let letters = word.get(position).into_iter().chain([&Symbol::NONE]);
+        for rule in letters.flat_map(|&letter| oca.reading(state, letter)) {
             if let Some(next) = rule.label.on(counter) {
                 let position = position + usize::from(rule.read.is_letter());
                 open.push((Reverse(peak.max(next)), (position, rule.to, next as u64), Some(moment)));

@@ -33,10 +33,8 @@ pub fn precisions(steps: impl Iterator<Item = i64>) -> impl Iterator<Item = Prec
         let mut divisors = steps.iter().copied().take_while(|&step| step <= threshold).chain(2..);
         let divisor = divisors.find(|divisor| modulus % divisor != 0)?;
         let multiple = modulus.checked_mul(divisor / modulus.gcd(&divisor));
-        Some(Precision {
-            threshold,
-            modulus: multiple.filter(|&finer| finer / 8 <= threshold).unwrap_or(modulus),
-        })
+        let modulus = multiple.filter(|&finer| finer / 8 <= threshold).unwrap_or(modulus);
+        Some(Precision { threshold, modulus })
     };
     std::iter::successors(Some(Precision { threshold: 0, modulus: 1 }), finer)
 }
@@ -97,11 +95,7 @@ impl<'a> Coarse<'a> {
                 }
             }
         };
-        needs_unbounded_drift(
-            starts,
-            successors,
-            family.iter().filter(|piece| piece.is_pumped).count(),
-            context,
-        )
+        let loops = family.iter().filter(|piece| piece.is_pumped).count();
+        needs_unbounded_drift(starts, successors, loops, context)
     }
 }

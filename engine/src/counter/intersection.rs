@@ -35,12 +35,8 @@ pub fn intersect(intersection: &Intersection, context: &mut Context) -> Result<I
         Emptiness::TooLong => return Err(Stop::Unable(Inability::WitnessTooLong)),
         Emptiness::Accepts(runs, values) => (runs, values),
     };
-    let words = intersection
-        .groups
-        .iter()
-        .zip(&runs)
-        .map(|(group, runs)| word_of(group, runs, context))
-        .try_collect()?;
+    let groups = intersection.groups.iter().zip(&runs);
+    let words = groups.map(|(group, runs)| word_of(group, runs, context)).try_collect()?;
     let found = Runs { words, runs: runs.concat(), values };
     if intersection.accepts(&found, context)? { Ok(Intersected::Accepts(found)) } else { Err(Stop::Fault) }
 }
@@ -74,19 +70,12 @@ pub fn on_word(intersection: &Intersection, word: &[u32], meter: &mut Meter) -> 
             letters: vec![ANY_LETTER],
             adds: sums.into_iter().collect(),
         });
-        Ok::<_, Stop>(vec![Member {
-            initial: vec![0],
-            finals: vec![1],
-            transitions: transitions.collect(),
-            ..Member::default()
-        }])
+        let transitions = transitions.collect();
+        Ok::<_, Stop>(vec![Member { initial: vec![0], finals: vec![1], transitions, ..Member::default() }])
     };
     let groups = intersection.members().map(&mut summed).try_collect()?;
-    Ok(Intersection {
-        groups,
-        counters: intersection.counters.clone(),
-        constraints: intersection.constraints.clone(),
-    })
+    let (counters, constraints) = (intersection.counters.clone(), intersection.constraints.clone());
+    Ok(Intersection { groups, counters, constraints })
 }
 
 fn set_of(transition: &Transition) -> Ranges {
@@ -106,12 +95,8 @@ fn over_classes(group: &[Member], meter: &mut Meter) -> Result<Vec<solved::Autom
     let mut over_letters = |(transition, set): (&Transition, &Ranges)| {
         let letters = partition.classes_of(set).iter().map(|&class| letters[class]).sorted().collect_vec();
         meter.tick(8 + letters.len())?;
-        Ok::<_, Stop>(solved::Transition {
-            from: transition.from,
-            to: transition.to,
-            letters,
-            adds: transition.adds.clone(),
-        })
+        let (from, to, adds) = (transition.from, transition.to, transition.adds.clone());
+        Ok::<_, Stop>(solved::Transition { from, to, letters, adds })
     };
     let automaton = |member: &Member| {
         let transitions = member.transitions.iter().zip(&mut sets).map(&mut over_letters).try_collect()?;
@@ -167,15 +152,11 @@ fn most_readable(sets: &[Ranges], meter: &mut Meter) -> Result<u32, Stop> {
     let is_shared = |class: &&usize| sets.iter().all(|set| partition.classes_of(set).contains(class));
     let class =
         sets.first().and_then(|set| partition.classes_of(set).iter().find(is_shared)).ok_or(Stop::Fault)?;
-    let kinds = READABLE
-        .into_iter()
-        .chain([' '..=' ', '¡'..='\u{d7ff}'])
-        .map(|kind| [*kind.start(), *kind.end()].map(u32::from));
+    let kinds = READABLE.into_iter().chain([' '..=' ', '¡'..='\u{d7ff}']);
+    let kinds = kinds.map(|kind| [*kind.start(), *kind.end()].map(u32::from));
     let least_in = |[first, last]: Range| {
-        partition.classes[*class]
-            .places()
-            .find(|&(start, end)| start <= last && end > first)
-            .map(|piece| piece.0.max(first))
+        let mut pieces = partition.classes[*class].places();
+        pieces.find(|&(start, end)| start <= last && end > first).map(|piece| piece.0.max(first))
     };
     kinds.chain([ANY_LETTER]).find_map(least_in).ok_or(Stop::Fault)
 }

@@ -1,7 +1,7 @@
 //! Parikh automata as networks for the solver layer, whose arc numbers are those of the rules.
 
 use resync_encodings::{
-    GOAL, Irregularity, Linear, Network, SOURCE, Walk, irregularity, zero_run_of_any_dimension,
+    GOAL, Irregularity, Linear, Network, SOURCE, Walk, irregularity, zero_run, zero_run_of_any_dimension,
 };
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::Interner;
@@ -15,6 +15,7 @@ use crate::context::Context;
 use crate::replay::confirm;
 use crate::search::lookahead::Indexed;
 use crate::search::product::{Outputs, compare_outputs};
+use crate::search::pumping::arcs_of;
 
 /// The state of a network that stands for the one with this index.
 pub fn node(index: usize) -> usize {
@@ -49,6 +50,12 @@ fn network(parikh: &Parikh, end: usize) -> Network {
     network
 }
 
+/// The arcs along a run of sum zero. `None` proves that there is none, whatever encoding was chosen.
+pub fn arcs_of_zero_run(network: &Network, context: &mut Context) -> Result<Option<Vec<usize>>, Stop> {
+    let walk = context.solve(|solvers, _| Ok(solvers.conclusively(|solvers| zero_run(network, solvers))?))?;
+    walk.map(|walk| arcs_of(&walk, context)).transpose()
+}
+
 /// An accepting run. The solver layer has replayed it, into the accepting set too.
 pub fn accepting_run(parikh: &Parikh, context: &mut Context) -> Result<Option<Walk>, Stop> {
     context.announce("looking for a run with an accepted sum".to_owned());
@@ -77,12 +84,8 @@ pub fn on_word(parikh: &Parikh, word: &[Symbol], meter: &mut Meter) -> Result<Pa
         if position == word.len() && source.is_final(state, true) {
             automaton.finals.push((from, None));
         }
-        for rule in word
-            .get(position)
-            .into_iter()
-            .chain([&Symbol::NONE])
-            .flat_map(|&letter| source.reading(state, letter))
-        {
+        let letters = word.get(position).into_iter().chain([&Symbol::NONE]);
+        for rule in letters.flat_map(|&letter| source.reading(state, letter)) {
             meter.tick(8)?;
             let to =
                 State(id(points.insert_full((rule.to, position + usize::from(rule.read.is_letter()))).0)?);
@@ -103,18 +106,13 @@ pub fn ambiguous_word(parikh: &Parikh, meter: &mut Meter) -> Result<Option<Vec<S
         draft.add(rule.from, Step { read: rule.read, write: Symbol(id(first_free + number)?), to: rule.to });
     }
     automaton.finals.iter().for_each(|&(last, _)| draft.add(last, Step::accept(sink)));
-    let indexed = Indexed::new(
-        draft.finish(&automaton.initial, sink, meter)?,
-        first_free + automaton.rules.len(),
-        meter,
-    )?;
+    let machine = draft.finish(&automaton.initial, sink, meter)?;
+    let indexed = Indexed::new(machine, first_free + automaton.rules.len(), meter)?;
     let runs = match compare_outputs(&indexed, &indexed, meter)? {
-        Outputs::Differ(runs) => runs,
-        Outputs::Agree(agreeing) => match agreeing.two_runs() {
-            Some(runs) => runs,
-            None => return Ok(None),
-        },
+        Outputs::Differ(runs) => Some(runs),
+        Outputs::Agree(agreeing) => agreeing.two_runs(),
     };
+    let Some(runs) = runs else { return Ok(None) };
     let [first, second] = runs.map(|(_, steps)| OriginGraph::of_run(steps));
     confirm(&indexed.machine, &first, meter)?;
     confirm(&indexed.machine, &second, meter)?;

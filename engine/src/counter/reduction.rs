@@ -3,7 +3,7 @@
 //! `docs/counters.md` says what each preserves, and where they go beyond the paper.
 
 use itertools::{Itertools, iproduct};
-use resync_encodings::{GOAL, Network, SOURCE, zero_run};
+use resync_encodings::{GOAL, Network, SOURCE};
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::Interner;
 use resync_machines::automata::graph::State;
@@ -13,9 +13,8 @@ use resync_machines::kinds::regex::Regex;
 use resync_machines::kinds::transducer::{Final, Output, Parts, Transducer, Transition};
 use resync_machines::limits::{Meter, Stop, id};
 
-use super::parikh::node;
+use super::parikh::{arcs_of_zero_run, node};
 use crate::context::Context;
-use crate::search::pumping::arcs_of;
 use crate::search::real_time::writing_loop;
 
 /// A step of the counter is spelled out as that many output letters.
@@ -37,12 +36,8 @@ fn accept_non_paths(
 ) -> Result<State, Stop> {
     let anything = oca.state_named("anything".to_owned())?;
     oca.finals.push((anything, None));
-    oca.rules.extend(oca.symbols.letters().map(|read| Rule {
-        from: anything,
-        read,
-        label: KEEP,
-        to: anything,
-    }));
+    let stay = |read| Rule { from: anything, read, label: KEEP, to: anything };
+    oca.rules.extend(oca.symbols.letters().map(stay));
     let name = |at: Option<State>| at.map_or("check".to_owned(), |state| format!("check-{}", state.0));
     for at in [None].into_iter().chain(arcs.iter().map(|&(_, to)| Some(to)).unique()) {
         let from = oca.state_named(name(at))?;
@@ -69,15 +64,8 @@ pub fn pair_to_oca(
     if writing_loop(left, meter)?.is_some() || writing_loop(right, meter)?.is_some() {
         return Ok(Err("both transducers must be real-time".to_owned()));
     }
-    if !left
-        .graph
-        .arcs()
-        .iter()
-        .chain(right.graph.arcs())
-        .map(|arc| arc.write)
-        .filter(|letter| letter.is_letter())
-        .all_equal()
-    {
+    let written = left.graph.arcs().iter().chain(right.graph.arcs()).map(|arc| arc.write);
+    if !written.filter(|letter| letter.is_letter()).all_equal() {
         return Ok(Err(
             "the transducers must share one output letter, since a counter cannot compare words".to_owned()
         ));
@@ -110,12 +98,8 @@ pub fn pair_to_oca(
             let add = sign * (i64::from(step.write.is_letter()) - i64::from(other.write.is_letter()));
             let crossing = (add < 0).then_some((Update { test: Some(Test::Zero), add: 1 }, -sign));
             for (label, sign) in [(Update { test: None, add }, sign)].into_iter().chain(crossing) {
-                oca.rules.push(Rule {
-                    from,
-                    read,
-                    label,
-                    to: State(id(first + triples.insert_full((step.to, other.to, sign)).0)?),
-                });
+                let to = State(id(first + triples.insert_full((step.to, other.to, sign)).0)?);
+                oca.rules.push(Rule { from, read, label, to });
             }
         }
     }
@@ -212,18 +196,9 @@ fn word_with_a_forbidden_run(oca: &Oca, context: &mut Context) -> Result<Option<
         beyond(after(state), 0, i128::from(test == Some(Test::Positive)), direction, (Symbol::NONE, 0, GOAL));
     }
     oca.initial.iter().for_each(|&state| _ = network.add(SOURCE, before(state), []));
-    let Some(walk) =
-        context.solve(|solvers, _| Ok(solvers.conclusively(|solvers| zero_run(&network, solvers))?))?
-    else {
-        return Ok(None);
-    };
-    Ok(Some(
-        arcs_of(&walk, context)?
-            .into_iter()
-            .filter_map(|arc| letters.get(arc).copied())
-            .filter(|letter| letter.is_letter())
-            .collect(),
-    ))
+    let Some(arcs) = arcs_of_zero_run(&network, context)? else { return Ok(None) };
+    let read = arcs.into_iter().filter_map(|arc| letters.get(arc).copied());
+    Ok(Some(read.filter(|letter| letter.is_letter()).collect()))
 }
 
 /// The automaton reads instructions, and follows one counter of its choice until that shows an error.
@@ -231,12 +206,8 @@ pub fn minsky_to_oca(minsky: &Minsky, meter: &mut Meter) -> Result<Oca, Stop> {
     let minsky = with_sharing(minsky, meter)?;
     let mut oca = Oca::default();
     for (number, rule) in minsky.rules.iter().enumerate() {
-        oca.symbols.intern(&format!(
-            "{}-{}-{}",
-            number + 1,
-            rule.label.name(),
-            minsky.symbols.name(rule.read)
-        ))?;
+        let (operation, counter) = (rule.label.name(), minsky.symbols.name(rule.read));
+        oca.symbols.intern(&format!("{}-{operation}-{counter}", number + 1))?;
     }
     let arcs = minsky.rules.iter().map(|rule| (rule.from, rule.to)).collect_vec();
     let anything = accept_non_paths(&mut oca, &arcs, &minsky.initial, |_| true, meter)?;
@@ -247,12 +218,8 @@ pub fn minsky_to_oca(minsky: &Minsky, meter: &mut Meter) -> Result<Oca, Stop> {
         for (read, rule) in oca.symbols.letters().zip(&minsky.rules) {
             meter.tick(8)?;
             let is_own = rule.read == counter;
-            oca.rules.push(Rule {
-                from: watching,
-                read,
-                label: if is_own { rule.label.update() } else { KEEP },
-                to: watching,
-            });
+            let label = if is_own { rule.label.update() } else { KEEP };
+            oca.rules.push(Rule { from: watching, read, label, to: watching });
             if is_own && rule.label != Operation::Inc {
                 let test = Some(if rule.label == Operation::Dec { Test::Zero } else { Test::Positive });
                 oca.rules.push(Rule { from: watching, read, label: Update { test, add: 0 }, to: anything });
@@ -271,12 +238,8 @@ fn with_sharing(minsky: &Minsky, meter: &mut Meter) -> Result<Minsky, Stop> {
             (State(id(minsky.state_names.len())?), State(id(minsky.state_names.len() + 1)?));
         for read in minsky.symbols.letters() {
             meter.tick(minsky.state_names.len())?;
-            result.rules.extend((0..=sharing.0).map(|from| Rule {
-                from: State(from),
-                read,
-                label: Operation::Dec,
-                to: holding,
-            }));
+            let take = |from| Rule { from: State(from), read, label: Operation::Dec, to: holding };
+            result.rules.extend((0..=sharing.0).map(take));
             result.rules.push(Rule { from: holding, read, label: Operation::Inc, to: sharing });
         }
     }

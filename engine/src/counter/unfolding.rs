@@ -6,15 +6,14 @@
 //! takes in its pairs and goes on.
 
 use itertools::Itertools;
-use resync_encodings::{GOAL, SOURCE, zero_run};
+use resync_encodings::{GOAL, SOURCE};
 use resync_machines::automata::Interner;
 use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
 use resync_machines::kinds::counter::{Automaton, Parikh, Rule};
 use resync_machines::limits::{Stop, id};
 
-use super::parikh::{network_of_rules, node, widened};
+use super::parikh::{arcs_of_zero_run, network_of_rules, node, widened};
 use crate::context::Context;
-use crate::search::pumping::arcs_of;
 
 const FIRST_PAIRS: usize = 1000;
 
@@ -34,11 +33,8 @@ pub fn unfold(parikh: &Parikh, context: &mut Context) -> Result<Parikh, Stop> {
     loop {
         let mut pairs: Interner<Pair> = useful.iter().cloned().chain(starts()).collect();
         let mut graph = Graph::with_capacity(0, 0);
-        while let Some(pair) = pairs
-            .get_index(graph.states())
-            .filter(|_| graph.states() < FIRST_PAIRS + 4 * useful.len())
-            .cloned()
-        {
+        let most = FIRST_PAIRS + 4 * useful.len();
+        while let Some(pair) = pairs.get_index(graph.states()).filter(|_| graph.states() < most).cloned() {
             for rule in source.leaving(pair.0) {
                 context.tick(8)?;
                 graph.push(State(id(pairs.insert_full(after(&pair, rule)).0)?));
@@ -47,12 +43,8 @@ pub fn unfold(parikh: &Parikh, context: &mut Context) -> Result<Parikh, Stop> {
         }
         let ends = pairs.iter().positions(accepts).map(|index| State(index as u32)).collect_vec();
         let distance = graph.distances_to(pairs.len(), &ends, context)?;
-        useful = pairs
-            .into_iter()
-            .zip(distance)
-            .filter(|(_, distance)| *distance != UNREACHABLE)
-            .map(|(pair, _)| pair)
-            .collect();
+        let leading = pairs.into_iter().zip(distance).filter(|(_, distance)| *distance != UNREACHABLE);
+        useful = leading.map(|(pair, _)| pair).collect();
 
         let successors =
             useful.iter().flat_map(|pair| source.leaving(pair.0).iter().map(move |rule| after(pair, rule)));
@@ -63,13 +55,9 @@ pub fn unfold(parikh: &Parikh, context: &mut Context) -> Result<Parikh, Stop> {
             .iter()
             .map(|(state, sum)| network.add(SOURCE, node(state.index()), sum.iter().copied()))
             .collect_vec();
-        let Some(walk) =
-            context.solve(|solvers, _| Ok(solvers.conclusively(|solvers| zero_run(&network, solvers))?))?
-        else {
-            break;
-        };
+        let Some(arcs) = arcs_of_zero_run(&network, context)? else { break };
 
-        let mut arcs = arcs_of(&walk, context)?.into_iter();
+        let mut arcs = arcs.into_iter();
         let exit = arcs.next().and_then(|arc| exits.binary_search(&arc).ok()).ok_or(Stop::Fault)?;
         let mut pair = frontier[exit].clone();
         for rule in arcs.filter_map(|arc| source.rules.get(arc)) {
