@@ -6,6 +6,7 @@ fn sources(path: &Path) -> Vec<String> {
     match std::fs::read_dir(path) {
         Ok(entries) => entries.flat_map(|entry| sources(&entry.unwrap().path())).collect(),
         Err(_) if path.ends_with("tests.rs") => Vec::new(),
+        Err(_) if path.extension().is_some_and(|extension| extension != "rs") => Vec::new(),
         Err(_) => vec![std::fs::read_to_string(path.with_extension("rs")).unwrap()],
     }
 }
