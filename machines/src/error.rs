@@ -108,6 +108,14 @@ impl Error {
     }
 }
 
+/// If the budget has run out, the message also tells what was going on.
+pub(crate) fn during(mut error: Error, activity: &str) -> Error {
+    if error.kind == ErrorKind::Exhausted {
+        error.message += &format!(" while {activity}");
+    }
+    error
+}
+
 impl From<Stop> for Error {
     fn from(stop: Stop) -> Self {
         match stop {

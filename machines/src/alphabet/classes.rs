@@ -121,10 +121,8 @@ impl Diagrams {
     pub fn classes(&self, sets: &[Set], is_each_alone: bool, meter: &mut Meter) -> Result<Vec<Class>, Stop> {
         let (mut classes, mut seen) = (Vec::new(), HashSet::new());
         // The first bits of a letter, with what is left of each set that may still hold it.
-        let mut open = vec![(
-            Vec::new(),
-            (0..).zip(sets.iter().copied()).filter(|&(_, set)| set != Set::EMPTY).collect::<Vec<_>>(),
-        )];
+        let rests: Vec<_> = (0..).zip(sets.iter().copied()).filter(|&(_, set)| set != Set::EMPTY).collect();
+        let mut open = vec![(Vec::new(), rests)];
         while let Some((mut sample, rests)) = open.pop() {
             meter.tick(4 + sample.len() + 4 * rests.len())?;
             if rests.is_empty() || !is_each_alone && !seen.insert(rests.clone()) {
@@ -139,10 +137,8 @@ impl Diagrams {
             }
             for value in [true, false] {
                 let given = rests.iter().map(|&(index, set)| (index, self.given(set, bit, value)));
-                open.push((
-                    [sample.as_slice(), &[value]].concat(),
-                    given.filter(|&(_, set)| set != Set::EMPTY).collect(),
-                ));
+                let rests = given.filter(|&(_, set)| set != Set::EMPTY).collect();
+                open.push(([sample.as_slice(), &[value]].concat(), rests));
             }
         }
         Ok(classes)

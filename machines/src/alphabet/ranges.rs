@@ -5,6 +5,7 @@ use std::ops::{Range, RangeInclusive};
 use hashbrown::HashMap;
 use itertools::Itertools;
 
+use crate::automata::sorted::SortedSet;
 use crate::limits::{Meter, Stop};
 
 /// These code points are no characters. They are left out of the count, so a range may span them.
@@ -46,10 +47,8 @@ impl Ranges {
     pub fn of_places(pieces: impl Iterator<Item = (u32, u32)>) -> Self {
         let sorted = pieces.filter(|(start, end)| start < end).sorted_unstable();
         let joined =
-            sorted.coalesce(
-                |one, next| if next.0 <= one.1 { Ok((one.0, one.1.max(next.1))) } else { Err((one, next)) },
-            );
-        Ranges(joined.collect())
+            |one: (u32, u32), next: (u32, u32)| (next.0 <= one.1).then_some((one.0, one.1.max(next.1)));
+        Ranges(sorted.coalesce(|one, next| joined(one, next).ok_or((one, next))).collect())
     }
 
     pub fn places(&self) -> impl Iterator<Item = (u32, u32)> {
@@ -105,14 +104,14 @@ impl Partition {
         named: impl IntoIterator<Item = char>,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
-        let sets = sets.into_iter().sorted().dedup().collect_vec();
+        let sets = sets.into_iter().sorted_set();
         let covered = Ranges::union(sets.iter().copied());
         let named =
             named.into_iter().filter(|&character| covered.contains(character)).map(place).collect_vec();
         let ranges = sets.iter().flat_map(|set| &set.0).copied();
         let ranges = ranges.chain(named.iter().map(|&place| (place, place + 1)));
         // Between two cuts in a row lies a piece, which no set splits.
-        let cuts = ranges.flat_map(<[u32; 2]>::from).sorted_unstable().dedup().collect_vec();
+        let cuts = ranges.flat_map(<[u32; 2]>::from).sorted_set();
         let piece_at = |place: u32| cuts.partition_point(|&cut| cut < place);
         let pieces_of =
             |set: &'a Ranges| set.0.iter().flat_map(|&(start, end)| piece_at(start)..piece_at(end));

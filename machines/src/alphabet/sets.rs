@@ -80,10 +80,8 @@ impl Transducer {
                 let regex = self.parts.outputs.expression(output);
                 let regex = regex.mapped(&mut |letters| all(letters).into_iter().unique().collect());
                 meter.tick(regex.size())?;
-                known.insert(
-                    output,
-                    if regex.copies() { Err(regex) } else { Ok(parts.outputs.language(regex)?) },
-                );
+                let image = if regex.copies() { Err(regex) } else { Ok(parts.outputs.language(regex)?) };
+                known.insert(output, image);
             }
             match &known[&output] {
                 Ok(output) => Ok(*output),
@@ -147,9 +145,8 @@ impl Transducer {
                     Entry::Vacant(unknown) => {
                         let regex = self.parts.outputs.expression(arc.write);
                         meter.tick(regex.size())?;
-                        *unknown.insert(
-                            effects.insert_full(if is_copied { regex.copying(arc.read) } else { regex }).0,
-                        )
+                        let effect = if is_copied { regex.copying(arc.read) } else { regex };
+                        *unknown.insert(effects.insert_full(effect).0)
                     }
                 };
                 groups.entry((effect, arc.to, arc.guess, arc.weight)).or_default().push(arc.read);

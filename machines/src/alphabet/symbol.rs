@@ -163,21 +163,14 @@ impl Symbols {
     /// Interns the classes that its sets and letters tell apart, and lists them for each symbol that it had.
     pub fn split_into_classes(&mut self, meter: &mut Meter) -> Result<Vec<Vec<Symbol>>, Stop> {
         let partition = crate::alphabet::common::partition(&[self], &[], meter)?;
-        let classes: Vec<Vec<usize>> = (0..self.id_limit() as u32)
-            .map(|symbol| {
-                self.set(Symbol(symbol)).map(|set| partition.classes_of(set).to_vec()).unwrap_or_default()
-            })
-            .collect();
-        let symbols: Vec<Symbol> =
+        let all = (0..self.id_limit() as u32).map(Symbol);
+        let classes: Vec<Symbol> =
             partition.classes.iter().map(|class| self.intern_set(class)).try_collect()?;
-        let labels = |(symbol, of_set): (u32, Vec<usize>)| {
-            if of_set.is_empty() {
-                vec![Symbol(symbol)]
-            } else {
-                of_set.into_iter().map(|class| symbols[class]).collect()
-            }
+        let labels = |symbol| match self.set(symbol).map(|set| partition.classes_of(set)) {
+            None | Some([]) => vec![symbol],
+            Some(numbers) => numbers.iter().map(|&number| classes[number]).collect(),
         };
-        Ok((0..).zip(classes).map(labels).collect())
+        Ok(all.map(labels).collect())
     }
 
     pub fn name(&self, symbol: Symbol) -> &str {

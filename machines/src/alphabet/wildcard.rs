@@ -90,12 +90,7 @@ pub fn activate(transducer: &mut Transducer) -> Result<(), String> {
     {
         return Err(format!("{IDENTITY} must stand on both sides of its arc"));
     }
-    let long_outputs =
-        transducer.graph.arcs().iter().map(|arc| arc.write).filter(|output| output.short().is_none());
-    let outputs = long_outputs.chain(parts.finals.iter().map(|last| last.write));
-    let mut written = outputs.unique().flat_map(|output| parts.outputs.expression(output).letters());
-    let is_misplaced = written.any(|letter| wildcards.is_wild(Some(letter)));
-    if is_misplaced || !transducer.is_one_way() {
+    if transducer.has_in_long_output(|letter| wildcards.is_wild(Some(letter))) || !transducer.is_one_way() {
         return Err("a wildcard must be the whole output of a transition of a one-way transducer".to_owned());
     }
     transducer.parts.alphabet =

@@ -1,5 +1,6 @@
 //! Directed graphs in two flat arrays, and shortest paths in them.
 
+use std::hash::Hash;
 use std::ops::Range;
 
 use super::Interner;
@@ -27,6 +28,31 @@ impl Edge for (u32, State) {
     fn to(&self) -> State {
         self.1
     }
+}
+
+/// An arc with any kind of label.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct LabelledArc<L> {
+    pub label: L,
+    pub to: State,
+}
+
+impl<L: Copy + Ord> Edge for LabelledArc<L> {
+    #[inline]
+    fn to(&self) -> State {
+        self.to
+    }
+}
+
+/// The state that `key` stands for, in an automaton whose states number `keys`.
+#[inline]
+pub fn state_for<K: Eq + Hash>(keys: &mut Interner<K>, key: K) -> Result<State, Stop> {
+    id(keys.insert_full(key).0).map(State)
+}
+
+/// The states of such an automaton whose keys are chosen.
+pub fn states_where<K>(keys: &Interner<K>, is_chosen: impl Fn(&K) -> bool) -> Vec<State> {
+    (0..).zip(keys).filter(|(_, key)| is_chosen(key)).map(|(number, _)| State(number)).collect()
 }
 
 impl Edge for State {
@@ -212,10 +238,8 @@ impl<A: Edge> Graph<A> {
     ) -> Result<Interner<State>, Stop> {
         let distances =
             [self.distances_from(starts, meter)?, self.distances_to(self.states(), targets, meter)?];
-        Ok(self
-            .state_ids()
-            .filter(|state| distances.iter().all(|all| all[state.index()] != UNREACHABLE))
-            .collect())
+        let is_between = |state: &State| distances.iter().all(|all| all[state.index()] != UNREACHABLE);
+        Ok(self.state_ids().filter(is_between).collect())
     }
 
     /// A shortest path from `state` to a target, given the result of [`Graph::distances_to`].

@@ -1,13 +1,16 @@
 //! Makes an NFA small: trimmed, determinized unless that explodes, and with states that no word tells
 //! apart merged, by Moore's refinement. On a deterministic automaton that gives the minimal one.
 
-use std::collections::BTreeMap;
 use std::hash::Hash;
 
 use itertools::Itertools;
 
 use super::Interner;
 use super::graph::{Graph, State};
+use crate::automata::graph::{state_for, states_where};
+use crate::automata::sorted::SortedSet;
+use crate::automata::sorted::grouped;
+use crate::automata::sorted::range_of;
 use crate::limits::{Meter, Stop, id};
 
 /// The subset automaton is given up once it has this many states more than four times the NFA's.
@@ -34,7 +37,7 @@ impl<L: Copy + Ord + Hash> Nfa<L> {
             let found = arcs(key, meter)?;
             meter.tick(2 + 4 * found.len())?;
             for (label, to) in found {
-                nfa.arcs.push((State(id(nfa.states)?), label, State(id(keys.insert_full(to).0)?)));
+                nfa.arcs.push((State(id(nfa.states)?), label, state_for(&mut keys, to)?));
             }
             nfa.states += 1;
         }
@@ -49,16 +52,13 @@ impl<L: Copy + Ord + Hash> Nfa<L> {
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
         let (nfa, keys) = Nfa::explore(starts, arcs, meter)?;
-        Ok(Nfa { finals: keys.iter().positions(accepts).map(|state| State(state as u32)).collect(), ..nfa })
+        Ok(Nfa { finals: states_where(&keys, accepts), ..nfa })
     }
 
     /// Without its labels.
     pub fn graph(&self, meter: &mut Meter) -> Result<Graph<State>, Stop> {
-        Graph::from_edges(
-            self.states,
-            &self.arcs.iter().map(|&(from, _, to)| (from, to)).collect_vec(),
-            meter,
-        )
+        let edges = self.arcs.iter().map(|&(from, _, to)| (from, to)).collect_vec();
+        Graph::from_edges(self.states, &edges, meter)
     }
 
     /// Keeps the arcs to which `change` gives a label.
@@ -87,51 +87,35 @@ impl<L: Copy + Ord + Hash> Nfa<L> {
 
     fn renamed(&self, states: usize, number: impl Fn(State) -> Option<usize>) -> Nfa<L> {
         let state = |state: State| number(state).map(|number| State(number as u32));
-        let [initial, finals] = [&self.initial, &self.finals]
-            .map(|list| list.iter().filter_map(|&old| state(old)).sorted().dedup().collect());
-        let arcs = self
-            .arcs
-            .iter()
-            .filter_map(|&(from, label, to)| Some((state(from)?, label, state(to)?)))
-            .sorted()
-            .dedup()
-            .collect();
-        Nfa { states, initial, finals, arcs }
+        let [initial, finals] =
+            [&self.initial, &self.finals].map(|list| list.iter().filter_map(|&old| state(old)).sorted_set());
+        let arcs = self.arcs.iter().filter_map(|&(from, label, to)| Some((state(from)?, label, state(to)?)));
+        Nfa { states, initial, finals, arcs: arcs.sorted_set() }
     }
 
     /// The arcs must be sorted.
     pub fn leaving(&self, state: State) -> &[(State, L, State)] {
-        &self.arcs
-            [self.arcs.partition_point(|arc| arc.0 < state)..self.arcs.partition_point(|arc| arc.0 <= state)]
+        &self.arcs[range_of(&self.arcs, state, |arc| arc.0)]
     }
 
     fn determinized(&self, limit: usize, meter: &mut Meter) -> Result<Option<Nfa<L>>, Stop> {
         let mut subsets: Interner<Vec<State>> =
             Some(self.initial.clone()).filter(|initial| !initial.is_empty()).into_iter().collect();
-        let mut result = Nfa {
-            states: 0,
-            initial: subsets.iter().map(|_| State(0)).collect(),
-            finals: Vec::new(),
-            arcs: Vec::new(),
-        };
+        let initial = subsets.iter().map(|_| State(0)).collect();
+        let mut result = Nfa { states: 0, initial, finals: Vec::new(), arcs: Vec::new() };
         while let Some(subset) = subsets.get_index(result.states) {
             if subsets.len() > limit {
                 return Ok(None);
             }
-            let (from, mut targets) = (State(id(result.states)?), BTreeMap::<L, Vec<State>>::new());
-            result
-                .finals
-                .extend(subset.iter().any(|state| self.finals.binary_search(state).is_ok()).then_some(from));
+            let (from, mut targets) = (State(id(result.states)?), Vec::new());
+            let is_final = subset.iter().any(|state| self.finals.binary_search(state).is_ok());
+            result.finals.extend(is_final.then_some(from));
             for &(_, label, to) in subset.iter().flat_map(|&state| self.leaving(state)) {
                 meter.tick(4)?;
-                targets.entry(label).or_default().push(to);
+                targets.push((label, to));
             }
-            for (label, states) in targets {
-                result.arcs.push((
-                    from,
-                    label,
-                    State(id(subsets.insert_full(states.into_iter().sorted().dedup().collect()).0)?),
-                ));
+            for (label, states) in grouped(targets) {
+                result.arcs.push((from, label, state_for(&mut subsets, states)?));
             }
             result.states += 1;
         }
@@ -148,17 +132,10 @@ impl<L: Copy + Ord + Hash> Nfa<L> {
             meter.tick(1 + 4 * (self.states + self.arcs.len()))?;
             let mut signatures = Interner::default();
             let moves = |state: State| {
-                self.leaving(state)
-                    .iter()
-                    .map(|&(_, label, to)| (label, class[to.index()]))
-                    .sorted()
-                    .dedup()
-                    .collect_vec()
+                self.leaving(state).iter().map(|&(_, label, to)| (label, class[to.index()])).sorted_set()
             };
-            class = states
-                .clone()
-                .map(|state| signatures.insert_full((class[state.index()], moves(state))).0)
-                .collect();
+            let signature = |state: State| signatures.insert_full((class[state.index()], moves(state))).0;
+            class = states.clone().map(signature).collect();
             if std::mem::replace(&mut classes, signatures.len()) == signatures.len() {
                 return Ok((self.renamed(classes, |state| Some(class[state.index()])), class));
             }

@@ -2,6 +2,7 @@
 
 pub mod graph;
 pub mod minimal;
+pub mod sorted;
 
 /// A set that numbers its members in order of arrival.
 pub type Interner<T> = indexmap::IndexSet<T, hashbrown::DefaultHashBuilder>;

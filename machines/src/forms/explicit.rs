@@ -7,7 +7,8 @@ use std::borrow::Cow;
 use itertools::Itertools;
 
 use crate::alphabet::symbol::Symbols;
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
+use crate::error::during;
 use crate::kinds::flags::Flag;
 use crate::kinds::symbolic::Coverage;
 use crate::kinds::transducer::Transducer;
@@ -59,14 +60,10 @@ pub fn explicit<'m>(
             let is_plain = all.iter().all(|machine| !machine.has_wildcards() && !machine.is_two_way());
             let coverage = if is_plain { needs.coverage } else { Coverage::All };
             let named = letter_names(all).chain(needs.named.iter().copied()).collect_vec();
-            symbolic.instantiated(&automata.collect_vec(), &named, coverage, meter).map(Cow::Owned).map_err(
-                |mut error| {
-                    if error.kind == ErrorKind::Exhausted {
-                        error.message += " while its sets of letters were being spelled out";
-                    }
-                    error
-                },
-            )
+            let spelled = symbolic.instantiated(&automata.collect_vec(), &named, coverage, meter);
+            spelled
+                .map(Cow::Owned)
+                .map_err(|error| during(error, "its sets of letters were being spelled out"))
         }
         _ => return Err(machine.is_not("a transducer")),
     };

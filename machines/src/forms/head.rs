@@ -6,12 +6,12 @@
 
 use std::hash::Hash;
 
-use itertools::Itertools;
-
 use crate::alphabet::sets::MOST_LISTED;
 use crate::alphabet::symbol::Symbol;
 use crate::automata::Interner;
 use crate::automata::graph::State;
+use crate::automata::graph::states_where;
+use crate::automata::sorted::make_set;
 use crate::forms::elimination::{Path, Target, paths};
 use crate::kinds::regex::Regex;
 use crate::kinds::transducer::{Final, Guess, Output, Parts, Transducer, Transition, Weight};
@@ -175,8 +175,7 @@ impl<P: Program> Builder<'_, P> {
             }
             // An arc that every note allows needs none. A run on a note that the letter lacks then takes only such
             // arcs in that cell, so it is a run on any note.
-            outcomes.sort_unstable();
-            outcomes.dedup();
+            make_set(&mut outcomes);
             for alike in outcomes.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1)) {
                 let needing =
                     |&(write, to, guess)| Transition { guess, ..Transition::new(symbol, write, to) };
@@ -197,8 +196,7 @@ impl<P: Program> Builder<'_, P> {
                 Control::Entering { reads_left: true, .. } | Control::Starting | Control::Done(_)
             )
         };
-        self.parts.left_reading =
-            self.controls.iter().positions(reads_left).map(|number| State(number as u32)).collect();
+        self.parts.left_reading = states_where(&self.controls, reads_left);
         let name = |control: &Control<P::State>| match control {
             Control::Entering { state, reads_left } => {
                 self.program.name(state).map(|name| if *reads_left { format!("<{name}") } else { name })

@@ -14,6 +14,7 @@ use crate::alphabet::common::{Unknowns, share_letters, split_sets};
 use crate::alphabet::labels::Labels;
 use crate::alphabet::symbol::{SET_TAG, Symbol};
 use crate::alphabet::wildcard::{self, Wildcards};
+use crate::automata::graph::state_for;
 use crate::automata::graph::{Graph, State};
 use crate::automata::{Interner, closure};
 use crate::error::{Error, ErrorKind};
@@ -64,13 +65,8 @@ impl Recognizer<'_> {
         meter: &mut Meter,
     ) -> Result<Vec<Place>, Stop> {
         let place = match (self, from) {
-            (Recognizer::Words { words, .. }, None) => {
-                if words.is_empty() {
-                    Vec::new()
-                } else {
-                    vec![0, 0]
-                }
-            }
+            (Recognizer::Words { words: [], .. }, None) => Vec::new(),
+            (Recognizer::Words { .. }, None) => vec![0, 0],
             (Recognizer::Words { words, spellings }, Some((place, letter))) => {
                 let &[first, length] = place.as_slice() else { return Ok(vec![Vec::new()]) };
                 let prefix =
@@ -88,10 +84,8 @@ impl Recognizer<'_> {
                     Some((place, letter)) => {
                         let (sources, letter) = (Recognizer::closed(machine, place), letters[letter.index()]);
                         meter.tick(4 * sources.len())?;
-                        let arcs = sources
-                            .iter()
-                            .cartesian_product(letter)
-                            .flat_map(|(&state, letter)| machine.reading(state, letter));
+                        let pairs = sources.iter().cartesian_product(letter);
+                        let arcs = pairs.flat_map(|(&state, letter)| machine.reading(state, letter));
                         arcs.map(|arc| arc.to).collect()
                     }
                 };
@@ -139,10 +133,8 @@ impl Machine {
         meter.announce("restricting the inputs".to_owned());
         let other = if let InputSet::AcceptedBy(other) = set { Some(other) } else { None };
         if let Some(two_way) = [self].into_iter().chain(other).find(|machine| machine.is_two_way()) {
-            return Err(two_way.error(
-                ErrorKind::Unsupported,
-                "--domain and --except are for one-way machines, and this one is two-way",
-            ));
+            let message = "--domain and --except are for one-way machines, and this one is two-way";
+            return Err(two_way.error(ErrorKind::Unsupported, message));
         }
         let all = compared.iter().copied().chain(other).collect_vec();
         let words = if let InputSet::Words(words) = set { words } else { &[] };
@@ -251,11 +243,8 @@ fn product(
 ) -> Result<(Transducer, HashSet<usize>), Stop> {
     let (mut places, mut after) = (Interner::<Place>::default(), HashMap::<_, Vec<usize>>::new());
     let numbered = |from: Option<(usize, Symbol)>, places: &mut Interner<Place>, meter: &mut Meter| {
-        let found = recognizer.places(
-            from.map(|(place, letter)| (&places[place], letter)),
-            keep == Keep::Inside,
-            meter,
-        )?;
+        let from = from.map(|(place, letter)| (&places[place], letter));
+        let found = recognizer.places(from, keep == Keep::Inside, meter)?;
         let live = found.into_iter().filter(|place| keep == Keep::Outside || !place.is_empty());
         Ok::<_, Stop>(live.map(|place| places.insert_full(place).0).collect_vec())
     };
@@ -269,9 +258,8 @@ fn product(
         let finals = source.parts.finals_of(state);
         if !finals.is_empty() && recognizer.accepts(&places[place]) == (keep == Keep::Inside) {
             kept_words.extend(recognizer.word_at(&places[place]));
-            parts
-                .finals
-                .extend(finals.iter().map(|&last| Final { state: State(graph.states() as u32), ..last }));
+            let state = State(graph.states() as u32);
+            parts.finals.extend(finals.iter().map(|&last| Final { state, ..last }));
         }
         for &arc in source.graph.from(state) {
             meter.tick(6)?;
@@ -281,7 +269,7 @@ fn product(
                 after.insert((place, arc.read), numbered(Some((place, arc.read)), &mut places, meter)?);
             }
             for &next in after.get(&(place, arc.read)).map_or(&[place][..], Vec::as_slice) {
-                graph.push(Transition { to: State(id(states.insert_full((arc.to, next)).0)?), ..arc });
+                graph.push(Transition { to: state_for(&mut states, (arc.to, next))?, ..arc });
             }
         }
         graph.close_state()?;

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use crate::alphabet::symbol::Symbol;
 use crate::automata::graph::{Edge, Graph, State, UNREACHABLE};
+use crate::automata::minimal::Nfa;
 use crate::limits::{Meter, Stop, id};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -117,18 +118,36 @@ impl LetterMachine {
 
     /// The same states, with the letters of each arc changed. `change` must keep the target.
     pub fn relabelled(&self, change: impl Fn(Step) -> Step, meter: &mut Meter) -> Result<Self, Stop> {
-        let mut graph = Graph::with_capacity(self.graph.states(), self.graph.arcs().len());
-        for state in self.graph.state_ids() {
-            meter.tick(1 + self.graph.from(state).len())?;
-            self.graph.from(state).iter().for_each(|&arc| graph.push(change(arc)));
+        self.relabelled_by_index(|_, arc| Ok(change(arc)), meter)
+    }
+
+    /// The same, where `change` also gets the index of the arc, and may fail.
+    pub fn relabelled_by_index(
+        &self,
+        mut change: impl FnMut(usize, Step) -> Result<Step, Stop>,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let LetterMachine { graph: old, initial, sink, distance } = self;
+        let mut graph = Graph::with_capacity(old.states(), old.arcs().len());
+        for state in old.state_ids() {
+            meter.tick(1 + old.from(state).len())?;
+            for (index, &arc) in old.range(state).zip(old.from(state)) {
+                graph.push(change(index, arc)?);
+            }
             graph.close_state()?;
         }
-        Ok(LetterMachine {
-            graph,
-            initial: self.initial.clone(),
-            sink: self.sink,
-            distance: self.distance.clone(),
-        })
+        Ok(LetterMachine { graph, initial: initial.clone(), sink: *sink, distance: distance.clone() })
+    }
+
+    /// With the sink as the final state. `label` gets the index of each arc, and the state that it leaves.
+    pub fn as_nfa<L>(&self, label: impl Fn(usize, State, Step) -> L) -> Nfa<L> {
+        let arcs = self
+            .graph
+            .edges()
+            .enumerate()
+            .map(|(index, (from, arc))| (from, label(index, from, arc), arc.to));
+        let (states, initial) = (self.graph.states(), self.initial.clone());
+        Nfa { states, initial, finals: vec![self.sink], arcs: arcs.collect() }
     }
 
     /// The automaton of the synchronized words: no arc both reads and writes.
@@ -168,7 +187,7 @@ pub struct Draft {
     states: usize,
     edges: Vec<(State, Step)>,
     /// The states whose one arc is the key.
-    chain_states: hashbrown::HashMap<(Symbol, Symbol, State), State>,
+    chain_states: hashbrown::HashMap<Step, State>,
 }
 
 impl Draft {
@@ -187,12 +206,11 @@ impl Draft {
 
     /// A state whose only arc is `step`. Callers share it, so they must give it no other.
     pub fn before(&mut self, step: Step) -> Result<State, Stop> {
-        let key = (step.read, step.write, step.to);
-        if let Some(&state) = self.chain_states.get(&key) {
+        if let Some(&state) = self.chain_states.get(&step) {
             return Ok(state);
         }
         let state = self.fresh()?;
-        self.chain_states.insert(key, state);
+        self.chain_states.insert(step, state);
         self.add(state, step);
         Ok(state)
     }

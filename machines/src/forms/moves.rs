@@ -7,7 +7,7 @@ use crate::alphabet::symbol::Symbol;
 use crate::automata::graph::State;
 use crate::forms::head::{Cell, Move, Program, transducer_of};
 use crate::kinds::regex::Regex;
-use crate::kinds::transducer::{Guess, Outputs, Parts, Transducer, Transition};
+use crate::kinds::transducer::{Guess, Parts, Transducer, Transition};
 use crate::limits::{Meter, Stop};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,12 +47,8 @@ pub fn of_moves(
     parts.finals.sort_unstable();
     let read = rules.keys().map(|key| key.1).filter(|read| read.is_letter()).sorted().dedup();
     let letters = read.map(|letter| (letter, parts.guesses.len().max(1))).collect_vec();
-    let blank = Parts {
-        symbols: parts.symbols.clone(),
-        alphabet: parts.alphabet.clone(),
-        outputs: Outputs::default(),
-        ..Parts::default()
-    };
+    let blank =
+        Parts { symbols: parts.symbols.clone(), alphabet: parts.alphabet.clone(), ..Parts::default() };
     transducer_of(&Textbook { parts: &parts, rules }, blank, &letters, meter)
 }
 

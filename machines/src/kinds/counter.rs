@@ -1,6 +1,5 @@
 //! Machines with counters: Parikh automata, one-counter automata and Minsky machines.
 
-use itertools::Itertools;
 use num_bigint::BigInt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -8,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::alphabet::symbol::{Symbol, Symbols};
 use crate::automata::Interner;
 use crate::automata::graph::State;
+use crate::automata::sorted::{make_set, range_of};
 use crate::limits::{Stop, id};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,11 +38,11 @@ impl<L> Default for Automaton<L> {
 
 impl<L: Ord> Automaton<L> {
     /// Sorts the lists and drops what is listed twice, as the methods below require.
-    pub fn sorted(self) -> Self {
-        fn set<T: Ord>(list: Vec<T>) -> Vec<T> {
-            list.into_iter().sorted_unstable().dedup().collect()
-        }
-        Automaton { initial: set(self.initial), finals: set(self.finals), rules: set(self.rules), ..self }
+    pub fn sorted(mut self) -> Self {
+        make_set(&mut self.initial);
+        make_set(&mut self.finals);
+        make_set(&mut self.rules);
+        self
     }
 
     pub fn state_named(&mut self, name: String) -> Result<State, Stop> {
@@ -54,8 +54,7 @@ impl<L: Ord> Automaton<L> {
     }
 
     pub fn leaving(&self, state: State) -> &[Rule<L>] {
-        &self.rules[self.rules.partition_point(|rule| rule.from < state)
-            ..self.rules.partition_point(|rule| rule.from <= state)]
+        &self.rules[range_of(&self.rules, state, |rule| rule.from)]
     }
 
     /// The rules from `state` that read `letter`.
@@ -65,8 +64,7 @@ impl<L: Ord> Automaton<L> {
     }
 
     pub fn is_final(&self, state: State, is_zero: bool) -> bool {
-        let start = self.finals.partition_point(|last| last.0 < state);
-        self.finals[start..].iter().take_while(|last| last.0 == state).any(|last| passes(last.1, is_zero))
+        self.finals[range_of(&self.finals, state, |last| last.0)].iter().any(|last| passes(last.1, is_zero))
     }
 }
 
@@ -107,9 +105,8 @@ pub struct Parikh {
 
 impl Parikh {
     pub fn accepting_set(&self) -> Vec<Linear> {
-        self.accept
-            .clone()
-            .unwrap_or_else(|| vec![Linear { base: vec![0; self.counters], periods: Vec::new() }])
+        let zero = || vec![Linear { base: vec![0; self.counters], periods: Vec::new() }];
+        self.accept.clone().unwrap_or_else(zero)
     }
 }
 

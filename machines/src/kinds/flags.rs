@@ -15,6 +15,8 @@ use crate::alphabet::symbol::{Symbol, Symbols};
 use crate::alphabet::wildcard;
 use crate::automata::Interner;
 use crate::automata::graph::{Graph, State, UNREACHABLE};
+use crate::automata::sorted::SortedSet;
+use crate::error::during;
 use crate::error::{Error, ErrorKind};
 use crate::kinds::transducer::{Final, Output, Parts, Transducer, Transition};
 use crate::limits::{Meter, Metered, Stop, id};
@@ -178,15 +180,10 @@ impl Flagged {
         convention: Option<Convention>,
         meter: &mut Meter,
     ) -> Result<Self, Error> {
-        let features = flags.iter().map(|flag| flag.feature.clone()).sorted().dedup().collect();
-        let mut flagged = Flagged {
-            source,
-            flags,
-            features,
-            convention,
-            multiplied_out: None,
-            is_written_with_flags: false,
-        };
+        let features = flags.iter().map(|flag| flag.feature.clone()).sorted_set();
+        let (multiplied_out, is_written_with_flags) = (None, false);
+        let mut flagged =
+            Flagged { source, flags, features, convention, multiplied_out, is_written_with_flags };
         match meter
             .with_slice(STEPS_FOR_A_SMALL_PRODUCT, |meter| flagged.product(&[], meter).map(Cow::into_owned))
         {
@@ -199,15 +196,11 @@ impl Flagged {
                         flag.feature == *feature && flag.operator == operator && flag.value.is_some()
                     })
                 };
-                for feature in flagged
-                    .features
-                    .iter()
-                    .filter(|feature| has(feature, Operator::Negative) && has(feature, Operator::Disallow))
-                {
-                    flagged.product(
-                        &flagged.features.iter().filter(|other| *other != feature).cloned().collect_vec(),
-                        meter,
-                    )?;
+                let is_disputed =
+                    |feature: &&String| has(feature, Operator::Negative) && has(feature, Operator::Disallow);
+                for feature in flagged.features.iter().filter(is_disputed) {
+                    let others = flagged.features.iter().filter(|other| *other != feature);
+                    flagged.product(&others.cloned().collect_vec(), meter)?;
                 }
             }
         }
@@ -226,11 +219,7 @@ impl Flagged {
             }]);
         }
         let is_flag = |letter: Symbol| Flag::parse(old.name(letter)).is_some();
-        let long = source.graph.arcs().iter().map(|arc| arc.write).filter(|write| write.short().is_none());
-        let mut outputs = long.chain(source.parts.finals.iter().map(|last| last.write));
-        if !source.is_one_way()
-            || outputs.any(|write| source.parts.outputs.expression(write).letters().into_iter().any(is_flag))
-        {
+        if !source.is_one_way() || source.has_in_long_output(is_flag) {
             let message =
                 "a flag diacritic is read by a one-way transducer, and is no part of a longer output";
             return Err(Error::new(ErrorKind::Syntax, message));
@@ -295,14 +284,9 @@ impl Flagged {
         let product = Liveness::new(self, &is_obeyed, meter).map_err(Error::from).and_then(|liveness| {
             Product::new(self, kept, &is_obeyed)?.build(Extent::Whole(&liveness), meter)
         });
-        product.map(Cow::Owned).map_err(|mut error| {
-            if error.kind == ErrorKind::Exhausted {
-                let count = is_obeyed.iter().filter(|&&is_obeyed| is_obeyed).count();
-                error.message +=
-                    &format!(" while {count} features of flag diacritics were being multiplied out");
-            }
-            error
-        })
+        let count = is_obeyed.iter().filter(|&&is_obeyed| is_obeyed).count();
+        let activity = format!("{count} features of flag diacritics were being multiplied out");
+        product.map(Cow::Owned).map_err(|error| during(error, &activity))
     }
 
     /// A transducer with exactly this one's runs on `input`, all flags obeyed. Those of the `shown` features are
@@ -341,13 +325,12 @@ impl Liveness {
             let is_chosen =
                 flagged.flags.iter().map(|flag| flag.feature == flagged.features[number]).collect_vec();
             let chosen_flag = |arc: &Transition| flagged.number_of(arc.read).filter(|&flag| is_chosen[flag]);
-            let tests = graph
-                .edges()
-                .filter(|(_, arc)| chosen_flag(arc).is_some_and(|flag| flagged.flags[flag].is_test()));
-            let tests = tests.map(|(from, _)| from).dedup().collect_vec();
-            let distances = graph
-                .predecessors(graph.states(), |arc| chosen_flag(arc).is_none())
-                .distances_from(&tests, meter)?;
+            let is_test =
+                |arc: &Transition| chosen_flag(arc).is_some_and(|flag| flagged.flags[flag].is_test());
+            let tests =
+                graph.state_ids().filter(|&state| graph.from(state).iter().any(is_test)).collect_vec();
+            let backwards = graph.predecessors(graph.states(), |arc| chosen_flag(arc).is_none());
+            let distances = backwards.distances_from(&tests, meter)?;
             let mut with_feature = vec![None; liveness.sets.len()];
             for (set, _) in
                 liveness.of_state.iter_mut().zip(distances).filter(|(_, distance)| *distance != UNREACHABLE)
@@ -437,20 +420,13 @@ impl<'f> Product<'f> {
         };
         let mut flags = Vec::new();
         for flag in &flagged.flags {
-            let letter = as_letters
-                .contains(&flag.feature)
-                .then(|| parts.symbols.intern(&flag.to_string()))
-                .transpose()?;
+            let is_letter = as_letters.contains(&flag.feature);
+            let letter = is_letter.then(|| parts.symbols.intern(&flag.to_string())).transpose()?;
             parts.flag_letters.extend(letter);
             flags.push((is_obeyed[flagged.feature_of(flag)], letter.unwrap_or(Symbol::NONE)));
         }
-        Ok(Product {
-            flagged,
-            parts,
-            flags,
-            settings: Settings::new(flagged),
-            after_forgetting: HashMap::new(),
-        })
+        let settings = Settings::new(flagged);
+        Ok(Product { flagged, parts, flags, settings, after_forgetting: HashMap::new() })
     }
 
     fn after_forgetting(&mut self, settings: u32, state: State, liveness: &Liveness) -> u32 {
@@ -475,9 +451,8 @@ impl<'f> Product<'f> {
         while let Some(&Point { state, settings, position }) = points.all.get(graph.states()) {
             let from = State(graph.states() as u32);
             if !matches!(extent, Extent::OnInput(input) if (position as usize) < input.len()) {
-                self.parts
-                    .finals
-                    .extend(source.parts.finals_of(state).iter().map(|&last| Final { state: from, ..last }));
+                let finals = source.parts.finals_of(state).iter();
+                self.parts.finals.extend(finals.map(|&last| Final { state: from, ..last }));
             }
             for mut arc in source.graph.from(state).iter().copied() {
                 meter.tick(4)?;
@@ -494,10 +469,8 @@ impl<'f> Product<'f> {
                         }
                     }
                     (None, Extent::OnInput(input)) if !arc.read.is_none() => {
-                        if !input
-                            .get(position as usize)
-                            .is_some_and(|labels| labels.contains(&Some(arc.read)))
-                        {
+                        let labels = input.get(position as usize);
+                        if !labels.is_some_and(|labels| labels.contains(&Some(arc.read))) {
                             continue;
                         }
                         point.position += 1;

@@ -91,10 +91,8 @@ impl Relation {
 impl Constraint {
     pub fn holds(&self, values: &[i128]) -> bool {
         let total = |terms: &[Term]| -> BigInt {
-            terms
-                .iter()
-                .map(|&(factor, counter)| BigInt::from(factor) * counter.map_or(1, |counter| values[counter]))
-                .sum()
+            let value = |counter: Option<usize>| counter.map_or(1, |counter| values[counter]);
+            terms.iter().map(|&(factor, counter)| BigInt::from(factor) * value(counter)).sum()
         };
         match self {
             Constraint::Compare(left, relation, right) => {
@@ -183,11 +181,8 @@ impl Intersection {
         }
         let mut sums = values.clone();
         self.transitions().flat_map(|transition| &transition.adds).for_each(|add| sums[add.0] = 0);
-        let readers = self
-            .groups
-            .iter()
-            .zip(words)
-            .flat_map(|(group, word)| group.iter().map(move |member| (member, word)));
+        let groups = self.groups.iter().zip(words);
+        let readers = groups.flat_map(|(group, word)| group.iter().map(move |member| (member, word)));
         for ((member, word), run) in readers.zip(runs) {
             let mut states = member.initial.clone();
             for (&number, &letter) in run.iter().zip(word) {
@@ -223,12 +218,8 @@ impl Intersection {
         };
         match constraint {
             Constraint::Compare(left, relation, right) => {
-                format!(
-                    "{} {} {}",
-                    self.sum_text(left),
-                    Relation::SIGNS[*relation as usize].1,
-                    self.sum_text(right)
-                )
+                let sign = Relation::SIGNS[*relation as usize].1;
+                format!("{} {sign} {}", self.sum_text(left), self.sum_text(right))
             }
             Constraint::All(parts) if parts.is_empty() => "true".to_owned(),
             Constraint::Any(parts) if parts.is_empty() => "false".to_owned(),
@@ -264,11 +255,8 @@ pub fn letter_text(letter: u32) -> String {
 /// As `a`, `[a-z0]` or `any`.
 pub fn letters_text(letters: &[Range]) -> String {
     let range = |&[first, last]: &Range| {
-        if first == last {
-            letter_text(first)
-        } else {
-            format!("{}-{}", letter_text(first), letter_text(last))
-        }
+        let start = letter_text(first);
+        if first == last { start } else { format!("{start}-{}", letter_text(last)) }
     };
     match letters {
         [ANY_LETTER] => "any".to_owned(),

@@ -32,6 +32,15 @@ impl Regex {
         if let Regex::Sequence(parts) = self { parts } else { vec![self] }
     }
 
+    /// The expressions directly below it.
+    fn parts(&self) -> &[Regex] {
+        match self {
+            Regex::Class(_) | Regex::Copy => &[],
+            Regex::Sequence(parts) | Regex::Choice(parts) => parts,
+            Regex::Repeat { body, .. } => std::slice::from_ref(body),
+        }
+    }
+
     /// With what `leaf` makes of each class and each copy.
     fn with_leaves(&self, leaf: &mut impl FnMut(&Regex) -> Regex) -> Regex {
         let mut all = |parts: &[Regex]| parts.iter().map(|part| part.with_leaves(leaf)).collect();
@@ -61,9 +70,7 @@ impl Regex {
     pub fn has_alone(&self, letter: Symbol) -> bool {
         match self {
             Regex::Class(letters) => letters[..] == [letter],
-            Regex::Copy => false,
-            Regex::Sequence(parts) | Regex::Choice(parts) => parts.iter().any(|part| part.has_alone(letter)),
-            Regex::Repeat { body, .. } => body.has_alone(letter),
+            _ => self.parts().iter().any(|part| part.has_alone(letter)),
         }
     }
 
@@ -88,10 +95,7 @@ impl Regex {
     pub fn depth(&self) -> usize {
         match self {
             Regex::Class(_) | Regex::Copy => 0,
-            Regex::Sequence(parts) | Regex::Choice(parts) => {
-                1 + parts.iter().map(Regex::depth).max().unwrap_or(0)
-            }
-            Regex::Repeat { body, .. } => 1 + body.depth(),
+            _ => 1 + self.parts().iter().map(Regex::depth).max().unwrap_or(0),
         }
     }
 
@@ -113,9 +117,7 @@ impl Regex {
     pub fn letters(&self) -> Vec<Symbol> {
         match self {
             Regex::Class(letters) => letters.clone(),
-            Regex::Copy => Vec::new(),
-            Regex::Sequence(parts) | Regex::Choice(parts) => parts.iter().flat_map(Regex::letters).collect(),
-            Regex::Repeat { body, .. } => body.letters(),
+            _ => self.parts().iter().flat_map(Regex::letters).collect(),
         }
     }
 
@@ -127,9 +129,7 @@ impl Regex {
     pub fn size(&self) -> usize {
         match self {
             Regex::Class(letters) => letters.len(),
-            Regex::Copy => 1,
-            Regex::Sequence(parts) | Regex::Choice(parts) => 1 + parts.iter().map(Regex::size).sum::<usize>(),
-            Regex::Repeat { body, .. } => 1 + body.size(),
+            _ => 1 + self.parts().iter().map(Regex::size).sum::<usize>(),
         }
     }
 }

@@ -172,9 +172,8 @@ impl Walk<'_> {
             }
             Task::Ending(register, last) => {
                 let items = self.finals(rule.to).get(last)?;
-                let (writes, next) = up_to_a_register(
-                    &items[register.map_or(Some(0), |register| Some(after(items, register)? + 1))?..],
-                );
+                let start = register.map_or(Some(0), |register| Some(after(items, register)? + 1))?;
+                let (writes, next) = up_to_a_register(&items[start..]);
                 let onward =
                     next.map_or(Move::Right(Task::Accepting), |next| Move::Stay(Task::Entering(next, last)));
                 return Some((writes, onward));
@@ -185,21 +184,16 @@ impl Walk<'_> {
             }
             Task::Entering(register, last) => (register, &update_of(register)?.1[..], last),
             Task::Leaving(register, last) => {
-                let rest = rule
-                    .updates
-                    .iter()
-                    .find_map(|(updated, items)| Some((*updated, &items[after(items, register)? + 1..])));
-                rest.map(|(target, items)| (target, items, last))?
+                let mut updates = rule.updates.iter();
+                updates.find_map(|(updated, items)| {
+                    Some((*updated, &items[after(items, register)? + 1..], last))
+                })?
             }
             _ => return None,
         };
         let (writes, next) = up_to_a_register(items);
-        Some((
-            writes,
-            next.map_or(Move::Right(Task::Leaving(target, last)), |next| {
-                Move::Left(Task::Entering(next, last))
-            }),
-        ))
+        let leaving = Move::Right(Task::Leaving(target, last));
+        Some((writes, next.map_or(leaving, |next| Move::Left(Task::Entering(next, last)))))
     }
 }
 
@@ -253,11 +247,8 @@ impl Program for Walk<'_> {
     fn name(&self, task: &Task) -> Option<String> {
         let about = |verb: &str, register: Option<Register>, last: usize| {
             let register = register.map(|register| self.registers.name(register).to_owned());
-            [verb.to_owned()]
-                .into_iter()
-                .chain(register)
-                .chain((last > 0).then(|| (last + 1).to_string()))
-                .join("-")
+            let number = (last > 0).then(|| (last + 1).to_string());
+            [verb.to_owned()].into_iter().chain(register).chain(number).join("-")
         };
         Some(match *task {
             Task::Starting(state) | Task::First(state) => format!("start-{}", self.parts.state_name(state)),

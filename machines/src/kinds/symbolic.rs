@@ -85,10 +85,9 @@ impl Symbolic {
         let mut graph = Graph::with_capacity(self.labelled.graph.states(), self.labelled.graph.arcs().len());
         for state in self.labelled.graph.state_ids() {
             for arc in self.labelled.graph.from(state) {
-                let letters = if arc.read.is_none() {
-                    &[Symbol::NONE][..]
-                } else {
-                    &letters_of[arc.read.letter_number()]
+                let letters = match arc.read {
+                    Symbol::NONE => &[Symbol::NONE][..],
+                    label => &letters_of[label.letter_number()],
                 };
                 meter.tick(letters.len())?;
                 letters.iter().for_each(|&letter| graph.push(Transition::new(letter, letter.into(), arc.to)));
@@ -141,9 +140,8 @@ impl Alphabet {
     }
 
     fn name_of(&self, letter: &[bool]) -> String {
-        name_of_bits(
-            self.bits.iter().zip(letter).filter(|(_, is_one)| **is_one).map(|(name, _)| name.as_str()),
-        )
+        let ones = self.bits.iter().zip(letter).filter(|(_, is_one)| **is_one);
+        name_of_bits(ones.map(|(name, _)| name.as_str()))
     }
 
     fn letter_named(&self, name: &str) -> Option<Vec<bool>> {

@@ -9,6 +9,7 @@ use itertools::Itertools;
 use crate::alphabet::symbol::{Symbol, Symbols};
 use crate::automata::Interner;
 use crate::automata::graph::{Edge, Graph, State};
+use crate::automata::sorted::make_set;
 use crate::kinds::flags::Convention;
 use crate::kinds::regex::Regex;
 use crate::limits::{Meter, Stop, id};
@@ -277,10 +278,6 @@ impl Transducer {
 
     /// Of transitions or final outputs that differ only in their weights, the lightest stays.
     pub fn of_graph(mut parts: Parts, mut graph: Graph<Transition>) -> Self {
-        fn make_set<T: Ord>(list: &mut Vec<T>) {
-            list.sort_unstable();
-            list.dedup();
-        }
         make_set(&mut parts.alphabet);
         make_set(&mut parts.initial);
         make_set(&mut parts.left_reading);
@@ -299,16 +296,14 @@ impl Transducer {
         let finals = parts.finals.iter().map(|last| last.state).collect_vec();
         let useful = graph.between(&parts.initial, &finals, meter)?;
         let number = |state: State| useful.get_index_of(&state).map(|number| State(number as u32));
-        let edges = graph
-            .edges()
-            .filter_map(|(from, arc)| Some((number(from)?, Transition { to: number(arc.to)?, ..arc })));
+        let edge = |(from, arc): (State, Transition)| {
+            Some((number(from)?, Transition { to: number(arc.to)?, ..arc }))
+        };
+        let edges = graph.edges().filter_map(edge);
         parts.state_names =
             useful.iter().filter_map(|state| parts.state_names.get_index(state.index())).cloned().collect();
-        parts.finals = parts
-            .finals
-            .iter()
-            .filter_map(|&last| Some(Final { state: number(last.state)?, ..last }))
-            .collect();
+        let renumbered = |&last: &Final| Some(Final { state: number(last.state)?, ..last });
+        parts.finals = parts.finals.iter().filter_map(renumbered).collect();
         for list in [&mut parts.initial, &mut parts.left_reading] {
             *list = list.iter().copied().filter_map(number).collect();
         }
@@ -318,6 +313,13 @@ impl Transducer {
 
     pub fn is_one_way(&self) -> bool {
         self.parts.left_reading.is_empty()
+    }
+
+    /// Is a letter that `is_wanted` part of a final output, or of one that is longer than a letter?
+    pub fn has_in_long_output(&self, is_wanted: impl Fn(Symbol) -> bool) -> bool {
+        let long = self.graph.arcs().iter().map(|arc| arc.write).filter(|output| output.short().is_none());
+        let outputs = long.chain(self.parts.finals.iter().map(|last| last.write));
+        outputs.unique().flat_map(|output| self.parts.outputs.expression(output).letters()).any(is_wanted)
     }
 
     /// The letters that are declared or read, in the order of their ids.

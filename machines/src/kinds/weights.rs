@@ -54,10 +54,8 @@ impl Slack {
         if (0.0..=LARGEST_TOLERANCE).contains(&tolerance) {
             Ok(Slack((tolerance * UNITS_OF_ONE).round() as u64))
         } else {
-            Err(Error::new(
-                ErrorKind::Usage,
-                format!("a tolerance is a number from 0 to {LARGEST_TOLERANCE}"),
-            ))
+            let message = format!("a tolerance is a number from 0 to {LARGEST_TOLERANCE}");
+            Err(Error::new(ErrorKind::Usage, message))
         }
     }
 
