@@ -6,6 +6,7 @@ use std::hash::Hash;
 use itertools::Itertools;
 use resync_machines::automata::graph::{Graph, State};
 use resync_machines::automata::minimal::Nfa;
+use resync_machines::automata::sorted::grouped;
 use resync_machines::limits::{Meter, Stop, id};
 
 /// A letter, and the state that it leads to.
@@ -31,6 +32,19 @@ impl Dfa {
 
     pub fn of(nfa: &Nfa<u32>, meter: &mut Meter) -> Result<Dfa, Stop> {
         Dfa::indexed(nfa.minimal(meter)?, meter)
+    }
+
+    /// For each key in order, the language of `nfa` if the states that `ends` lists under that key are the final ones.
+    pub fn for_each_ending<K: Ord>(
+        mut nfa: Nfa<u32>,
+        ends: Vec<(K, State)>,
+        meter: &mut Meter,
+    ) -> Result<Vec<(K, Dfa)>, Stop> {
+        let language = |(key, finals)| {
+            nfa.finals = finals;
+            Ok((key, Dfa::of(&nfa, meter)?))
+        };
+        grouped(ends).into_iter().map(language).collect()
     }
 
     fn indexed(nfa: Nfa<u32>, meter: &mut Meter) -> Result<Dfa, Stop> {
@@ -79,11 +93,8 @@ impl Dfa {
         let arcs = |&(state, theirs): &(State, Option<State>)| {
             let along =
                 |&(letter, to): &Arc| (letter, (to, theirs.and_then(|at| other.step(at, view(letter)))));
-            self.row(state)
-                .iter()
-                .map(along)
-                .filter(|(_, (_, theirs))| theirs.is_some() || !is_wanted)
-                .collect()
+            let arcs = self.row(state).iter().map(along);
+            arcs.filter(|(_, (_, theirs))| theirs.is_some() || !is_wanted).collect()
         };
         let accepts = |&(state, theirs): &(State, Option<State>)| {
             self.is_final(state) && theirs.is_some_and(|at| other.is_final(at)) == is_wanted
@@ -139,10 +150,8 @@ impl Dfa {
     }
 
     pub fn accepts(&self, word: impl IntoIterator<Item = u32>) -> bool {
-        let end = self
-            .start()
-            .and_then(|start| word.into_iter().try_fold(start, |at, letter| self.step(at, letter)));
-        end.is_some_and(|end| self.is_final(end))
+        let end = |start| word.into_iter().try_fold(start, |at, letter| self.step(at, letter));
+        self.start().and_then(end).is_some_and(|end| self.is_final(end))
     }
 
     /// A shortest word that leads from `state` to acceptance.

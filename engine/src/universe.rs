@@ -153,19 +153,14 @@ impl Universe {
             machine.graph.states() <= MOST_STATES_GATHERED
                 && machine.parts.symbols.all_characters().len() > FEWEST_CHARACTERS_GATHERED
         };
-        let gathers = gathers
-            && !has_wildcards
-            && machines
-                .iter()
-                .all(|machine| machine.has_sets() || machine.graph.states() <= MOST_STATES_GATHERED);
+        let is_small =
+            |machine: &Transducer| machine.has_sets() || machine.graph.states() <= MOST_STATES_GATHERED;
+        let gathers = gathers && !has_wildcards && machines.iter().all(|machine| is_small(machine));
         let mut with_sets = Vec::new();
         for machine in machines.iter().map(|machine| &**machine) {
             let is_gathered = gathers && is_worth_gathering(machine);
-            with_sets.push(if is_gathered {
-                Cow::Owned(machine.gathered(2, meter)?)
-            } else {
-                Cow::Borrowed(machine)
-            });
+            let gathered = is_gathered.then(|| machine.gathered(2, meter)).transpose()?;
+            with_sets.push(gathered.map_or(Cow::Borrowed(machine), Cow::Owned));
         }
         if !with_sets.iter().any(|machine| machine.has_sets()) {
             return Ok(None);
@@ -271,10 +266,8 @@ impl Uses {
             }
             Ok(is_among)
         };
-        Ok(Uses {
-            is_written: classes_of(&[written, copied.clone()].concat())?,
-            is_copied: classes_of(&copied)?,
-        })
+        let is_written = classes_of(&[written, copied.clone()].concat())?;
+        Ok(Uses { is_written, is_copied: classes_of(&copied)? })
     }
 }
 

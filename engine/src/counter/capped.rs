@@ -13,6 +13,7 @@ use resync_machines::limits::{Meter, Stop, id};
 
 use super::coarse::Coarse;
 use crate::context::Context;
+use crate::search::inclusion::Arrival;
 use crate::search::inclusion::Follower;
 use crate::search::lookahead::Next;
 use crate::search::pumping::Piece;
@@ -71,22 +72,15 @@ impl Follower for Capped<'_> {
         self.close(self.oca.initial.iter().map(|&state| (state, 0)).collect(), into, meter)
     }
 
-    fn follow(
-        &mut self,
-        set: &[u64],
-        step: Step,
-        _: Next,
-        into: &mut Vec<u64>,
-        meter: &mut Meter,
-    ) -> Result<(), Stop> {
+    fn follow(&mut self, set: &[u64], step: Step, arrival: Arrival, meter: &mut Meter) -> Result<(), Stop> {
         let mut configurations = set.iter().map(|&number| self.configuration(number));
         if step.read == Symbol::RIGHT_END {
             let accepts = configurations.any(|(state, counter)| self.oca.is_final(state, counter == 0));
-            into.extend(accepts.then_some(ACCEPTED));
+            arrival.into.extend(accepts.then_some(ACCEPTED));
             return Ok(());
         }
         let open = configurations.flat_map(|configuration| self.after(configuration, step.read)).collect();
-        self.close(open, into, meter)
+        self.close(open, arrival.into, meter)
     }
 }
 

@@ -29,12 +29,8 @@ fn length(arc: &Step) -> i64 {
 }
 
 pub fn write_one_letter(machines: [&LetterMachine; 2]) -> bool {
-    machines
-        .iter()
-        .flat_map(|machine| machine.graph.arcs())
-        .map(|arc| arc.write)
-        .filter(|letter| letter.is_letter())
-        .all_equal()
+    let arcs = machines.iter().flat_map(|machine| machine.graph.arcs());
+    arcs.map(|arc| arc.write).filter(|letter| letter.is_letter()).all_equal()
 }
 
 /// All that `seeds` reach by silent moves, within `bound`.
@@ -74,11 +70,8 @@ pub fn has_nearer_neighbours(
 ) -> Result<bool, Stop> {
     let arcs = |&([one, other], ref neighbours): &Node, meter: &mut Meter| {
         meter.tick(neighbours.len() * left.graph.from(one).len())?;
-        let mut found = left
-            .silent(one)
-            .iter()
-            .map(|arc| (length(arc), ([arc.to, other], neighbours.clone())))
-            .collect_vec();
+        let left_alone = |arc: &Step| (length(arc), ([arc.to, other], neighbours.clone()));
+        let mut found = left.silent(one).iter().map(left_alone).collect_vec();
         for arc in right.graph.from(other) {
             let shifted = neighbours.iter().map(|&(state, ahead)| (state, ahead - length(arc)));
             if arc.read.is_none() {

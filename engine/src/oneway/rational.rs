@@ -7,6 +7,7 @@
 
 use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
 use resync_machines::automata::Interner;
+use resync_machines::automata::graph::state_for;
 use resync_machines::automata::graph::{Graph, State};
 use resync_machines::forms::letter_form::own_letter_form;
 use resync_machines::forms::letters::{LetterMachine, Step};
@@ -32,20 +33,15 @@ pub enum Projection {
 
 impl<'a> Rational<'a> {
     pub fn new(resynchronizer: &'a Transducer, meter: &mut Meter) -> Result<Self, Stop> {
-        Ok(Rational {
-            symbols: &resynchronizer.parts.symbols,
-            machine: own_letter_form(resynchronizer, meter)?,
-        })
+        let machine = own_letter_form(resynchronizer, meter)?;
+        Ok(Rational { symbols: &resynchronizer.parts.symbols, machine })
     }
 
     pub fn projection(&self, tag: &str, meter: &mut Meter) -> Result<Projection, Stop> {
         let LetterMachine { graph, initial, distance, .. } = &self.machine;
         let project = |symbol: Symbol| {
-            if !symbol.is_letter() || self.symbols.name(symbol).starts_with(tag) {
-                symbol
-            } else {
-                Symbol::NONE
-            }
+            let is_kept = !symbol.is_letter() || self.symbols.name(symbol).starts_with(tag);
+            if is_kept { symbol } else { Symbol::NONE }
         };
         let letters = |step: &Step| (project(step.read), project(step.write));
         Ok(match agreement(graph, initial, distance, self.symbols.id_limit(), letters, meter)? {
@@ -93,7 +89,7 @@ impl<'a> Rational<'a> {
         let mut graph = Graph::with_capacity(0, 0);
         while let Some(&(p, q)) = pairs.get_index(graph.states()) {
             let mut add = |(read, write), pair, meter: &mut Meter| {
-                graph.push(Step { read, write, to: State(id(pairs.insert_full(pair).0)?) });
+                graph.push(Step { read, write, to: state_for(&mut pairs, pair)? });
                 meter.tick(2)
             };
             for arc in source.with_letters(q, Symbol::NONE, Symbol::NONE) {

@@ -52,13 +52,8 @@ impl Images {
     pub fn all(left: &LetterMachine, right: &LetterMachine, meter: &mut Meter) -> Result<Vec<Self>, Stop> {
         meter.tick(left.graph.arcs().len())?;
         let used = [0, 1].map(|tape| {
-            left.graph
-                .arcs()
-                .iter()
-                .map(|arc| letters(arc)[tape])
-                .filter(|letter| letter.is_letter())
-                .unique()
-                .collect_vec()
+            let passed = left.graph.arcs().iter().map(|arc| letters(arc)[tape]);
+            passed.filter(|letter| letter.is_letter()).unique().collect_vec()
         });
         let is_unary = used.iter().all(|letters| letters.len() <= 1);
         if !is_unary && left.graph.states() + right.graph.states() > MOST_STATES_WITH_MERGED_LETTERS {
@@ -108,9 +103,8 @@ impl Images {
         else {
             return Ok(None);
         };
-        Ok(Some(
-            arcs_of(&walk, context)?.into_iter().filter_map(|arc| self.steps.get(arc).copied()).collect(),
-        ))
+        let arcs = arcs_of(&walk, context)?;
+        Ok(Some(arcs.into_iter().filter_map(|arc| self.steps.get(arc).copied()).collect()))
     }
 }
 
@@ -126,14 +120,9 @@ fn network(arcs: impl Iterator<Item = (State, Counts, State)>, initial: &[State]
 /// The runs of `machine` that go on whichever letters stand for those that count, and wherever the erased ones stand.
 fn uniform_part(machine: &LetterMachine, tapes: &[Tape; 2], meter: &mut Meter) -> Result<Nfa<Counts>, Stop> {
     // For each tape, whether the run has met the loops since the last letter that counts.
-    let met = |state: State, before: [bool; 2]| {
-        (
-            state,
-            [0, 1].map(|tape| {
-                before[tape] || tapes[tape].erased.iter().all(|&letter| passes(machine, state, tape, letter))
-            }),
-        )
-    };
+    let has_loops =
+        |state, tape: usize| tapes[tape].erased.iter().all(|&letter| passes(machine, state, tape, letter));
+    let met = |state, before: [bool; 2]| (state, [0, 1].map(|tape| before[tape] || has_loops(state, tape)));
     let arcs = |&(state, has_met): &(State, [bool; 2]), meter: &mut Meter| {
         meter.tick(machine.graph.from(state).len() * (2 + tapes[0].erased.len() + tapes[1].erased.len()))?;
         let mut alike: HashMap<_, usize> = HashMap::new();
@@ -149,14 +138,11 @@ fn uniform_part(machine: &LetterMachine, tapes: &[Tape; 2], meter: &mut Meter) -
         let needed = |is_counted: [bool; 2]| {
             (0..2).filter(|&tape| is_counted[tape]).map(|tape| tapes[tape].counted.len()).product::<usize>()
         };
-        let uniform = alike
-            .into_iter()
-            .filter(|&((is_counted, _), count)| count == needed(is_counted))
-            .map(|entry| entry.0);
+        let uniform = alike.into_iter().filter(|&((is_counted, _), count)| count == needed(is_counted));
         let arc = |(is_counted, to): ([bool; 2], State)| {
             (is_counted.map(i128::from), met(to, [0, 1].map(|tape| has_met[tape] && !is_counted[tape])))
         };
-        Ok(uniform.sorted().map(arc).collect())
+        Ok(uniform.map(|entry| entry.0).sorted_unstable().map(arc).collect())
     };
     let starts = machine.initial.iter().map(|&state| met(state, [false; 2]));
     Nfa::reachable(starts, arcs, |key| key.0 == machine.sink, meter)?.trimmed(meter)

@@ -15,7 +15,8 @@ use hashbrown::{HashMap, HashSet};
 use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::Interner;
-use resync_machines::automata::graph::{Edge, Graph, SearchTree, State, UNREACHABLE};
+use resync_machines::automata::graph::{Graph, SearchTree, State, UNREACHABLE};
+use resync_machines::automata::graph::{LabelledArc, state_for};
 use resync_machines::forms::letters::{Draft, LetterMachine, Step};
 use resync_machines::forms::origin::OriginGraph;
 use resync_machines::limits::{Meter, Stop, id};
@@ -50,12 +51,8 @@ pub fn infinite_pattern(machine: &Indexed, meter: &mut Meter) -> Result<Option<P
     let pattern = match compare_outputs(&parts, &parts, meter)? {
         Outputs::Differ(runs) => {
             let root = runs[0].1[0].to;
-            Some(Pattern {
-                number: 1,
-                p: root,
-                q: root,
-                pieces: vec![runs.iter().map(|(_, steps)| steps[1..steps.len() - 1].to_vec()).collect()],
-            })
+            let loops = runs.iter().map(|(_, steps)| steps[1..steps.len() - 1].to_vec()).collect();
+            Some(Pattern { number: 1, p: root, q: root, pieces: vec![loops] })
         }
         Outputs::Agree(_) if roots.len() < 2 => None,
         Outputs::Agree(_) => {
@@ -120,17 +117,7 @@ impl Pattern {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct TripleArc {
-    joint: Joint,
-    to: State,
-}
-
-impl Edge for TripleArc {
-    fn to(&self) -> State {
-        self.to
-    }
-}
+type TripleArc = LabelledArc<Joint>;
 
 /// The paths from a triple (p, p, q) to a triple (p', q', q') whose outer pair stays in its component.
 struct Dumbbells<'a> {
@@ -148,26 +135,14 @@ impl<'a> Dumbbells<'a> {
     fn new(machine: &'a Indexed, component: &[u32], meter: &mut Meter) -> Result<Self, Stop> {
         let square = Product::square(machine, meter)?;
         let pair_component = components(&square.graph, |_| true, meter)?;
-        let (triples, graph) = (Interner::default(), Graph::with_capacity(0, 0));
-        let mut this = Dumbbells {
-            machine,
-            square,
-            pair_component,
-            triples,
-            starts: Vec::new(),
-            graph,
-            distance: Vec::new(),
-        };
-        let can_read = this
-            .square
-            .graph
-            .state_ids()
-            .map(|pair| this.inner(pair).any(|arc| reads(&this.outer(&arc))))
-            .collect_vec();
+        let ((triples, starts, distance), graph) = (Default::default(), Graph::with_capacity(0, 0));
+        let mut this = Dumbbells { machine, square, pair_component, triples, starts, graph, distance };
+        let can_read = |pair| this.inner(pair).any(|arc| reads(&this.outer(&arc)));
+        let can_read = this.square.graph.state_ids().map(can_read).collect_vec();
         for pair in this.square.graph.state_ids().filter(|pair| can_read[pair.index()]) {
             let (p, q) = this.square.states(pair);
             if component[p.index()] != component[q.index()] {
-                this.starts.push(State(id(this.triples.insert_full((pair, p, false)).0)?));
+                this.starts.push(state_for(&mut this.triples, (pair, p, false))?);
             }
         }
         let mut ends = Vec::new();
@@ -175,34 +150,25 @@ impl<'a> Dumbbells<'a> {
             let mut arcs = Vec::new();
             for arc in this.inner(pair) {
                 let [first, _, third] = this.outer(&arc);
+                let together = |&second: &Step| ([first, Some(second), third], (arc.to, second.to, false));
                 match first.filter(|step| !step.read.is_none()) {
-                    Some(step) => arcs.extend(
-                        machine
-                            .machine
-                            .reading(middle, step.read)
-                            .iter()
-                            .map(|&second| ([first, Some(second), third], (arc.to, second.to, false))),
-                    ),
+                    Some(step) => {
+                        arcs.extend(machine.machine.reading(middle, step.read).iter().map(together))
+                    }
                     None if !has_moved => arcs.push(([first, None, third], (arc.to, middle, false))),
                     None => {}
                 }
                 meter.tick(1)?;
             }
             if can_read[pair.index()] {
-                arcs.extend(
-                    machine
-                        .machine
-                        .silent(middle)
-                        .iter()
-                        .map(|&second| ([None, Some(second), None], (pair, second.to, true))),
-                );
-                ends.extend(
-                    (middle == this.square.states(pair).1).then_some(State(this.graph.states() as u32)),
-                );
+                let alone = |&second: &Step| ([None, Some(second), None], (pair, second.to, true));
+                arcs.extend(machine.machine.silent(middle).iter().map(alone));
+                let is_end = middle == this.square.states(pair).1;
+                ends.extend(is_end.then_some(State(this.graph.states() as u32)));
             }
             for (joint, triple) in arcs {
                 meter.tick(4)?;
-                this.graph.push(TripleArc { joint, to: State(id(this.triples.insert_full(triple).0)?) });
+                this.graph.push(TripleArc { label: joint, to: state_for(&mut this.triples, triple)? });
             }
             this.graph.close_state()?;
         }
@@ -213,12 +179,8 @@ impl<'a> Dumbbells<'a> {
     }
 
     fn inner(&self, pair: State) -> impl Iterator<Item = PairArc> {
-        self.square
-            .graph
-            .from(pair)
-            .iter()
-            .copied()
-            .filter(move |arc| self.pair_component[arc.to.index()] == self.pair_component[pair.index()])
+        let arcs = self.square.graph.from(pair).iter().copied();
+        arcs.filter(move |arc| self.pair_component[arc.to.index()] == self.pair_component[pair.index()])
     }
 
     /// An arc of the outer pair, with the middle path following the first.
@@ -244,7 +206,7 @@ impl<'a> Dumbbells<'a> {
         let pair = |triple: State| self.triples[triple.index()].0;
         let end = pair(pieces.iter().flatten().last().ok_or(Stop::Fault)?.to);
         let mut pieces =
-            pieces.iter().map(|arcs| arcs.iter().map(|arc| arc.joint).collect_vec()).collect_vec();
+            pieces.iter().map(|arcs| arcs.iter().map(|arc| arc.label).collect_vec()).collect_vec();
         pieces[0].splice(0..0, lead.iter().copied().chain(self.outer_path(end, pair(start), meter)?));
         let paths = |joints: &Vec<Joint>| {
             (0..3).map(|path| joints.iter().filter_map(|joint| joint[path]).collect()).collect()
@@ -260,16 +222,12 @@ impl<'a> Dumbbells<'a> {
         let mut tree = SearchTree::new(self.graph.states(), &roots);
         let mut potential = vec![[0i64; 2]; self.graph.states()];
         let add = |sum: [i64; 2], arc: &TripleArc| {
-            let lengths = arc.joint.map(|step| i64::from(!written(step).is_none()));
+            let lengths = arc.label.map(|step| i64::from(!written(step).is_none()));
             [sum[0] + lengths[0] - lengths[1], sum[1] + lengths[0] - lengths[2]]
         };
         while let Some(triple) = tree.next_open() {
-            for arc in self
-                .graph
-                .from(triple)
-                .iter()
-                .filter(|arc| component[arc.to.index()] == component[triple.index()])
-            {
+            let is_inner = |arc: &&TripleArc| component[arc.to.index()] == component[triple.index()];
+            for arc in self.graph.from(triple).iter().filter(is_inner) {
                 meter.tick(1)?;
                 let expected = add(potential[triple.index()], arc);
                 if tree.reach(triple, *arc) {
@@ -282,19 +240,10 @@ impl<'a> Dumbbells<'a> {
                     let ((_, back), (start, before)) = (path(&[arc.to], root)?, path(&self.starts, root)?);
                     let cycles =
                         [[there, vec![*arc], back.clone()].concat(), [tree.path_to(arc.to).1, back].concat()];
-                    let cycle = cycles
-                        .into_iter()
-                        .find(|cycle| cycle.iter().fold([0; 2], add) != [0; 2])
-                        .ok_or(Stop::Fault)?;
-                    return self
-                        .pattern(
-                            3,
-                            &[],
-                            start,
-                            &[before, cycle, self.graph.descend(root, &self.distance).collect()],
-                            meter,
-                        )
-                        .map(Some);
+                    let uneven = cycles.into_iter().find(|cycle| cycle.iter().fold([0; 2], add) != [0; 2]);
+                    let after = self.graph.descend(root, &self.distance).collect();
+                    let pieces = [before, uneven.ok_or(Stop::Fault)?, after];
+                    return self.pattern(3, &[], start, &pieces, meter).map(Some);
                 }
             }
         }
@@ -319,7 +268,7 @@ impl<'a> Dumbbells<'a> {
             let mut rest = Vec::new();
             for arc in self.graph.from(triple).iter().filter(|_| leads.is_empty()) {
                 meter.tick(4)?;
-                match queues.pass_both(delay, written(arc.joint[0]), written(arc.joint[1]), meter)? {
+                match queues.pass_both(delay, written(arc.label[0]), written(arc.label[1]), meter)? {
                     Some(delay) => {
                         parents.extend(nodes.insert((arc.to, delay)).then_some(Some((next, *arc))))
                     }
@@ -335,11 +284,8 @@ impl<'a> Dumbbells<'a> {
                 leads.insert(0, Vec::new());
                 let patterns: Vec<Pattern> =
                     leads.iter().map(|lead| self.pattern(2, lead, start, &path, meter)).try_collect()?;
-                return patterns
-                    .into_iter()
-                    .find(|pattern| pattern.is_in(&self.machine.machine))
-                    .ok_or(Stop::Fault)
-                    .map(Some);
+                let real = patterns.into_iter().find(|pattern| pattern.is_in(&self.machine.machine));
+                return real.ok_or(Stop::Fault).map(Some);
             }
             next += 1;
         }
@@ -370,14 +316,10 @@ impl<'a> Dumbbells<'a> {
                     }
                     (Some(label), Some(known)) if known.0 == label => {}
                     _ => {
-                        let way_to = |pair| {
-                            std::iter::successors(
-                                labels.get(&pair).and_then(|label| label.1),
-                                |(parent, _)| labels[parent].1,
-                            )
-                        };
+                        let entry = |pair: &State| labels.get(pair).and_then(|label| label.1);
+                        let back_from = |pair| std::iter::successors(entry(&pair), |step| entry(&step.0));
                         let way_to =
-                            |pair| way_to(pair).map(|(_, joint)| joint).collect_vec().into_iter().rev();
+                            |pair| back_from(pair).map(|step| step.1).collect_vec().into_iter().rev();
                         let back = self.outer_path(arc.to, root, meter)?;
                         return Ok(vec![
                             way_to(pair).chain([joint]).chain(back.clone()).collect(),

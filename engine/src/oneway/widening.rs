@@ -6,13 +6,16 @@
 use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::Interner;
+use resync_machines::automata::graph::state_for;
 use resync_machines::automata::graph::{Graph, State};
+use resync_machines::automata::sorted::make_set;
 use resync_machines::forms::letters::{LetterMachine, Step};
 use resync_machines::forms::origin::Measure;
 use resync_machines::limits::{Meter, Stop, id};
 
 use crate::search::delay::DelayFollower;
-use crate::search::inclusion::{Follower, make_set};
+use crate::search::inclusion::Arrival;
+use crate::search::inclusion::Follower;
 use crate::search::lag::LagFollower;
 use crate::search::lookahead::{Indexed, Next};
 
@@ -63,20 +66,20 @@ fn explore(
     graph.close_state()?;
     while let Some(&Some(configuration)) = states.get_index(graph.states()) {
         let mut ready = Vec::new();
-        follower.get_ready(&[configuration], Next::ANY, &mut ready, meter)?;
+        follower.get_ready(&[configuration], Arrival::new(Next::ANY, &mut ready), meter)?;
         make_set(&mut ready);
         for &step in steps {
             let before = if step.read.is_none() { &[configuration] } else { ready.as_slice() };
             meter.tick(1 + before.len())?;
             set.clear();
-            follower.follow(before, step, Next::ANY, &mut set, meter)?;
+            follower.follow(before, step, Arrival::new(Next::ANY, &mut set), meter)?;
             for &next in &set {
-                graph.push(Step { to: State(id(states.insert_full(Some(next)).0)?), ..step });
+                graph.push(Step { to: state_for(&mut states, Some(next))?, ..step });
             }
         }
         for &step in ending {
             set.clear();
-            follower.follow(&ready, step, Next::ENDED, &mut set, meter)?;
+            follower.follow(&ready, step, Arrival::new(Next::ENDED, &mut set), meter)?;
             std::mem::swap(&mut ready, &mut set);
         }
         if !ready.is_empty() {

@@ -5,11 +5,14 @@
 
 use hashbrown::HashMap;
 use itertools::Itertools;
+use resync_machines::kinds::transducer::Output;
+
 use resync_machines::alphabet::sets::MOST_LISTED;
 use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::alphabet::wildcard;
 use resync_machines::automata::Interner;
 use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
+use resync_machines::automata::sorted::range_of;
 use resync_machines::error::Error;
 use resync_machines::forms::elimination::{Path, Target, paths};
 use resync_machines::forms::head::{Cell, Move, Program, transducer_of};
@@ -21,7 +24,7 @@ use resync_machines::limits::{Meter, Stop, id};
 use resync_machines::machine::Body;
 
 use super::atoms::{Atoms, Meaning};
-use super::{Label, LetterNfa, nfa_of};
+use super::{Label, LetterNfa};
 
 /// A longer chain of silent moves is cut, so that one which many arcs enter cannot square the size.
 const LONGEST_FOLD: usize = 64;
@@ -32,11 +35,8 @@ pub fn before_a_copy(nfa: &LetterNfa, atoms: &Atoms, meter: &mut Meter) -> Resul
     let copying =
         silent.clone().filter(|arc| atoms.is_finite_copy(arc.1.write)).map(|arc| arc.0).collect_vec();
     let backwards = Graph::from_edges(nfa.states, &silent.map(|arc| (arc.2, arc.0)).collect_vec(), meter)?;
-    Ok(backwards
-        .distances_from(&copying, meter)?
-        .into_iter()
-        .map(|distance| distance != UNREACHABLE)
-        .collect())
+    let distances = backwards.distances_from(&copying, meter)?;
+    Ok(distances.into_iter().map(|distance| distance != UNREACHABLE).collect())
 }
 
 /// What the atom `write` is in an output. It is none of the unknown symbols.
@@ -78,11 +78,8 @@ impl Folder<'_> {
                     if self.may_copy[to.index()] { Target::Inner(to) } else { Target::Exit((to, false)) };
                 Path { writes: written(label.write, self.atoms), weight: label.weight, to }
             };
-            silent
-                .into_iter()
-                .map(along)
-                .chain(reading.first().map(|_| Path::empty(Target::Exit((state, true)))))
-                .collect()
+            let exit = reading.first().map(|_| Path::empty(Target::Exit((state, true))));
+            silent.into_iter().map(along).chain(exit).collect()
         };
         Ok(paths(state, arcs, meter)?.filter(|_| !has_wildcard))
     }
@@ -103,19 +100,21 @@ impl Folder<'_> {
     }
 
     /// The labels of the arcs for `label`, which writes an unknown symbol.
-    fn wild_labels(&self, label: Label, unknown: Symbol) -> Vec<[Symbol; 2]> {
-        let identity = [self.atoms.copy_of(unknown); 2];
+    fn wild_labels(&self, label: Label, unknown: Symbol) -> Vec<(Symbol, Output)> {
+        let copy = self.atoms.copy_of(unknown);
         match self.atoms.meaning(label.write) {
-            Meaning::Copy(_) => vec![identity],
-            Meaning::Class { .. } if label.read == unknown => vec![identity, [unknown; 2]],
-            _ => vec![[label.read, unknown]],
+            Meaning::Copy(_) => vec![(copy, copy.into())],
+            Meaning::Class { .. } if label.read == unknown => {
+                vec![(copy, copy.into()), (unknown, unknown.into())]
+            }
+            _ => vec![(label.read, unknown.into())],
         }
     }
 }
 
 /// A transducer with the origin graphs of `machine`, its states numbered in order of discovery.
 pub fn fold(machine: &LetterMachine, symbols: Symbols, meter: &mut Meter) -> Result<Transducer, Stop> {
-    let nfa = nfa_of(machine, |_, arc| Label::new(arc.read, arc.write, Weight::default()));
+    let nfa = machine.as_nfa(|_, _, arc| Label::new(arc.read, arc.write, Weight::default()));
     folded(&nfa, &Atoms::of_letters(symbols), meter)?.ok_or(Stop::Fault)
 }
 
@@ -140,11 +139,7 @@ fn folded(nfa: &LetterNfa, atoms: &Atoms, meter: &mut Meter) -> Result<Option<Tr
                 meter.tick(16 + path.writes.len())?;
                 let (weight, is_final) = (path.weight, nfa.finals.binary_search(&path.to.0).is_ok());
                 let labels = match wild {
-                    Some(unknown) => folder
-                        .wild_labels(label, unknown)
-                        .into_iter()
-                        .map(|[read, write]| (read, write.into()))
-                        .collect(),
+                    Some(unknown) => folder.wild_labels(label, unknown),
                     None => {
                         let regex = Regex::of_all(written(label.write, atoms).into_iter().chain(path.writes));
                         vec![(label.read, parts.outputs.on_reading(&regex, label.read, &parts.symbols)?)]
@@ -222,22 +217,16 @@ impl Program for HeadProgram<'_> {
         let (arcs, is_inside) = (self.nfa.leaving(state), head == Head::Inside(state));
         let read = if is_inside { Symbol::NONE } else { cell.symbol };
         let guess = self.notes.get(&cell.symbol).and_then(|guesses| guesses.get(cell.note));
-        let reading =
-            arcs[arcs.partition_point(|arc| arc.1.read < read)..].iter().take_while(|arc| arc.1.read == read);
+        let reading = arcs[range_of(arcs, read, |arc| arc.1.read)].iter();
         let along = |&(_, label, to): &(State, Label, State)| {
-            (
-                written(label.write, self.atoms),
-                if label.accepts { Move::accept() } else { Move::Stay(Head::Inside(to)) },
-            )
+            let onward = if label.accepts { Move::accept() } else { Move::Stay(Head::Inside(to)) };
+            (written(label.write, self.atoms), onward)
         };
         let leaving = arcs.last().filter(|arc| is_inside && !arc.1.read.is_none()).map(|arc| {
             (Vec::new(), if arc.1.reads_left { Move::Left } else { Move::Right }(Head::Entering(state)))
         });
-        reading
-            .filter(|arc| arc.1.guess == Guess::ANY || Some(&arc.1.guess) == guess)
-            .map(along)
-            .chain(leaving)
-            .collect()
+        let allowed = reading.filter(|arc| arc.1.guess == Guess::ANY || Some(&arc.1.guess) == guess);
+        allowed.map(along).chain(leaving).collect()
     }
 }
 

@@ -15,7 +15,6 @@ pub use folding::fold;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::error::{Error, ErrorKind};
-use resync_machines::forms::letters::{LetterMachine, Step};
 use resync_machines::kinds::transducer::{Guess, Weight};
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::machine::{Body, Machine};
@@ -43,26 +42,13 @@ struct Label {
 
 impl Label {
     fn new(read: Symbol, write: Symbol, weight: Weight) -> Self {
-        Label {
-            read,
-            write,
-            weight,
-            guess: Guess::ANY,
-            reads_left: false,
-            accepts: write == Symbol::RIGHT_END,
-        }
+        let accepts = write == Symbol::RIGHT_END;
+        Label { read, write, weight, guess: Guess::ANY, reads_left: false, accepts }
     }
 }
 
 /// A trimmed letter form over atoms.
 type LetterNfa = Nfa<Label>;
-
-fn nfa_of(machine: &LetterMachine, label: impl Fn(usize, Step) -> Label) -> LetterNfa {
-    let arcs =
-        machine.graph.edges().enumerate().map(|(index, (from, arc))| (from, label(index, arc), arc.to));
-    let (states, initial) = (machine.graph.states(), machine.initial.clone());
-    Nfa { states, initial, finals: vec![machine.sink], arcs: arcs.collect() }
-}
 
 /// The machine that runs `first`, and then `second` on its output. A letter has the origin of its origin.
 pub fn compose(first: &Machine, second: &Machine, meter: &mut Meter) -> Result<Body, Error> {
@@ -70,9 +56,8 @@ pub fn compose(first: &Machine, second: &Machine, meter: &mut Meter) -> Result<B
     let machines = [first, second];
     let is_two_way = machines.iter().any(|machine| machine.is_two_way());
     if let Some(machine) = machines.iter().find(|machine| is_two_way && machine.has_wildcards()) {
-        return Err(
-            machine.error(ErrorKind::Unsupported, "wildcards cannot be composed with a two-way machine")
-        );
+        let message = "wildcards cannot be composed with a two-way machine";
+        return Err(machine.error(ErrorKind::Unsupported, message));
     }
     let spelling =
         if second.is_two_way() { Spelling::ChosenAndCopied } else { Spelling::ChosenAndCopiedTwice };

@@ -3,17 +3,18 @@
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
+use resync_machines::automata::sorted::make_set;
 use resync_machines::forms::letters::Step;
 use resync_machines::kinds::transducer::Weight;
 use resync_machines::limits::{Meter, Stop};
 
 use super::atoms::{Atoms, Meaning, Operand};
 use super::folding::before_a_copy;
-use super::{Label, LetterNfa, nfa_of};
+use super::{Label, LetterNfa};
 use crate::twoway::crossing::Crossings;
 
 fn as_it_is(Operand { form, weights }: &Operand, meter: &mut Meter) -> Result<LetterNfa, Stop> {
-    nfa_of(&form.letters, |index, arc| Label::new(arc.read, arc.write, weights[index])).trimmed(meter)
+    form.letters.as_nfa(|index, _, arc| Label::new(arc.read, arc.write, weights[index])).trimmed(meter)
 }
 
 /// A one-way machine that reads the inputs of the only operand.
@@ -23,12 +24,12 @@ pub fn domain(atoms: &Atoms, meter: &mut Meter) -> Result<LetterNfa, Stop> {
         return as_it_is(operand, meter);
     }
     let crossings = Crossings::new(&operand.form, atoms.symbols.id_limit(), meter)?;
-    let label = |_, arc: Step| match arc.read {
+    let label = |_, _, arc: Step| match arc.read {
         Symbol::RIGHT_END => Label::new(arc.read, arc.write, Weight::default()),
         Symbol::LEFT_END => Label::new(Symbol::NONE, Symbol::NONE, Weight::default()),
         letter => Label::new(letter, Symbol::NONE, Weight::default()),
     };
-    Ok(nfa_of(&crossings.automaton.machine, label).trimmed(meter)?.merged(meter)?.0)
+    Ok(crossings.automaton.machine.as_nfa(label).trimmed(meter)?.merged(meter)?.0)
 }
 
 pub fn identity_on_inputs(nfa: &LetterNfa, atoms: &Atoms) -> LetterNfa {
@@ -36,8 +37,7 @@ pub fn identity_on_inputs(nfa: &LetterNfa, atoms: &Atoms) -> LetterNfa {
         let is_flag = atoms.meaning(label.read) == Meaning::Flag;
         Some(Label { write: if is_flag { Symbol::NONE } else { atoms.copy_of(label.read) }, ..label })
     });
-    identity.arcs.sort_unstable();
-    identity.arcs.dedup();
+    make_set(&mut identity.arcs);
     identity
 }
 
@@ -84,11 +84,8 @@ pub fn inverse(atoms: &Atoms, meter: &mut Meter) -> Result<LetterNfa, Stop> {
             arcs.push((Label::new(inverted[0], inverted[1], weight), next));
         }
         // It has not been copied, so it is any letter of its class.
-        arcs.extend(
-            waiting
-                .filter(|_| can_read)
-                .map(|class| (weightless(Symbol::NONE, class), Point::Reading(state))),
-        );
+        let uncopied = waiting.filter(|_| can_read);
+        arcs.extend(uncopied.map(|class| (weightless(Symbol::NONE, class), Point::Reading(state))));
         Ok(arcs)
     };
     let starts = source.initial.iter().map(|&state| Point::At(state, None));

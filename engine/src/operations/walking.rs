@@ -13,6 +13,7 @@ use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::Interner;
 use resync_machines::automata::graph::State;
+use resync_machines::automata::sorted::grouped;
 use resync_machines::forms::head::{Cell, Move, Program};
 use resync_machines::forms::letters::Step;
 use resync_machines::kinds::regex::Regex;
@@ -84,7 +85,7 @@ pub fn composition(atoms: &Atoms, meter: &mut Meter) -> Result<Option<Transducer
     let second = &second.form;
     let needed =
         second.letters.graph.arcs().iter().filter_map(|arc| Some((arc.read, second.guess_for(arc)?)));
-    let guesses: HashMap<Symbol, Vec<Guess>> = needed.sorted().dedup().into_group_map().into_iter().collect();
+    let guesses: HashMap<Symbol, Vec<Guess>> = grouped(needed.collect()).into_iter().collect();
     let mut walk =
         Walk { atoms, second, notes: Interner::default(), notes_of: HashMap::new(), checks: HashMap::new() };
     for (from, arc) in crossings.automaton.machine.graph.edges() {
@@ -95,10 +96,8 @@ pub fn composition(atoms: &Atoms, meter: &mut Meter) -> Result<Option<Transducer
             letters.map(|letter| guesses.get(&letter).cloned().unwrap_or(vec![Guess::ANY])).collect_vec();
         for annotations in choices.into_iter().multi_cartesian_product() {
             meter.tick(16 * (note.len() + annotations.len()))?;
-            note.iter_mut()
-                .flat_map(|visit| &mut visit.word)
-                .zip(annotations)
-                .for_each(|(letter, guess)| letter.1 = guess);
+            let written = note.iter_mut().flat_map(|visit| &mut visit.word);
+            written.zip(annotations).for_each(|(letter, guess)| letter.1 = guess);
             let number = walk.notes.insert_full(note.clone()).0;
             walk.checks.entry((from, symbol)).or_default().push((number, arc.to));
             if symbol.is_letter() {
@@ -117,20 +116,13 @@ fn note_of(crossings: &Crossings, cell: usize) -> Note {
         counts[usize::from(is_left)] += 1;
         Crossing { is_left, number: counts[usize::from(is_left)] }
     };
-    let visit = |&number: &usize| {
-        let visit = &crossings.visits.all[number];
+    let visits = crossings.visits_to(cell).map(|visit| {
         let start = (visit.from == crossings.visits.start).then_some(Symbol::LEFT_END);
-        Visit {
-            entry: crossing(!machine.reads_left(visit.from)),
-            word: start
-                .into_iter()
-                .chain(visit.word.iter().copied())
-                .map(|letter| (letter, Guess::ANY))
-                .collect(),
-            exit: crossing(machine.reads_left(visit.exit)),
-        }
-    };
-    crossings.cells[cell].1.iter().map(visit).collect()
+        let word = start.iter().chain(&visit.word).map(|&letter| (letter, Guess::ANY)).collect();
+        let entry = crossing(!machine.reads_left(visit.from));
+        Visit { entry, word, exit: crossing(machine.reads_left(visit.exit)) }
+    });
+    visits.collect()
 }
 
 impl Walk<'_> {
@@ -173,13 +165,10 @@ impl Walk<'_> {
                 let fitting = checks(sequence).filter(|check| Some(check.0) == self.note_in(cell, None));
                 fitting.map(|(_, to)| Move::Right(Task::Checking(to, first))).collect()
             }
-            (Task::Rewinding(ends), Symbol::LEFT_END) => self
-                .second
-                .letters
-                .initial
-                .iter()
-                .map(|&state| Move::Stay(Task::At(state, (0, 0), ends)))
-                .collect(),
+            (Task::Rewinding(ends), Symbol::LEFT_END) => {
+                let initial = self.second.letters.initial.iter();
+                initial.map(|&state| Move::Stay(Task::At(state, (0, 0), ends))).collect()
+            }
             _ => vec![Move::Left(task)],
         }
     }
@@ -204,23 +193,18 @@ impl Program for Walk<'_> {
         let (letters, is_backwards) = (&self.second.letters, self.second.reads_left(state));
         let along = |arc: &Step, place @ (visit, offset): Place| {
             let write = self.atoms.passed_on(arc.write, note[visit].word[offset].0);
-            let onward = if arc.to == letters.sink {
-                Move::accept()
-            } else {
-                Move::Stay(Task::At(arc.to, place, ends))
-            };
+            let accepts = arc.to == letters.sink;
+            let onward = if accepts { Move::accept() } else { Move::Stay(Task::At(arc.to, place, ends)) };
             (written(write, self.atoms), onward)
         };
         match task {
             Task::Seeking(_, crossing, _) => {
-                let visit = note
-                    .iter()
-                    .position(|visit| crossing == if is_backwards { visit.exit } else { visit.entry });
-                let nearest =
-                    |visit: usize| if is_backwards { note[visit].word.len().checked_sub(1) } else { Some(0) };
-                Vec::from_iter(
-                    visit.map(|visit| silently(self.towards(state, note, (visit, nearest(visit)), ends))),
-                )
+                let way_in = |visit: &Visit| if is_backwards { visit.exit } else { visit.entry };
+                let Some(visit) = note.iter().position(|visit| way_in(visit) == crossing) else {
+                    return Vec::new();
+                };
+                let nearest = if is_backwards { note[visit].word.len().checked_sub(1) } else { Some(0) };
+                vec![silently(self.towards(state, note, (visit, nearest), ends))]
             }
             Task::Reading(_, place @ (visit, offset), _) => {
                 let (letter, guess) = note[visit].word[offset];

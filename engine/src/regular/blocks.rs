@@ -5,8 +5,6 @@
 //! is where the run reads it: the cell of that block, shifted by the lag of the state. So all that other
 //! blocks need to know of one is what it does to that queue, and that is finite however long the block is.
 
-use std::collections::BTreeMap;
-
 use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::graph::State;
@@ -98,11 +96,8 @@ pub fn blocks(
     reached.into_iter().for_each(|(state, found)| lags[state.index()] = found);
     let paying = machine.graph.edges().filter(|(from, arc)| is_output(arc.read) && lags[from.index()][1] < 0);
     let most_owed = lags.iter().map(|lags| -lags[1]).max().unwrap_or(0).max(0) as u64;
-    let guesses = paying
-        .map(|(from, _)| Source::Here(lags[from.index()][0]))
-        .unique()
-        .chain((1..=most_owed).map(Source::Later))
-        .collect();
+    let here = paying.map(|(from, _)| Source::Here(lags[from.index()][0])).unique();
+    let guesses = here.chain((1..=most_owed).map(Source::Later)).collect();
     let cutter = Cutter { machine, is_output: &is_output, lags, guesses };
 
     let (mut all, mut written, mut known) =
@@ -111,13 +106,7 @@ pub fn blocks(
     let arcs = |cut: &Option<State>, meter: &mut Meter| {
         let entries = match *cut {
             None => machine.initial.iter().map(|&state| (Symbol::LEFT_END, state)).collect_vec(),
-            Some(state) => machine
-                .graph
-                .from(state)
-                .iter()
-                .filter(|arc| cutter.is_cut(arc))
-                .map(|arc| (arc.write, arc.to))
-                .collect(),
+            Some(state) => cutter.cuts(state).map(|arc| (arc.write, arc.to)).collect(),
         };
         let mut arcs = Vec::new();
         for (symbol, start) in entries {
@@ -127,10 +116,8 @@ pub fn blocks(
             }
             if !known.contains_key(&start) {
                 let found = cutter.from(start, &mut written, meter)?.into_iter();
-                known.insert(
-                    start,
-                    found.map(|(end, block)| (end, all.insert_full(block).0 as u32)).collect_vec(),
-                );
+                let numbered = found.map(|(end, block)| (end, all.insert_full(block).0 as u32));
+                known.insert(start, numbered.collect_vec());
             }
             arcs.extend(known[&start].iter().map(|&(end, block)| ((symbol, Some(block)), Some(end))));
         }
@@ -141,8 +128,9 @@ pub fn blocks(
 }
 
 impl<F: Fn(Symbol) -> bool> Cutter<'_, F> {
-    fn is_cut(&self, arc: &Step) -> bool {
-        !arc.write.is_none() && !(self.is_output)(arc.write)
+    fn cuts(&self, state: State) -> impl Iterator<Item = &Step> {
+        let arcs = self.machine.graph.from(state).iter();
+        arcs.filter(|arc| !arc.write.is_none() && !(self.is_output)(arc.write))
     }
 
     /// The blocks that start in `start`, each with the state in which it ends.
@@ -160,19 +148,16 @@ impl<F: Fn(Symbol) -> bool> Cutter<'_, F> {
             let steps = quiet.iter().flat_map(|progress| self.writing(progress));
             Ok(steps.map(|(letter, next)| (written.insert_full(letter).0 as u32, next)).collect())
         };
-        let (mut words, reached) = Nfa::explore([first], arcs, meter)?;
-        let mut ends: BTreeMap<(State, Summary), Vec<State>> = BTreeMap::new();
+        let (words, reached) = Nfa::explore([first], arcs, meter)?;
+        let mut ends = Vec::new();
         for (number, progress) in (0..).zip(&reached) {
             for end in self.quietly(progress).iter().filter_map(|progress| self.ending(progress)) {
                 meter.tick(8)?;
-                ends.entry(end).or_default().push(State(number));
+                ends.push((end, State(number)));
             }
         }
-        let block = |((end, summary), finals)| {
-            words.finals = finals;
-            Ok((end, Block { summary, words: Dfa::of(&words, meter)? }))
-        };
-        ends.into_iter().map(block).collect()
+        let languages = Dfa::for_each_ending(words, ends, meter)?;
+        Ok(languages.into_iter().map(|((end, summary), words)| (end, Block { summary, words })).collect())
     }
 
     /// How far the run may get without writing.
@@ -193,13 +178,8 @@ impl<F: Fn(Symbol) -> bool> Cutter<'_, F> {
                 }
                 Some(next)
             };
-            self.machine
-                .graph
-                .from(progress.state)
-                .iter()
-                .filter(|arc| arc.write.is_none())
-                .filter_map(along)
-                .collect_vec()
+            let arcs = self.machine.graph.from(progress.state).iter();
+            arcs.filter(|arc| arc.write.is_none()).filter_map(along).collect_vec()
         })
     }
 
@@ -233,7 +213,7 @@ impl<F: Fn(Symbol) -> bool> Cutter<'_, F> {
 
     /// The state and the summary, if the block may end here and its guesses were right.
     fn ending(&self, Progress { state, queue, summary }: &Progress) -> Option<(State, Summary)> {
-        self.machine.graph.from(*state).iter().find(|arc| self.is_cut(arc))?;
+        self.cuts(*state).next()?;
         let mut summary = summary.clone();
         for (place, &item) in (1..).zip(queue) {
             match item {

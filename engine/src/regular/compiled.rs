@@ -36,12 +36,8 @@ impl<'a> Compiled<'a> {
     /// The union of these entries of `next`.
     pub fn next(&self, entries: &[usize], meter: &mut Meter) -> Result<Dfa, Stop> {
         let all = self.numbered.next.as_deref().unwrap_or_default();
-        accepted(
-            &entries.iter().map(|&entry| &all[entry].1).collect::<Vec<_>>(),
-            &self.pairs,
-            &self.tape,
-            meter,
-        )
+        let matchers: Vec<_> = entries.iter().map(|&entry| &all[entry].1).collect();
+        accepted(&matchers, &self.pairs, &self.tape, meter)
     }
 }
 

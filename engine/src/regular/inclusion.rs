@@ -2,6 +2,7 @@
 //! words of its counterpart, with the same weight on each transition.
 
 use resync_machines::automata::Interner;
+use resync_machines::kinds::regular::MoveEntry;
 use resync_machines::kinds::regular::{Kind, Marks, NamedNfa, Regular, Transition};
 use resync_machines::limits::{Meter, Stop};
 
@@ -27,10 +28,9 @@ pub fn allows_all_of(large: &Regular, small: &Regular, meter: &mut Meter) -> Res
         }
     }
     for demand in &small.moves {
-        let fitting = large
-            .moves
-            .iter()
-            .filter(|entry| covers(&entry.letter, &demand.letter) && covers(&entry.param, &demand.param));
+        let fits =
+            |entry: &&MoveEntry| covers(&entry.letter, &demand.letter) && covers(&entry.param, &demand.param);
+        let fitting = large.moves.iter().filter(fits);
         demands.push((&demand.automaton, fitting.map(|entry| &entry.automaton).collect()));
     }
     let covers_kind = |large: &Kind, small: &Kind| {
@@ -88,10 +88,8 @@ fn is_included(small: &NamedNfa, large: &[&NamedNfa], meter: &mut Meter) -> Resu
             meter.tick(labels.len())?;
             let smaller = Label::of(transition);
             let covered = (0..).zip(&labels).filter(|(_, label)| smaller.covers(label));
-            leaving
-                .entry(&transition.from)
-                .or_default()
-                .extend(covered.map(|(number, _)| (number, &transition.to)));
+            let arcs = covered.map(|(number, _)| (number, &transition.to));
+            leaving.entry(&transition.from).or_default().extend(arcs);
         }
         let arcs = |state: &&String| leaving.get(state).cloned().unwrap_or_default();
         Dfa::new(&nfa.initial, arcs, |state| nfa.finals.contains(state), meter)

@@ -7,6 +7,7 @@ use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::automata::Interner;
 use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
+use resync_machines::automata::sorted::SortedSet;
 use resync_machines::kinds::regular::{Kind, Marks, NamedNfa, Regular, Transition};
 use resync_machines::limits::{Meter, Stop};
 
@@ -46,12 +47,8 @@ impl Deref for Matcher {
 impl Matcher {
     fn anything() -> Matcher {
         let only = State(0);
-        Matcher(Nfa {
-            states: 1,
-            initial: vec![only],
-            finals: vec![only],
-            arcs: vec![(only, Pattern::default(), only)],
-        })
+        let arcs = vec![(only, Pattern::default(), only)];
+        Matcher(Nfa { states: 1, initial: vec![only], finals: vec![only], arcs })
     }
 
     pub fn after(&self, state: State, typed: Typed, marks: u32) -> impl Iterator<Item = State> {
@@ -59,7 +56,7 @@ impl Matcher {
     }
 
     pub fn step(&self, states: &[State], typed: Typed, marks: u32) -> Vec<State> {
-        states.iter().flat_map(|&state| self.after(state, typed, marks)).sorted().dedup().collect()
+        states.iter().flat_map(|&state| self.after(state, typed, marks)).sorted_set()
     }
 
     pub fn accepts_in(&self, states: &[State]) -> bool {
@@ -83,9 +80,8 @@ impl Numbered {
             [&regular.input_params, &regular.output_params].map(|names| names.iter().collect());
         let pattern = |letter: &Option<String>, param: &Option<String>, is_output: bool| {
             let marker = |name: &str| {
-                [Symbol::LEFT_END, Symbol::RIGHT_END]
-                    .into_iter()
-                    .find(|&end| !is_output && symbols.name(end) == name)
+                let ends = [Symbol::LEFT_END, Symbol::RIGHT_END];
+                ends.into_iter().find(|&end| !is_output && symbols.name(end) == name)
             };
             let letter = match letter {
                 Some(name) => Some(marker(name).or_else(|| symbols.find(name))?),
@@ -124,10 +120,8 @@ impl Numbered {
             let kinds =
                 [&entry.first, &entry.second].map(|Kind { letter, param }| pattern(letter, param, true));
             if let [Some(first), Some(second)] = kinds {
-                numbered
-                    .next
-                    .get_or_insert_default()
-                    .push(([first, second], matcher(Some(&entry.automaton), false)?));
+                let automaton = matcher(Some(&entry.automaton), false)?;
+                numbered.next.get_or_insert_default().push(([first, second], automaton));
             }
         }
         Ok(numbered)
@@ -144,10 +138,8 @@ pub fn named_nfa(language: &Dfa, kinds: &[Kind], has_marks: bool) -> NamedNfa {
     let params = kinds.iter().map(|kind| &kind.param).unique().count();
     let mut arcs = Vec::new();
     for from in language.graph.state_ids() {
-        let row = language
-            .row(from)
-            .iter()
-            .map(|&(letter, to)| ((marks_of(letter), to), &kinds[cell_of(letter) as usize]));
+        let arcs_from = language.row(from).iter();
+        let row = arcs_from.map(|&(letter, to)| ((marks_of(letter), to), &kinds[cell_of(letter) as usize]));
         for ((marks, to), taken) in row.into_group_map().into_iter().sorted_by_key(|group| group.0) {
             let counts = taken.iter().counts_by(|kind| &kind.letter);
             let shortened = taken.iter().map(|Kind { letter, param }| match letter {

@@ -38,27 +38,21 @@ pub fn one_bounded(regular: &Regular, alphabet: &OwnLetters, meter: &mut Meter) 
         for part in split(compiled.moves(&numbered.moves_for(kind), meter)?, usize::MAX, meter)?.0 {
             let param = format!("p{}", moves.len() + 1);
             params[1].push((old_params[1].get(kind.1 as usize).copied(), param.clone()));
-            moves.push(MoveEntry {
-                letter: letter(kind.0, &alphabet.outputs),
-                param: Some(param),
-                automaton: nfa(&part, true),
-            });
+            let letter = letter(kind.0, &alphabet.outputs);
+            moves.push(MoveEntry { letter, param: Some(param), automaton: nfa(&part, true) });
         }
     }
     let renamed = |param: &Option<String>, tape: usize| match param {
         None => vec![None],
-        Some(old) => params[tape]
-            .iter()
-            .filter(|entry| entry.0 == Some(old))
-            .map(|entry| Some(entry.1.clone()))
-            .collect(),
+        Some(old) => {
+            let new = params[tape].iter().filter(|entry| entry.0 == Some(old));
+            new.map(|entry| Some(entry.1.clone())).collect()
+        }
     };
     let with_new_params = |nfa: &NamedNfa, tape: usize| {
         let copies = |arc: &Transition| {
-            renamed(&arc.param, tape)
-                .into_iter()
-                .map(|param| Transition { param, ..arc.clone() })
-                .collect_vec()
+            let params = renamed(&arc.param, tape).into_iter();
+            params.map(|param| Transition { param, ..arc.clone() }).collect_vec()
         };
         NamedNfa { transitions: nfa.transitions.iter().flat_map(copies).collect(), ..nfa.clone() }
     };

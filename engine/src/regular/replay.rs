@@ -67,11 +67,9 @@ fn is_image_on(
             meter.tick(8 * cells.len())?;
             let may_follow = |(earlier, before): Moved| {
                 *follows.entry((earlier, before, kind, place)).or_insert_with(|| {
-                    let mut fitting = regular
-                        .next
-                        .iter()
-                        .flatten()
-                        .filter(|([first, second], _)| first.fits(earlier, 0) && second.fits(kind, 0));
+                    let entries = regular.next.iter().flatten();
+                    let mut fitting =
+                        entries.filter(|([first, second], _)| first.fits(earlier, 0) && second.fits(kind, 0));
                     fitting.any(|(_, matcher)| relates(matcher, cells, [before, place]))
                 })
             };
@@ -84,12 +82,8 @@ fn is_image_on(
                     fitting.any(|(_, matcher)| relates(matcher, cells, [origin as usize, place]))
                 };
                 if *moves.entry((kind, origin, place)).or_insert_with(may_move) {
-                    reached.extend(
-                        regular
-                            .opar
-                            .after(checked, kind, 0)
-                            .map(|checked| (onward, checked, Some((kind, place)))),
-                    );
+                    let after = regular.opar.after(checked, kind, 0);
+                    reached.extend(after.map(|checked| (onward, checked, Some((kind, place)))));
                 }
             }
         }

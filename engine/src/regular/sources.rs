@@ -34,11 +34,8 @@ impl OwnLetters {
         let markers = [Symbol::LEFT_END, Symbol::RIGHT_END].map(|marker| symbols.name(marker).to_owned());
         let checkers = regular.ipar.iter().chain(regular.moves.iter().map(|entry| &entry.automaton));
         let read = checkers.flat_map(|nfa: &NamedNfa| &nfa.transitions).filter_map(|arc| arc.letter.as_ref());
-        let mut inputs: Vec<Symbol> = read
-            .filter(|name| !markers.contains(name))
-            .unique()
-            .map(|name| symbols.intern(name))
-            .try_collect()?;
+        let read = read.filter(|name| !markers.contains(name));
+        let mut inputs: Vec<Symbol> = read.unique().map(|name| symbols.intern(name)).try_collect()?;
         let written = regular.moves.iter().filter_map(|entry| entry.letter.as_ref());
         let mut outputs: Vec<Symbol> = written.unique().map(|name| symbols.intern(name)).try_collect()?;
         for (letters, stem) in [(&mut inputs, "a"), (&mut outputs, "b")] {
@@ -120,10 +117,8 @@ pub fn split(mut relation: Dfa, limit: usize, meter: &mut Meter) -> Result<(Vec<
         let arcs = |&(state, other, marked): &(State, bool, bool)| {
             let along = |(&(letter, to), mark): (&(u32, State), u32)| {
                 let is_allowed = mark == 0 || other && !marked;
-                is_allowed.then_some((
-                    letter & !FIRST | mark,
-                    (to, other || letter & FIRST != 0, marked || mark != 0),
-                ))
+                let next = (to, other || letter & FIRST != 0, marked || mark != 0);
+                is_allowed.then_some((letter & !FIRST | mark, next))
             };
             iproduct!(relation.row(state), [0, FIRST]).filter_map(along).collect()
         };
@@ -165,11 +160,8 @@ fn pumping(relation: &Dfa, meter: &mut Meter) -> Result<Option<[Vec<u32>; 3]>, S
             triples.finals.push(State(goal as u32));
             let pumped = Dfa::of(&triples, meter)?.shortest_word(meter)?.ok_or(Stop::Fault)?;
             let (_, path) = graph.shortest_path(&[State(0)], before, |_| true, meter)?.ok_or(Stop::Fault)?;
-            return Ok(Some([
-                path.into_iter().map(|arc| arc.0).collect(),
-                pumped,
-                relation.finish(after, meter)?,
-            ]));
+            let start = path.into_iter().map(|arc| arc.0).collect();
+            return Ok(Some([start, pumped, relation.finish(after, meter)?]));
         }
     }
     Ok(None)

@@ -6,6 +6,7 @@
 use itertools::{Itertools, iproduct};
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::graph::State;
+use resync_machines::automata::sorted::range_of;
 use resync_machines::limits::{Meter, Stop, id};
 
 use crate::dfa::Dfa;
@@ -88,9 +89,8 @@ impl Tape {
     }
 
     pub fn cells_with(&self, symbol: Symbol) -> std::ops::Range<u32> {
-        let [start, end] =
-            [self.0.partition_point(|cell| cell.0 < symbol), self.0.partition_point(|cell| cell.0 <= symbol)];
-        start as u32..end as u32
+        let cells = range_of(&self.0, symbol, |cell| cell.0);
+        cells.start as u32..cells.end as u32
     }
 
     /// The letters of the input in a marked word.
@@ -168,10 +168,8 @@ impl Lifting {
 }
 
 pub fn inverse(relation: &Dfa, meter: &mut Meter) -> Result<Dfa, Stop> {
-    relation.mapped(
-        |letter| [marked(cell_of(letter), [0, FIRST, SECOND, BOTH][marks_of(letter) as usize])],
-        meter,
-    )
+    let swapped = |letter| [marked(cell_of(letter), [0, FIRST, SECOND, BOTH][marks_of(letter) as usize])];
+    relation.mapped(swapped, meter)
 }
 
 /// Relates x to z if `first` relates x to some y, and `second` that y to z.

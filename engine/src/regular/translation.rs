@@ -11,6 +11,7 @@ use itertools::{Itertools, iproduct};
 use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
 use resync_machines::automata::Interner;
 use resync_machines::automata::graph::State;
+use resync_machines::automata::sorted::SortedSet;
 use resync_machines::forms::letters::{Draft, LetterMachine, Step};
 use resync_machines::forms::origin::Measure;
 use resync_machines::kinds::regular::{Kind, MoveEntry, NamedNfa, NextEntry, Regular, Transition};
@@ -64,10 +65,8 @@ pub fn from_rational(machine: &LetterMachine, symbols: &Symbols, meter: &mut Met
     let symbols_read = runs.arcs.iter().map(|arc| arc.1.0).sorted().dedup();
     let typed: Interner<(Symbol, u32)> = iproduct!(symbols_read, 0..used.len() as u32).collect();
     let ipar = Dfa::of(&runs.relabelled(|label| Some(marked(typed.get_index_of(label)? as u32, 0))), meter)?;
-    let typed = typed
-        .iter()
-        .map(|&(symbol, block)| Kind { letter: name(symbol), param: cell_name(block) })
-        .collect_vec();
+    let named = |&(symbol, block): &(Symbol, u32)| Kind { letter: name(symbol), param: cell_name(block) };
+    let typed = typed.iter().map(named).collect_vec();
 
     let place = |&(letter, to): &(u32, State)| (to, blocks.written[letter as usize].1);
     let places =
@@ -85,11 +84,8 @@ pub fn from_rational(machine: &LetterMachine, symbols: &Symbols, meter: &mut Met
             translator.by_letter(|letter, meter| translator.next(first, second, letter, meter), meter)?
         {
             let second = Kind { letter: letter.and_then(name), ..kind(second) };
-            next.push(NextEntry {
-                first: kind(first),
-                second,
-                automaton: named_nfa(&relation, &cells, true),
-            });
+            let automaton = named_nfa(&relation, &cells, true);
+            next.push(NextEntry { first: kind(first), second, automaton });
         }
     }
     let entry = |(role, letter, relation): (Role, Symbol, Dfa)| MoveEntry {
@@ -119,11 +115,9 @@ impl Role {
 fn ends_checker(roles: &[Role]) -> NamedNfa {
     let transition = |role: &Role| Transition {
         from: if role.is_first { "start" } else { "middle" }.to_owned(),
-        letter: None,
         param: Some(role.name()),
-        marks: None,
-        weight: None,
         to: if role.is_last { "end" } else { "middle" }.to_owned(),
+        ..Transition::default()
     };
     NamedNfa {
         initial: vec!["start".to_owned()],
@@ -142,7 +136,7 @@ impl Translator {
     }
 
     fn letters(&self) -> Vec<Symbol> {
-        self.blocks.written.iter().map(|written| written.0).sorted().dedup().collect()
+        self.blocks.written.iter().map(|written| written.0).sorted_set()
     }
 
     fn may_be_silent(&self, cell: u32) -> bool {
@@ -190,32 +184,22 @@ impl Translator {
         let lags = self.blocks.all.iter().flat_map(|block| {
             block.summary.paid.iter().copied().chain(block.summary.held.iter().map(|held| held.1))
         });
-        let here = self
-            .blocks
-            .written
-            .iter()
-            .filter_map(|written| if let Source::Here(lag) = written.1 { Some(lag) } else { None });
-        let lags: Vec<(i64, Dfa)> = lags
-            .chain(here)
-            .unique()
-            .map(|lag| Ok((lag, self.shift(lag, meter)?)))
-            .try_collect::<_, _, Stop>()?;
+        let sources = self.blocks.written.iter().map(|written| written.1);
+        let here = sources.filter_map(|source| if let Source::Here(lag) = source { Some(lag) } else { None });
+        let lags = lags.chain(here).unique().collect_vec();
+        let shifts: Vec<Dfa> = lags.iter().map(|&lag| self.shift(lag, meter)).try_collect()?;
         let mut moves = Vec::new();
         for place in 0..most {
             let any = Role { place, is_first: false, is_last: false };
             let mut parts = Vec::new();
-            for (lag, shift) in &lags {
+            for (lag, shift) in lags.iter().zip(&shifts) {
                 parts.push(compose(shift, &self.reading(any, *lag, meter)?, meter)?);
             }
             let sources = Dfa::union(&parts, meter)?;
             for (is_first, is_last, letter) in iproduct!([false, true], [false, true], self.letters()) {
                 let role = Role { place, is_first, is_last };
-                let relation = sources.filtered(
-                    &self.targets(role, letter, meter)?,
-                    |letter| letter & !FIRST,
-                    true,
-                    meter,
-                )?;
+                let targets = self.targets(role, letter, meter)?;
+                let relation = sources.filtered(&targets, |letter| letter & !FIRST, true, meter)?;
                 if !restricted(&relation, &self.domain, meter)?.is_empty() {
                     moves.push((role, letter, relation));
                 }
@@ -255,9 +239,8 @@ impl Translator {
             match letter {
                 Letter::Before => {
                     steps.push((0, Letter::Before));
-                    steps.extend(
-                        held.iter().filter(|held| held.1 == lag).map(|held| (FIRST, Letter::Held(held.0))),
-                    );
+                    let read_here = held.iter().filter(|held| held.1 == lag);
+                    steps.extend(read_here.map(|held| (FIRST, Letter::Held(held.0))));
                     match source {
                         Some(Source::Here(found)) if found == lag => steps.push((BOTH, Letter::After)),
                         Some(Source::Later(place)) => steps.push((SECOND, Letter::Owed(place))),
@@ -291,10 +274,8 @@ impl Translator {
             let must_be_silent = if is_after { role.is_last } else { role.is_first };
             let passed = self.cells().filter(|&cell| !must_be_silent || self.may_be_silent(cell));
             let met = self.cells().filter(|&cell| !is_after && fits(cell));
-            passed
-                .map(|cell| (marked(cell, 0), is_after))
-                .chain(met.map(|cell| (marked(cell, SECOND), true)))
-                .collect()
+            let passing = passed.map(|cell| (marked(cell, 0), is_after));
+            passing.chain(met.map(|cell| (marked(cell, SECOND), true))).collect()
         };
         Dfa::new([false], arcs, |&is_after| is_after, meter)
     }

@@ -26,10 +26,8 @@ pub fn explicit(widths: Widths, meter: &mut Meter) -> Result<Regular, Stop> {
     // The rank that gives way among the sources that move right, and left; 0 if the cell is none.
     let cells = iproduct!(0..ranks[0] as u32, 0..ranks[1] as u32).collect_vec();
     let name = |text: String| (widths != [0; 2]).then_some(text);
-    let kinds = cells
-        .iter()
-        .map(|(right, left)| Kind { letter: None, param: name(format!("r{right}l{left}")) })
-        .collect_vec();
+    let kind = |(right, left): &(u32, u32)| Kind { letter: None, param: name(format!("r{right}l{left}")) };
+    let kinds = cells.iter().map(kind).collect_vec();
     let mut moves = Vec::new();
     let leftward = iproduct!([true], 1..ranks[1] as u32);
     for (is_leftward, last) in iproduct!([false], 0..ranks[0] as u32).chain(leftward) {
@@ -46,9 +44,8 @@ pub fn explicit(widths: Widths, meter: &mut Meter) -> Result<Regular, Stop> {
             arcs.extend((yielding > 0).then_some((outside, marked(cell, FIRST), State(1))));
             arcs.push((State(last), marked(cell, SECOND), done));
             let kept = (1..ranks as u32).filter(|&rank| rank != yielding);
-            arcs.extend(
-                kept.map(|rank| (State(rank), marked(cell, 0), State(rank + u32::from(rank < yielding)))),
-            );
+            let next = |rank: u32| State(rank + u32::from(rank < yielding));
+            arcs.extend(kept.map(|rank| (State(rank), marked(cell, 0), next(rank))));
         }
         let (mut initial, mut finals) = (vec![outside], vec![done]);
         if is_leftward {
@@ -56,16 +53,9 @@ pub fn explicit(widths: Widths, meter: &mut Meter) -> Result<Regular, Stop> {
             std::mem::swap(&mut initial, &mut finals);
         }
         let relation = Dfa::of(&Nfa { states: ranks + 1, initial, finals, arcs }, meter)?;
-        let param = if last == 0 {
-            "stay".to_owned()
-        } else {
-            format!("{}{last}", ["right", "left"][usize::from(is_leftward)])
-        };
-        moves.push(MoveEntry {
-            letter: None,
-            param: name(param),
-            automaton: named_nfa(&relation, &kinds, true),
-        });
+        let direction = if is_leftward { "left" } else { "right" };
+        let param = name(if last == 0 { "stay".to_owned() } else { format!("{direction}{last}") });
+        moves.push(MoveEntry { letter: None, param, automaton: named_nfa(&relation, &kinds, true) });
     }
     Ok(Regular {
         input_params: kinds.into_iter().filter_map(|kind| kind.param).collect(),

@@ -54,11 +54,8 @@ pub fn nearest(
     let letter = |word: &[Symbol], at: u32| word.get(at as usize).copied().unwrap_or(Symbol::RIGHT_END);
     let mut parents: HashMap<Point, Option<(Point, Step)>> = HashMap::new();
     // Among equally near points the furthest along comes first, so a success is found quickly.
-    let mut open: BinaryHeap<_> = machine
-        .initial
-        .iter()
-        .map(|&state| (Reverse(0), Point { read: 0, written: 0, state }, None))
-        .collect();
+    let start = |&state: &State| (Reverse(0), Point { read: 0, written: 0, state }, None);
+    let mut open: BinaryHeap<_> = machine.initial.iter().map(start).collect();
     while let Some((Reverse(distance), point, parent)) = open.pop() {
         if parents.try_insert(point, parent).is_err() {
             continue;

@@ -247,19 +247,11 @@ impl Lattice {
                     weights.push(weight);
                 }
                 Node::Prefix(Reverse(number)) => {
-                    let ending = self.extend(
-                        std::mem::take(&mut prefixes[number]),
-                        distinct,
-                        &mut longer,
-                        &mut trails,
-                        meter,
-                    )?;
+                    let places = std::mem::take(&mut prefixes[number]);
+                    let ending = self.extend(places, distinct, &mut longer, &mut trails, meter)?;
                     if let Some((_, trail, weight)) = ending.filter(|place| place.2 <= heaviest) {
-                        open.push((
-                            Reverse((weight, written)),
-                            written,
-                            Node::Output(Reverse(prefixes.len()), trail),
-                        ));
+                        let output = Node::Output(Reverse(prefixes.len()), trail);
+                        open.push((Reverse((weight, written)), written, output));
                     }
                     length = written + 1;
                 }
@@ -304,9 +296,8 @@ impl Lattice {
             }
         }
         extensions.sort_unstable();
-        longer.extend(
-            extensions.chunk_by(|a, b| a.0 == b.0).map(|group| group.iter().map(|entry| entry.1).collect()),
-        );
+        let groups = extensions.chunk_by(|a, b| a.0 == b.0);
+        longer.extend(groups.map(|group| group.iter().map(|entry| entry.1).collect()));
         Ok(ending)
     }
 

@@ -44,11 +44,9 @@ pub fn wider([right, left]: Widths) -> u64 {
 
 pub fn traversal(source: &OriginGraph, target: &OriginGraph) -> u64 {
     let mut reaches = Reaches::new();
-    source
-        .origins
-        .iter()
-        .zip(&target.origins)
-        .for_each(|(&source, &target)| extend(&mut reaches, source, target));
+    for (&source, &target) in source.origins.iter().zip(&target.origins) {
+        extend(&mut reaches, source, target);
+    }
     wider(widths(&reaches))
 }
 
@@ -74,13 +72,8 @@ pub fn nearest(
             if seen.insert((to, reaches.clone())) {
                 let origins = [origins.as_slice(), &[source as usize]].concat();
                 let widths = widths(&reaches);
-                open.push((
-                    Reverse((wider(widths), widths[0] + widths[1])),
-                    written + 1,
-                    to,
-                    reaches,
-                    origins,
-                ));
+                let cost = (wider(widths), widths[0] + widths[1]);
+                open.push((Reverse(cost), written + 1, to, reaches, origins));
             }
         }
     }

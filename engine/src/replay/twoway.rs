@@ -6,6 +6,7 @@
 use hashbrown::{HashMap, HashSet};
 use resync_machines::alphabet::symbol::{Renaming, Symbol, Symbols};
 use resync_machines::automata::Interner;
+use resync_machines::automata::graph::state_for;
 use resync_machines::automata::graph::{Graph, State};
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::forms::letter_form::letter_form;
@@ -87,17 +88,10 @@ impl TwoWay {
 
     /// Its arcs, sorted, with the sink as the final state.
     pub fn actions(&self) -> Nfa<Action> {
-        let LetterMachine { graph, initial, sink, .. } = &self.letters;
-        let labelled = |(from, Step { read, write, to }): (State, Step)| {
+        self.letters.as_nfa(|_, from, Step { read, write, .. }| {
             let guess = self.needed_guess.get(&from).copied();
-            (from, Action { read, write, reads_left: self.reads_left(from), guess }, to)
-        };
-        Nfa {
-            states: graph.states(),
-            initial: initial.clone(),
-            finals: vec![*sink],
-            arcs: graph.edges().map(labelled).collect(),
-        }
+            Action { read, write, reads_left: self.reads_left(from), guess }
+        })
     }
 
     /// The inverse of [`TwoWay::actions`], for a machine with so many `guesses`.
@@ -175,15 +169,13 @@ impl TwoWay {
                         Ok(_) => {}
                         Err(index) => {
                             meter.tick(list.len())?;
-                            known = annotations
-                                .insert_full([&list[..index], &[(cell, guess)], &list[index..]].concat())
-                                .0;
+                            let longer = [&list[..index], &[(cell, guess)], &list[index..]].concat();
+                            known = annotations.insert_full(longer).0;
                         }
                     }
                 }
-                let point =
-                    points.insert_full((arc.to, if arc.read.is_none() { last } else { cell }, known)).0;
-                graph.push(Step { to: State(id(point)?), ..*arc });
+                let point = (arc.to, if arc.read.is_none() { last } else { cell }, known);
+                graph.push(Step { to: state_for(&mut points, point)?, ..*arc });
             }
             graph.close_state()?;
         }

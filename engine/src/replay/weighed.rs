@@ -77,11 +77,8 @@ impl<'a> Weighed<'a> {
             }
             for (arc, weight) in self.moves(state, letter(input, read)) {
                 meter.tick(4)?;
-                let point = (
-                    read + usize::from(!arc.read.is_none()),
-                    written + usize::from(!arc.write.is_none()),
-                    arc.to,
-                );
+                let [reads, writes] = [arc.read, arc.write].map(|letter| usize::from(!letter.is_none()));
+                let point = (read + reads, written + writes, arc.to);
                 if (arc.write.is_none() || arc.write == letter(output, written))
                     && lightest.get(&point).is_none_or(|&known| so_far + weight < known)
                 {

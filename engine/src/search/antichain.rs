@@ -64,16 +64,9 @@ pub struct Antichain {
 
 impl Antichain {
     pub fn with_keys(states: usize, key_bits: u64) -> Self {
-        Antichain {
-            key_bits,
-            members: Vec::new(),
-            entries: Vec::new(),
-            by_state: vec![
-                Bucket { list: EMPTY, single: 0, single_set: SetId(END), single_rank: END };
-                states
-            ],
-            by_member: HashMap::new(),
-        }
+        let empty = Bucket { list: EMPTY, single: 0, single_set: SetId(END), single_rank: END };
+        let (members, entries, by_member) = Default::default();
+        Antichain { key_bits, members, entries, by_state: vec![empty; states], by_member }
     }
 
     pub fn get(&self, set: SetId) -> &[u64] {
@@ -137,9 +130,8 @@ impl Antichain {
 
     /// Loads the buckets of `states` into the cache.
     pub fn touch(&self, states: &[State]) {
-        std::hint::black_box(
-            states.iter().fold(0, |all, state| all ^ self.by_state[state.index()].single_rank),
-        );
+        let ranks = states.iter().map(|state| self.by_state[state.index()].single_rank);
+        std::hint::black_box(ranks.fold(0, |all, rank| all ^ rank));
     }
 
     fn members_of(&self, entry: &Entry) -> &[u64] {

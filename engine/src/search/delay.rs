@@ -16,6 +16,7 @@ use resync_machines::terms::Side;
 use super::inclusion::Follower;
 use super::lookahead::{Indexed, Next, can_agree};
 use super::queue::{Queue, Queues};
+use crate::search::inclusion::Arrival;
 
 #[derive(Clone, Copy)]
 struct Configuration {
@@ -33,11 +34,8 @@ impl Configuration {
 
     #[inline]
     fn unpack(bits: u64) -> Self {
-        Configuration {
-            state: State((bits >> 33) as u32),
-            parked: bits >> 32 & 1 == 1,
-            queue: Queue(bits as u32),
-        }
+        let (state, parked) = (State((bits >> 33) as u32), bits >> 32 & 1 == 1);
+        Configuration { state, parked, queue: Queue(bits as u32) }
     }
 }
 
@@ -183,13 +181,8 @@ impl<W: Weighing> Follower for DelayFollower<'_, W> {
     }
 
     #[inline]
-    fn get_ready(
-        &mut self,
-        set: &[u64],
-        ahead: Next,
-        into: &mut Vec<u64>,
-        meter: &mut Meter,
-    ) -> Result<(), Stop> {
+    fn get_ready(&mut self, set: &[u64], arrival: Arrival, meter: &mut Meter) -> Result<(), Stop> {
+        let Arrival { ahead, into } = arrival;
         let right = self.right;
         for &member in set {
             let (Configuration { state, parked, queue }, excess) = self.unpack(member);
@@ -220,14 +213,8 @@ impl<W: Weighing> Follower for DelayFollower<'_, W> {
     }
 
     #[inline]
-    fn follow(
-        &mut self,
-        set: &[u64],
-        step: Step,
-        ahead: Next,
-        into: &mut Vec<u64>,
-        meter: &mut Meter,
-    ) -> Result<(), Stop> {
+    fn follow(&mut self, set: &[u64], step: Step, arrival: Arrival, meter: &mut Meter) -> Result<(), Stop> {
+        let Arrival { ahead, into } = arrival;
         let (right, (step, allowance)) = (self.right, self.weighing.allowance(step));
         for &member in set {
             let (Configuration { state, parked, queue }, excess) = self.unpack(member);

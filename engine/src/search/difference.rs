@@ -8,11 +8,12 @@
 use itertools::Itertools;
 use resync_machines::automata::Interner;
 use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
+use resync_machines::automata::sorted::make_set;
 use resync_machines::forms::letters::{LetterMachine, Step};
 use resync_machines::limits::{Meter, Metered, Stop, id};
 
 use super::antichain::{Antichain, SetId};
-use super::inclusion::{Follower, expand, make_set};
+use super::inclusion::{Follower, expand};
 use super::lookahead::Indexed;
 
 /// Where a state of a [`Difference`] stands in the left machine.
@@ -38,6 +39,7 @@ trait Pairs {
     fn get(&self, number: usize) -> Option<(State, &[u64])>;
 }
 
+/// A pair stands in for all those with its state and a larger set.
 struct Minimal {
     sets: Antichain,
     filed: Vec<(State, SetId)>,
@@ -165,21 +167,14 @@ fn pass(
         Err(Stop::Slice) => false,
         ended => ended.map(|()| true)?,
     };
-    edges.extend(
-        machine.graph.edges().map(|(from, arc)| (lost(from), Step { to: lost(arc.to), ..upright(arc) })),
-    );
+    let when_lost = |(from, arc): (State, Step)| (lost(from), Step { to: lost(arc.to), ..upright(arc) });
+    edges.extend(machine.graph.edges().map(when_lost));
     let paired =
         (0..).map_while(|number| pairs.get(number)).map(|(state, _)| Standing { state, is_lost: false });
     let alone = machine.graph.state_ids().map(|state| Standing { state, is_lost: true });
-    let standings = [Standing { state: machine.sink, is_lost: false }]
-        .into_iter()
-        .chain(alone)
-        .chain(paired)
-        .collect_vec();
+    let start = Standing { state: machine.sink, is_lost: false };
+    let standings = [start].into_iter().chain(alone).chain(paired).collect_vec();
     let graph = Graph::from_edges(standings.len(), &edges, meter)?;
-    Ok(Difference {
-        machine: LetterMachine::trimmed(graph, &[State(0)], lost(machine.sink), meter)?,
-        standings,
-        is_whole,
-    })
+    let machine = LetterMachine::trimmed(graph, &[State(0)], lost(machine.sink), meter)?;
+    Ok(Difference { machine, standings, is_whole })
 }

@@ -6,6 +6,7 @@ use resync_machines::limits::{Meter, Stop};
 use super::delay::DelayFollower;
 use super::inclusion::{Follower, unmatched_run};
 use super::lookahead::{Indexed, Next};
+use crate::search::inclusion::Arrival;
 
 /// A run of `left` whose input `right` rejects.
 pub fn run_outside_domain(
@@ -37,24 +38,11 @@ impl<F: Follower> Follower for InputProjection<F> {
         self.0.start(any_output(ahead), into, meter)
     }
 
-    fn get_ready(
-        &mut self,
-        set: &[u64],
-        ahead: Next,
-        into: &mut Vec<u64>,
-        meter: &mut Meter,
-    ) -> Result<(), Stop> {
-        self.0.get_ready(set, any_output(ahead), into, meter)
+    fn get_ready(&mut self, set: &[u64], arrival: Arrival, meter: &mut Meter) -> Result<(), Stop> {
+        self.0.get_ready(set, Arrival { ahead: any_output(arrival.ahead), ..arrival }, meter)
     }
 
-    fn follow(
-        &mut self,
-        set: &[u64],
-        step: Step,
-        ahead: Next,
-        into: &mut Vec<u64>,
-        meter: &mut Meter,
-    ) -> Result<(), Stop> {
-        self.0.follow(set, step.muted(), any_output(ahead), into, meter)
+    fn follow(&mut self, set: &[u64], step: Step, arrival: Arrival, meter: &mut Meter) -> Result<(), Stop> {
+        self.0.follow(set, step.muted(), Arrival { ahead: any_output(arrival.ahead), ..arrival }, meter)
     }
 }

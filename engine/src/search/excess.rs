@@ -82,11 +82,8 @@ impl<'a> Scaled<'a> {
     /// `excess` is at most [`LARGEST_BOUND`].
     pub fn follower(&self, delay: u32, excess: i64) -> DelayFollower<'_, Excesses<'_>> {
         let (configurations, visited) = Default::default();
-        DelayFollower::weighing(
-            self.right,
-            delay,
-            Excesses { scaled: self, bound: excess, configurations, visited },
-        )
+        let excesses = Excesses { scaled: self, bound: excess, configurations, visited };
+        DelayFollower::weighing(self.right, delay, excesses)
     }
 }
 

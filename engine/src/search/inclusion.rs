@@ -10,6 +10,7 @@
 use std::collections::VecDeque;
 
 use resync_machines::automata::graph::State;
+use resync_machines::automata::sorted::make_set;
 use resync_machines::forms::letters::Step;
 use resync_machines::limits::{Meter, Stop, id};
 
@@ -20,6 +21,19 @@ use crate::tuning::{FREE_PAIRS_PER_STATE, FREE_STEPS_PER_PAIR, STEPS_FOR_A_SHORT
 /// In a machine with so many states the search mostly waits for memory, so it reads ahead for so many pairs.
 const STATES_BEYOND_THE_CACHE: usize = 100_000;
 const PAIRS_READ_AHEAD: usize = 32;
+
+/// Where the left machine has arrived, and the set that collects the configurations which follow it there.
+pub struct Arrival<'a> {
+    pub ahead: Next,
+    pub into: &'a mut Vec<u64>,
+}
+
+impl<'a> Arrival<'a> {
+    #[inline]
+    pub fn new(ahead: Next, into: &'a mut Vec<u64>) -> Self {
+        Arrival { ahead, into }
+    }
+}
 
 /// The right machine as an automaton over the steps of the left one. A configuration is 64 bits.
 ///
@@ -41,25 +55,12 @@ pub trait Follower {
 
     /// Makes the silent moves that may come before the left machine's next input letter.
     /// The result is what [`Follower::follow`] gets for a step that reads.
-    fn get_ready(
-        &mut self,
-        set: &[u64],
-        _ahead: Next,
-        into: &mut Vec<u64>,
-        _: &mut Meter,
-    ) -> Result<(), Stop> {
-        into.extend_from_slice(set);
+    fn get_ready(&mut self, set: &[u64], arrival: Arrival, _: &mut Meter) -> Result<(), Stop> {
+        arrival.into.extend_from_slice(set);
         Ok(())
     }
 
-    fn follow(
-        &mut self,
-        set: &[u64],
-        step: Step,
-        ahead: Next,
-        into: &mut Vec<u64>,
-        meter: &mut Meter,
-    ) -> Result<(), Stop>;
+    fn follow(&mut self, set: &[u64], step: Step, arrival: Arrival, meter: &mut Meter) -> Result<(), Stop>;
 }
 
 /// How a pair was reached: by an arc from an earlier pair, and then along a chain.
@@ -102,6 +103,7 @@ pub fn unmatched_run_with_free_steps<F: Follower>(
     free_steps_per_pair: u64,
     meter: &mut Meter,
 ) -> Result<Option<Vec<Step>>, Stop> {
+    let lengths = left.machine.initial.iter().map(|state| left.machine.distance[state.index()] as usize);
     let mut search = Search {
         left,
         follower,
@@ -109,13 +111,7 @@ pub fn unmatched_run_with_free_steps<F: Follower>(
         sets: Antichain::with_keys(left.machine.graph.states(), F::KEY_BITS),
         links: Vec::new(),
         open: VecDeque::new(),
-        shortest: left
-            .machine
-            .initial
-            .iter()
-            .map(|state| left.machine.distance[state.index()] as usize)
-            .min()
-            .unwrap_or(0),
+        shortest: lengths.min().unwrap_or(0),
         failure: None,
         set: Vec::new(),
         spare: Vec::new(),
@@ -156,14 +152,15 @@ impl<F: Follower> Search<'_, F> {
             }
             if machine.can_read(state) {
                 ready.clear();
-                self.follower.get_ready(self.sets.get(parent), left.next(state), &mut ready, meter)?;
+                let arrival = Arrival::new(left.next(state), &mut ready);
+                self.follower.get_ready(self.sets.get(parent), arrival, meter)?;
                 make_set(&mut ready);
             }
             for &arc in machine.graph.from(state) {
                 let before = if arc.read.is_none() { self.sets.get(parent) } else { &ready };
                 meter.tick(1 + before.len())?;
                 self.set.clear();
-                self.follower.follow(before, arc, left.next(arc.to), &mut self.set, meter)?;
+                self.follower.follow(before, arc, Arrival::new(left.next(arc.to), &mut self.set), meter)?;
                 self.arrive(Link { parent: Some(parent), arc }, self.sets.rank(parent) + 1, meter)?;
             }
         }
@@ -200,10 +197,11 @@ impl<F: Follower> Search<'_, F> {
             if step.read.is_none() {
                 std::mem::swap(&mut self.set, &mut self.spare);
             } else {
-                self.follower.get_ready(&self.set, left.next(state), &mut self.spare, meter)?;
+                self.follower.get_ready(&self.set, Arrival::new(left.next(state), &mut self.spare), meter)?;
                 self.set.clear();
             }
-            self.follower.follow(&self.spare, step, left.next(step.to), &mut self.set, meter)?;
+            let arrival = Arrival::new(left.next(step.to), &mut self.set);
+            self.follower.follow(&self.spare, step, arrival, meter)?;
             make_set(&mut self.set);
             (state, depth) = (step.to, id(depth as usize + 1)?);
         }
@@ -260,14 +258,14 @@ pub fn expand(
 ) -> Result<(), Stop> {
     let (mut ready, mut after) = (Vec::new(), Vec::new());
     if left.machine.can_read(state) {
-        follower.get_ready(set, left.next(state), &mut ready, meter)?;
+        follower.get_ready(set, Arrival::new(left.next(state), &mut ready), meter)?;
         make_set(&mut ready);
     }
     for &arc in left.machine.graph.from(state) {
         let before = if arc.read.is_none() { set } else { &ready };
         meter.tick(1 + before.len())?;
         after.clear();
-        follower.follow(before, arc, left.next(arc.to), &mut after, meter)?;
+        follower.follow(before, arc, Arrival::new(left.next(arc.to), &mut after), meter)?;
         arrive(arc, &mut after, meter)?;
     }
     Ok(())
@@ -285,19 +283,12 @@ pub fn advance(
     for &step in steps {
         meter.tick(1 + set.len())?;
         if !step.read.is_none() {
-            follower.get_ready(&std::mem::take(&mut set), from.map_or(Next::ANY, &ahead), &mut set, meter)?;
+            let next = from.map_or(Next::ANY, &ahead);
+            follower.get_ready(&std::mem::take(&mut set), Arrival::new(next, &mut set), meter)?;
         }
-        follower.follow(&std::mem::take(&mut set), step, ahead(step.to), &mut set, meter)?;
+        follower.follow(&std::mem::take(&mut set), step, Arrival::new(ahead(step.to), &mut set), meter)?;
         make_set(&mut set);
         from = Some(step.to);
     }
     Ok(set)
-}
-
-#[inline]
-pub fn make_set(configurations: &mut Vec<u64>) {
-    if configurations.len() > 1 {
-        configurations.sort_unstable();
-        configurations.dedup();
-    }
 }

@@ -2,10 +2,11 @@
 
 use resync_machines::automata::Interner;
 use resync_machines::automata::graph::State;
+use resync_machines::automata::sorted::make_set;
 use resync_machines::limits::{Meter, Stop};
 
 use super::antichain::{Antichain, SetId};
-use super::inclusion::{Follower, expand, make_set};
+use super::inclusion::{Follower, expand};
 use super::lookahead::Indexed;
 
 pub struct Entry {
@@ -63,13 +64,11 @@ pub fn invariant<F: Follower>(
         }
         used.insert_full(index).0 as u32
     };
-    let mut invariant = Invariant {
-        initial: initial.into_iter().map(|index| renumber(index, &mut used)).collect(),
-        entries: Vec::new(),
-    };
-    while let Some(&index) = used.get_index(invariant.entries.len()) {
+    let initial = initial.into_iter().map(|index| renumber(index, &mut used)).collect();
+    let mut entries = Vec::new();
+    while let Some(&index) = used.get_index(entries.len()) {
         let next = fates[index].iter().flatten().map(|&next| renumber(next, &mut used)).collect();
-        invariant.entries.push(Entry { state: filed[index].0, set: sets.get(filed[index].1).to_vec(), next });
+        entries.push(Entry { state: filed[index].0, set: sets.get(filed[index].1).to_vec(), next });
     }
-    Ok(invariant)
+    Ok(Invariant { initial, entries })
 }

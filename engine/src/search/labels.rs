@@ -17,6 +17,7 @@ use resync_machines::limits::{Meter, Stop, id};
 
 use super::inclusion::Follower;
 use super::lookahead::{Indexed, Next};
+use crate::search::inclusion::Arrival;
 
 /// Weights are rounded to so many parts of 1. The offset keeps the round numbers that people write off the borders.
 const PARTS_OF_A_WEIGHT: f32 = 512.0;
@@ -106,10 +107,8 @@ impl<'a> Labelled<'a> {
 }
 
 pub fn has_epsilon(machine: &LetterMachine) -> bool {
-    machine
-        .graph
-        .state_ids()
-        .any(|state| machine.graph.from(state).first().is_some_and(|arc| *arc == Step::entering(arc.to)))
+    let mut firsts = machine.graph.state_ids().filter_map(|state| machine.graph.from(state).first());
+    firsts.any(|arc| *arc == Step::entering(arc.to))
 }
 
 /// Each state gets the arcs of all those that its epsilon arcs reach, at the weight of the lightest way there.
@@ -164,12 +163,8 @@ fn reversed(machine: &LetterMachine, meter: &mut Meter) -> Result<LetterMachine,
     let edges =
         turned.chain(machine.initial.iter().map(|&state| (state, Step::accept(machine.sink)))).collect_vec();
     let initial = accepting.into_iter().map(|(from, _)| from).collect_vec();
-    LetterMachine::trimmed(
-        Graph::from_edges(machine.graph.states(), &edges, meter)?,
-        &initial,
-        machine.sink,
-        meter,
-    )
+    let graph = Graph::from_edges(machine.graph.states(), &edges, meter)?;
+    LetterMachine::trimmed(graph, &initial, machine.sink, meter)
 }
 
 /// Follows the left machine label for label. A configuration is a right state.
@@ -192,6 +187,11 @@ impl<'a> LabelFollower<'a> {
     fn is_viable(&self, state: State, ahead: Next) -> bool {
         let next = self.right.next(state);
         ahead.input & next.input != 0 && ahead.output & next.output != 0
+    }
+
+    #[inline]
+    fn viable(&self, states: &[State], ahead: Next) -> impl Iterator<Item = u64> {
+        states.iter().filter(move |&&state| self.is_viable(state, ahead)).map(|state| u64::from(state.0))
     }
 
     fn make_successors(
@@ -232,9 +232,7 @@ impl<'a> LabelFollower<'a> {
 impl Follower for LabelFollower<'_> {
     fn start(&mut self, ahead: Next, into: &mut Vec<u64>, meter: &mut Meter) -> Result<(), Stop> {
         let initial = &self.right.machine.initial;
-        into.extend(
-            initial.iter().filter(|&&state| self.is_viable(state, ahead)).map(|state| u64::from(state.0)),
-        );
+        into.extend(self.viable(initial, ahead));
         meter.tick(initial.len())
     }
 
@@ -247,14 +245,8 @@ impl Follower for LabelFollower<'_> {
     }
 
     #[inline]
-    fn follow(
-        &mut self,
-        set: &[u64],
-        step: Step,
-        ahead: Next,
-        into: &mut Vec<u64>,
-        meter: &mut Meter,
-    ) -> Result<(), Stop> {
+    fn follow(&mut self, set: &[u64], step: Step, arrival: Arrival, meter: &mut Meter) -> Result<(), Stop> {
+        let Arrival { ahead, into } = arrival;
         if let &[only] = set {
             let arcs = self.right.machine.with_letters(State(only as u32), step.read, step.write);
             into.extend(arcs.filter(|arc| self.is_viable(arc.to, ahead)).map(|arc| u64::from(arc.to.0)));
@@ -263,12 +255,7 @@ impl Follower for LabelFollower<'_> {
         if self.last.1 != [step.read, step.write] || self.last.0 != set {
             self.make_successors(set, step, meter)?;
         }
-        into.extend(
-            self.successors
-                .iter()
-                .filter(|&&state| self.is_viable(state, ahead))
-                .map(|state| u64::from(state.0)),
-        );
+        into.extend(self.viable(&self.successors, ahead));
         Ok(())
     }
 }

@@ -13,6 +13,7 @@ use super::delay::Visited;
 use super::inclusion::Follower;
 use super::lookahead::{Indexed, Next, can_agree};
 use super::queue::{Queue, Queues};
+use crate::search::inclusion::Arrival;
 
 pub struct LagFollower<'a> {
     right: &'a Indexed,
@@ -63,14 +64,8 @@ impl Follower for LagFollower<'_> {
         meter.tick(self.right.machine.initial.len())
     }
 
-    fn follow(
-        &mut self,
-        set: &[u64],
-        step: Step,
-        ahead: Next,
-        into: &mut Vec<u64>,
-        meter: &mut Meter,
-    ) -> Result<(), Stop> {
+    fn follow(&mut self, set: &[u64], step: Step, arrival: Arrival, meter: &mut Meter) -> Result<(), Stop> {
+        let Arrival { ahead, into } = arrival;
         if step == Step::entering(step.to) {
             into.extend_from_slice(set);
             return Ok(());

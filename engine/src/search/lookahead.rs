@@ -4,7 +4,7 @@
 //! leave the tape alone. Letters share bits, so a mask errs only towards "possible".
 
 use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::{Graph, State};
+use resync_machines::automata::graph::State;
 use resync_machines::forms::letters::{LetterMachine, Step};
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::terms::Side;
@@ -115,17 +115,8 @@ impl Indexed {
         mut output: impl FnMut(usize, Step) -> Result<Symbol, Stop>,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
-        let LetterMachine { graph: old, initial, sink, distance } = &self.machine;
-        let mut graph = Graph::with_capacity(old.states(), old.arcs().len());
-        for state in old.state_ids() {
-            meter.tick(1 + old.from(state).len())?;
-            for (index, &arc) in old.range(state).zip(old.from(state)) {
-                graph.push(Step { write: output(index, arc)?, ..arc });
-            }
-            graph.close_state()?;
-        }
-        let machine =
-            LetterMachine { graph, initial: initial.clone(), sink: *sink, distance: distance.clone() };
+        let refined = |index, arc| Ok(Step { write: output(index, arc)?, ..arc });
+        let machine = self.machine.relabelled_by_index(refined, meter)?;
         Ok(Indexed { machine, symbols: self.symbols, outlooks: self.outlooks.clone() })
     }
 

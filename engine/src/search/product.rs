@@ -9,9 +9,10 @@
 
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::Interner;
-use resync_machines::automata::graph::{Edge, Graph, State};
+use resync_machines::automata::graph::{Graph, State};
+use resync_machines::automata::graph::{LabelledArc, state_for};
 use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::limits::{Meter, Stop};
 
 use super::agreement::{Agreement, Labels, agreement};
 use super::lookahead::Indexed;
@@ -29,19 +30,7 @@ enum Phase {
 }
 
 /// An arc of each machine, by its index.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct PairArc {
-    left: u32,
-    right: u32,
-    pub to: State,
-}
-
-impl Edge for PairArc {
-    #[inline]
-    fn to(&self) -> State {
-        self.to
-    }
-}
+pub type PairArc = LabelledArc<[u32; 2]>;
 
 /// A run's first state and its steps.
 pub type Run = (State, Vec<Step>);
@@ -109,12 +98,8 @@ impl<'a> Product<'a> {
         let (pairs, graph) = (Interner::default(), Graph::with_capacity(0, 0));
         let mut product = Product { left, right, pairs, initial: Vec::new(), graph, distance: Vec::new() };
         for (&p, &q) in itertools::iproduct!(&left.machine.initial, &right.machine.initial) {
-            let pair = product.pair(
-                p,
-                q,
-                if moves_as_one && p == q { Phase::Together } else { Phase::LeftMoves },
-                meter,
-            )?;
+            let phase = if moves_as_one && p == q { Phase::Together } else { Phase::LeftMoves };
+            let pair = product.pair(p, q, phase, meter)?;
             product.initial.extend(pair);
         }
         Ok(product)
@@ -138,7 +123,7 @@ impl<'a> Product<'a> {
     #[inline]
     pub fn steps(&self, arc: &PairArc) -> [Option<Step>; 2] {
         let step = |machine: &LetterMachine, index: u32| machine.graph.arcs().get(index as usize).copied();
-        [step(&self.left.machine, arc.left), step(&self.right.machine, arc.right)]
+        [step(&self.left.machine, arc.label[0]), step(&self.right.machine, arc.label[1])]
     }
 
     fn runs(&self, start: State, path: &[PairArc]) -> [Run; 2] {
@@ -168,7 +153,7 @@ impl<'a> Product<'a> {
         if phase == Phase::RightMoves && !self.left.machine.has_silent(p) {
             phase = Phase::LeftMoves;
         }
-        Ok(Some(State(id(self.pairs.insert_full((p, q, phase)).0)?)))
+        state_for(&mut self.pairs, (p, q, phase)).map(Some)
     }
 
     fn expand_next(&mut self, meter: &mut Meter) -> Result<(), Stop> {
@@ -181,7 +166,7 @@ impl<'a> Product<'a> {
                 };
                 let index = |arc: Option<usize>| arc.map_or(STANDS_STILL, |index| index as u32);
                 if let Some(to) = self.pair(to(left, i, p), to(right, j, q), phase, meter)? {
-                    self.graph.push(PairArc { left: index(i), right: index(j), to });
+                    self.graph.push(PairArc { label: [index(i), index(j)], to });
                 }
                 Ok(())
             };
@@ -190,15 +175,11 @@ impl<'a> Product<'a> {
             left_silent.clone().try_for_each(|i| add(Some(i), None, Phase::LeftMoves, meter))?;
         }
         if left.can_read(p) {
-            right
-                .range_reading(q, Symbol::NONE)
-                .try_for_each(|j| add(None, Some(j), Phase::RightMoves, meter))?;
+            let mut right_silent = right.range_reading(q, Symbol::NONE);
+            right_silent.try_for_each(|j| add(None, Some(j), Phase::RightMoves, meter))?;
         }
-        let joint = if phase == Phase::Together {
-            left.graph.range(p)
-        } else {
-            left_silent.end..left.graph.range(p).end
-        };
+        let all = left.graph.range(p);
+        let joint = if phase == Phase::Together { all } else { left_silent.end..all.end };
         for i in joint {
             meter.tick(1)?;
             for j in right.range_reading(q, left.graph.arcs()[i].read) {

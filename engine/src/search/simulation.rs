@@ -16,6 +16,7 @@ use resync_machines::limits::{Meter, Stop, id};
 use super::bisimulation::Bisimilarity;
 use super::inclusion::Follower;
 use super::lookahead::{Indexed, Next};
+use crate::search::inclusion::Arrival;
 
 /// An arc of the left machine that needs an answer; or with no pair, an initial state.
 #[derive(Clone, Copy)]
@@ -46,12 +47,8 @@ impl<'a> Simulation<'a> {
         let (pairs, has_failed, last_reliance, reliances) = Default::default();
         let mut simulation =
             Simulation { left, right, bisimilarity, pairs, has_failed, last_reliance, reliances };
-        let mut open: VecDeque<_> = left
-            .machine
-            .initial
-            .iter()
-            .map(|&state| Challenge { pair: None, arc: Step::entering(state) })
-            .collect();
+        let start = |&state: &State| Challenge { pair: None, arc: Step::entering(state) };
+        let mut open: VecDeque<_> = left.machine.initial.iter().map(start).collect();
         let mut expanded = 0;
         loop {
             while let Some(challenge) = open.pop_front() {
@@ -67,13 +64,8 @@ impl<'a> Simulation<'a> {
                 open.extend(relying.map(|entry| simulation.reliances[entry as usize].0));
             }
             let Some(&(state, _)) = simulation.pairs.get_index(expanded) else { return Ok(Some(simulation)) };
-            open.extend(
-                left.machine
-                    .graph
-                    .from(state)
-                    .iter()
-                    .map(|&arc| Challenge { pair: Some(expanded as u32), arc }),
-            );
+            let pair = Some(expanded as u32);
+            open.extend(left.machine.graph.from(state).iter().map(|&arc| Challenge { pair, arc }));
             expanded += 1;
         }
     }
@@ -85,16 +77,10 @@ impl<'a> Simulation<'a> {
         meter: &mut Meter,
     ) -> Result<bool, Stop> {
         let (machine, bisimilarity) = (&self.right.machine, self.bisimilarity);
-        let answers = || {
-            let arcs = pair
-                .into_iter()
-                .flat_map(|pair| machine.with_letters(self.pairs[pair as usize].1, arc.read, arc.write));
-            arcs.map(|answer| answer.to).chain(machine.initial.iter().copied().take(if pair.is_none() {
-                usize::MAX
-            } else {
-                0
-            }))
-        };
+        let initial = if pair.is_none() { machine.initial.as_slice() } else { &[] };
+        let arcs = |pair: u32| machine.with_letters(self.pairs[pair as usize].1, arc.read, arc.write);
+        let answers =
+            || pair.into_iter().flat_map(arcs).map(|answer| answer.to).chain(initial.iter().copied());
         let mut count = 0;
         let is_bisimilar = answers().inspect(|_| count += 1).any(|answer| bisimilarity.holds(arc.to, answer));
         meter.tick(1 + if is_bisimilar { count / 8 } else { 3 * count })?;
@@ -141,20 +127,11 @@ impl Follower for Simulation<'_> {
         meter.tick(into.len())
     }
 
-    fn follow(
-        &mut self,
-        set: &[u64],
-        step: Step,
-        _: Next,
-        into: &mut Vec<u64>,
-        _: &mut Meter,
-    ) -> Result<(), Stop> {
-        let mut answers = set
-            .iter()
-            .flat_map(|&state| self.right.machine.with_letters(State(state as u32), step.read, step.write));
-        into.extend(
-            answers.find(|answer| self.holds(step.to, answer.to)).map(|answer| u64::from(answer.to.0)),
-        );
+    fn follow(&mut self, set: &[u64], step: Step, arrival: Arrival, _: &mut Meter) -> Result<(), Stop> {
+        let answers =
+            |&state: &u64| self.right.machine.with_letters(State(state as u32), step.read, step.write);
+        let answer = set.iter().flat_map(answers).find(|answer| self.holds(step.to, answer.to));
+        arrival.into.extend(answer.map(|answer| u64::from(answer.to.0)));
         Ok(())
     }
 }

@@ -7,6 +7,7 @@
 use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::Interner;
+use resync_machines::automata::graph::state_for;
 use resync_machines::automata::graph::{Graph, State};
 use resync_machines::forms::letters::{Draft, LetterMachine, Step};
 use resync_machines::forms::origin::OriginGraph;
@@ -17,6 +18,7 @@ use super::visits::{Visits, Words};
 use crate::replay::twoway::TwoWay;
 use crate::search::lookahead::Indexed;
 use crate::search::product::{Outputs, compare_outputs};
+use crate::twoway::visits::Visit;
 
 /// A cell's letter or marker, and the numbers of the visits that one run pays to it.
 pub type Cell = (Symbol, Vec<usize>);
@@ -79,27 +81,16 @@ impl<'a> Crossings<'a> {
                             }
                             continue;
                         }
-                        for &back in returns[exit.index()]
-                            .iter()
-                            .filter(|&back| !after.contains(&exit) && !after.contains(back))
-                        {
+                        let is_new = |back: &&State| !after.contains(&exit) && !after.contains(back);
+                        for &back in returns[exit.index()].iter().filter(is_new) {
                             if back != sink {
-                                open.push((
-                                    back,
-                                    used,
-                                    [after.as_slice(), &[exit, back]].concat(),
-                                    paid.clone(),
-                                ));
+                                let after = [after.as_slice(), &[exit, back]].concat();
+                                open.push((back, used, after, paid.clone()));
                             } else if used == before.len() {
-                                let to =
-                                    State(id(sequences.insert_full([after.as_slice(), &[exit]].concat()).0)?);
-                                let write =
-                                    Symbol(id(symbols + cells.insert_full((content.0, paid.clone())).0)?);
-                                graph.push(Step {
-                                    read: if content.0.is_letter() { content.0 } else { Symbol::LEFT_END },
-                                    write,
-                                    to,
-                                });
+                                let to = state_for(&mut sequences, [after.as_slice(), &[exit]].concat())?;
+                                let cell = cells.insert_full((content.0, paid.clone())).0;
+                                let read = if content.0.is_letter() { content.0 } else { Symbol::LEFT_END };
+                                graph.push(Step { read, write: Symbol(id(symbols + cell)?), to });
                             }
                         }
                     }
@@ -107,17 +98,19 @@ impl<'a> Crossings<'a> {
             }
             graph.close_state()?;
         }
-        let automaton = Indexed::new(
-            LetterMachine::trimmed(graph, &[State(0)], State(2), meter)?,
-            symbols + cells.len(),
-            meter,
-        )?;
+        let trimmed = LetterMachine::trimmed(graph, &[State(0)], State(2), meter)?;
+        let automaton = Indexed::new(trimmed, symbols + cells.len(), meter)?;
         Ok(Crossings { visits, cells, automaton, first_cell_symbol: symbols })
     }
 
     /// The number of the cell on an arc; `None` for the arc that accepts.
     pub fn cell_of(&self, arc: &Step) -> Option<usize> {
         arc.write.index().checked_sub(self.first_cell_symbol)
+    }
+
+    /// The visits to the cell with this number, in order of time.
+    pub fn visits_to(&self, cell: usize) -> impl Iterator<Item = &Visit> {
+        self.cells[cell].1.iter().map(|&number| &self.visits.all[number])
     }
 
     pub fn cells_of(&self, path: &[Step]) -> Vec<usize> {
@@ -129,19 +122,15 @@ impl<'a> Crossings<'a> {
         let input =
             cells.iter().map(|&cell| self.cells[cell].0).filter(|letter| letter.is_letter()).collect();
         let (mut graph, mut states) = (OriginGraph { input, ..OriginGraph::default() }, Vec::new());
-        let mut due = cells.iter().map(|&cell| self.cells[cell].1.iter()).collect_vec();
+        let mut due = cells.iter().map(|&cell| self.visits_to(cell)).collect_vec();
         let mut position = 0;
-        while let Some(&number) = due.get_mut(position).and_then(Iterator::next) {
-            let visit = &self.visits.all[number];
+        while let Some(visit) = due.get_mut(position).and_then(Iterator::next) {
             meter.tick(1 + visit.word.len())?;
             graph.output.extend(visit.word.iter().filter(|letter| letter.is_letter()));
             graph.origins.resize(graph.output.len(), position);
             states.push(visit.exit);
-            position = if self.visits.machine.reads_left(visit.exit) {
-                position.wrapping_sub(1)
-            } else {
-                position + 1
-            };
+            let goes_left = self.visits.machine.reads_left(visit.exit);
+            position = if goes_left { position.wrapping_sub(1) } else { position + 1 };
         }
         self.visits.machine.confirm(&graph, meter)?;
         Ok((graph, states))
@@ -156,17 +145,14 @@ impl<'a> Crossings<'a> {
                 draft.add(from, arc);
                 continue;
             };
-            let (symbol, visits) = &self.cells[cell];
-            let mut step = Step::entering(arc.to);
-            let written = visits.iter().flat_map(|&visit| &self.visits.all[visit].word);
+            let (symbol, mut step) = (self.cells[cell].0, Step::entering(arc.to));
+            let written = self.visits_to(cell).flat_map(|visit| &visit.word);
             for &write in written.filter(|letter| letter.is_letter()) {
                 meter.tick(4)?;
-                step = Step {
-                    write,
-                    ..if step.write.is_none() { step } else { Step::entering(draft.before(step)?) }
-                };
+                let to = if step.write.is_none() { step.to } else { draft.before(step)? };
+                step = Step { write, to, ..step };
             }
-            draft.add(from, Step { read: if symbol.is_letter() { *symbol } else { Symbol::NONE }, ..step });
+            draft.add(from, Step { read: if symbol.is_letter() { symbol } else { Symbol::NONE }, ..step });
         }
         draft.finish(&machine.initial, machine.sink, meter)
     }
@@ -188,9 +174,7 @@ impl<'a> Crossings<'a> {
     pub fn endless_input(&self, meter: &mut Meter) -> Result<Option<Vec<Symbol>>, Stop> {
         let machine = &self.automaton.machine;
         let is_endless = |arc: &Step| {
-            self.cell_of(arc).is_some_and(|cell| {
-                self.cells[cell].1.iter().any(|&number| self.visits.all[number].is_endless)
-            })
+            self.cell_of(arc).is_some_and(|cell| self.visits_to(cell).any(|visit| visit.is_endless))
         };
         let Some((from, arc)) = machine.graph.edges().find(|(_, arc)| is_endless(arc)) else {
             return self.looping_input(true, meter);

@@ -10,6 +10,7 @@ use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::Interner;
 use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
+use resync_machines::automata::sorted::SortedSet;
 use resync_machines::forms::origin::OriginGraph;
 use resync_machines::limits::{Meter, Stop};
 
@@ -34,11 +35,8 @@ pub fn candidate(left: &Jumps, right: &Jumps, meter: &mut Meter) -> Result<Optio
                 others.iter().flat_map(|&other| right.graph.leaving(other)).filter(|arc| arc.1.0 == letter);
             let answers = answers.map(|arc| (&relations[1][arc.1.1 as usize], arc.2)).collect_vec();
             for (reached, part) in partition(&relations[0][relation as usize], &answers, meter)? {
-                found.extend((letter.is_letter() || reached.is_empty()).then_some((
-                    letter,
-                    (to, reached),
-                    part,
-                )));
+                let is_kept = letter.is_letter() || reached.is_empty();
+                found.extend(is_kept.then_some((letter, (to, reached), part)));
             }
         }
         Ok(found)
@@ -61,23 +59,17 @@ fn partition(
     let arcs = |(state, others): &Key, meter: &mut Meter| {
         meter.tick(others.len() * relation.row(*state).len())?;
         let after = |letter| {
-            others
-                .iter()
-                .filter_map(|&(which, at)| Some((which, answers[which].0.step(at, letter)?)))
-                .collect()
+            let stepped = |&(which, at): &(usize, State)| Some((which, answers[which].0.step(at, letter)?));
+            others.iter().filter_map(stepped).collect()
         };
         Ok(relation.row(*state).iter().map(|&(letter, to)| (letter, (to, after(letter)))).collect())
     };
     let start = (State(0), (0..answers.len()).map(|which| (which, State(0))).collect());
-    let (mut nfa, keys) = Nfa::explore([start], arcs, meter)?;
+    let (nfa, keys) = Nfa::explore([start], arcs, meter)?;
     let ends = (0..).zip(&keys).filter(|(_, key)| relation.is_final(key.0)).map(|(number, (_, others))| {
-        (others.iter().map(|&(which, _)| answers[which].1).sorted().dedup().collect_vec(), State(number))
+        (others.iter().map(|&(which, _)| answers[which].1).sorted_set(), State(number))
     });
-    let part = |(reached, finals)| {
-        nfa.finals = finals;
-        Ok((reached, Dfa::of(&nfa, meter)?))
-    };
-    ends.into_group_map().into_iter().sorted().map(part).collect()
+    Dfa::for_each_ending(nfa, ends.collect(), meter)
 }
 
 fn tapes_with_a_run(jumps: &Jumps, meter: &mut Meter) -> Result<Dfa, Stop> {
@@ -91,11 +83,8 @@ fn tapes_with_a_run(jumps: &Jumps, meter: &mut Meter) -> Result<Dfa, Stop> {
                 HeadMove::Stay(head) if write == Symbol::RIGHT_END => HeadMove::Right(head),
                 step => step,
             };
-            let longer = behaviour.extended(
-                &entries,
-                |head| walker.moves(head, view).into_iter().map(step).collect(),
-                meter,
-            )?;
+            let moves = |head| walker.moves(head, view).into_iter().map(step).collect();
+            let longer = behaviour.extended(&entries, moves, meter)?;
             if longer.exits(None).next().is_some() {
                 arcs.push((marked(view.cell, 0), (to, longer)));
             }
@@ -124,9 +113,8 @@ fn run_on(jumps: &Jumps, word: &[u32], meter: &mut Meter) -> Result<OriginGraph,
                 continue;
             }
             if !letter.is_letter() {
-                let path = std::iter::successors(parents[done], |&(parent, _): &(usize, (Symbol, usize))| {
-                    parents[parent]
-                });
+                let earlier = |&(parent, _): &(usize, (Symbol, usize))| parents[parent];
+                let path = std::iter::successors(parents[done], earlier);
                 let (output, origins) = path.collect_vec().into_iter().rev().map(|step| step.1).unzip();
                 return Ok(OriginGraph { input: jumps.tape.input(word), output, origins });
             }

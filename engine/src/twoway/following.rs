@@ -4,10 +4,10 @@
 //! of the jump's relation. Once both marks are down, what is left of that is a demand on the rest of the tape.
 
 use hashbrown::HashMap;
-use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::Interner;
 use resync_machines::automata::graph::State;
+use resync_machines::automata::sorted::SortedSet;
 use resync_machines::forms::letters::Step;
 use resync_machines::limits::{Meter, Stop};
 
@@ -15,6 +15,7 @@ use super::itinerary::{Itineraries, Place, Token};
 use super::jumps::Jumps;
 use super::residuals::{Prefix, Residuals};
 use crate::regular::tape::{BOTH, FIRST, SECOND};
+use crate::search::inclusion::Arrival;
 use crate::search::inclusion::Follower;
 use crate::search::lookahead::Next;
 
@@ -51,13 +52,8 @@ pub struct JumpFollower<'a> {
 impl<'a> JumpFollower<'a> {
     pub fn new(itineraries: &'a Itineraries, jumps: &'a Jumps, meter: &mut Meter) -> Result<Self, Stop> {
         let residuals = Residuals::new(jumps, meter)?.filter(|_| jumps.graph.states > 0);
-        Ok(JumpFollower {
-            itineraries,
-            jumps,
-            residuals,
-            configurations: Interner::default(),
-            known: HashMap::new(),
-        })
+        let (configurations, known) = Default::default();
+        Ok(JumpFollower { itineraries, jumps, residuals, configurations, known })
     }
 
     fn successors(&mut self, number: u64, token: Token, meter: &mut Meter) -> Result<Vec<JumpState>, Stop> {
@@ -68,7 +64,7 @@ impl<'a> JumpFollower<'a> {
             .then(|| now.open_jumps.remove(0));
         let from_here = now.here.map(|state| jumps.graph.leaving(state)).unwrap_or_default().iter();
         let demanding = |here: Option<State>, demand: State| {
-            let demands = now.demands.iter().copied().chain([demand]).sorted().dedup().collect();
+            let demands = now.demands.iter().copied().chain([demand]).sorted_set();
             JumpState { here, demands, ..now.clone() }
         };
         let sending = |here: Option<State>, jump: OpenJump| JumpState {
@@ -81,11 +77,7 @@ impl<'a> JumpFollower<'a> {
                 let entered = |cell: u32| {
                     let demands: Option<Vec<State>> =
                         now.demands.iter().map(|&demand| residuals.step(demand, cell, 0)).collect();
-                    Some(JumpState {
-                        cell,
-                        demands: demands?.into_iter().sorted().dedup().collect(),
-                        ..now.clone()
-                    })
+                    Some(JumpState { cell, demands: demands?.into_iter().sorted_set(), ..now.clone() })
                 };
                 jumps.tape.cells_with(symbol).filter_map(entered).collect()
             }
@@ -123,14 +115,8 @@ impl<'a> JumpFollower<'a> {
             }
             (Token::Leave(_) | Token::Pass, None) => from_here
                 .filter_map(|&(_, (letter, relation), state)| {
-                    Some(sending(
-                        None,
-                        OpenJump {
-                            letter,
-                            state,
-                            residual: residuals.opened(prefix, relation, cell, FIRST)?,
-                        },
-                    ))
+                    let residual = residuals.opened(prefix, relation, cell, FIRST)?;
+                    Some(sending(None, OpenJump { letter, state, residual }))
                 })
                 .collect(),
         })
@@ -140,27 +126,16 @@ impl<'a> JumpFollower<'a> {
 impl Follower for JumpFollower<'_> {
     fn start(&mut self, _: Next, into: &mut Vec<u64>, _: &mut Meter) -> Result<(), Stop> {
         if let Some(residuals) = &self.residuals {
-            let demands = residuals.of_domain(Prefix::EMPTY).into_iter().collect();
-            let first = JumpState {
-                prefix: Prefix::EMPTY,
-                cell: 0,
-                open_jumps: Vec::new(),
-                here: Some(State(0)),
-                demands,
-            };
+            let (prefix, here) = (Prefix::EMPTY, Some(State(0)));
+            let demands = residuals.of_domain(prefix).into_iter().collect();
+            let first = JumpState { prefix, cell: 0, open_jumps: Vec::new(), here, demands };
             into.push(self.configurations.insert_full(first).0 as u64);
         }
         Ok(())
     }
 
-    fn follow(
-        &mut self,
-        set: &[u64],
-        step: Step,
-        _: Next,
-        into: &mut Vec<u64>,
-        meter: &mut Meter,
-    ) -> Result<(), Stop> {
+    fn follow(&mut self, set: &[u64], step: Step, arrival: Arrival, meter: &mut Meter) -> Result<(), Stop> {
+        let Arrival { into, .. } = arrival;
         // Whatever has read ⊣ has met its demands.
         let Some(token) = self.itineraries.token(step.read) else {
             into.extend_from_slice(set);

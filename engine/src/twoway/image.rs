@@ -4,14 +4,15 @@
 //! beside it, and the head takes that along; on the empty input, the states hold both. A head cannot
 //! stand still either, so to write twice in one cell it steps out and back.
 
-use hashbrown::HashMap;
 use itertools::{Itertools, iproduct};
 use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::automata::Interner;
 use resync_machines::automata::graph::State;
+use resync_machines::automata::graph::states_where;
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::kinds::transducer::{Final, Guess, Output, Parts, Transducer, Transition};
 use resync_machines::limits::{Meter, Stop};
+use std::collections::HashMap;
 
 use super::behaviour::HeadMove;
 use super::jumps::Jumps;
@@ -63,20 +64,14 @@ pub fn transducer_of(jumps: &Jumps, symbols: Symbols, meter: &mut Meter) -> Resu
     meter.announce("writing out the moves of the head".to_owned());
     let start = Control { task: Task::Starting, reads_left: false, ends: [None; 2] };
     let (mut all, controls) = Nfa::explore([start], |&control, meter| builder.arcs(control, meter), meter)?;
-    all.finals = controls
-        .iter()
-        .positions(|control| control.task == Task::Accepting)
-        .map(|state| State(state as u32))
-        .collect();
+    all.finals = states_where(&controls, |control| control.task == Task::Accepting);
     // Trimming renumbers the states, so each arc takes along whether its target reads left, and whether it checks.
     let checks = |state: State| matches!(controls[state.index()].task, Task::Starting | Task::Checking(_));
-    let directed = all
-        .arcs
-        .iter()
-        .map(|&(from, label, to)| (from, (label, controls[to.index()].reads_left, checks(from)), to))
-        .collect();
-    let useful = Nfa { states: all.states, initial: all.initial, finals: all.finals, arcs: directed }
-        .trimmed(meter)?;
+    let reads_left = |state: State| controls[state.index()].reads_left;
+    let directed =
+        all.arcs.iter().map(|&(from, label, to)| (from, (label, reads_left(to), checks(from)), to));
+    let (states, arcs) = (all.states, directed.collect());
+    let useful = Nfa { states, initial: all.initial, finals: all.finals, arcs }.trimmed(meter)?;
 
     let reading = builder.annotations.iter().counts_by(|((_, view, _), _)| jumps.tape.symbol(view.cell));
     let mut transitions = Vec::new();
@@ -92,11 +87,8 @@ pub fn transducer_of(jumps: &Jumps, symbols: Symbols, meter: &mut Meter) -> Resu
         if reading.get(&read) == Some(&guesses.len()) && !checks {
             guesses = vec![Guess::ANY];
         }
-        transitions.extend(
-            guesses
-                .into_iter()
-                .map(|guess| (from, Transition { guess, ..Transition::new(read, write.into(), to) })),
-        );
+        let arc = Transition::new(read, write.into(), to);
+        transitions.extend(guesses.into_iter().map(|guess| (from, Transition { guess, ..arc })));
     }
     parts.left_reading = useful.arcs.iter().filter(|arc| arc.1.1).map(|arc| arc.2).collect();
     parts.finals = useful.finals.iter().map(|&state| Final::new(state, Output::EMPTY)).collect();
@@ -108,18 +100,12 @@ pub fn transducer_of(jumps: &Jumps, symbols: Symbols, meter: &mut Meter) -> Resu
 impl<'a> Builder<'a> {
     fn new(jumps: &'a Jumps, walker: Walker<'a>, meter: &mut Meter) -> Result<Self, Stop> {
         let on = |symbol| walker.tapes.arcs.iter().filter(move |arc| jumps.tape.symbol(arc.1.cell) == symbol);
-        let before: HashMap<_, Vec<_>> =
-            on(Symbol::LEFT_END).map(|arc| (arc.2, Some(arc.1))).into_group_map().into_iter().collect();
-        let after: HashMap<_, Vec<_>> =
-            on(Symbol::RIGHT_END).map(|arc| (arc.0, Some(arc.1))).into_group_map().into_iter().collect();
+        let before = on(Symbol::LEFT_END).map(|arc| (arc.2, Some(arc.1))).into_group_map();
+        let after = on(Symbol::RIGHT_END).map(|arc| (arc.0, Some(arc.1))).into_group_map();
         let beside =
             |ends: &HashMap<State, Vec<Option<View>>>, state| ends.get(&state).cloned().unwrap_or_default();
-        let empty_input = before
-            .keys()
-            .sorted()
-            .flat_map(|&state| iproduct!(beside(&before, state), beside(&after, state)))
-            .map(Ends::from)
-            .collect();
+        let ends_at = |&state: &State| iproduct!(beside(&before, state), beside(&after, state));
+        let empty_input = before.keys().sorted_unstable().flat_map(ends_at).map(Ends::from).collect();
         let mut annotations = Vec::new();
         for &arc in walker.tapes.arcs.iter().filter(|arc| jumps.tape.symbol(arc.1.cell).is_letter()) {
             let [first, last] =
@@ -149,11 +135,10 @@ impl<'a> Builder<'a> {
             let kept = if ends.contains(&None) { [None; 2] } else { ends };
             let steps = self.steps(task, reads_left, view).into_iter();
             let read = self.jumps.tape.symbol(view.cell);
-            return Ok(steps
-                .map(|(write, task, reads_left)| {
-                    ((read, Guess::ANY, write), Control { task, reads_left, ends: kept })
-                })
-                .collect());
+            let arc = |(write, task, reads_left)| {
+                ((read, Guess::ANY, write), Control { task, reads_left, ends: kept })
+            };
+            return Ok(steps.map(arc).collect());
         }
         for (number, &((from, view, to), [first, last])) in (0..).zip(&self.annotations) {
             meter.tick(8)?;

@@ -20,6 +20,7 @@ use resync_machines::terms::Side;
 use super::crossing::{ACCEPTED, Crossings};
 use super::itinerary::Place;
 use crate::replay::traversal::Widths;
+use crate::search::inclusion::Arrival;
 use crate::search::inclusion::Follower;
 use crate::search::lookahead::Next;
 
@@ -84,7 +85,7 @@ fn timeline(crossings: &Crossings, cell: usize) -> Timeline {
     let (machine, mut timeline) = (crossings.visits.machine, Vec::new());
     let towards = |is_left: bool| if is_left { Place::Left } else { Place::Right };
     let mut outside = Place::Left;
-    for visit in crossings.cells[cell].1.iter().map(|&number| &crossings.visits.all[number]) {
+    for visit in crossings.visits_to(cell) {
         timeline.push((outside, Some(Event::Crosses(outside))));
         timeline.extend(visit.word.iter().map(|&letter| (Place::Here, Some(Event::Writes(letter)))));
         outside = towards(machine.reads_left(visit.exit));
@@ -134,10 +135,8 @@ impl<'a> Interleavings<'a> {
             } else if next.is_none() && now.iter().all(|entry| entry.1.is_none()) {
                 found.extend(merge.finished());
             } else if seen.insert(merge.clone()) {
-                for side in Side::BOTH
-                    .into_iter()
-                    .filter(|&side| now[side].0 == Place::Right && now[side].1.is_some())
-                {
+                let may_enter = |&side: &Side| now[side].0 == Place::Right && now[side].1.is_some();
+                for side in Side::BOTH.into_iter().filter(may_enter) {
                     let mut entered = merge.clone();
                     entered.cross(side, now);
                     open.push(entered);
@@ -179,16 +178,12 @@ impl<'a> Interleavings<'a> {
             ([Place::Right, _], None) => vec![Source { is_ahead: false, number: fresh }],
             ([_, Place::Right], None) => {
                 let known = before.iter().chain(&merge.tokens).filter_map(Token::source);
-                let ahead = known.filter(|other| other.is_ahead);
-                ahead
-                    .unique()
-                    .chain([Source { is_ahead: true, number: fresh + merge.tokens.len() as u32 }])
-                    .collect()
+                let new = Source { is_ahead: true, number: fresh + merge.tokens.len() as u32 };
+                known.filter(|other| other.is_ahead).unique().chain([new]).collect()
             }
             _ => {
-                merge
-                    .reached
-                    .extend(old_source.filter(|other| other.is_ahead && !merge.reached.contains(other)));
+                let reached = old_source.filter(|other| other.is_ahead && !merge.reached.contains(other));
+                merge.reached.extend(reached);
                 return vec![merge];
             }
         };
@@ -260,21 +255,14 @@ impl Merge {
 impl Follower for Interleavings<'_> {
     fn start(&mut self, _: Next, into: &mut Vec<u64>, _: &mut Meter) -> Result<(), Stop> {
         for &sequence in &self.right.automaton.machine.initial {
-            into.push(
-                self.configurations.insert_full((sequence, Side::BOTH.map(Token::crossing).into())).0 as u64,
-            );
+            let tokens = Side::BOTH.map(Token::crossing).into();
+            into.push(self.configurations.insert_full((sequence, tokens)).0 as u64);
         }
         Ok(())
     }
 
-    fn follow(
-        &mut self,
-        set: &[u64],
-        step: Step,
-        _: Next,
-        into: &mut Vec<u64>,
-        meter: &mut Meter,
-    ) -> Result<(), Stop> {
+    fn follow(&mut self, set: &[u64], step: Step, arrival: Arrival, meter: &mut Meter) -> Result<(), Stop> {
+        let Arrival { into, .. } = arrival;
         // Whatever has read ⊣ has matched all letters.
         let Some(cell) = self.left.cell_of(&step) else {
             into.extend_from_slice(set);

@@ -10,6 +10,7 @@
 use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::graph::State;
+use resync_machines::automata::graph::states_where;
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::automata::{Interner, closure};
 use resync_machines::forms::letters::{Draft, Step};
@@ -75,13 +76,10 @@ impl Itineraries {
     pub fn graph_of(&self, run: &[Step]) -> OriginGraph {
         let tokens = run.iter().filter_map(|step| self.token(step.read)).collect_vec();
         let mut cells = tokens.split(|&token| token == Token::End).map(|cell| cell.iter()).collect_vec();
-        let letters = cells
-            .iter_mut()
-            .filter_map(|cell| if let Token::Cell(symbol) = cell.next()? { Some(*symbol) } else { None });
-        let mut graph = OriginGraph {
-            input: letters.filter(|symbol| symbol.is_letter()).collect(),
-            ..OriginGraph::default()
-        };
+        let symbol = |token: &Token| if let Token::Cell(symbol) = token { Some(*symbol) } else { None };
+        let symbols = cells.iter_mut().filter_map(|cell| symbol(cell.next()?));
+        let input = symbols.filter(|symbol| symbol.is_letter()).collect();
+        let mut graph = OriginGraph { input, ..OriginGraph::default() };
         let (mut position, mut goes_left) = (0usize, false);
         while let Some(&token) = cells.get_mut(position).and_then(Iterator::next) {
             if let Token::Land(_, letter) = token {
@@ -128,23 +126,14 @@ const AFTER_THE_END: State = State(0);
 const SINK: State = State(0);
 
 impl Builder<'_> {
-    fn visits(&self, cell: usize) -> impl Iterator<Item = &Visit> {
-        self.crossings.cells[cell].1.iter().map(|&number| &self.crossings.visits.all[number])
-    }
-
     /// Walks the arcs of `pass` forwards, works out which stretches on the left write, and spells each cell.
     /// Returns the initial states.
     fn pass_from_the_left(&mut self, pass: &RightPass, meter: &mut Meter) -> Result<Vec<State>, Stop> {
-        let onward = pass
-            .automaton
-            .arcs
-            .iter()
-            .map(|&(after, choice, before)| (before, (choice, after)))
-            .into_group_map();
+        let arcs = pass.automaton.arcs.iter();
+        let onward = arcs.map(|&(after, choice, before)| (before, (choice, after))).into_group_map();
         let is_first =
             |boundary: &Boundary| self.crossings.automaton.machine.initial.contains(&boundary.sequence);
-        let starts =
-            pass.boundaries.iter().positions(is_first).map(|boundary| (State(boundary as u32), vec![false]));
+        let starts = states_where(&pass.boundaries, is_first).into_iter().map(|start| (start, vec![false]));
         let mut reached: Interner<(State, Writes)> = starts.collect();
         // The state of the draft for each of `reached`.
         let mut states: Vec<State> = reached.iter().map(|_| self.draft.fresh()).try_collect()?;
@@ -175,18 +164,14 @@ impl Builder<'_> {
         let machine = &self.crossings.automaton.machine;
         // Cells that differ only in the sample words of their visits are one here.
         let shape = |cell: usize| {
-            self.visits(cell).map(|visit| (visit.from, visit.read, visit.guess, visit.exit)).collect_vec()
+            let visits = self.crossings.visits_to(cell);
+            visits.map(|visit| (visit.from, visit.read, visit.guess, visit.exit)).collect_vec()
         };
-        let arcs = machine
-            .graph
-            .edges()
-            .filter_map(|(from, arc)| Some((arc.to, (from, self.crossings.cell_of(&arc)?))));
+        let edges = machine.graph.edges();
+        let arcs = edges.filter_map(|(from, arc)| Some((arc.to, (from, self.crossings.cell_of(&arc)?))));
         let entering = arcs.unique_by(|&(to, (from, cell))| (to, from, shape(cell))).into_group_map();
-        let last = machine
-            .graph
-            .edges()
-            .find(|(_, arc)| arc.to == machine.sink)
-            .map(|(sequence, _)| Boundary { sequence, on_the_right: vec![false] });
+        let accepting = machine.graph.edges().find(|(_, arc)| arc.to == machine.sink);
+        let last = accepting.map(|(sequence, _)| Boundary { sequence, on_the_right: vec![false] });
         let mut choices = Interner::default();
         let arcs = |Boundary { sequence, on_the_right }: &Boundary, meter: &mut Meter| {
             let mut arcs = Vec::new();
@@ -195,13 +180,11 @@ impl Builder<'_> {
                     let ends = self.paths(visit).into_iter().filter(|path| path.0 == visit.exit);
                     ends.map(|path| path.1).collect_vec()
                 };
-                for writing in self.visits(cell).map(options).multi_cartesian_product() {
+                for writing in self.crossings.visits_to(cell).map(options).multi_cartesian_product() {
                     meter.tick(16 * writing.len())?;
                     let timeline = self.timeline(cell, &writing, [&Writes::new(), on_the_right]);
-                    arcs.push((
-                        choices.insert_full(Choice { cell, writing }).0,
-                        Boundary { sequence: from, on_the_right: outside(&timeline, Place::Left) },
-                    ));
+                    let before = Boundary { sequence: from, on_the_right: outside(&timeline, Place::Left) };
+                    arcs.push((choices.insert_full(Choice { cell, writing }).0, before));
                 }
             }
             Ok(arcs)
@@ -216,13 +199,8 @@ impl Builder<'_> {
         if visit.from == self.crossings.visits.start {
             return machine.letters.initial.iter().copied().map(Step::entering).collect();
         }
-        machine
-            .letters
-            .reading(visit.from, visit.read)
-            .iter()
-            .copied()
-            .filter(|arc| machine.guess_for(arc) == visit.guess)
-            .collect()
+        let arcs = machine.letters.reading(visit.from, visit.read);
+        arcs.iter().copied().filter(|arc| machine.guess_for(arc) == visit.guess).collect()
     }
 
     /// The states that a visit like this one may pass, with whether it has written by then.
@@ -236,15 +214,12 @@ impl Builder<'_> {
     fn timeline(&self, cell: usize, writing: &Writes, sides: [&Writes; 2]) -> Timeline {
         let mut sides = sides.map(|writes| writes.iter().copied());
         let mut away = |is_left: bool| {
-            (
-                if is_left { Place::Left } else { Place::Right },
-                sides[usize::from(!is_left)].next() == Some(true),
-            )
+            let writes = sides[usize::from(!is_left)].next() == Some(true);
+            (if is_left { Place::Left } else { Place::Right }, writes)
         };
-        let mut timeline = vec![away(true)];
-        for (visit, &writes) in self.visits(cell).zip(writing) {
-            timeline
-                .extend([(Place::Here, writes), away(self.crossings.visits.machine.reads_left(visit.exit))]);
+        let (machine, mut timeline) = (self.crossings.visits.machine, vec![away(true)]);
+        for (visit, &writes) in self.crossings.visits_to(cell).zip(writing) {
+            timeline.extend([(Place::Here, writes), away(machine.reads_left(visit.exit))]);
         }
         timeline
     }
@@ -269,7 +244,7 @@ impl Builder<'_> {
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         let (crossings, symbol) = (self.crossings, self.crossings.cells[cell].0);
-        let mut visits = crossings.cells[cell].1.iter().map(|&number| &crossings.visits.all[number]);
+        let mut visits = crossings.visits_to(cell);
         let mut at = self.after(start, Token::Cell(symbol))?;
         let mut last = if symbol == Symbol::LEFT_END { Place::Here } else { Place::Left };
         for &(place, writes) in timeline {

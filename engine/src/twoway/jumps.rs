@@ -10,6 +10,7 @@ use itertools::{Itertools, iproduct};
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
+use resync_machines::automata::sorted::SortedSet;
 use resync_machines::automata::{Interner, closure};
 use resync_machines::forms::letters::Step;
 use resync_machines::limits::{Meter, Stop};
@@ -75,13 +76,10 @@ impl Jumps {
         let (graph, _) =
             Nfa::reachable([Some(start)], arcs, Option::is_none, meter)?.trimmed(meter)?.merged(meter)?;
         let used: Interner<u32> = graph.arcs.iter().map(|arc| arc.1.1).sorted().collect();
-        Ok(Jumps {
-            tape,
-            domain,
-            relations: used.iter().map(|&relation| relations[relation as usize].clone()).collect(),
-            graph: graph
-                .relabelled(|&(letter, relation)| Some((letter, used.get_index_of(&relation)? as u32))),
-        })
+        let relations = used.iter().map(|&relation| relations[relation as usize].clone()).collect();
+        let graph =
+            graph.relabelled(|&(letter, relation)| Some((letter, used.get_index_of(&relation)? as u32)));
+        Ok(Jumps { tape, domain, relations, graph })
     }
 
     /// Over these input `letters`, with the guesses as notes.
@@ -89,21 +87,14 @@ impl Jumps {
         meter.announce("finding the jumps between output letters".to_owned());
         let tape = Tape::new(letters, [1, machine.guesses], meter)?;
         let domain = tape.unmarked(meter)?;
-        Jumps::explore(
-            tape.clone(),
-            domain,
-            None,
-            |&from, meter| jumps_from(machine, &tape, from, meter),
-            meter,
-        )
+        let from = |&from: &Option<State>, meter: &mut Meter| jumps_from(machine, &tape, from, meter);
+        Jumps::explore(tape.clone(), domain, None, from, meter)
     }
 
     /// The letter, the relation and the target of each jump from `state`.
     pub fn from(&self, state: State) -> impl Iterator<Item = (Symbol, &Dfa, State)> + Clone {
-        self.graph
-            .leaving(state)
-            .iter()
-            .map(|&(_, (letter, relation), to)| (letter, &self.relations[relation as usize], to))
+        let arcs = self.graph.leaving(state).iter();
+        arcs.map(|&(_, (letter, relation), to)| (letter, &self.relations[relation as usize], to))
     }
 
     /// The jumps of the images under `regular`, which must be bounded. `letters` are those of the tape.
@@ -137,30 +128,20 @@ impl Jumps {
                 for kind in iproduct!([letter], 0..regular.params[1] as u32).filter(|_| letter.is_letter()) {
                     meter.tick(4 + entries.len() + regular.moves.len())?;
                     let after = regular.opar.step(checked, kind, 0);
-                    let fitting = |started: &Vec<usize>| {
-                        started
-                            .iter()
-                            .copied()
-                            .filter(|&entry| entries[entry].0[1].fits(kind, 0))
-                            .collect_vec()
-                    };
-                    let allowing = started.as_ref().map(fitting);
+                    let fits = |&entry: &usize| entries[entry].0[1].fits(kind, 0);
+                    let allowing = started.as_ref().map(|all| all.iter().copied().filter(fits).collect_vec());
                     if after.is_empty() || allowing.as_ref().is_some_and(Vec::is_empty) {
                         continue;
                     }
-                    let starting = regular
-                        .next
-                        .as_ref()
-                        .map(|_| entries.iter().positions(|entry| entry.0[0].fits(kind, 0)).collect_vec());
+                    let starting = entries.iter().positions(|entry| entry.0[0].fits(kind, 0));
+                    let starting = regular.next.is_some().then(|| starting.collect_vec());
                     let parts = cached(&mut parts_of, regular.moves_for(kind), |entries| {
                         let (parts, _) = split(compiled.moves(entries, meter)?, usize::MAX, meter)?;
                         parts.iter().map(|part| Ok(moves.insert_full(theirs.lift(part, meter)?).0)).collect()
                     })?;
-                    options.extend(
-                        parts
-                            .iter()
-                            .map(|&part| ((to, after.clone(), part, starting.clone()), allowing.clone())),
-                    );
+                    for &part in parts {
+                        options.push(((to, after.clone(), part, starting.clone()), allowing.clone()));
+                    }
                 }
                 for (key, allowing) in options {
                     let first = cached(&mut undone, (*back, jump), |_| {
@@ -209,12 +190,8 @@ fn jumps_from(
     let silent = closure(starts.iter().copied(), |&state| {
         letters.graph.from(state).iter().filter(|arc| arc.write.is_none()).map(|arc| arc.to)
     });
-    let entries = silent
-        .into_iter()
-        .filter(|&state| machine.reads_left(state))
-        .map(Head::Entering)
-        .sorted()
-        .collect_vec();
+    let leftward = silent.into_iter().filter(|&state| machine.reads_left(state));
+    let entries = leftward.map(Head::Entering).sorted_set();
     let moves = |head: Head, cell: u32, marks: u32| {
         let along = |arc: &Step| match arc.write {
             Symbol::NONE => Some(HeadMove::Stay(Head::Inside(arc.to))),
@@ -251,19 +228,15 @@ fn jumps_from(
         }
         Ok(arcs)
     };
-    let (mut nfa, keys) =
-        Nfa::explore([(Phase::Before, BOTH, Behaviour::starting(Head::Seeking))], arcs, meter)?;
-    let mut landings: BTreeMap<(Symbol, State), Vec<State>> = BTreeMap::new();
+    let (nfa, keys) = Nfa::explore([(Phase::Before, BOTH, Behaviour::starting(Head::Seeking))], arcs, meter)?;
+    let mut landings = Vec::new();
     for (number, (.., behaviour)) in (0..).zip(&keys).filter(|(_, key)| (key.0, key.1) == (Phase::After, 0)) {
         for exit in behaviour.exits(None) {
             if let Head::Landed(letter, to) = exit {
-                landings.entry((letter, to)).or_default().push(State(number));
+                landings.push(((letter, to), State(number)));
             }
         }
     }
-    let jump = |((letter, to), finals)| {
-        nfa.finals = finals;
-        Ok((letter, Some(to), Dfa::of(&nfa, meter)?))
-    };
-    landings.into_iter().map(jump).collect()
+    let relations = Dfa::for_each_ending(nfa, landings, meter)?;
+    Ok(relations.into_iter().map(|((letter, to), relation)| (letter, Some(to), relation)).collect())
 }

@@ -4,12 +4,12 @@
 //! *look-around*: each cell tells what the prefix before it leaves of each relation, and which residuals the
 //! suffix after it satisfies. The tape fixes both, and a one-way automaton can check them.
 
-use std::collections::BTreeMap;
-
 use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
+use resync_machines::automata::sorted::SortedSet;
+use resync_machines::automata::sorted::grouped;
 use resync_machines::automata::{Interner, closure};
 use resync_machines::limits::{Meter, Stop};
 
@@ -68,15 +68,12 @@ impl<'a> Walker<'a> {
             entering[to.index()].push((cell_of(letter), from));
         }
         let longer = |satisfied: &Vec<State>, meter: &mut Meter| {
-            let mut by_cell: BTreeMap<u32, Vec<State>> = BTreeMap::new();
-            for &(cell, from) in satisfied.iter().flat_map(|state| &entering[state.index()]) {
+            let mut earlier = Vec::new();
+            for &arc in satisfied.iter().flat_map(|state| &entering[state.index()]) {
                 meter.tick(1)?;
-                by_cell.entry(cell).or_default().push(from);
+                earlier.push(arc);
             }
-            Ok(by_cell
-                .into_iter()
-                .map(|(cell, states)| (cell, states.into_iter().sorted().collect()))
-                .collect())
+            Ok(grouped(earlier))
         };
         let (backwards, suffixes) = Nfa::explore([table.finals().to_vec()], longer, meter)?;
         let shorter =
@@ -115,14 +112,10 @@ impl<'a> Walker<'a> {
     /// Every state in which the head may go left, sorted.
     pub fn leftward_heads(&self) -> Vec<Head> {
         let heads = self.jumps.graph.arcs.iter().flat_map(|&(_, (letter, relation), to)| {
-            self.waiting[relation as usize].iter().map(move |&residual| Head::Leftwards {
-                letter,
-                to,
-                relation,
-                residual,
-            })
+            let waiting = self.waiting[relation as usize].iter();
+            waiting.map(move |&residual| Head::Leftwards { letter, to, relation, residual })
         });
-        heads.sorted().dedup().collect()
+        heads.sorted_set()
     }
 
     /// What `head` may do in a cell, each with the letter that it writes; only staying writes one.
@@ -136,41 +129,27 @@ impl<'a> Walker<'a> {
         let leftwards = |letter, to, relation, residual| {
             (Symbol::NONE, HeadMove::Left(Head::Leftwards { letter, to, relation, residual }))
         };
-        let mut moves = Vec::new();
+        let landing = |letter, to| (letter, HeadMove::Stay(Head::At(to)));
+        let (step, mut moves) = (|residual, marks| residuals.step(residual, cell, marks), Vec::new());
+        let opened = |relation, marks| residuals.opened(prefix, relation, cell, marks);
+        let waiting = |relation: u32| self.waiting[relation as usize].iter().copied();
         match head {
             Head::At(state) => {
                 for &(_, (letter, relation), to) in self.jumps.graph.leaving(state) {
-                    moves.extend(
-                        holds(residuals.opened(prefix, relation, cell, BOTH))
-                            .then_some((letter, HeadMove::Stay(Head::At(to)))),
-                    );
-                    moves.extend(
-                        residuals
-                            .opened(prefix, relation, cell, FIRST)
-                            .map(|residual| rightwards(letter, to, residual)),
-                    );
-                    let earlier = self.waiting[relation as usize]
-                        .iter()
-                        .filter(|&&earlier| holds(residuals.step(earlier, cell, FIRST)));
-                    moves.extend(earlier.map(|&earlier| leftwards(letter, to, relation, earlier)));
+                    moves.extend(holds(opened(relation, BOTH)).then_some(landing(letter, to)));
+                    moves.extend(opened(relation, FIRST).map(|residual| rightwards(letter, to, residual)));
+                    let earlier = waiting(relation).filter(|&earlier| holds(step(earlier, FIRST)));
+                    moves.extend(earlier.map(|earlier| leftwards(letter, to, relation, earlier)));
                 }
             }
             Head::Rightwards { letter, to, residual } => {
-                moves.extend(
-                    holds(residuals.step(residual, cell, SECOND))
-                        .then_some((letter, HeadMove::Stay(Head::At(to)))),
-                );
-                moves.extend(
-                    residuals.step(residual, cell, 0).map(|residual| rightwards(letter, to, residual)),
-                );
+                moves.extend(holds(step(residual, SECOND)).then_some(landing(letter, to)));
+                moves.extend(step(residual, 0).map(|residual| rightwards(letter, to, residual)));
             }
             Head::Leftwards { letter, to, relation, residual } => {
-                let lands = residuals.opened(prefix, relation, cell, SECOND) == Some(residual);
-                moves.extend(lands.then_some((letter, HeadMove::Stay(Head::At(to)))));
-                let earlier = self.waiting[relation as usize]
-                    .iter()
-                    .filter(|&&earlier| residuals.step(earlier, cell, 0) == Some(residual));
-                moves.extend(earlier.map(|&earlier| leftwards(letter, to, relation, earlier)));
+                moves.extend((opened(relation, SECOND) == Some(residual)).then_some(landing(letter, to)));
+                let earlier = waiting(relation).filter(|&earlier| step(earlier, 0) == Some(residual));
+                moves.extend(earlier.map(|earlier| leftwards(letter, to, relation, earlier)));
             }
         }
         moves

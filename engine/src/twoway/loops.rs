@@ -99,31 +99,24 @@ fn extended(
 ) -> Result<Behaviour, Stop> {
     let (machine, sink) = (visits.machine, visits.machine.letters.sink);
     let beyond = |state: State| {
-        outer
-            .range((state, State(0), false)..=(state, State(u32::MAX), true))
-            .map(|&(_, to, writes)| (to, writes))
+        let from_state = outer.range((state, State(0), false)..=(state, State(u32::MAX), true));
+        from_state.map(|&(_, to, writes)| (to, writes))
     };
-    let entering = machine
-        .letters
-        .graph
-        .state_ids()
-        .filter(|&state| machine.reads_left(state) == is_left && state != sink);
+    let enters = |&state: &State| machine.reads_left(state) == is_left && state != sink;
+    let entering =
+        machine.letters.graph.state_ids().filter(enters).map(|state| (state, vec![(state, false)]));
     let mut result = Behaviour::new();
-    for (entry, mut open) in entering
-        .map(|state| (state, vec![(state, false)]))
-        .chain([(visits.start, beyond(visits.start).collect())])
-    {
+    for (entry, mut open) in entering.chain([(visits.start, beyond(visits.start).collect())]) {
         let mut seen = BTreeSet::new();
         while let Some((visitor, wrote)) = open.pop() {
             meter.tick(4)?;
             if visitor == sink {
                 result.insert((entry, sink, wrote));
             }
-            for visit in visits
-                .paid(visitor, content)
-                .map(|number| &visits.all[number])
-                .filter(|_| !seen.contains(&(visitor, wrote)))
-            {
+            if !seen.insert((visitor, wrote)) {
+                continue;
+            }
+            for visit in visits.paid(visitor, content).map(|number| &visits.all[number]) {
                 let wrote = wrote || !visit.word.is_empty();
                 if machine.reads_left(visit.exit) != is_left || visit.exit == sink {
                     result.insert((entry, visit.exit, wrote));
@@ -131,7 +124,6 @@ fn extended(
                     open.extend(beyond(visit.exit).map(|(back, writes)| (back, wrote || writes)));
                 }
             }
-            seen.insert((visitor, wrote));
         }
     }
     Ok(result)

@@ -7,7 +7,8 @@
 use resync_encodings::{GOAL, Network, SOURCE};
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::Interner;
-use resync_machines::automata::graph::{Edge, Graph, State, UNREACHABLE};
+use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
+use resync_machines::automata::graph::{LabelledArc, state_for};
 use resync_machines::limits::{Meter, Stop, id};
 
 use super::crossing::Crossings;
@@ -35,20 +36,15 @@ struct Moment {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct MarkedArc {
+pub struct Marking {
     /// The number of each run's cell.
     pub cells: [u32; 2],
     /// For each run, which of the cell's letters is marked.
     pub slots: [Option<u32>; 2],
     pub weight: i32,
-    pub to: State,
 }
 
-impl Edge for MarkedArc {
-    fn to(&self) -> State {
-        self.to
-    }
-}
+pub type MarkedArc = LabelledArc<Marking>;
 
 /// Trimmed, with its states numbered as in a [`Network`].
 pub struct Marked {
@@ -59,7 +55,7 @@ pub struct Marked {
 fn moments(crossings: &Crossings, cell: usize) -> Vec<Moment> {
     let mut now = Moment { crossed: [0; 2], written: 0, letter: None };
     let mut moments = vec![now];
-    for visit in crossings.cells[cell].1.iter().map(|&number| &crossings.visits.all[number]) {
+    for visit in crossings.visits_to(cell) {
         let machine = crossings.visits.machine;
         now.crossed[usize::from(machine.reads_left(visit.from))] += 1;
         for &letter in &visit.word {
@@ -96,9 +92,8 @@ impl Marked {
                         continue;
                     };
                     let at = |side: usize, cell: usize| {
-                        all_moments[side][cell]
-                            .iter()
-                            .filter(move |moment| moment.crossed[0] == crossed[side])
+                        let moments = all_moments[side][cell].iter();
+                        moments.filter(move |moment| moment.crossed[0] == crossed[side])
                     };
                     meter.tick(all_moments[0][one].len())?;
                     for (x, y) in itertools::iproduct!(at(0, one), at(1, other)) {
@@ -114,18 +109,14 @@ impl Marked {
                             }
                             _ => None,
                         };
-                        let to = State(id(nodes
-                            .insert_full(([first.to, second.to], [x.crossed[1], y.crossed[1]], awaiting))
-                            .0)?);
+                        let node = ([first.to, second.to], [x.crossed[1], y.crossed[1]], awaiting);
+                        let to = state_for(&mut nodes, node)?;
                         let head_start = i32::from(marks == Marks::Neighbours && p == State(0));
                         let weight =
                             id(x.written as usize)? as i32 - id(y.written as usize)? as i32 + head_start;
-                        graph.push(MarkedArc {
-                            cells: [id(one)?, id(other)?],
-                            slots: [x, y].map(|moment| moment.letter.map(|_| moment.written)),
-                            weight,
-                            to,
-                        });
+                        let cells = [id(one)?, id(other)?];
+                        let slots = [x, y].map(|moment| moment.letter.map(|_| moment.written));
+                        graph.push(MarkedArc { label: Marking { cells, slots, weight }, to });
                     }
                 }
             }
@@ -142,14 +133,14 @@ impl Marked {
     /// Its arcs have the numbers of [`Marked::arcs`].
     pub fn network(&self) -> Network {
         let mut network = Network::new(1);
-        self.arcs
-            .iter()
-            .for_each(|(from, arc)| _ = network.add(from.index(), arc.to.index(), [arc.weight.into()]));
+        for (from, arc) in &self.arcs {
+            network.add(from.index(), arc.to.index(), [arc.label.weight.into()]);
+        }
         network
     }
 
     /// The cells of each run along these arcs.
     pub fn cells(&self, arcs: &[usize]) -> [Vec<usize>; 2] {
-        [0, 1].map(|side| arcs.iter().map(|&arc| self.arcs[arc].1.cells[side] as usize).collect())
+        [0, 1].map(|side| arcs.iter().map(|&arc| self.arcs[arc].1.label.cells[side] as usize).collect())
     }
 }

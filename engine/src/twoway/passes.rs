@@ -10,6 +10,7 @@ use itertools::{Itertools, iproduct};
 use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::automata::Interner;
 use resync_machines::automata::graph::State;
+use resync_machines::automata::graph::states_where;
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::kinds::regular::{Kind, NamedNfa, NextEntry, Regular, Transition};
 use resync_machines::limits::{Meter, Stop};
@@ -46,26 +47,17 @@ impl<'a> Passes<'a> {
     fn new(source: &TwoWay, letters: &'a [Symbol], meter: &mut Meter) -> Result<Self, Stop> {
         let whole = source.actions();
         let arcs = |&(state, last): &(State, Symbol), _: &mut Meter| {
-            let after = |read: Symbol| {
-                if read.is_none() {
-                    last
-                } else if read.is_letter() {
-                    Symbol::NONE
-                } else {
-                    read
-                }
+            let after = |read: Symbol| match read {
+                Symbol::NONE => last,
+                letter if letter.is_letter() => Symbol::NONE,
+                marker => marker,
             };
-            Ok(whole
-                .leaving(state)
-                .iter()
-                .map(|&(_, action, to)| (action, (to, after(action.read))))
-                .collect())
+            let arcs = whole.leaving(state).iter();
+            Ok(arcs.map(|&(_, action, to)| (action, (to, after(action.read)))).collect())
         };
         let (mut machine, nodes) =
             Nfa::explore(whole.initial.iter().map(|&state| (state, Symbol::LEFT_END)), arcs, meter)?;
-        machine.finals.extend(
-            nodes.get_index_of(&(source.letters.sink, Symbol::RIGHT_END)).map(|end| State(end as u32)),
-        );
+        machine.finals = states_where(&nodes, |&node| node == (source.letters.sink, Symbol::RIGHT_END));
         let graph = machine.graph(meter)?;
         let mut cuts = Vec::new();
         if let (&[start], &[end]) = (&machine.initial[..], &machine.finals[..]) {
@@ -101,12 +93,10 @@ impl<'a> Passes<'a> {
             let sweep = self.letters.iter().map(|&letter| (idle(letter, false), *current));
             Ok(match *current {
                 Node::Before => sweep.chain([(idle(Symbol::RIGHT_END, false), node(start))]).collect(),
-                Node::Inside(state) if state == end => self
-                    .letters
-                    .iter()
-                    .chain(&[Symbol::LEFT_END])
-                    .map(|&read| (idle(read, true), Node::After))
-                    .collect(),
+                Node::Inside(state) if state == end => {
+                    let reads = self.letters.iter().chain(&[Symbol::LEFT_END]);
+                    reads.map(|&read| (idle(read, true), Node::After)).collect()
+                }
                 Node::Inside(state) => {
                     self.machine.leaving(state).iter().map(|arc| (arc.1, node(arc.2))).collect()
                 }
@@ -231,8 +221,6 @@ fn intersection(both: [&NamedNfa; 2], meter: &mut Meter) -> Result<NamedNfa, Sto
     let starts = iproduct!(&both[0].initial, &both[1].initial).map(<[_; 2]>::from);
     let is_final = |pair: &[&String; 2]| both[0].finals.contains(pair[0]) && both[1].finals.contains(pair[1]);
     let product = Nfa::reachable(starts, arcs, is_final, meter)?;
-    Ok(NamedNfa::of(product.small(meter)?, |letter| Transition {
-        letter: letters[letter].clone(),
-        ..Transition::default()
-    }))
+    let transition = |letter: usize| Transition { letter: letters[letter].clone(), ..Transition::default() };
+    Ok(NamedNfa::of(product.small(meter)?, transition))
 }

@@ -16,6 +16,7 @@ use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::automata::Interner;
 use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
+use resync_machines::automata::sorted::SortedSet;
 use resync_machines::kinds::counter::{Automaton, Parikh, Rule};
 use resync_machines::kinds::regular::{self, Kind, MoveEntry, NamedNfa, NextEntry, Regular};
 use resync_machines::limits::{Meter, Stop, id};
@@ -25,7 +26,9 @@ use super::marked::{Marked, MarkedArc, Marks};
 use crate::context::Context;
 use crate::counter::unfolding::unfold;
 use crate::replay::traversal::traversal;
+use crate::search::pumping::add_loop;
 use crate::search::pumping::{Family, Measured, Piece, arcs_of, measured, unpumped};
+use crate::twoway::marked::Marking;
 
 pub enum Synthesis {
     Found(Regular),
@@ -75,7 +78,7 @@ pub fn synthesize(
     let neighbours = builder.neighbours(&runs, context)?;
     context.announce("minimizing the resynchronizer".to_owned());
 
-    let slots = moves.arcs.iter().filter_map(|(_, (_, slots), _)| slots[0]).sorted().dedup().collect_vec();
+    let slots = moves.arcs.iter().filter_map(|(_, (_, slots), _)| slots[0]).sorted_set();
     let kind = |slot: u32| Kind { letter: None, param: (slots.len() > 1).then(|| (slot + 1).to_string()) };
     let mut result = Regular {
         has_weights,
@@ -85,29 +88,21 @@ pub fn synthesize(
     for &slot in &slots {
         // `move` marks the source first, and that is the right machine's letter.
         let swapped = |&(label, slots): &Slotted| {
-            slots[0]
-                .is_none_or(|wanted| wanted == slot)
-                .then_some(Label { marks: [label.marks[1], label.marks[0]], ..label })
+            let marks = [label.marks[1], label.marks[0]];
+            slots[0].is_none_or(|wanted| wanted == slot).then_some(Label { marks, ..label })
         };
         let Kind { letter, param } = kind(slot);
-        result.moves.extend(
-            builder.named(&moves.relabelled(swapped), true, context)?.map(|automaton| MoveEntry {
-                letter,
-                param,
-                automaton,
-            }),
-        );
+        let automaton = builder.named(&moves.relabelled(swapped), true, context)?;
+        result.moves.extend(automaton.map(|automaton| MoveEntry { letter, param, automaton }));
     }
     let mut next = Vec::new();
     for (&first, &second) in slots.iter().cartesian_product(&slots) {
         let fits = |&(label, slots): &Slotted| {
-            slots
-                .iter()
-                .zip([first, second])
-                .all(|(wanted, slot)| wanted.is_none_or(|wanted| wanted == slot))
-                .then_some(label)
+            let mut pairs = slots.iter().zip([first, second]);
+            pairs.all(|(wanted, slot)| wanted.is_none_or(|wanted| wanted == slot)).then_some(label)
         };
-        next.extend(builder.named(&neighbours.relabelled(fits), true, context)?.map(|automaton| NextEntry {
+        let automaton = builder.named(&neighbours.relabelled(fits), true, context)?;
+        next.extend(automaton.map(|automaton| NextEntry {
             first: kind(first),
             second: kind(second),
             automaton,
@@ -163,14 +158,8 @@ impl Builder<'_> {
     /// The paths of sum zero: with the counter in the states if `unfolds`, else in the labels.
     fn automaton(&self, marked: &Marked, unfolds: bool, context: &mut Context) -> Result<Nfa<Slotted>, Stop> {
         let slotted = |arc: &MarkedArc| {
-            (
-                self.label(
-                    arc.cells,
-                    arc.slots.map(|slot| slot.is_some()),
-                    if unfolds { 0 } else { arc.weight },
-                ),
-                arc.slots,
-            )
+            let Marking { cells, slots, weight } = arc.label;
+            (self.label(cells, slots.map(|slot| slot.is_some()), if unfolds { 0 } else { weight }), slots)
         };
         let (start, end) = (State(SOURCE as u32), State(GOAL as u32));
         if !unfolds {
@@ -183,22 +172,19 @@ impl Builder<'_> {
         automaton.state_names = (0..marked.states).map(|state| state.to_string().into()).collect();
         for (from, arc) in &marked.arcs {
             context.tick(8)?;
+            let read = Symbol(id(labels.insert_full(slotted(arc)).0)?);
             automaton.rules.push(Rule {
                 from: *from,
-                read: Symbol(id(labels.insert_full(slotted(arc)).0)?),
-                label: vec![arc.weight.into()],
+                read,
+                label: vec![arc.label.weight.into()],
                 to: arc.to,
             });
         }
         let Automaton { state_names, initial, finals, rules, .. } =
             unfold(&Parikh { automaton: automaton.sorted(), counters: 1, accept: None }, context)?.automaton;
         let arcs = rules.into_iter().map(|rule| (rule.from, labels[rule.read.index()], rule.to)).collect();
-        Ok(Nfa {
-            states: state_names.len(),
-            initial,
-            finals: finals.into_iter().map(|last| last.0).collect(),
-            arcs,
-        })
+        let finals = finals.into_iter().map(|last| last.0).collect();
+        Ok(Nfa { states: state_names.len(), initial, finals, arcs })
     }
 
     /// `None` if the automaton accepts nothing.
@@ -237,8 +223,7 @@ fn family(
         let last = pieces.len() - 1;
         pieces[last].items.push(arc);
         for cycle in waiting.extract_if(.., |cycle| marked.arcs[cycle.arcs[0]].0 == marked.arcs[arc].1.to) {
-            let items = arcs_of(&resync_encodings::Walk(vec![cycle.clone()]), meter)?;
-            pieces.extend([Piece { items, is_pumped: true }, Piece { items: Vec::new(), is_pumped: false }]);
+            add_loop(&mut pieces, arcs_of(&resync_encodings::Walk(vec![cycle.clone()]), meter)?);
         }
     }
     let need = |pieces: &[Piece<usize>], n| {
@@ -251,11 +236,8 @@ fn family(
         return Err(Stop::Fault);
     };
     let letters = |arcs: &[usize]| {
-        marked.cells(arcs)[0]
-            .iter()
-            .map(|&cell| sides[0].cells[cell].0)
-            .filter(|letter| letter.is_letter())
-            .collect_vec()
+        let [cells, _] = marked.cells(arcs);
+        cells.iter().map(|&cell| sides[0].cells[cell].0).filter(|letter| letter.is_letter()).collect_vec()
     };
     let pieces =
         pieces.iter().map(|piece| Piece { items: letters(&piece.items), is_pumped: piece.is_pumped });

@@ -12,6 +12,8 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::graph::{Graph, State};
+use resync_machines::automata::sorted::SortedSet;
+use resync_machines::automata::sorted::range_of;
 use resync_machines::automata::{Interner, closure};
 use resync_machines::forms::letters::{LetterMachine, Step};
 use resync_machines::kinds::transducer::Guess;
@@ -44,7 +46,7 @@ impl Traces {
         };
         let all =
             machines[0].letters.graph.edges().filter_map(|(from, arc)| reading(machines[0], from, &arc));
-        let readings = all.sorted_unstable().dedup().collect_vec();
+        let readings = all.sorted_set();
         id(symbols + readings.len())?;
         let [left, right] = [0, 1].map(|side| {
             let (machine, mut edges) = (machines[side], Vec::new());
@@ -65,13 +67,8 @@ impl Traces {
                         _ => {}
                     }
                 }
-                let first = readings.partition_point(|reading| (reading.0, reading.1) < (read, reads_left));
-                let alike = (first..)
-                    .zip(&readings[first..])
-                    .take_while(|(_, reading)| (reading.0, reading.1) == (read, reads_left));
-                for (number, _) in
-                    alike.filter(|(_, reading)| reading.2 == guess || side == 1 && guess.is_none())
-                {
+                let alike = range_of(&readings, (read, reads_left), |reading| (reading.0, reading.1));
+                for number in alike.filter(|&at| readings[at].2 == guess || side == 1 && guess.is_none()) {
                     meter.tick(1)?;
                     edges.push((from, Step { read: Symbol((symbols + number) as u32), ..arc }));
                 }
@@ -79,7 +76,7 @@ impl Traces {
             let initial: Vec<State> =
                 machine.letters.initial.iter().map(|&state| trips.skipped(state, meter)).try_collect()?;
             let graph = Graph::from_edges(machine.letters.graph.states(), &edges, meter)?;
-            let initial = initial.into_iter().sorted().dedup().collect_vec();
+            let initial = initial.into_iter().sorted_set();
             let traces = LetterMachine::trimmed(graph, &initial, machine.letters.sink, meter)?;
             Indexed::new(traces, symbols + readings.len(), meter)
         });
@@ -99,11 +96,8 @@ impl Traces {
             let number = step.read.index().checked_sub(self.first_symbol);
             let (read, reads_left, _) =
                 number.map_or((Symbol::RIGHT_END, false, None), |number| self.readings[number]);
-            distance = if reads_left == (marker == Symbol::RIGHT_END) {
-                distance + 1
-            } else {
-                distance.saturating_sub(1)
-            };
+            let moves_away = reads_left == (marker == Symbol::RIGHT_END);
+            distance = if moves_away { distance + 1 } else { distance.saturating_sub(1) };
             if read.is_letter() {
                 seen.extend((distance > seen.len()).then_some(read));
                 continue;

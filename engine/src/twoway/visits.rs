@@ -7,8 +7,11 @@ use std::collections::{BTreeSet, VecDeque};
 
 use hashbrown::HashMap;
 use itertools::Itertools;
+use itertools::iproduct;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::graph::State;
+use resync_machines::automata::sorted::SortedSet;
+use resync_machines::automata::sorted::range_of;
 use resync_machines::forms::letters::Step;
 use resync_machines::kinds::transducer::Guess;
 use resync_machines::limits::{Meter, Stop, id};
@@ -55,12 +58,10 @@ impl<'a> Visits<'a> {
         };
         let loops =
             letters.graph.edges().filter(|(from, arc)| arc.read.is_none() && is_writing_loop(*from, arc));
-        let endless: BTreeSet<u32> = loops.map(|(from, _)| component[from.index()]).collect();
+        let endless = loops.map(|(from, _)| component[from.index()]).sorted_set();
         let start = State(id(letters.graph.states())?);
-        let starts = letters
-            .initial
-            .iter()
-            .map(|&state| (start, Step { read: Symbol::LEFT_END, ..Step::entering(state) }));
+        let starting = |&state: &State| (start, Step { read: Symbol::LEFT_END, ..Step::entering(state) });
+        let starts = letters.initial.iter().map(starting);
         let mut all = Vec::new();
         for (from, first) in letters.graph.edges().filter(|(_, arc)| !arc.read.is_none()).chain(starts) {
             let mut seen: HashMap<(State, bool), BTreeSet<Vec<Symbol>>> = HashMap::new();
@@ -68,7 +69,7 @@ impl<'a> Visits<'a> {
             while let Some((arc, mut word, was_endless)) = open.pop_front() {
                 meter.tick(4 + word.len())?;
                 word.extend(Some(arc.write).filter(|letter| !letter.is_none()));
-                let is_endless = was_endless || endless.contains(&component[arc.to.index()]);
+                let is_endless = was_endless || endless.binary_search(&component[arc.to.index()]).is_ok();
                 let words = seen.entry((arc.to, is_endless)).or_default();
                 let is_full = if kept == Words::Two { words.len() == 2 } else { is_endless };
                 if is_full || !words.insert(word.clone()) {
@@ -76,14 +77,8 @@ impl<'a> Visits<'a> {
                 }
                 open.extend(letters.silent(arc.to).iter().map(|&next| (next, word.clone(), is_endless)));
                 if letters.can_read(arc.to) || arc.to == letters.sink {
-                    all.push(Visit {
-                        from,
-                        read: first.read,
-                        guess: machine.guess_for(&first),
-                        word,
-                        exit: arc.to,
-                        is_endless,
-                    });
+                    let guess = machine.guess_for(&first);
+                    all.push(Visit { from, read: first.read, guess, word, exit: arc.to, is_endless });
                 }
             }
         }
@@ -91,35 +86,22 @@ impl<'a> Visits<'a> {
         Ok(Visits { machine, all, start })
     }
 
-    fn range(&self, state: State) -> std::ops::Range<usize> {
-        self.all.partition_point(|visit| visit.from < state)
-            ..self.all.partition_point(|visit| visit.from <= state)
-    }
-
     /// The numbers of the visits that `state` can pay to a cell.
     pub fn paid(&self, state: State, (letter, guess): Content) -> impl Iterator<Item = usize> {
-        let first = self.all.partition_point(|visit| (visit.from, visit.read) < (state, letter));
-        let numbers = (first..self.all.len())
-            .take_while(move |&number| (self.all[number].from, self.all[number].read) == (state, letter));
+        let numbers = range_of(&self.all, (state, letter), |visit| (visit.from, visit.read));
         numbers.filter(move |&number| self.all[number].guess.is_none_or(|needed| needed == guess))
     }
 
     fn contents(&self, letters: impl Iterator<Item = Symbol>) -> Vec<Content> {
         let guesses = |letter: Symbol| if letter.is_letter() { self.machine.guesses.max(1) } else { 1 };
-        letters
-            .unique()
-            .flat_map(|letter| (0..guesses(letter) as u32).map(move |guess| (letter, Guess(guess))))
-            .collect()
+        let annotated = |letter| (0..guesses(letter) as u32).map(move |guess| (letter, Guess(guess)));
+        letters.unique().flat_map(annotated).collect()
     }
 
     /// What a cell may hold that `state` enters from the left.
     pub fn contents_for(&self, state: State) -> Vec<Content> {
-        self.contents(
-            self.all[self.range(state)]
-                .iter()
-                .map(|visit| visit.read)
-                .filter(|&read| read != Symbol::LEFT_END || state == self.start),
-        )
+        let reads = self.all[range_of(&self.all, state, |visit| visit.from)].iter().map(|visit| visit.read);
+        self.contents(reads.filter(|&read| read != Symbol::LEFT_END || state == self.start))
     }
 
     /// What a cell between the markers may hold.
@@ -133,17 +115,12 @@ impl<'a> Visits<'a> {
         let letters = &self.machine.letters;
         let mut returns = vec![BTreeSet::new(); letters.graph.states()];
         returns[letters.sink.index()].insert(letters.sink);
-        let order = letters
-            .graph
-            .state_ids()
-            .filter(|&state| !self.machine.reads_left(state))
-            .sorted_by_key(|state| letters.distance[state.index()])
-            .collect_vec();
+        let rightward = letters.graph.state_ids().filter(|&state| !self.machine.reads_left(state));
+        let order = rightward.map(|state| (letters.distance[state.index()], state)).sorted_set();
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
-            for (&state, content) in order
-                .iter()
-                .flat_map(|state| self.contents_for(*state).into_iter().map(move |content| (state, content)))
+            for (state, content) in
+                order.iter().flat_map(|&(_, state)| iproduct!([state], self.contents_for(state)))
             {
                 let (mut open, mut seen) = (vec![state], BTreeSet::new());
                 while let Some(visitor) = open.pop() {

@@ -39,6 +39,11 @@ pub fn unpumped<T: Copy>(pieces: &[Piece<T>], n: usize) -> Vec<T> {
     pieces.iter().flat_map(|piece| piece.items.repeat(if piece.is_pumped { n } else { 1 })).collect()
 }
 
+/// Adds a pumped piece, and an empty one for what follows it.
+pub fn add_loop<T>(pieces: &mut Vec<Piece<T>>, items: Vec<T>) {
+    pieces.extend([Piece { items, is_pumped: true }, Piece { items: Vec::new(), is_pumped: false }]);
+}
+
 /// The arcs of `walk`, one by one.
 pub fn arcs_of(walk: &Walk, meter: &mut Meter) -> Result<Vec<usize>, Stop> {
     let arcs = walk.0.iter().flat_map(|piece| (0..piece.times).flat_map(|_| &piece.arcs));
@@ -100,10 +105,8 @@ pub fn candidates<T: Copy + Eq + Hash>(
         rest = &rest[period * times..];
     }
     let longest = (0..repeats.len()).filter(|&index| repeats[index].1 > 1);
-    let longest = longest
-        .sorted_by_key(|&index| std::cmp::Reverse(repeats[index].0.len() * repeats[index].1))
-        .take(MOST_LOOPS)
-        .collect_vec();
+    let span = |&index: &usize| std::cmp::Reverse(repeats[index].0.len() * repeats[index].1);
+    let longest = longest.sorted_by_key(span).take(MOST_LOOPS).collect_vec();
     let choices = (1..=longest.len()).map(|count| &longest[..count]).chain(longest.chunks(1));
     let family = |(stride, chosen): (usize, &[usize])| {
         let mut pieces = vec![Piece { items: Vec::new(), is_pumped: false }];
@@ -111,10 +114,7 @@ pub fn candidates<T: Copy + Eq + Hash>(
             let (is_chosen, last) = (chosen.contains(&index), pieces.len() - 1);
             pieces[last].items.extend(items.repeat(if is_chosen { times % stride } else { times }));
             if is_chosen {
-                pieces.extend([
-                    Piece { items: items.repeat(stride), is_pumped: true },
-                    Piece { items: Vec::new(), is_pumped: false },
-                ]);
+                add_loop(&mut pieces, items.repeat(stride));
             }
         }
         pieces.retain(|piece| !piece.items.is_empty());
@@ -156,9 +156,8 @@ pub fn measured<T: Copy>(
         {
             return Ok(Measured::Grows(Family { pieces, needs }));
         }
-        pieces
-            .iter_mut()
-            .filter(|piece| piece.is_pumped)
-            .for_each(|piece| piece.items = piece.items.repeat(2));
+        for piece in pieces.iter_mut().filter(|piece| piece.is_pumped) {
+            piece.items = piece.items.repeat(2);
+        }
     }
 }

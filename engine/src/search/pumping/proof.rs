@@ -64,12 +64,8 @@ impl Tape {
             let (letter, span) = self.places.get(at)?;
             let last = span.as_ref().filter(|(_, span)| span.end == at + 1);
             let inside = span.as_ref().filter(|_| at == place).map_or(0, |(number, _)| 1 << number);
-            Some(Advance {
-                letter: *letter,
-                to: last.map_or(at + 1, |(_, span)| span.start),
-                inside,
-                completes: last.map(|(number, _)| *number),
-            })
+            let to = last.map_or(at + 1, |(_, span)| span.start);
+            Some(Advance { letter: *letter, to, inside, completes: last.map(|(number, _)| *number) })
         })
     }
 
@@ -133,10 +129,8 @@ pub fn needs_unbounded_drift<N: Copy + Eq + Hash>(
 
         // Pairs of a node and the number of loops that have had their steady path.
         let touch = |node: usize, done: usize| {
-            (
-                node,
-                (done..loops).find(|&number| steady[number].get(state(node)) != Some(&true)).unwrap_or(loops),
-            )
+            let is_untouched = |&number: &usize| steady[number].get(state(node)) != Some(&true);
+            (node, (done..loops).find(is_untouched).unwrap_or(loops))
         };
         let counters = arcs.iter().flatten().filter_map(|(_, step)| step.counts_for).unique().collect_vec();
         let mut network = Network::new(counters.len());
@@ -146,14 +140,9 @@ pub fn needs_unbounded_drift<N: Copy + Eq + Hash>(
         while let Some(&(node, done)) = pairs.get_index(from) {
             for (to, step) in arcs[node].iter().filter(|(to, _)| to.is_some() || done == loops) {
                 meter.tick(4)?;
-                let weight = counters
-                    .iter()
-                    .map(|&counter| if step.counts_for == Some(counter) { step.drift } else { 0 });
-                network.add(
-                    state(from),
-                    to.map_or(GOAL, |to| state(pairs.insert_full(touch(to, done)).0)),
-                    weight,
-                );
+                let drift = |&counter: &usize| if step.counts_for == Some(counter) { step.drift } else { 0 };
+                let target = to.map_or(GOAL, |to| state(pairs.insert_full(touch(to, done)).0));
+                network.add(state(from), target, counters.iter().map(drift));
                 accepts |= to.is_none();
             }
             from += 1;
