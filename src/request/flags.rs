@@ -4,6 +4,8 @@ use std::ffi::OsStr;
 use std::str::FromStr;
 use std::time::Duration;
 
+use self::Scope::{Commands, Everywhere, OperandOf, Reading};
+use self::Value::{Choice, Machine, Output, Switch, Symbols, Text, Word};
 use resync_encodings::Encoding;
 use resync_engine::operations::Tape;
 use resync_formats::Dialect;
@@ -63,323 +65,162 @@ const TARGETS: [(&str, Target); 4] =
 const NOTATIONS: [(&str, Notation); 3] =
     [("svg", Notation::Svg), ("dot", Notation::Dot), ("tikz", Notation::Tikz)];
 
-const LABELS: [(&str, Labels); 2] = [("bytes", Labels::Bytes), ("unicode", Labels::Unicode)];
+const LABEL_KINDS: [(&str, Labels); 2] = [("bytes", Labels::Bytes), ("unicode", Labels::Unicode)];
 
 pub const FLAGS: &[Flag] = &[
-    Flag {
-        name: "json",
-        scope: Scope::Everywhere,
-        value: Value::Switch(|to| to.json = true),
-        help: "Print one JSON object and nothing else",
-    },
-    Flag {
-        name: "timeout",
-        scope: Scope::Everywhere,
-        value: Value::Text("SECONDS", |to, text| store(&mut to.timeout, seconds(text))),
-        help: "Answer unknown after this long; `inf` for no limit [default: 60]",
-    },
-    Flag {
-        name: "memory",
-        scope: Scope::Everywhere,
-        value: Value::Text("SIZE", |to, text| store(&mut to.memory, bytes(text))),
-        help: "Answer unknown beyond this much memory, such as 500M or 16G [default: 4G, or less on a small system]",
-    },
-    Flag {
-        name: "encoding",
-        scope: Scope::Everywhere,
-        value: Value::Choice(
-            "ENCODING",
-            || names(Encoding::ALL, Encoding::name),
-            |to, index| to.encoding = Encoding::ALL[index],
-        ),
-        help: "How questions are put to solvers [default: auto]",
-    },
-    Flag {
-        name: "dump",
-        scope: Scope::Everywhere,
-        value: Value::Text("DIR", |to, path| store(&mut to.dump, Ok(path.into()))),
-        help: "Save each query to a solver in this folder, as SMT-LIB 2, LP or DIMACS",
-    },
-    Flag {
-        name: "from",
-        scope: Scope::Reading,
-        value: Value::Choice("DIALECT", dialects, |to, index| to.reading.dialect = Some(Dialect::ALL[index])),
-        help: "The toolkit that wrote the AT&T text, where the text does not tell",
-    },
-    Flag {
-        name: "labels",
-        scope: Scope::Reading,
-        value: Value::Choice(
-            "KIND",
-            || names(&LABELS, |labels| labels.0),
-            |to, index| to.reading.labels = Some(LABELS[index].1),
-        ),
-        help: "Show numeric labels as text, and read a word so: they are bytes of UTF-8, or code points",
-    },
-    Flag {
-        name: "isymbols",
-        scope: Scope::Reading,
-        value: Value::Text("FILE", |to, path| store(&mut to.isymbols, Ok(path.into()))),
-        help: "The symbol table of input labels",
-    },
-    Flag {
-        name: "osymbols",
-        scope: Scope::Reading,
-        value: Value::Text("FILE", |to, path| store(&mut to.osymbols, Ok(path.into()))),
-        help: "The symbol table of output labels",
-    },
-    Flag {
-        name: "section",
-        scope: Scope::Reading,
-        value: Value::Text("N", |to, text| store(&mut to.reading.section, number(text))),
-        help: "Of a file with several sections, read only this one, from 1, and not their union",
-    },
-    Flag {
-        name: "acceptor",
-        scope: Scope::Reading,
-        value: Value::Switch(|to| to.reading.is_acceptor = true),
-        help: "A fourth column is the weight of an acceptor's arc",
-    },
-    Flag {
-        name: "ragged",
-        scope: Scope::Reading,
-        value: Value::Switch(|to| to.reading.has_ragged_columns = true),
-        help: "An empty label is epsilon, and an arc with three columns copies its letter",
-    },
-    Flag {
-        name: "plain-flags",
-        scope: Scope::Reading,
-        value: Value::Switch(|to| to.reading.has_plain_flags = true),
-        help: "Read flag diacritics as symbols like any other",
-    },
-    Flag {
-        name: "epsilon",
-        scope: Scope::Reading,
-        value: Value::Symbols("NAME", |to| &mut to.reading.epsilons),
-        help: "Read this name as epsilon; may be repeated",
-    },
-    Flag {
-        name: "ignore",
-        scope: Scope::Reading,
-        value: Value::Symbols("SYMBOL", |to| &mut to.reading.ignored),
-        help: "Erase this symbol from both tapes, also where a wildcard matches it; may be repeated",
-    },
-    Flag {
-        name: "split",
-        scope: Scope::Reading,
-        value: Value::Switch(|to| to.reading.splits_symbols = true),
-        help: "Read a symbol of several characters as those characters",
-    },
-    Flag {
-        name: "origin",
-        scope: COMPARISONS,
-        value: Value::Switch(|to| to.origin = true),
-        help: "With the same origins",
-    },
-    Flag {
-        name: "delay",
-        scope: COMPARISONS,
-        value: Value::Text("D", |to, text| store(&mut to.delay, number(text))),
-        help: "With origins within this delay",
-    },
-    Flag {
-        name: "lag",
-        scope: COMPARISONS,
-        value: Value::Text("L", |to, text| store(&mut to.lag, number(text))),
-        help: "With origins within this lag",
-    },
-    Flag {
-        name: "traversal",
-        scope: COMPARISONS,
-        value: Value::Text("K", |to, text| store(&mut to.traversal, number(text))),
-        help: "With origins within this traversal",
-    },
-    Flag {
-        name: "up-to",
-        scope: COMPARISONS,
-        value: Value::Machine(|to, source| to.up_to = Some(source)),
-        help: "With the origins that this resynchronizer gives the containing machine",
-    },
-    Flag {
-        name: "weights",
-        scope: Scope::Commands(&[Subset, Equiv, Diff]),
-        value: Value::Switch(|to| to.weights = true),
-        help: "Compare the tropical weights of the pairs too",
-    },
-    Flag {
-        name: "weights",
-        scope: Scope::Commands(&[Run]),
-        value: Value::Switch(|to| to.weights = true),
-        help: "List the lightest outputs first, with their weights",
-    },
-    Flag {
-        name: "weights",
-        scope: Scope::Commands(&[Convert]),
-        value: Value::Switch(|to| to.weights = true),
-        help: "Keep the weights",
-    },
-    Flag {
-        name: "weights",
-        scope: Scope::Commands(&[Compose, Invert, Project]),
-        value: Value::Switch(|to| to.weights = true),
-        help: "Fail if the weights cannot be kept",
-    },
-    Flag {
-        name: "best",
-        scope: Scope::Commands(&[Equiv, Diff]),
-        value: Value::Switch(|to| to.best = true),
-        help: "Compare only the lightest outputs of each input",
-    },
-    Flag {
-        name: "tolerance",
-        scope: Scope::Commands(&[Subset, Equiv, Diff]),
-        value: Value::Text("T", |to, text| store(&mut to.tolerance, parsed(text).ok_or("a number"))),
-        help: "Two weights agree within this, times one more than the letters of their pair [default: 0.00001]",
-    },
-    Flag {
-        name: "domain",
-        scope: Scope::Commands(&[Subset, Equiv, Diff, Verify]),
-        value: Value::Machine(|to, source| to.domain = Some(source)),
-        help: "Only the inputs that this machine accepts, or that this file lists, one word on a line",
-    },
-    Flag {
-        name: "except",
-        scope: Scope::Commands(&[Subset, Equiv, Diff, Verify]),
-        value: Value::Machine(|to, source| to.except = Some(source)),
-        help: "Not the inputs that this machine accepts, or that this file lists",
-    },
-    Flag {
-        name: "left-only",
-        scope: Scope::Commands(&[Diff]),
-        value: Value::Text("FILE", |to, path| store(&mut to.left_only, Ok(path.into()))),
-        help: "Save the pairs that only LEFT has as a transducer, if they are known exactly",
-    },
-    Flag {
-        name: "right-only",
-        scope: Scope::Commands(&[Diff]),
-        value: Value::Text("FILE", |to, path| store(&mut to.right_only, Ok(path.into()))),
-        help: "The same for RIGHT",
-    },
-    Flag {
-        name: "limit",
-        scope: Scope::Commands(&[Diff]),
-        value: Value::Text("N", |to, text| store(&mut to.limit, number(text))),
-        help: "The most inputs to list [default: 20]",
-    },
-    Flag {
-        name: "report",
-        scope: Scope::Commands(&[Diff]),
-        value: Value::Text("FILE", |to, path| store(&mut to.report, Ok(path.into()))),
-        help: "Write the differences as one HTML page",
-    },
-    Flag {
-        name: "class",
-        scope: Scope::Commands(&[Synth]),
-        value: Value::Choice(
-            "CLASS",
-            || names(Class::ALL, Class::name),
-            |to, index| to.class = Some(Class::ALL[index]),
-        ),
-        help: "The class of resynchronizer [default: rational if both are one-way, else regular]",
-    },
-    Flag {
-        name: "report",
-        scope: Scope::Commands(&[Subset, Equiv, Synth]),
-        value: Value::Text("FILE", |to, path| store(&mut to.report, Ok(path.into()))),
-        help: "Write the answer with pictures, as one HTML page",
-    },
-    Flag {
-        name: "certificate",
-        scope: Scope::Commands(&[Subset, Equiv, Synth, ParikhNonempty, ParikhRegular, OcaBounded]),
-        value: CERTIFICATE,
-        help: "Write a proof of the answer here, for `verify`",
-    },
-    Flag {
-        name: "certificate",
-        scope: Scope::OperandOf(Verify),
-        value: CERTIFICATE,
-        help: "The certificate that `verify` checks",
-    },
-    Flag {
-        name: "output",
-        scope: Scope::Commands(&[Synth, ParikhRegular]),
-        value: Value::Output { may_repeat: false },
-        help: "Write the machine of the answer here: as text if the name ends in .resync, else as JSON",
-    },
-    Flag {
-        name: "output",
-        scope: Scope::Commands(&[Reduce]),
-        value: Value::Output { may_repeat: true },
-        help: "Write a resulting machine here; give it twice for two transducers",
-    },
-    Flag {
-        name: "output",
-        scope: Scope::Commands(&[Draw]),
-        value: Value::Output { may_repeat: false },
-        help: "Write the picture here",
-    },
-    Flag { name: "word", scope: Scope::OperandOf(Run), value: Value::Word, help: "The input of `run`" },
-    Flag {
-        name: "word",
-        scope: Scope::Commands(&[Draw]),
-        value: Value::Word,
-        help: "Draw the origin graphs on this input: text, which is split into letters, or a JSON list of symbols",
-    },
-    Flag {
-        name: "run",
-        scope: Scope::Commands(&[Draw]),
-        value: Value::Switch(|to| to.run = true),
-        help: "Draw a run on the word instead, as its zigzag",
-    },
-    Flag {
-        name: "limit",
-        scope: Scope::Commands(&[Run]),
-        value: Value::Text("N", |to, text| store(&mut to.limit, number(text))),
-        help: "The most outputs, or configurations, to list [default: 100]",
-    },
-    Flag {
-        name: "to",
-        scope: Scope::Commands(&[Convert, Compose, Invert, Project]),
-        value: Value::Choice(
-            "FORMAT",
-            || names(&TARGETS, |target| target.0),
-            |to, index| to.format = Some(TARGETS[index].1),
-        ),
-        help: "The format; `symbols` is the symbol table for `--to att --for openfst` [default: text, or json with --json]",
-    },
-    Flag {
-        name: "to",
-        scope: Scope::Commands(&[Draw]),
-        value: Value::Choice(
-            "FORMAT",
-            || names(&NOTATIONS, |notation| notation.0),
-            |to, index| to.notation = Some(NOTATIONS[index].1),
-        ),
-        help: "The format of the picture [default: by the extension of FILE, else svg]",
-    },
-    Flag {
-        name: "for",
-        scope: Scope::Commands(&[Convert, Compose, Invert, Project]),
-        value: Value::Choice("DIALECT", dialects, |to, index| to.reader = Some(Dialect::ALL[index])),
-        help: "The toolkit that is to read the AT&T text [default: that of --from, else hfst]",
-    },
-    Flag {
-        name: "input",
-        scope: Scope::Commands(&[Project]),
-        value: Value::Switch(|to| to.tapes.push(Tape::Input)),
-        help: "Copy the inputs",
-    },
-    Flag {
-        name: "output",
-        scope: Scope::Commands(&[Project]),
-        value: Value::Switch(|to| to.tapes.push(Tape::Output)),
-        help: "Copy the outputs",
-    },
+    flag("json", Everywhere, Switch(|to| to.json = true)).help("Print one JSON object and nothing else"),
+    flag("timeout", Everywhere, Text("SECONDS", |to, text| store(&mut to.timeout, seconds(text))))
+        .help("Answer unknown after this long; `inf` for no limit [default: 60]"),
+    flag("memory", Everywhere, Text("SIZE", |to, text| store(&mut to.memory, bytes(text)))).help(
+        "Answer unknown beyond this much memory, such as 500M or 16G [default: 4G, or less on a small \
+         system]",
+    ),
+    flag("encoding", Everywhere, ENCODING).help("How questions are put to solvers [default: auto]"),
+    flag("dump", Everywhere, Text("DIR", |to, path| store(&mut to.dump, Ok(path.into()))))
+        .help("Save each query to a solver in this folder, as SMT-LIB 2, LP or DIMACS"),
+    flag(
+        "from",
+        Reading,
+        Choice("DIALECT", dialects, |to, index| to.reading.dialect = Some(Dialect::ALL[index])),
+    )
+    .help("The toolkit that wrote the AT&T text, where the text does not tell"),
+    flag("labels", Reading, LABELS)
+        .help("Show numeric labels as text, and read a word so: they are bytes of UTF-8, or code points"),
+    flag("isymbols", Reading, Text("FILE", |to, path| store(&mut to.isymbols, Ok(path.into()))))
+        .help("The symbol table of input labels"),
+    flag("osymbols", Reading, Text("FILE", |to, path| store(&mut to.osymbols, Ok(path.into()))))
+        .help("The symbol table of output labels"),
+    flag("section", Reading, Text("N", |to, text| store(&mut to.reading.section, number(text))))
+        .help("Of a file with several sections, read only this one, from 1, and not their union"),
+    flag("acceptor", Reading, Switch(|to| to.reading.is_acceptor = true))
+        .help("A fourth column is the weight of an acceptor's arc"),
+    flag("ragged", Reading, Switch(|to| to.reading.has_ragged_columns = true))
+        .help("An empty label is epsilon, and an arc with three columns copies its letter"),
+    flag("plain-flags", Reading, Switch(|to| to.reading.has_plain_flags = true))
+        .help("Read flag diacritics as symbols like any other"),
+    flag("epsilon", Reading, Symbols("NAME", |to| &mut to.reading.epsilons))
+        .help("Read this name as epsilon; may be repeated"),
+    flag("ignore", Reading, Symbols("SYMBOL", |to| &mut to.reading.ignored))
+        .help("Erase this symbol from both tapes, also where a wildcard matches it; may be repeated"),
+    flag("split", Reading, Switch(|to| to.reading.splits_symbols = true))
+        .help("Read a symbol of several characters as those characters"),
+    flag("origin", COMPARISONS, Switch(|to| to.origin = true)).help("With the same origins"),
+    flag("delay", COMPARISONS, Text("D", |to, text| store(&mut to.delay, number(text))))
+        .help("With origins within this delay"),
+    flag("lag", COMPARISONS, Text("L", |to, text| store(&mut to.lag, number(text))))
+        .help("With origins within this lag"),
+    flag("traversal", COMPARISONS, Text("K", |to, text| store(&mut to.traversal, number(text))))
+        .help("With origins within this traversal"),
+    flag("up-to", COMPARISONS, Machine(|to, source| to.up_to = Some(source)))
+        .help("With the origins that this resynchronizer gives the containing machine"),
+    flag("weights", Commands(&[Subset, Equiv, Diff]), WEIGHTS)
+        .help("Compare the tropical weights of the pairs too"),
+    flag("weights", Commands(&[Run]), WEIGHTS).help("List the lightest outputs first, with their weights"),
+    flag("weights", Commands(&[Convert]), WEIGHTS).help("Keep the weights"),
+    flag("weights", Commands(&[Compose, Invert, Project]), WEIGHTS)
+        .help("Fail if the weights cannot be kept"),
+    flag("best", Commands(&[Equiv, Diff]), Switch(|to| to.best = true))
+        .help("Compare only the lightest outputs of each input"),
+    flag(
+        "tolerance",
+        Commands(&[Subset, Equiv, Diff]),
+        Text("T", |to, text| store(&mut to.tolerance, parsed(text).ok_or("a number"))),
+    )
+    .help(
+        "Two weights agree within this, times one more than the letters of their pair [default: \
+         0.00001]",
+    ),
+    flag("domain", Commands(&[Subset, Equiv, Diff, Verify]), Machine(|to, source| to.domain = Some(source)))
+        .help("Only the inputs that this machine accepts, or that this file lists, one word on a line"),
+    flag("except", Commands(&[Subset, Equiv, Diff, Verify]), Machine(|to, source| to.except = Some(source)))
+        .help("Not the inputs that this machine accepts, or that this file lists"),
+    flag("left-only", Commands(&[Diff]), Text("FILE", |to, path| store(&mut to.left_only, Ok(path.into()))))
+        .help("Save the pairs that only LEFT has as a transducer, if they are known exactly"),
+    flag(
+        "right-only",
+        Commands(&[Diff]),
+        Text("FILE", |to, path| store(&mut to.right_only, Ok(path.into()))),
+    )
+    .help("The same for RIGHT"),
+    flag("limit", Commands(&[Diff]), LIMIT).help("The most inputs to list [default: 20]"),
+    flag("report", Commands(&[Diff]), REPORT).help("Write the differences as one HTML page"),
+    flag("class", Commands(&[Synth]), CLASS)
+        .help("The class of resynchronizer [default: rational if both are one-way, else regular]"),
+    flag("report", Commands(&[Subset, Equiv, Synth]), REPORT)
+        .help("Write the answer with pictures, as one HTML page"),
+    flag(
+        "certificate",
+        Commands(&[Subset, Equiv, Synth, ParikhNonempty, ParikhRegular, OcaBounded]),
+        CERTIFICATE,
+    )
+    .help("Write a proof of the answer here, for `verify`"),
+    flag("certificate", OperandOf(Verify), CERTIFICATE).help("The certificate that `verify` checks"),
+    flag("output", Commands(&[Synth, ParikhRegular]), Output { may_repeat: false })
+        .help("Write the machine of the answer here: as text if the name ends in .resync, else as JSON"),
+    flag("output", Commands(&[Reduce]), Output { may_repeat: true })
+        .help("Write a resulting machine here; give it twice for two transducers"),
+    flag("output", Commands(&[Draw]), Output { may_repeat: false }).help("Write the picture here"),
+    flag("word", OperandOf(Run), Word).help("The input of `run`"),
+    flag("word", Commands(&[Draw]), Word).help(
+        "Draw the origin graphs on this input: text, which is split into letters, or a JSON list of \
+         symbols",
+    ),
+    flag("run", Commands(&[Draw]), Switch(|to| to.run = true))
+        .help("Draw a run on the word instead, as its zigzag"),
+    flag("limit", Commands(&[Run]), LIMIT)
+        .help("The most outputs, or configurations, to list [default: 100]"),
+    flag("to", Commands(&[Convert, Compose, Invert, Project]), FORMAT).help(
+        "The format; `symbols` is the symbol table for `--to att --for openfst` [default: text, or \
+         json with --json]",
+    ),
+    flag("to", Commands(&[Draw]), NOTATION)
+        .help("The format of the picture [default: by the extension of FILE, else svg]"),
+    flag(
+        "for",
+        Commands(&[Convert, Compose, Invert, Project]),
+        Choice("DIALECT", dialects, |to, index| to.reader = Some(Dialect::ALL[index])),
+    )
+    .help("The toolkit that is to read the AT&T text [default: that of --from, else hfst]"),
+    flag("input", Commands(&[Project]), Switch(|to| to.tapes.push(Tape::Input))).help("Copy the inputs"),
+    flag("output", Commands(&[Project]), Switch(|to| to.tapes.push(Tape::Output))).help("Copy the outputs"),
 ];
 
+const ENCODING: Value = Value::Choice(
+    "ENCODING",
+    || names(Encoding::ALL, Encoding::name),
+    |to, index| to.encoding = Encoding::ALL[index],
+);
+const LABELS: Value = Value::Choice(
+    "KIND",
+    || names(&LABEL_KINDS, |labels| labels.0),
+    |to, index| to.reading.labels = Some(LABEL_KINDS[index].1),
+);
+const CLASS: Value =
+    Value::Choice("CLASS", || names(Class::ALL, Class::name), |to, index| to.class = Some(Class::ALL[index]));
+const FORMAT: Value = Value::Choice(
+    "FORMAT",
+    || names(&TARGETS, |target| target.0),
+    |to, index| to.format = Some(TARGETS[index].1),
+);
+const NOTATION: Value = Value::Choice(
+    "FORMAT",
+    || names(&NOTATIONS, |notation| notation.0),
+    |to, index| to.notation = Some(NOTATIONS[index].1),
+);
+const WEIGHTS: Value = Value::Switch(|to| to.weights = true);
+const REPORT: Value = Value::Text("FILE", |to, path| store(&mut to.report, Ok(path.into())));
+const LIMIT: Value = Value::Text("N", |to, text| store(&mut to.limit, number(text)));
 const CERTIFICATE: Value = Value::Text("FILE", |to, path| store(&mut to.certificate, Ok(path.into())));
 
+const fn flag(name: &'static str, scope: Scope, value: Value) -> Flag {
+    Flag { name, scope, value, help: "" }
+}
+
 impl Flag {
+    const fn help(self, help: &'static str) -> Flag {
+        Flag { help, ..self }
+    }
+
     pub fn is_global(&self) -> bool {
         matches!(self.scope, Scope::Everywhere | Scope::Reading)
     }

@@ -74,7 +74,7 @@ pub fn command_line() -> clap::Command {
 /// command, which takes a tenth of a small run.
 pub fn command_line_for(first: Option<&OsStr>) -> clap::Command {
     let is_first = |command: &request::Command| {
-        command.syntax().group.is_none() && first.is_some_and(|first| first == command.syntax().name)
+        command.group().is_none() && first.is_some_and(|first| first == command.syntax().name)
     };
     request::Command::all().find(is_first).map_or_else(command_line, |only| with_commands([only].into_iter()))
 }
@@ -91,7 +91,7 @@ fn with_commands(commands: impl Iterator<Item = request::Command>) -> clap::Comm
         .subcommand_required(true)
         .arg_required_else_help(true)
         .args(FLAGS.iter().filter(|flag| flag.is_global()).map(|flag| flag_argument(flag).global(true)));
-    for (group, commands) in &commands.chunk_by(|command| command.syntax().group) {
+    for (group, commands) in &commands.chunk_by(|command| command.group()) {
         root = match (group, commands.map(subcommand).collect_vec()) {
             (None, commands) => root.subcommands(commands),
             (Some((name, about)), commands) => {
