@@ -4,17 +4,19 @@ use resync_machines::alphabet::sets::MOST_LISTED;
 use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
 use resync_machines::alphabet::wildcard;
 use resync_machines::automata::graph::State;
-use resync_machines::error::{Error, ErrorKind};
+use resync_machines::error::Error;
 use resync_machines::kinds::counter::{Automaton, Rule, Test};
 use resync_machines::kinds::flags::Flagged;
 use resync_machines::kinds::regex::Regex;
 use resync_machines::kinds::transducer::{Parts, Transducer, Transition, Weight};
 use resync_machines::limits::Meter;
 use resync_machines::machine::Body;
+use resync_machines::machine::{RATIONAL, STREAMING, TRANSDUCER};
 
 use super::class::Class;
 use super::quoted;
 use super::sizes::check_symbol;
+use crate::syntax;
 
 pub const A_NUMBER: &str = "a whole number that fits in 64 bits";
 
@@ -59,6 +61,18 @@ pub enum Fault {
 }
 
 impl Assembly {
+    pub(crate) fn of_kind(kind: &str) -> Self {
+        let keeps_sets = [TRANSDUCER, STREAMING].contains(&kind);
+        Assembly { is_resynchronizer: kind == RATIONAL, keeps_sets, ..Assembly::default() }
+    }
+
+    pub(crate) fn has_weights(&self) -> bool {
+        let of_arcs = self.transitions.iter().map(|(_, arc)| arc.weight);
+        of_arcs
+            .chain(self.parts.finals.iter().map(|last| last.weight))
+            .any(|weight| weight != Weight::default())
+    }
+
     /// Adds `arc` with `regex` as its output.
     pub fn add_expression(&mut self, from: State, arc: Transition, regex: &Regex) -> Result<(), Error> {
         if regex.copies() && self.parts.symbols.name(arc.read) == wildcard::UNKNOWN {
@@ -79,7 +93,7 @@ impl Assembly {
                 "expected a letter of a resynchronizer, such as `in:a`, `out:b` or `in:[ab]`, found {}",
                 quoted(name)
             );
-            return Err(Error::new(ErrorKind::Syntax, message));
+            return Err(syntax(message));
         }
         Ok(self.parts.symbols.intern(name)?)
     }
@@ -146,19 +160,14 @@ impl Assembly {
                 (&mut self.transitions[*index].1, self.parts.symbols.intern(wildcard::IDENTITY)?);
             (arc.read, arc.write) = (identity, self.parts.outputs.language(regex.on_reading(identity))?);
         }
-        let weights = self
-            .transitions
-            .iter()
-            .map(|(_, arc)| arc.weight)
-            .chain(self.parts.finals.iter().map(|last| last.weight));
-        self.parts.has_weights = weights.into_iter().any(|weight| weight != Weight::default());
+        self.parts.has_weights = self.has_weights();
         if self.parts.has_weights && (self.is_resynchronizer || !self.parts.left_reading.is_empty()) {
-            return Err(Error::new(ErrorKind::Syntax, "only a one-way transducer may have weights"));
+            return Err(syntax("only a one-way transducer may have weights"));
         }
         let states = self.parts.state_names.len();
         let mut transducer = Transducer::new(self.parts, states, &self.transitions, meter)?;
         if std::mem::take(&mut transducer.parts.has_wildcards) {
-            wildcard::activate(&mut transducer).map_err(|message| Error::new(ErrorKind::Syntax, message))?;
+            wildcard::activate(&mut transducer).map_err(syntax)?;
         }
         if self.has_flags && !self.is_resynchronizer {
             return Ok(Body::Flagged(Box::new(Flagged::of_letters(&transducer, meter)?)));

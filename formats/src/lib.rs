@@ -167,5 +167,9 @@ fn parse_by_content(bytes: Vec<u8>, options: &ReadOptions, meter: &mut Meter) ->
 }
 
 fn syntax_error(text: &str, offset: usize, message: impl Into<String>) -> Error {
-    Error::new(ErrorKind::Syntax, message).at(text, offset)
+    syntax(message).at(text, offset)
+}
+
+fn syntax(message: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Syntax, message)
 }

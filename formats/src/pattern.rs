@@ -103,10 +103,7 @@ impl Parser<'_, '_, '_> {
     /// The same, with all but the operators read by `leaf`.
     pub fn expression_over(&mut self, leaf: Leaf) -> Result<Regex, Error> {
         let regex = self.choice(leaf, 0)?;
-        match self.scanner.peek() {
-            None => Ok(regex),
-            Some(_) => Err(self.scanner.expected("a letter, or `(` before this")),
-        }
+        self.scanner.expect_end("a letter, or `(` before this").map(|()| regex)
     }
 
     fn choice(&mut self, leaf: Leaf, depth: usize) -> Result<Regex, Error> {

@@ -18,6 +18,7 @@ use resync_machines::limits::{Meter, Stop, id};
 use resync_machines::machine::Body;
 
 use super::{ReadOptions, quoted};
+use crate::syntax;
 
 const FLAGS: &str = "--epsilon, --ignore and --split";
 
@@ -171,7 +172,7 @@ impl<'a> Respelling<'a> {
         (parts.symbols, parts.has_wildcards) = (new, false);
         let mut transducer = Transducer::new(parts, states, &transitions, meter)?;
         if wildcards.is_some() {
-            wildcard::activate(&mut transducer).map_err(|message| Error::new(ErrorKind::Syntax, message))?;
+            wildcard::activate(&mut transducer).map_err(syntax)?;
         }
         Ok(transducer)
     }
@@ -240,7 +241,9 @@ impl Speller {
         let mut all = |parts: &[Regex]| parts.iter().map(|part| self.regex(part, meter)).try_collect();
         Ok(match regex {
             Regex::Class(letters) if letters.iter().all(|letter| self.word(letter).len() == 1) => {
-                Regex::Class(letters.iter().map(|letter| self.word(letter)[0]).sorted().dedup().collect())
+                Regex::Class(
+                    letters.iter().map(|letter| self.word(letter)[0]).sorted_unstable().dedup().collect(),
+                )
             }
             Regex::Class(letters) => {
                 let spelled = |word: &[Symbol]| {

@@ -81,6 +81,21 @@ impl<'a> Scanner<'a> {
         if self.eat(token) { Ok(()) } else { Err(self.expected(expected)) }
     }
 
+    pub fn expect_end(&mut self, expected: &str) -> Result<(), Error> {
+        if self.peek().is_none() { Ok(()) } else { Err(self.expected(expected)) }
+    }
+
+    /// Eats the first of the tokens that is there, and gives its meaning.
+    pub fn eat_any<T: Copy>(&mut self, tokens: &[(T, &str)]) -> Option<T> {
+        tokens.iter().find(|(_, token)| self.eat(token)).map(|&(meaning, _)| meaning)
+    }
+
+    /// The run of such characters that starts the next token.
+    pub fn take_while(&mut self, belongs: impl Fn(char) -> bool) -> &'a str {
+        self.peek();
+        self.take(self.rest().find(|c| !belongs(c)).unwrap_or(self.rest().len()))
+    }
+
     /// An error at the next token.
     pub fn expected(&mut self, what: &str) -> Error {
         let found = match (self.peek(), self.rest().split_whitespace().next()) {

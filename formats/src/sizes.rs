@@ -4,6 +4,7 @@ use resync_machines::alphabet::symbol::SET_TAG;
 use resync_machines::error::{Error, ErrorKind};
 
 use super::quoted;
+use crate::syntax;
 
 /// After unpacking.
 const LARGEST_FILE: u64 = 1 << 30;
@@ -23,10 +24,8 @@ pub fn check_size(bytes: u64) -> Result<(), Error> {
 
 pub fn check_symbol(name: &str) -> Result<(), Error> {
     match name.len() {
-        0 => Err(Error::new(ErrorKind::Syntax, "expected a symbol, found an empty name")),
-        _ if name.starts_with(SET_TAG) => {
-            Err(Error::new(ErrorKind::Syntax, format!("the name {} is reserved", quoted(name))))
-        }
+        0 => Err(syntax("expected a symbol, found an empty name")),
+        _ if name.starts_with(SET_TAG) => Err(syntax(format!("the name {} is reserved", quoted(name)))),
         1..=LONGEST_SYMBOL => Ok(()),
         _ => Err(Error::new(
             ErrorKind::Limit,

@@ -7,6 +7,7 @@ use resync_machines::limits::Meter;
 
 use super::sizes::check_size;
 use super::{gzip, syntax_error};
+use crate::syntax;
 
 const CHUNK: u64 = 1 << 20;
 
@@ -56,7 +57,7 @@ fn wide<const WIDTH: usize>(bytes: &[u8], is_big_endian: bool) -> Result<String,
     };
     let message =
         || format!("the file starts like UTF-{} text, but is cut off, damaged or binary", 8 * WIDTH);
-    text.filter(|_| rest.is_empty()).ok_or_else(|| Error::new(ErrorKind::Syntax, message()))
+    text.filter(|_| rest.is_empty()).ok_or_else(|| syntax(message()))
 }
 
 fn not_utf8(bytes: &[u8], offset: usize) -> Error {

@@ -37,3 +37,13 @@ pub fn any_of(names: impl ExactSizeIterator<Item = impl AsRef<str>>) -> String {
     let first = names.take(MOST_NAMED).map(|name| quoted(name.as_ref())).join(", ");
     if rest > 0 { format!("{first} or {rest} more") } else { first }
 }
+
+/// As `(1, -2)`; one number stands alone.
+pub fn vector_text(numbers: &[impl std::fmt::Display]) -> String {
+    if let [only] = numbers { only.to_string() } else { format!("({})", numbers.iter().join(", ")) }
+}
+
+/// What a transition does, as it follows the letter read; nothing if it does nothing.
+pub fn after_bar(effect: &str) -> String {
+    if effect.is_empty() { String::new() } else { format!(" | {effect}") }
+}

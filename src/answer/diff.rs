@@ -110,12 +110,10 @@ impl Diff {
             [&difference.input].into_iter().chain(&difference.left_only).chain(&difference.right_only)
         });
         Diff {
-            verdict: if unknown.is_some() {
-                Verdict::Unknown
-            } else if at_least == 0 {
-                Verdict::Yes
-            } else {
-                Verdict::No
+            verdict: match unknown {
+                Some(_) => Verdict::Unknown,
+                None if at_least == 0 => Verdict::Yes,
+                None => Verdict::No,
             },
             reason: unknown.map(|unknown| unknown.reason.clone()),
             cause: unknown.map(|unknown| unknown.cause),

@@ -72,17 +72,10 @@ impl Answer {
             }
             (Outcome::Compared(compared), _) => self.compared(compared, built, first.0.labels),
             (Outcome::Intersected(Intersected::Accepts(found)), Body::Intersection(intersection)) => {
-                let values = intersection
-                    .counters
-                    .iter()
-                    .map(|name| name.to_string())
-                    .zip(found.values.iter().copied())
-                    .collect();
-                self.witness = Some(Witness::Words(Words {
-                    words: found.words.clone(),
-                    runs: found.runs.clone(),
-                    values,
-                }));
+                let names = intersection.counters.iter().map(|name| name.to_string());
+                let values = names.zip(found.values.iter().copied()).collect();
+                let words = Words { words: found.words.clone(), runs: found.runs.clone(), values };
+                self.witness = Some(Witness::Words(words));
             }
             (Outcome::Nonempty(None) | Outcome::Intersected(Intersected::Empty(_)), _) => {
                 self.no(Reason::Empty, None)

@@ -15,6 +15,7 @@ use resync_engine::context::Context;
 use resync_engine::outcome::Outcome;
 use resync_engine::replay::run::Listing;
 use resync_machines::alphabet::labels::Labels;
+use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::alphabet::symbol::Symbols;
 use resync_machines::forms::origin::OriginGraph;
 use resync_machines::kinds::counter::Automaton;
@@ -266,13 +267,10 @@ impl Size {
             Body::Symbolic(automaton) => Some(Size::of_transducer(&automaton.labelled)),
             Body::Streaming(streaming) => {
                 let (symbols, rules) = (&streaming.parts.symbols, &streaming.registers.rules);
-                let reads = rules
-                    .iter()
-                    .flat_map(|rule| &rule.reads)
-                    .map(|&read| symbols.set(read).map_or(1, |set| set.len()));
+                let transitions = letters_read(rules.iter().flat_map(|rule| &rule.reads), symbols);
                 Some(Size {
                     states: streaming.parts.state_names.len(),
-                    transitions: reads.sum(),
+                    transitions,
                     symbols: symbols.count(),
                 })
             }
@@ -298,8 +296,17 @@ impl Size {
 
     fn of_transducer(machine: &Transducer) -> Self {
         let symbols = &machine.parts.symbols;
-        let reads = machine.graph.arcs().iter().map(|arc| symbols.set(arc.read).map_or(1, |set| set.len()));
-        let transitions = if machine.has_sets() { reads.sum() } else { machine.graph.arcs().len() };
+        let arcs = machine.graph.arcs();
+        let transitions = if machine.has_sets() {
+            letters_read(arcs.iter().map(|arc| &arc.read), symbols)
+        } else {
+            arcs.len()
+        };
         Size { states: machine.graph.states(), transitions, symbols: symbols.count() }
     }
+}
+
+/// A set counts as its letters.
+fn letters_read<'a>(labels: impl Iterator<Item = &'a Symbol>, symbols: &Symbols) -> usize {
+    labels.map(|&label| symbols.set(label).map_or(1, |set| set.len())).sum()
 }

@@ -40,11 +40,7 @@ impl Witness {
                 .chain(&found.output)
                 .chain(found.other.outputs.iter().flat_map(|other| &other.output))
                 .collect(),
-            Witness::Family(family) => family
-                .parts
-                .iter()
-                .flat_map(|part| part.input.iter().chain(part.output.iter().flatten()))
-                .collect(),
+            Witness::Family(family) => family.symbols().collect(),
             Witness::Word(_) | Witness::Cycles(_) | Witness::Words(_) => Vec::new(),
         }
     }
@@ -121,6 +117,10 @@ impl Family {
         needs: [u64; 3],
     ) -> Self {
         Family { side, parts, measure, needs: SAMPLES.into_iter().zip(needs).collect() }
+    }
+
+    pub(crate) fn symbols(&self) -> impl Iterator<Item = &String> {
+        self.parts.iter().flat_map(|part| part.input.iter().chain(part.output.iter().flatten()))
     }
 }
 

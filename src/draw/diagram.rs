@@ -12,11 +12,13 @@ use resync_machines::kinds::streaming::{Item, Streaming};
 use resync_machines::kinds::transducer::{Final, Output, Transducer, Written};
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::machine::{Body, Machine};
+use resync_machines::text::after_bar;
 use resync_machines::text::{clipped, printable, short_name};
 
 use super::at_most;
 use super::labels::{self, Action, COPY, Speller, WILDCARD, vector};
 use super::lettering::{self, EMPTY_WORD, LONGEST_LINE};
+use super::scene::Shape;
 use super::scene::{Arrow, Ink, Node, Panel};
 
 pub const LEFT_READING_NOTE: &str = "Square states read to their left.";
@@ -27,12 +29,8 @@ pub const MOST_LISTED: usize = 100_000;
 pub fn panels(machine: &Machine, most_states: usize, meter: &mut Meter) -> Result<Vec<Panel>, Error> {
     let (states, transitions) = size(&machine.body);
     let fits = |most_states| {
-        at_most(most_states, states, "the machine", "states").and(at_most(
-            MOST_LISTED,
-            transitions,
-            "the machine",
-            "transitions",
-        ))
+        at_most(most_states, states, "the machine", "states")?;
+        at_most(MOST_LISTED, transitions, "the machine", "transitions")
     };
     let advice = if fits(MOST_LISTED).is_ok() { DOT_TAKES_MORE } else { "" };
     fits(most_states).map_err(|error| machine.error(error.kind, error.message + advice))?;
@@ -50,8 +48,7 @@ pub fn panels(machine: &Machine, most_states: usize, meter: &mut Meter) -> Resul
             let effect = |rule: &Rule<Update>| {
                 let test = rule.label.test.map(test_name);
                 let add = (rule.label.add != 0).then(|| format!("{:+}", rule.label.add));
-                let effect = test.into_iter().chain(add).join(" ");
-                if effect.is_empty() { effect } else { format!(" | {effect}") }
+                after_bar(&test.into_iter().chain(add).join(" "))
             };
             of_automaton(oca, |read, rule| Action::new(read, effect(rule)), meter)
         }
@@ -106,8 +103,9 @@ struct Diagram {
 }
 
 impl Diagram {
-    fn new(states: impl Iterator<Item = Node>, initial: impl Iterator<Item = usize>) -> Self {
-        let mut panel = Panel { nodes: states.collect(), ..Panel::default() };
+    fn new(states: impl IntoIterator<Item: AsRef<str>>, initial: impl Iterator<Item = usize>) -> Self {
+        let nodes = states.into_iter().map(|name| Node::state(short_name(name.as_ref()), false)).collect();
+        let mut panel = Panel { nodes, ..Panel::default() };
         for to in initial.unique() {
             let from = panel.add(Node::default());
             panel.arrows.push(Arrow { from, to, ..Arrow::default() });
@@ -147,10 +145,11 @@ fn of_transducer(
     meter: &mut Meter,
 ) -> Result<Vec<Panel>, Stop> {
     let Transducer { parts, graph } = transducer;
-    let states = graph.state_ids().map(|state| {
-        Node::state(short_name(&parts.state_name(state)), parts.left_reading.binary_search(&state).is_ok())
-    });
+    let states = graph.state_ids().map(|state| parts.state_name(state));
     let mut diagram = Diagram::new(states, parts.initial.iter().map(|state| state.index()));
+    for state in graph.state_ids().filter(|state| parts.left_reading.binary_search(state).is_ok()) {
+        diagram.panel.nodes[state.index()].shape = Shape::Square;
+    }
     let renamed = labels.and_then(|labels| labels.renamed(&parts.symbols));
     let speller =
         Speller { symbols: renamed.as_ref().unwrap_or(&parts.symbols), has_wildcards: parts.has_wildcards };
@@ -162,19 +161,13 @@ fn of_transducer(
     for (from, arc) in graph.edges() {
         let guess =
             parts.guess_name(arc.guess).map_or_else(String::new, |guess| format!(" / {}", short_name(guess)));
-        let read = speller.symbol(arc.read);
         let written = output(arc.write, meter)?;
         let is_copy = arc.read.is_letter()
             && arc.write.short() == Some(arc.read)
             && written != WILDCARD
             && parts.symbols.set(arc.read).is_none();
         let as_copy = is_copy.then(|| format!("{guess} | {COPY}"));
-        let action = Action {
-            read,
-            effect: format!("{guess} | {written}"),
-            as_copy,
-            reads_set: parts.symbols.set(arc.read).is_some(),
-        };
+        let action = Action { as_copy, ..speller.action(arc.read, format!("{guess} | {written}")) };
         diagram.transition(from.index(), arc.to.index(), action, meter)?;
     }
     for &Final { state, write, .. } in &parts.finals {
@@ -189,7 +182,7 @@ fn of_transducer(
         (parts.has_wildcards, format!("{WILDCARD} is any symbol that the machine does not know.")),
         (has_copy, format!("{COPY} is the letter read.")),
     ];
-    panel.captions.extend(notes.into_iter().filter(|note| note.0).map(|note| (Ink::Faint, note.1)));
+    panel.add_notes(notes.into_iter().filter(|note| note.0).map(|note| note.1));
     Ok(vec![panel])
 }
 
@@ -197,8 +190,7 @@ fn of_streaming(
     Streaming { parts, registers, .. }: &Streaming,
     meter: &mut Meter,
 ) -> Result<Vec<Panel>, Stop> {
-    let states = parts.state_names.iter().map(|state| Node::state(short_name(state), false));
-    let mut diagram = Diagram::new(states, parts.initial.iter().map(|state| state.index()));
+    let mut diagram = Diagram::new(&parts.state_names, parts.initial.iter().map(|state| state.index()));
     let speller = Speller { symbols: &parts.symbols, has_wildcards: false };
     let value = |items: &[Item]| {
         lettering::spaced(items.iter().map(|item| match *item {
@@ -215,13 +207,9 @@ fn of_streaming(
             .updates
             .iter()
             .map(|(updated, items)| format!("{} := {}", short_name(registers.name(*updated)), value(items)));
-        let updates = clipped(&updates.take(LONGEST_LINE).join(", "), LONGEST_LINE);
-        let effect = if updates.is_empty() { updates } else { format!(" | {updates}") };
+        let effect = after_bar(&clipped(&updates.take(LONGEST_LINE).join(", "), LONGEST_LINE));
         for &read in &rule.reads {
-            let action = Action {
-                reads_set: parts.symbols.set(read).is_some(),
-                ..Action::new(speller.symbol(read), effect.clone())
-            };
+            let action = speller.action(read, effect.clone());
             diagram.transition(rule.from.index(), rule.to.index(), action, meter)?;
         }
     }
@@ -245,16 +233,12 @@ fn of_automaton<L>(
     action: impl Fn(String, &Rule<L>) -> Action,
     meter: &mut Meter,
 ) -> Result<Vec<Panel>, Stop> {
-    let states = automaton.state_names.iter().map(|state| Node::state(short_name(state), false));
-    let mut diagram = Diagram::new(states, automaton.initial.iter().map(|state| state.index()));
+    let mut diagram =
+        Diagram::new(&automaton.state_names, automaton.initial.iter().map(|state| state.index()));
     let speller = Speller { symbols: &automaton.symbols, has_wildcards: false };
     for rule in &automaton.rules {
-        diagram.transition(
-            rule.from.index(),
-            rule.to.index(),
-            action(speller.symbol(rule.read), rule),
-            meter,
-        )?;
+        let action = action(speller.symbol(rule.read), rule);
+        diagram.transition(rule.from.index(), rule.to.index(), action, meter)?;
     }
     for group in automaton.finals.chunk_by(|a, b| a.0 == b.0) {
         // Two different tests, or one and none, let every counter pass.
@@ -290,20 +274,11 @@ fn of_intersection(intersection: &Intersection, meter: &mut Meter) -> Result<Vec
         .zip(&intersection.groups)
         .flat_map(|(number, group)| group.iter().map(move |member| (number, member)))
     {
-        let states = member.states.iter().map(|state| Node::state(short_name(state), false));
-        let mut diagram = Diagram::new(states, member.initial.iter().copied());
+        let mut diagram = Diagram::new(&member.states, member.initial.iter().copied());
         for transition in &member.transitions {
-            let effect = if transition.adds.is_empty() {
-                String::new()
-            } else {
-                format!(" | {}", intersection.effect_text(transition))
-            };
-            diagram.transition(
-                transition.from,
-                transition.to,
-                Action::new(shown(letters_text(&transition.letters)), shown(effect)),
-                meter,
-            )?;
+            let effect = after_bar(&intersection.effect_text(transition));
+            let action = Action::new(shown(letters_text(&transition.letters)), shown(effect));
+            diagram.transition(transition.from, transition.to, action, meter)?;
         }
         member.finals.iter().for_each(|&state| diagram.accept(state, None));
         let title = format!("{}, on word {number}", short_name(&member.name));
@@ -325,23 +300,6 @@ fn kind(letter: &Option<String>, param: &Option<String>) -> [String; 2] {
         Some(letter) => labels::letter(letter),
     };
     [letter, param.as_ref().map_or_else(String::new, |param| format!(" / {}", short_name(param)))]
-}
-
-/// The automata inside a regular resynchronizer, each with its title.
-fn checkers(regular: &Regular) -> impl Iterator<Item = (String, &NamedNfa)> {
-    let text = |letter, param| kind(letter, param).concat();
-    let parameters = [("ipar", &regular.ipar), ("opar", &regular.opar)];
-    let parameters =
-        parameters.into_iter().filter_map(|(key, checker)| Some((key.to_owned(), checker.as_ref()?)));
-    let moves = regular
-        .moves
-        .iter()
-        .map(move |entry| (format!("move {}", text(&entry.letter, &entry.param)), &entry.automaton));
-    let nexts = regular.next.iter().flatten().map(move |entry| {
-        let [first, second] = [&entry.first, &entry.second].map(|kind| text(&kind.letter, &kind.param));
-        (format!("next {first}, {second}"), &entry.automaton)
-    });
-    parameters.chain(moves).chain(nexts)
 }
 
 fn state_names(checker: &NamedNfa) -> Interner<&String> {
@@ -366,8 +324,7 @@ fn of_regular(regular: &Regular, meter: &mut Meter) -> Result<Vec<Panel>, Stop> 
 fn of_checker(checker: &NamedNfa, meter: &mut Meter) -> Result<Panel, Stop> {
     let states = state_names(checker);
     let number = |state: &String| states.get_index_of(&state).unwrap_or_default();
-    let nodes = states.iter().map(|state| Node::state(short_name(state), false));
-    let mut diagram = Diagram::new(nodes, checker.initial.iter().map(number));
+    let mut diagram = Diagram::new(&states, checker.initial.iter().map(number));
     for transition in &checker.transitions {
         let (from, to) = (number(&transition.from), number(&transition.to));
         let [read, param] = kind(&transition.letter, &transition.param);
@@ -378,4 +335,9 @@ fn of_checker(checker: &NamedNfa, meter: &mut Meter) -> Result<Panel, Stop> {
     }
     checker.finals.iter().for_each(|state| diagram.accept(number(state), None));
     Ok(diagram.finish())
+}
+
+/// The automata inside a regular resynchronizer, each with its title.
+fn checkers(regular: &Regular) -> impl Iterator<Item = (String, &NamedNfa)> {
+    regular.titled_automata(|letter, param| kind(letter, param).concat(), ", ")
 }

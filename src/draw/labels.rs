@@ -57,7 +57,7 @@ pub fn lines(actions: &[Action]) -> Vec<String> {
 
 /// Such as `[<n> a-e x]`.
 fn class(letters: impl Iterator<Item = String>) -> String {
-    let letters = letters.sorted().dedup().collect_vec();
+    let letters = letters.sorted_unstable().dedup().collect_vec();
     let code =
         |letter: &String| letter.chars().exactly_one().ok().filter(|c| c.is_alphanumeric()).map(u32::from);
     let runs = letters.chunk_by(|a, b| code(a).is_some_and(|a| Some(a + 1) == code(b)));
@@ -83,6 +83,10 @@ pub struct Speller<'a> {
 }
 
 impl Speller<'_> {
+    pub fn action(&self, read: Symbol, effect: String) -> Action {
+        Action { reads_set: self.symbols.set(read).is_some(), ..Action::new(self.symbol(read), effect) }
+    }
+
     pub fn symbol(&self, symbol: Symbol) -> String {
         if let Some(set) = self.symbols.set(symbol) {
             let range = |range: RangeInclusive<char>| {

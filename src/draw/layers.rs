@@ -71,8 +71,9 @@ impl Layers {
             for index in order {
                 let column = &mut self.columns[index];
                 meter.tick(16 * column.len())?;
-                let places =
-                    |slot: usize| self.neighbours[slot][side].iter().map(|&other| place[other]).sorted();
+                let places = |slot: usize| {
+                    self.neighbours[slot][side].iter().map(|&other| place[other]).sorted_unstable()
+                };
                 // A slot with no neighbour there stays below the one that it follows.
                 let mut mean = 0;
                 let keyed = column.iter().map(|&slot| {

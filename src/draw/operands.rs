@@ -65,7 +65,7 @@ pub struct Partner {
 pub struct Operands<'a> {
     pub machines: Vec<Operand<'a>>,
     pub symbols: Symbols,
-    pub universe: Universe,
+    universe: Universe,
     labels: Option<Labels>,
 }
 
@@ -104,6 +104,12 @@ impl<'a> Operands<'a> {
 
     pub fn shown(&self, word: &[Symbol]) -> Vec<String> {
         lettering::pieces(&self.symbols.spell(word), self.labels)
+    }
+
+    /// Explains those of the letters that stand for unknown symbols.
+    pub fn fresh_notes<'l>(&self, letters: impl IntoIterator<Item = &'l String>) -> Vec<String> {
+        let note = |name| format!("{name} stands for any symbol that no machine here knows.");
+        self.universe.fresh_among(letters).into_iter().map(note).collect()
     }
 
     /// The graph that is nearest to `graph` among those of the machine on `side`, if there is such a machine.

@@ -40,26 +40,18 @@ pub fn panels(operands: &Operands, input: &[Symbol], meter: &mut Meter) -> Resul
             written.extend(operands.symbols.spell(&graph.output));
         }
         if !listing.complete {
-            notes
-                .captions
-                .push((Ink::Faint, format!("{} has more than {MOST_GRAPHS} graphs.", operand.name)));
+            notes.add_notes([format!("{} has more than {MOST_GRAPHS} graphs.", operand.name)]);
         } else if listing.graphs.is_empty() {
             notes.captions.push(rejection(&operand.name, side));
         }
     }
-    notes
-        .captions
-        .extend(operands.universe.fresh_among(&written).iter().map(|name| (Ink::Faint, fresh_note(name))));
+    notes.add_notes(operands.fresh_notes(&written));
     panels.extend(Some(notes).filter(|notes| !notes.captions.is_empty()));
     Ok(panels)
 }
 
 pub fn rejection(name: &str, side: usize) -> (Ink, String) {
     (Ink::SIDES[side], format!("{name} rejects this input."))
-}
-
-pub fn fresh_note(name: &str) -> String {
-    format!("{name} stands for any symbol that no machine here knows.")
 }
 
 /// The `graph` of the machine on `side`, and the other machine's `partner` of it.
@@ -113,7 +105,7 @@ pub fn panel(input: &[String], output: &[String], strands: &[Strand]) -> Result<
             .nodes
             .extend(is_empty.then(|| Node::bare(EMPTY_WORD.to_owned(), Ink::Plain, point(width / 2.0, y))));
     }
-    for strand in strands.iter().sorted_by_key(|strand| strand.side) {
+    for strand in strands.iter().sorted_unstable_by_key(|strand| strand.side) {
         let ink = Ink::SIDES[strand.side];
         // Two machines' arrows stay apart where they agree.
         let aside = if strands.len() > 1 { 8.0 * strand.side as f64 - 4.0 } else { 0.0 };

@@ -13,7 +13,7 @@ use resync_machines::terms::{Side, Verdict};
 use resync_machines::text::printable;
 
 use super::operands::{Operands, Partner, title};
-use super::origins::{self, Strand, fresh_note};
+use super::origins::{self, Strand};
 use super::rewriting::{source_of, synchronized_word};
 use super::scene::{Ink, Panel, Sheet};
 use super::svg::{self, escaped};
@@ -152,7 +152,8 @@ fn counterexample(machines: [&Machine; 2], witness: &Mismatch, meter: &mut Meter
     let same = witness.other.outputs.iter().find(|found| found.output == witness.output);
     strands.extend(same.map(|found| strand(1 - side, &found.origins)));
     let shown = |word: &[String]| lettering::pieces(word, machines[0].labels);
-    let mut panels = vec![origins::panel(&shown(&witness.input), &shown(&witness.output), &strands)?];
+    let input = shown(&witness.input);
+    let mut panels = vec![origins::panel(&input, &shown(&witness.output), &strands)?];
     let caption = match (same, witness.other.outputs.first()) {
         (Some(_), _) if witness.weights.is_some() => {
             format!("Both machines have this pair, but it is heavier in {other}.")
@@ -161,11 +162,7 @@ fn counterexample(machines: [&Machine; 2], witness: &Mismatch, meter: &mut Meter
             format!("Both machines have this pair, but no origins of {other} will do for those of {owner}.")
         }
         (None, Some(found)) => {
-            let panel = origins::panel(
-                &shown(&witness.input),
-                &shown(&found.output),
-                &[strand(1 - side, &found.origins)],
-            );
+            let panel = origins::panel(&input, &shown(&found.output), &[strand(1 - side, &found.origins)]);
             panels.push(panel.unwrap_or_else(|error| Panel::of_caption(Ink::Faint, error.message)));
             format!(
                 "First the graph of {owner} that {other} cannot match, and then one of {other} on the same input."
@@ -253,9 +250,7 @@ fn sample(
     }
     let mut panel = origins::of_pair(&operands, 0, &graph, partner.as_ref())?;
     let letters = operands.symbols.spell(&[graph.input.as_slice(), &graph.output].concat());
-    panel
-        .captions
-        .extend(operands.universe.fresh_among(&letters).iter().map(|name| (Ink::Faint, fresh_note(name))));
+    panel.add_notes(operands.fresh_notes(&letters));
     let runs = [&graph].into_iter().chain(&partner).enumerate();
     let runs: String =
         runs.map(|(side, graph)| or_note(two_way_run(&operands, side, graph, meter))).collect();
@@ -263,8 +258,7 @@ fn sample(
 }
 
 fn family(machines: [&Machine; 2], family: &Family, meter: &mut Meter) -> Result<String, Error> {
-    let letters = family.parts.iter().flat_map(|part| part.input.iter().chain(part.output.iter().flatten()));
-    let letters = letters.unique().cloned().collect_vec();
+    let letters = family.symbols().unique().cloned().collect_vec();
     let operands = Operands::new(&machines, &letters, meter)?;
     let measure = if family.measure == Measure::Lag.name() { Measure::Lag } else { Measure::Delay };
     let mut member = |&(n, need): &(usize, u64)| {
@@ -275,12 +269,8 @@ fn family(machines: [&Machine; 2], family: &Family, meter: &mut Meter) -> Result
             // A part's output is written while its input is read.
             let origins = input.len()..=input.len() + part.input.len();
             input.extend(operands.word(&part.input));
-            plan.extend(
-                operands
-                    .word(part.output.as_deref().unwrap_or_default())
-                    .into_iter()
-                    .map(|letter| (letter, origins.clone())),
-            );
+            let output = operands.word(part.output.as_deref().unwrap_or_default());
+            plan.extend(output.into_iter().map(|letter| (letter, origins.clone())));
         }
         at_most(
             origins::MOST_LETTERS,

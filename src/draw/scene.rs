@@ -200,6 +200,10 @@ impl Panel {
         Panel { captions: vec![(ink, text)], ..Panel::default() }
     }
 
+    pub fn add_notes(&mut self, notes: impl IntoIterator<Item = String>) {
+        self.captions.extend(notes.into_iter().map(|note| (Ink::Faint, note)));
+    }
+
     pub fn add(&mut self, node: Node) -> usize {
         self.nodes.push(node);
         self.nodes.len() - 1

@@ -11,7 +11,7 @@ use resync_machines::text::short_name;
 
 use super::diagram::LEFT_READING_NOTE;
 use super::operands::Operands;
-use super::origins::{cell_text, fresh_note, rejection};
+use super::origins::{cell_text, rejection};
 use super::runs::Run;
 use super::scene::{Arrow, Ink, LINE_HEIGHT, Node, Panel, Point, line, point, text_reach};
 use super::{at_most, lettering};
@@ -112,11 +112,8 @@ pub fn panel(operands: &Operands, side: usize, input: &[Symbol], run: &Run) -> R
     }
     add_tape(&mut panel, tape, pitch);
 
-    let fresh = operands.universe.fresh_among(moves.iter().flat_map(|step| &step.written));
-    let notes = (!operand.source.is_one_way()).then(|| LEFT_READING_NOTE.to_owned());
-    panel.captions.extend(
-        notes.into_iter().chain(fresh.iter().map(|name| fresh_note(name))).map(|note| (Ink::Faint, note)),
-    );
+    panel.add_notes((!operand.source.is_one_way()).then(|| LEFT_READING_NOTE.to_owned()));
+    panel.add_notes(operands.fresh_notes(moves.iter().flat_map(|step| &step.written)));
     Ok(panel)
 }
 

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use resync_machines::text::printable;
 
+use super::words::under;
 use super::words::{Row, labelled, origin_table, word};
 use super::{MOST_LINES, counted, family_rows, fresh_symbols, pumped, why_unknown};
 use crate::answer::{Classification, Evidence, PatternPart, Property};
@@ -25,10 +26,8 @@ pub fn classification(name: &str, result: &Classification) -> String {
         (_, bound) => bound.map_or_else(String::new, |bound| format!(" with bound {bound}")),
     };
     let rows = result.properties.iter().map(|(&property, value)| {
-        (
-            property_name(property).to_owned(),
-            value.map_or("not decided", |holds| if holds { "yes" } else { "no" }).to_owned(),
-        )
+        let answer = value.map_or("not decided", |holds| if holds { "yes" } else { "no" });
+        (property_name(property), answer.to_owned())
     });
     let noun = match result.kind {
         "parikh" => "Parikh automaton".to_owned(),
@@ -38,7 +37,7 @@ pub fn classification(name: &str, result: &Classification) -> String {
         "minsky" => "Minsky machine".to_owned(),
         kind => kind.replace('-', " "),
     };
-    let mut text = format!("{name} is a {}{size}.\n\n{}", noun, labelled(&rows.collect_vec(), 2));
+    let mut text = format!("{name} is a {}{size}.\n\n{}", noun, labelled(&rows.collect_vec()));
     for (&property, evidence) in &result.witnesses {
         // A witness that also serves a property it implies is shown once.
         let repeats = |other| result.witnesses.contains_key(&other);
@@ -81,26 +80,21 @@ fn property_name(property: Property) -> &'static str {
 
 fn explanation(property: Property, evidence: &Evidence) -> String {
     let not = format!("Not {}", property_name(property));
-    let row = |label: &str, text| (label.to_owned(), text);
     match evidence {
         Evidence::State { state } => format!("{not}: the state {} reads to its left.\n", printable(state)),
         Evidence::Runs { input, runs } => {
             let has_two_outputs = runs[0].written.output != runs[1].written.output;
-            let mut rows = vec![row("input", word(input))];
+            let mut rows = vec![("input", word(input))];
             let mut table: Vec<Row> = Vec::new();
             for (label, run) in ["first", "second"].into_iter().zip(runs) {
-                rows.push(row(label, word(if has_two_outputs { &run.written.output } else { &run.states })));
+                rows.push((label, word(if has_two_outputs { &run.written.output } else { &run.states })));
                 table.push((label, &run.written.output, &run.written.origins));
             }
             let two = if has_two_outputs { "outputs" } else { "runs, through these states" };
-            format!(
-                "{not}: this input has two {two}.\n\n{}{}",
-                labelled(&rows, 2),
-                origin_table(input, &table, 2)
-            )
+            format!("{not}: this input has two {two}.\n\n{}{}", labelled(&rows), origin_table(input, &table))
         }
         Evidence::Family { family } => {
-            format!("{not}: it has this pair for every n.\n\n{}", labelled(&family_rows(family), 2))
+            format!("{not}: it has this pair for every n.\n\n{}", labelled(&family_rows(family)))
         }
         Evidence::Pattern { pattern, states, parts } => {
             format!("{not}: {}", pattern_text(*pattern, states, parts))
@@ -113,30 +107,29 @@ fn explanation(property: Property, evidence: &Evidence) -> String {
             let tape = if property == Property::PreservesInput { "input" } else { "output" };
             format!(
                 "It changes the {tape}.\n\n{}",
-                labelled(&[row("source", word(source)), row("target", word(target))], 2)
+                labelled(&[("source", word(source)), ("target", word(target))])
             )
         }
         Evidence::Sources { letter, param, family } => {
-            let mut rows = vec![row("input", pumped(family.iter().map(|part| (&part.input, part.pump))))];
+            let mut rows = vec![("input", pumped(family.iter().map(|part| (&part.input, part.pump))))];
             if family.iter().any(|part| !part.params.is_empty()) {
-                rows.push(row("parameters", pumped(family.iter().map(|part| (&part.params, part.pump)))));
+                rows.push(("parameters", pumped(family.iter().map(|part| (&part.params, part.pump)))));
             }
             let target = family
                 .iter()
                 .enumerate()
                 .find_map(|(index, part)| Some((index, part.input.len(), part.target?)));
-            rows.extend(target.map(|(index, length, place)| match (index, length - 1 - place) {
-                (0, _) => row("target", format!("position {place}")),
-                (_, 0) => row("target", "the end marker".to_owned()),
-                (_, distance) => {
-                    row("target", format!("{} before the end marker", counted(distance, "position")))
-                }
-            }));
+            let target = target.map(|(index, length, place)| match (index, length - 1 - place) {
+                (0, _) => format!("position {place}"),
+                (_, 0) => "the end marker".to_owned(),
+                (_, distance) => format!("{} before the end marker", counted(distance, "position")),
+            });
+            rows.extend(under("target", target));
             let param = param.as_ref().map_or_else(String::new, |param| format!(" / {}", printable(param)));
             format!(
                 "{not}: the output letter {}{param} may move to one target from n sources.\n\n{}",
                 printable(letter),
-                labelled(&rows, 2)
+                labelled(&rows)
             )
         }
     }
@@ -144,22 +137,18 @@ fn explanation(property: Property, evidence: &Evidence) -> String {
 
 fn pattern_text(pattern: u8, [p, q]: &[String; 2], parts: &[PatternPart]) -> String {
     let (p, q) = (printable(p), printable(q));
-    let (ends, why) = match pattern {
-        1 => (vec![(&p, &p); 2], "two loops on one input write different words"),
-        2 => (vec![(&p, &p), (&p, &q), (&q, &q)], "what is written depends on when the run moves on"),
-        _ => (
-            vec![(&p, &p), (&p, &q), (&q, &q)],
-            "these paths loop on one piece of input, and write different lengths there",
-        ),
+    let why = match pattern {
+        1 => "two loops on one input write different words",
+        2 => "what is written depends on when the run moves on",
+        _ => "these paths loop on one piece of input, and write different lengths there",
     };
+    let ends = if pattern == 1 { vec![(&p, &p); 2] } else { vec![(&p, &p), (&p, &q), (&q, &q)] };
     let mut rows = vec![("input".to_owned(), pumped(parts.iter().map(|part| (&part.input, part.pump))))];
     for (path, (from, to)) in ends.into_iter().enumerate() {
-        rows.push((
-            format!("{from} → {to}"),
-            pumped(parts.iter().map(|part| (&part.outputs[path], part.pump))),
-        ));
+        let output = pumped(parts.iter().map(|part| (&part.outputs[path], part.pump)));
+        rows.push((format!("{from} → {to}"), output));
     }
-    format!("{why} (Weber's pattern {pattern}).\n\n{}", labelled(&rows, 2))
+    format!("{why} (Weber's pattern {pattern}).\n\n{}", labelled(&rows))
 }
 
 fn lag_table(input: &BTreeMap<String, i64>, output: Option<&BTreeMap<String, i64>>) -> String {
@@ -174,5 +163,5 @@ fn lag_table(input: &BTreeMap<String, i64>, output: Option<&BTreeMap<String, i64
     } else {
         String::new()
     };
-    format!("\nThe lag of each state, in letters read less letters written:\n\n{}{rest}", labelled(&rows, 2))
+    format!("\nThe lag of each state, in letters read less letters written:\n\n{}{rest}", labelled(&rows))
 }

@@ -4,25 +4,24 @@ use itertools::Itertools;
 use resync_machines::kinds::intersection::letter_text;
 use resync_machines::terms::Verdict;
 use resync_machines::text::printable;
+use resync_machines::text::vector_text;
 
+use super::words::under;
 use super::words::{labelled, repeated, word};
-use super::{counted, growth, why_unknown};
+use super::{counted, growth, unknown_whether};
 use crate::answer::{Answer, Cycle, Trace, Witness, Word, Words};
 
 pub(super) fn nonempty(name: &str, answer: &Answer) -> String {
     match (answer.verdict, &answer.witness) {
         (_, Some(Witness::Word(found))) => {
-            format!("Yes: {name} accepts a word.\n\n{}", labelled(&word_rows("input", found), 2))
+            format!("Yes: {name} accepts a word.\n\n{}", labelled(&word_rows("input", found)))
         }
         (_, Some(Witness::Words(found))) => {
             let what = if found.words.len() == 1 { "a word" } else { "these words" };
-            format!("Yes: {name} accepts {what}.\n\n{}", labelled(&words_rows(found), 2))
+            format!("Yes: {name} accepts {what}.\n\n{}", labelled(&words_rows(found)))
         }
         (Verdict::No, _) => format!("No: {name} accepts no word.\n"),
-        _ => format!(
-            "Unknown whether {name} accepts a word.\n{}",
-            why_unknown(answer.reason.as_ref(), answer.cause)
-        ),
+        _ => unknown_whether(&format!("{name} accepts a word"), answer),
     }
 }
 
@@ -30,20 +29,13 @@ pub(super) fn regular(name: &str, answer: &Answer) -> String {
     match (answer.verdict, &answer.witness) {
         (_, Some(Witness::Cycles(found))) => {
             let mut rows = word_rows("run", &found.run);
-            for (label, cycles) in [("pumped", &found.cycles), ("tipping", &found.tipping)] {
-                rows.extend(
-                    [label, ""]
-                        .into_iter()
-                        .chain(std::iter::repeat(""))
-                        .map(str::to_owned)
-                        .zip(cycles.iter().map(cycle)),
-                );
-            }
+            rows.extend(under("pumped", found.cycles.iter().map(cycle)));
+            rows.extend(under("tipping", found.tipping.iter().map(cycle)));
             format!(
                 "No: the language of {name} is not regular.\n\
                  However many rounds of the pumped cycles this run gets, one round of the tipping ones\n\
                  changes whether it is accepted. No finite memory can tell when.\n\n{}",
-                labelled(&rows, 2)
+                labelled(&rows)
             )
         }
         (Verdict::Yes, _) => {
@@ -51,12 +43,7 @@ pub(super) fn regular(name: &str, answer: &Answer) -> String {
                 answer.nfa_missing.map_or_else(String::new, |why| format!("The NFA was not built: {why}.\n"));
             format!("Yes: the language of {name} is regular.\n{missing}")
         }
-        _ => {
-            format!(
-                "Unknown whether the language of {name} is regular.\n{}",
-                why_unknown(answer.reason.as_ref(), answer.cause)
-            )
-        }
+        _ => unknown_whether(&format!("the language of {name} is regular"), answer),
     }
 }
 
@@ -66,15 +53,12 @@ pub(super) fn bounded(name: &str, answer: &Answer) -> String {
         (Some(bound), _, _) => format!("{}, and no smaller bound works.\n", yes(bound)),
         (_, Some(bound), _) => format!("{}; the limits ended the search for a smaller bound.\n", yes(bound)),
         (_, _, Some(Witness::Word(found))) => {
-            format!("No: {name} rejects a word.\n\n{}", labelled(&word_rows("input", found), 2))
+            format!("No: {name} rejects a word.\n\n{}", labelled(&word_rows("input", found)))
         }
         (_, _, Some(Witness::Family(family))) => {
             format!("No: no bound on the counter of {name} serves every word.\n\n{}", growth(family))
         }
-        _ => format!(
-            "Unknown whether {name} is bounded.\n{}",
-            why_unknown(answer.reason.as_ref(), answer.cause)
-        ),
+        _ => unknown_whether(&format!("{name} is bounded"), answer),
     }
 }
 
@@ -83,31 +67,27 @@ pub fn trace(name: &str, input: &[String], trace: &Trace) -> String {
     let mut text = match (trace.accepted, trace.bound, &trace.sum) {
         (None, ..) => format!("{name} reaches {}{count}.\n", if trace.complete { "" } else { "more than " }),
         (_, Some(bound), _) => format!("{name} accepts {}, with its counter at most {bound}.\n", word(input)),
-        (_, _, Some(sum)) => format!("{name} accepts {}, with the sum {}.\n", word(input), vector(sum)),
+        (_, _, Some(sum)) => format!("{name} accepts {}, with the sum {}.\n", word(input), vector_text(sum)),
         _ => format!("{name} rejects the input {}.\n", word(input)),
     };
     let rows = trace.configurations.iter().map(|configuration| {
         let place = configuration.read.map_or_else(String::new, |read| format!("after {read}: "));
-        (place + &printable(&configuration.state), vector(&configuration.counters))
+        (place + &printable(&configuration.state), vector_text(&configuration.counters))
     });
     if !trace.configurations.is_empty() {
-        text += &format!("\n{}", labelled(&rows.collect_vec(), 2));
+        text += &format!("\n{}", labelled(&rows.collect_vec()));
     }
     if trace.complete { text } else { text + "  … --limit lists more\n" }
 }
 
-fn vector(numbers: &[impl std::fmt::Display]) -> String {
-    if let [only] = numbers { only.to_string() } else { format!("({})", numbers.iter().join(", ")) }
-}
-
-fn word_rows(label: &str, found: &Word) -> Vec<(String, String)> {
+fn word_rows(label: &'static str, found: &Word) -> Vec<(&'static str, String)> {
     let stretches = found
         .stretches
         .iter()
         .map(|stretch| repeated(&stretch.input, (stretch.times > 1).then(|| stretch.times.to_string())))
         .join(" ");
-    let input = (label.to_owned(), if stretches.is_empty() { word(&[]) } else { stretches });
-    [input].into_iter().chain(found.sum.as_ref().map(|sum| ("its sum".to_owned(), vector(sum)))).collect()
+    let input = (label, if stretches.is_empty() { word(&[]) } else { stretches });
+    [input].into_iter().chain(found.sum.as_ref().map(|sum| ("its sum", vector_text(sum)))).collect()
 }
 
 fn words_rows(Words { words, values, .. }: &Words) -> Vec<(String, String)> {
@@ -124,9 +104,7 @@ fn words_rows(Words { words, values, .. }: &Words) -> Vec<(String, String)> {
     let lines = values
         .chunks(VALUES_A_LINE)
         .map(|line| line.iter().map(|(name, value)| format!("{} = {value}", printable(name))).join(", "));
-    texts
-        .chain(["counters".to_owned()].into_iter().chain(std::iter::repeat(String::new())).zip(lines))
-        .collect()
+    texts.chain(under("counters".to_owned(), lines)).collect()
 }
 
 fn cycle(cycle: &Cycle) -> String {
@@ -135,6 +113,6 @@ fn cycle(cycle: &Cycle) -> String {
         cycle.times,
         word(&cycle.input),
         printable(&cycle.state),
-        vector(&cycle.weight)
+        vector_text(&cycle.weight)
     )
 }

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use resync_machines::terms::{Count, Side, Verdict};
 use resync_machines::text::{clipped, printable};
 
+use super::names;
 use super::words::with_visible_ends;
 use super::{advice, counted, fresh_symbols, provisos};
 use crate::answer::{Diff, Difference};
@@ -42,7 +43,7 @@ impl Diff {
     }
 
     pub(crate) fn summary(&self, pair: [&Machine; 2], tolerance: Tolerance) -> String {
-        let [left, right] = [printable(pair[0].name("left")), printable(pair[1].name("right"))];
+        let [left, right] = names(pair);
         let between = format!("between {left} and {right}{}", provisos(pair, tolerance));
         match self.verdict {
             Verdict::Yes => return format!("Yes: no input differs {between}.\n"),
@@ -132,6 +133,7 @@ impl Difference {
         };
         let (input, mut lines) = (shown(&self.input, self.input_text.as_ref()), Vec::new());
         for side in Side::BOTH {
+            let line = |output, remark| Line { side, input: input.clone(), output, remark };
             let texts = [&self.left_only_text, &self.right_only_text][side].as_deref().unwrap_or_default();
             for (index, output) in outputs[side].iter().enumerate().take(MOST_OUTPUTS) {
                 let weights =
@@ -139,19 +141,14 @@ impl Difference {
                 let remark = weights
                     .map(|weights| format!("(weight {} → {})", weights.left, weights.right))
                     .unwrap_or_default();
-                lines.push(Line {
-                    side,
-                    input: input.clone(),
-                    output: Some(shown(output, texts.get(index))),
-                    remark,
-                });
+                lines.push(line(Some(shown(output, texts.get(index))), remark));
             }
             let remark = match outputs[side].len().saturating_sub(MOST_OUTPUTS) {
                 0 if self.is_complete[side] || outputs[side].is_empty() => continue,
                 0 => "(perhaps more)".to_owned(),
                 more => format!("({}{more} more)", if self.is_complete[side] { "" } else { "at least " }),
             };
-            lines.push(Line { side, input: input.clone(), output: None, remark });
+            lines.push(line(None, remark));
         }
         lines
     }

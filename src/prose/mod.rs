@@ -8,11 +8,11 @@ mod words;
 pub use classification::classification;
 use itertools::Itertools;
 use resync_checker::verification::Verification;
-use resync_engine::outcome::{Compared, Finding, Outcome, Refutation};
+use resync_engine::outcome::{Compared, Finding, Outcome};
 use resync_machines::alphabet::labels::Labels;
 use resync_machines::terms::{Cause, Class, Side, Verdict};
 use resync_machines::text::printable;
-use words::{Row, as_text, labelled, labelled_table, repeated, word};
+use words::{Row, as_text, labelled, labelled_table, repeated, under, word};
 
 use crate::answer::{Answer, Family, FamilyPart, Mismatch, Outputs, Reason, Weights, Witness};
 use crate::machine::Machine;
@@ -68,10 +68,7 @@ fn comparison(pair: [&Machine; 2], relation: &str, tolerance: Tolerance, answer:
             let details = counterexample(pair, witness, tolerance, answer);
             format!("No: {left} is not {relation} {right}{manner}.\n{details}")
         }
-        _ => format!(
-            "Unknown whether {left} is {relation} {right}{manner}.\n{}",
-            why_unknown(answer.reason.as_ref(), answer.cause)
-        ),
+        _ => unknown_whether(&format!("{left} is {relation} {right}{manner}"), answer),
     }
 }
 
@@ -103,7 +100,7 @@ fn synthesis(pair: [&Machine; 2], class: Class, answer: &Answer) -> String {
             format!("No: no {takes}.\n{}", counterexample(pair, witness, Tolerance::Any, answer))
         }
         (_, Some(Witness::Family(family))) => format!("No: no {takes}.\n\n{}", growth(family)),
-        _ => format!("Unknown whether a {takes}.\n{}", why_unknown(answer.reason.as_ref(), answer.cause)),
+        _ => unknown_whether(&format!("a {takes}"), answer),
     }
 }
 
@@ -146,6 +143,10 @@ fn why_unknown(reason: Option<&Reason>, cause: Option<Cause>) -> String {
     }
 }
 
+fn unknown_whether(question: &str, answer: &Answer) -> String {
+    format!("Unknown whether {question}.\n{}", why_unknown(answer.reason.as_ref(), answer.cause))
+}
+
 /// What may turn an unknown into an answer, if anything does.
 pub fn advice(cause: Option<Cause>) -> &'static str {
     match cause {
@@ -162,33 +163,26 @@ fn counterexample(pair: [&Machine; 2], witness: &Mismatch, tolerance: Tolerance,
     let is_best = matches!(tolerance, Tolerance::Best(_));
     let writes = |side: Side| format!("{}{}", side.name(), if is_best { "'s lightest" } else { " writes" });
     let (mine, theirs) = (witness.side, witness.side.other());
+    let [mine_writes, theirs_writes] = [mine, theirs].map(writes);
     let (owner, other) = (&names[mine], &names[theirs]);
     let others = &witness.other.outputs;
-    let mut rows = vec![("input".to_owned(), word(&witness.input))];
+    let mut rows = vec![("input", word(&witness.input))];
     let sentence = if answer.reason == Some(Reason::Origin) {
-        rows.push(("both write".to_owned(), word(&witness.output)));
+        rows.push(("both write", word(&witness.output)));
         let needs = match (&*answer.outcome, witness.needs) {
-            (
-                Outcome::Compared(Compared {
-                    finding: Finding::Refuted(Refutation { measure: Some(measure), .. }),
-                    ..
-                }),
-                Some(needs),
-            ) => {
-                format!(" The nearest need {} {needs}.", measure.name())
+            (Outcome::Compared(Compared { finding: Finding::Refuted(refutation), .. }), Some(needs)) => {
+                refutation.measure.map(|measure| format!(" The nearest need {} {needs}.", measure.name()))
             }
-            _ => String::new(),
+            _ => None,
         };
+        let needs = needs.unwrap_or_default();
         format!("Both have this pair, but {other} cannot match the origins that {owner} gives it.{needs}")
     } else if let Some(Weights { left, right }) = witness.weights.filter(|_| !is_best) {
-        rows.push(("both write".to_owned(), word(&witness.output)));
-        rows.extend([
-            ("left weight".to_owned(), left.to_string()),
-            ("right weight".to_owned(), right.to_string()),
-        ]);
+        rows.push(("both write", word(&witness.output)));
+        rows.extend([("left weight", left.to_string()), ("right weight", right.to_string())]);
         format!("Both have this pair, but it is lighter in {owner} ({}).", mine.name())
     } else {
-        rows.push((writes(mine), word(&witness.output)));
+        rows.push((&mine_writes, word(&witness.output)));
         let mut written: Vec<String> = others.iter().map(|output| word(&output.output)).collect();
         match (written.is_empty(), witness.other.complete) {
             (true, true) => written.push("nothing: it rejects this input".to_owned()),
@@ -196,8 +190,7 @@ fn counterexample(pair: [&Machine; 2], witness: &Mismatch, tolerance: Tolerance,
             (false, false) => written.push("… and more".to_owned()),
             (false, true) => {}
         }
-        let headings = [writes(theirs)].into_iter().chain(std::iter::repeat(String::new()));
-        rows.extend(headings.zip(written));
+        rows.extend(under(theirs_writes.as_str(), written));
         match witness.weights {
             Some(Weights { left, right }) => format!(
                 "This output is a lightest one only in {owner} ({}). It weighs {left} on the left, and {right} on the right.",
@@ -211,7 +204,7 @@ fn counterexample(pair: [&Machine; 2], witness: &Mismatch, tolerance: Tolerance,
     table.extend(
         others.first().map(|output| (theirs.name(), output.output.as_slice(), output.origins.as_slice())),
     );
-    format!("{sentence}\n\n{}{}", labelled(&rows, 2), labelled_table(&witness.input, &table, labels))
+    format!("{sentence}\n\n{}{}", labelled(&rows), labelled_table(&witness.input, &table, labels))
 }
 
 pub fn run(name: &str, input: &[String], outputs: &Outputs, labels: Option<Labels>) -> String {
@@ -231,13 +224,8 @@ pub fn run(name: &str, input: &[String], outputs: &Outputs, labels: Option<Label
     let weight =
         |weight: Option<f64>| weight.map(|weight| format!("  (weight {weight})")).unwrap_or_default();
     if count > 0 {
-        text += "\n";
-        text += &labelled(
-            &numbered()
-                .map(|(label, output)| (label.clone(), word(&output.output) + &weight(output.weight)))
-                .collect_vec(),
-            2,
-        );
+        let words = numbered().map(|(label, output)| (label, word(&output.output) + &weight(output.weight)));
+        text += &format!("\n{}", labelled(&words.collect_vec()));
         let rows = numbered()
             .map(|(label, output)| (label.as_str(), output.output.as_slice(), output.origins.as_slice()));
         text += &labelled_table(input, &rows.collect_vec(), labels);
@@ -260,13 +248,13 @@ fn growth(family: &Family) -> String {
         }
         None => "To accept these words, the counter must reach".to_owned(),
     };
-    format!("{}\n{what} {samples}{slope}.\n", labelled(&family_rows(&family.parts), 2))
+    format!("{}\n{what} {samples}{slope}.\n", labelled(&family_rows(&family.parts)))
 }
 
-fn family_rows(parts: &[FamilyPart]) -> Vec<(String, String)> {
+fn family_rows(parts: &[FamilyPart]) -> Vec<(&'static str, String)> {
     let outputs: Option<Vec<_>> = parts.iter().map(|part| Some((part.output.as_ref()?, part.pump))).collect();
-    let input = ("input".to_owned(), pumped(parts.iter().map(|part| (&part.input, part.pump))));
-    [input].into_iter().chain(outputs.map(|outputs| ("output".to_owned(), pumped(outputs)))).collect()
+    let input = ("input", pumped(parts.iter().map(|part| (&part.input, part.pump))));
+    [input].into_iter().chain(outputs.map(|outputs| ("output", pumped(outputs)))).collect()
 }
 
 /// One tape of a family, such as `a (a b)ⁿ b`.

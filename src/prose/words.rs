@@ -6,6 +6,7 @@ use resync_machines::text::printable;
 use unicode_width::UnicodeWidthStr;
 
 const LINE_WIDTH: usize = 100;
+const INDENT: &str = "  ";
 /// A longer sequence shows only its two ends.
 const LONGEST_SHOWN: usize = 120;
 const SHOWN_AT_EACH_END: usize = 15;
@@ -48,10 +49,10 @@ pub fn with_visible_ends(text: &str) -> String {
 
 /// [`origin_table`], with the text of each of `labels` in its place.
 pub fn labelled_table(input: &[String], rows: &[Row], labels: Option<Labels>) -> String {
-    let Some(labels) = labels else { return origin_table(input, rows, 2) };
+    let Some(labels) = labels else { return origin_table(input, rows) };
     let outputs = rows.iter().map(|row| labels.pieces(row.1)).collect_vec();
     let rows = rows.iter().zip(&outputs).map(|(row, output)| (row.0, output.as_slice(), row.2));
-    origin_table(&labels.pieces(input), &rows.collect_vec(), 2)
+    origin_table(&labels.pieces(input), &rows.collect_vec())
 }
 
 /// A word, under an exponent of digits or `n` if there is one.
@@ -65,12 +66,18 @@ pub fn repeated(letters: &[String], exponent: Option<String>) -> String {
 }
 
 /// Rows of a label and a text, with the texts lined up.
-pub fn labelled(rows: &[(String, String)], indent: usize) -> String {
-    let width = rows.iter().map(|(label, _)| label.width()).max().unwrap_or(0);
-    let line = |(label, text): &(String, String)| {
-        format!("{:indent$}{}  {text}", "", padded(label, width)).trim_end().to_owned() + "\n"
-    };
-    rows.iter().map(line).collect()
+pub fn labelled(rows: &[(impl AsRef<str>, String)]) -> String {
+    let width = rows.iter().map(|(label, _)| label.as_ref().width()).max().unwrap_or(0);
+    let lines = rows.iter().map(|(label, text)| format!("{INDENT}{}  {text}", padded(label.as_ref(), width)));
+    lines.map(|line| line.trim_end().to_owned() + "\n").collect()
+}
+
+/// Rows of which only the first has a label.
+pub fn under<L: Default>(
+    label: L,
+    texts: impl IntoIterator<Item = String>,
+) -> impl Iterator<Item = (L, String)> {
+    std::iter::once(label).chain(std::iter::repeat_with(L::default)).zip(texts)
 }
 
 /// A label, an output and its origins.
@@ -78,20 +85,17 @@ pub type Row<'a> = (&'a str, &'a [String], &'a [usize]);
 
 /// The input, and beneath each of its letters what each row writes there. That would lose the order of a
 /// two-way output, so those are listed with the origin beneath each letter.
-pub fn origin_table(input: &[String], rows: &[Row], indent: usize) -> String {
+pub fn origin_table(input: &[String], rows: &[Row]) -> String {
     if !rows
         .iter()
         .all(|(.., origins)| origins.is_sorted() && origins.iter().all(|&origin| origin <= input.len()))
     {
         let listed = |&(label, output, origins): &Row| {
-            table(
-                &[label, "origin"],
-                output.len(),
-                |place| vec![symbol(&output[place]), origins[place].to_string()],
-                indent,
-            )
+            table(&[label, "origin"], output.len(), |place| {
+                vec![symbol(&output[place]), origins[place].to_string()]
+            })
         };
-        return origin_table(input, &[], indent) + &rows.iter().map(listed).collect::<String>();
+        return origin_table(input, &[]) + &rows.iter().map(listed).collect::<String>();
     }
     let first = usize::from(!rows.iter().any(|(_, _, origins)| origins.contains(&0)));
     let column = |index: usize| {
@@ -105,15 +109,14 @@ pub fn origin_table(input: &[String], rows: &[Row], indent: usize) -> String {
         [position.to_string(), letter].into_iter().chain(written).collect::<Vec<_>>()
     };
     let labels: Vec<&str> = ["origin", "input"].into_iter().chain(rows.iter().map(|row| row.0)).collect();
-    table(&labels, input.len() + 1 - first, column, indent)
+    table(&labels, input.len() + 1 - first, column)
 }
 
 /// So many columns, in as many blocks as the width of a line needs.
-fn table(labels: &[&str], count: usize, column: impl Fn(usize) -> Vec<String>, indent: usize) -> String {
+fn table(labels: &[&str], count: usize, column: impl Fn(usize) -> Vec<String>) -> String {
     let columns = abridged(count, column, |_| vec!["…".to_owned(); labels.len()]);
-    let room = LINE_WIDTH
-        .saturating_sub(indent + labels.iter().map(|label| label.width()).max().unwrap_or(0))
-        .max(40);
+    let label_width = labels.iter().map(|label| label.width()).max().unwrap_or(0);
+    let room = LINE_WIDTH.saturating_sub(INDENT.len() + label_width).max(40);
     let mut blocks: Vec<Vec<String>> = Vec::new();
     for cells in columns {
         let width = cells.iter().map(|cell| cell.width()).max().unwrap_or(0) + 2;
@@ -124,9 +127,7 @@ fn table(labels: &[&str], count: usize, column: impl Fn(usize) -> Vec<String>, i
             *line += &padded(&cell, width);
         }
     }
-    let block = |lines: Vec<String>| {
-        labelled(&labels.iter().map(|&label| label.to_owned()).zip(lines).collect_vec(), indent)
-    };
+    let block = |lines: Vec<String>| labelled(&labels.iter().copied().zip(lines).collect_vec());
     blocks.into_iter().map(|lines| format!("\n{}", block(lines))).collect()
 }
 

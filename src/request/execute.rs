@@ -111,12 +111,8 @@ impl Job<'_> {
             Command::Reduce => self.reduce(machines),
             Command::Convert => {
                 let write = if options.weights { Machine::write_with_weights } else { Machine::write };
-                Content::written(
-                    first,
-                    options.asked_format().unwrap_or(options.default_format()),
-                    write,
-                    budget,
-                )
+                let format = options.asked_format().unwrap_or(options.default_format());
+                Content::written(first, format, write, budget)
             }
             Command::Compose => {
                 let composed =

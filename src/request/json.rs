@@ -158,12 +158,8 @@ impl Request {
         }
         let reads_certificate = options.certificate.as_deref().is_some_and(Source::is_standard_stream)
             && command == Command::Verify;
-        if reads_certificate
-            || machines
-                .iter()
-                .chain([&options.up_to, &options.domain, &options.except].into_iter().flatten())
-                .any(Source::is_standard_input)
-        {
+        let of_options = [&options.up_to, &options.domain, &options.except].into_iter().flatten();
+        if reads_certificate || machines.iter().chain(of_options).any(Source::is_standard_input) {
             return Err(usage("standard input holds the requests, and no machine"));
         }
         Ok(request)

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use resync_engine::budget::Budget;
-use resync_machines::error::{Error, ErrorKind};
+use resync_machines::error::Error;
 
 use super::{Options, usage};
 use crate::draw::{Notation, Subject, picture};
@@ -32,12 +32,9 @@ fn notation_of(file: &Path) -> Result<Notation, Error> {
         Some("dot" | "gv") => Ok(Notation::Dot),
         Some("tex" | "tikz") => Ok(Notation::Tikz),
         // SVG under such a name would only puzzle the program that opens it.
-        Some(other @ ("png" | "pdf" | "jpg" | "jpeg" | "gif" | "eps")) => Err(Error::new(
-            ErrorKind::Usage,
-            format!(
-                "pictures are SVG, DOT or TikZ; for a .{other} file, pipe `--to dot` into `dot -T{other}`"
-            ),
-        )),
+        Some(other @ ("png" | "pdf" | "jpg" | "jpeg" | "gif" | "eps")) => Err(usage(format!(
+            "pictures are SVG, DOT or TikZ; for a .{other} file, pipe `--to dot` into `dot -T{other}`"
+        ))),
         _ => Ok(Notation::Svg),
     }
 }

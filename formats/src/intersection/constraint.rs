@@ -23,6 +23,8 @@ enum Connective {
     Or,
 }
 
+const CONNECTIVES: [(Connective, &str); 2] = [(Connective::And, "&&"), (Connective::Or, "||")];
+
 struct Parser<'p, 't, 'm> {
     assembly: &'p mut Assembly,
     scanner: &'p mut Scanner<'t>,
@@ -46,17 +48,10 @@ impl Assembly {
 impl Parser<'_, '_, '_> {
     fn formula(&mut self, depth: usize) -> Result<Constraint, Error> {
         let first = self.operand(depth)?;
-        match self.connective() {
+        match self.scanner.eat_any(&CONNECTIVES) {
             Some(connective) => self.chain(first, connective, depth),
             None => Ok(first),
         }
-    }
-
-    fn connective(&mut self) -> Option<Connective> {
-        [(Connective::And, "&&"), (Connective::Or, "||")]
-            .into_iter()
-            .find(|entry| self.scanner.eat(entry.1))
-            .map(|entry| entry.0)
     }
 
     /// What follows `first` and its `connective`.
@@ -69,7 +64,7 @@ impl Parser<'_, '_, '_> {
         let mut parts = vec![first];
         loop {
             let (operand, mut after) = (self.operand(depth)?, *self.scanner);
-            let next = self.connective();
+            let next = self.scanner.eat_any(&CONNECTIVES);
             parts.push(match next.filter(|&next| next != connective) {
                 Some(_) if self.mixing == Mixing::Refused => {
                     return Err(after.expected("parentheses where `&&` and `||` meet"));
@@ -78,11 +73,8 @@ impl Parser<'_, '_, '_> {
                 None => operand,
             });
             if next != Some(connective) {
-                return Ok(if connective == Connective::And {
-                    Constraint::All(parts)
-                } else {
-                    Constraint::Any(parts)
-                });
+                let joined = if connective == Connective::And { Constraint::All } else { Constraint::Any };
+                return Ok(joined(parts));
             }
         }
     }
@@ -108,11 +100,11 @@ impl Parser<'_, '_, '_> {
             return Ok(Constraint::Any(Vec::new()));
         }
         let left = self.sum()?;
-        let sign = [(Relation::Equal, "==")]
-            .into_iter()
-            .chain(Relation::SIGNS)
-            .find(|sign| self.scanner.eat(sign.1));
-        let (relation, _) = sign.ok_or_else(|| self.scanner.expected("one of = != < <= > >="))?;
+        let sign = self
+            .scanner
+            .eat_any(&[(Relation::Equal, "==")])
+            .or_else(|| self.scanner.eat_any(&Relation::SIGNS));
+        let relation = sign.ok_or_else(|| self.scanner.expected("one of = != < <= > >="))?;
         Ok(Constraint::Compare(left, relation, self.sum()?))
     }
 

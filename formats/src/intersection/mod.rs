@@ -14,6 +14,7 @@ use resync_machines::machine::Body;
 use super::assembly::A_NUMBER;
 use super::quoted;
 use super::scanner::Scanner;
+use crate::syntax;
 
 pub const A_COUNTER: &str = "the name of a counter, made of letters, digits and `_`";
 
@@ -63,11 +64,7 @@ impl Assembly {
     pub fn finish(self, text: &str) -> Result<Body, Error> {
         let mut counters = self.intersection.counters.iter().zip(self.undeclared);
         match counters.find_map(|(name, offset)| Some((name, offset?))) {
-            Some((name, offset)) => Err(super::syntax_error(
-                text,
-                offset,
-                format!("the counter {} is not declared", quoted(name)),
-            )),
+            Some((name, offset)) => Err(undeclared(name).at(text, offset)),
             None => Ok(Body::Intersection(Box::new(self.intersection))),
         }
     }
@@ -77,11 +74,13 @@ pub fn changed_twice(counter: &str) -> String {
     format!("the counter {} is changed twice in one transition", quoted(counter))
 }
 
+pub fn undeclared(counter: &str) -> Error {
+    syntax(format!("the counter {} is not declared", quoted(counter)))
+}
+
 /// Letters, digits and `_`; it may be empty.
 fn word<'t>(scanner: &mut Scanner<'t>) -> &'t str {
-    scanner.peek();
-    let rest = scanner.rest();
-    scanner.take(rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len()))
+    scanner.take_while(|c| c.is_alphanumeric() || c == '_')
 }
 
 fn eat_word(scanner: &mut Scanner, wanted: &str) -> bool {
@@ -106,14 +105,8 @@ fn counter_name<'t>(scanner: &mut Scanner<'t>) -> Result<&'t str, Error> {
 
 /// Digits, whose sign has been read.
 fn number(scanner: &mut Scanner, is_negative: bool) -> Result<i64, Error> {
-    scanner.peek();
-    let rest = scanner.rest();
-    let digits = &rest[..rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len())];
-    let signed = digits
-        .parse::<i128>()
-        .ok()
-        .and_then(|size| i64::try_from(if is_negative { -size } else { size }).ok());
-    let value = signed.ok_or_else(|| scanner.expected(A_NUMBER))?;
-    scanner.take(digits.len());
-    Ok(value)
+    let mut start = *scanner;
+    let size = scanner.take_while(|c| c.is_ascii_digit()).parse::<i128>().ok();
+    let signed = size.and_then(|size| i64::try_from(if is_negative { -size } else { size }).ok());
+    signed.ok_or_else(|| start.expected(A_NUMBER))
 }

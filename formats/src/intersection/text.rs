@@ -7,9 +7,11 @@ use resync_machines::kinds::intersection::{
 };
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::machine::Body;
+use resync_machines::text::after_bar;
 
 use super::{Assembly, Mixing, counter_name, eat_word};
 use crate::scanner::{Scanner, bare_name_length, with_quotes};
+use crate::text::list_line;
 
 const A_STATE: &str = "the name of a state";
 const A_LINE: &str = "a transition such as `p -> q : [a-z] | x += 1`, or one of counters, word, automaton, initial, final, constraint";
@@ -24,9 +26,7 @@ pub fn read(text: &str, mut start: usize, meter: &mut Meter) -> Result<Body, Err
         if scanner.peek().is_some() {
             assembly.line(scanner, meter)?;
         }
-        if scanner.peek().is_some() {
-            return Err(scanner.expected("the end of the line"));
-        }
+        scanner.expect_end("the end of the line")?;
     }
     assembly.finish(text)
 }
@@ -133,7 +133,7 @@ fn letter(scanner: &mut Scanner) -> Result<u32, Error> {
 
 fn complement(ranges: Vec<Range>) -> Vec<Range> {
     let (mut gaps, mut next) = (Vec::new(), 0);
-    for [first, last] in ranges.into_iter().sorted().chain([[ANY_LETTER[1] + 1; 2]]) {
+    for [first, last] in ranges.into_iter().sorted_unstable().chain([[ANY_LETTER[1] + 1; 2]]) {
         gaps.extend((next < first).then(|| [next, first - 1]));
         next = next.max(last + 1);
     }
@@ -148,42 +148,24 @@ pub fn lines(intersection: &Intersection, meter: &mut Meter) -> Result<String, S
             with_quotes(name)
         }
     };
-    let mut text =
-        ["counters"].into_iter().chain(intersection.counters.iter().map(|name| &**name)).join(" ") + "\n";
+    let mut text = list_line("counters", intersection.counters.iter());
     for group in &intersection.groups {
         text += "\nword\n";
         for member in group {
             let state = |&state: &usize| name(&member.states[state]);
-            let list = |keyword: &str, states: &[usize]| {
-                [keyword.to_owned()].into_iter().chain(states.iter().map(state)).join(" ")
-            };
-            text += &format!(
-                "automaton {}\n{}\n{}\n",
-                name(&member.name),
-                list("initial", &member.initial),
-                list("final", &member.finals)
-            );
+            text += &format!("automaton {}\n", name(&member.name));
+            text += &list_line("initial", member.initial.iter().map(state));
+            text += &list_line("final", member.finals.iter().map(state));
             for transition in &member.transitions {
                 meter.tick(32)?;
-                let effect = if transition.adds.is_empty() {
-                    String::new()
-                } else {
-                    format!(" | {}", intersection.effect_text(transition))
-                };
-                text += &format!(
-                    "{} -> {} : {}{effect}\n",
-                    state(&transition.from),
-                    state(&transition.to),
-                    letters_text(&transition.letters)
-                );
+                let action =
+                    letters_text(&transition.letters) + &after_bar(&intersection.effect_text(transition));
+                text += &format!("{} -> {} : {action}\n", state(&transition.from), state(&transition.to));
             }
         }
     }
-    text.extend(
-        intersection
-            .constraints
-            .iter()
-            .map(|constraint| format!("\nconstraint {}\n", intersection.constraint_text(constraint))),
-    );
+    for constraint in &intersection.constraints {
+        text += &format!("\nconstraint {}\n", intersection.constraint_text(constraint));
+    }
     Ok(text)
 }

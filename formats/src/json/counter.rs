@@ -3,7 +3,7 @@
 use std::fmt;
 
 use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::error::{Error, ErrorKind};
+use resync_machines::error::Error;
 use resync_machines::kinds::counter::{
     Automaton, Linear, Minsky, Oca, Operation, Parikh, Rule, Test, Update,
 };
@@ -15,6 +15,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use super::Name;
 use super::read::{Reader, parse};
 use crate::assembly::{A_NUMBER, Dimension};
+use crate::syntax;
 
 #[derive(Clone, Copy, Default, Serialize, JsonSchema)]
 struct Number(i64);
@@ -147,7 +148,7 @@ impl Reader<'_, '_, '_> {
         self.start(&document.initial, "alphabet", &document.alphabet)?;
         let mut dimension = Dimension::default();
         let mut vector = |numbers: &[Number]| {
-            dimension.check(numbers.len()).map_err(|message| Error::new(ErrorKind::Syntax, message))?;
+            dimension.check(numbers.len()).map_err(syntax)?;
             Ok::<Vec<i64>, Error>(numbers.iter().map(|number| number.0).collect())
         };
         let rules = self.each("transitions", &document.transitions, |reader, rule| {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use itertools::Itertools;
-use resync_machines::error::{Error, ErrorKind};
+use resync_machines::error::Error;
 use resync_machines::kinds::intersection::{ANY_LETTER, Intersection, Member, Range, Transition};
 use resync_machines::machine::Body;
 use schemars::JsonSchema;
@@ -14,8 +14,10 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::Name;
 use super::read::{Reader, parse};
+use crate::intersection::undeclared;
 use crate::intersection::{A_COUNTER, Assembly, Mixing, changed_twice, is_counter_name};
 use crate::scanner::Scanner;
+use crate::syntax;
 use crate::{quoted, syntax_error};
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -88,7 +90,7 @@ impl Reader<'_, '_, '_> {
         self.each("counters", &document.counters, |_, Name(name)| {
             assembly.declare(name);
             let message = || format!("expected {A_COUNTER}, found {}", quoted(name));
-            is_counter_name(name).then_some(()).ok_or_else(|| Error::new(ErrorKind::Syntax, message()))
+            is_counter_name(name).then_some(()).ok_or_else(|| syntax(message()))
         })?;
         for group in &document.words {
             let members = group.iter().map(|member| member.read(text, &mut assembly)).try_collect()?;
@@ -98,14 +100,8 @@ impl Reader<'_, '_, '_> {
         self.each("constraints", &document.constraints, |reader, Name(constraint)| {
             let scanner = &mut Scanner::without_comments(constraint);
             assembly.constraint(scanner, Mixing::Refused, reader.meter)?;
-            match (scanner.peek(), assembly.intersection.counters.get_index(known)) {
-                (Some(_), _) => Err(scanner.expected("`&&`, `||` or the end")),
-                (_, Some(name)) => Err(Error::new(
-                    ErrorKind::Syntax,
-                    format!("the counter {} is not declared", quoted(name)),
-                )),
-                _ => Ok(()),
-            }
+            scanner.expect_end("`&&`, `||` or the end")?;
+            assembly.intersection.counters.get_index(known).map_or(Ok(()), |name| Err(undeclared(name)))
         })?;
         assembly.finish(text)
     }
@@ -126,14 +122,14 @@ impl MemberDocument<'_> {
             if let Some([first, last]) =
                 read.iter().find(|&&[first, last]| first > last || last > ANY_LETTER[1])
             {
-                return Err(syntax_error(
-                    text,
-                    offset,
-                    format!("expected a range of code points, found [{first}, {last}]"),
-                ));
+                let message = format!("expected a range of code points, found [{first}, {last}]");
+                return Err(syntax_error(text, offset, message));
             }
-            let adds =
-                add.iter().map(|(name, &add)| (assembly.counter(name, offset), add)).sorted().collect();
+            let adds = add
+                .iter()
+                .map(|(name, &add)| (assembly.counter(name, offset), add))
+                .sorted_unstable()
+                .collect();
             let (from, to) = (member.state_named(&from.0), member.state_named(&to.0));
             member.transitions.push(Transition { from, to, letters: read.clone(), adds });
         }

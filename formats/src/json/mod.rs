@@ -28,7 +28,6 @@ struct Name<'a>(#[serde(borrow)] Cow<'a, str>);
 #[serde(deny_unknown_fields)]
 #[schemars(rename = "Transducer")]
 struct TransducerDocument<'a, Transitions = Vec<TransitionDocument<'a>>> {
-    #[serde(borrow)]
     kind: Name<'a>,
     #[serde(borrow, default, skip_serializing_if = "Vec::is_empty")]
     alphabet: Vec<Label<'a>>,
@@ -42,7 +41,6 @@ struct TransducerDocument<'a, Transitions = Vec<TransitionDocument<'a>>> {
     flags: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     convention: Option<Convention>,
-    #[serde(borrow)]
     initial: Vec<Name<'a>>,
     transitions: Transitions,
     #[serde(borrow, rename = "final")]
@@ -53,7 +51,6 @@ struct TransducerDocument<'a, Transitions = Vec<TransitionDocument<'a>>> {
 #[serde(deny_unknown_fields, expecting = "a transition: an object with `from`, `read`, `write` and `to`")]
 #[schemars(rename = "Arc")]
 struct TransitionDocument<'a> {
-    #[serde(borrow)]
     from: Name<'a>,
     // Naming the deserializer makes the key required: a forgotten `read` is no silent move.
     #[serde(borrow, deserialize_with = "Option::deserialize")]
@@ -62,7 +59,6 @@ struct TransitionDocument<'a> {
     guess: Option<Name<'a>>,
     #[serde(borrow, default)]
     write: OutputDocument<'a>,
-    #[serde(borrow)]
     to: Name<'a>,
     #[serde(default, skip_serializing_if = "is_zero")]
     weight: f32,
@@ -75,7 +71,6 @@ fn is_zero(weight: &f32) -> bool {
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = r#"an object such as {"state": "p", "write": []}"#)]
 struct FinalDocument<'a> {
-    #[serde(borrow)]
     state: Name<'a>,
     #[serde(borrow, default)]
     write: OutputDocument<'a>,

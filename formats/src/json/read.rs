@@ -23,6 +23,7 @@ use crate::assembly::{Assembly, Fault};
 use crate::class::Class;
 use crate::pattern::{Declarations, Parser};
 use crate::scanner::Scanner;
+use crate::syntax;
 use crate::{quoted, syntax_error};
 
 #[derive(Deserialize)]
@@ -39,10 +40,7 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
         Ok(document) => document.kind.0.to_string(),
         Err(_) => parse::<Header>(text)?.kind,
     };
-    let mut assembly = Assembly::default();
-    assembly.is_resynchronizer = kind == RATIONAL;
-    assembly.keeps_sets = [TRANSDUCER, STREAMING].contains(&kind.as_str());
-    let reader = Reader { text, assembly, meter, word: Vec::new() };
+    let reader = Reader { text, assembly: Assembly::of_kind(&kind), meter, word: Vec::new() };
     match kind.as_str() {
         TRANSDUCER | RATIONAL => reader.transducer(attempt?),
         REGULAR | PARIKH_RESYNCHRONIZER => {
@@ -142,7 +140,7 @@ impl Reader<'_, '_, '_> {
             Label::Set(set) => &set.ranges,
         };
         if ranges.is_empty() || ranges.iter().any(|[first, last]| first > last) {
-            return Err(Error::new(ErrorKind::Syntax, "expected one or more ranges, each of which rises"));
+            return Err(syntax("expected one or more ranges, each of which rises"));
         }
         let mut class = Class::default();
         ranges.iter().for_each(|&[first, last]| class.insert_range(first..=last));
@@ -202,12 +200,7 @@ impl Reader<'_, '_, '_> {
         let guess = match &document.guess {
             None => Guess::ANY,
             Some(Name(name)) => {
-                let unknown = || {
-                    Error::new(
-                        ErrorKind::Syntax,
-                        format!("expected one of `guesses`, found {}", quoted(name)),
-                    )
-                };
+                let unknown = || syntax(format!("expected one of `guesses`, found {}", quoted(name)));
                 Guess(id(self.assembly.parts.guesses.get_index_of(&**name).ok_or_else(unknown)?)?)
             }
         };

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::graph::State;
-use resync_machines::error::{Error, ErrorKind};
+use resync_machines::error::Error;
 use resync_machines::kinds::streaming::{Item, Register, Registers, Rule, Streaming};
 use resync_machines::machine::Body;
 use schemars::JsonSchema;
@@ -13,19 +13,17 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::read::{Reader, parse};
 use super::{Label, Name};
 use crate::quoted;
+use crate::syntax;
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[schemars(rename = "StreamingTransducer")]
 pub struct StreamingDocument<'a> {
-    #[serde(borrow)]
     kind: Name<'a>,
     #[serde(borrow, default, skip_serializing_if = "Vec::is_empty")]
     alphabet: Vec<Label<'a>>,
     registers: Vec<String>,
-    #[serde(borrow)]
     initial: Vec<Name<'a>>,
-    #[serde(borrow)]
     transitions: Vec<RuleDocument<'a>>,
     #[serde(borrow, rename = "final")]
     finals: Vec<FinalDocument<'a>>,
@@ -37,12 +35,10 @@ pub struct StreamingDocument<'a> {
 struct RuleDocument<'a> {
     #[serde(borrow)]
     from: Name<'a>,
-    #[serde(borrow)]
     read: Label<'a>,
     #[serde(default)]
     #[schemars(with = "std::collections::BTreeMap<String, Vec<ItemDocument>>")]
     update: Updates,
-    #[serde(borrow)]
     to: Name<'a>,
 }
 
@@ -99,10 +95,6 @@ impl<'de> Deserialize<'de> for Updates {
     }
 }
 
-fn syntax(message: String) -> Error {
-    Error::new(ErrorKind::Syntax, message)
-}
-
 fn register_named(registers: &Registers, name: &str) -> Result<Register, Error> {
     let unknown = || syntax(format!("expected one of `registers`, found {}", quoted(name)));
     registers.names.get_index_of(name).map(Register).ok_or_else(unknown)
@@ -116,7 +108,7 @@ impl Reader<'_, '_, '_> {
         self.start_with_sets(&document.initial, &document.alphabet)?;
         registers.rules = self.each("transitions", &document.transitions, |reader, rule| {
             if matches!(&rule.read, Label::Letter(name) if ["⊢", "⊣"].contains(&&*name.0)) {
-                return Err(syntax("a streaming transducer reads no end marker".to_owned()));
+                return Err(syntax("a streaming transducer reads no end marker"));
             }
             let (from, to, reads) =
                 (reader.state(&rule.from)?, reader.state(&rule.to)?, reader.labels(&rule.read)?);
@@ -145,9 +137,7 @@ impl Reader<'_, '_, '_> {
             ItemDocument::Letter(name) => self.assembly.letter(name).map(Item::Letter),
             ItemDocument::Register { register } => register_named(registers, register).map(Item::Register),
             ItemDocument::Copy { copy: true } if can_copy => Ok(Item::Copy),
-            ItemDocument::Copy { .. } => {
-                Err(syntax("expected `copy` to be true, and in a transition".to_owned()))
-            }
+            ItemDocument::Copy { .. } => Err(syntax("expected `copy` to be true, and in a transition")),
         };
         items.iter().map(item).collect()
     }
@@ -178,13 +168,8 @@ impl<'a> StreamingDocument<'a> {
                     .updates
                     .iter()
                     .map(|(updated, value)| (registers.name(*updated).to_owned(), items(value, read)));
-                let (from, to) = (state(&rule.from), state(&rule.to));
-                transitions.push(RuleDocument {
-                    from,
-                    read: Label::of(read, symbols),
-                    update: Updates(updates.collect()),
-                    to,
-                });
+                let (read, update) = (Label::of(read, symbols), Updates(updates.collect()));
+                transitions.push(RuleDocument { from: state(&rule.from), read, update, to: state(&rule.to) });
             }
         }
         let last = |(last, output): &(State, Vec<Item>)| FinalDocument {

@@ -4,12 +4,13 @@ use hashbrown::HashSet;
 use resync_machines::alphabet::ranges::Ranges;
 use resync_machines::automata::Interner;
 use resync_machines::automata::graph::State;
-use resync_machines::error::{Error, ErrorKind};
+use resync_machines::error::Error;
 use resync_machines::kinds::symbolic::Term;
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::text::quoted;
 
 use super::unsupported;
+use crate::syntax;
 
 const SIGNS: [char; 5] = ['!', '&', '|', '(', ')'];
 
@@ -19,7 +20,7 @@ pub fn is_formula(text: &str) -> bool {
 
 fn expected(what: &str, found: &str) -> Error {
     let found = if found.is_empty() { "its end".to_owned() } else { quoted(found) };
-    Error::new(ErrorKind::Syntax, format!("expected {what}, found {found}"))
+    syntax(format!("expected {what}, found {found}"))
 }
 
 /// By the shunting-yard algorithm, so that no depth of brackets can overflow the stack. `names` numbers the variables.

@@ -22,6 +22,7 @@ use resync_machines::text::quoted;
 
 use super::sizes::check_symbol;
 use super::usefulness;
+use crate::syntax;
 
 /// What a label is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -118,10 +119,7 @@ impl Reader<'_> {
 
     fn transition(&mut self, line: &Line) -> Result<(), Error> {
         let Some([source, label, target]) = line.three_parts(self.labels != Labels::Tokens) else {
-            return Err(Error::new(
-                ErrorKind::Syntax,
-                "expected a transition: a source, a label and a target",
-            ));
+            return Err(syntax("expected a transition: a source, a label and a target"));
         };
         if self.labels == Labels::Formulas && (is_formula(&source) || is_formula(&target)) {
             return Err(unsupported("a formula in the place of a state, as alternating automata have it,"));

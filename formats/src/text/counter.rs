@@ -9,7 +9,9 @@ use resync_machines::kinds::counter::{
 };
 use resync_machines::limits::{Meter, Stop};
 use resync_machines::machine::{Body, MINSKY, OCA};
+use resync_machines::text::vector_text;
 
+use super::list_line;
 use super::read::Reader;
 use super::write::name;
 use crate::assembly::{A_NUMBER, Assembly, Dimension};
@@ -38,11 +40,8 @@ impl Counting {
             _ => {
                 let counters = self.dimension.counters();
                 self.weighted.iter_mut().for_each(|rule| rule.label.resize(counters, 0));
-                Body::Parikh(Parikh {
-                    automaton: assembly.automaton(self.weighted, self.finals),
-                    counters,
-                    accept: self.accept,
-                })
+                let automaton = assembly.automaton(self.weighted, self.finals);
+                Body::Parikh(Parikh { automaton, counters, accept: self.accept })
             }
         }
     }
@@ -52,8 +51,7 @@ impl Reader<'_, '_, '_> {
     /// What follows the colon of a transition.
     pub fn counting_rule(&mut self, from: State, to: State) -> Result<(), Error> {
         if self.kind == MINSKY {
-            let label = one_of(&mut self.scanner, &Operation::NAMES)
-                .ok_or_else(|| self.scanner.expected("`inc`, `dec` or `zero`"))?;
+            let label = self.one_of(&Operation::NAMES, "`inc`, `dec` or `zero`")?;
             let read = self.counter()?;
             self.counting.instructions.push(Rule { from, read, label, to });
             return Ok(());
@@ -67,12 +65,8 @@ impl Reader<'_, '_, '_> {
             } else {
                 0
             };
-            self.counting.updating.extend(letters.map(|read| Rule {
-                from,
-                read,
-                label: Update { test, add },
-                to,
-            }));
+            let label = Update { test, add };
+            self.counting.updating.extend(letters.map(|read| Rule { from, read, label, to }));
         } else {
             let weight = if has_effect { self.vector()? } else { Vec::new() };
             self.meter.tick(letters.len() * weight.len())?;
@@ -82,13 +76,8 @@ impl Reader<'_, '_, '_> {
     }
 
     pub fn counting_finals(&mut self, states: Vec<State>) -> Result<(), Error> {
-        let mut test = None;
-        if self.kind == OCA && self.bar("`|` and a test")? {
-            test = Some(
-                one_of(&mut self.scanner, &Test::NAMES)
-                    .ok_or_else(|| self.scanner.expected("`zero` or `positive`"))?,
-            );
-        }
+        let has_test = self.kind == OCA && self.bar("`|` and a test")?;
+        let test = has_test.then(|| self.one_of(&Test::NAMES, "`zero` or `positive`")).transpose()?;
         self.counting.finals.extend(states.into_iter().map(|state| (state, test)));
         Ok(())
     }
@@ -134,12 +123,15 @@ impl Reader<'_, '_, '_> {
             .map_err(|message| self.scanner.error_at(start, message))?;
         Ok(numbers)
     }
+
+    pub fn one_of<T: Copy>(&mut self, names: &[(T, &str)], expected: &str) -> Result<T, Error> {
+        one_of(&mut self.scanner, names).ok_or_else(|| self.scanner.expected(expected))
+    }
 }
 
-pub fn one_of<T: Copy>(scanner: &mut Scanner, names: &[(T, &str)]) -> Option<T> {
+fn one_of<T: Copy>(scanner: &mut Scanner, names: &[(T, &str)]) -> Option<T> {
     let mut after = *scanner;
-    after.peek();
-    let word = after.take(after.rest().find(|c: char| !c.is_alphanumeric()).unwrap_or(after.rest().len()));
+    let word = after.take_while(char::is_alphanumeric);
     let &(value, _) = names.iter().find(|(_, name)| *name == word)?;
     *scanner = after;
     Some(value)
@@ -148,19 +140,11 @@ pub fn one_of<T: Copy>(scanner: &mut Scanner, names: &[(T, &str)]) -> Option<T> 
 fn number(scanner: &mut Scanner) -> Result<i64, Error> {
     scanner.peek();
     let rest = scanner.rest();
-    let length = rest.len()
-        - rest
-            .strip_prefix(['+', '-'])
-            .unwrap_or(rest)
-            .trim_start_matches(|c: char| c.is_ascii_digit())
-            .len();
+    let unsigned = rest.strip_prefix(['+', '-']).unwrap_or(rest);
+    let length = rest.len() - unsigned.trim_start_matches(|c: char| c.is_ascii_digit()).len();
     let value = rest[..length].parse().map_err(|_| scanner.expected(A_NUMBER))?;
     scanner.take(length);
     Ok(value)
-}
-
-pub fn vector_text(numbers: &[i64]) -> String {
-    if let [only] = numbers { only.to_string() } else { format!("({})", numbers.iter().join(", ")) }
 }
 
 pub fn parikh_lines(
@@ -194,8 +178,7 @@ pub fn oca_lines(oca: &Oca, meter: &mut Meter) -> Result<String, Stop> {
 
 pub fn minsky_lines(minsky: &Minsky, meter: &mut Meter) -> Result<String, Stop> {
     let counter = |counter| name(minsky.symbols.name(counter));
-    let declaration =
-        ["counters".to_owned()].into_iter().chain(minsky.symbols.letters().map(counter)).join(" ");
+    let declaration = list_line("counters", minsky.symbols.letters().map(counter));
     lines(minsky, &declaration, |rule| format!("{} {}", rule.label.name(), counter(rule.read)), meter)
 }
 
@@ -209,10 +192,7 @@ fn reading_lines<L: Ord>(
     meter: &mut Meter,
 ) -> Result<String, Stop> {
     let printer = Printer { symbols: &automaton.symbols, is_resynchronizer: false };
-    let declaration = ["alphabet".to_owned()]
-        .into_iter()
-        .chain(automaton.symbols.letters().map(|letter| printer.letter(letter)))
-        .join(" ");
+    let declaration = list_line("alphabet", automaton.symbols.letters().map(|letter| printer.letter(letter)));
     lines(automaton, &declaration, |rule| printer.read(rule.read) + &effect(&rule.label), meter)
 }
 
@@ -223,9 +203,8 @@ fn lines<L: Ord>(
     meter: &mut Meter,
 ) -> Result<String, Stop> {
     let state = |state: State| name(automaton.state_name(state));
-    let initial =
-        ["initial".to_owned()].into_iter().chain(automaton.initial.iter().copied().map(state)).join(" ");
-    let mut text = format!("{declaration}\n{initial}\n");
+    let mut text =
+        declaration.to_owned() + &list_line("initial", automaton.initial.iter().copied().map(state));
     text.extend(
         automaton.finals.iter().map(|&(last, test)| format!("final {}{}\n", state(last), test_text(test))),
     );

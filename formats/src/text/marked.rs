@@ -106,13 +106,9 @@ fn read_cells(parser: &mut Parser, names: &[&str], has_markers: bool) -> Result<
     let param = match scanner.eat("/").then(|| scanner.peek()) {
         None => None,
         Some(Some('\'' | '"')) => Some(scanner.in_quotes()?),
-        Some(_) => match scanner
-            .rest()
-            .find(|c: char| !c.is_alphanumeric() && !"-_".contains(c))
-            .unwrap_or(scanner.rest().len())
-        {
-            0 => return Err(scanner.expected("a parameter")),
-            length => Some(scanner.take(length).to_owned()),
+        Some(_) => match scanner.take_while(|c| c.is_alphanumeric() || "-_".contains(c)) {
+            "" => return Err(scanner.expected("a parameter")),
+            param => Some(param.to_owned()),
         },
     };
     Ok(cells.into_iter().map(|cell| Cell { param: param.clone(), marks, ..cell }).collect())

@@ -9,7 +9,7 @@ mod write;
 
 pub use read::read;
 use resync_machines::alphabet::symbol::Symbol;
-pub use write::write;
+pub use write::{list_line, write};
 
 /// Each end marker, with its ASCII spelling first.
 const END_MARKERS: [(Symbol, [&str; 2]); 2] =

@@ -26,8 +26,8 @@ use crate::{intersection, quoted, syntax_error};
 /// The first words of grammars that are not compiled yet.
 const SOURCE_KEYWORDS: [&str; 6] = ["def", "define", "read", "regex", "LEXICON", "Multichar_Symbols"];
 const A_STATE: &str = "the name of a state";
-const SHIFTS: [(&str, Shift); 4] =
-    [("-1", Shift::Left), ("−1", Shift::Left), ("0", Shift::Stay), ("+1", Shift::Right)];
+const SHIFTS: [(Shift, &str); 4] =
+    [(Shift::Left, "-1"), (Shift::Left, "−1"), (Shift::Stay, "0"), (Shift::Right, "+1")];
 
 pub struct Reader<'t, 'r, 'm> {
     pub kind: &'static str,
@@ -55,7 +55,7 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
         sections: Sections::default(),
         scanner: Scanner::line(text, 0, 0),
         declarations: Declarations::default(),
-        assembly: Assembly::default(),
+        assembly: Assembly::of_kind(TRANSDUCER),
         meter,
         offsets: Vec::new(),
         shifts: Vec::new(),
@@ -64,7 +64,6 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
         has_initial_line: false,
         bound: None,
     };
-    reader.assembly.keeps_sets = true;
     let (mut start, mut first) = (0, None);
     for line in text.split_inclusive(['\n', '\r']) {
         reader.scanner = Scanner::line(text, start, start + line.trim_end_matches(['\n', '\r']).len());
@@ -93,27 +92,19 @@ pub fn read(text: &str, meter: &mut Meter) -> Result<Body, Error> {
         return Ok(Body::Regular(regular));
     }
     if !reader.has_initial_line {
-        return Err(syntax_error(
-            text,
-            first.unwrap_or(0),
-            "expected a line such as `initial p`, found none in the file",
-        ));
+        let message = "expected a line such as `initial p`, found none in the file";
+        return Err(syntax_error(text, first.unwrap_or(0), message));
     }
     if reader.has_counters() {
         return Ok(reader.counting.finish(reader.kind, reader.assembly));
     }
     if reader.kind == STREAMING {
-        return Ok(Body::Streaming(Box::new(Streaming::new(
-            reader.assembly.parts,
-            reader.registers,
-            reader.meter,
-        )?)));
+        let streaming = Streaming::new(reader.assembly.parts, reader.registers, reader.meter)?;
+        return Ok(Body::Streaming(Box::new(streaming)));
     }
     if !reader.shifts.is_empty() {
+        let has_weights = reader.assembly.has_weights();
         let Assembly { parts, transitions, has_flags, .. } = reader.assembly;
-        let weights =
-            transitions.iter().map(|edge| edge.1.weight).chain(parts.finals.iter().map(|last| last.weight));
-        let has_weights = weights.into_iter().any(|weight| weight != Weight::default());
         if has_weights || has_flags || parts.has_wildcards || !parts.left_reading.is_empty() {
             let message =
                 "a machine with moves of the head has no weights, and no line `left`, `wildcards` or `flags`";
@@ -170,8 +161,7 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
             }?;
         } else if let Some(kind) = KINDS.into_iter().find(|kind| is_first && *kind == word) {
             self.kind = kind;
-            self.assembly.is_resynchronizer = kind == RATIONAL;
-            self.assembly.keeps_sets = [TRANSDUCER, STREAMING].contains(&kind);
+            self.assembly = Assembly::of_kind(kind);
             if let Some(resynchronizer) = Body::bound_of_kind(kind) {
                 self.bound = Some(resynchronizer(self.number()?));
             }
@@ -192,10 +182,7 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
                 keywords.join(", ")
             )));
         }
-        match self.scanner.peek() {
-            Some(_) => Err(self.scanner.expected("the end of the line")),
-            None => Ok(()),
-        }
+        self.scanner.expect_end("the end of the line")
     }
 
     fn has_sections(&self) -> bool {
@@ -223,9 +210,8 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
             "class" => self.class()?,
             "wildcards" => self.assembly.parts.has_wildcards = true,
             "flags" => {
-                let named = Convention::NAMES.into_iter().find(|(_, name)| self.scanner.eat(name));
-                (self.assembly.has_flags, self.assembly.parts.convention) =
-                    (true, named.map(|entry| entry.0));
+                self.assembly.has_flags = true;
+                self.assembly.parts.convention = self.scanner.eat_any(&Convention::NAMES);
             }
             "registers" => self.declare_registers()?,
             "accept" => self.accept()?,
@@ -349,9 +335,8 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
                 .scanner
                 .expected(&format!("a letter (a resynchronizer starts with the line `{RATIONAL}`)")));
         }
-        let marker = END_MARKERS.iter().find(|(_, spellings)| spellings.iter().any(|s| self.scanner.eat(s)));
-        let letters = match marker {
-            Some(&(marker, _)) => vec![marker],
+        let letters = match self.end_marker() {
+            Some((marker, _)) => vec![marker],
             None => self.letters_read()?,
         };
         match (shift, letters[0]) {
@@ -384,10 +369,14 @@ impl<'t, 'm> Reader<'t, '_, 'm> {
             return Ok(None);
         }
         let has_comma = self.scanner.eat(",");
-        match SHIFTS.into_iter().find(|(spelling, _)| self.scanner.eat(spelling)) {
+        match self.scanner.eat_any(&SHIFTS) {
             None if has_comma => Err(self.scanner.expected("a move of the head: -1, 0 or +1")),
-            found => Ok(found.map(|entry| entry.1)),
+            found => Ok(found),
         }
+    }
+
+    pub fn end_marker(&mut self) -> Option<(Symbol, [&'static str; 2])> {
+        END_MARKERS.into_iter().find(|(_, spellings)| spellings.iter().any(|text| self.scanner.eat(text)))
     }
 
     pub fn letters_read(&mut self) -> Result<Vec<Symbol>, Error> {

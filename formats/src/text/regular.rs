@@ -4,11 +4,12 @@
 use itertools::Itertools;
 use resync_machines::error::Error;
 use resync_machines::kinds::regular::{Kind, Marks, MoveEntry, NamedNfa, NextEntry, Regular, Transition};
+use resync_machines::text::vector_text;
 
 use super::END_MARKERS;
-use super::counter::{one_of, vector_text};
 use super::read::Reader;
 use super::write::name;
+use super::write::optional_line;
 use crate::pattern::spelled;
 
 pub const KEYWORDS: [&str; 8] =
@@ -50,10 +51,7 @@ impl Reader<'_, '_, '_> {
 
     /// `.` or letters, and then `/` and a parameter if it matters. `None` among the letters is any.
     fn kinds(&mut self) -> Result<Vec<Kind>, Error> {
-        let marker = END_MARKERS
-            .iter()
-            .find(|(_, spellings)| spellings.iter().any(|spelling| self.scanner.eat(spelling)));
-        let letters = match marker {
+        let letters = match self.end_marker() {
             Some((_, [_, marker])) => vec![Some((*marker).to_owned())],
             None if self.scanner.eat(".") => vec![None],
             None => self
@@ -86,23 +84,17 @@ impl Reader<'_, '_, '_> {
                 if keyword == "initial" { &mut nfa.initial } else { &mut nfa.finals }.extend(names);
             }
             _ => {
+                let automaton = NamedNfa::default();
                 match keyword {
                     "ipar" => _ = self.sections.regular.ipar.get_or_insert_default(),
                     "opar" => _ = self.sections.regular.opar.get_or_insert_default(),
                     "move" => {
                         let Kind { letter, param } = self.entry_kind()?;
-                        self.sections.regular.moves.push(MoveEntry {
-                            letter,
-                            param,
-                            automaton: NamedNfa::default(),
-                        });
+                        self.sections.regular.moves.push(MoveEntry { letter, param, automaton });
                     }
                     _ => {
-                        let entry = NextEntry {
-                            first: self.entry_kind()?,
-                            second: self.entry_kind()?,
-                            automaton: NamedNfa::default(),
-                        };
+                        let entry =
+                            NextEntry { first: self.entry_kind()?, second: self.entry_kind()?, automaton };
                         self.sections.regular.next.get_or_insert_default().push(entry);
                     }
                 }
@@ -128,10 +120,7 @@ impl Reader<'_, '_, '_> {
         let to = self.scanner.name("the name of a state")?.into_owned();
         self.scanner.expect(":", "`:` and the letter read")?;
         let kinds = self.kinds()?;
-        let marks = self.scanner.eat(MARKS).then(|| {
-            one_of(&mut self.scanner, &Marks::ALL)
-                .ok_or_else(|| self.scanner.expected("`00`, `01`, `10` or `11`"))
-        });
+        let marks = self.scanner.eat(MARKS).then(|| self.one_of(&Marks::ALL, "`00`, `01`, `10` or `11`"));
         let (marks, weight) = (marks.transpose()?, self.scanner.eat("|").then(|| self.vector()).transpose()?);
         let transition = |Kind { letter, param }| Transition {
             from: from.to_owned(),
@@ -157,11 +146,7 @@ fn kind_text(letter: &Option<String>, param: &Option<String>) -> String {
 }
 
 fn list(keyword: &str, names: &[String]) -> String {
-    if names.is_empty() {
-        String::new()
-    } else {
-        format!("{keyword} {}\n", names.iter().map(|item| name(item)).join(" "))
-    }
+    optional_line(keyword, names.iter().map(|item| name(item)))
 }
 
 fn section(header: &str, nfa: &NamedNfa) -> String {
@@ -178,29 +163,10 @@ fn section(header: &str, nfa: &NamedNfa) -> String {
 pub fn regular_lines(regular: &Regular) -> String {
     let mut text =
         list("input-params", &regular.input_params) + &list("output-params", &regular.output_params);
-    text.extend(
-        [("ipar", &regular.ipar), ("opar", &regular.opar)]
-            .into_iter()
-            .filter_map(|(key, nfa)| Some(section(key, nfa.as_ref()?))),
-    );
-    text.extend(
-        regular.moves.iter().map(|entry| {
-            section(&format!("move {}", kind_text(&entry.letter, &entry.param)), &entry.automaton)
-        }),
-    );
+    text.extend(regular.titled_automata(kind_text, " ").map(|(title, nfa)| section(&title, nfa)));
     if regular.next.as_ref().is_some_and(Vec::is_empty) {
         // An automaton with no states allows nothing, as no entry does.
         text += "next\n";
     }
-    text.extend(regular.next.iter().flatten().map(|NextEntry { first, second, automaton }| {
-        section(
-            &format!(
-                "next {} {}",
-                kind_text(&first.letter, &first.param),
-                kind_text(&second.letter, &second.param)
-            ),
-            automaton,
-        )
-    }));
     text
 }

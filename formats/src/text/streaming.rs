@@ -6,9 +6,11 @@ use resync_machines::automata::graph::State;
 use resync_machines::error::Error;
 use resync_machines::kinds::streaming::{Item, Register, Rule, Streaming};
 use resync_machines::limits::{Meter, Stop};
+use resync_machines::text::after_bar;
 
 use super::read::Reader;
 use super::write::name;
+use super::write::{list_line, optional_line};
 use crate::pattern::Printer;
 use crate::quoted;
 use crate::scanner::with_quotes;
@@ -61,8 +63,8 @@ impl Reader<'_, '_, '_> {
             return Ok(items);
         }
         while items.is_empty() || !matches!(self.scanner.peek(), None | Some(',')) {
-            let (mut start, rest) =
-                (self.scanner.peek().map_or(self.scanner, |_| self.scanner), self.scanner.rest());
+            self.scanner.peek();
+            let (mut start, rest) = (self.scanner, self.scanner.rest());
             let word = &rest[..word_length(rest)];
             if let Some(register) = self.register()? {
                 items.push(Item::Register(register));
@@ -147,30 +149,20 @@ pub fn streaming_lines(
         };
         if items.is_empty() { printer.word(&[]) } else { items.iter().map(item).join(" ") }
     };
-    let mut lines =
-        vec![format!("registers {}", registers.names.iter().map(|name| register(name)).join(" "))];
-    if !parts.alphabet.is_empty() {
-        lines.push(format!(
-            "alphabet {}",
-            parts.alphabet.iter().map(|&letter| printer.letter(letter)).join(" ")
-        ));
-    }
-    lines.push(format!("initial {}", parts.initial.iter().map(state).join(" ")));
-    lines.extend(
-        registers.finals.iter().map(|(last, output)| format!("final {} | {}", state(last), items(output))),
+    let mut text = list_line("registers", registers.names.iter().map(|name| register(name)));
+    text += &optional_line("alphabet", parts.alphabet.iter().map(|&letter| printer.letter(letter)));
+    text += &list_line("initial", parts.initial.iter().map(state));
+    text.extend(
+        registers.finals.iter().map(|(last, output)| format!("final {} | {}\n", state(last), items(output))),
     );
     for Rule { from, reads, updates, to } in &registers.rules {
         let update = |(updated, value): &(Register, Vec<Item>)| {
             format!("{} {ASSIGN} {}", register(registers.name(*updated)), items(value))
         };
-        let effect = if updates.is_empty() {
-            String::new()
-        } else {
-            format!(" | {}", updates.iter().map(update).join(", "))
-        };
+        let effect = after_bar(&updates.iter().map(update).join(", "));
         let line = format!("{} -> {} : {}{effect}", state(from), state(to), printer.class(reads));
         meter.tick(line.len())?;
-        lines.push(line);
+        text += &(line + "\n");
     }
-    Ok(lines.iter().map(|line| format!("{}\n", line.trim_end())).collect())
+    Ok(text)
 }

@@ -1,6 +1,5 @@
 //! Writes the text format.
 
-use itertools::Itertools;
 use resync_machines::automata::graph::State;
 use resync_machines::kinds::flags::Convention;
 use resync_machines::kinds::transducer::{Final, Output, Transducer, Weight, Written};
@@ -43,19 +42,12 @@ pub fn write(machine: &Machine, meter: &mut Meter) -> Result<String, Stop> {
     let mut text = format!("{kind}\n{}", if parts.has_wildcards { "wildcards\n" } else { "" });
     if !parts.flag_letters.is_empty() {
         let convention = parts.convention.map(|convention| Convention::NAMES[convention as usize].1);
-        text += &format!("{}\n", ["flags"].into_iter().chain(convention).join(" "));
+        text += &list_line("flags", convention);
     }
-    for (keyword, items) in [
-        ("alphabet", parts.alphabet.iter().map(|&letter| printer.letter(letter)).join(" ")),
-        ("guesses", parts.guesses.iter().map(|guess| name(guess)).join(" ")),
-        ("left", parts.left_reading.iter().copied().map(state).join(" ")),
-        ("initial", parts.initial.iter().copied().map(state).join(" ")),
-    ] {
-        if !items.is_empty() || keyword == "initial" {
-            text += format!("{keyword} {items}").trim_end();
-            text.push('\n');
-        }
-    }
+    text += &optional_line("alphabet", parts.alphabet.iter().map(|&letter| printer.letter(letter)));
+    text += &optional_line("guesses", parts.guesses.iter().map(|guess| name(guess)));
+    text += &optional_line("left", parts.left_reading.iter().copied().map(state));
+    text += &list_line("initial", parts.initial.iter().copied().map(state));
     for &Final { state: last, write, weight } in &parts.finals {
         let suffix = if write == Output::EMPTY { String::new() } else { format!(" | {}", output(write)) };
         meter.tick(8 + suffix.len())?;
@@ -87,4 +79,14 @@ pub fn name(name: &str) -> String {
     } else {
         with_quotes(name)
     }
+}
+
+/// A line of a keyword and its items.
+pub fn list_line(keyword: &str, items: impl IntoIterator<Item: std::fmt::Display>) -> String {
+    items.into_iter().fold(keyword.to_owned(), |line, item| line + " " + &item.to_string()) + "\n"
+}
+
+/// The same, or nothing if there are no items.
+pub fn optional_line(keyword: &str, items: impl ExactSizeIterator<Item = String>) -> String {
+    if items.len() == 0 { String::new() } else { list_line(keyword, items) }
 }

@@ -13,6 +13,7 @@ use resync_machines::machine::{Body, Machine};
 
 use super::Dialect;
 use super::lexicon::{Lexicon, Meaning, Meanings};
+use crate::syntax;
 use crate::{lookalikes, usefulness};
 
 /// One transducer of a file. Until [`Section::relabel`], the letters of its transitions are the numbers of labels.
@@ -76,7 +77,7 @@ pub fn assemble(
     let mut transducer = Transducer::new(parts, states, &transitions, meter)?;
     drop(transitions);
     if wildcards.is_some() {
-        wildcard::activate(&mut transducer).map_err(|message| Error::new(ErrorKind::Syntax, message))?;
+        wildcard::activate(&mut transducer).map_err(syntax)?;
     }
     let mut warnings = Vec::from_iter(transducer.parts.has_weights.then(|| weights::IGNORED.to_owned()));
     warnings.extend(lexicon.warnings);

@@ -2,13 +2,15 @@
 //! that only one toolkit leaves. Where the dialects disagree and nothing tells, the file is refused.
 
 use resync_machines::automata::graph::State;
-use resync_machines::error::{Error, ErrorKind};
+use resync_machines::error::Error;
 use resync_machines::kinds::transducer::Weight;
 
 use super::assemble::finite;
 use super::lexicon::{Lexicon, Meaning, Meanings};
 use super::rows::{ABSENT, Rows, weight};
 use super::{COLON, Dialect, EPSILONS, ESCAPES, OPENFST_EPSILONS, TAPES, Table};
+use crate::syntax;
+use crate::syntax_error;
 use crate::{ReadOptions, quoted};
 
 /// Beside so many other Greek letters, `ε` is one too. One or two may be units, or variables.
@@ -50,7 +52,7 @@ pub fn interpret(text: &str, rows: &mut Rows, lexicon: &mut Lexicon) -> Result<(
 }
 
 fn refusal<T>(text: &str, message: &str) -> Result<T, Error> {
-    Err(Error::new(ErrorKind::Syntax, format!("{} {message}", quoted(text))))
+    Err(syntax(format!("{} {message}", quoted(text))))
 }
 
 fn unescaped(text: &str) -> String {
@@ -93,10 +95,6 @@ impl<'r, 'a> Interpreter<'r, 'a> {
 
     fn has(&self, is_wanted: impl Fn(&str) -> bool) -> bool {
         self.rows.spellings[ABSENT + 1..].iter().any(|spelling| is_wanted(spelling.text))
-    }
-
-    fn refusal(&self, offset: usize, message: String) -> Error {
-        Error::new(ErrorKind::Syntax, message).at(self.text, offset)
     }
 
     /// The dialect that the user named, or that the file shows.
@@ -147,7 +145,7 @@ impl<'r, 'a> Interpreter<'r, 'a> {
             }) {
                 Some((text, offset)) => {
                     let message = "is an output, or the weight of an acceptor's arc; say which with --from foma or --acceptor";
-                    Err(self.refusal(offset, format!("{} {message}", quoted(text))))
+                    Err(syntax_error(self.text, offset, format!("{} {message}", quoted(text))))
                 }
                 None => Ok(can_be && self.options.is_acceptor),
             };
@@ -159,7 +157,7 @@ impl<'r, 'a> Interpreter<'r, 'a> {
             _ if can_be && self.options.is_acceptor => Ok(true),
             _ => {
                 let message = "expected four columns, found three; --ragged reads such an arc as copying its letter, and --from lttoolbox as writing nothing";
-                Err(self.refusal(short_line, message.to_owned()))
+                Err(syntax_error(self.text, short_line, message))
             }
         }
     }
@@ -215,7 +213,7 @@ impl<'r, 'a> Interpreter<'r, 'a> {
             (Some(number), Some(table)) if !self.spells_digits => {
                 return lexicon.listed(number, table.name(number), tape);
             }
-            _ if self.options.epsilons.iter().any(|epsilon| epsilon == text) => return Ok(Meaning::EPSILON),
+            _ if lexicon.is_epsilon(text) => return Ok(Meaning::EPSILON),
             (Some(number), None) if self.is_numeric[1 - tape] => match dialect {
                 Some(Dialect::OpenFst) => return lexicon.numbered(number),
                 None if number == 0 && self.spells_digits => lexicon.warn(
@@ -240,7 +238,7 @@ impl<'r, 'a> Interpreter<'r, 'a> {
             "" if self.options.has_ragged_columns => true,
             "" => {
                 let message = "expected a label, found an empty column; --ragged reads it as epsilon";
-                return Err(Error::new(ErrorKind::Syntax, message));
+                return Err(syntax(message));
             }
             "ε" => !lexicon.respelling.erases(text) && self.is_greek_epsilon_empty(lexicon)?,
             _ if OPENFST_EPSILONS.contains(&text) => dialect == Some(Dialect::OpenFst) && !self.has_at_zero,
@@ -292,8 +290,7 @@ impl<'r, 'a> Interpreter<'r, 'a> {
         let greek = self.rows.spellings.iter().filter(|spelling| is_greek(spelling.text)).count();
         let has_escapes = self.has(|text| ESCAPES.iter().any(|escape| escape.1 == text));
         let has_raw_blanks = self.has(|text| ESCAPES.iter().any(|escape| escape.0 == text));
-        let has_another =
-            self.has_at_zero || self.has(|text| self.options.epsilons.iter().any(|name| name == text));
+        let has_another = self.has_at_zero || self.has(|text| lexicon.is_epsilon(text));
         const AS_LETTER: &str = "`ε` is read as a letter; if it stands for epsilon, name it with --epsilon";
         const AS_EPSILON: &str = "`ε` is read as epsilon; if it is a letter too, read the compiled file";
         let (is_empty, note) = match (self.options.dialect, self.rows.has_lttoolbox_arcs) {
@@ -321,11 +318,9 @@ impl<'r, 'a> Interpreter<'r, 'a> {
         let is_escape = |&(raw, escaped): &(&str, &str)| text == escaped && self.has(|other| other == raw);
         match self.options.dialect {
             Some(Dialect::Foma | Dialect::OpenFst) => Ok(text.to_owned()),
-            Some(Dialect::Lttoolbox) => Ok(ESCAPES
-                .into_iter()
-                .find(|escape| escape.1 == text)
-                .map_or(text, |escape| escape.0)
-                .to_owned()),
+            Some(Dialect::Lttoolbox) => {
+                Ok(ESCAPES.iter().find(|escape| escape.1 == text).map_or(text, |escape| escape.0).to_owned())
+            }
             Some(Dialect::Hfst) if text.trim_ascii().is_empty() => {
                 lexicon.warn("raw white space is read as a label, though hfst-txt2fst would split at it");
                 Ok(text.to_owned())
@@ -359,7 +354,7 @@ impl<'r, 'a> Interpreter<'r, 'a> {
                     "OpenFst starts in the first line's state {}, and foma, HFST and lttoolbox in state 0; say which with --from",
                     first.0
                 );
-                Err(self.refusal(self.rows.starts[number], message))
+                Err(syntax_error(self.text, self.rows.starts[number], message))
             }
         }
     }

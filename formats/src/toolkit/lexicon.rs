@@ -3,7 +3,7 @@
 use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::alphabet::wildcard;
 use resync_machines::automata::Interner;
-use resync_machines::error::{Error, ErrorKind};
+use resync_machines::error::Error;
 use resync_machines::kinds::flags::{Flag, Flagged};
 use resync_machines::kinds::transducer::Weight;
 use resync_machines::limits::id;
@@ -11,6 +11,7 @@ use resync_machines::limits::id;
 use super::{Dialect, EPSILONS, OPENFST_EPSILONS, TAPES};
 use crate::respelling::Respelling;
 use crate::sizes::check_symbol;
+use crate::syntax;
 use crate::{ReadOptions, quoted};
 
 #[derive(Clone, Copy)]
@@ -73,7 +74,7 @@ impl<'a> Lexicon<'a> {
         meanings.iter().flatten().any(|&meaning| self.is_wildcard(meaning))
     }
 
-    fn is_epsilon(&self, name: &str) -> bool {
+    pub fn is_epsilon(&self, name: &str) -> bool {
         self.options.epsilons.iter().any(|epsilon| epsilon == name)
     }
 
@@ -119,10 +120,9 @@ impl<'a> Lexicon<'a> {
             }
             (0, _) => Ok(Meaning::EPSILON),
             (_, Some(name)) => self.named(name),
-            (_, None) => Err(Error::new(
-                ErrorKind::Syntax,
-                format!("the {} label {number} is not in the symbol table", TAPES[tape].0),
-            )),
+            (_, None) => {
+                Err(syntax(format!("the {} label {number} is not in the symbol table", TAPES[tape].0)))
+            }
         }
     }
 
@@ -136,13 +136,10 @@ impl<'a> Lexicon<'a> {
         match (self.dialect, flag) {
             (Some(Dialect::Foma), _) if !is_fomas => None,
             (Some(Dialect::Hfst), Err(_)) if !fields.contains(&"") => None,
-            (None, Ok(_)) if !is_fomas => Some(Err(Error::new(
-                ErrorKind::Syntax,
-                format!(
-                    "{} is a flag diacritic in HFST, and a symbol in foma; say which with --from",
-                    quoted(name)
-                ),
-            ))),
+            (None, Ok(_)) if !is_fomas => Some(Err(syntax(format!(
+                "{} is a flag diacritic in HFST, and a symbol in foma; say which with --from",
+                quoted(name)
+            )))),
             (_, flag) => Some(flag),
         }
     }

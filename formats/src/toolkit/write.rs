@@ -20,16 +20,14 @@ use crate::quoted;
 use crate::respelling::is_tag;
 
 fn transducer_of(source: &Machine, dialect: Dialect) -> Result<&Transducer, Error> {
-    match &source.body {
+    let message = match &source.body {
         Body::Transducer(transducer) if transducer.parts.has_wildcards && !dialect.has_special_symbols() => {
-            Err(source.error(
-                ErrorKind::Unsupported,
-                format!("this machine has wildcards, which the AT&T text of {} cannot spell", dialect.name()),
-            ))
+            format!("this machine has wildcards, which the AT&T text of {} cannot spell", dialect.name())
         }
-        Body::Transducer(transducer) if transducer.is_one_way() => Ok(transducer),
-        _ => Err(source.error(ErrorKind::Unsupported, "AT&T text holds one-way transducers only")),
-    }
+        Body::Transducer(transducer) if transducer.is_one_way() => return Ok(transducer),
+        _ => "AT&T text holds one-way transducers only".to_owned(),
+    };
+    Err(source.error(ErrorKind::Unsupported, message))
 }
 
 /// How `dialect` spells `symbol`, unless it would read that back as something else.
@@ -76,10 +74,10 @@ pub fn write(source: &Machine, dialect: Dialect, meter: &mut Meter) -> Result<St
     let mut labels: Vec<Option<String>> = vec![None; symbols.id_limit()];
     let mut text = String::new();
     let ending = |weight: f32| if weight == 0.0 { String::new() } else { format!("\t{weight}") };
-    let mut write_arc = |text: &mut String, from: usize, to: usize, arc: Step, weight: f32| {
+    let mut write_arc = |text: &mut String, from: usize, to: usize, symbols: [Symbol; 2], weight: f32| {
         // Writing to a string cannot fail.
         let _ = write!(text, "{from}\t{to}");
-        for symbol in [arc.read, arc.write] {
+        for symbol in symbols {
             let known = labels[symbol.index()]
                 .take()
                 .map_or_else(|| label(source, transducer, symbol, dialect), Ok)?;
@@ -101,7 +99,13 @@ pub fn write(source: &Machine, dialect: Dialect, meter: &mut Meter) -> Result<St
             |place: usize| state.map_or(0.0, |state| weights[machine.graph.range(state).start + place]);
         for (place, arc) in arcs.iter().enumerate().filter(|(_, arc)| arc.to != machine.sink) {
             meter.tick(8)?;
-            write_arc(&mut text, from, numbers.insert_full(Some(arc.to)).0, *arc, weight(place))?;
+            write_arc(
+                &mut text,
+                from,
+                numbers.insert_full(Some(arc.to)).0,
+                [arc.read, arc.write],
+                weight(place),
+            )?;
             (is_used[arc.read.index()], is_used[arc.write.index()]) = (true, true);
             has_epsilon = [has_epsilon[0] || arc.read.is_none(), has_epsilon[1] || arc.write.is_none()];
         }
@@ -129,13 +133,7 @@ pub fn write(source: &Machine, dialect: Dialect, meter: &mut Meter) -> Result<St
     let (from, is_empty) =
         (if dialect == Dialect::Lttoolbox { numbers.len() + 1 } else { 0 }, text.is_empty());
     for letter in known.chain(spaced).chain(epsilon.filter(|_| from == 0 || !is_empty)) {
-        write_arc(
-            &mut text,
-            from,
-            numbers.len(),
-            Step { read: letter, write: letter, to: machine.sink },
-            0.0,
-        )?;
+        write_arc(&mut text, from, numbers.len(), [letter; 2], 0.0)?;
     }
     Ok(text)
 }

@@ -164,6 +164,23 @@ impl Regular {
         chain!(self.moves.iter().map(|entry| &entry.letter), kinds, read).filter_map(Option::as_deref)
     }
 
+    /// The automata in order, each under a title such as `move a`. `separator` parts the two kinds of `next`.
+    pub fn titled_automata(
+        &self,
+        kind_text: fn(&Option<String>, &Option<String>) -> String,
+        separator: &str,
+    ) -> impl Iterator<Item = (String, &NamedNfa)> {
+        let parameters = [("ipar", &self.ipar), ("opar", &self.opar)].into_iter();
+        let moves = self.moves.iter().map(move |MoveEntry { letter, param, automaton }| {
+            (format!("move {}", kind_text(letter, param)), automaton)
+        });
+        let nexts = self.next.iter().flatten().map(move |entry| {
+            let kinds = [&entry.first, &entry.second].map(|kind| kind_text(&kind.letter, &kind.param));
+            (format!("next {}", kinds.join(separator)), &entry.automaton)
+        });
+        chain!(parameters.filter_map(|(key, nfa)| Some((key.to_owned(), nfa.as_ref()?))), moves, nexts)
+    }
+
     pub fn automata_mut(&mut self) -> impl Iterator<Item = &mut NamedNfa> {
         chain!(
             &mut self.ipar,

@@ -1,6 +1,7 @@
 //! A place in a compiled file. Every read is checked, and a failure says where it was.
 
-use resync_machines::error::{Error, ErrorKind};
+use crate::syntax;
+use resync_machines::error::Error;
 
 #[derive(Clone)]
 pub struct Cursor<'a> {
@@ -33,7 +34,7 @@ impl<'a> Cursor<'a> {
     pub fn damage(&self, what: &str) -> Error {
         let message =
             format!("this {} file is damaged at byte {}: {what}", self.toolkit, self.before + self.at);
-        Error::new(ErrorKind::Syntax, message)
+        syntax(message)
     }
 
     /// Fails with `what` unless all is well.

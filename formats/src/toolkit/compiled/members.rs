@@ -5,6 +5,7 @@ use resync_machines::error::{Error, ErrorKind};
 use resync_machines::text::{clipped, printable, quoted};
 
 use crate::ReadOptions;
+use crate::syntax;
 
 const MOST_LISTED: usize = 200;
 const LONGEST_LISTED: usize = 200;
@@ -14,7 +15,7 @@ pub fn pick<T>(mut members: Vec<(String, T)>, wanted: Option<&str>) -> Result<T,
     let matches = members.iter().positions(|(name, _)| wanted.is_none_or(|wanted| wanted == name));
     let problem = match (matches.at_most_one().map_err(Iterator::count), wanted) {
         (Ok(Some(index)), _) => return Ok(members.swap_remove(index).1),
-        _ if members.is_empty() => return Err(Error::new(ErrorKind::Syntax, "this archive is empty")),
+        _ if members.is_empty() => return Err(syntax("this archive is empty")),
         (Ok(None), Some(name)) => format!("it has no member {}; it has", quoted(name)),
         (Err(count), Some(name)) => format!("{count} of its members are called {}; it has", quoted(name)),
         (_, None) => format!("it holds {} members, so name one as FILE:NAME; it has", members.len()),

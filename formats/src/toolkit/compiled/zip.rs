@@ -7,6 +7,7 @@ use resync_machines::limits::Meter;
 
 use super::members::pick;
 use crate::source::read_all;
+use crate::syntax;
 
 const DAMAGED: &str = "damaged zip archive: ";
 
@@ -16,7 +17,7 @@ pub fn is_archive(bytes: &[u8]) -> bool {
 
 /// The bytes of the `wanted` member, or of the only one.
 pub fn member(bytes: &[u8], wanted: Option<&str>, meter: &mut Meter) -> Result<Vec<u8>, Error> {
-    let damage = |error: rawzip::Error| Error::new(ErrorKind::Syntax, format!("{DAMAGED}{error}"));
+    let damage = |error: rawzip::Error| syntax(format!("{DAMAGED}{error}"));
     let archive = ZipArchive::from_slice(bytes).map_err(damage)?;
     let (mut members, mut count) = (Vec::new(), 0);
     for entry in archive.entries() {
@@ -29,7 +30,7 @@ pub fn member(bytes: &[u8], wanted: Option<&str>, meter: &mut Meter) -> Result<V
         }
     }
     if count != archive.entries_hint() {
-        return Err(Error::new(ErrorKind::Syntax, format!("{DAMAGED}its members are miscounted")));
+        return Err(syntax(format!("{DAMAGED}its members are miscounted")));
     }
     let (place, method) = pick(members, wanted)?;
     let entry = archive.get_entry(place).map_err(damage)?;

@@ -70,7 +70,7 @@ pub fn run(bench: &Bench, options: &Options) -> Result<Response, Error> {
         return Ok(Response { output, ..Response::default() });
     }
     let csv = bench.csv.clone().unwrap_or_else(|| bench.output.with_extension("csv"));
-    let mut file = log.open()?;
+    let file = log.open()?;
     if [&bench.output, &bench.suite].iter().any(|other| is_same_file(&csv, other)) {
         let cause = "the CSV would overwrite this; give --csv another file";
         return Err(failure(ErrorKind::Usage, &csv, cause));
@@ -88,7 +88,7 @@ pub fn run(bench: &Bench, options: &Options) -> Result<Response, Error> {
     let pending: Vec<&Task> =
         tasks.iter().filter(|task| log.records.remove(&task.key).map(&mut count).is_none()).collect();
     let finished = run_side_by_side(&pending, bench.jobs.get(), |record| {
-        file.append(&record)?;
+        log.append(&file, &record)?;
         count(record);
         Ok(())
     });

@@ -50,7 +50,7 @@ fn entries(folder: &Path) -> Result<Vec<String>, Error> {
     let names = folder.read_dir().and_then(|entries| entries.map(|entry| entry.map(name)).collect());
     let mut names: Vec<String> = names.map_err(|cause| failure(ErrorKind::Io, folder, cause))?;
     names.retain(|name| !name.starts_with('.'));
-    names.sort();
+    names.sort_unstable();
     Ok(names)
 }
 

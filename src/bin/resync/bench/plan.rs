@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use itertools::Itertools;
 use resync::request::Options;
-use resync::{Budget, Encoding, Error, ErrorKind, ReadOptions};
+use resync::{Budget, Encoding, Error, ErrorKind};
 use resync_formats::file_and_member;
 use serde_json::json;
 use sha2::{Digest, Sha256};
@@ -86,35 +86,26 @@ pub fn tasks<'a>(suite: &'a Suite, bench: &Bench, options: &Options) -> Result<V
 }
 
 fn reading_flags(Options { reading, isymbols, osymbols, .. }: &Options) -> Result<Vec<OsString>, Error> {
-    let ReadOptions {
-        dialect: from,
-        section,
-        is_acceptor: acceptor,
-        has_ragged_columns: ragged,
-        has_plain_flags: plain_flags,
-        epsilons,
-        ignored,
-        splits_symbols: split,
-        ..
-    } = reading;
     let table =
         |path: &Option<PathBuf>| path.as_deref().map(|path| absolute(path).map(OsString::from)).transpose();
     let values = [
-        ("--from", from.map(|dialect| dialect.name().into())),
+        ("--from", reading.dialect.map(|dialect| dialect.name().into())),
         ("--isymbols", table(isymbols)?),
         ("--osymbols", table(osymbols)?),
-        ("--section", section.map(|number| number.to_string().into())),
+        ("--section", reading.section.map(|number| number.to_string().into())),
     ];
-    let switches =
-        [("--acceptor", acceptor), ("--ragged", ragged), ("--plain-flags", plain_flags), ("--split", split)];
+    let switches = [
+        ("--acceptor", reading.is_acceptor),
+        ("--ragged", reading.has_ragged_columns),
+        ("--plain-flags", reading.has_plain_flags),
+        ("--split", reading.splits_symbols),
+    ];
     let values = values.into_iter().filter_map(|(flag, value)| Some([flag.into(), value?])).flatten();
-    let lists = [("--epsilon", epsilons), ("--ignore", ignored)].into_iter();
+    let lists = [("--epsilon", &reading.epsilons), ("--ignore", &reading.ignored)].into_iter();
     let symbols =
         lists.flat_map(|(flag, names)| names.iter().map(move |name| format!("{flag}={name}").into()));
-    Ok(values
-        .chain(symbols)
-        .chain(switches.iter().filter(|(_, is_set)| **is_set).map(|(flag, _)| flag.into()))
-        .collect())
+    let switches = switches.iter().filter(|(_, is_set)| *is_set).map(|(flag, _)| flag.into());
+    Ok(values.chain(symbols).chain(switches).collect())
 }
 
 fn absolute(path: &Path) -> Result<PathBuf, Error> {

@@ -99,11 +99,6 @@ pub struct Log<'a> {
     torn_from: Option<u64>,
 }
 
-pub struct Appender<'a> {
-    path: &'a Path,
-    file: File,
-}
-
 impl<'a> Log<'a> {
     /// A file that holds anything but results is an error, and so is never written to.
     pub fn read(path: &'a Path) -> Result<Self, Error> {
@@ -135,21 +130,19 @@ impl<'a> Log<'a> {
     }
 
     /// Drops a torn line.
-    pub fn open(&self) -> Result<Appender<'a>, Error> {
+    pub fn open(&self) -> Result<File, Error> {
         let open = || {
             let file = File::options().create(true).append(true).open(self.path)?;
             self.torn_from.map_or(Ok(()), |length| file.set_len(length))?;
-            io::Result::Ok(Appender { path: self.path, file })
+            io::Result::Ok(file)
         };
         open().map_err(|cause| failure(ErrorKind::Io, self.path, cause))
     }
-}
 
-impl Appender<'_> {
     /// One write a line, so that shards on one machine can share a file.
-    pub fn append(&mut self, record: &Record) -> Result<(), Error> {
+    pub fn append(&self, mut file: &File, record: &Record) -> Result<(), Error> {
         let line = serde_json::to_string(record).map_err(io::Error::from);
-        line.and_then(|line| self.file.write_all((line + "\n").as_bytes()))
+        line.and_then(|line| file.write_all((line + "\n").as_bytes()))
             .map_err(|cause| failure(ErrorKind::Io, self.path, cause))
     }
 }

@@ -44,13 +44,11 @@ impl Summary {
     pub fn add(&mut self, record: Record) -> Vec<String> {
         let Record { name, encoding, outcome, detail, .. } = &record;
         let mut complaints = Vec::new();
-        let alarm = match outcome {
-            Outcome::Wrong => Some("WRONG"),
-            Outcome::Error => Some("ERROR"),
-            Outcome::Crashed => Some("CRASHED"),
-            Outcome::Killed => Some("KILLED"),
-            Outcome::Correct | Outcome::Unchecked | Outcome::Unknown => None,
-        };
+        let is_alarming = !matches!(outcome, Outcome::Correct | Outcome::Unchecked | Outcome::Unknown);
+        let alarm = OUTCOMES
+            .iter()
+            .find(|entry| is_alarming && entry.0 == *outcome)
+            .map(|entry| entry.1.to_uppercase());
         let cause = detail.as_deref().unwrap_or("");
         complaints.extend(alarm.map(|alarm| format!("{alarm}: {name} under {encoding}: {cause}")));
         self.wrong += usize::from(*outcome == Outcome::Wrong);
