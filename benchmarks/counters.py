@@ -146,9 +146,9 @@ def parikh_intersection(k: int, rng: Random) -> Instance:
     """Those k automata on one word, with no product. They can come in any order, but no two at one place."""
     lines = ["parikh-intersection", "counters " + " ".join(f"p{i}" for i in range(k))]
     for i in range(k):
-        own = chr(0x4E00 + i)
+        needed = chr(0x4E00 + i)
         lines += [f"automaton first{i}", "initial before", "final after", "after -> after : any"]
-        lines += [f"before -> before : [^{own}] | p{i} += 1", f"before -> after : {own}"]
+        lines += [f"before -> before : [^{needed}] | p{i} += 1", f"before -> after : {needed}"]
     order = rng.sample(range(k), k)
     gaps = [f"constraint p{i} < p{j} && (p{j} - p{i} = 1 || p{j} - p{i} = 3)" for i, j in pairwise(order)]
     clash = f"constraint p{order[0]} = p{order[-1]}"

@@ -94,12 +94,12 @@ def late_sweeps(states: int, rng: Random, words: list[str]) -> Instance:
             name = f"{sweep}.{state}.{letter}"
             for number, read in enumerate("ab"):
                 arc = 2 * state + number
-                own = (
+                word = (
                     words[words.index(written[sweep][arc]) - 1]
                     if (sweep, arc) == (2, faulty)
                     else written[sweep][arc]
                 )
-                kept, output = (own, letter) if is_late else ("", own)
+                kept, output = (word, letter) if is_late else ("", word)
                 lines.append(f"{name} -> {sweep}.{targets[sweep][arc]}.{kept} : {read} | {output or '_'}")
             if sweep == 2:
                 lines.append(f"final {name} | {letter or '_'}")

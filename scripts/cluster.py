@@ -42,8 +42,8 @@ def result_line(command: list[str], folder: Path) -> bytes:
 def pending_tasks(options: argparse.Namespace, flags: list[str]) -> list[tuple[str, list[str]]]:
     """The name and command of each. A shard of one query gives the result that a local run would."""
     # `bench` refuses a second --shard, which would spoil the numbering.
-    own = ["--list", "--shard=1/1", f"--encodings={options.encodings}", f"--output={options.output}"]
-    entries = bench(options.binary, options.suite, [*own, *flags])["queries"]
+    listing = ["--list", "--shard=1/1", f"--encodings={options.encodings}", f"--output={options.output}"]
+    entries = bench(options.binary, options.suite, [*listing, *flags])["queries"]
     command = [str(options.binary), "bench", str(options.suite.absolute()), *flags]
     return [
         (

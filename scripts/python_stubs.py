@@ -65,7 +65,7 @@ _Source: TypeAlias = _Path | bytes | Mapping[str, Any] | Machine | _Pynini | _Hf
 
 
 def union(types: Iterable[str]) -> str:
-    return " | ".join(sorted(dict.fromkeys(types), key=lambda own: own == "None"))
+    return " | ".join(sorted(dict.fromkeys(types), key=lambda member: member == "None"))
 
 
 def variants(schema: Schema) -> list[Schema]:
@@ -99,8 +99,8 @@ class Records:
         if parts := schema.get("anyOf") or schema.get("oneOf"):
             if all("const" in part for part in parts):
                 return [f"Literal{[part['const'] for part in parts]}"]
-            types = [own for part in parts for own in self.types(part)]
-            return [own for own in types if "str" not in types or not own.startswith("Literal")]
+            types = [member for part in parts for member in self.types(part)]
+            return [member for member in types if "str" not in types or not member.startswith("Literal")]
         if "const" in schema or "enum" in schema:
             return [f"Literal{schema.get('enum') or [schema['const']]}"]
         kinds = schema["type"] if isinstance(schema["type"], list) else [schema["type"]]
@@ -111,16 +111,18 @@ class Records:
             values = schema.get("additionalProperties")
             return f"dict[str, {union(self.types(values))}]" if isinstance(values, dict) else "Any"
         items = schema.get("prefixItems") or [schema["items"]]
-        return f"list[{union(own for item in items for own in self.types(item))}]"
+        return f"list[{union(member for item in items for member in self.types(item))}]"
 
     def body(self, objects: list[Schema]) -> str:
         lines = []
-        for name in sorted({name for own in objects for name in own["properties"]} - {"id"}):
-            schemas = [own["properties"][name] for own in objects if name in own["properties"]]
-            types = [own for schema in schemas for own in self.types(schema)]
-            is_required = all(name in own.get("required", ()) for own in objects)
+        for name in sorted({name for member in objects for name in member["properties"]} - {"id"}):
+            schemas = [member["properties"][name] for member in objects if name in member["properties"]]
+            types = [member for schema in schemas for member in self.types(schema)]
+            is_required = all(name in member.get("required", ()) for member in objects)
             lines.append(f"    {name}: {union(types if is_required else [*types, 'None'])}\n")
-        for others in (own["additionalProperties"] for own in objects if own.get("additionalProperties")):
+        for others in (
+            member["additionalProperties"] for member in objects if member.get("additionalProperties")
+        ):
             lines.append(f"    def __getattr__(self, name: str) -> {union(self.types(others))}: ...\n")
         return "".join(lines)
 
@@ -146,12 +148,16 @@ def keywords(command: Command) -> Iterator[str]:
 def function(name: str, command: Command, returns: str, *more: str) -> str:
     parameters = []
     for operand in command.operands:
-        own = flag_type(command.flags[operand.name]) if operand.takes == Takes.FLAG else "_Source | None"
-        own = own.removesuffix(" | None")
+        annotation = (
+            flag_type(command.flags[operand.name]) if operand.takes == Takes.FLAG else "_Source | None"
+        )
+        annotation = annotation.removesuffix(" | None")
         if operand.takes == Takes.MACHINES:
-            parameters.append(f"*{operand.name}: {own}")
+            parameters.append(f"*{operand.name}: {annotation}")
         else:
-            parameters.append(f"{operand.name}: {own}" + ("" if operand.is_required else " | None = None"))
+            parameters.append(
+                f"{operand.name}: {annotation}" + ("" if operand.is_required else " | None = None")
+            )
     named = [*more, *keywords(command)]
     star = ["*"] if named and not any(parameter.startswith("*") for parameter in parameters) else []
     listed = ", ".join([*parameters, *star, *named, "**flags: Unpack[_Flags]"])
@@ -163,7 +169,7 @@ def overloads(name: str, command: Command) -> str:
     returns = RETURNS.get(name, _results.Answer)
     if returns is not Machine or "to" not in command.flags:
         return function(name, command, "tuple[Machine, ...]" if returns is tuple else returns.__name__)
-    others = command._replace(flags={own: flag for own, flag in command.flags.items() if own != "to"})
+    others = command._replace(flags={key: flag for key, flag in command.flags.items() if key != "to"})
     cases = {"Machine": "to: None = None", "Text": f"to: Literal{command.flags['to'].choices}"}
     return "".join(f"@overload\n{function(name, others, *case)}" for case in cases.items())
 
@@ -172,7 +178,7 @@ def stub() -> str:
     records = Records()
     results = [
         f'class {name}(Result):\n    """{getattr(_results, name).__doc__}"""\n\n'
-        + records.body([DEFINITIONS[own] for own in definitions])
+        + records.body([DEFINITIONS[key] for key in definitions])
         for name, definitions in RESULTS.items()
     ]
     flags = "".join(f"    {name}: {flag_type(flag)}\n" for name, flag in COMMON_FLAGS.items())

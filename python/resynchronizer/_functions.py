@@ -55,7 +55,9 @@ def function_of(command: Command) -> Callable[..., object]:
         sources: dict[str, object] = {}
         for operand in command.operands:
             if operand.takes == Takes.MACHINES:
-                sources |= {f"{operand.name}[{i}]": item for i, item in enumerate(values.pop(operand.name, ()))}
+                sources |= {
+                    f"{operand.name}[{i}]": item for i, item in enumerate(values.pop(operand.name, ()))
+                }
             elif operand.takes == Takes.MACHINE:
                 source = values.pop(operand.name, None)
                 sources |= {operand.name: source} if operand.is_required or source is not None else {}

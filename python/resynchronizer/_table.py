@@ -68,7 +68,10 @@ def identifier(name: str) -> str:
 
 def _command(row: dict[str, Any]) -> Command:
     operands = [Operand(**entry | {"takes": Takes(entry["takes"])}) for entry in row["operands"]]
-    flags = [Flag(**entry | {"scope": Scope(entry["scope"]), "kind": Kind(entry["kind"])}) for entry in row["flags"]]
+    flags = [
+        Flag(**entry | {"scope": Scope(entry["scope"]), "kind": Kind(entry["kind"])})
+        for entry in row["flags"]
+    ]
     flags.sort(key=lambda flag: flag.scope != Scope.COMMAND)
     # An answer is both prose and JSON, so that flag has no use.
     by_name = {identifier(flag.name): flag for flag in flags if flag.name != "json"}

@@ -10,7 +10,9 @@ from . import _native, _pyfoma
 
 def operand_of(machine: Any, name: str) -> _native.Operand | None:  # noqa: ANN401
     """None if it is no machine of these toolkits."""
-    classes = {(base.__module__.partition(".")[0].lstrip("_"), base.__name__) for base in type(machine).__mro__}
+    classes = {
+        (base.__module__.partition(".")[0].lstrip("_"), base.__name__) for base in type(machine).__mro__
+    }
     if ("pywrapfst", "Fst") in classes:
         has_tables = machine.input_symbols() is not None or machine.output_symbols() is not None
         return _native.Operand.content(name, machine.write_to_string(), not has_tables)

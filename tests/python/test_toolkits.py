@@ -22,10 +22,10 @@ def outputs(machine, word, unknown=""):
     run = rs.run(machine, word, weights=True, limit=10_000)
     assert run.complete
     spelled = [
-        [unknown if own in (run.fresh_symbols or ()) else own for own in o.output] for o in run.outputs
+        [unknown if item in (run.fresh_symbols or ()) else item for item in o.output] for o in run.outputs
     ]
     return lightest(
-        (o.output_text or "".join(own), o.weight) for o, own in zip(run.outputs, spelled, strict=True)
+        (o.output_text or "".join(item), o.weight) for o, item in zip(run.outputs, spelled, strict=True)
     )
 
 
@@ -132,7 +132,7 @@ def test_hfst_agrees_with_its_look_up():
     hfst, rng = toolkit("hfst"), Random(1)
     atoms = ["a", "b", "a:b", "b:0", '0:"+Pl"', "?", "(\\a)", '"@P.F.x@"', '"@R.F.x@"', '"@D.F@"', '"."']
     for _ in range(40):
-        text = expression(rng, atoms, lambda own, weight: f"({own} 0::{weight})")
+        text = expression(rng, atoms, lambda part, weight: f"({part} 0::{weight})")
         transducer = hfst.regex(text.replace("(", "[").replace(")", "]"))
         machine, optimized = rs.Machine(transducer), transducer.copy()
         assert rs.equiv(machine, hfst.HfstBasicTransducer(transducer), weights=True), text
@@ -170,7 +170,7 @@ def test_pyfoma_agrees_with_generate():
         "'[[$x=]]'",
     ]
     for _ in range(60):
-        text = expression(rng, letters + flags, lambda own, weight: f"({own} <{weight}.0>)")
+        text = expression(rng, letters + flags, lambda part, weight: f"({part} <{weight}.0>)")
         fst = pyfoma.FST.re(f"'[[$x=]]' {text}")
         machine = rs.Machine(fst)
         for word in WORDS:
@@ -189,8 +189,8 @@ def test_pyfomas_wildcards_are_those_of_hfst():
         ("[^a]", "\\a"),
         ("$^rewrite(a:b / _ c)", "a -> b || _ c"),
     ]
-    for (i, (own, _)), (j, (_, other)) in itertools.product(enumerate(pairs), repeat=2):
-        assert bool(rs.equiv(pyfoma.FST.re(own), hfst.regex(other))) == (i == j), (own, other)
+    for (i, (pattern, _)), (j, (_, other)) in itertools.product(enumerate(pairs), repeat=2):
+        assert bool(rs.equiv(pyfoma.FST.re(pattern), hfst.regex(other))) == (i == j), (pattern, other)
 
 
 def test_pyfoma_is_refused_where_it_could_be_misread():

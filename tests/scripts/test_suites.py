@@ -77,5 +77,5 @@ def test_a_morphology_of_voikko_becomes_a_pair(resync: Path) -> None:
     left, right = sorted(Path("pairs").glob("*/*"))
     run(resync, "equiv", left, right)
     found = json.loads(run(resync, "run", right, "a", "--json").stdout)["outputs"]
-    assert sorted(own["output"] for own in found) == [[], ["[N]"], ["a"]]
+    assert sorted(run["output"] for run in found) == [[], ["[N]"], ["a"]]
     assert "no unweighted transducer" in script("benchmarks/voikko.py", "pairs", left, status=2).stderr
