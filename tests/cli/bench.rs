@@ -69,7 +69,7 @@ fn limits_encodings_and_dumps_apply_to_each_query() {
     let folder = Folder::new().with("suite", query("island", "parikh nonempty island", json!({})));
     let summary = folder.json("bench suite --encodings ilp,native,ilp --dump queries");
     let [ilp, native] = summary["results"].as_array().unwrap().as_slice() else { panic!("{summary}") };
-    assert_eq!((&ilp["answer"]["stats"]["encoding"], &native["outcome"]), (&json!("ilp"), &json!("unknown")));
+    assert_eq!([ilp, native].map(|result| &result["answer"]["stats"]["encoding"]), ["ilp", "native"]);
     assert!(fs::read_dir(ilp["dump"].as_str().unwrap()).unwrap().count() > 0);
     assert!(ilp["peak_bytes"].as_u64().unwrap() > 1 << 20);
 

@@ -70,6 +70,30 @@ fn more_representatives_get_their_turns() {
 }
 
 #[test]
+fn more_unknown_symbols_get_their_turns() {
+    let wildcards = |arcs: &str| {
+        let names = [
+            ("=", "@_IDENTITY_SYMBOL_@"),
+            ("?", "@_UNKNOWN_SYMBOL_@"),
+            ("-", "@0@"),
+            (" ", "\t"),
+            (";", "\n"),
+        ];
+        names.iter().fold(arcs.to_owned(), |text, (short, long)| text.replace(short, long))
+    };
+    let folder = Folder::new()
+        .with("left", wildcards("0 1 = =;1 2 = =;2 3 = =;3 4 = =;4;0 5 x -;5 6 y z;6 5 y z;5;"))
+        .with(
+            "right",
+            wildcards(
+                "0 1 - -;1 1 = =;1 1 ? ?;1 2 - ?;2 2 - ?;2 3 = =;3 3 = =;3 3 ? ?;3 3 ? -;3;\
+             0 4 x -;4 5 y z;5 4 - z;4 6 y -;6 6 y -;4;6;",
+            ),
+        );
+    assert_answers_in_the_same_steps(&folder, "subset left right --from hfst", "no");
+}
+
+#[test]
 fn the_steps_of_a_race_are_those_of_its_winner() {
     for (question, verdict) in
         [("equiv original rebuilt", "yes"), ("equiv original faulty", "no"), ("equiv twice reverse", "no")]
