@@ -95,6 +95,12 @@ def test_the_links_of_a_page_lead_somewhere(path):
         assert target.exists(), file
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", own).lower().replace(" ", "-") for own in headings], (
-                target
-            )
+            assert anchor in [
+                re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in headings
+            ], target
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda page: page.name)
+def test_the_source_files_that_a_page_names_exist(path):
+    for name in re.findall(r"`((?:\w+/)?src/[\w/.]*)`", path.read_text()):
+        assert (ROOT / name).exists(), name
