@@ -1,7 +1,8 @@
 //! Puts the `resync` command into `OUT_DIR`, from where maturin adds it to the wheel.
 //!
 //! maturin builds a module or a program, never both, and a launcher in Python would take ten times as long to start
-//! as the command takes to answer. `RESYNC_PREBUILT` names a binary to use instead of building one.
+//! as the command takes to answer. `RESYNC_PREBUILT` names the binary, as `build_backend.py` does for pip. Only where
+//! maturin is called without it does this build one.
 
 use std::env;
 use std::error::Error;
@@ -46,8 +47,9 @@ fn build(folder: &Path) -> Result<PathBuf, Box<dyn Error>> {
     if !status.success() {
         return Err("the resync command could not be built".into());
     }
-    for source in ["../Cargo.toml", "../Cargo.lock", "../src", "../checker", "../encodings", "../machines"] {
-        println!("cargo::rerun-if-changed={source}");
+    for source in ["Cargo.toml", "Cargo.lock", "src", "checker", "encodings", "engine", "formats", "machines"]
+    {
+        println!("cargo::rerun-if-changed=../{source}");
     }
     Ok(folder.join(target).join(profile).join("resync"))
 }
