@@ -50,6 +50,6 @@ pub use resync_engine::budget::Budget;
 pub use resync_engine::operations::Tape;
 pub use resync_formats::{Dialect, Format};
 pub use resync_machines::alphabet::labels::Labels;
-pub use resync_machines::error::{Error, ErrorKind};
 pub use resync_machines::limits::Canceller;
-pub use resync_machines::terms::{Cause, Class, Count, Side, Verdict};
+pub use resync_machines::terms::Count;
+pub use resync_machines::{Cause, Class, Error, ErrorKind, Side, Verdict};

@@ -6,13 +6,9 @@ use std::borrow::Cow;
 use itertools::Itertools;
 use resync_machines::alphabet::ranges::Ranges;
 use resync_machines::alphabet::sets::MOST_IN_PLAIN_JSON;
-use resync_machines::alphabet::symbol::Symbols;
-use resync_machines::error::Error;
 use resync_machines::kinds::counter::Automaton;
 use resync_machines::kinds::intersection::Member;
-use resync_machines::kinds::transducer::Transducer;
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::machine::{Body, Machine};
+use resync_machines::{Body, Error, Machine, Meter, Stop, Symbols, Transducer};
 
 use crate::format::{Claim, digest};
 use crate::numbering::{sorted_automaton, sorted_symbols};

@@ -1,7 +1,6 @@
 //! Why a check did not pass.
 
-use resync_machines::error::Error;
-use resync_machines::limits::Stop;
+use resync_machines::{Error, Stop};
 
 use crate::rules::Rule;
 

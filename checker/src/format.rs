@@ -5,10 +5,9 @@
 
 use std::fmt;
 
-use resync_machines::forms::origin::Measure;
 use resync_machines::kinds::regular::Regular;
 use resync_machines::kinds::weights::{Slack, decimal};
-use resync_machines::terms::{Class, Verdict};
+use resync_machines::{Class, Measure, Verdict};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 

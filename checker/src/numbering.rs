@@ -2,11 +2,8 @@
 //! format, and however its lines are sorted.
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
-use resync_machines::automata::graph::State;
 use resync_machines::kinds::counter::{Automaton, Rule};
-use resync_machines::kinds::transducer::Transducer;
-use resync_machines::limits::Stop;
+use resync_machines::{State, Stop, Symbol, Symbols, Transducer};
 
 use crate::flaw::Checked;
 use crate::rules;

@@ -4,7 +4,7 @@ use std::hash::Hash;
 use std::iter::repeat;
 
 use indexmap::IndexSet;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, Stop};
 
 pub type Set<T> = IndexSet<T, hashbrown::DefaultHashBuilder>;
 

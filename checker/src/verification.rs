@@ -1,9 +1,6 @@
 //! Reads a certificate, matches it with the machines, and hands each proof to the check of its kind.
 
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::limits::Meter;
-use resync_machines::machine::Machine;
-use resync_machines::terms::{Cause, Verdict};
+use resync_machines::{Cause, Error, ErrorKind, Machine, Meter, Verdict};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 

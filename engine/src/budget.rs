@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use resync_encodings::{Dump, Encoding};
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::limits::{Canceller, Limits, Meter, resident_memory};
+use resync_machines::limits::{Canceller, Limits, resident_memory};
+use resync_machines::{Error, ErrorKind, Meter};
 
 /// The time, memory and solvers that a piece of work may use. The clock starts when the budget is made.
 #[derive(Debug)]

@@ -3,8 +3,8 @@
 //! A depth-first search numbers the states. A state closes a component when nothing below it leads
 //! to a smaller number that is still open.
 
-use resync_machines::automata::graph::{Edge, Graph, State};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::automata::graph::Edge;
+use resync_machines::{Graph, Meter, State, Stop};
 
 const NONE: u32 = u32::MAX;
 

@@ -4,7 +4,8 @@ use std::ops::{Deref, DerefMut};
 use std::sync::OnceLock;
 
 use resync_encodings::{Encoding, Halt, Solvers, Usage, z3};
-use resync_machines::limits::{Inability, Meter, Metered, Stop};
+use resync_machines::limits::Inability;
+use resync_machines::{Meter, Metered, Stop};
 
 use crate::budget::Budget;
 use crate::tuning::STEPS_FOR_SAT;

@@ -4,10 +4,9 @@
 use std::hash::Hash;
 
 use itertools::Itertools;
-use resync_machines::automata::graph::{Graph, State};
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::automata::sorted::grouped;
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Graph, Meter, State, Stop, id};
 
 /// A letter, and the state that it leads to.
 pub type Arc = (u32, State);

@@ -3,13 +3,10 @@
 use std::fmt;
 
 use resync_encodings::{Irregularity, Walk};
-use resync_machines::alphabet::symbol::Symbols;
-use resync_machines::error::Error;
-use resync_machines::forms::origin::{Measure, OriginGraph};
 use resync_machines::kinds::counter::Parikh;
 use resync_machines::kinds::weights::Amount;
-use resync_machines::limits::Stop;
-use resync_machines::terms::{Cause, Count, Side};
+use resync_machines::terms::Count;
+use resync_machines::{Cause, Error, Measure, OriginGraph, Side, Stop, Symbols};
 
 use crate::context::Context;
 use crate::counter::boundedness::Boundedness;

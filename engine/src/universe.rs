@@ -14,11 +14,10 @@ use std::borrow::Cow;
 use itertools::Itertools;
 use resync_machines::alphabet::common::{Unknowns, partition, share_letters};
 use resync_machines::alphabet::ranges::{Partition, Ranges, character};
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::alphabet::wildcard::Wildcards;
 use resync_machines::kinds::regex::Regex;
-use resync_machines::kinds::transducer::{Output, Transducer, Written};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::kinds::transducer::{Output, Written};
+use resync_machines::{Meter, Stop, Symbol, Symbols, Transducer};
 
 use crate::readable::{most_readable, readability};
 

@@ -3,7 +3,8 @@
 #![no_main]
 
 use resync_formats::{Dialect, ReadOptions};
-use resync_machines::limits::{Limits, Metered};
+use resync_machines::{Metered};
+use resync_machines::limits::{Limits};
 
 /// Flags and wildcards may rightly multiply a small file.
 const STEPS: u64 = 2_000_000;

@@ -1,17 +1,14 @@
 //! What the JSON and text readers share: collecting a machine, and the rules that it must keep.
 
 use resync_machines::alphabet::sets::MOST_LISTED;
-use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
+use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG};
 use resync_machines::alphabet::wildcard;
-use resync_machines::automata::graph::State;
-use resync_machines::error::Error;
 use resync_machines::kinds::counter::{Automaton, Rule, Test};
 use resync_machines::kinds::flags::Flagged;
 use resync_machines::kinds::regex::Regex;
-use resync_machines::kinds::transducer::{Parts, Transducer, Transition, Weight};
-use resync_machines::limits::Meter;
-use resync_machines::machine::Body;
+use resync_machines::kinds::transducer::{Parts, Transition, Weight};
 use resync_machines::machine::{RATIONAL, STREAMING, TRANSDUCER};
+use resync_machines::{Body, Error, Meter, State, Symbol, Transducer};
 
 use super::class::Class;
 use super::quoted;

@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
+use resync_machines::Interner;
 use resync_machines::alphabet::ranges::{Ranges, character};
 use resync_machines::alphabet::sets::MOST_LISTED;
-use resync_machines::automata::Interner;
 
 #[derive(Clone, Default)]
 pub struct Class {

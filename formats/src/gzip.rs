@@ -4,8 +4,7 @@ use std::io::Read;
 use std::sync::mpsc;
 
 use flate2::bufread::MultiGzDecoder;
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::limits::Meter;
+use resync_machines::{Error, ErrorKind, Meter};
 
 use super::sizes::{LONGEST_SYMBOL, check_size};
 use super::source::read_all;

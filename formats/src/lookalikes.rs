@@ -4,9 +4,7 @@
 use hashbrown::HashSet;
 use itertools::Itertools;
 use resync_machines::alphabet::labels::named_byte;
-use resync_machines::kinds::transducer::Transducer;
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::machine::Machine;
+use resync_machines::{Machine, Meter, Stop, Transducer};
 
 use super::{Dialect, quoted};
 

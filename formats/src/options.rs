@@ -4,9 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::limits::Meter;
-use resync_machines::machine::Machine;
+use resync_machines::{Error, ErrorKind, Machine, Meter};
 
 use super::sizes::check_size;
 use super::toolkit::{Dialect, Table};

@@ -3,10 +3,9 @@
 use hashbrown::HashMap;
 use itertools::Itertools;
 use resync_machines::alphabet::ranges::Ranges;
-use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
-use resync_machines::error::{Error, ErrorKind};
+use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG};
 use resync_machines::kinds::regex::Regex;
-use resync_machines::limits::Meter;
+use resync_machines::{Error, ErrorKind, Meter, Symbol, Symbols};
 
 use super::assembly::Assembly;
 use super::class::Class;

@@ -8,14 +8,10 @@ use std::borrow::Cow;
 use hashbrown::HashMap;
 use itertools::Itertools;
 use resync_machines::alphabet::common::split_sets;
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::alphabet::wildcard::{self, Wildcards};
-use resync_machines::automata::graph::State;
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::kinds::regex::Regex;
-use resync_machines::kinds::transducer::{Guess, Output, Outputs, Transducer, Transition, Weight, Written};
-use resync_machines::limits::{Meter, Stop, id};
-use resync_machines::machine::Body;
+use resync_machines::kinds::transducer::{Guess, Output, Outputs, Transition, Weight, Written};
+use resync_machines::{Body, Error, ErrorKind, Meter, State, Stop, Symbol, Symbols, Transducer, id};
 
 use super::{ReadOptions, quoted};
 use crate::syntax;

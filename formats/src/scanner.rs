@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use resync_machines::error::Error;
+use resync_machines::Error;
 
 use super::{quoted, syntax_error};
 

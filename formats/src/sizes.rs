@@ -1,7 +1,7 @@
 //! The limits on files. `docs/formats.md` states them.
 
 use resync_machines::alphabet::symbol::SET_TAG;
-use resync_machines::error::{Error, ErrorKind};
+use resync_machines::{Error, ErrorKind};
 
 use super::quoted;
 use crate::syntax;

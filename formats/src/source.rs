@@ -2,8 +2,7 @@
 
 use std::io::Read;
 
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::limits::Meter;
+use resync_machines::{Error, ErrorKind, Meter};
 
 use super::sizes::check_size;
 use super::{gzip, syntax_error};

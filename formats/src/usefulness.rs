@@ -4,14 +4,13 @@
 use std::borrow::Cow;
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::{State, UNREACHABLE};
+use resync_machines::automata::graph::UNREACHABLE;
 use resync_machines::kinds::counter::Automaton;
 use resync_machines::kinds::intersection::Intersection;
 use resync_machines::kinds::streaming::Streaming;
-use resync_machines::kinds::transducer::{Final, Output, Parts, Transducer, Transition};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::kinds::transducer::{Final, Output, Parts, Transition};
 use resync_machines::text::any_of;
+use resync_machines::{Meter, State, Stop, Symbol, Transducer};
 
 fn complaint<'a>(what: &str, states: &[State], name: impl Fn(State) -> Cow<'a, str>) -> Option<String> {
     (!states.is_empty()).then(|| format!("{what} {}", any_of(states.iter().copied().map(name))))

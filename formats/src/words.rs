@@ -3,9 +3,7 @@
 use std::io::Read;
 
 use itertools::Itertools;
-use resync_machines::error::Error;
-use resync_machines::limits::Meter;
-use resync_machines::machine::Machine;
+use resync_machines::{Error, Machine, Meter};
 
 use super::{ReadOptions, mata, parse, source};
 

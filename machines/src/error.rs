@@ -6,9 +6,8 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
-use crate::limits::Stop;
-use crate::terms::Cause;
 use crate::text::printable;
+use crate::{Cause, Stop};
 
 /// What sort of thing went wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]

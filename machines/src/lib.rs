@@ -15,3 +15,15 @@ pub mod limits;
 pub mod machine;
 pub mod terms;
 pub mod text;
+
+// What nearly every file speaks of.
+pub use alphabet::symbol::{Symbol, Symbols};
+pub use automata::Interner;
+pub use automata::graph::{Graph, State};
+pub use error::{Error, ErrorKind};
+pub use forms::letters::{LetterMachine, Step};
+pub use forms::origin::{Measure, OriginGraph};
+pub use kinds::transducer::Transducer;
+pub use limits::{Meter, Metered, Stop, id};
+pub use machine::{Body, Machine};
+pub use terms::{Cause, Class, Side, Verdict};

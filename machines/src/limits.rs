@@ -8,7 +8,7 @@ use std::{fmt, io};
 
 use itertools::Itertools;
 
-use crate::terms::Cause;
+use crate::Cause;
 
 const STEPS_BETWEEN_CHECKS: u64 = 4096;
 const TIME_BETWEEN_MEMORY_CHECKS: Duration = Duration::from_millis(20);

@@ -1,15 +1,13 @@
 //! A machine of any kind, with what its reader knows of it.
 
 use crate::alphabet::labels::Labels;
-use crate::error::{Error, ErrorKind};
-use crate::forms::origin::Measure;
 use crate::kinds::counter::{Minsky, Oca, Parikh};
 use crate::kinds::flags::Flagged;
 use crate::kinds::intersection::Intersection;
 use crate::kinds::regular::Regular;
 use crate::kinds::streaming::Streaming;
 use crate::kinds::symbolic::Symbolic;
-use crate::kinds::transducer::Transducer;
+use crate::{Error, ErrorKind, Measure, Transducer};
 
 pub const TRANSDUCER: &str = "transducer";
 pub const RATIONAL: &str = "rational-resynchronizer";

@@ -3,7 +3,8 @@
 use itertools::Itertools;
 use resync_engine::outcome::{Differing, Listed, Outcome};
 use resync_machines::alphabet::labels::Labels;
-use resync_machines::terms::{Cause, Count, Side, Verdict};
+use resync_machines::terms::Count;
+use resync_machines::{Cause, Side, Verdict};
 use schemars::JsonSchema;
 use serde::Serialize;
 

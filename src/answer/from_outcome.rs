@@ -12,12 +12,8 @@ use resync_engine::search::pumping::Piece;
 use resync_engine::strategy::decision::{Counterexample, Drift};
 use resync_engine::strategy::synthesis::Bounds;
 use resync_machines::alphabet::labels::Labels;
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
-use resync_machines::forms::origin::Measure;
 use resync_machines::kinds::counter::{Oca, Parikh, total};
-use resync_machines::limits::Stop;
-use resync_machines::machine::Body;
-use resync_machines::terms::{Side, Verdict};
+use resync_machines::{Body, Measure, Side, Stop, Symbol, Symbols, Verdict};
 
 use super::{
     Answer, Cycle, Cycles, Family, FamilyPart, Mismatch, Outputs, Reason, Stats, Stretch, Weights, Witness,

@@ -1,9 +1,8 @@
 //! The witnesses of answers.
 
 use resync_engine::search::pumping::SAMPLES;
-use resync_machines::alphabet::symbol::Symbols;
-use resync_machines::forms::origin::OriginGraph;
 use resync_machines::kinds::weights::{Amount, distinct_decimals};
+use resync_machines::{OriginGraph, Symbols};
 use schemars::JsonSchema;
 use serde::{Serialize, Serializer};
 

@@ -19,11 +19,9 @@ use resync_engine::search::invariant::invariant;
 use resync_engine::search::lookahead::Indexed;
 use resync_engine::search::system::clauses;
 use resync_engine::tuning::{STEPS_FOR_A_PRECISION, STEPS_FOR_AN_EXTRA};
-use resync_machines::forms::origin::OriginGraph;
 use resync_machines::kinds::counter::{Oca, Parikh};
 use resync_machines::kinds::intersection::Intersection;
-use resync_machines::limits::Stop;
-use resync_machines::machine::Body;
+use resync_machines::{Body, OriginGraph, Stop};
 
 use super::{Issuer, potentials, unproved};
 

@@ -13,8 +13,7 @@ use resync_encodings::intersection::Members;
 use resync_engine::context::Context;
 use resync_engine::counter::intersection::Intersected;
 use resync_machines::kinds::intersection::{Intersection, Runs};
-use resync_machines::limits::{Meter, Metered, Stop};
-use resync_machines::machine::Body;
+use resync_machines::{Body, Meter, Metered, Stop};
 
 use super::Issuer;
 

@@ -19,13 +19,8 @@ use resync_engine::search::product::{Outputs, compare_outputs};
 use resync_engine::search::simulation::Simulation;
 use resync_engine::search::system::clauses;
 use resync_engine::strategy::forms::View;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::{Graph, State};
-use resync_machines::forms::letters::{LetterMachine, Step};
 use resync_machines::kinds::weights::{Slack, weights_of};
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::terms::Side;
+use resync_machines::{Graph, Interner, LetterMachine, Meter, Side, State, Step, Stop, Symbol};
 
 /// The invariant of the search within `bound`.
 pub fn bounded(

@@ -24,11 +24,10 @@ use resync_engine::context::Context;
 use resync_engine::counter::boundedness::Boundedness;
 use resync_engine::counter::coarse;
 use resync_engine::outcome::Outcome;
-use resync_machines::error::Error;
 use resync_machines::forms::explicit::features;
 use resync_machines::kinds::weights::Slack;
-use resync_machines::limits::{Limits, Metered, Stop};
-use resync_machines::machine;
+use resync_machines::limits::Limits;
+use resync_machines::{Error, Metered, Stop, machine};
 
 use crate::answer::Answer;
 use crate::machine::Machine;

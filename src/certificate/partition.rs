@@ -11,10 +11,7 @@ use resync_engine::universe::{FEWEST, Sample, Sampled, Universe};
 use resync_machines::alphabet::ranges::character;
 use resync_machines::forms::explicit::{Flags, Needs, explicit_pair};
 use resync_machines::kinds::symbolic::Coverage;
-use resync_machines::kinds::transducer::Transducer;
-use resync_machines::limits::Meter;
-use resync_machines::machine::{Body, Machine};
-use resync_machines::terms::Class;
+use resync_machines::{Body, Class, Machine, Meter, Transducer};
 
 fn names(Transducer { parts, .. }: &Transducer) -> Vec<String> {
     parts.symbols.plain_names().map(str::to_owned).collect()

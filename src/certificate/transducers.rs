@@ -18,12 +18,8 @@ use resync_engine::replay::traversal::Widths;
 use resync_engine::strategy::decision::{Drift, Method};
 use resync_engine::tuning::STEPS_FOR_AN_EXTRA;
 use resync_engine::universe::{FEWEST, are_small, enough_within_delay};
-use resync_machines::alphabet::symbol::Symbols;
-use resync_machines::forms::origin::OriginGraph;
 use resync_machines::kinds::regular::Regular;
-use resync_machines::limits::Stop;
-use resync_machines::machine::Machine;
-use resync_machines::terms::Side;
+use resync_machines::{Machine, OriginGraph, Side, Stop, Symbols};
 
 use super::partition::partition;
 use super::{Issuer, invariants, potentials, unchecked, unproved};

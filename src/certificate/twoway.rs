@@ -16,8 +16,7 @@ use resync_encodings::Encoding;
 use resync_engine::context::Context;
 use resync_engine::replay::traversal::Widths;
 use resync_engine::tuning::{MOST_CELLS_DISPLACED, STEPS_FOR_AN_EXTRA};
-use resync_machines::limits::Meter;
-use resync_machines::terms::{Class, Side};
+use resync_machines::{Class, Meter, Side};
 
 use super::counters::cycles;
 use super::{Issuer, invariants};

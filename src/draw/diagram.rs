@@ -3,23 +3,18 @@
 use indexmap::IndexMap;
 use itertools::Itertools;
 use resync_machines::alphabet::labels::Labels;
-use resync_machines::automata::Interner;
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::kinds::counter::{Automaton, Parikh, Rule, Test, Update};
 use resync_machines::kinds::intersection::{Intersection, letters_text};
 use resync_machines::kinds::regular::{Marks, NamedNfa, Regular};
 use resync_machines::kinds::streaming::{Item, Streaming};
-use resync_machines::kinds::transducer::{Final, Output, Transducer, Written};
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::machine::{Body, Machine};
-use resync_machines::text::after_bar;
-use resync_machines::text::{clipped, printable, short_name};
+use resync_machines::kinds::transducer::{Final, Output, Written};
+use resync_machines::text::{after_bar, clipped, printable, short_name};
+use resync_machines::{Body, Error, ErrorKind, Interner, Machine, Meter, Stop, Transducer};
 
 use super::at_most;
 use super::labels::{self, Action, COPY, Speller, WILDCARD, vector};
 use super::lettering::{self, EMPTY_WORD, LONGEST_LINE};
-use super::scene::Shape;
-use super::scene::{Arrow, Ink, Node, Panel};
+use super::scene::{Arrow, Ink, Node, Panel, Shape};
 
 pub const LEFT_READING_NOTE: &str = "Square states read to their left.";
 pub const DOT_TAKES_MORE: &str = "; `resync draw --to dot` takes more";

@@ -1,7 +1,7 @@
 //! The page of a list of differences: a table, in which the part where two outputs differ is marked.
 
 use itertools::Itertools;
-use resync_machines::terms::Side;
+use resync_machines::Side;
 
 use super::page::{document, paragraphs};
 use super::svg::escaped;

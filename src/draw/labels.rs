@@ -3,11 +3,11 @@
 use std::ops::RangeInclusive;
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::alphabet::wildcard;
 use resync_machines::kinds::regex::Regex;
 use resync_machines::kinds::transducer::Written;
 use resync_machines::text::clipped;
+use resync_machines::{Symbol, Symbols};
 
 use super::lettering::{self, EMPTY_WORD, LONGEST_LINE};
 

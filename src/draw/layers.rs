@@ -6,7 +6,7 @@
 //! one before, and the order with the fewest crossings is kept.
 
 use itertools::Itertools;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, Stop};
 
 use super::scene::Panel;
 

@@ -5,9 +5,7 @@
 //! through a column and bends only between two, so it meets no state or label that it passes.
 
 use itertools::Itertools;
-use resync_machines::error::Error;
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::machine::Machine;
+use resync_machines::{Error, Machine, Meter, Stop};
 
 use super::layers::Layers;
 use super::scene::{Arrow, Node, Panel, Point, line, point, text_reach};

@@ -32,9 +32,7 @@ pub use diff_page::diff_page;
 use operands::Operands;
 pub use page::page;
 use resync_engine::budget::Budget;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::limits::Meter;
+use resync_machines::{Error, ErrorKind, Meter, Symbol};
 use scene::{Panel, Sheet};
 
 use crate::machine::Machine;

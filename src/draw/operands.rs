@@ -10,13 +10,10 @@ use resync_engine::replay::twoway::TwoWay;
 use resync_engine::twoway::crossing::Crossings;
 use resync_engine::universe::{Sample, Universe};
 use resync_machines::alphabet::labels::Labels;
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::forms::explicit::{Needs, explicit};
-use resync_machines::forms::origin::{Measure, OriginGraph};
-use resync_machines::kinds::transducer::Transducer;
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::machine::Machine;
+use resync_machines::{
+    Error, ErrorKind, Machine, Measure, Meter, OriginGraph, Stop, Symbol, Symbols, Transducer,
+};
 
 use super::lettering;
 use super::origins::MOST_LETTERS;

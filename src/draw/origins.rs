@@ -1,10 +1,7 @@
 //! Origin graphs: the input above, the output below, and an arrow from each output letter to its origin.
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::error::Error;
-use resync_machines::forms::origin::{Measure, OriginGraph};
-use resync_machines::limits::Meter;
+use resync_machines::{Error, Measure, Meter, OriginGraph, Symbol};
 
 use super::at_most;
 use super::lettering::{self, EMPTY_WORD};

@@ -5,12 +5,10 @@ use std::time::Duration;
 use itertools::Itertools;
 use resync_engine::budget::Budget;
 use resync_formats::Format;
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::forms::origin::{Measure, OriginGraph};
-use resync_machines::limits::{Meter, Metered, Stop};
-use resync_machines::machine::{Body, Machine};
-use resync_machines::terms::{Side, Verdict};
 use resync_machines::text::printable;
+use resync_machines::{
+    Body, Error, ErrorKind, Machine, Measure, Meter, Metered, OriginGraph, Side, Stop, Verdict,
+};
 
 use super::operands::{Operands, Partner, title};
 use super::origins::{self, Strand};

@@ -5,13 +5,9 @@
 
 use hashbrown::HashMap;
 use itertools::{Itertools, iproduct};
-use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
-use resync_machines::automata::Interner;
+use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG};
 use resync_machines::forms::letter_form::own_letter_form;
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::forms::origin::OriginGraph;
-use resync_machines::kinds::transducer::Transducer;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Interner, LetterMachine, Meter, OriginGraph, Step, Stop, Symbol, Symbols, Transducer};
 
 /// A letter of a synchronized word, as what it reads and writes.
 type Letter = (Symbol, Symbol);

@@ -9,12 +9,7 @@ use std::ops::RangeInclusive;
 
 use hashbrown::HashMap;
 use resync_engine::replay::twoway::TwoWay;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::forms::origin::OriginGraph;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Interner, LetterMachine, Meter, OriginGraph, State, Step, Stop, Symbol};
 
 /// An output, with the origins at which each letter is wanted.
 pub type Plan = [(Symbol, RangeInclusive<usize>)];

@@ -1,7 +1,7 @@
 //! Writes TikZ, with the places of the SVG.
 
 use itertools::Itertools;
-use resync_machines::error::Error;
+use resync_machines::Error;
 
 use super::at_most;
 use super::scene::{Arrow, COLUMN_WIDTH, Ink, Node, Point, Sheet};

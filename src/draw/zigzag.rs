@@ -3,11 +3,8 @@
 //! nothing points straight down.
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
-use resync_machines::error::Error;
-use resync_machines::limits::Meter;
 use resync_machines::text::short_name;
+use resync_machines::{Error, Meter, State, Symbol};
 
 use super::diagram::LEFT_READING_NOTE;
 use super::operands::Operands;

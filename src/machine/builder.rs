@@ -2,9 +2,8 @@
 
 use resync_engine::budget::Budget;
 use resync_formats::assembly::{Assembly, Fault};
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::kinds::transducer::{Final, Output, Transition};
+use resync_machines::{Error, ErrorKind, Symbol};
 
 use super::Machine;
 

@@ -5,7 +5,7 @@ use std::io::Read;
 use itertools::Itertools;
 use resync_engine::budget::Budget;
 use resync_formats::MachineOrWords;
-use resync_machines::error::Error;
+use resync_machines::Error;
 use resync_machines::forms::inputs::{InputSet, Keep, Restricted};
 
 use super::{Machine, ReadOptions};

@@ -7,8 +7,7 @@ use std::sync::Arc;
 use resync_engine::budget::Budget;
 use resync_formats::{Dialect, Table, file_and_member, open};
 use resync_machines::alphabet::labels::Labels;
-use resync_machines::error::Error;
-use resync_machines::machine;
+use resync_machines::{Error, machine};
 
 use super::Machine;
 

@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use resync_machines::text::printable;
 
-use super::words::under;
-use super::words::{Row, labelled, origin_table, word};
+use super::words::{Row, labelled, origin_table, under, word};
 use super::{MOST_LINES, counted, family_rows, fresh_symbols, pumped, why_unknown};
 use crate::answer::{Classification, Evidence, PatternPart, Property};
 

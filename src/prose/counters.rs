@@ -1,13 +1,11 @@
 //! Answers about machines with counters.
 
 use itertools::Itertools;
+use resync_machines::Verdict;
 use resync_machines::kinds::intersection::letter_text;
-use resync_machines::terms::Verdict;
-use resync_machines::text::printable;
-use resync_machines::text::vector_text;
+use resync_machines::text::{printable, vector_text};
 
-use super::words::under;
-use super::words::{labelled, repeated, word};
+use super::words::{labelled, repeated, under, word};
 use super::{counted, growth, unknown_whether};
 use crate::answer::{Answer, Cycle, Trace, Witness, Word, Words};
 

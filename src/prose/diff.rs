@@ -1,12 +1,12 @@
 //! A list of differences, for a person.
 
 use itertools::Itertools;
-use resync_machines::terms::{Count, Side, Verdict};
+use resync_machines::terms::Count;
 use resync_machines::text::{clipped, printable};
+use resync_machines::{Side, Verdict};
 
-use super::names;
 use super::words::with_visible_ends;
-use super::{advice, counted, fresh_symbols, provisos};
+use super::{advice, counted, fresh_symbols, names, provisos};
 use crate::answer::{Diff, Difference};
 use crate::machine::Machine;
 use crate::query::Tolerance;

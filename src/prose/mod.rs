@@ -10,8 +10,8 @@ use itertools::Itertools;
 use resync_checker::verification::Verification;
 use resync_engine::outcome::{Compared, Finding, Outcome};
 use resync_machines::alphabet::labels::Labels;
-use resync_machines::terms::{Cause, Class, Side, Verdict};
 use resync_machines::text::printable;
+use resync_machines::{Cause, Class, Side, Verdict};
 use words::{Row, as_text, labelled, labelled_table, repeated, under, word};
 
 use crate::answer::{Answer, Family, FamilyPart, Mismatch, Outputs, Reason, Weights, Witness};

@@ -2,9 +2,8 @@
 
 use resync_engine::budget::Budget;
 use resync_engine::operations::{self, Tape};
-use resync_machines::error::Error;
 use resync_machines::kinds::weights;
-use resync_machines::machine::Body;
+use resync_machines::{Body, Error};
 
 use crate::machine::Machine;
 

@@ -20,19 +20,15 @@ use resync_engine::search::real_time::writing_loop;
 use resync_engine::twoway::containment::clash;
 use resync_engine::twoway::crossing::Crossings;
 use resync_engine::universe::{FEWEST, Sample, Universe};
-use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
-use resync_machines::automata::graph::State;
+use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG};
 use resync_machines::forms::explicit::{Needs, explicit};
 use resync_machines::forms::letter_form::own_letter_form;
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::forms::origin::OriginGraph;
 use resync_machines::kinds::counter::Parikh;
 use resync_machines::kinds::regular::Regular;
 use resync_machines::kinds::symbolic::Coverage;
-use resync_machines::kinds::transducer::Transducer;
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::machine::Body;
-use resync_machines::terms::{Cause, Verdict};
+use resync_machines::{
+    Body, Cause, LetterMachine, Meter, OriginGraph, State, Step, Stop, Symbol, Symbols, Transducer, Verdict,
+};
 
 use crate::answer::Property::{
     Bounded, FiniteValued, Functional, OneWay, PreservesInput, PreservesOutput, RealTime, Unambiguous, Valid,

@@ -6,10 +6,9 @@ use resync_engine::counter::intersection::intersect;
 use resync_engine::counter::parikh::{accepting_run, offending_cycles};
 use resync_engine::counter::unfolding::unfold;
 use resync_engine::outcome::{Outcome, Unknown};
-use resync_machines::error::Error;
 use resync_machines::kinds::counter::{Oca, Parikh};
 use resync_machines::kinds::intersection::Intersection;
-use resync_machines::limits::Stop;
+use resync_machines::{Error, Stop};
 
 fn finished(
     found: Result<Outcome, Stop>,

@@ -3,10 +3,7 @@
 use resync_engine::budget::Budget;
 use resync_engine::context::Context;
 use resync_engine::diff::{Lister, Sought};
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::limits::Stop;
-use resync_machines::machine::Body;
-use resync_machines::terms::Side;
+use resync_machines::{Body, Error, ErrorKind, Side, Stop};
 
 use super::lowering::{Lowered, lower};
 use super::{Question, Tolerance};

@@ -3,14 +3,10 @@
 use resync_engine::comparison::{Comparison, Route};
 use resync_engine::counter::parikh::ambiguous_word;
 use resync_engine::strategy::Goal;
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::forms::origin::Measure;
 use resync_machines::kinds::counter::{Oca, Parikh};
 use resync_machines::kinds::intersection::Intersection;
 use resync_machines::kinds::weights::Slack;
-use resync_machines::limits::Meter;
-use resync_machines::machine::{Body, Machine};
-use resync_machines::terms::{Class, Side};
+use resync_machines::{Body, Class, Error, ErrorKind, Machine, Measure, Meter, Side};
 
 use super::resynchronizers::{NO_WILDCARDS, Resynchronizer, is_for_one_way};
 use super::{Question, Tolerance};

@@ -20,8 +20,7 @@ use resync_engine::budget::Budget;
 use resync_engine::context::Context;
 use resync_engine::diff::{Lister, Sought};
 use resync_engine::outcome::{Outcome, Unknown};
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::terms::{Cause, Class};
+use resync_machines::{Cause, Class, Error, ErrorKind};
 
 use crate::answer::{Answer, Stats};
 use crate::machine::Machine;

@@ -6,10 +6,8 @@ use resync_engine::context::Context;
 use resync_engine::counter::reduction::{minsky_to_oca, oca_to_pair, pair_to_oca};
 use resync_engine::strategy::Goal;
 use resync_engine::strategy::forms::Forms;
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::forms::explicit::{Needs, explicit_pair};
-use resync_machines::forms::letters::Step;
-use resync_machines::machine::Body;
+use resync_machines::{Body, Error, ErrorKind, Step};
 
 use crate::machine::Machine;
 

@@ -14,13 +14,10 @@ use resync_engine::twoway::image::transducer_of;
 use resync_engine::twoway::jumps::Jumps;
 use resync_engine::universe::{Sample, Universe};
 use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG};
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::forms::letter_form::own_letter_form;
-use resync_machines::forms::origin::Measure;
 use resync_machines::kinds::regular::Regular;
-use resync_machines::kinds::transducer::Transducer;
-use resync_machines::limits::Meter;
-use resync_machines::machine::{self, Body};
+use resync_machines::machine::{self};
+use resync_machines::{Body, Error, ErrorKind, Measure, Meter, Transducer};
 
 use crate::machine::Machine;
 

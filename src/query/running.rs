@@ -14,16 +14,12 @@ use resync_engine::replay::twoway::TwoWay;
 use resync_engine::replay::weighed::Weighed;
 use resync_engine::universe::{Sample, Universe};
 use resync_machines::alphabet::ranges::{Ranges, character};
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::forms::explicit::{Flags, Needs, explicit};
 use resync_machines::forms::letter_form::own_letter_form;
 use resync_machines::kinds::counter::{Automaton, Parikh};
 use resync_machines::kinds::symbolic::Coverage;
-use resync_machines::kinds::transducer::Transducer;
 use resync_machines::kinds::weights::{Amount, decimal, weighted_letter_form};
-use resync_machines::limits::Meter;
-use resync_machines::machine::Body;
+use resync_machines::{Body, Error, ErrorKind, Meter, Symbol, Symbols, Transducer};
 
 use crate::answer::{Configuration, Outputs, Trace, sum_of};
 use crate::machine::Machine;

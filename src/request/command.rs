@@ -1,7 +1,7 @@
 //! The commands, each with its operands and its help.
 
 use itertools::Itertools;
-use resync_machines::error::Error;
+use resync_machines::Error;
 
 use super::usage;
 

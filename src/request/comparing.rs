@@ -1,6 +1,6 @@
 //! The flags that say what a comparison is about.
 
-use resync_machines::error::Error;
+use resync_machines::Error;
 
 use super::{Command, Options, usage};
 use crate::machine::Machine;

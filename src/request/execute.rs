@@ -9,10 +9,10 @@ use itertools::Itertools;
 use resync_engine::budget::Budget;
 use resync_formats::{Format, spelling_note};
 use resync_machines::alphabet::labels;
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::kinds::weights;
-use resync_machines::limits::{Meter, Metered, MeteredBytes};
+use resync_machines::limits::MeteredBytes;
 use resync_machines::text::printable;
+use resync_machines::{Error, ErrorKind, Meter, Metered};
 use schemars::JsonSchema;
 use serde::Serialize;
 

@@ -4,15 +4,14 @@ use std::ffi::OsStr;
 use std::str::FromStr;
 use std::time::Duration;
 
-use self::Scope::{Commands, Everywhere, OperandOf, Reading};
-use self::Value::{Choice, Machine, Output, Switch, Symbols, Text, Word};
 use resync_encodings::Encoding;
 use resync_engine::operations::Tape;
 use resync_formats::Dialect;
 use resync_machines::alphabet::labels::Labels;
-use resync_machines::error::Error;
-use resync_machines::terms::Class;
+use resync_machines::{Class, Error};
 
+use self::Scope::{Commands, Everywhere, OperandOf, Reading};
+use self::Value::{Choice, Machine, Output, Switch, Symbols, Text, Word};
 use super::Command::{
     self, Compose, Convert, Diff, Draw, Equiv, Invert, OcaBounded, ParikhNonempty, ParikhRegular, Project,
     Reduce, Run, Subset, Synth, Verify,

@@ -38,9 +38,9 @@ pub use json::answer_line;
 pub use options::{Options, Target};
 pub use response::{Response, Status};
 use resync_engine::budget::Budget;
-use resync_machines::error::{Error, ErrorKind};
 #[doc(hidden)]
 pub use resync_machines::text::printable;
+use resync_machines::{Error, ErrorKind};
 pub use source::Source;
 #[doc(hidden)]
 pub use supervisor::{supervise, supervise_in_place};

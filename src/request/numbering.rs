@@ -5,8 +5,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use resync_machines::alphabet::labels::Labels;
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::machine::{self, Body};
+use resync_machines::machine::{self};
+use resync_machines::{Body, Error, ErrorKind};
 
 use crate::machine::Machine;
 

@@ -7,8 +7,7 @@ use resync_encodings::Encoding;
 use resync_engine::budget::Budget;
 use resync_engine::operations::Tape;
 use resync_formats::{Dialect, Format};
-use resync_machines::error::Error;
-use resync_machines::terms::Class;
+use resync_machines::{Class, Error};
 
 use super::Source;
 use crate::draw::Notation;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use resync_engine::budget::Budget;
-use resync_machines::error::Error;
+use resync_machines::Error;
 
 use super::{Options, usage};
 use crate::draw::{Notation, Subject, picture};

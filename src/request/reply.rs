@@ -6,7 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use resync_engine::budget::Budget;
 use resync_formats::Format;
-use resync_machines::error::Error;
+use resync_machines::Error;
 use resync_machines::text::printable;
 use serde_json::json;
 

@@ -4,8 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::terms::{Cause, Verdict};
+use resync_machines::{Cause, Error, ErrorKind, Verdict};
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use resync_engine::budget::Budget;
 use resync_formats::{file_and_member, open};
-use resync_machines::error::Error;
+use resync_machines::Error;
 use resync_machines::forms::inputs::{Keep, Restricted};
 use resync_machines::text::any_of;
 

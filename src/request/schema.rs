@@ -1,7 +1,7 @@
 //! JSON Schemas, generated from the types that are read and written.
 
 use resync_checker::verification::Verification;
-use resync_machines::error::Error;
+use resync_machines::Error;
 use schemars::generate::SchemaSettings;
 use schemars::{Schema, json_schema, schema_for};
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use resync_engine::budget::Budget;
 use resync_engine::threads::on_two_threads;
-use resync_machines::error::Error;
+use resync_machines::Error;
 
 use super::numbering::{guessed_labels, set_labels};
 use super::{Options, usage};

@@ -7,9 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use resync_engine::budget::Budget;
-use resync_machines::error::Error;
-use resync_machines::limits::Stop;
-use resync_machines::terms::Cause;
+use resync_machines::{Cause, Error, Stop};
 
 const POLL: Duration = Duration::from_millis(100);
 /// How long after its end the worker may still report. Past that it is stuck, as on a silent pipe.

@@ -5,11 +5,9 @@
 
 use hashbrown::HashMap;
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::kinds::symbolic::{Symbolic, Term};
-use resync_machines::kinds::transducer::{Parts, Transducer, Transition};
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::machine::{Body, Machine};
+use resync_machines::kinds::transducer::{Parts, Transition};
+use resync_machines::{Body, Machine, Meter, Stop, Symbol, Symbols, Transducer};
 
 use crate::alphabet::listed_letters;
 use crate::flaw::{Checked, require};

@@ -9,10 +9,9 @@ use std::borrow::Cow;
 use hashbrown::HashMap;
 use itertools::Itertools;
 use resync_machines::alphabet::ranges::{Ranges, character};
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::kinds::regex::Regex;
-use resync_machines::kinds::transducer::{Output, Outputs, Parts, Transducer, Transition};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::kinds::transducer::{Output, Outputs, Parts, Transition};
+use resync_machines::{Meter, Stop, Symbol, Symbols, Transducer};
 
 use crate::alphabet::{Copied, FEWEST, wildcards};
 use crate::flaw::{Checked, require};

@@ -10,10 +10,7 @@ mod wildcards;
 use std::borrow::Cow;
 
 use itertools::Itertools;
-use resync_machines::kinds::transducer::Transducer;
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::machine::{Body, Machine};
-use resync_machines::terms::Class;
+use resync_machines::{Body, Class, Machine, Meter, Stop, Transducer};
 
 use crate::flaw::{Checked, item, require};
 use crate::format::{Claim, Graph, Partition, Question};

@@ -6,10 +6,9 @@
 use std::borrow::Cow;
 
 use itertools::{Itertools, iproduct};
-use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::alphabet::wildcard::{IDENTITY, NAMES};
-use resync_machines::kinds::transducer::{Output, Parts, Transducer, Transition};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::kinds::transducer::{Output, Parts, Transition};
+use resync_machines::{Meter, Stop, Symbol, Transducer};
 
 use crate::alphabet::Copied;
 

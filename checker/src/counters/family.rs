@@ -5,9 +5,8 @@
 //! way only, such a path keeps to the arcs that they make tight. No accepting run may meet one in every loop.
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::kinds::counter::{Oca, passes};
-use resync_machines::limits::Meter;
+use resync_machines::{Meter, Symbol};
 
 use crate::counters::precision::{Value, ZERO, misses_zero};
 use crate::flaw::{Checked, require};

@@ -6,8 +6,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::{Itertools, iproduct};
+use resync_machines::Meter;
 use resync_machines::kinds::intersection::{ANY_LETTER, Constraint, Intersection, Member, Range, Term};
-use resync_machines::limits::Meter;
 
 use crate::counters::linear::Formula;
 use crate::flaw::{Checked, item, require};

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use resync_machines::limits::Meter;
+use resync_machines::Meter;
 
 use crate::flaw::{Checked, item, require};
 use crate::format::Inference;

@@ -9,8 +9,7 @@ pub mod precision;
 
 use resync_machines::kinds::counter::Parikh;
 use resync_machines::kinds::intersection::{self, Intersection};
-use resync_machines::machine::{Body, Machine};
-use resync_machines::terms::Verdict;
+use resync_machines::{Body, Machine, Verdict};
 
 use crate::counters::flows::Flows;
 use crate::counters::linear::refutes;

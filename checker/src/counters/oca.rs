@@ -1,10 +1,8 @@
 //! Checks the proofs about the bound on a one-counter automaton.
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
 use resync_machines::kinds::counter::{Oca, Update};
-use resync_machines::terms::Verdict;
+use resync_machines::{State, Symbol, Verdict};
 
 use crate::counters::family::Runs;
 use crate::flaw::{Checked, item, require};

@@ -1,11 +1,9 @@
 //! Checks the proofs about Parikh automata.
 
 use itertools::{Itertools, iproduct};
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
 use resync_machines::kinds::counter::{self, Automaton, Parikh};
 use resync_machines::kinds::intersection::Intersection;
-use resync_machines::terms::Verdict;
+use resync_machines::{State, Symbol, Verdict};
 
 use crate::counters::precision::{Weighted, misses_zero};
 use crate::flaw::{Checked, Flaw, item, require};

@@ -2,7 +2,7 @@
 //! happen there cannot happen at all.
 
 use itertools::{Itertools, iproduct};
-use resync_machines::limits::Meter;
+use resync_machines::Meter;
 
 use crate::flaw::{Checked, require};
 use crate::format::Precision;

@@ -1,7 +1,7 @@
 //! Checks that the left machine has a [family](crate::counters::family) of pairs, on which the right one drifts away.
 
 use itertools::{Itertools, iproduct};
-use resync_machines::limits::Meter;
+use resync_machines::Meter;
 
 use crate::counters::family::{Place, Runs, Tape, step};
 use crate::flaw::{Checked, require};

@@ -1,9 +1,8 @@
 //! What a rational resynchronizer makes of a machine.
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
-use resync_machines::kinds::transducer::Transducer;
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG};
+use resync_machines::{Meter, Stop, Symbol, Symbols, Transducer, id};
 
 use crate::numbering::sorted_symbols;
 use crate::search::reach;

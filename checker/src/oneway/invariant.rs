@@ -11,8 +11,8 @@ use std::collections::{BTreeSet, VecDeque};
 use hashbrown::{DefaultHashBuilder, HashMap};
 use indexmap::IndexMap;
 use itertools::Itertools;
+use resync_machines::Meter;
 use resync_machines::kinds::weights::Amount;
-use resync_machines::limits::Meter;
 
 use crate::flaw::{Checked, item, require};
 use crate::format::{Alignment, Configuration, Invariant, Queue};

@@ -6,7 +6,7 @@
 
 use hashbrown::HashSet;
 use itertools::Itertools;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, Stop};
 
 use crate::flaw::{Checked, item, require};
 use crate::format::SameLabels;

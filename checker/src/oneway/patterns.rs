@@ -2,9 +2,8 @@
 
 use hashbrown::HashMap;
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbols;
 use resync_machines::kinds::regular::{NamedNfa, Regular};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, Stop, Symbols};
 
 use crate::search::Set;
 use crate::transducers::letters::{END, START};

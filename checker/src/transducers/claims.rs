@@ -2,8 +2,7 @@
 
 use itertools::Itertools;
 use resync_machines::kinds::flags::Flag;
-use resync_machines::machine::{Body, Machine};
-use resync_machines::terms::{Class, Side, Verdict};
+use resync_machines::{Body, Class, Machine, Side, Verdict};
 
 use crate::alphabet::listed_letters;
 use crate::counters::parikh::as_parikh;

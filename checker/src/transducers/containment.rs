@@ -1,8 +1,8 @@
 //! Hands a proof of containment to the check of its kind, once it is known to be within the claim. Then tells whether
 //! the representatives were enough for it.
 
+use resync_machines::Side;
 use resync_machines::kinds::weights::Slack;
-use resync_machines::terms::Side;
 
 use crate::alphabet::FEWEST;
 use crate::counters::precision::stays_near;

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::hash::Hash;
 
 use itertools::iproduct;
-use resync_machines::terms::Side;
+use resync_machines::Side;
 
 use crate::flaw::{Checked, item, require};
 use crate::format::{Graph, Within};

@@ -2,11 +2,9 @@
 
 use hashbrown::HashMap;
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
-use resync_machines::automata::graph::State;
 use resync_machines::kinds::regex::Regex;
-use resync_machines::kinds::transducer::{Final, Output, Transducer, Written};
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::kinds::transducer::{Final, Output, Written};
+use resync_machines::{Meter, State, Stop, Symbol, Symbols, Transducer, id};
 
 use crate::flaw::Checked;
 use crate::numbering::{ranks, renamed, state_ranks};

@@ -2,12 +2,8 @@
 
 use std::borrow::Cow;
 
-use resync_machines::alphabet::symbol::Symbols;
 use resync_machines::kinds::regular::Regular;
-use resync_machines::kinds::transducer::Transducer;
-use resync_machines::limits::Meter;
-use resync_machines::machine::{Body, Machine};
-use resync_machines::terms::Side;
+use resync_machines::{Body, Machine, Meter, Side, Symbols, Transducer};
 
 use crate::alphabet::{Copied, spelled_out};
 use crate::flaw::Checked;

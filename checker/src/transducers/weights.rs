@@ -4,11 +4,10 @@ use std::borrow::Cow;
 
 use hashbrown::HashMap;
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::kinds::flags::Flag;
-use resync_machines::kinds::transducer::{Output, Outputs, Parts, Transducer};
+use resync_machines::kinds::transducer::{Output, Outputs, Parts};
 use resync_machines::kinds::weights::{Amount, Slack, amount};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, Stop, Symbol, Symbols, Transducer};
 
 use crate::flaw::{Checked, require};
 use crate::format::{Graph, Within, digest};

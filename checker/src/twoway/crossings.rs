@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 use itertools::{Itertools, iproduct};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, Stop};
 
 use crate::counters::precision::Weighted;
 use crate::search::{Set, numbered_arcs, reach};

@@ -3,7 +3,7 @@
 //! If those have the same origins, the machines write each letter within k steps of each other, and so within k cells.
 //! Then at most k origins have a letter moved across a cut, in either direction.
 
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Meter, Stop, id};
 
 use crate::flaw::{Checked, require};
 use crate::rules::Rule;

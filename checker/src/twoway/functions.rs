@@ -1,7 +1,6 @@
 //! Checks containment in a functional two-way machine: it accepts each input of the other, and no outputs clash.
 
-use resync_machines::limits::Meter;
-use resync_machines::terms::Side;
+use resync_machines::{Meter, Side};
 
 use crate::counters::precision::misses_zero;
 use crate::flaw::{Checked, require};

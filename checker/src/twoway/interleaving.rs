@@ -9,7 +9,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 use hashbrown::HashMap;
 use itertools::Itertools;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, Stop};
 
 use crate::flaw::{Checked, require};
 use crate::rules::Rule;

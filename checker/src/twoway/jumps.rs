@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 use itertools::{Itertools, iproduct};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, Stop};
 
 use crate::flaw::{Checked, require};
 use crate::rules::Rule;

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use itertools::{Itertools, iproduct};
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Meter, Stop, id};
 
 use crate::search::reach;
 use crate::transducers::letters::{Arc, END, Letters, NONE, START};

@@ -10,8 +10,8 @@ use resync_checker::format::{Certificate, Claim};
 use resync_checker::rules::Rule;
 use resync_checker::verification::{Verification, verify};
 use resync_formats::ReadOptions;
+use resync_machines::Verdict;
 use resync_machines::limits::Limits;
-use resync_machines::terms::Verdict;
 
 const FILES: [&str; 4] = [
     include_str!("alphabet.txt"),

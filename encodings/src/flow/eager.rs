@@ -2,8 +2,7 @@
 //! following depths downwards leads to the source.
 
 use super::balance::Uses;
-use crate::backend::Solved;
-use crate::backend::Solver;
+use crate::backend::{Solved, Solver};
 use crate::linear::{Domain, Formula, Problem, Sum};
 use crate::solvers::{Encoding, Halt, Solvers};
 

@@ -5,9 +5,8 @@ use std::collections::BTreeSet;
 
 use super::balance::Uses;
 use super::network::{Direction, SOURCE};
-use crate::backend::Solved;
-use crate::backend::Solver;
 use crate::backend::models::SmallModels;
+use crate::backend::{Solved, Solver};
 use crate::linear::{Formula, Model, Problem};
 use crate::solvers::{Encoding, Solvers};
 

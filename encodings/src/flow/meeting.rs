@@ -3,8 +3,7 @@
 //! One search holds the sums from the source, the other the negated sums to the goal, and a run is a
 //! state at which they meet. Each side sees about the square root of what one search alone would.
 
-use super::network::ids_back;
-use super::network::{Direction, Found, GOAL, Network, SOURCE};
+use super::network::{Direction, Found, GOAL, Network, SOURCE, ids_back};
 use crate::Interner;
 use crate::arithmetic::plus;
 use crate::solvers::{Halt, Solvers};

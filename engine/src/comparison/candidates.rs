@@ -6,14 +6,9 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
-use resync_machines::error::Error;
 use resync_machines::forms::explicit::Flags;
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::forms::origin::Measure;
 use resync_machines::kinds::flags::Flag;
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::terms::Side;
+use resync_machines::{Error, LetterMachine, Measure, Meter, Side, Step, Stop, Symbol, Symbols};
 
 use super::flags::Examined;
 use super::{Comparison, Prepared};

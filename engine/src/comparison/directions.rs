@@ -1,8 +1,6 @@
 //! The directions of a question race each other, on a thread each.
 
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::limits::Stop;
-use resync_machines::terms::{Cause, Side};
+use resync_machines::{Cause, Error, ErrorKind, Side, Stop};
 
 use crate::context::Context;
 use crate::outcome::{Finding, Unknown};

@@ -9,13 +9,9 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbols;
-use resync_machines::error::Error;
 use resync_machines::forms::explicit::{Flags, features, may_keep_flags};
-use resync_machines::forms::origin::{Measure, OriginGraph};
 use resync_machines::kinds::flags::{Flag, blocking_feature};
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::terms::Side;
+use resync_machines::{Error, Measure, Meter, OriginGraph, Side, Stop, Symbols};
 
 use super::{Comparison, Prepared, illustrate_one_way};
 use crate::outcome::{Compared, Finding, Refutation};

@@ -11,15 +11,11 @@ use std::borrow::Cow;
 
 use directions::{Direction, Failure, decide_each};
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbols;
-use resync_machines::error::Error;
 use resync_machines::forms::explicit::{Flags, Needs, explicit};
-use resync_machines::forms::origin::{Measure, OriginGraph};
 use resync_machines::kinds::symbolic::Coverage;
-use resync_machines::kinds::transducer::Transducer;
-use resync_machines::limits::{Meter, Metered, Stop};
-use resync_machines::machine::{Body, Machine};
-use resync_machines::terms::{Class, Side};
+use resync_machines::{
+    Body, Class, Error, Machine, Measure, Meter, Metered, OriginGraph, Side, Stop, Symbols, Transducer,
+};
 use sampling::{are_few, over_all_letters};
 
 use crate::context::Context;

@@ -7,8 +7,7 @@
 //! Each gets half the slice of the one before.
 
 use resync_machines::forms::explicit::features;
-use resync_machines::limits::{Metered, Stop};
-use resync_machines::terms::Cause;
+use resync_machines::{Cause, Metered, Stop};
 
 use super::directions::Failure;
 use super::flags::Checked;

@@ -5,12 +5,9 @@
 //! two letters of a class. Where none of that holds, a finite class is spelled out.
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbols;
-use resync_machines::error::Error;
 use resync_machines::forms::explicit::Flags;
 use resync_machines::kinds::regular::{Regular, Transition};
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::terms::Side;
+use resync_machines::{Error, Meter, Side, Stop, Symbols};
 
 use super::directions::Failure;
 use super::{Comparison, Prepared, Route, illustrate_one_way};

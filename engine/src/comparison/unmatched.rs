@@ -5,15 +5,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::{Graph, SearchTree, State};
-use resync_machines::error::Error;
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::forms::origin::OriginGraph;
+use resync_machines::automata::graph::SearchTree;
 use resync_machines::kinds::flags::{Flagged, Settings};
 use resync_machines::kinds::weights::Amount;
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{
+    Error, Graph, Interner, LetterMachine, Meter, OriginGraph, State, Step, Stop, Symbol, Symbols, id,
+};
 
 use crate::components::components;
 use crate::replay::run::{Distinct, Lattice, weighted_lattice};

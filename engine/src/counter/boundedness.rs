@@ -7,11 +7,9 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::forms::letters::{Draft, Step};
-use resync_machines::forms::origin::OriginGraph;
+use resync_machines::forms::letters::Draft;
 use resync_machines::kinds::counter::Oca;
-use resync_machines::limits::{Meter, Metered, Stop};
+use resync_machines::{Meter, Metered, OriginGraph, Step, Stop, Symbol};
 
 use super::capped::{Capped, least_run};
 use super::coarse::Coarse;

@@ -4,17 +4,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use hashbrown::{HashMap, HashSet};
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
-use resync_machines::forms::letters::Step;
 use resync_machines::kinds::counter::{Minsky, Oca};
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Interner, Meter, State, Step, Stop, Symbol, id};
 
 use super::coarse::Coarse;
 use crate::context::Context;
-use crate::search::inclusion::Arrival;
-use crate::search::inclusion::Follower;
+use crate::search::inclusion::{Arrival, Follower};
 use crate::search::lookahead::Next;
 use crate::search::pumping::Piece;
 

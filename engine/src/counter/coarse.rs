@@ -3,10 +3,8 @@
 
 use itertools::Itertools;
 use num_integer::Integer;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
 use resync_machines::kinds::counter::{Oca, Update, passes};
-use resync_machines::limits::Stop;
+use resync_machines::{State, Stop, Symbol};
 
 use crate::context::Context;
 use crate::search::pumping::{DriftArc, Piece, Tape, needs_unbounded_drift};

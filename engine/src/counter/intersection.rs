@@ -11,7 +11,8 @@ use resync_machines::alphabet::ranges::{Partition, Ranges};
 use resync_machines::kinds::intersection::{
     ANY_LETTER, Constraint, Intersection, Member, Range, Relation, Runs, Term, Transition,
 };
-use resync_machines::limits::{Inability, Meter, Stop, id};
+use resync_machines::limits::Inability;
+use resync_machines::{Meter, Stop, id};
 
 use crate::context::Context;
 use crate::readable::{self, READABLE, readability};

@@ -3,13 +3,9 @@
 use resync_encodings::{
     GOAL, Irregularity, Linear, Network, SOURCE, Walk, irregularity, zero_run, zero_run_of_any_dimension,
 };
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
-use resync_machines::forms::letters::{Draft, Step};
-use resync_machines::forms::origin::OriginGraph;
+use resync_machines::forms::letters::Draft;
 use resync_machines::kinds::counter::{Parikh, Rule};
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Interner, Meter, OriginGraph, State, Step, Stop, Symbol, id};
 
 use crate::context::Context;
 use crate::replay::confirm;

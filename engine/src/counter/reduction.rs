@@ -4,14 +4,10 @@
 
 use itertools::{Itertools, iproduct};
 use resync_encodings::{GOAL, Network, SOURCE};
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
-use resync_machines::forms::letters::{LetterMachine, Step};
 use resync_machines::kinds::counter::{Minsky, Oca, Operation, Rule, Test, Update};
 use resync_machines::kinds::regex::Regex;
-use resync_machines::kinds::transducer::{Final, Output, Parts, Transducer, Transition};
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::kinds::transducer::{Final, Output, Parts, Transition};
+use resync_machines::{Interner, LetterMachine, Meter, State, Step, Stop, Symbol, Transducer, id};
 
 use super::parikh::{arcs_of_zero_run, node};
 use crate::context::Context;

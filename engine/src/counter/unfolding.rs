@@ -7,10 +7,9 @@
 
 use itertools::Itertools;
 use resync_encodings::{GOAL, SOURCE};
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
+use resync_machines::automata::graph::UNREACHABLE;
 use resync_machines::kinds::counter::{Automaton, Parikh, Rule};
-use resync_machines::limits::{Stop, id};
+use resync_machines::{Graph, Interner, State, Stop, id};
 
 use super::parikh::{arcs_of_zero_run, network_of_rules, node, widened};
 use crate::context::Context;

@@ -5,12 +5,10 @@
 
 use std::time::Duration;
 
-use resync_machines::error::Error;
 use resync_machines::forms::explicit::{Flags, features};
-use resync_machines::forms::origin::OriginGraph;
 use resync_machines::kinds::weights::Amount;
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::terms::{Cause, Count, Side};
+use resync_machines::terms::Count;
+use resync_machines::{Cause, Error, Meter, OriginGraph, Side, Stop};
 
 use super::{Lister, unless_exhausted, within};
 use crate::comparison::{Comparison, OTHER_OUTPUTS, Prepared, Route};

@@ -12,12 +12,9 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 pub use replay::NO_LIGHTEST;
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::forms::explicit::{Flags, features};
-use resync_machines::forms::letters::Step;
-use resync_machines::limits::{Meter, Metered, Stop};
-use resync_machines::machine::Body;
-use resync_machines::terms::{Cause, Count, Side};
+use resync_machines::terms::Count;
+use resync_machines::{Body, Cause, Error, ErrorKind, Meter, Metered, Side, Step, Stop};
 
 use crate::budget::Budget;
 use crate::comparison::candidates::{Candidates, without_flags};

@@ -1,13 +1,9 @@
 //! What the two machines write on one input, and what only one of them does.
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::forms::explicit::Flags;
-use resync_machines::forms::origin::OriginGraph;
 use resync_machines::kinds::weights::Slack;
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::terms::Side;
+use resync_machines::{Error, ErrorKind, Meter, OriginGraph, Side, Stop, Symbol, Symbols};
 
 use super::{CandidateInputs, Lister, Sought};
 use crate::comparison::Prepared;

@@ -1,12 +1,9 @@
 //! The pairs that only one side has, as a transducer.
 
-use resync_machines::automata::graph::State;
-use resync_machines::error::Error;
 use resync_machines::forms::explicit::Flags;
-use resync_machines::kinds::transducer::{Final, Output, Parts, Transducer, Transition};
-use resync_machines::limits::{Meter, Stop, id};
-use resync_machines::machine::Body;
-use resync_machines::terms::{Count, Side};
+use resync_machines::kinds::transducer::{Final, Output, Parts, Transition};
+use resync_machines::terms::Count;
+use resync_machines::{Body, Error, Meter, Side, State, Stop, Transducer, id};
 
 use super::{Lister, unless_exhausted};
 use crate::operations::fold;

@@ -4,10 +4,7 @@
 //! inside a loop drifts by the rounds it makes on the input less the rounds on the output. The two
 //! synchronized words are thus compared in step, so a long block that moves by one position is no drift.
 
-use resync_machines::automata::graph::State;
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::forms::origin::{Measure, OriginGraph};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{LetterMachine, Measure, Meter, OriginGraph, State, Step, Stop};
 
 use crate::context::Context;
 use crate::replay::{confirm, nearest};

@@ -11,10 +11,8 @@ use std::collections::BTreeSet;
 
 use itertools::{Itertools, iproduct};
 use resync_encodings::{GOAL, Linear, Network, SOURCE, zero_run};
-use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{LetterMachine, Meter, State, Step, Stop};
 
 use crate::context::Context;
 

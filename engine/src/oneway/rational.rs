@@ -5,15 +5,12 @@
 //! prove it are the lags of the states. Applying one is a product with the automaton of the
 //! transducer's synchronized words.
 
-use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
-use resync_machines::automata::Interner;
+use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG};
 use resync_machines::automata::graph::state_for;
-use resync_machines::automata::graph::{Graph, State};
 use resync_machines::forms::letter_form::own_letter_form;
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::forms::origin::OriginGraph;
-use resync_machines::kinds::transducer::Transducer;
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{
+    Graph, Interner, LetterMachine, Meter, OriginGraph, State, Step, Stop, Symbol, Symbols, Transducer, id,
+};
 
 use crate::replay::confirm;
 use crate::search::agreement::{Agreement, agreement};

@@ -4,9 +4,9 @@
 //! If all runs on one input agree, as they do for functional machines, the product is exact: it reads the right
 //! machine's synchronized word and writes the left one's.
 
-use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
-use resync_machines::forms::letters::{Draft, LetterMachine, Step};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG};
+use resync_machines::forms::letters::Draft;
+use resync_machines::{LetterMachine, Meter, Step, Stop, Symbol, Symbols};
 
 use crate::search::product::Agreeing;
 

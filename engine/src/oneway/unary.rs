@@ -9,11 +9,8 @@
 use hashbrown::{HashMap, HashSet};
 use itertools::{Itertools, iproduct};
 use resync_encodings::{GOAL, Linear, Network, SOURCE, sum_outside};
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{LetterMachine, Meter, State, Step, Stop, Symbol};
 
 use crate::context::Context;
 use crate::search::pumping::arcs_of;

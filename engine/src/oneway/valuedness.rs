@@ -13,13 +13,9 @@
 
 use hashbrown::{HashMap, HashSet};
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::{Graph, SearchTree, State, UNREACHABLE};
-use resync_machines::automata::graph::{LabelledArc, state_for};
-use resync_machines::forms::letters::{Draft, LetterMachine, Step};
-use resync_machines::forms::origin::OriginGraph;
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::automata::graph::{LabelledArc, SearchTree, UNREACHABLE, state_for};
+use resync_machines::forms::letters::Draft;
+use resync_machines::{Graph, Interner, LetterMachine, Meter, OriginGraph, State, Step, Stop, Symbol, id};
 
 use crate::components::components;
 use crate::search::lookahead::Indexed;

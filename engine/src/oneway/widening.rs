@@ -4,18 +4,12 @@
 //! configurations, explored on every letter, are the states of the result.
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
 use resync_machines::automata::graph::state_for;
-use resync_machines::automata::graph::{Graph, State};
 use resync_machines::automata::sorted::make_set;
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::forms::origin::Measure;
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Graph, Interner, LetterMachine, Measure, Meter, State, Step, Stop, Symbol, id};
 
 use crate::search::delay::DelayFollower;
-use crate::search::inclusion::Arrival;
-use crate::search::inclusion::Follower;
+use crate::search::inclusion::{Arrival, Follower};
 use crate::search::lag::LagFollower;
 use crate::search::lookahead::{Indexed, Next};
 

@@ -10,15 +10,13 @@ use hashbrown::{HashMap, HashSet};
 use itertools::Itertools;
 use resync_machines::alphabet::common::{Unknowns, share_letters, split_sets};
 use resync_machines::alphabet::ranges::Ranges;
-use resync_machines::alphabet::symbol::{SET_TAG, Symbol, Symbols};
+use resync_machines::alphabet::symbol::SET_TAG;
 use resync_machines::alphabet::wildcard::{IDENTITY, UNKNOWN, Wildcards};
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::forms::explicit::{Flags, Needs, explicit, may_keep_flags};
 use resync_machines::kinds::flags::{Convention, Flag};
-use resync_machines::kinds::transducer::{Parts, Transducer, Transition, Weight, WeightFault};
+use resync_machines::kinds::transducer::{Parts, Transition, Weight, WeightFault};
 use resync_machines::kinds::weights::weighted_letter_form;
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::machine::Machine;
+use resync_machines::{Error, ErrorKind, Machine, Meter, Stop, Symbol, Symbols, Transducer};
 
 use crate::replay::twoway::TwoWay;
 

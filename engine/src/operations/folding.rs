@@ -5,23 +5,18 @@
 
 use hashbrown::HashMap;
 use itertools::Itertools;
-use resync_machines::kinds::transducer::Output;
-
 use resync_machines::alphabet::sets::MOST_LISTED;
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::alphabet::wildcard;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
+use resync_machines::automata::graph::UNREACHABLE;
 use resync_machines::automata::sorted::range_of;
-use resync_machines::error::Error;
 use resync_machines::forms::elimination::{Path, Target, paths};
 use resync_machines::forms::head::{Cell, Move, Program, transducer_of};
-use resync_machines::forms::letters::LetterMachine;
 use resync_machines::kinds::flags::Flagged;
 use resync_machines::kinds::regex::Regex;
-use resync_machines::kinds::transducer::{Final, Guess, Parts, Transducer, Transition, Weight};
-use resync_machines::limits::{Meter, Stop, id};
-use resync_machines::machine::Body;
+use resync_machines::kinds::transducer::{Final, Guess, Output, Parts, Transition, Weight};
+use resync_machines::{
+    Body, Error, Graph, Interner, LetterMachine, Meter, State, Stop, Symbol, Symbols, Transducer, id,
+};
 
 use super::atoms::{Atoms, Meaning};
 use super::{Label, LetterNfa};

@@ -12,12 +12,9 @@ mod walking;
 
 use atoms::{Atoms, Spelling};
 pub use folding::fold;
-use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::automata::minimal::Nfa;
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::kinds::transducer::{Guess, Weight};
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::machine::{Body, Machine};
+use resync_machines::{Body, Error, ErrorKind, Machine, Meter, Stop, Symbol};
 
 /// One of the two words of a pair.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,11 +4,9 @@
 //! So those letters get the origin of that one, and a pair of runs is one path.
 
 use itertools::{Itertools, iproduct};
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::kinds::transducer::Guess;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, State, Stop, Symbol};
 
 use super::atoms::{Atoms, Meaning};
 use super::{Label, LetterNfa};

@@ -1,12 +1,9 @@
 //! Swapping the tapes of a machine, and keeping one of them.
 
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::automata::sorted::make_set;
-use resync_machines::forms::letters::Step;
 use resync_machines::kinds::transducer::Weight;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, State, Step, Stop, Symbol};
 
 use super::atoms::{Atoms, Meaning, Operand};
 use super::folding::before_a_copy;

@@ -10,15 +10,11 @@
 
 use hashbrown::HashMap;
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
 use resync_machines::automata::sorted::grouped;
 use resync_machines::forms::head::{Cell, Move, Program};
-use resync_machines::forms::letters::Step;
 use resync_machines::kinds::regex::Regex;
-use resync_machines::kinds::transducer::{Guess, Transducer};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::kinds::transducer::Guess;
+use resync_machines::{Interner, Meter, State, Step, Stop, Symbol, Transducer};
 
 use super::atoms::Atoms;
 use super::folding::{of_program, written};

@@ -6,12 +6,9 @@
 //! blocks need to know of one is what it does to that queue, and that is finite however long the block is.
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
+use resync_machines::automata::closure;
 use resync_machines::automata::minimal::Nfa;
-use resync_machines::automata::{Interner, closure};
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Interner, LetterMachine, Meter, State, Step, Stop, Symbol};
 
 use crate::dfa::Dfa;
 

@@ -1,9 +1,7 @@
 //! The automata of a regular resynchronizer as languages over one tape.
 
 use itertools::iproduct;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, State, Stop, Symbol};
 
 use super::patterns::{Matcher, Numbered};
 use super::tape::{Tape, cell_of, marks_of, restricted};

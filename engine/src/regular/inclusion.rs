@@ -1,10 +1,8 @@
 //! A sufficient test that one resynchronizer has all the pairs of another: each automaton of the one accepts the
 //! words of its counterpart, with the same weight on each transition.
 
-use resync_machines::automata::Interner;
-use resync_machines::kinds::regular::MoveEntry;
-use resync_machines::kinds::regular::{Kind, Marks, NamedNfa, Regular, Transition};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::kinds::regular::{Kind, Marks, MoveEntry, NamedNfa, Regular, Transition};
+use resync_machines::{Interner, Meter, Stop};
 
 use crate::dfa::Dfa;
 

@@ -1,7 +1,6 @@
 //! Letters that are named like the end markers.
 
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::machine::Machine;
+use resync_machines::{Error, ErrorKind, Machine};
 
 pub const MARKERS: [&str; 2] = ["⊢", "⊣"];
 

@@ -3,13 +3,10 @@
 use std::ops::Deref;
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::automata::sorted::SortedSet;
 use resync_machines::kinds::regular::{Kind, Marks, NamedNfa, Regular, Transition};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Interner, Meter, State, Stop, Symbol, Symbols};
 
 use super::tape::{cell_of, marks_of};
 use crate::dfa::Dfa;

@@ -5,9 +5,8 @@
 //! it can only lose pairs.
 
 use itertools::{Itertools, iproduct};
-use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::kinds::regular::{Kind, MoveEntry, NamedNfa, NextEntry, Regular, Transition};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, Stop, Symbol};
 
 use super::compiled::Compiled;
 use super::patterns::{Numbered, named_nfa};

@@ -2,10 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 use itertools::iproduct;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
-use resync_machines::forms::origin::OriginGraph;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, OriginGraph, State, Stop, Symbol};
 
 use super::patterns::{Matcher, Numbered, Typed};
 use super::tape::marks_at;

@@ -6,11 +6,10 @@
 //! source, again and again, splits `move` into as few 1-bounded parts as can be.
 
 use itertools::{Itertools, iproduct};
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
-use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
+use resync_machines::automata::graph::UNREACHABLE;
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::kinds::regular::{NamedNfa, Regular};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Graph, Meter, State, Stop, Symbol, Symbols};
 
 use super::compiled::Compiled;
 use super::patterns::{Numbered, Typed};

@@ -4,10 +4,8 @@
 //! language of the tapes with two marks on them, each exactly once. Its letters are cells with marks.
 
 use itertools::{Itertools, iproduct};
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
 use resync_machines::automata::sorted::range_of;
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Meter, State, Stop, Symbol, id};
 
 use crate::dfa::Dfa;
 

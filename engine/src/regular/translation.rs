@@ -8,14 +8,11 @@
 //! blocks against, so there the result may have more pairs.
 
 use itertools::{Itertools, iproduct};
-use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol, Symbols};
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
+use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG};
 use resync_machines::automata::sorted::SortedSet;
-use resync_machines::forms::letters::{Draft, LetterMachine, Step};
-use resync_machines::forms::origin::Measure;
+use resync_machines::forms::letters::Draft;
 use resync_machines::kinds::regular::{Kind, MoveEntry, NamedNfa, NextEntry, Regular, Transition};
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Interner, LetterMachine, Measure, Meter, State, Step, Stop, Symbol, Symbols, id};
 
 use super::blocks::{Block, Blocks, Source, Summary, blocks};
 use super::patterns::named_nfa;

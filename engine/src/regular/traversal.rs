@@ -6,11 +6,9 @@
 //! Ranks, unlike colours, leave no symmetry for a search to wade through.
 
 use itertools::{Itertools, iproduct};
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::kinds::regular::{Kind, MoveEntry, Regular};
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Meter, State, Stop, Symbol, id};
 
 use super::compiled::Compiled;
 use super::patterns::{Numbered, named_nfa};

@@ -13,11 +13,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use hashbrown::HashMap;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::forms::origin::{Measure, OriginGraph};
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{LetterMachine, Measure, Meter, OriginGraph, State, Step, Stop, Symbol, id};
 
 use crate::replay::run::lattice;
 

@@ -9,13 +9,10 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use hashbrown::HashMap;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
-use resync_machines::automata::{Interner, closure};
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::forms::origin::OriginGraph;
+use resync_machines::automata::closure;
+use resync_machines::automata::graph::UNREACHABLE;
 use resync_machines::kinds::weights::{Amount, amount};
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Graph, Interner, LetterMachine, Meter, OriginGraph, State, Step, Stop, Symbol, id};
 
 use crate::dfa::Dfa;
 use crate::replay::weighed::Weighed;

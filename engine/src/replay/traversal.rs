@@ -6,8 +6,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use hashbrown::HashSet;
 use itertools::Itertools;
-use resync_machines::forms::origin::OriginGraph;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, OriginGraph, Stop};
 
 use crate::dfa::Dfa;
 use crate::replay::Nearest;

@@ -4,16 +4,14 @@
 //! An arc that reads takes the cell to the right of that one, or to the left if its state reads left.
 
 use hashbrown::{HashMap, HashSet};
-use resync_machines::alphabet::symbol::{Renaming, Symbol, Symbols};
-use resync_machines::automata::Interner;
+use resync_machines::alphabet::symbol::Renaming;
 use resync_machines::automata::graph::state_for;
-use resync_machines::automata::graph::{Graph, State};
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::forms::letter_form::letter_form;
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::forms::origin::OriginGraph;
-use resync_machines::kinds::transducer::{Final, Guess, Output, Transducer, Transition};
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::kinds::transducer::{Final, Guess, Output, Transition};
+use resync_machines::{
+    Graph, Interner, LetterMachine, Meter, OriginGraph, State, Step, Stop, Symbol, Symbols, Transducer, id,
+};
 
 use crate::replay::run::{Distinct, Lattice, Listing};
 

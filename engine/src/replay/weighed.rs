@@ -4,13 +4,8 @@ use std::collections::{BTreeSet, VecDeque};
 
 use hashbrown::HashMap;
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::forms::letters::{LetterMachine, Step};
 use resync_machines::kinds::weights::{Amount, amount};
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::machine::Machine;
+use resync_machines::{Error, ErrorKind, LetterMachine, Machine, Meter, State, Step, Stop, Symbol};
 
 use crate::components::components;
 

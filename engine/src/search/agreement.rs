@@ -5,10 +5,8 @@
 //! TCS 2003). Both words end in ⊣, so labels that never clash also cancel at the end. If a state gets
 //! two labels, one of the two ways there disagrees under any continuation.
 
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::{Edge, Graph, SearchTree, State, UNREACHABLE};
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::terms::Side;
+use resync_machines::automata::graph::{Edge, SearchTree, UNREACHABLE};
+use resync_machines::{Graph, Meter, Side, State, Stop, Symbol};
 
 use super::queue::{Queue, Queues};
 

@@ -10,8 +10,7 @@
 //! one has arrived, so one index serves both purposes.
 
 use hashbrown::HashMap;
-use resync_machines::automata::graph::State;
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Meter, State, Stop, id};
 
 /// Sets that a state holds before it starts to index them.
 const UNINDEXED: u32 = 6;

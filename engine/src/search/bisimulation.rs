@@ -5,10 +5,7 @@
 //! round in which two states are parted tells how long they behave alike.
 
 use hashbrown::HashMap;
-use resync_machines::automata::graph::{Graph, State};
-use resync_machines::forms::letters::LetterMachine;
-use resync_machines::limits::{Meter, Stop, id};
-use resync_machines::terms::Side;
+use resync_machines::{Graph, LetterMachine, Meter, Side, State, Stop, id};
 
 #[derive(Clone, Copy)]
 struct Block {

@@ -3,7 +3,7 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use resync_machines::limits::{Metered, Stop};
+use resync_machines::{Metered, Stop};
 
 use crate::context::Context;
 

@@ -7,11 +7,7 @@
 //! matched letter by letter, and guesses are made as late as they can be.
 
 use hashbrown::HashSet;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
-use resync_machines::forms::letters::Step;
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::terms::Side;
+use resync_machines::{Meter, Side, State, Step, Stop, Symbol};
 
 use super::inclusion::Follower;
 use super::lookahead::{Indexed, Next, can_agree};

@@ -6,11 +6,9 @@
 //! pass keeps all sets apart, and skips what those pairs cover. Either may be cut short, and then has a part of the runs.
 
 use itertools::Itertools;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
+use resync_machines::automata::graph::UNREACHABLE;
 use resync_machines::automata::sorted::make_set;
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::limits::{Meter, Metered, Stop, id};
+use resync_machines::{Graph, Interner, LetterMachine, Meter, Metered, State, Step, Stop, id};
 
 use super::antichain::{Antichain, SetId};
 use super::inclusion::{Follower, expand};

@@ -1,7 +1,6 @@
 //! Inclusion of domains: the antichain search on the inputs alone.
 
-use resync_machines::forms::letters::Step;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, Step, Stop};
 
 use super::delay::DelayFollower;
 use super::inclusion::{Follower, unmatched_run};

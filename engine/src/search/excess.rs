@@ -6,13 +6,9 @@
 //! all its configurations, none of them heavier; so the slack that a cycle earns does not make the search go round it.
 
 use hashbrown::HashMap;
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
-use resync_machines::forms::letters::Step;
 use resync_machines::kinds::flags::Flag;
 use resync_machines::kinds::weights::{Amount, Slack, amount};
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Interner, Meter, State, Step, Stop, Symbol, Symbols, id};
 
 use super::delay::{DelayFollower, Weighing};
 use super::labels::Weighted;

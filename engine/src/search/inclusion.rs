@@ -9,10 +9,8 @@
 
 use std::collections::VecDeque;
 
-use resync_machines::automata::graph::State;
 use resync_machines::automata::sorted::make_set;
-use resync_machines::forms::letters::Step;
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Meter, State, Step, Stop, id};
 
 use super::antichain::{Antichain, SetId};
 use super::lookahead::{Indexed, Next};

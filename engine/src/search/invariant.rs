@@ -1,9 +1,7 @@
 //! The search of `inclusion`, for a containment that is known to hold, with all that it finds kept.
 
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
 use resync_machines::automata::sorted::make_set;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Interner, Meter, State, Stop};
 
 use super::antichain::{Antichain, SetId};
 use super::inclusion::{Follower, expand};

@@ -8,12 +8,7 @@ use std::borrow::Cow;
 
 use hashbrown::HashMap;
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::{Graph, State};
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::forms::origin::OriginGraph;
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Graph, Interner, LetterMachine, Meter, OriginGraph, State, Step, Stop, Symbol, id};
 
 use super::inclusion::Follower;
 use super::lookahead::{Indexed, Next};

@@ -4,10 +4,7 @@
 //! one side has then read ahead, the other has written ahead. A configuration is a right state and
 //! these two queues, whose common length is the lag.
 
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
-use resync_machines::forms::letters::Step;
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Interner, Meter, State, Step, Stop, id};
 
 use super::delay::Visited;
 use super::inclusion::Follower;

@@ -3,11 +3,7 @@
 //! For each tape, a state has a mask of the letters that can come next on it, past any arcs that
 //! leave the tape alone. Letters share bits, so a mask errs only towards "possible".
 
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::terms::Side;
+use resync_machines::{LetterMachine, Meter, Side, State, Step, Stop, Symbol};
 
 use super::queue::{Queue, Queues};
 

@@ -7,12 +7,8 @@
 //! The product grows breadth first. Its outputs are compared each time its size has quadrupled, so
 //! a machine with many outputs a word shows a clash long before its whole square is built.
 
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::{Graph, State};
 use resync_machines::automata::graph::{LabelledArc, state_for};
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Graph, Interner, LetterMachine, Meter, State, Step, Stop, Symbol};
 
 use super::agreement::{Agreement, Labels, agreement};
 use super::lookahead::Indexed;

@@ -6,9 +6,7 @@
 //! behind it, so a queue of n letters is built and drained in O(n).
 
 use hashbrown::HashTable;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::limits::{Meter, Stop, id};
-use resync_machines::terms::Side;
+use resync_machines::{Meter, Side, Stop, Symbol, id};
 
 /// A word's id, and in the low bit the side that is ahead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,7 +1,6 @@
 //! A machine is real-time unless a cycle writes without reading.
 
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{LetterMachine, Meter, Step, Stop};
 
 use crate::components::components;
 

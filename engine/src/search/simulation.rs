@@ -8,10 +8,7 @@
 
 use std::collections::VecDeque;
 
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
-use resync_machines::forms::letters::Step;
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Interner, Meter, State, Step, Stop, id};
 
 use super::bisimulation::Bisimilarity;
 use super::inclusion::Follower;

@@ -4,10 +4,7 @@
 //! is made here. Which *sets* of configurations occur, which is the hard part, is for the solver to find.
 
 use resync_encodings::{Safety, System};
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
-use resync_machines::forms::letters::Step;
-use resync_machines::limits::{Meter, Metered, Stop, id};
+use resync_machines::{Interner, Meter, Metered, State, Step, Stop, id};
 
 use super::inclusion::{Follower, expand, unmatched_run};
 use super::lookahead::Indexed;

@@ -2,10 +2,9 @@
 
 use std::fmt;
 
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::forms::origin::{Measure, OriginGraph};
 use resync_machines::kinds::regular::Regular;
 use resync_machines::kinds::weights::Amount;
+use resync_machines::{Measure, OriginGraph, Symbol};
 
 use super::forms::View;
 use crate::oneway::drifting::Leaving;

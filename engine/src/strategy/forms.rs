@@ -4,13 +4,9 @@
 use std::borrow::Cow;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use resync_machines::alphabet::symbol::Symbols;
 use resync_machines::forms::letter_form::letter_form;
-use resync_machines::forms::letters::Step;
-use resync_machines::forms::origin::Measure;
-use resync_machines::kinds::transducer::Transducer;
 use resync_machines::kinds::weights::weights_of;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Measure, Meter, Step, Stop, Symbols, Transducer};
 
 use super::Goal;
 use crate::replay::twoway::TwoWay;

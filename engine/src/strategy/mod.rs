@@ -11,10 +11,9 @@ pub mod scheduler;
 pub mod synthesis;
 pub mod twoway;
 
-use resync_machines::forms::origin::Measure;
 use resync_machines::kinds::regular::Regular;
 use resync_machines::kinds::weights::Slack;
-use resync_machines::terms::Class;
+use resync_machines::{Class, Measure};
 
 /// What is to be shown of a left and a right machine.
 #[derive(Clone, Copy)]

@@ -11,7 +11,8 @@ use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use resync_machines::limits::{Inability, Metered, Race, Stop};
+use resync_machines::limits::{Inability, Race};
+use resync_machines::{Metered, Stop};
 
 use super::decision::Decision;
 use crate::context::Context;

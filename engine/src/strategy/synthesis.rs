@@ -6,12 +6,8 @@
 
 use std::ops::ControlFlow;
 
-use resync_machines::alphabet::symbol::Symbols;
-use resync_machines::forms::origin::{Measure, OriginGraph};
 use resync_machines::kinds::regular::Regular;
-use resync_machines::kinds::transducer::Transducer;
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::machine::Body;
+use resync_machines::{Body, Measure, Meter, OriginGraph, Stop, Symbols, Transducer};
 
 use super::decision::{Decision, LowerBound, Method};
 use super::forms::View;

@@ -6,7 +6,7 @@ use std::hash::Hash;
 
 use itertools::Itertools;
 use resync_machines::automata::closure;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, Stop};
 
 /// Where the head goes, and in which state.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

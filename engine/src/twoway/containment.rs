@@ -6,8 +6,7 @@
 //! the question stays open here.
 
 use resync_encodings::zero_run;
-use resync_machines::forms::origin::OriginGraph;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, OriginGraph, Stop};
 
 use super::crossing::Crossings;
 use super::marked::{Marked, Marks};

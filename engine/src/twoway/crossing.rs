@@ -5,13 +5,9 @@
 //! leaves to the right, the state in which it comes back is a guess, but only among those in which it can.
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
 use resync_machines::automata::graph::state_for;
-use resync_machines::automata::graph::{Graph, State};
-use resync_machines::forms::letters::{Draft, LetterMachine, Step};
-use resync_machines::forms::origin::OriginGraph;
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::forms::letters::Draft;
+use resync_machines::{Graph, Interner, LetterMachine, Meter, OriginGraph, State, Step, Stop, Symbol, id};
 
 use super::loops::input_with_loop;
 use super::visits::{Visits, Words};

@@ -6,13 +6,9 @@
 //! outside that language, then those notes serve all its runs. Without a guess on the right, that is exact.
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::automata::sorted::SortedSet;
-use resync_machines::forms::origin::OriginGraph;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Interner, Meter, OriginGraph, State, Stop, Symbol};
 
 use super::behaviour::{Behaviour, HeadMove};
 use super::jumps::Jumps;

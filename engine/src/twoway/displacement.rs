@@ -4,11 +4,8 @@
 //! common trace. Let the left one hold every letter back for exactly k steps, and the right one for up to 2k. The
 //! question is then one of the same origins. Only k cells lie that near to a cut, so it bounds the traversal by k.
 
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::{Graph, State};
 use resync_machines::automata::minimal::Nfa;
-use resync_machines::forms::letters::{LetterMachine, Step};
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Graph, LetterMachine, Meter, State, Step, Stop, Symbol, id};
 
 use super::traces::Traces;
 use crate::search::delay::DelayFollower;

@@ -4,19 +4,14 @@
 //! of the jump's relation. Once both marks are down, what is left of that is a demand on the rest of the tape.
 
 use hashbrown::HashMap;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
 use resync_machines::automata::sorted::SortedSet;
-use resync_machines::forms::letters::Step;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Interner, Meter, State, Step, Stop, Symbol};
 
 use super::itinerary::{Itineraries, Place, Token};
 use super::jumps::Jumps;
 use super::residuals::{Prefix, Residuals};
 use crate::regular::tape::{BOTH, FIRST, SECOND};
-use crate::search::inclusion::Arrival;
-use crate::search::inclusion::Follower;
+use crate::search::inclusion::{Arrival, Follower};
 use crate::search::lookahead::Next;
 
 /// A jump that crosses a boundary.

@@ -4,15 +4,13 @@
 //! beside it, and the head takes that along; on the empty input, the states hold both. A head cannot
 //! stand still either, so to write twice in one cell it steps out and back.
 
+use std::collections::HashMap;
+
 use itertools::{Itertools, iproduct};
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
 use resync_machines::automata::graph::states_where;
 use resync_machines::automata::minimal::Nfa;
-use resync_machines::kinds::transducer::{Final, Guess, Output, Parts, Transducer, Transition};
-use resync_machines::limits::{Meter, Stop};
-use std::collections::HashMap;
+use resync_machines::kinds::transducer::{Final, Guess, Output, Parts, Transition};
+use resync_machines::{Interner, Meter, State, Stop, Symbol, Symbols, Transducer};
 
 use super::behaviour::HeadMove;
 use super::jumps::Jumps;

@@ -10,18 +10,12 @@
 
 use hashbrown::HashMap;
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
-use resync_machines::forms::letters::Step;
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::terms::Side;
+use resync_machines::{Interner, Meter, Side, State, Step, Stop, Symbol};
 
 use super::crossing::{ACCEPTED, Crossings};
 use super::itinerary::Place;
 use crate::replay::traversal::Widths;
-use crate::search::inclusion::Arrival;
-use crate::search::inclusion::Follower;
+use crate::search::inclusion::{Arrival, Follower};
 use crate::search::lookahead::Next;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -8,14 +8,11 @@
 //! Runs that repeat a configuration are missing, as in the crossing sequences.
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
+use resync_machines::automata::closure;
 use resync_machines::automata::graph::states_where;
 use resync_machines::automata::minimal::Nfa;
-use resync_machines::automata::{Interner, closure};
-use resync_machines::forms::letters::{Draft, Step};
-use resync_machines::forms::origin::OriginGraph;
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::forms::letters::Draft;
+use resync_machines::{Interner, Meter, OriginGraph, State, Step, Stop, Symbol, id};
 
 use super::crossing::Crossings;
 use super::visits::Visit;

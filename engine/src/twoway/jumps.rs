@@ -7,13 +7,10 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 use itertools::{Itertools, iproduct};
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
+use resync_machines::automata::closure;
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::automata::sorted::SortedSet;
-use resync_machines::automata::{Interner, closure};
-use resync_machines::forms::letters::Step;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Interner, Meter, State, Step, Stop, Symbol};
 
 use super::behaviour::{Behaviour, HeadMove};
 use crate::dfa::Dfa;

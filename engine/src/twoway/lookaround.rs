@@ -5,13 +5,10 @@
 //! suffix after it satisfies. The tape fixes both, and a one-way automaton can check them.
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
+use resync_machines::automata::closure;
 use resync_machines::automata::minimal::Nfa;
-use resync_machines::automata::sorted::SortedSet;
-use resync_machines::automata::sorted::grouped;
-use resync_machines::automata::{Interner, closure};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::automata::sorted::{SortedSet, grouped};
+use resync_machines::{Interner, Meter, State, Stop, Symbol};
 
 use super::behaviour::HeadMove;
 use super::jumps::Jumps;

@@ -8,11 +8,9 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
+use resync_machines::automata::graph::UNREACHABLE;
 use resync_machines::kinds::transducer::Guess;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Graph, Interner, Meter, State, Stop, Symbol};
 
 use super::visits::{Content, Visits};
 use crate::components::components;

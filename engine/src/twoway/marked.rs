@@ -5,11 +5,8 @@
 //! can be counted from left to right. One counter holds the difference of the two counts.
 
 use resync_encodings::{GOAL, Network, SOURCE};
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::{Graph, State, UNREACHABLE};
-use resync_machines::automata::graph::{LabelledArc, state_for};
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::automata::graph::{LabelledArc, UNREACHABLE, state_for};
+use resync_machines::{Graph, Interner, Meter, State, Stop, Symbol, id};
 
 use super::crossing::Crossings;
 

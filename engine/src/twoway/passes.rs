@@ -7,13 +7,10 @@
 //! has them all.
 
 use itertools::{Itertools, iproduct};
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
 use resync_machines::automata::graph::states_where;
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::kinds::regular::{Kind, NamedNfa, NextEntry, Regular, Transition};
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Interner, Meter, State, Stop, Symbol, Symbols};
 
 use super::crossing::Crossings;
 use super::synthesis::{Synthesis, synthesize};

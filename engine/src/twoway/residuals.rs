@@ -1,9 +1,7 @@
 //! All the relations of a machine's jumps in one table, and what a prefix of the tape leaves of them.
 
 use hashbrown::HashMap;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Interner, Meter, State, Stop, id};
 
 use super::jumps::Jumps;
 use crate::dfa::Dfa;

@@ -12,22 +12,18 @@
 
 use itertools::{Itertools, iproduct};
 use resync_encodings::{GOAL, Irregularity, Linear, SOURCE, irregularity};
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
 use resync_machines::automata::sorted::SortedSet;
 use resync_machines::kinds::counter::{Automaton, Parikh, Rule};
 use resync_machines::kinds::regular::{self, Kind, MoveEntry, NamedNfa, NextEntry, Regular};
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Interner, Meter, State, Stop, Symbol, Symbols, id};
 
 use super::crossing::{ACCEPTED, Crossings};
 use super::marked::{Marked, MarkedArc, Marks};
 use crate::context::Context;
 use crate::counter::unfolding::unfold;
 use crate::replay::traversal::traversal;
-use crate::search::pumping::add_loop;
-use crate::search::pumping::{Family, Measured, Piece, arcs_of, measured, unpumped};
+use crate::search::pumping::{Family, Measured, Piece, add_loop, arcs_of, measured, unpumped};
 use crate::twoway::marked::Marking;
 
 pub enum Synthesis {

@@ -10,14 +10,10 @@
 
 use hashbrown::HashMap;
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::{Graph, State};
-use resync_machines::automata::sorted::SortedSet;
-use resync_machines::automata::sorted::range_of;
-use resync_machines::automata::{Interner, closure};
-use resync_machines::forms::letters::{LetterMachine, Step};
+use resync_machines::automata::closure;
+use resync_machines::automata::sorted::{SortedSet, range_of};
 use resync_machines::kinds::transducer::Guess;
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Graph, Interner, LetterMachine, Meter, State, Step, Stop, Symbol, id};
 
 use crate::replay::twoway::TwoWay;
 use crate::search::lookahead::Indexed;

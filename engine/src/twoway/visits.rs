@@ -6,15 +6,10 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use hashbrown::HashMap;
-use itertools::Itertools;
-use itertools::iproduct;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
-use resync_machines::automata::sorted::SortedSet;
-use resync_machines::automata::sorted::range_of;
-use resync_machines::forms::letters::Step;
+use itertools::{Itertools, iproduct};
+use resync_machines::automata::sorted::{SortedSet, range_of};
 use resync_machines::kinds::transducer::Guess;
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Meter, State, Step, Stop, Symbol, id};
 
 use crate::components::components;
 use crate::replay::twoway::TwoWay;

@@ -1,9 +1,7 @@
 //! Reads the `.par` files of Catra (Stjerna and Rümmer, OOPSLA 2024), whose letters have 16 bits.
 
-use resync_machines::error::Error;
 use resync_machines::kinds::intersection::{Member, Range, Transition};
-use resync_machines::limits::Meter;
-use resync_machines::machine::Body;
+use resync_machines::{Body, Error, Meter};
 
 use super::{Assembly, Mixing, counter_name, eat_word, number, word};
 use crate::scanner::Scanner;

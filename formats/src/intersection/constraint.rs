@@ -1,8 +1,7 @@
 //! Reads a Boolean combination of linear comparisons.
 
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::kinds::intersection::{Constraint, Relation, Term};
-use resync_machines::limits::Meter;
+use resync_machines::{Error, ErrorKind, Meter};
 
 use super::{Assembly, counter_name, eat_word, number};
 use crate::scanner::Scanner;

@@ -6,10 +6,8 @@ pub mod text;
 
 pub use constraint::Mixing;
 use itertools::Itertools;
-use resync_machines::error::Error;
 use resync_machines::kinds::intersection::Intersection;
-use resync_machines::limits::Meter;
-use resync_machines::machine::Body;
+use resync_machines::{Body, Error, Meter};
 
 use super::assembly::A_NUMBER;
 use super::quoted;

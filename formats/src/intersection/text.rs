@@ -1,13 +1,11 @@
 //! Intersections in the text format. `docs/counters.md` describes it.
 
 use itertools::Itertools;
-use resync_machines::error::Error;
 use resync_machines::kinds::intersection::{
     ANY_LETTER, Intersection, Member, Range, Transition, letters_text,
 };
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::machine::Body;
 use resync_machines::text::after_bar;
+use resync_machines::{Body, Error, Meter, Stop};
 
 use super::{Assembly, Mixing, counter_name, eat_word};
 use crate::scanner::{Scanner, bare_name_length, with_quotes};

@@ -2,12 +2,10 @@
 
 use std::fmt;
 
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::error::Error;
 use resync_machines::kinds::counter::{
     Automaton, Linear, Minsky, Oca, Operation, Parikh, Rule, Test, Update,
 };
-use resync_machines::machine::Body;
+use resync_machines::{Body, Error, Symbol};
 use schemars::JsonSchema;
 use serde::de::{self, Unexpected, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};

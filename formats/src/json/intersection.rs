@@ -5,20 +5,17 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use itertools::Itertools;
-use resync_machines::error::Error;
 use resync_machines::kinds::intersection::{ANY_LETTER, Intersection, Member, Range, Transition};
-use resync_machines::machine::Body;
+use resync_machines::{Body, Error};
 use schemars::JsonSchema;
 use serde::de::{self, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::Name;
 use super::read::{Reader, parse};
-use crate::intersection::undeclared;
-use crate::intersection::{A_COUNTER, Assembly, Mixing, changed_twice, is_counter_name};
+use crate::intersection::{A_COUNTER, Assembly, Mixing, changed_twice, is_counter_name, undeclared};
 use crate::scanner::Scanner;
-use crate::syntax;
-use crate::{quoted, syntax_error};
+use crate::{quoted, syntax, syntax_error};
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, bound(deserialize = "'de: 'a"))]

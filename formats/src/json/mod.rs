@@ -11,8 +11,8 @@ use std::borrow::Cow;
 use std::fmt;
 
 pub use read::read;
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::kinds::flags::Convention;
+use resync_machines::{Symbol, Symbols};
 use schemars::JsonSchema;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{MapAccess, SeqAccess, Visitor};

@@ -2,17 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::kinds::regex::Regex;
 use resync_machines::kinds::regular::Regular;
 use resync_machines::kinds::transducer::{Final, Guess, Output, Transition};
-use resync_machines::limits::{Meter, id};
 use resync_machines::machine::{
-    Body, INTERSECTION, KINDS, MINSKY, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, STREAMING,
-    TRANSDUCER,
+    INTERSECTION, KINDS, MINSKY, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, STREAMING, TRANSDUCER,
 };
+use resync_machines::{Body, Error, ErrorKind, Meter, State, Symbol, id};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
@@ -23,8 +19,7 @@ use crate::assembly::{Assembly, Fault};
 use crate::class::Class;
 use crate::pattern::{Declarations, Parser};
 use crate::scanner::Scanner;
-use crate::syntax;
-use crate::{quoted, syntax_error};
+use crate::{quoted, syntax, syntax_error};
 
 #[derive(Deserialize)]
 #[serde(expecting = "a machine: an object with a `kind`")]

@@ -1,19 +1,15 @@
 //! Streaming string transducers as JSON.
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
-use resync_machines::error::Error;
 use resync_machines::kinds::streaming::{Item, Register, Registers, Rule, Streaming};
-use resync_machines::machine::Body;
+use resync_machines::{Body, Error, State, Symbol};
 use schemars::JsonSchema;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::read::{Reader, parse};
 use super::{Label, Name};
-use crate::quoted;
-use crate::syntax;
+use crate::{quoted, syntax};
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]

@@ -4,12 +4,11 @@ use std::borrow::Cow;
 use std::io;
 
 use resync_machines::alphabet::sets::MOST_IN_PLAIN_JSON;
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
-use resync_machines::automata::graph::State;
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::kinds::transducer::{Output, Transducer, Written};
-use resync_machines::limits::{Limits, Meter, Metered, MeteredBytes, Stop};
-use resync_machines::machine::{Body, Machine};
+use resync_machines::kinds::transducer::{Output, Written};
+use resync_machines::limits::{Limits, MeteredBytes};
+use resync_machines::{
+    Body, Error, ErrorKind, Machine, Meter, Metered, State, Stop, Symbol, Symbols, Transducer,
+};
 use serde::{Serialize, Serializer};
 use serde_json::ser::Formatter;
 

@@ -2,12 +2,9 @@
 
 use hashbrown::HashSet;
 use resync_machines::alphabet::ranges::Ranges;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
-use resync_machines::error::Error;
 use resync_machines::kinds::symbolic::Term;
-use resync_machines::limits::{Meter, Stop};
 use resync_machines::text::quoted;
+use resync_machines::{Error, Interner, Meter, State, Stop};
 
 use super::unsupported;
 use crate::syntax;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use resync_machines::error::{Error, ErrorKind};
+use resync_machines::{Error, ErrorKind};
 
 /// One that is not blank, without its comment and with its continuations.
 pub struct Line<'t> {

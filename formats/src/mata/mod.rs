@@ -9,16 +9,11 @@ use std::borrow::Cow;
 
 use formula::{character_class, formula, is_formula};
 use lines::{Line, lines};
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::kinds::regex::Regex;
 use resync_machines::kinds::symbolic::{Symbolic, Term};
-use resync_machines::kinds::transducer::{Final, Output, Parts, Transducer, Transition};
-use resync_machines::limits::Meter;
-use resync_machines::machine::{Body, Machine};
+use resync_machines::kinds::transducer::{Final, Output, Parts, Transition};
 use resync_machines::text::quoted;
+use resync_machines::{Body, Error, ErrorKind, Interner, Machine, Meter, State, Symbol, Transducer};
 
 use super::sizes::check_symbol;
 use super::usefulness;

@@ -1,15 +1,12 @@
 //! The lines of the text format that belong to machines with counters.
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
-use resync_machines::error::Error;
 use resync_machines::kinds::counter::{
     Automaton, Linear, Minsky, Oca, Operation, Parikh, Rule, Test, Update,
 };
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::machine::{Body, MINSKY, OCA};
+use resync_machines::machine::{MINSKY, OCA};
 use resync_machines::text::vector_text;
+use resync_machines::{Body, Error, Meter, State, Stop, Symbol};
 
 use super::list_line;
 use super::read::Reader;

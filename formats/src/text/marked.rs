@@ -4,14 +4,10 @@
 //! because only a marker may come first or last: one that is written, or else one that is implied.
 
 use itertools::{Itertools, iproduct};
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
 use resync_machines::automata::minimal::Nfa;
-use resync_machines::error::Error;
 use resync_machines::kinds::regex::Regex;
 use resync_machines::kinds::regular::{Marks, NamedNfa, Transition};
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Error, Interner, Meter, State, Stop, Symbol, id};
 
 use super::END_MARKERS;
 use super::read::Reader;

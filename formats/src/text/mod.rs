@@ -8,7 +8,7 @@ mod streaming;
 mod write;
 
 pub use read::read;
-use resync_machines::alphabet::symbol::Symbol;
+use resync_machines::Symbol;
 pub use write::{list_line, write};
 
 /// Each end marker, with its ASCII spelling first.

@@ -1,18 +1,15 @@
 //! Reads the text format.
 
-use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG, Symbol};
-use resync_machines::automata::graph::State;
-use resync_machines::error::Error;
+use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG};
 use resync_machines::forms::moves::{Shift, of_moves};
 use resync_machines::kinds::flags::Convention;
 use resync_machines::kinds::regex::Regex;
 use resync_machines::kinds::streaming::{Registers, Streaming};
 use resync_machines::kinds::transducer::{Final, Guess, Output, Transition, Weight};
-use resync_machines::limits::{Meter, id};
 use resync_machines::machine::{
-    Body, INTERSECTION, KINDS, MINSKY, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, STREAMING,
-    TRANSDUCER,
+    INTERSECTION, KINDS, MINSKY, OCA, PARIKH, PARIKH_RESYNCHRONIZER, RATIONAL, REGULAR, STREAMING, TRANSDUCER,
 };
+use resync_machines::{Body, Error, Meter, State, Symbol, id};
 
 use super::counter::Counting;
 use super::regular::{KEYWORDS, Sections};

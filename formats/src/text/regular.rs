@@ -2,14 +2,13 @@
 //! starts an automaton, and the lines after it belong to that, unless it gives an expression instead.
 
 use itertools::Itertools;
-use resync_machines::error::Error;
+use resync_machines::Error;
 use resync_machines::kinds::regular::{Kind, Marks, MoveEntry, NamedNfa, NextEntry, Regular, Transition};
 use resync_machines::text::vector_text;
 
 use super::END_MARKERS;
 use super::read::Reader;
-use super::write::name;
-use super::write::optional_line;
+use super::write::{name, optional_line};
 use crate::pattern::spelled;
 
 pub const KEYWORDS: [&str; 8] =

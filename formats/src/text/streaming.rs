@@ -1,16 +1,12 @@
 //! The registers of a streaming string transducer in the text format.
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
-use resync_machines::error::Error;
 use resync_machines::kinds::streaming::{Item, Register, Rule, Streaming};
-use resync_machines::limits::{Meter, Stop};
 use resync_machines::text::after_bar;
+use resync_machines::{Error, Meter, State, Stop, Symbol};
 
 use super::read::Reader;
-use super::write::name;
-use super::write::{list_line, optional_line};
+use super::write::{list_line, name, optional_line};
 use crate::pattern::Printer;
 use crate::quoted;
 use crate::scanner::with_quotes;

@@ -1,10 +1,8 @@
 //! Writes the text format.
 
-use resync_machines::automata::graph::State;
 use resync_machines::kinds::flags::Convention;
-use resync_machines::kinds::transducer::{Final, Output, Transducer, Weight, Written};
-use resync_machines::limits::{Meter, Stop};
-use resync_machines::machine::{Body, Machine};
+use resync_machines::kinds::transducer::{Final, Output, Weight, Written};
+use resync_machines::{Body, Machine, Meter, State, Stop, Transducer};
 
 use super::counter::{minsky_lines, oca_lines, parikh_lines};
 use super::{END_MARKERS, STATE_LISTS, WEIGHT};

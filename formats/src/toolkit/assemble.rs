@@ -1,20 +1,16 @@
 //! From a file's sections, and the symbols that their arcs carry, to a transducer.
 
-use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::alphabet::wildcard::{self, Wildcards};
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::kinds::flags::{Convention, Flagged};
-use resync_machines::kinds::transducer::{Final, Parts, Transducer, Transition, Weight, WeightFault};
+use resync_machines::kinds::transducer::{Final, Parts, Transition, Weight, WeightFault};
 use resync_machines::kinds::weights;
-use resync_machines::limits::{Meter, Stop, id};
-use resync_machines::machine::{Body, Machine};
+use resync_machines::{
+    Body, Error, ErrorKind, Interner, Machine, Meter, State, Stop, Symbol, Transducer, id,
+};
 
 use super::Dialect;
 use super::lexicon::{Lexicon, Meaning, Meanings};
-use crate::syntax;
-use crate::{lookalikes, usefulness};
+use crate::{lookalikes, syntax, usefulness};
 
 /// One transducer of a file. Until [`Section::relabel`], the letters of its transitions are the numbers of labels.
 #[derive(Default)]

@@ -1,17 +1,14 @@
 //! What the labels of AT&T text mean, and where it starts. The dialect is told by the user, or by marks
 //! that only one toolkit leaves. Where the dialects disagree and nothing tells, the file is refused.
 
-use resync_machines::automata::graph::State;
-use resync_machines::error::Error;
 use resync_machines::kinds::transducer::Weight;
+use resync_machines::{Error, State};
 
 use super::assemble::finite;
 use super::lexicon::{Lexicon, Meaning, Meanings};
 use super::rows::{ABSENT, Rows, weight};
 use super::{COLON, Dialect, EPSILONS, ESCAPES, OPENFST_EPSILONS, TAPES, Table};
-use crate::syntax;
-use crate::syntax_error;
-use crate::{ReadOptions, quoted};
+use crate::{ReadOptions, quoted, syntax, syntax_error};
 
 /// Beside so many other Greek letters, `ε` is one too. One or two may be units, or variables.
 const GREEK_LETTERS_OF_A_TEXT: usize = 3;

@@ -1,18 +1,14 @@
 //! What a name means in a toolkit's file, be that text or compiled: a letter, a wildcard, a flag diacritic or nothing.
 
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
 use resync_machines::alphabet::wildcard;
-use resync_machines::automata::Interner;
-use resync_machines::error::Error;
 use resync_machines::kinds::flags::{Flag, Flagged};
 use resync_machines::kinds::transducer::Weight;
-use resync_machines::limits::id;
+use resync_machines::{Error, Interner, Symbol, Symbols, id};
 
 use super::{Dialect, EPSILONS, OPENFST_EPSILONS, TAPES};
 use crate::respelling::Respelling;
 use crate::sizes::check_symbol;
-use crate::syntax;
-use crate::{ReadOptions, quoted};
+use crate::{ReadOptions, quoted, syntax};
 
 #[derive(Clone, Copy)]
 pub enum Meaning {

@@ -11,9 +11,7 @@ mod rows;
 mod table;
 mod write;
 
-use resync_machines::error::Error;
-use resync_machines::limits::Meter;
-use resync_machines::machine::Machine;
+use resync_machines::{Error, Machine, Meter};
 pub use table::Table;
 pub use write::{write, write_table};
 

@@ -6,11 +6,8 @@
 
 use hashbrown::HashMap;
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
-use resync_machines::error::Error;
 use resync_machines::kinds::transducer::{Final, Output, Transition, Weight};
-use resync_machines::limits::{Meter, id};
+use resync_machines::{Error, Meter, State, Symbol, id};
 
 use super::Dialect;
 use super::assemble::{Section, finite};

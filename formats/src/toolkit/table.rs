@@ -1,7 +1,7 @@
 //! OpenFst's symbol tables, which name numeric labels. Their numbers may have gaps, or several names.
 
 use hashbrown::HashMap;
-use resync_machines::error::Error;
+use resync_machines::Error;
 
 use crate::{quoted, syntax_error};
 

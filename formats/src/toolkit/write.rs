@@ -2,17 +2,10 @@
 
 use std::fmt::Write;
 
-use resync_machines::alphabet::symbol::Symbol;
 use resync_machines::alphabet::wildcard::NAMES as WILDCARDS;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::forms::letters::Step;
 use resync_machines::kinds::flags::Flag;
-use resync_machines::kinds::transducer::Transducer;
 use resync_machines::kinds::weights::weighted_letter_form;
-use resync_machines::limits::Meter;
-use resync_machines::machine::{Body, Machine};
+use resync_machines::{Body, Error, ErrorKind, Interner, Machine, Meter, State, Step, Symbol, Transducer};
 
 use super::rows::weight;
 use super::{COLON, Dialect, EPSILON, EPSILONS, ESCAPES, OPENFST_EPSILON, OPENFST_EPSILONS};

@@ -1,8 +1,8 @@
 //! A damaged compiled file is an error or some machine, after work in proportion to its size.
 
 use resync_formats::ReadOptions;
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::limits::{Limits, Metered};
+use resync_machines::limits::Limits;
+use resync_machines::{Error, ErrorKind, Metered};
 
 use crate::random::generators;
 use crate::samples::{names, sample};

@@ -9,11 +9,9 @@ use std::collections::BTreeMap;
 
 use resync_formats::ReadOptions;
 use resync_machines::alphabet::common::{Unknowns, share_letters};
-use resync_machines::automata::graph::State;
-use resync_machines::error::Error;
 use resync_machines::forms::explicit::{Needs, explicit};
 use resync_machines::limits::Limits;
-use resync_machines::machine::Machine;
+use resync_machines::{Error, Machine, State};
 
 /// For each input and output, as strings, the least weight.
 #[derive(Debug, Default, PartialEq)]

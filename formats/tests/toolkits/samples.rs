@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use resync_formats::ReadOptions;
-use resync_machines::error::ErrorKind;
+use resync_machines::ErrorKind;
 
 use crate::random::words;
 use crate::{Pairs, pairs_of, read};

@@ -8,8 +8,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::automata::Interner;
-use crate::limits::{Meter, Stop, id};
+use crate::{Interner, Meter, Stop, id};
 
 /// The operations recurse once for each bit.
 pub const MOST_BITS: usize = 512;

@@ -8,11 +8,9 @@ use std::borrow::Cow;
 use itertools::Itertools;
 
 use crate::alphabet::ranges::{Partition, Ranges, character};
-use crate::alphabet::symbol::{Symbol, Symbols};
 use crate::alphabet::wildcard::{self, Wildcards};
 use crate::kinds::regex::Regex;
-use crate::kinds::transducer::Transducer;
-use crate::limits::{Meter, Stop};
+use crate::{Meter, Stop, Symbol, Symbols, Transducer};
 
 /// The classes of the sets of these tables. A character that one of them has as a letter, or that is `named`, is a
 /// class of its own.

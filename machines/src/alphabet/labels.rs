@@ -4,8 +4,7 @@ use std::borrow::Cow;
 
 use itertools::Itertools;
 
-use crate::alphabet::symbol::Symbols;
-use crate::machine::Machine;
+use crate::{Machine, Symbols};
 
 /// The note for a machine that [wants byte labels](Machine::wants_byte_labels).
 pub const LIKE_BYTES: &str =

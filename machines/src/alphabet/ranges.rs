@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 
 use crate::automata::sorted::SortedSet;
-use crate::limits::{Meter, Stop};
+use crate::{Meter, Stop};
 
 /// These code points are no characters. They are left out of the count, so a range may span them.
 const SURROGATES: Range<u32> = 0xD800..0xE000;

@@ -12,12 +12,9 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use crate::alphabet::ranges::{Ranges, character};
-use crate::alphabet::symbol::{Symbol, Symbols};
-use crate::automata::Interner;
-use crate::automata::graph::Graph;
 use crate::kinds::regex::Regex;
-use crate::kinds::transducer::{Output, Outputs, Parts, Transducer, Transition};
-use crate::limits::{Meter, Stop};
+use crate::kinds::transducer::{Output, Outputs, Parts, Transition};
+use crate::{Graph, Interner, Meter, Stop, Symbol, Symbols, Transducer};
 
 /// A class of up to so many characters is read as one transition for each.
 pub const MOST_LISTED: usize = 32;

@@ -6,8 +6,7 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 
 use crate::alphabet::ranges::{Ranges, character};
-use crate::automata::Interner;
-use crate::limits::{Meter, Stop, id};
+use crate::{Interner, Meter, Stop, id};
 
 /// Starts the name of an input letter in a rational resynchronizer.
 pub const INPUT_TAG: &str = "in:";

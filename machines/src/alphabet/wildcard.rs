@@ -5,10 +5,8 @@
 
 use itertools::{Itertools, iproduct};
 
-use crate::alphabet::symbol::{Symbol, Symbols};
-use crate::automata::graph::State;
-use crate::kinds::transducer::{Transducer, Transition};
-use crate::limits::{Meter, Stop};
+use crate::kinds::transducer::Transition;
+use crate::{Meter, State, Stop, Symbol, Symbols, Transducer};
 
 pub const IDENTITY: &str = "@_IDENTITY_SYMBOL_@";
 pub const UNKNOWN: &str = "@_UNKNOWN_SYMBOL_@";

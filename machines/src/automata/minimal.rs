@@ -8,9 +8,7 @@ use itertools::Itertools;
 use super::Interner;
 use super::graph::{Graph, State};
 use crate::automata::graph::{state_for, states_where};
-use crate::automata::sorted::SortedSet;
-use crate::automata::sorted::grouped;
-use crate::automata::sorted::range_of;
+use crate::automata::sorted::{SortedSet, grouped, range_of};
 use crate::limits::{Meter, Stop, id};
 
 /// The subset automaton is given up once it has this many states more than four times the NFA's.

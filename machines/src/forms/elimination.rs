@@ -7,10 +7,10 @@ use std::hash::Hash;
 
 use itertools::Itertools;
 
-use crate::automata::Interner;
 use crate::kinds::regex::Regex;
 use crate::kinds::transducer::Weight;
-use crate::limits::{Inability, Meter, Stop};
+use crate::limits::Inability;
+use crate::{Interner, Meter, Stop};
 
 /// More paths from one node are united into choices.
 const MOST_PATHS_APART: usize = 64;

@@ -6,14 +6,10 @@ use std::borrow::Cow;
 
 use itertools::Itertools;
 
-use crate::alphabet::symbol::Symbols;
-use crate::error::Error;
 use crate::error::during;
 use crate::kinds::flags::Flag;
 use crate::kinds::symbolic::Coverage;
-use crate::kinds::transducer::Transducer;
-use crate::limits::Meter;
-use crate::machine::{Body, Machine};
+use crate::{Body, Error, Machine, Meter, Symbols, Transducer};
 
 /// What is kept of the flag diacritics.
 #[derive(Clone, Copy)]

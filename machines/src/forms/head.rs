@@ -7,15 +7,12 @@
 use std::hash::Hash;
 
 use crate::alphabet::sets::MOST_LISTED;
-use crate::alphabet::symbol::Symbol;
-use crate::automata::Interner;
-use crate::automata::graph::State;
 use crate::automata::graph::states_where;
 use crate::automata::sorted::make_set;
 use crate::forms::elimination::{Path, Target, paths};
 use crate::kinds::regex::Regex;
-use crate::kinds::transducer::{Final, Guess, Output, Parts, Transducer, Transition, Weight};
-use crate::limits::{Meter, Stop, id};
+use crate::kinds::transducer::{Final, Guess, Output, Parts, Transition, Weight};
+use crate::{Interner, Meter, State, Stop, Symbol, Transducer, id};
 
 /// A letter, a class or an end marker, with the number of its note in the common guess.
 #[derive(Clone, Copy)]

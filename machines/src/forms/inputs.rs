@@ -12,19 +12,18 @@ use itertools::Itertools;
 
 use crate::alphabet::common::{Unknowns, share_letters, split_sets};
 use crate::alphabet::labels::Labels;
-use crate::alphabet::symbol::{SET_TAG, Symbol};
+use crate::alphabet::symbol::SET_TAG;
 use crate::alphabet::wildcard::{self, Wildcards};
+use crate::automata::closure;
 use crate::automata::graph::state_for;
-use crate::automata::graph::{Graph, State};
-use crate::automata::{Interner, closure};
-use crate::error::{Error, ErrorKind};
 use crate::forms::explicit::{Needs, explicit, letter_names};
 use crate::forms::letter_form::own_letter_form;
-use crate::forms::letters::LetterMachine;
 use crate::kinds::symbolic::Coverage;
-use crate::kinds::transducer::{Final, Output, Parts, Transducer, Transition};
-use crate::limits::{Meter, Stop, id};
-use crate::machine::{Body, Machine};
+use crate::kinds::transducer::{Final, Output, Parts, Transition};
+use crate::{
+    Body, Error, ErrorKind, Graph, Interner, LetterMachine, Machine, Meter, State, Stop, Symbol, Transducer,
+    id,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Keep {

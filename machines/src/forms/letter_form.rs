@@ -5,12 +5,11 @@
 
 use hashbrown::HashMap;
 
-use crate::alphabet::symbol::{Renaming, Symbol, Symbols};
-use crate::automata::graph::{Graph, State};
-use crate::forms::letters::{Draft, LetterMachine, Step};
+use crate::alphabet::symbol::Renaming;
+use crate::forms::letters::Draft;
 use crate::kinds::regex::Regex;
-use crate::kinds::transducer::{Final, Output, Parts, Transducer, Written};
-use crate::limits::{Meter, Stop};
+use crate::kinds::transducer::{Final, Output, Parts, Written};
+use crate::{Graph, LetterMachine, Meter, State, Step, Stop, Symbol, Symbols, Transducer};
 
 /// The letter form of a one-way `transducer`, whose states keep their numbers.
 /// The common guess is dropped: a one-way run meets each annotation once.

@@ -6,10 +6,9 @@
 
 use std::ops::Range;
 
-use crate::alphabet::symbol::Symbol;
-use crate::automata::graph::{Edge, Graph, State, UNREACHABLE};
+use crate::automata::graph::{Edge, UNREACHABLE};
 use crate::automata::minimal::Nfa;
-use crate::limits::{Meter, Stop, id};
+use crate::{Graph, Meter, State, Stop, Symbol, id};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Step {

@@ -3,12 +3,10 @@
 use hashbrown::HashMap;
 use itertools::Itertools;
 
-use crate::alphabet::symbol::Symbol;
-use crate::automata::graph::State;
 use crate::forms::head::{Cell, Move, Program, transducer_of};
 use crate::kinds::regex::Regex;
-use crate::kinds::transducer::{Guess, Parts, Transducer, Transition};
-use crate::limits::{Meter, Stop};
+use crate::kinds::transducer::{Guess, Parts, Transition};
+use crate::{Meter, State, Stop, Symbol, Transducer};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Shift {

@@ -1,7 +1,6 @@
 //! Origin graphs, and the ways to measure how far apart two of them are.
 
-use crate::alphabet::symbol::Symbol;
-use crate::forms::letters::Step;
+use crate::{Step, Symbol};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct OriginGraph {

@@ -4,11 +4,8 @@ use num_bigint::BigInt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::alphabet::symbol::{Symbol, Symbols};
-use crate::automata::Interner;
-use crate::automata::graph::State;
 use crate::automata::sorted::{make_set, range_of};
-use crate::limits::{Stop, id};
+use crate::{Interner, State, Stop, Symbol, Symbols, id};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Rule<L> {

@@ -11,16 +11,15 @@ use std::fmt;
 use hashbrown::HashMap;
 use itertools::Itertools;
 
-use crate::alphabet::symbol::{Symbol, Symbols};
 use crate::alphabet::wildcard;
-use crate::automata::Interner;
-use crate::automata::graph::{Graph, State, UNREACHABLE};
+use crate::automata::graph::UNREACHABLE;
 use crate::automata::sorted::SortedSet;
 use crate::error::during;
-use crate::error::{Error, ErrorKind};
-use crate::kinds::transducer::{Final, Output, Parts, Transducer, Transition};
-use crate::limits::{Meter, Metered, Stop, id};
+use crate::kinds::transducer::{Final, Output, Parts, Transition};
 use crate::text::quoted;
+use crate::{
+    Error, ErrorKind, Graph, Interner, Meter, Metered, State, Stop, Symbol, Symbols, Transducer, id,
+};
 
 /// A machine whose features can all be multiplied out in so many steps has that done when it is read.
 const STEPS_FOR_A_SMALL_PRODUCT: u64 = 200_000;

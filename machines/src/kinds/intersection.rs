@@ -6,9 +6,8 @@ use itertools::Itertools;
 use num_bigint::BigInt;
 use serde::Serialize;
 
-use crate::automata::Interner;
 use crate::kinds::counter::{Linear, Parikh, Rule};
-use crate::limits::{Meter, Stop};
+use crate::{Interner, Meter, Stop};
 
 /// The first and the last of some code points.
 pub type Range = [u32; 2];

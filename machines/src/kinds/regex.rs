@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::alphabet::symbol::Symbol;
+use crate::Symbol;
 
 /// A regular expression. No class or choice is empty, so neither is the language.
 /// The parser limits the nesting, which makes recursion safe.

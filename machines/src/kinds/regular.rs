@@ -5,7 +5,7 @@ use itertools::chain;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::automata::graph::State;
+use crate::State;
 use crate::automata::minimal::Nfa;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]

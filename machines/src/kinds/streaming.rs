@@ -8,14 +8,11 @@
 use hashbrown::{HashMap, HashSet};
 use itertools::Itertools;
 
-use crate::alphabet::symbol::Symbol;
-use crate::automata::Interner;
-use crate::automata::graph::State;
 use crate::forms::head::{Cell, Move, Program, transducer_of};
 use crate::kinds::regex::Regex;
-use crate::kinds::transducer::{Parts, Transducer};
-use crate::limits::{Meter, Stop};
+use crate::kinds::transducer::Parts;
 use crate::text::quoted;
+use crate::{Interner, Meter, State, Stop, Symbol, Transducer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Register(pub usize);

@@ -6,12 +6,8 @@
 use itertools::Itertools;
 
 use crate::alphabet::classes::{Class, Diagrams, MOST_BITS, Set};
-use crate::alphabet::symbol::Symbol;
-use crate::automata::Interner;
-use crate::automata::graph::Graph;
-use crate::error::{Error, ErrorKind};
-use crate::kinds::transducer::{Parts, Transducer, Transition};
-use crate::limits::{Meter, Stop};
+use crate::kinds::transducer::{Parts, Transition};
+use crate::{Error, ErrorKind, Graph, Interner, Meter, Stop, Symbol, Transducer};
 
 /// An item of a formula, in postfix order.
 #[derive(Clone, Debug)]

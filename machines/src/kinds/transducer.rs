@@ -6,13 +6,11 @@ use std::hash::{Hash, Hasher};
 
 use itertools::Itertools;
 
-use crate::alphabet::symbol::{Symbol, Symbols};
-use crate::automata::Interner;
-use crate::automata::graph::{Edge, Graph, State};
+use crate::automata::graph::Edge;
 use crate::automata::sorted::make_set;
 use crate::kinds::flags::Convention;
 use crate::kinds::regex::Regex;
-use crate::limits::{Meter, Stop, id};
+use crate::{Graph, Interner, Meter, State, Stop, Symbol, Symbols, id};
 
 /// What a transition writes: nothing, a letter, or with the top bit set an entry of [`Outputs`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -6,14 +6,9 @@ use std::borrow::Cow;
 
 use itertools::Itertools;
 
-use crate::alphabet::symbol::Symbol;
-use crate::automata::graph::State;
-use crate::error::{Error, ErrorKind};
 use crate::forms::letter_form::own_letter_form;
-use crate::forms::letters::{LetterMachine, Step};
-use crate::kinds::transducer::{Final, Output, Transducer, Transition, Weight, WeightFault};
-use crate::limits::{Meter, Stop, id};
-use crate::machine::Machine;
+use crate::kinds::transducer::{Final, Output, Transition, Weight, WeightFault};
+use crate::{Error, ErrorKind, LetterMachine, Machine, Meter, State, Step, Stop, Symbol, Transducer, id};
 
 /// The warning of a machine with weights.
 pub const IGNORED: &str = "its weights are ignored";

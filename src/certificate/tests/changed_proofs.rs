@@ -3,8 +3,8 @@
 use resync_checker::counters::flows::Flows;
 use resync_checker::counters::linear::Formula;
 use resync_checker::format::Inference;
+use resync_machines::Body;
 use resync_machines::kinds::intersection::Intersection;
-use resync_machines::machine::Body;
 use serde_json::{Value, json};
 
 use super::{certificate, example, forged, places, read};

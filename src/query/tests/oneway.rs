@@ -14,7 +14,7 @@ use resync_engine::strategy::oneway::same_labels::SameLabels;
 use resync_engine::strategy::oneway::simulation::Simulating;
 use resync_engine::strategy::scheduler::{Status, Strategy};
 use resync_engine::universe::{Sample, Universe};
-use resync_machines::limits::{Metered, Stop};
+use resync_machines::{Metered, Stop};
 
 use crate::Machine;
 use crate::support::grammar::{Grammar, word};

@@ -11,8 +11,7 @@ use resync_engine::strategy::twoway::interleaved::Interleaved;
 use resync_engine::strategy::twoway::itineraries::FollowedRuns;
 use resync_engine::strategy::twoway::traces::SameMoves;
 use resync_engine::strategy::twoway::{Boxed, Problem};
-use resync_machines::forms::origin::Measure;
-use resync_machines::limits::{Metered, Stop};
+use resync_machines::{Measure, Metered, Stop};
 
 use crate::support::oracle::inputs;
 use crate::support::regular::traversal;

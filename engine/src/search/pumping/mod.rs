@@ -9,7 +9,7 @@ use std::hash::Hash;
 use itertools::Itertools;
 pub use proof::{DriftArc, Tape, needs_unbounded_drift};
 use resync_encodings::Walk;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, Stop};
 
 const MOST_LOOPS: usize = 6;
 /// A loop is also tried so many times over, for machines that fail only on some remainders of n.

@@ -10,9 +10,7 @@ use std::hash::Hash;
 
 use itertools::Itertools;
 use resync_encodings::{GOAL, Network, SOURCE, steady_states, zero_run};
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
-use resync_machines::limits::Stop;
+use resync_machines::{Interner, Stop, Symbol};
 
 use super::Piece;
 use crate::context::Context;

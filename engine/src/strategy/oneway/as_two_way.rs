@@ -1,7 +1,7 @@
 //! A strategy for two-way machines, on one-way ones. It bounds the traversal, which lets whole blocks move any
 //! distance, as no bound on lag does.
 
-use resync_machines::limits::{Metered, Stop};
+use resync_machines::{Metered, Stop};
 
 use super::Problem;
 use crate::context::Context;

@@ -2,9 +2,7 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use resync_machines::forms::letters::Step;
-use resync_machines::forms::origin::OriginGraph;
-use resync_machines::limits::{Metered, Stop};
+use resync_machines::{Metered, OriginGraph, Step, Stop};
 
 use super::Problem;
 use crate::context::Context;

@@ -1,8 +1,7 @@
 //! Parikh images decide plain containment if the left machine has one letter on each tape, or the right one
 //! tells no letters apart.
 
-use resync_machines::forms::origin::OriginGraph;
-use resync_machines::limits::{Metered, Stop};
+use resync_machines::{Metered, OriginGraph, Stop};
 
 use super::Problem;
 use super::pumping::UnboundedLag;

@@ -1,6 +1,6 @@
 //! Intermediate lengths can prove plain containment of small machines that write only one letter.
 
-use resync_machines::limits::Stop;
+use resync_machines::Stop;
 
 use super::Problem;
 use crate::context::Context;

@@ -1,9 +1,7 @@
 //! Containment holds if all runs of the two machines on one input write the same word, and the domain is included.
 //! If the right machine is functional, a failure of either is a counterexample.
 
-use resync_machines::forms::letters::Step;
-use resync_machines::forms::origin::OriginGraph;
-use resync_machines::limits::{Meter, Metered, Stop};
+use resync_machines::{Meter, Metered, OriginGraph, Step, Stop};
 
 use super::Problem;
 use crate::context::Context;

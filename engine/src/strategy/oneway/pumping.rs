@@ -1,8 +1,7 @@
 //! Repeats the loops of the runs that the bounded searches failed on: past a given bound, or to show that none works.
 
 use itertools::iproduct;
-use resync_machines::forms::letters::Step;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{Meter, Step, Stop};
 
 use super::Problem;
 use crate::context::Context;

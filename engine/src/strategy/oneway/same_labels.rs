@@ -1,7 +1,7 @@
 //! The antichain search on the labels. It proves any goal. A run that it cannot match is replayed, and if that refutes
 //! nothing, a coarser view of the labels is tried.
 
-use resync_machines::limits::{Metered, Stop};
+use resync_machines::{Metered, Stop};
 
 use super::Problem;
 use crate::context::Context;

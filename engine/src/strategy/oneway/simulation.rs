@@ -1,7 +1,7 @@
 //! Simulation on the labels. It proves any goal, for machines that are renumbered or have grown, however
 //! nondeterministic they are. Its failure shows nothing.
 
-use resync_machines::limits::Stop;
+use resync_machines::Stop;
 
 use super::Problem;
 use crate::context::Context;

@@ -6,10 +6,8 @@
 use std::iter::successors;
 use std::ops::ControlFlow::{Break, Continue};
 
-use resync_machines::forms::letters::Step;
-use resync_machines::forms::origin::OriginGraph;
 use resync_machines::kinds::weights::Slack;
-use resync_machines::limits::{Meter, Metered, Stop};
+use resync_machines::{Meter, Metered, OriginGraph, Step, Stop};
 
 use super::Problem;
 use crate::context::Context;

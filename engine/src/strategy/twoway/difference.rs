@@ -1,7 +1,6 @@
 //! The difference of the two machines' jumps. It decides if the right side has no guess, and else can still prove.
 
-use resync_machines::limits::{Metered, Stop};
-use resync_machines::terms::Side;
+use resync_machines::{Metered, Side, Stop};
 
 use super::Problem;
 use crate::context::Context;

@@ -1,6 +1,6 @@
 //! Heads that move alike, and write each letter at nearby steps, prove a bound on traversal whatever loops they have.
 
-use resync_machines::limits::Stop;
+use resync_machines::Stop;
 
 use super::Problem;
 use crate::context::Context;

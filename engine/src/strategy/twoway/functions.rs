@@ -1,8 +1,7 @@
 //! The procedures for functional machines, on crossing sequences. They decide containment if the right machine is
 //! functional, and synthesis if it is unambiguous or a Parikh resynchronizer will do.
 
-use resync_machines::limits::{Metered, Stop};
-use resync_machines::terms::{Class, Side};
+use resync_machines::{Class, Metered, Side, Stop};
 
 use super::displaced::Displaced;
 use super::{Problem, for_relations};

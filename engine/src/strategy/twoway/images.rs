@@ -5,9 +5,7 @@ use std::borrow::Cow;
 
 use hashbrown::HashSet;
 use itertools::Itertools;
-use resync_machines::forms::letters::LetterMachine;
-use resync_machines::forms::origin::OriginGraph;
-use resync_machines::limits::{Meter, Stop};
+use resync_machines::{LetterMachine, Meter, OriginGraph, Stop};
 
 use super::Problem;
 use super::short_inputs::on_input;

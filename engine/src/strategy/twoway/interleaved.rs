@@ -3,8 +3,7 @@
 
 use std::sync::Arc;
 
-use resync_machines::limits::Stop;
-use resync_machines::terms::Side;
+use resync_machines::{Side, Stop};
 
 use super::Problem;
 use crate::context::Context;

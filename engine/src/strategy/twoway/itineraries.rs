@@ -2,8 +2,7 @@
 //! jumps. That decides, unless the left machine has a loop that writes: it may then pass the input any number of
 //! times, and only its runs without a repeat are followed.
 
-use resync_machines::limits::Stop;
-use resync_machines::terms::Side;
+use resync_machines::{Side, Stop};
 
 use super::Problem;
 use crate::context::Context;

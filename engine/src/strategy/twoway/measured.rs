@@ -1,9 +1,7 @@
 //! Between functional machines, the synthesized resynchronizer tells the traversal between any two runs. If that is
 //! too large somewhere, and the right machine is unambiguous, the input there is a counterexample.
 
-use resync_machines::alphabet::symbol::{Symbol, Symbols};
-use resync_machines::limits::{Metered, Stop, id};
-use resync_machines::terms::Side;
+use resync_machines::{Metered, Side, Stop, Symbol, Symbols, id};
 
 use super::Problem;
 use crate::context::Context;

@@ -1,8 +1,7 @@
 //! Containment up to a Parikh resynchronizer is undecidable, as universality of Parikh automata is. It does hold if
 //! the given one allows all that the synthesized one does, with the same parameters and the same weight at each step.
 
-use resync_machines::limits::Stop;
-use resync_machines::terms::Side;
+use resync_machines::{Side, Stop};
 
 use super::Problem;
 use crate::context::Context;

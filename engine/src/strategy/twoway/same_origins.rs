@@ -1,7 +1,6 @@
 //! The same origins are a proof of containment, and on jumps that takes no product of crossing sequences.
 
-use resync_machines::limits::Stop;
-use resync_machines::terms::Side;
+use resync_machines::{Side, Stop};
 
 use super::Problem;
 use crate::context::Context;

@@ -2,10 +2,7 @@
 //! twice as many graphs of the shorter ones.
 
 use itertools::Itertools;
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::graph::State;
-use resync_machines::limits::{Meter, Metered, Stop};
-use resync_machines::terms::Side;
+use resync_machines::{Meter, Metered, Side, State, Stop, Symbol};
 
 use super::{Problem, ignores_origins};
 use crate::context::Context;

@@ -3,9 +3,7 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use resync_machines::forms::letters::Step;
-use resync_machines::forms::origin::{Measure, OriginGraph};
-use resync_machines::limits::Stop;
+use resync_machines::{Measure, OriginGraph, Step, Stop};
 
 use super::Problem;
 use super::short_inputs::on_input;

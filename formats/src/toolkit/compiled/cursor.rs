@@ -1,7 +1,8 @@
 //! A place in a compiled file. Every read is checked, and a failure says where it was.
 
+use resync_machines::Error;
+
 use crate::syntax;
-use resync_machines::error::Error;
 
 #[derive(Clone)]
 pub struct Cursor<'a> {

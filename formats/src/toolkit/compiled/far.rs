@@ -2,9 +2,7 @@
 //! number. A list ends in an empty name.
 
 use itertools::Itertools;
-use resync_machines::error::Error;
-use resync_machines::limits::Meter;
-use resync_machines::machine::Machine;
+use resync_machines::{Error, Machine, Meter};
 
 use super::cursor::{Cursor, little_endian};
 use super::members::pick;

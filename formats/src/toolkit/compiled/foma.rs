@@ -6,10 +6,8 @@
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexMap;
 use resync_machines::alphabet::wildcard;
-use resync_machines::error::Error;
 use resync_machines::kinds::transducer::Weight;
-use resync_machines::limits::Meter;
-use resync_machines::machine::Machine;
+use resync_machines::{Error, Machine, Meter};
 
 use super::cursor::Cursor;
 use super::members::pick;

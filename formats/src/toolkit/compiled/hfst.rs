@@ -2,9 +2,7 @@
 //! A look-up tries them all, so they are united.
 
 use itertools::Itertools;
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::limits::Meter;
-use resync_machines::machine::Machine;
+use resync_machines::{Error, ErrorKind, Machine, Meter};
 
 use super::cursor::Cursor;
 use super::foma::Net;

@@ -4,10 +4,8 @@
 //! differences from the one before. Files from before version 3.5 lack the marks, and so the weights.
 
 use itertools::Itertools;
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::kinds::transducer::Weight;
-use resync_machines::limits::Meter;
-use resync_machines::machine::Machine;
+use resync_machines::{Error, ErrorKind, Machine, Meter};
 
 use super::cursor::Cursor;
 use super::members::all_or_one;

@@ -1,11 +1,10 @@
 //! `FILE:NAME` picks one of the machines in a file. A file of several, with no name, lists them.
 
 use itertools::Itertools;
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::text::{clipped, printable, quoted};
+use resync_machines::{Error, ErrorKind};
 
-use crate::ReadOptions;
-use crate::syntax;
+use crate::{ReadOptions, syntax};
 
 const MOST_LISTED: usize = 200;
 const LONGEST_LISTED: usize = 200;

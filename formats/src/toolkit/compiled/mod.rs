@@ -14,9 +14,7 @@ mod optimized;
 pub mod zip;
 
 pub use members::refuse_member;
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::limits::Meter;
-use resync_machines::machine::Machine;
+use resync_machines::{Error, ErrorKind, Machine, Meter};
 
 use crate::ReadOptions;
 

@@ -1,11 +1,7 @@
 //! One transducer as a compiled file has it: arcs with numbers for labels, which get their meanings afterwards.
 
-use resync_machines::alphabet::symbol::Symbol;
-use resync_machines::automata::Interner;
-use resync_machines::automata::graph::State;
-use resync_machines::error::Error;
 use resync_machines::kinds::transducer::{Final, Output, Transition, Weight};
-use resync_machines::limits::{Meter, Stop, id};
+use resync_machines::{Error, Interner, Meter, State, Stop, Symbol, id};
 
 use super::cursor::Cursor;
 use crate::toolkit::assemble::Section;

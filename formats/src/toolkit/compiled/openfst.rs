@@ -5,10 +5,8 @@
 use hashbrown::DefaultHashBuilder;
 use indexmap::IndexMap;
 use resync_machines::alphabet::labels::LIKE_BYTES;
-use resync_machines::error::{Error, ErrorKind};
 use resync_machines::kinds::transducer::Weight;
-use resync_machines::limits::Meter;
-use resync_machines::machine::Machine;
+use resync_machines::{Error, ErrorKind, Machine, Meter};
 
 use super::cursor::{Cursor, little_endian};
 use super::network::Network;

@@ -5,10 +5,9 @@
 //! `s`, and points to its arcs on that symbol. Flag diacritics stand among the arcs on epsilon.
 
 use resync_machines::alphabet::wildcard;
-use resync_machines::error::Error;
 use resync_machines::kinds::flags::Flag;
 use resync_machines::kinds::transducer::Weight;
-use resync_machines::limits::Meter;
+use resync_machines::{Error, Meter};
 
 use super::cursor::{Cursor, little_endian};
 use super::network::Network;

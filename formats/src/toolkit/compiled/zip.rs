@@ -2,8 +2,7 @@
 
 use flate2::bufread::DeflateDecoder;
 use rawzip::{CompressionMethod, ZipArchive};
-use resync_machines::error::{Error, ErrorKind};
-use resync_machines::limits::Meter;
+use resync_machines::{Error, ErrorKind, Meter};
 
 use super::members::pick;
 use crate::source::read_all;
