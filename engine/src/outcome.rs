@@ -30,6 +30,12 @@ pub enum Outcome {
     Unknown(Unknown),
 }
 
+impl Outcome {
+    pub fn is_settled(&self) -> bool {
+        !matches!(self, Outcome::Unknown(_))
+    }
+}
+
 /// It is as large as the machines.
 impl fmt::Debug for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {

@@ -218,9 +218,9 @@ pub struct Stats {
 }
 
 impl Stats {
-    pub(crate) fn new(method: String, machines: &[&Machine], context: &Context) -> Self {
+    pub(crate) fn new(method: String, is_settled: bool, machines: &[&Machine], context: &Context) -> Self {
         let usage = &context.usage;
-        let is_unused = context.budget.encoding.is_solver() && usage.calls == 0;
+        let is_unused = context.budget.encoding.is_solver() && usage.calls == 0 && is_settled;
         Stats {
             method,
             encoding: usage.encoding.unwrap_or(Encoding::Native).name(),

@@ -14,7 +14,7 @@ pub use inputs::Inputs;
 pub use options::ReadOptions;
 use resync_engine::budget::Budget;
 use resync_formats::{Format, Json};
-use resync_machines::machine::{self};
+use resync_machines::machine;
 use resync_machines::{Body, Error};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Serialize, Serializer};

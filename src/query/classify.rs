@@ -83,7 +83,7 @@ impl Machine {
         if let Err(stop) = outcome {
             result.unknown(stop.cause(), format!("{stop} after {} steps", context.steps()));
         }
-        result.stats = Stats::new(method.to_owned(), &[self], context);
+        result.stats = Stats::new(method.to_owned(), result.reason.is_none(), &[self], context);
         result
     }
 }

@@ -67,7 +67,7 @@ impl Machine {
             let pairs = lister.lone_pairs(side, &listed, context)?;
             lone_pairs[side] = pairs.map(|pairs| Machine::of(Body::Transducer(pairs)));
         }
-        let stats = Stats::new(method, &[self, right], context);
+        let stats = Stats::new(method, outcome.is_settled(), &[self, right], context);
         Ok(Diff::of(&outcome, listed, options.limit, lone_pairs, self.0.labels, stats))
     }
 }

@@ -120,7 +120,8 @@ impl<'a> Query<'a> {
             Err(error) => return Err(error),
         };
         let machines = self.machines();
-        Ok(Answer::of(outcome, machines[0], Stats::new(method, &machines, context)))
+        let stats = Stats::new(method, outcome.is_settled(), &machines, context);
+        Ok(Answer::of(outcome, machines[0], stats))
     }
 
     /// In the order of the question, with a given resynchronizer last.

@@ -16,7 +16,7 @@ use resync_engine::universe::{Sample, Universe};
 use resync_machines::alphabet::symbol::{INPUT_TAG, OUTPUT_TAG};
 use resync_machines::forms::letter_form::own_letter_form;
 use resync_machines::kinds::regular::Regular;
-use resync_machines::machine::{self};
+use resync_machines::machine;
 use resync_machines::{Body, Error, ErrorKind, Measure, Meter, Transducer};
 
 use crate::machine::Machine;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use resync_machines::alphabet::labels::Labels;
-use resync_machines::machine::{self};
+use resync_machines::machine;
 use resync_machines::{Body, Error, ErrorKind};
 
 use crate::machine::Machine;

@@ -51,7 +51,7 @@ def test_benchexec_judges_the_tasks_of_a_suite(resync: Path, monkeypatch: pytest
         query("../<yes>", "equiv", "$HOME [*].resync", EAGER, "--delay", 1, verdict="yes"),
         {**query("no", "subset", TWO_PHASES, "@0", verdict="no"), "machines": [inline]},
         query("wrong", "equiv", STEADY, EAGER, verdict="no"),
-        query("unknown", "parikh", "nonempty", ROOT / "benchmarks/counters/island.resync", verdict="no"),
+        query("unknown", "parikh", "regular", ROOT / "benchmarks/counters/island.resync", verdict="yes"),
         query("error", "oca", "bounded", STEADY),
         query("done", "classify", STEADY),
     )

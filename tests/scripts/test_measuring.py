@@ -25,7 +25,7 @@ from driving import (
 )
 
 COMPARE, RACE = "scripts/compare_encodings.py", "scripts/race.py"
-ISLAND = query("island", "parikh", "nonempty", ROOT / "benchmarks/counters/island.resync", verdict="no")
+ISLAND = query("island", "parikh", "regular", ROOT / "benchmarks/counters/island.resync", verdict="yes")
 PAIR = query("pair", "subset", TWO_PHASES, STEADY, verdict="no")
 
 

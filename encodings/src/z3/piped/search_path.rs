@@ -1,7 +1,7 @@
 //! The files that may be Z3's program, in the order that the documentation of [`crate::z3`] gives.
 
+use std::env;
 use std::env::consts::DLL_SUFFIX;
-use std::env::{self};
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::os::fd::OwnedFd;
