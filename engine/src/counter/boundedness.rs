@@ -51,7 +51,8 @@ impl<'a> Search<'a> {
                 return Ok(Break(Boundedness::Rejects(word)));
             }
             if failures + 1 >= CAPS_BEFORE_FAMILIES {
-                let slice = STEPS_FOR_FAMILIES.max(context.steps());
+                // These slices count among the steps, so each is half as long again as the last, while the caps double.
+                let slice = STEPS_FOR_FAMILIES.max(context.steps() / 2);
                 match context.with_slice(slice, |context| self.family_in(&word, failures, context)) {
                     Ok(Some(answer)) => return Ok(Break(answer)),
                     Err(stop) if stop != Stop::Slice && !stop.is_local() => return Err(stop),
