@@ -1,5 +1,6 @@
 //! Sorted lists as sets and as tables.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 pub trait SortedSet: Iterator<Item: Ord> + Sized {
@@ -21,9 +22,17 @@ pub fn make_set<T: Ord>(list: &mut Vec<T>) {
     }
 }
 
+/// `partition_point` for inner loops: the standard one is not inlined across units of compilation.
+#[inline(always)]
+pub fn count_before<T>(list: &[T], is_before: impl Fn(&T) -> bool) -> usize {
+    let side = |item: &T| if is_before(item) { Ordering::Less } else { Ordering::Greater };
+    list.binary_search_by(side).unwrap_or_else(|count| count)
+}
+
 /// Where the items whose `key` is `wanted` stand in a list that is sorted by it.
+#[inline]
 pub fn range_of<T, K: Ord>(list: &[T], wanted: K, key: impl Fn(&T) -> K) -> Range<usize> {
-    list.partition_point(|item| key(item) < wanted)..list.partition_point(|item| key(item) <= wanted)
+    count_before(list, |item| key(item) < wanted)..count_before(list, |item| key(item) <= wanted)
 }
 
 /// Each key with its distinct values, all in order.

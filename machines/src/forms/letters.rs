@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use crate::automata::graph::{Edge, UNREACHABLE};
 use crate::automata::minimal::Nfa;
+use crate::automata::sorted::count_before;
 use crate::{Graph, Meter, State, Stop, Symbol, id};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -91,7 +92,7 @@ impl LetterMachine {
     #[inline]
     pub fn with_letters(&self, state: State, read: Symbol, write: Symbol) -> impl Iterator<Item = &Step> {
         let arcs = self.graph.from(state);
-        let skipped = arcs.partition_point(|arc| (arc.read, arc.write) < (read, write));
+        let skipped = count_before(arcs, |arc| (arc.read, arc.write) < (read, write));
         arcs[skipped..].iter().take_while(move |arc| (arc.read, arc.write) == (read, write))
     }
 
@@ -178,7 +179,7 @@ fn before_reading(arcs: &[Step], letter: Symbol) -> usize {
             return start + window.iter().filter(|arc| arc.read < letter).count();
         }
     }
-    arcs.partition_point(|arc| arc.read < letter)
+    count_before(arcs, |arc| arc.read < letter)
 }
 
 /// A [`LetterMachine`] under construction.
